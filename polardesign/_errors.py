@@ -1,0 +1,39 @@
+"""What the library raises, warns of and notes. It never prints or exits."""
+
+import logging
+import warnings
+
+log = logging.getLogger("polardesign")
+log.addHandler(logging.NullHandler())
+
+
+class PolarDesignError(Exception):
+    """Any failure that polardesign can explain in one line."""
+
+
+class InputError(PolarDesignError, ValueError):
+    """Bad input. The message gives the cause, then the remedy."""
+
+
+class InputWarning(UserWarning):
+    """The input is valid, but probably not what was meant."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C ended a long call. ``partial`` is what the call had established, in its return type."""
+
+    def __init__(self, partial: object) -> None:
+        super().__init__()
+        self.partial = partial
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=3)
+
+
+def quoted(value: object) -> str:
+    """A user's value, short and printable, for a one-line message."""
+    if isinstance(value, int) and abs(value) > 10**30:
+        return f"a number of {value.bit_length()} bits"
+    text = repr(value[:60] if isinstance(value, str) else value)
+    return text if len(text) <= 40 else text[:37] + "..."

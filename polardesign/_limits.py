@@ -1,0 +1,81 @@
+"""The limits on input, and the checks that hold numbers to them."""
+
+import math
+import os
+from collections.abc import Iterable
+from numbers import Integral, Real
+
+from polardesign._errors import InputError, quoted
+
+MAX_M = 20
+MAX_N = 1 << MAX_M
+MAX_DEGREE = 63  # a register of one machine word
+MAX_LIST = 65536
+MAX_SIMULATED_N = 32768
+MAX_LIST_TIMES_N = 1024 * MAX_SIMULATED_N
+MAX_FRAMES = 10**14  # the noise counter, frames × N/2, must fit 64 bits
+MAX_SNR_POINTS = 1000
+SNR_RANGE_DB = (-30.0, 50.0)
+MAX_SEED = (1 << 64) - 1
+MAX_JOBS = 1024
+MAX_SECONDS = 10**8
+MAX_FILE_BYTES = 64 << 20
+MAX_RUN_BYTES = 1 << 30
+MAX_JSON_DEPTH = 32
+MAX_MATRIX_N = 16384
+MAX_WHOLE_DIMENSION = 32
+MAX_DUAL_WEIGHT = 16384  # each count through the dual code has up to N bits
+MAX_OPTIMIZED_N = 4096
+MAX_DRAWN_MONOMIALS = 300
+
+
+def whole_number(value: object, option: str, low: int, high: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral):
+        raise InputError(f"{option} is {quoted(value)}; give a whole number from {low} to {high}")
+    number = int(value)
+    if not low <= number <= high:
+        raise InputError(f"{option} is {quoted(number)}, out of range; give a number from {low} to {high}")
+    return number
+
+
+def real_number(value: object, option: str, low: float, high: float, *, closed: bool = True) -> float:
+    """``value`` as a float from ``low`` to ``high``, the ends included if ``closed``."""
+    number = math.nan
+    if isinstance(value, Real) and not isinstance(value, bool) and -1e300 < value < 1e300:  # type: ignore[operator]
+        number = float(value)
+    if not (low <= number <= high if closed else low < number < high):
+        span = f"from {low:g} to {high:g}" if closed else f"above {low:g} and below {high:g}"
+        raise InputError(f"{option} is {quoted(value)}, out of range; give a number {span}")
+    return number
+
+
+def one_of(value: object, option: str, choices: Iterable[str]) -> str:
+    names = list(choices)
+    if not isinstance(value, str) or value.lower() not in names:
+        raise InputError(f"{option} {quoted(value)} is unknown; choose from {', '.join(names)}")
+    return value.lower()
+
+
+def code_length(value: object) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral):
+        raise InputError(f"N is {quoted(value)}; give a power of two, such as 256")
+    length = int(value)
+    if not 2 <= length <= MAX_N:
+        raise InputError(f"N is {quoted(length)}, out of range; give a power of two from 2 to {MAX_N}")
+    if length & (length - 1):
+        below = 1 << (length.bit_length() - 1)
+        raise InputError(f"N = {length} is not a power of two; use {below} or {2 * below}")
+    return length
+
+
+def is_code_length(count: int) -> bool:
+    return 2 <= count <= MAX_N and count & (count - 1) == 0
+
+
+def job_count(jobs: int | None) -> int:
+    """The number of threads to use: every core that we may run on, unless told."""
+    if jobs is not None:
+        return whole_number(jobs, "--jobs", 1, MAX_JOBS)
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

@@ -1,0 +1,40 @@
+"""exp and log from +, × and ÷ alone.
+
+Library versions differ in the last bit between processors, and that is enough to reorder two
+sub-channels that nearly tie. These give the same bits everywhere.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from polardesign._types import Floats
+
+LN2 = 0.6931471805599453
+LN10 = 2.302585092994046
+
+
+def exp(argument: ArrayLike) -> Floats:
+    clipped = np.maximum(np.asarray(argument, float), -800.0)
+    doublings = np.rint(clipped / LN2)
+    rest = clipped - doublings * LN2
+    series = np.ones_like(rest)
+    for term in range(14, 0, -1):
+        series = 1 + series * rest / term
+    return np.asarray(np.ldexp(series, doublings.astype(np.int32)))
+
+
+def log(argument: ArrayLike) -> Floats:
+    fraction, doublings = np.frexp(np.asarray(argument, float))
+    small = fraction < 0.7071
+    fraction = np.where(small, 2 * fraction, fraction)
+    ratio = (fraction - 1) / (fraction + 1)
+    square = ratio * ratio
+    series = np.zeros_like(ratio)
+    for term in range(23, 0, -2):
+        series = 1 / term + series * square
+    return np.asarray(2 * ratio * series + (doublings - small) * LN2)
+
+
+def interleave(even: Floats, odd: Floats) -> Floats:
+    """One polarization step's outputs in natural order: each worse channel, then its better twin."""
+    return np.stack([even, odd], axis=1).ravel()

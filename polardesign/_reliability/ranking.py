@@ -1,0 +1,92 @@
+"""Reliability orders: from a sequence's name and parameters to a ranking of the sub-channels."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from polardesign._errors import InputError
+from polardesign._limits import SNR_RANGE_DB, real_number
+from polardesign._reliability import gaussian, metrics
+from polardesign._reliability.portable import LN10
+from polardesign._types import Array, Ints, Json
+
+SEQUENCES = ("5g", "pw", "ga", "bec")
+DEFAULT_BETA = math.sqrt(math.sqrt(2))
+DEFAULT_DESIGN_SNR = 2.0
+DEFAULT_ERASURE = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Ranking:
+    """``order`` lists the sub-channels, least reliable first; ``metric[i]`` is what ranked sub-channel i."""
+
+    name: str
+    order: Ints
+    metric: Array
+    metric_name: str
+    parameters: Json = field(default_factory=dict)
+
+    @property
+    def m(self) -> int:
+        return len(self.order).bit_length() - 1
+
+    @cached_property
+    def rank(self) -> Ints:
+        """Each sub-channel's place in ``order``: 0 is the least reliable."""
+        return np.argsort(self.order)
+
+    def most_reliable(self, count: int) -> Ints:
+        return self.order[len(self.order) - count :]
+
+
+def default_sequence(length: int) -> str:
+    return "5g" if length <= metrics.NR_LENGTH else "pw"
+
+
+def checked_beta(beta: float | None) -> float:
+    return DEFAULT_BETA if beta is None else real_number(beta, "--beta", 0, 1e15, closed=False)
+
+
+def checked_design_snr(design_snr: float | None) -> float:
+    return DEFAULT_DESIGN_SNR if design_snr is None else real_number(design_snr, "--design-snr", *SNR_RANGE_DB)
+
+
+def listed_ranking(name: str, sequence: Ints, length: int) -> Ranking:
+    """The ranking that a sequence of ``length`` or more entries nests."""
+    if length > len(sequence):
+        raise InputError(
+            f"the sequence {name} stops at N = {len(sequence)}, and N is {length}; use --sequence pw, ga or bec"
+        )
+    return Ranking(name, sequence[sequence < length], np.argsort(sequence)[:length], "place in the sequence")
+
+
+def named_ranking(
+    name: str,
+    length: int,
+    rate: float,
+    *,
+    beta: float | None = None,
+    design_snr: float | None = None,
+    erasure: float | None = None,
+) -> Ranking:
+    """One of ``SEQUENCES``. Of two sub-channels that tie, the higher index is the more reliable."""
+    m = length.bit_length() - 1
+    if name == "5g":
+        return listed_ranking(name, metrics.nr_sequence(), length)
+    if name == "pw":
+        beta = checked_beta(beta)
+        # Outside 1/2..2 the order no longer changes, but floats would lose the small terms.
+        quality = metrics.polarization_weights(m, min(max(beta, 0.5), 2.0))
+        metric, metric_name, parameters = metrics.polarization_weights(m, beta), "PW", {"beta": beta}
+    elif name == "ga":
+        design_snr = checked_design_snr(design_snr)
+        quality = gaussian.log_mean_llrs(m, design_snr, rate)
+        metric, metric_name, parameters = quality / LN10, "log10 mean LLR", {"design_snr": design_snr}
+    else:
+        erasure = DEFAULT_ERASURE if erasure is None else real_number(erasure, "--erasure", 0, 1, closed=False)
+        lost, kept = metrics.erasure_logs(m, erasure)
+        quality = kept - lost
+        metric, metric_name, parameters = np.minimum(lost, 0) / LN10, "log10 Z", {"erasure": erasure}
+    return Ranking(name, np.argsort(quality, kind="stable"), metric, metric_name, parameters)
