@@ -1,0 +1,229 @@
+"""A 16-lane vector type for numba.
+
+LLVM's own vectoriser gives up on loops as short as ours. These values map straight to its vector
+instructions, which it lowers to whatever the processor has (AVX-512, AVX2, NEON). They take
+``+ - * / & | ^ << >>`` with a vector or a scalar on the right. Integer lanes wrap.
+"""
+
+import operator
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+LANES = 16
+ALL_LANES = (1 << LANES) - 1
+Lanes = Any
+
+_INDICES = ir.VectorType(ir.IntType(32), LANES)
+
+
+class _LanesType(types.Type):  # type: ignore[misc]
+    def __init__(self, dtype: Any) -> None:
+        self.dtype = dtype
+        super().__init__(f"Lanes({dtype})")
+
+
+@register_model(_LanesType)
+class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, lanes: Any) -> None:
+        super().__init__(manager, lanes, ir.VectorType(manager.lookup(lanes.dtype).get_value_type(), LANES))
+
+
+def _as_lanes(context: Any, builder: Any, value: Any, given: Any, wanted: Any) -> Any:
+    if isinstance(given, _LanesType):
+        return value
+    empty = ir.Constant(context.get_value_type(wanted), ir.Undefined)
+    scalar = context.cast(builder, value, given, wanted.dtype)
+    first = builder.insert_element(empty, scalar, ir.Constant(ir.IntType(32), 0))
+    return builder.shuffle_vector(first, empty, ir.Constant(_INDICES, None))
+
+
+def _operands(context: Any, builder: Any, signature: Any, args: Any) -> tuple[Any, Any]:
+    return args[0], _as_lanes(context, builder, args[1], signature.args[1], signature.args[0])
+
+
+def _is_float(lanes: Any) -> bool:
+    return isinstance(lanes.dtype, types.Float)
+
+
+def _register(operations: list[Any], on_floats: str, on_integers: str) -> None:
+    def typer(left: Any, right: Any) -> Any:
+        fits = right == left or isinstance(right, types.Number)
+        return left if isinstance(left, _LanesType) and fits else None
+
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        instruction = on_floats if _is_float(signature.args[0]) else on_integers
+        return getattr(builder, instruction)(*_operands(context, builder, signature, args))
+
+    for operation in operations:
+        type_callable(operation)(lambda context: typer)
+        lower_builtin(operation, _LanesType, _LanesType)(lower)
+        lower_builtin(operation, _LanesType, types.Number)(lower)
+
+
+_register([operator.add, operator.iadd], "fadd", "add")
+_register([operator.sub], "fsub", "sub")
+_register([operator.mul], "fmul", "mul")
+_register([operator.truediv], "fdiv", "")
+_register([operator.and_], "", "and_")
+_register([operator.or_, operator.ior], "", "or_")
+_register([operator.xor, operator.ixor], "", "xor")
+_register([operator.lshift], "", "shl")
+_register([operator.rshift, operator.irshift], "", "lshr")
+
+
+def _pointer(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    data = context.make_array(signature.args[0])(context, builder, args[0]).data
+    return builder.gep(data, [context.cast(builder, args[1], signature.args[1], types.intp)])
+
+
+def _less(builder: Any, lanes: Any, left: Any, right: Any) -> Any:
+    return (builder.fcmp_ordered if _is_float(lanes) else builder.icmp_signed)("<", left, right)
+
+
+def _call(builder: Any, name: str, value: Any) -> Any:
+    shape = ir.FunctionType(value.type, [value.type])
+    full_name = f"{name}.v{LANES}{value.type.element.intrinsic_name}"
+    return builder.call(cgutils.get_or_insert_function(builder.module, shape, full_name), [value])
+
+
+@intrinsic
+def load(typing: Any, array: Any, offset: Any) -> Any:
+    """``array[offset : offset + LANES]``."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        vector = context.get_value_type(signature.return_type)
+        pointer = builder.bitcast(_pointer(context, builder, signature, args), vector.as_pointer())
+        return builder.load(pointer, align=4, typ=vector)
+
+    return _LanesType(array.dtype)(array, offset), build
+
+
+@intrinsic
+def store(typing: Any, array: Any, offset: Any, value: Any) -> Any:
+    """``array[offset : offset + LANES] = value``, a vector of the array's type or a scalar."""
+    lanes = _LanesType(array.dtype)
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        vector = _as_lanes(context, builder, args[2], signature.args[2], lanes)
+        pointer = builder.bitcast(_pointer(context, builder, signature, args), vector.type.as_pointer())
+        builder.store(vector, pointer, align=4)
+
+    return (types.void(array, offset, value), build) if value == lanes or isinstance(value, types.Number) else None
+
+
+@intrinsic
+def splat(typing: Any, scalar: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return _as_lanes(context, builder, args[0], signature.args[0], signature.return_type)
+
+    return _LanesType(scalar)(scalar), build
+
+
+@intrinsic
+def lane_numbers(typing: Any) -> Any:
+    """0, 1, …, 15 as int32."""
+    return _LanesType(types.int32)(), lambda *_: ir.Constant(_INDICES, list(range(LANES)))
+
+
+@intrinsic
+def convert(typing: Any, value: Any, dtype: Any) -> Any:
+    """Each lane as ``dtype``: int32 to float32, or an unsigned integer to another width."""
+    result = _LanesType(dtype.instance_type)
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        wider = result.dtype.bitwidth > value.dtype.bitwidth
+        instruction = builder.sitofp if _is_float(result) else builder.zext if wider else builder.trunc
+        return instruction(args[0], context.get_value_type(result))
+
+    return result(value, dtype), build
+
+
+@intrinsic
+def reinterpret(typing: Any, value: Any) -> Any:
+    """The bits of float32 lanes as int32 lanes, or back."""
+    result = _LanesType(types.int32 if _is_float(value) else types.float32)
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.bitcast(args[0], context.get_value_type(result))
+
+    return result(value), build
+
+
+@intrinsic
+def magnitude(typing: Any, value: Any) -> Any:
+    return value(value), lambda context, builder, signature, args: _call(builder, "llvm.fabs", args[0])
+
+
+@intrinsic
+def square_root(typing: Any, value: Any) -> Any:
+    return value(value), lambda context, builder, signature, args: _call(builder, "llvm.sqrt", args[0])
+
+
+@intrinsic
+def minimum(typing: Any, left: Any, right: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        first, second = _operands(context, builder, signature, args)
+        return builder.select(_less(builder, left, first, second), first, second)
+
+    return left(left, right), build
+
+
+def _lane_mask(builder: Any, flags: Any) -> Any:
+    return builder.zext(builder.bitcast(flags, ir.IntType(LANES)), ir.IntType(64))
+
+
+@intrinsic
+def below(typing: Any, left: Any, right: Any) -> Any:
+    """An integer whose bit k says that ``left < right`` in lane k."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return _lane_mask(builder, _less(builder, left, *_operands(context, builder, signature, args)))
+
+    return types.int64(left, right), build
+
+
+@intrinsic
+def equal(typing: Any, left: Any, right: Any) -> Any:
+    """An integer whose bit k says that two integer vectors agree in lane k."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return _lane_mask(builder, builder.icmp_signed("==", *_operands(context, builder, signature, args)))
+
+    return types.int64(left, right), build
+
+
+@intrinsic
+def odd(typing: Any, value: Any) -> Any:
+    """An integer whose bit k says that lane k has an odd number of one bits."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        ones = _call(builder, "llvm.ctpop", args[0])
+        return _lane_mask(builder, builder.trunc(ones, ir.VectorType(ir.IntType(1), LANES)))
+
+    return types.int64(value), build
+
+
+@intrinsic
+def at(typing: Any, array: Any, offset: Any) -> Any:
+    """``array[offset]`` without the test for a negative index, and never hoisted out of a loop."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        pointer, element = _pointer(context, builder, signature, args), context.get_data_type(array.dtype)
+        return builder.load_atomic(pointer, "monotonic", array.dtype.bitwidth // 8, typ=element)
+
+    return array.dtype(array, offset), build
+
+
+@intrinsic
+def take_ticket(typing: Any, array: Any, offset: Any) -> Any:
+    """Return ``array[offset]`` and add 1 to it, atomically."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        pointer = _pointer(context, builder, signature, args)
+        return builder.atomic_rmw("add", pointer, context.get_constant(array.dtype, 1), "monotonic")
+
+    return array.dtype(array, offset), build

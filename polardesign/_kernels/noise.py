@@ -1,0 +1,55 @@
+"""Gaussian noise for 16 frames at a time. ``_simulation.noise`` defines the stream; this is its fast twin."""
+
+import math
+
+import numpy as np
+
+from polardesign._kernels.bits import flipped
+from polardesign._kernels.jit import inlined
+from polardesign._kernels.lanes import LANES, Lanes, convert, reinterpret, square_root, store
+from polardesign._types import Array
+
+_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+_MIX_1 = np.uint64(0xBF58476D1CE4E5B9)
+_MIX_2 = np.uint64(0x94D049BB133111EB)
+_ROOT_HALF_BITS = 0x3F3504F3
+
+
+@inlined
+def receive_zeros(received: Array, first: int, frames: Lanes, length: int, key: int, sigma: float) -> None:
+    """Write 1 + σ·noise for each lane's frame, one row of lanes a position, from ``received[first]`` on."""
+    counter = frames * (length // 2) * _GOLDEN + key
+    for pair in range(length // 2):
+        counter += _GOLDEN
+        word = (counter ^ counter >> 30) * _MIX_1
+        word = (word ^ word >> 27) * _MIX_2
+        word ^= word >> 31
+        high, low = convert(word >> 40, np.int32), convert(word >> 8, np.int32)
+        fine = convert(low >> 16, np.float32) + 0.5
+        radius = square_root(_minus_log((convert(high, np.float32) + fine * 2.0**-16) * 2.0**-24)) * sigma
+        bits = convert(word, np.int32)
+        angle = (convert(bits >> 2 & 0x3FFFFF, np.float32) - (2**21 - 0.5)) * (math.pi / 2**23)
+        sine, cosine = _sine_and_cosine(angle)
+        row = first + 2 * pair * LANES
+        store(received, row, flipped(radius * (cosine - sine), bits) + 1.0)
+        store(received, row + LANES, flipped(radius * (cosine + sine), bits >> 1) + 1.0)
+
+
+@inlined
+def _minus_log(x: Lanes) -> Lanes:
+    """−ln x for x in (0, 1]."""
+    shifted = reinterpret(x) + (0x3F800000 - _ROOT_HALF_BITS)
+    fraction = reinterpret((shifted & 0x007FFFFF) + _ROOT_HALF_BITS)
+    ratio = (fraction - 1.0) / (fraction + 1.0)
+    square = ratio * ratio
+    series = ((square * (-2 / 7) - 2 / 5) * square - 2 / 3) * square - 2.0
+    return ratio * series - convert((shifted >> 23) - 127, np.float32) * math.log(2)
+
+
+@inlined
+def _sine_and_cosine(x: Lanes) -> tuple[Lanes, Lanes]:
+    """Taylor series, good to single precision within ±π/4."""
+    square = x * x
+    sine = (((square * (1 / 362880) - 1 / 5040) * square + 1 / 120) * square - 1 / 6) * square + 1.0
+    cosine = (((square * (1 / 40320) - 1 / 720) * square + 1 / 24) * square - 1 / 2) * square + 1.0
+    return sine * x, cosine
