@@ -1,0 +1,69 @@
+"""JSON, read within limits, and the version check that every format of ours shares."""
+
+import json
+import math
+import re
+from typing import Any
+
+import numpy as np
+
+from polardesign._errors import InputError, quoted
+from polardesign._limits import MAX_JSON_DEPTH, whole_number
+from polardesign._types import Json
+
+_STRING = r'"(?:[^"\\\n]|\\.)*+"?'
+
+
+def without_comments(text: str) -> str:
+    return re.sub(rf"({_STRING})|(?:#|%|//).*|(?s:/\*.*?(?:\*/|\Z))", r"\1", text)
+
+
+def parse_json(text: str) -> Any:
+    structure = np.frombuffer(re.sub(_STRING, "", text).encode(errors="replace"), np.uint8) | 32
+    steps = (structure == ord("{")).view(np.int8) - (structure == ord("}")).view(np.int8)
+    if np.cumsum(steps[steps != 0], dtype=np.int32).max(initial=0) > MAX_JSON_DEPTH:
+        raise InputError(f"its JSON is nested over {MAX_JSON_DEPTH} deep, the limit; give a code file or a flat list")
+    try:
+        return json.loads(
+            text, object_pairs_hook=_unique_keys, parse_int=_integer, parse_float=_finite, parse_constant=_finite
+        )
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"its JSON is broken at {place} ({error.msg}); repair it or write it again") from None
+
+
+def fields_of(document: object, what: str) -> Json:
+    """An object's fields under lower-case keys."""
+    if not isinstance(document, dict):
+        raise InputError(f"{what} is {quoted(document)}; it must be a JSON object")
+    return _unique_keys([(key.strip().lower(), value) for key, value in document.items()])
+
+
+def check_format(fields: Json, name: str, version: int) -> None:
+    if str(fields.get("format", name)).lower() != name:
+        raise InputError(f"its format is {quoted(fields['format'])}, not {name}; give a {name} file")
+    found = whole_number(fields.get("version", 1), "its version", 1, 10**9)
+    if found > version:
+        raise InputError(
+            f"it is {name} version {found}, and this release reads up to version {version}; upgrade polardesign"
+        )
+
+
+def _unique_keys(pairs: list[tuple[str, Any]]) -> Json:
+    fields: Json = {}
+    for key, value in pairs:
+        if key in fields:
+            raise InputError(f"the key {quoted(key)} appears twice; keep one")
+        fields[key] = value
+    return fields
+
+
+def _integer(digits: str) -> int | str:
+    """Only weight counts are this long. No reader needs them, and converting them takes quadratic time."""
+    return int(digits) if len(digits) < 1000 else digits
+
+
+def _finite(text: str) -> float:
+    if not math.isfinite(float(text)):
+        raise InputError(f"it holds {quoted(text)}, which is not a finite number; remove it")
+    return float(text)

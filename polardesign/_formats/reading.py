@@ -1,0 +1,174 @@
+"""``load``: a code or a sequence from a file of any kind. The content, not the name, tells the format."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from polardesign._code import CODE_FORMAT, CODE_VERSION, Code
+from polardesign._errors import InputError, log, warn
+from polardesign._formats import arrays
+from polardesign._formats.conventions import Conventions, is_sequence, read_mask, read_sequence
+from polardesign._formats.files import STANDARD_STREAM, decode_text, naming, read_bytes, shown_name
+from polardesign._formats.json_text import check_format, fields_of, parse_json, without_comments
+from polardesign._formats.listing import Listing, listing_of_array, listing_of_fields
+from polardesign._formats.text import listing_of_text
+from polardesign._limits import code_length, whole_number
+from polardesign._polynomials import Crc, Taps, crc_degree, parse_crc, parse_taps
+from polardesign._ranges import parse_numbers
+from polardesign._types import Ints, PathName
+
+
+def load(
+    path: PathName,
+    *,
+    N: int | None = None,
+    K: int | None = None,
+    pac: Taps = None,
+    crc: Crc = None,
+    frozen: bool = False,
+    one_based: bool = False,
+    bit_reversed: bool = False,
+    read_as: str | None = None,
+) -> Code:
+    """Read a code; ``-`` is standard input.
+
+    ``N`` gives a length that the file lacks, and ``K`` picks the most reliable positions of a
+    sequence. ``pac`` and ``crc`` replace the file's, and "none" removes them.
+    """
+    conventions = Conventions(frozen, one_based, bit_reversed, read_as)
+    length = None if N is None else code_length(N)
+    taps, polynomial = parse_taps(pac), parse_crc(crc)
+    source = shown_name(path)
+    with naming(source):
+        content = _read(path)
+        if isinstance(content, Code):
+            code = content
+            if length not in (None, code.N):
+                raise InputError(f"it says N = {code.N}, but --N is {length}; drop --N")
+            if frozen or one_based or bit_reversed:
+                log.info("%s: read as every code file is, natural information indices from 0", source)
+        else:
+            code = _code_of(content, conventions, length, K, crc_degree(polynomial), source)
+        precoder = code.pac if pac is None else taps, code.crc if crc is None else polynomial
+        # What a search measured does not hold for another precoder.
+        kept = precoder == (code.pac, code.crc)
+        design = {key: value for key, value in code.design.items() if kept or key != "search"}
+        name = code.name or (None if str(path) == STANDARD_STREAM else Path(path).stem)
+        code = Code(code.N, code.info, *precoder, design=design, name=name)
+        if K not in (None, code.K):
+            raise InputError(f"its code has K = {code.K}, but --K is {K}; drop --K, or check --frozen and --crc")
+    return code
+
+
+def load_sequence(path: PathName, conventions: Conventions) -> Ints:
+    with naming(shown_name(path)):
+        content = _read(path)
+        if isinstance(content, Code):
+            raise InputError("it is a code, not a sequence; give it as the command's argument instead")
+        return read_sequence(content, conventions, shown_name(path))
+
+
+def code_of_json(document: object) -> Code:
+    """The code that ``Code.to_json`` wrote."""
+    fields = fields_of(document, "the code")
+    check_format(fields, CODE_FORMAT, CODE_VERSION)
+    if "n" not in fields or not isinstance(fields.get("info"), list | str):
+        raise InputError('the code lacks "N" or its "info" list; give both')
+    design, name = fields.get("design"), fields.get("name")
+    code = Code(
+        fields["n"],
+        fields["info"],
+        _taps_of_json(fields.get("pac")),
+        fields.get("crc"),
+        design=design if isinstance(design, dict) else None,
+        name=name if isinstance(name, str) else None,
+    )
+    _check_size(code, fields.get("k"))
+    return code
+
+
+def _taps_of_json(pac: Any) -> Any:
+    """JSON and MATLAB have no octal, so a number there spells the taps."""
+    return str(pac) if isinstance(pac, int) else pac
+
+
+def _check_size(code: Code, size: object) -> None:
+    if size is not None and size != code.K:
+        raise InputError(
+            f"it says K = {str(size)[:20]}, but its positions leave {code.K} payload bits; correct K or remove it"
+        )
+
+
+def _read(path: PathName) -> Code | Listing:
+    content = read_bytes(path)
+    if content.startswith(arrays.NPY_MARK):
+        return arrays.listing_of_npy(content)
+    if arrays.is_mat(content):
+        return arrays.listing_of_mat(content)
+    text = without_comments(decode_text(content))
+    if re.match(r'\s*\{\s*["\'}A-Za-z]', text):
+        return _from_object(text)
+    if re.match(r'\s*\[\s*[\[{]', text):
+        return listing_of_array(_array_of_json(parse_json(text)))
+    listing = listing_of_text(text)
+    return replace(listing, kind="mask") if Path(path).suffix.lower() == ".mask" else listing
+
+
+def _from_object(text: str) -> Code | Listing:
+    if re.match(r'\s*\{\s*"format":\s*"polardesign\.run"', text):
+        raise InputError("it is a saved run, not a code; draw it with polardesign plot")
+    fields = fields_of(parse_json(text), "the file")
+    for key in ("rows", "results"):
+        if key in fields and "info" not in fields:
+            raise InputError(f"it holds several codes; pick one with jq '.{key}[0].code'")
+    if "code" in fields:
+        fields = fields_of(fields["code"], '"code"')
+    if "format" in fields:
+        return code_of_json(fields)
+    check_format(fields, CODE_FORMAT, CODE_VERSION)
+    for key in ("info", "frozen"):
+        if isinstance(fields.get(key), str):
+            fields[key] = parse_numbers(fields[key])
+    listing = listing_of_fields(
+        {key: _array_of_json(value) if isinstance(value, list) else value for key, value in fields.items()}
+    )
+    name, design = fields.get("name"), fields.get("design")
+    return replace(
+        listing,
+        kind="indices" if listing.N not in (None, len(listing.numbers)) else listing.kind,
+        name=name if isinstance(name, str) else None,
+        design=design if isinstance(design, dict) else None,
+    )
+
+
+def _array_of_json(values: list[Any]) -> Any:
+    if values and all(isinstance(value, bool) for value in values):
+        return np.array(values)
+    if all(isinstance(row, list) and len(row) == len(values[0]) for row in values):
+        return np.array(values, object)
+    return np.fromiter(values, object, len(values))
+
+
+def _code_of(
+    listing: Listing, conventions: Conventions, length: int | None, size: int | None, crc_bits: int, source: str
+) -> Code:
+    if is_sequence(listing, conventions, length, size):
+        if size is None:
+            raise InputError("it is a reliability sequence, not a code; add --K, or give it to --sequence")
+        order = read_sequence(listing, conventions, source)
+        if (length or 0) > len(order):
+            raise InputError(f"the sequence stops at N = {len(order)}, but --N is {length}; drop --N")
+        order = order[order < (length or len(order))]
+        count = whole_number(size, "--K", 1, len(order) - crc_bits) + crc_bits
+        return Code(len(order), order[-count:], design={"method": "reliability", "sequence": Path(source).name})
+    mask, doubt = read_mask(listing, conventions, length, source)
+    precoder = _taps_of_json(listing.pac), listing.crc
+    code = Code(len(mask), np.flatnonzero(mask), *precoder, design=listing.design, name=listing.name)
+    if listing.K != code.K + code.crc_bits - crc_bits:
+        _check_size(code, listing.K)
+    if doubt:
+        warn(f"{source}: {doubt}")
+    return code

@@ -1,0 +1,113 @@
+"""Tables with a header row, from spreadsheets and from our own CSV."""
+
+import csv
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from polardesign._errors import InputError, quoted
+from polardesign._formats.listing import Listing, is_counter, listing_of_array, says_frozen
+from polardesign._limits import is_code_length
+from polardesign._ranges import expand_items, is_numeric
+from polardesign._types import Floats, Ints
+
+_INDEX = re.compile(r"(sub|bit)?_?(channel|index|indices|idx|position|pos|row|bit)s?(_?(index|idx))?|i|q")
+_RANK = re.compile(r"(reliability_?)?(rank|order)|reliability|w")
+_TITLE_LINES = 50
+
+
+def listing_of_table(lines: list[str]) -> Listing | None:
+    """None if the lines are not a header over two or more columns."""
+    columns = _columns(lines)
+    if columns is None:
+        return None
+    index = next((name for name in columns if _INDEX.fullmatch(name)), None)
+    rank = next((name for name in columns if _RANK.fullmatch(name)), None)
+    roles = [name for name in columns if says_frozen(name) is not None or name == "mask"]
+    order = None
+    if index and rank:
+        order = Listing(_whole(columns[index])[np.argsort(_real(columns[rank]), kind="stable")])
+    if roles:
+        return replace(_role_listing(columns, min(roles, key=lambda name: bool(says_frozen(name))), index), order=order)
+    if order:
+        return order
+    if index and not is_counter(_whole(columns[index])):
+        if is_code_length(len(columns[index])) and is_counter(np.sort(_whole(columns[index]))):
+            return Listing(_whole(columns[index]))
+        if not any(set(cells) == {"0", "1"} for name, cells in columns.items() if name != index):
+            return Listing(_whole(columns[index]))
+    elif len(columns) == 2:
+        return listing_of_array(np.stack([_whole(cells) for cells in columns.values()], axis=1))
+    raise InputError(
+        f"the columns {quoted(list(columns))} do not say what they hold; name them index and one of info, frozen or rank"
+    )
+
+
+def _role_listing(columns: dict[str, list[str]], role: str, index: str | None) -> Listing:
+    """A column named info or frozen holds either the indices, or a flag for each row."""
+    cells = [{"yes": "1", "no": "0"}.get(cell.lower(), cell) for cell in columns[role] if cell]
+    values, frozen = _whole(cells), says_frozen(role)
+    if values.max(initial=0) > 1 or len(values) < len(columns[role]):
+        return Listing(values, frozen=frozen)
+    if index is None:
+        return Listing(values, "mask", frozen)
+    indices = _whole(columns[index])
+    if is_code_length(len(indices)) and is_counter(np.sort(indices)):
+        return Listing(values[np.argsort(indices)], "mask", frozen)
+    raise InputError(f"its {len(indices)} rows do not list every index once; give a row for each of the N indices")
+
+
+def _columns(lines: list[str]) -> dict[str, list[str]] | None:
+    for place, line in enumerate(lines[: min(_TITLE_LINES, len(lines) - 1)]):
+        delimiter = next((mark for mark in ";\t,|" if mark in line), None)
+        names, first_row = _cells(lines[place : place + 2], delimiter)
+        if any(map(is_numeric, names)) or "=" in line:
+            continue
+        known = any(_INDEX.fullmatch(_key(name)) or _RANK.fullmatch(_key(name)) for name in names)
+        filled = sum(map(bool, first_row))
+        wide = filled > 2 and not known and sum(says_frozen(name) is not None for name in names) != 1
+        is_title = filled < 2 or wide or sum(map(bool, names)) < filled - 1
+        if len(names) != len(first_row) or is_title or not any(map(is_numeric, first_row)):
+            continue
+        rows = _cells(lines[place + 1 :], delimiter)
+        if not known and delimiter is None and filled > 2:
+            continue
+        if any(len(row) != len(names) for row in rows):
+            raise InputError(f"not every row has the header's {len(names)} columns; complete the table")
+        keys = [_key(name) or f"column_{number}" for number, name in enumerate(names, 1)]
+        if len(set(keys)) < len(keys):
+            raise InputError("two columns have one name; keep one of them")
+        return {key: list(cells) for key, cells in zip(keys, zip(*rows, strict=True), strict=True) if any(cells)}
+    return None
+
+
+def _cells(lines: list[str], delimiter: str | None) -> list[list[str]]:
+    if delimiter is None:
+        return [line.split() for line in lines]
+    try:
+        rows = (next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)) for line in lines)
+        return [[cell.strip() for cell in row] for row in rows]
+    except csv.Error:
+        return [[line] for line in lines]
+
+
+def _key(name: str) -> str:
+    return re.sub(r"[\W_]+", "_", name.lower()).strip("_")
+
+
+def _whole(cells: list[str]) -> Ints:
+    numbers = expand_items(cell.replace(",", ".") if re.fullmatch(r"\d+,0{1,2}", cell) else cell for cell in cells)
+    if len(numbers) != len(cells):
+        raise InputError("a cell of the table holds a range; give one index a row")
+    return np.array(numbers, np.int64)
+
+
+def _real(cells: list[str]) -> Floats:
+    try:
+        values = np.array([cell.replace(",", ".") for cell in cells], float)
+    except ValueError:
+        values = np.array([np.nan])
+    if np.isnan(values).any():
+        raise InputError("its rank column holds something other than numbers; give a number in each row")
+    return values

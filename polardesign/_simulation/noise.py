@@ -1,0 +1,40 @@
+"""The noise stream. Any frame can be made from its number alone, so work can run anywhere in any order.
+
+Samples 2j and 2j + 1 of frame f come from output f·N/2 + j of SplitMix64 (Steele, Lea and Flood) by
+the Box-Muller method: 40 bits give the radius, 22 an angle within a quadrant, and 2 the signs.
+Saved runs depend on this definition.
+"""
+
+import hashlib
+import math
+
+import numpy as np
+
+from polardesign._reliability.portable import LN10, exp
+from polardesign._types import Array, Floats
+
+
+def stream_key(seed: int, ebn0_db: float, purpose: str = "simulate") -> int:
+    """Codes of one length see the same noise; other seeds, SNRs and purposes see independent noise."""
+    return int.from_bytes(hashlib.sha256(f"{purpose} {seed} {ebn0_db:.9f}".encode()).digest()[:8], "big") >> 1
+
+
+def noise_deviation(ebn0_db: float, rate: float) -> float:
+    return 1 / math.sqrt(2 * rate * float(exp(ebn0_db * LN10 / 10)))
+
+
+def random_words(key: int, frames: Array, count: int) -> Array:
+    """``count`` 64-bit words for each frame."""
+    counter = frames.astype(np.uint64)[:, None] * np.uint64(count) + np.arange(1, count + 1, dtype=np.uint64)
+    word = counter * np.uint64(0x9E3779B97F4A7C15) + np.uint64(key)
+    word = (word ^ word >> 30) * np.uint64(0xBF58476D1CE4E5B9)
+    word = (word ^ word >> 27) * np.uint64(0x94D049BB133111EB)
+    return np.asarray(word ^ word >> 31)
+
+
+def gaussian_noise(key: int, frames: Array, length: int) -> Floats:
+    word = random_words(key, frames, length // 2)
+    radius = np.sqrt(-2 * np.log(((word >> 24) + 0.5) / 2**40))
+    angle = ((word >> 2 & 0x3FFFFF) + 0.5) * (math.pi / 2**23)
+    pairs = [np.where(word & 1, -1, 1) * np.cos(angle), np.where(word & 2, -1, 1) * np.sin(angle)]
+    return np.asarray(radius[..., None] * np.stack(pairs, axis=-1)).reshape(len(frames), length)
