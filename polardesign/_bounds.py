@@ -52,7 +52,9 @@ def _bounds_from(spectrum: Spectrum, snrs: list[float]) -> Bounds:
         bhattacharyya = _sum_of_logs(log_counts - weight * esn0)  # Eq. 4
         gaussian = _sum_of_logs(log_counts + log_ndtr(-np.sqrt(2 * weight * esn0)))
         sc = -math.expm1(np.log1p(-error_probabilities(code.m, ebn0_db, code.rate)[code.mask]).sum())  # Eq. 5
-        points.append(BoundPoint(ebn0_db, bhattacharyya, gaussian, sc + 0.0, normal_approximation(code.N, code.K, ebn0_db)))
+        points.append(
+            BoundPoint(ebn0_db, bhattacharyya, gaussian, sc + 0.0, normal_approximation(code.N, code.K, ebn0_db))
+        )
     return Bounds(spectrum, tuple(points))
 
 

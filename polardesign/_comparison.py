@@ -16,8 +16,6 @@ from polardesign._spectrum.threads import Effort
 from polardesign._table_one import published
 from polardesign._types import Json
 
-DEFAULT_TARGET_BLER = 1e-3
-
 
 @dataclass(frozen=True)
 class Row:
@@ -41,6 +39,11 @@ class Comparison:
         reference, own = self.ebn0_db(first), self.ebn0_db(row)
         return None if reference is None or own is None else reference - own
 
+    def agrees(self, row: Row) -> bool | None:
+        """Whether the row equals the paper's; None if either is unknown."""
+        values = published(row.spectrum.code)
+        return None if values is None or row.spectrum.partial else values == (row.spectrum.d_min, row.spectrum.A_dmin)
+
     def to_json(self) -> Json:
         return {"rows": [self._row_json(row) for row in self.rows]}
 
@@ -49,8 +52,7 @@ class Comparison:
         result = {"N": code.N, "K": code.K, "scheme": code.scheme, "profile": code.profile}
         result |= {**spectrum.distance_json(), "partial": spectrum.partial, "code": code.to_json(), "name": code.name}
         if self.against_paper and (values := published(code)):
-            agrees = None if spectrum.partial else values == (spectrum.d_min, spectrum.A_dmin)
-            result["paper"] = {"d_min": values[0], "A_dmin": values[1], "agrees": agrees}
+            result["paper"] = {"d_min": values[0], "A_dmin": values[1], "agrees": self.agrees(row)}
         if row.curve:
             result |= row.curve.to_json()
             result |= {"target_bler": self.target_bler, "ebn0_db": self.ebn0_db(row), "gain_db": self.gain_db(row)}

@@ -37,3 +37,8 @@ def quoted(value: object) -> str:
         return f"a number of {value.bit_length()} bits"
     text = repr(value[:60] if isinstance(value, str) else value)
     return text if len(text) <= 40 else text[:37] + "..."
+
+
+def printable(text: str) -> str:
+    """Names come from files, and must not break a line or drive the terminal."""
+    return text if text.isprintable() else "".join(char if char.isprintable() else " " for char in text)

@@ -86,7 +86,7 @@ def parse_snr(snr: Snr) -> list[float]:
         if len(points) > MAX_SNR_POINTS:
             raise InputError(f"--snr has over {MAX_SNR_POINTS} points, the limit; use fewer, or a larger step")
     if not points:
-        raise InputError("--snr is empty; give a list such as 1,2,3 or a range such as 1:0.5:3")
+        raise InputError("no Eb/N0 is given; add --snr with a list such as 1,2,3 or a range such as 1:0.5:3")
     return list(dict.fromkeys(points))
 
 

@@ -7,6 +7,8 @@ from itertools import pairwise
 from polardesign._code import Code
 from polardesign._types import Json
 
+DEFAULT_TARGET_BLER = 1e-3
+
 
 @dataclass(frozen=True)
 class Spectrum:
@@ -131,18 +133,19 @@ class BoundPoint:
 
 @dataclass(frozen=True)
 class Bounds:
-    """The union sums bound ML decoding only if ``union_is_bound``; cut short, they are estimates."""
+    """The points, and the weights that their union sums came from."""
 
     spectrum: Spectrum
     points: tuple[BoundPoint, ...]
 
     @property
-    def union_is_bound(self) -> bool:
-        return self.spectrum.exact_up_to >= self.spectrum.code.N
+    def union(self) -> str:
+        """The union sums are a "bound" on ML decoding with every weight, and an "estimate" when cut short."""
+        return "bound" if self.spectrum.exact_up_to >= self.spectrum.code.N else "estimate"
 
     def to_json(self) -> Json:
         return {
             **self.spectrum.to_json(),
-            "union": "bound" if self.union_is_bound else "estimate",
+            "union": self.union,
             "points": [asdict(point) for point in self.points],
         }

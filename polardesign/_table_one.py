@@ -1,6 +1,9 @@
 """The paper's Table I: its sizes, our polynomials, and its published values, which are only ever shown."""
 
 from polardesign._code import Code
+from polardesign._construction.designing import Recipe
+from polardesign._polynomials import DEFAULT_TAPS, crc_degree
+from polardesign._reliability.ranking import Ranking
 
 SIZES = {128: (24, 64, 96), 256: (64, 128, 192)}
 _COLUMNS = (("CRC-Polar", "5G"), ("PAC", "5G"), ("PAC", "5G-WD"))
@@ -22,6 +25,15 @@ WHY_COUNTS_DIFFER = (
 def default_crc(length: int) -> str:
     """The paper uses 8 CRC bits at N = 128 and 12 at N = 256."""
     return "0x1A5" if length <= 128 else "0x180F"
+
+
+def standard_codes(ranking: Ranking, size: int) -> list[Code]:
+    """The table's two contenders at any size: PAC on the WD profile, and CRC-polar if its CRC fits."""
+    crc = default_crc(len(ranking.order))
+    codes = [Recipe("wd").build(ranking, size, pac=DEFAULT_TAPS)]
+    if size + crc_degree(crc) <= len(ranking.order):
+        codes.append(Recipe("reliability").build(ranking, size, crc=crc))
+    return codes
 
 
 def published(code: Code) -> tuple[int, int] | None:

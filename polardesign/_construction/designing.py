@@ -173,10 +173,7 @@ class Recipe:
         if self.shift:
             record["shift"] = self.shift
             rows = rows[np.argsort(ranking.rank[rows])[:size]]
-        change = np.zeros(length, int)
-        change[rows] += 1
-        change[ranking.most_reliable(size)] -= 1
-        record |= {"removed": np.flatnonzero(change < 0).tolist(), "added": np.flatnonzero(change > 0).tolist()}
+        record["removed"], record["added"] = ranking.changes(np.isin(np.arange(length), rows))
         return Code(length, rows, pac, crc, design=record)
 
 

@@ -26,4 +26,4 @@ def weight_distribution_profile(ranking: Ranking, size: int, pimax: int) -> Ints
 def _flatten(ranking: Ranking, degree: int) -> Ints:
     """The paper's FlatenZs: the rows of one degree, smallest |λ| first, then most reliable first."""
     rows = np.flip(ranking.order[degrees(ranking.order, ranking.m) == degree])
-    return rows[np.argsort(lambda_sizes(rows, ranking.m), kind="stable")]
+    return np.take(rows, np.argsort(lambda_sizes(rows, ranking.m), kind="stable"))

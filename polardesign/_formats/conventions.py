@@ -62,13 +62,17 @@ def is_sequence(listing: Listing, conventions: Conventions, length: int | None, 
 
 def read_mask(listing: Listing, conventions: Conventions, length: int | None, source: str) -> tuple[Mask, str | None]:
     """The information mask that a listing means, and a warning if it looks misread."""
-    if None not in (listing.N, length) and listing.N != length:
+    if None not in (listing.N, length) and length != listing.N:
         raise InputError(f"it says N = {listing.N}, but --N is {length}; drop --N")
     length = length or listing.N
     numbers, is_mask = listing.numbers, _is_mask(listing, conventions, length)
     conventions = _settled(listing, conventions, source)
     if is_mask:
-        if not is_code_length(len(numbers)) or length not in (None, len(numbers)) or not set(numbers.tolist()) <= {0, 1}:
+        if (
+            not is_code_length(len(numbers))
+            or length not in (None, len(numbers))
+            or not set(numbers.tolist()) <= {0, 1}
+        ):
             raise InputError(f"as a mask it has {len(numbers)} entries; give one 0 or 1 for each of the N positions")
         length, numbers = len(numbers), np.flatnonzero(numbers) + conventions.one_based
     elif length is None:
@@ -168,7 +172,10 @@ def _check_sequence(order: Ints, conventions: Conventions, source: str) -> None:
     rank = np.argsort(order)
     fewest, remedy = min(
         (order_violations(-rank), "choose its direction with --read-as worst-first or best-first"),
-        (order_violations(Conventions(bit_reversed=True).ordered(rank)), _flag("bit_reversed", conventions.bit_reversed)),
+        (
+            order_violations(Conventions(bit_reversed=True).ordered(rank)),
+            _flag("bit_reversed", conventions.bit_reversed),
+        ),
         (order_violations(order), "it gives each index's rank: add --read-as ranks"),
     )
     if fewest * _CLEARLY_BETTER < order_violations(rank):

@@ -68,9 +68,7 @@ def listing_of_array(array: Array) -> Listing:
 
 def listing_of_fields(fields: Mapping[str, Any]) -> Listing:
     """Choose among named values, as JSON, MATLAB scripts and .mat files hold them. Lists are arrays here."""
-    lists = {
-        name: value for name, value in fields.items() if isinstance(value, np.ndarray) and name not in _SCALARS
-    }
+    lists = {name: value for name, value in fields.items() if isinstance(value, np.ndarray) and name not in _SCALARS}
     name = _chosen_name(lists)
     listing = replace(listing_of_array(lists[name]), frozen=says_frozen(name))
     length, size, pac, crc, one_based, bit_reversed = (_scalar(fields.get(key)) for key in _SCALARS)

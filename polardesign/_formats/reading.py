@@ -111,7 +111,7 @@ def _read(path: PathName) -> Code | Listing:
     text = without_comments(decode_text(content))
     if re.match(r'\s*\{\s*["\'}A-Za-z]', text):
         return _from_object(text)
-    if re.match(r'\s*\[\s*[\[{]', text):
+    if re.match(r"\s*\[\s*[\[{]", text):
         return listing_of_array(_array_of_json(parse_json(text)))
     listing = listing_of_text(text)
     return replace(listing, kind="mask") if Path(path).suffix.lower() == ".mask" else listing
@@ -167,7 +167,7 @@ def _code_of(
     mask, doubt = read_mask(listing, conventions, length, source)
     precoder = _taps_of_json(listing.pac), listing.crc
     code = Code(len(mask), np.flatnonzero(mask), *precoder, design=listing.design, name=listing.name)
-    if listing.K != code.K + code.crc_bits - crc_bits:
+    if code.K + code.crc_bits - crc_bits != listing.K:
         _check_size(code, listing.K)
     if doubt:
         warn(f"{source}: {doubt}")

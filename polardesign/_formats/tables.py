@@ -40,7 +40,7 @@ def listing_of_table(lines: list[str]) -> Listing | None:
     elif len(columns) == 2:
         return listing_of_array(np.stack([_whole(cells) for cells in columns.values()], axis=1))
     raise InputError(
-        f"the columns {quoted(list(columns))} do not say what they hold; name them index and one of info, frozen or rank"
+        f"the columns {quoted(list(columns))} do not say what they hold; name them index and info, frozen or rank"
     )
 
 

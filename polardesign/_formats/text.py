@@ -25,7 +25,7 @@ _MOST_TITLE_LINES = 100
 def listing_of_text(text: str) -> Listing:
     if sum(map(text.count, ",; \t\n")) > 16 * MAX_N:
         raise InputError(f"it holds far more than {MAX_N} numbers, the largest N; check that it is the right file")
-    lines = [(number, line) for number, line in enumerate(text.splitlines(), 1) if line.strip(" \t,;|\"\xa0")]
+    lines = [(number, line) for number, line in enumerate(text.splitlines(), 1) if line.strip(' \t,;|"\xa0')]
     if not lines:
         raise InputError("it is empty; give a code file or a list of indices")
     return listing_of_table([line for _, line in lines]) or _listing_of_lines(lines)
@@ -82,7 +82,9 @@ def _numbers(items: list[str]) -> list[int]:
         return [int(bit) for bit in items[0]]
     padded = next((item for item in items if re.fullmatch(r"0[0-9]+", item)), None)
     if padded:
-        raise InputError(f"{quoted(padded)} starts with 0; write decimal indices with no padding or thousands separator")
+        raise InputError(
+            f"{quoted(padded)} starts with 0; write decimal indices with no padding or thousands separator"
+        )
     return expand_items(items)
 
 
@@ -96,7 +98,9 @@ def _array(rows: list[list[int]]) -> Ints:
         if len(np.unique(flat)) < len(flat):
             return listing_of_array(flat.reshape(-1, 2)).numbers
         if len(rows) > 2:
-            raise InputError("its first column may be row numbers or indices; add a header such as rank;index, or drop it")
+            raise InputError(
+                "its first column may be row numbers or indices; add a header such as rank;index, or drop it"
+            )
     return flat
 
 

@@ -5,11 +5,10 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic
 
 from polardesign._code import Code
 from polardesign._codec.encoder import crc_columns
-from polardesign._kernels.jit import inlined
+from polardesign._kernels.jit import inlined, instruction
 from polardesign._kernels.lanes import Lanes, magnitude, minimum, reinterpret
 from polardesign._polynomials import taps_word
 from polardesign._types import Array
@@ -18,12 +17,12 @@ SIGN = -(1 << 31)
 REGISTER = (1 << 63) - 1
 
 
-@intrinsic
+@instruction
 def popcount(typing: Any, word: Any) -> Any:
     return types.int64(types.int64), lambda context, builder, signature, args: builder.ctpop(args[0])
 
 
-@intrinsic
+@instruction
 def lowest_bit(typing: Any, word: Any) -> Any:
     """The number of trailing zeros."""
     zero_is_defined = ir.Constant(ir.IntType(1), 0)

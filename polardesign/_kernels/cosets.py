@@ -12,7 +12,7 @@ the word if the precoder disagrees. This is the tree intersection of Zunker, Gei
 (arXiv:2311.17774). Any tables give a word of the coset, so backing up never has to restore them.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -65,23 +65,21 @@ def new_scratch(m: int, weight: int, depth: int) -> Scratch:
 @kernel
 def count_lightest(problem: Cosets, scratch: Scratch, control: Array) -> None:
     for entry in range(4 * 256):
-        v, register = deconvolve((entry & 255) << 8 * (entry >> 8), CHUNK, np.int64(0), problem.taps)
+        v, register = deconvolve((entry & 255) << 8 * (entry >> 8), CHUNK, 0, problem.taps)
         scratch.inverse[2 * entry], scratch.inverse[2 * entry + 1] = v, register
-    steps = np.int64(0)
+    steps = 0
     while True:
         task = next_task(control, len(problem.found), steps)
         if task < 0:
             break
         if scratch.words == 1:  # a constant lets the compiler drop the loops over words
-            steps = _count_part(problem, scratch, control, task, steps, np.int64(1))
+            steps = _count_part(problem, scratch, control, task, steps, 1)
         else:
             steps = _count_part(problem, scratch, control, task, steps, scratch.words)
 
 
 @inlined
-def _count_part(
-    problem: Cosets, scratch: Scratch, control: Array, task: int, steps: Any, words: Any
-) -> Any:
+def _count_part(problem: Cosets, scratch: Scratch, control: Array, task: int, steps: int, words: int) -> int:
     leader, last = problem.leaders[task >> problem.split], problem.last_rows[task >> problem.split]
     part = task & (1 << problem.split) - 1
     _start_tables(scratch, problem.m, leader, words)

@@ -11,7 +11,9 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
+
+from polardesign._kernels.jit import instruction
 
 LANES = 16
 ALL_LANES = (1 << LANES) - 1
@@ -55,8 +57,8 @@ def _register(operations: list[Any], on_floats: str, on_integers: str) -> None:
         return left if isinstance(left, _LanesType) and fits else None
 
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        instruction = on_floats if _is_float(signature.args[0]) else on_integers
-        return getattr(builder, instruction)(*_operands(context, builder, signature, args))
+        name = on_floats if _is_float(signature.args[0]) else on_integers
+        return getattr(builder, name)(*_operands(context, builder, signature, args))
 
     for operation in operations:
         type_callable(operation)(lambda context: typer)
@@ -90,7 +92,7 @@ def _call(builder: Any, name: str, value: Any) -> Any:
     return builder.call(cgutils.get_or_insert_function(builder.module, shape, full_name), [value])
 
 
-@intrinsic
+@instruction
 def load(typing: Any, array: Any, offset: Any) -> Any:
     """``array[offset : offset + LANES]``."""
 
@@ -102,7 +104,7 @@ def load(typing: Any, array: Any, offset: Any) -> Any:
     return _LanesType(array.dtype)(array, offset), build
 
 
-@intrinsic
+@instruction
 def store(typing: Any, array: Any, offset: Any, value: Any) -> Any:
     """``array[offset : offset + LANES] = value``, a vector of the array's type or a scalar."""
     lanes = _LanesType(array.dtype)
@@ -115,7 +117,7 @@ def store(typing: Any, array: Any, offset: Any, value: Any) -> Any:
     return (types.void(array, offset, value), build) if value == lanes or isinstance(value, types.Number) else None
 
 
-@intrinsic
+@instruction
 def splat(typing: Any, scalar: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return _as_lanes(context, builder, args[0], signature.args[0], signature.return_type)
@@ -123,26 +125,26 @@ def splat(typing: Any, scalar: Any) -> Any:
     return _LanesType(scalar)(scalar), build
 
 
-@intrinsic
+@instruction
 def lane_numbers(typing: Any) -> Any:
     """0, 1, …, 15 as int32."""
     return _LanesType(types.int32)(), lambda *_: ir.Constant(_INDICES, list(range(LANES)))
 
 
-@intrinsic
+@instruction
 def convert(typing: Any, value: Any, dtype: Any) -> Any:
     """Each lane as ``dtype``: int32 to float32, or an unsigned integer to another width."""
     result = _LanesType(dtype.instance_type)
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         wider = result.dtype.bitwidth > value.dtype.bitwidth
-        instruction = builder.sitofp if _is_float(result) else builder.zext if wider else builder.trunc
-        return instruction(args[0], context.get_value_type(result))
+        emit = builder.sitofp if _is_float(result) else builder.zext if wider else builder.trunc
+        return emit(args[0], context.get_value_type(result))
 
     return result(value, dtype), build
 
 
-@intrinsic
+@instruction
 def reinterpret(typing: Any, value: Any) -> Any:
     """The bits of float32 lanes as int32 lanes, or back."""
     result = _LanesType(types.int32 if _is_float(value) else types.float32)
@@ -153,17 +155,17 @@ def reinterpret(typing: Any, value: Any) -> Any:
     return result(value), build
 
 
-@intrinsic
+@instruction
 def magnitude(typing: Any, value: Any) -> Any:
     return value(value), lambda context, builder, signature, args: _call(builder, "llvm.fabs", args[0])
 
 
-@intrinsic
+@instruction
 def square_root(typing: Any, value: Any) -> Any:
     return value(value), lambda context, builder, signature, args: _call(builder, "llvm.sqrt", args[0])
 
 
-@intrinsic
+@instruction
 def minimum(typing: Any, left: Any, right: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         first, second = _operands(context, builder, signature, args)
@@ -176,7 +178,7 @@ def _lane_mask(builder: Any, flags: Any) -> Any:
     return builder.zext(builder.bitcast(flags, ir.IntType(LANES)), ir.IntType(64))
 
 
-@intrinsic
+@instruction
 def below(typing: Any, left: Any, right: Any) -> Any:
     """An integer whose bit k says that ``left < right`` in lane k."""
 
@@ -186,7 +188,7 @@ def below(typing: Any, left: Any, right: Any) -> Any:
     return types.int64(left, right), build
 
 
-@intrinsic
+@instruction
 def equal(typing: Any, left: Any, right: Any) -> Any:
     """An integer whose bit k says that two integer vectors agree in lane k."""
 
@@ -196,7 +198,7 @@ def equal(typing: Any, left: Any, right: Any) -> Any:
     return types.int64(left, right), build
 
 
-@intrinsic
+@instruction
 def odd(typing: Any, value: Any) -> Any:
     """An integer whose bit k says that lane k has an odd number of one bits."""
 
@@ -207,7 +209,7 @@ def odd(typing: Any, value: Any) -> Any:
     return types.int64(value), build
 
 
-@intrinsic
+@instruction
 def at(typing: Any, array: Any, offset: Any) -> Any:
     """``array[offset]`` without the test for a negative index, and never hoisted out of a loop."""
 
@@ -218,7 +220,7 @@ def at(typing: Any, array: Any, offset: Any) -> Any:
     return array.dtype(array, offset), build
 
 
-@intrinsic
+@instruction
 def take_ticket(typing: Any, array: Any, offset: Any) -> Any:
     """Return ``array[offset]`` and add 1 to it, atomically."""
 

@@ -5,11 +5,9 @@ nor beat it. What is left is exactly the full decoder's list, cut at that metric
 the decoder are symmetric, so the zero word stands for any word.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
-from polardesign._kernels.bits import check_node, deconvolve, flipped, lowest_bit, popcount, syndrome_of, transform
+from polardesign._kernels.bits import check_node, flipped, lowest_bit, transform
 from polardesign._kernels.jit import inlined, kernel
 from polardesign._kernels.lanes import (
     LANES,
@@ -26,26 +24,11 @@ from polardesign._kernels.lanes import (
     store,
 )
 from polardesign._kernels.noise import receive_zeros
-from polardesign._kernels.pool import Pool, fork, list_slots, llr_of, release, state_of, word_row
+from polardesign._kernels.pool import WORD_STAGE, Pool, fork, list_slots, llr_of, release, word_row
+from polardesign._kernels.verdict import Profile, judge
 from polardesign._types import Array
 
-UNSETTLED = 0
-"""No path that passes the CRC was left."""
-DECODED = 1
-MORE_LIKELY = 2
-"""A wrong codeword was decoded, and it is more likely than the sent one."""
-
-_WORD_STAGE = 5
 _REBASE_EVERY = 512
-
-
-class Profile(NamedTuple):
-    """A code as the decoder reads it. Masks are packed 32 positions to a word."""
-
-    info: Array
-    payload: Array
-    crc_columns: Array
-    taps: int
 
 
 @kernel
@@ -66,7 +49,7 @@ def decode_frames(
             pool.paths[frame] = 1
         groups = _traverse(pool, code, groups, count)
         for frame in range(count):
-            wrong_bits[first + frame], outcome[first + frame] = _judge(pool, code, groups, frame)
+            wrong_bits[first + frame], outcome[first + frame] = judge(pool, code, groups, frame)
 
 
 @inlined
@@ -90,7 +73,7 @@ def _traverse(pool: Pool, code: Profile, groups: int, frames: int) -> int:
     position, stage = 0, pool.m
     while True:
         finished = False
-        if stage <= _WORD_STAGE and stage < pool.m:
+        if stage <= WORD_STAGE and stage < pool.m:
             everything = (1 << (1 << stage)) - 1
             info = code.info[position >> 5] >> (position & 31) & everything
             if info == 0:
@@ -245,7 +228,7 @@ def _combine_words(pool: Pool, groups: int, position: int) -> None:
     """Finish the codewords of the subtrees of 64 or more positions that end here."""
     for group in range(groups):
         end = group * pool.state_stride + word_row(pool, position) * LANES
-        for level in range(lowest_bit(position) - _WORD_STAGE):
+        for level in range(lowest_bit(position) - WORD_STAGE):
             span = LANES << level
             for right in range(end - span, end, LANES):
                 store(pool.state, right - span, load(pool.state, right - span) ^ load(pool.state, right))
@@ -261,46 +244,3 @@ def _rebase(pool: Pool, groups: int, frames: int) -> None:
         for place in range(count):
             pool.metric[pool.slots[place]] -= best
             pool.bound[pool.slots[place]] -= best
-
-
-@inlined
-def _judge(pool: Pool, code: Profile, groups: int, frame: int) -> tuple[int, int]:
-    """The wrong payload bits and the outcome of a frame's winner: CRC first, then metric."""
-    winner, best_failed, best_metric, best_wrong = -1, True, np.float32(np.inf), 0
-    for place in range(list_slots(pool, groups, frame)):
-        slot = pool.slots[place]
-        if best_failed or pool.metric[slot] <= best_metric:
-            wrong, failed = _read_message(pool, code, slot)
-            if (failed, pool.metric[slot], -wrong) < (best_failed, best_metric, -best_wrong):
-                winner, best_failed, best_metric, best_wrong = slot, failed, pool.metric[slot], wrong
-    if best_failed:
-        return best_wrong, UNSETTLED
-    correlation = 0.0
-    for word in range(len(code.info) if best_wrong else 0):
-        ones = pool.state[state_of(pool, winner, pool.m + 1 + word)] & 0xFFFFFFFF
-        while ones:
-            correlation += pool.llr[llr_of(pool, pool.root * LANES + frame, 32 * word + lowest_bit(ones))]
-            ones &= ones - 1
-    return best_wrong, MORE_LIKELY if correlation < 0 else DECODED
-
-
-@inlined
-def _read_message(pool: Pool, code: Profile, slot: int) -> tuple[int, bool]:
-    """The number of ones in a finished path's payload, and whether it fails the CRC."""
-    words, u, anything = len(code.info), pool.work, 0
-    for word in range(words):
-        u[word] = pool.state[state_of(pool, slot, pool.m + 1 + word)] & 0xFFFFFFFF
-        anything |= u[word]
-    if anything == 0:
-        return 0, False
-    for level in range(pool.m - _WORD_STAGE):
-        for word in range(words):
-            if word >> level & 1:
-                u[word ^ 1 << level] ^= u[word]
-    ones, syndrome, pending = 0, 0, 0
-    for word in range(words):
-        v, pending = deconvolve(transform(u[word]), min(32, 1 << pool.m), pending, code.taps)
-        ones += popcount(v & code.payload[word])
-        if len(code.crc_columns):
-            syndrome ^= syndrome_of(v, code.crc_columns, 32 * word)
-    return ones, syndrome != 0

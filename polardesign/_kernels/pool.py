@@ -14,6 +14,9 @@ from polardesign._kernels.jit import inlined
 from polardesign._kernels.lanes import ALL_LANES, LANES, equal, load
 from polardesign._types import Array
 
+WORD_STAGE = 5
+"""Partial sums are packed 2^5 to a word."""
+
 
 class Pool(NamedTuple):
     """Arrays marked [group][row] hold a vector for each row."""
@@ -181,7 +184,9 @@ def _cut_to_list_size(pool: Pool, groups: int, frame: int, position: int, row: i
             slot = group * LANES + lowest_bit(lanes)
             lanes &= lanes - 1
             pool.slots[count] = ~slot
-            pool.keys[count] = _key(_forked_metric(pool, slot), pool.state[state_of(pool, slot, words)] ^ row)
+            word = pool.state[state_of(pool, slot, words)]
+            # A fork is copied from its parent, so even in a tie it must never outlive it.
+            pool.keys[count] = max(_key(_forked_metric(pool, slot), word ^ row), _key(pool.metric[slot], word) + 1)
             count += pool.keys[count] < worst
     pool.forks[frame] = 0
     if count == paths:

@@ -90,7 +90,14 @@ def _walk_part(problem: Walk, scratch: Scratch, control: Array, task: int, steps
                 return steps
             depth -= 1
             saved = scratch.branches[depth * _SAVED :]
-            position, weight, pending, syndrome, word, branched = saved[0], saved[1], saved[2], saved[3], saved[4], saved[5]
+            position, weight, pending, syndrome, word, branched = (
+                saved[0],
+                saved[1],
+                saved[2],
+                saved[3],
+                saved[4],
+                saved[5],
+            )
             stage, codeword = 0, int(scratch.llr[position] >= 0)
             continue
         stage = lowest_bit(position)
@@ -126,7 +133,11 @@ def _walk_part(problem: Walk, scratch: Scratch, control: Array, task: int, steps
             stage -= 1
             half, child = 1 << stage, node - (1 << m) - LANES
             for row in range(0, half, LANES):
-                store(scratch.llr, child + row, check_node(load(scratch.llr, node + row), load(scratch.llr, node + half + row)))
+                store(
+                    scratch.llr,
+                    child + row,
+                    check_node(load(scratch.llr, node + row), load(scratch.llr, node + half + row)),
+                )
 
 
 @inlined
@@ -151,7 +162,9 @@ def _finish_words(scratch: Scratch, m: int, position: int, word: int) -> None:
         half = 1 << level
         for right in range(level * words + end - half, level * words + end):
             scratch.sums[np.uint64(words + right)] = scratch.sums[np.uint64(right)]
-            scratch.sums[np.uint64(words + right - half)] = scratch.sums[np.uint64(right - half)] ^ scratch.sums[np.uint64(right)]
+            scratch.sums[np.uint64(words + right - half)] = (
+                scratch.sums[np.uint64(right - half)] ^ scratch.sums[np.uint64(right)]
+            )
 
 
 @inlined

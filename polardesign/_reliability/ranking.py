@@ -10,7 +10,7 @@ from polardesign._errors import InputError
 from polardesign._limits import SNR_RANGE_DB, real_number
 from polardesign._reliability import gaussian, metrics
 from polardesign._reliability.portable import LN10
-from polardesign._types import Array, Ints, Json
+from polardesign._types import Array, Ints, Json, Mask
 
 SEQUENCES = ("5g", "pw", "ga", "bec")
 DEFAULT_BETA = math.sqrt(math.sqrt(2))
@@ -39,6 +39,11 @@ class Ranking:
 
     def most_reliable(self, count: int) -> Ints:
         return self.order[len(self.order) - count :]
+
+    def changes(self, mask: Mask) -> tuple[list[int], list[int]]:
+        """The rows that an information set removes from, and adds to, the most reliable set of its size."""
+        reliable = self.rank >= len(mask) - np.count_nonzero(mask)
+        return np.flatnonzero(reliable & ~mask).tolist(), np.flatnonzero(mask & ~reliable).tolist()
 
 
 def default_sequence(length: int) -> str:

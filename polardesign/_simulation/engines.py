@@ -9,7 +9,7 @@ from polardesign._code import Code, payload_mask
 from polardesign._codec.decoder import decode, list_sizes
 from polardesign._codec.encoder import encode, pack_bits
 from polardesign._simulation.noise import gaussian_noise, random_words
-from polardesign._types import Array, Ints, Mask
+from polardesign._types import Ints, Mask
 
 ENGINES = ("fast", "numpy")
 _SAMPLES_AT_ONCE = 1 << 18
@@ -18,7 +18,11 @@ _POOL_LLRS = 1 << 22
 
 @dataclass(frozen=True)
 class Trial:
-    """Everything that decides a frame's fate, but for its number."""
+    """Everything that decides a frame's fate, but for its number.
+
+    ``trust_sc`` counts a frame as correct if SC decodes it. That misses a few of the list's errors,
+    so it is for ranking candidates and never for a reported rate.
+    """
 
     code: Code
     list_size: int
@@ -26,6 +30,7 @@ class Trial:
     engine: str
     key: int
     sigma: float
+    trust_sc: bool = False
 
 
 @dataclass(frozen=True)
@@ -70,25 +75,30 @@ def _plain(trial: Trial, frames: Ints) -> tuple[Ints, Mask]:
 
 def _fast(trial: Trial, frames: Ints) -> tuple[Ints, Mask]:
     """Decode within the sent word's metric, then in full the few frames that this leaves unsettled."""
-    from polardesign._kernels import bits, lanes, list_decoder, pool
+    from polardesign._kernels import bits, lanes, list_decoder, pool, verdict
 
     code = trial.code
-    profile = list_decoder.Profile(
-        pack_bits(code.mask, 32), pack_bits(payload_mask(code), 32), *bits.precoder_of(code)
-    )
+    profile = verdict.Profile(pack_bits(code.mask, 32), pack_bits(payload_mask(code), 32), *bits.precoder_of(code))
     wrong_bits = np.zeros(len(frames), np.int64)
-    outcome = np.full(len(frames), list_decoder.UNSETTLED, np.int8)
+    outcome = np.full(len(frames), verdict.UNSETTLED, np.int8)
+
+    def decode_unsettled(size: int, bounded: bool) -> None:
+        chosen = np.flatnonzero(outcome == verdict.UNSETTLED)
+        if len(chosen):
+            paths = pool.new_pool(code.m, size, _batch_size(code.N, size, bounded))
+            numbers = np.append(frames[chosen], np.zeros(lanes.LANES, np.int64))
+            results = wrong_bits[chosen], outcome[chosen]
+            list_decoder.decode_frames(paths, profile, numbers, trial.key, trial.sigma, bounded, *results)
+            wrong_bits[chosen], outcome[chosen] = results
+
+    if trial.trust_sc and trial.list_size > 1:
+        decode_unsettled(1, bounded=False)
+        outcome[wrong_bits > 0] = verdict.UNSETTLED
     for size in list_sizes(code, trial.list_size, trial.adaptive):
-        for bounded in (True, False) if size > 1 else (False,):
-            open_frames = np.flatnonzero(outcome == list_decoder.UNSETTLED)
-            if len(open_frames):
-                paths = pool.new_pool(code.m, size, _batch_size(code.N, size, bounded))
-                numbers = np.append(frames[open_frames], np.zeros(lanes.LANES, np.int64))
-                results: tuple[Array, Array] = wrong_bits[open_frames], outcome[open_frames]
-                list_decoder.decode_frames(paths, profile, numbers, trial.key, trial.sigma, bounded, *results)
-                wrong_bits[open_frames], outcome[open_frames] = results
-                del paths
-    return wrong_bits, outcome == list_decoder.MORE_LIKELY
+        if size > 1:
+            decode_unsettled(size, bounded=True)
+        decode_unsettled(size, bounded=False)
+    return wrong_bits, outcome == verdict.MORE_LIKELY
 
 
 def _batch_size(length: int, list_size: int, bounded: bool) -> int:

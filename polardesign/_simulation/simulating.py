@@ -59,7 +59,9 @@ def simulate(  # type: ignore[misc]
     size, name = chosen_list_size(list, list_size), one_of(engine, "--engine", ENGINES)
     seed = whole_number(seed, "--seed", 0, MAX_SEED)
     curves = [Curve(each, checked_list_size(each, size, adaptive), bool(adaptive), name, seed) for each in codes]
-    rule = StoppingRule(whole_number(errors, "--errors", 1, MAX_FRAMES), whole_number(max_frames, "--max-frames", 1, MAX_FRAMES))
+    rule = StoppingRule(
+        whole_number(errors, "--errors", 1, MAX_FRAMES), whole_number(max_frames, "--max-frames", 1, MAX_FRAMES)
+    )
     floor = 0.0 if stop_bler is None else real_number(stop_bler, "--stop-bler", 0, 1, closed=False)
     snrs, threads = parse_snr(snr), job_count(jobs)
     try:
@@ -67,10 +69,10 @@ def simulate(  # type: ignore[misc]
             workers.result(workers.submit(warm_up, name))
             for number, curve in enumerate(curves):
                 finished: builtins.list[Point] = []
-                for place, ebn0_db in enumerate(snrs):
+                for ebn0_db in snrs:
                     if any(point.bler < floor and point.ebn0_db < ebn0_db for point in finished):
                         continue
-                    where = f"{curve.code} at {ebn0_db:g} dB, point {number * len(snrs) + place + 1}/{len(snrs) * len(curves)}"
+                    where = f"{number + 1}/{len(curves)} {curve.code}, {ebn0_db:g} dB"
                     for point in _run_point(curve, ebn0_db, rule, run, workers, partial(progress, where)):
                         curves[number] = replace(curve, points=(*finished, point))
                     finished = [*curves[number].points]
@@ -104,11 +106,15 @@ def _run_point(
     key, sigma = stream_key(curve.seed, ebn0_db), noise_deviation(ebn0_db, curve.code.rate)
     trial = Trial(curve.code, curve.list_size, curve.adaptive, curve.engine, key, sigma)
     next_save = 0.0
+
+    def show_share() -> None:
+        show(rule.share(point))
+
     try:
-        for totals in extend_point(point, trial, rule, workers, lambda: show(rule.share(point))):
+        for totals in extend_point(point, trial, rule, workers, show_share):
             point = totals
             yield point
-            show(rule.share(point))
+            show_share()
             if time.monotonic() >= next_save:
                 run.record(curve, point)
                 # A crash then costs at most a hundredth of the work, and a week's run stays small.

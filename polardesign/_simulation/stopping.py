@@ -9,11 +9,12 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from dataclasses import dataclass, replace
 
+from polardesign._limits import MAX_FRAMES
 from polardesign._results import Point
 from polardesign._simulation.engines import Failures, Trial, run_frames
 from polardesign._simulation.workers import Workers
 
-_MOST_FRAMES_A_TASK = 1 << 18
+MOST_FRAMES_A_TASK = 1 << 18
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ def extend_point(
 ) -> Iterator[Point]:
     """The point's totals after each task, until the rule is met."""
     running: deque[Future[Failures]] = deque()
-    size = max(1, (1 << 16) // (trial.code.N * trial.list_size))
+    size = first_task_size(trial.code.N, trial.list_size)
     handed_out, started = point.frames, time.perf_counter() - point.seconds
     try:
         while not rule.is_met(point):
@@ -43,7 +44,8 @@ def extend_point(
                 handed_out = stop
             failures = workers.result(running[0], while_waiting)
             running.popleft()
-            point = replace(_with_failures(point, failures, rule), seconds=round(time.perf_counter() - started, 6))
+            point = with_failures(point, failures, rule.errors - point.block_errors)
+            point = replace(point, seconds=round(time.perf_counter() - started, 6))
             size = _next_size(failures, point, rule, workers)
             yield point
     finally:
@@ -51,8 +53,13 @@ def extend_point(
             future.cancel()
 
 
-def _with_failures(point: Point, failures: Failures, rule: StoppingRule) -> Point:
-    wanted = rule.errors - point.block_errors
+def first_task_size(length: int, list_size: int) -> int:
+    """Few enough frames to be quick even if every one needs the full list."""
+    return max(1, (1 << 18) // (length * list_size))
+
+
+def with_failures(point: Point, failures: Failures, wanted: int = MAX_FRAMES) -> Point:
+    """Add a task's frames to a point, as far as the ``wanted``-th error among them."""
     taken = min(wanted, len(failures.frames))
     return replace(
         point,
@@ -68,4 +75,4 @@ def _next_size(last: Failures, point: Point, rule: StoppingRule, workers: Worker
     timely = frames * workers.task_seconds / max(last.seconds, 1e-6)
     still_needed = point.frames * (rule.errors - point.block_errors + 1) / (point.block_errors + 1)
     fair_share = max(timely / 8, still_needed / (2 * workers.count()))
-    return max(1, int(min(timely, fair_share, 8 * frames, _MOST_FRAMES_A_TASK)))
+    return max(1, int(min(timely, fair_share, 8 * frames, MOST_FRAMES_A_TASK)))

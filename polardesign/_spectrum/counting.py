@@ -24,6 +24,7 @@ from polardesign._spectrum.whole import listed_counts, listing_seconds, uses_dua
 from polardesign._types import Progress, no_progress
 
 _NEGLIGIBLE_SECONDS = 0.005
+_SECONDS_A_STEP = 2e-8
 
 
 def weights(
@@ -74,6 +75,14 @@ def count_weights(code: Code, limit: int | None, effort: Effort, *, breakdown: b
     except KeyboardInterrupt:
         raise Interrupted(tally.spectrum(breakdown, partial=True)) from None
     return tally.spectrum(breakdown, partial=False)
+
+
+def warm_up_counts() -> None:
+    """Load or compile the counting kernels, so that this does not eat into a search's time."""
+    code = Code(4, [1, 3], pac="11")
+    lightest_words(code, Effort())
+    walk(code, code.N, Effort())
+    listed_counts(code, code.N, Effort())
 
 
 def nothing_counted(code: Code) -> Spectrum:
@@ -145,7 +154,7 @@ def _count(tally: _Tally, effort: Effort) -> None:
     # The Singleton bound limits how far d_min can be.
     listed_limit = tally.limit or code.N - code.K + 1
     listing = listing_seconds(code, listed_limit)
-    if listing is None:
+    if listing is None or listing > effort.step_limit * _SECONDS_A_STEP:
         _search(tally, effort)
         return
     # Nobody can tell how long a search will take, so give it as long as listing the code would.

@@ -1,0 +1,77 @@
+"""The typer application. Options that commands share are declared once, as dataclasses."""
+
+import dataclasses
+import inspect
+from collections.abc import Callable, Iterable, Sequence
+from importlib import import_module
+from typing import Annotated, Any
+
+import typer
+
+from polardesign._cli.streams import print_bytes
+from polardesign._errors import InputError
+from polardesign._version import __version__
+
+PROGRAM = "polardesign"
+COMMANDS = ("design", "genz", "enumerate", "compare", "simulate", "plot", "bounds", "reliability", "optimize", "manual")
+
+
+def dispatch(arguments: Sequence[str]) -> int:
+    """Only the command that is asked for is imported and built, which keeps start-up short."""
+    wanted = [name for name in arguments[:1] if name in COMMANDS]
+    try:
+        status = build(wanted or COMMANDS).main(list(arguments) or ["--help"], PROGRAM, standalone_mode=False)
+    except typer.TyperException as error:
+        message = " ".join(error.format_message().split()).rstrip(".")
+        raise InputError(f"{message}; see {' '.join([PROGRAM, *wanted])} --help") from None
+    return int(status or 0)
+
+
+def build(names: Iterable[str]) -> Any:
+    settings = {"help_option_names": ["-h", "--help"], "max_content_width": 100}
+    app = typer.Typer(add_completion=False, rich_markup_mode=None, context_settings=settings)
+    app.callback()(_program)
+    for name in names:
+        app.command(name)(_with_groups_expanded(import_module(f"polardesign._cli.commands.{name}").command))
+    return typer.main.get_command(app)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print_bytes(f"{PROGRAM} {__version__}\n".encode())
+        raise typer.Exit
+
+
+def _program(
+    version: Annotated[
+        bool, typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True)
+    ] = False,
+) -> None:
+    """Design polar codes, count their low weights exactly, and simulate them fast.
+
+    \b
+    Example:
+      polardesign design --N 256 --K 128 --pimax 5
+    """
+
+
+def _with_groups_expanded(command: Callable[..., int | None]) -> Callable[..., int | None]:
+    """typer reads a flat signature, so put each dataclass's fields in that parameter's place."""
+    groups, flat = {}, []
+    for name, parameter in inspect.signature(command).parameters.items():
+        if dataclasses.is_dataclass(parameter.annotation):
+            groups[name] = parameter.annotation
+            flat += [(field.name, field.type, field.default) for field in dataclasses.fields(parameter.annotation)]
+        else:
+            flat.append((name, parameter.annotation, parameter.default))
+
+    def run(**values: Any) -> int | None:
+        for name, group in groups.items():
+            values[name] = group(**{field.name: values.pop(field.name) for field in dataclasses.fields(group)})  # type: ignore[operator]
+        return command(**values)
+
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    parameters = [inspect.Parameter(name, keyword, default=default, annotation=kind) for name, kind, default in flat]
+    vars(run)["__signature__"] = inspect.Signature(parameters)
+    run.__annotations__, run.__doc__ = {name: kind for name, kind, _ in flat}, command.__doc__
+    return run

@@ -1,0 +1,45 @@
+from polardesign._bounds import bounds
+from polardesign._cli.options import AllWeights, CodeFile, CodeOptions, Jobs, MaxWeight, Timeout
+from polardesign._cli.output import Output, Plot, check_picture, report_even_if_interrupted, status_of
+from polardesign._cli.simulation_options import Snr
+from polardesign._cli.streams import showing_progress
+from polardesign._report.spectra import bounds_table
+from polardesign._results import Bounds
+
+
+def command(
+    file: CodeFile = None,
+    *,
+    options: CodeOptions,
+    snr: Snr = None,
+    max_weight: MaxWeight = None,
+    all_weights: AllWeights = False,
+    jobs: Jobs = None,
+    timeout: Timeout = None,
+    plot: Plot = None,
+    out: Output,
+) -> int:
+    """Bound and estimate the BLER without simulating.
+
+    Gives the union-Bhattacharyya sum (Eq. 4) and its Q-function form, SC's BLER (Eq. 5), and the
+    normal approximation. A union sum is a bound only with every weight, and is labelled accordingly.
+
+    \b
+    Example:
+      polardesign bounds --N 256 --K 128 --snr 1,2,3
+    """
+    check_picture(plot)
+    code = options.code(file)
+
+    def work() -> Bounds:
+        with showing_progress() as progress:
+            return bounds(code, snr or "", max_weight, all=all_weights, jobs=jobs, timeout=timeout, progress=progress)
+
+    def report(result: Bounds) -> None:
+        out.emit(result.to_json, lambda: [bounds_table(result)])
+        if plot:
+            from polardesign._report.curve_plots import plot_bounds
+
+            plot_bounds(plot, result)
+
+    return status_of(report_even_if_interrupted(work, report).spectrum.partial)

@@ -1,0 +1,58 @@
+import re
+from typing import Annotated
+
+from typer import Option
+
+from polardesign._cli.output import Output, Plot, check_picture
+from polardesign._errors import InputError, quoted
+from polardesign._limits import MAX_DRAWN_MONOMIALS, MAX_M, whole_number
+from polardesign._monomials import Monomial, genz
+from polardesign._report.structure import levels_json, levels_table, young_json, young_table
+
+
+def command(
+    *,
+    m: Annotated[int, Option("--m", "-m", metavar="VARIABLES", help="The number of variables; N = 2^m.")],
+    degree: Annotated[int | None, Option("--degree", metavar="S", help="Show this degree's group alone.")] = None,
+    young: Annotated[
+        str | None, Option("--young", metavar="MONOMIAL", help="Show the Young diagram of x0x3x5, say, or of an index.")
+    ] = None,
+    plot: Plot = None,
+    out: Output,
+) -> None:
+    """List the monomials by degree and |λ| (Algorithm 1).
+
+    \b
+    Examples:
+      polardesign genz --m 6 --degree 2 --plot diagram.pdf
+      polardesign genz --m 7 --young x0x3x5
+    """
+    check_picture(plot)
+    monomial = None if young is None else _monomial(young, whole_number(m, "--m", 1, MAX_M))
+    if monomial and degree not in (None, monomial.degree):
+        raise InputError(f"{monomial} has degree {monomial.degree}, but --degree is {degree}; drop --degree")
+    groups = dict(enumerate(genz(m)))
+    if monomial or degree is not None:
+        chosen = monomial.degree if monomial else whole_number(degree, "--degree", 0, m)
+        groups = {chosen: groups[chosen]}
+    count = sum(len(level) for levels in groups.values() for level in levels)
+    if plot and count > MAX_DRAWN_MONOMIALS:
+        raise InputError(
+            f"a diagram holds up to {MAX_DRAWN_MONOMIALS} monomials, not {count}; pick a small group with --degree"
+        )
+    out.emit(
+        lambda: levels_json(m, groups) | ({"young": young_json(monomial)} if monomial else {}),
+        lambda: [young_table(monomial) if monomial else levels_table(m, groups)],
+    )
+    if plot:
+        from polardesign._report.structure_plots import plot_contributions
+
+        plot_contributions(plot, m, groups)
+
+
+def _monomial(text: str, m: int) -> Monomial:
+    if re.fullmatch(r"[0-9]{1,20}", text):
+        return Monomial(int(text), m)
+    if re.fullmatch(r"(x_?[0-9]{1,20}[ *]*)+", text):
+        return Monomial.from_variables(map(int, re.findall(r"[0-9]+", text)), m)
+    raise InputError(f"--young {quoted(text)} is not a monomial; write x0x3x5, or a row index")

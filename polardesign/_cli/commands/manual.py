@@ -1,0 +1,24 @@
+from typing import Annotated
+
+from typer import Argument, Option
+
+from polardesign._cli.app import COMMANDS, build
+from polardesign._cli.manuals import WRITERS
+from polardesign._cli.streams import print_bytes
+from polardesign._formats.writing import json_bytes
+from polardesign._limits import one_of
+
+
+def command(
+    kind: Annotated[str, Argument(metavar="|".join(WRITERS), help="The man page, or a shell's completions.")] = "man",
+    json: Annotated[bool, Option("--json", help="Wrap the text in a JSON object.")] = False,
+) -> None:
+    """Print the man page or a shell's completions.
+
+    \b
+    Example:
+      polardesign manual bash > polardesign.bash
+    """
+    kind = one_of(kind, "the kind of manual", WRITERS)
+    text = WRITERS[kind](build(COMMANDS))
+    print_bytes(json_bytes({"kind": kind, "text": text}) if json else text.encode())

@@ -1,0 +1,77 @@
+from typing import Annotated, Any
+
+from typer import Option
+
+from polardesign._cli.options import CodeFile, CodeOptions, Jobs
+from polardesign._cli.output import CodeOutput, report_even_if_interrupted
+from polardesign._cli.simulation_options import ListSize, Scheduler, Seed
+from polardesign._cli.streams import showing_progress
+from polardesign._code import Code
+from polardesign._codec.decoder import DEFAULT_LIST
+from polardesign._errors import log
+from polardesign._report.curves import search_table, search_verdict
+from polardesign._search.optimizing import optimize
+
+
+def command(
+    file: CodeFile = None,
+    *,
+    options: CodeOptions,
+    list_size: ListSize = DEFAULT_LIST,
+    snr: Annotated[str | None, Option("--snr", metavar="DB", help="The Eb/N0 at which the code is to be best.")] = None,
+    target_bler: Annotated[
+        float | None,
+        Option("--target-bler", metavar="RATE", help="Or the BLER at which it is to be best; 1e-3 by default."),
+    ] = None,
+    objective: Annotated[
+        str,
+        Option("--objective", metavar="bler|weight", help="weight ranks by d_min, then A_dmin, with no simulation."),
+    ] = "bler",
+    time: Annotated[
+        float | None, Option("--time", metavar="SECONDS", help="The budget in seconds; 60 if none is given.")
+    ] = None,
+    frames: Annotated[
+        int | None, Option("--frames", metavar="COUNT", help="A budget in frames, which repeats exactly.")
+    ] = None,
+    candidates: Annotated[
+        int | None, Option("--candidates", metavar="COUNT", help="A budget in candidates, which repeats exactly.")
+    ] = None,
+    crc_bits: Annotated[
+        int | None, Option("--crc-bits", metavar="COUNT", help="Pin the CRC's degree, and search its polynomial.")
+    ] = None,
+    polar: Annotated[bool, Option("--polar", help="Search plain polar codes: no taps and no CRC.")] = False,
+    seed: Seed = 0,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    out: CodeOutput,
+) -> None:
+    """Search for the best code, and confirm it on fresh noise.
+
+    What you give is pinned and the rest is searched: --pac and --crc (none rules one out), and the
+    profile by a file, --info, --method, --pimax or --shift. If the winner is not shown to be better
+    than the baselines, the better baseline is returned. Ctrl-C returns the best so far.
+
+    \b
+    Examples:
+      polardesign optimize --N 256 --K 128 --list 32 --snr 2.75 --time 120 -o best.json
+      polardesign optimize --N 128 --K 64 --method wd --objective weight --candidates 200
+    """
+    arguments: dict[str, Any] = {"N": options.loaded(file)} if file else {"N": options.length(), "K": options.size()}
+    if not file:
+        arguments |= options.profile_arguments() | options.sequence_arguments() | options.pick("sequence")
+    arguments |= options.pick("pac", "crc") | {"crc_bits": crc_bits, "polar": polar, "objective": objective}
+    arguments |= {"list": list_size, "snr": snr, "target_bler": target_bler, "seed": seed}
+    arguments |= {"time": time, "frames": frames, "candidates": candidates, "jobs": jobs, "scheduler": scheduler}
+
+    def search() -> Code:
+        with showing_progress(log_tenths=True) as progress:
+            return optimize(**arguments, progress=progress)
+
+    def report(code: Code) -> None:
+        if out.holds_code:
+            out.write_code(code, options.conventions)
+            log.info("%s", search_verdict(code))
+        else:
+            out.emit(code.to_json, lambda: [search_table(code)])
+
+    report_even_if_interrupted(search, report)

@@ -1,0 +1,39 @@
+from typing import Annotated
+
+from typer import Option
+
+from polardesign._cli.options import SequenceOptions
+from polardesign._cli.output import Output, Plot, check_picture
+from polardesign._reliability.overlap import weight_classes
+from polardesign._reliability.ranking import checked_beta
+from polardesign._report.structure import channel_table, overlap_table, reliability_json
+
+
+def command(
+    *,
+    options: SequenceOptions,
+    overlap: Annotated[bool, Option("--overlap", help="Show the overlap table alone.")] = False,
+    plot: Plot = None,
+    out: Output,
+) -> None:
+    """Rank the sub-channels and show their overlap.
+
+    Lists each sub-channel's metric, rank, degree and |λ|. Then, as in the paper's Section III, each
+    Hamming weight's range of polarization weights, the overlap Δ(t) and the crossing index k.
+
+    \b
+    Examples:
+      polardesign reliability --N 256 --overlap --plot overlap.pdf
+      polardesign reliability --N 64 --sequence ga --design-snr 3 -o sequence.csv
+    """
+    check_picture(plot)
+    ranking, beta = options.ranking(options.size()), checked_beta(options.beta)
+    classes = weight_classes(ranking.m, beta)
+    out.emit(
+        lambda: reliability_json(ranking, beta, classes),
+        lambda: [*([] if overlap else [channel_table(ranking)]), overlap_table(beta, classes)],
+    )
+    if plot:
+        from polardesign._report.structure_plots import plot_overlap
+
+        plot_overlap(plot, beta, classes)

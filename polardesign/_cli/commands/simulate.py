@@ -1,0 +1,41 @@
+from polardesign._cli.options import CodeFiles, CodeOptions, Jobs
+from polardesign._cli.output import Output, Plot, check_distinct, check_picture, report_even_if_interrupted
+from polardesign._cli.simulation_options import SimulationOptions, WithBounds, draw_curves
+from polardesign._cli.streams import showing_progress
+from polardesign._report.curves import curve_tables, curves_json
+from polardesign._results import Curve
+from polardesign._simulation.simulating import simulate
+
+
+def command(
+    files: CodeFiles = None,
+    *,
+    options: CodeOptions,
+    simulation: SimulationOptions,
+    jobs: Jobs = None,
+    plot: Plot = None,
+    with_bounds: WithBounds = False,
+    out: Output,
+) -> None:
+    """Measure block error rates over BPSK and AWGN.
+
+    The decoder is min-sum successive-cancellation list decoding. Ctrl-C prints what there is.
+
+    \b
+    Examples:
+      polardesign simulate --N 128 --K 64 --pac 1011011 --snr 1:0.5:3 --save run.jsonl
+      polardesign simulate code.json --snr 2,3 --list 8 --errors 200 --plot bler.pdf
+    """
+    check_picture(plot)
+    check_distinct(out.output, simulation.save, plot)
+    codes = options.codes(files)
+
+    def work() -> list[Curve]:
+        with showing_progress() as progress:
+            return simulate(codes, **simulation.arguments(), jobs=jobs, progress=progress)
+
+    def report(curves: list[Curve]) -> None:
+        out.emit(lambda: curves_json(curves), lambda: curve_tables(curves))
+        draw_curves(plot, curves, with_bounds)
+
+    report_even_if_interrupted(work, report)

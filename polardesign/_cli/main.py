@@ -1,0 +1,74 @@
+"""The entry point: run one command, and turn every way of ending into one line and an exit status."""
+
+import logging
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import NoReturn
+
+from polardesign._errors import InputError, InputWarning, PolarDesignError, log, printable
+
+FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+_LONGEST_COUNT = 100_000  # digits
+
+
+def main() -> NoReturn:
+    for stream in (sys.stdout, sys.stderr):
+        if reconfigure := getattr(stream, "reconfigure", None):
+            reconfigure(errors="backslashreplace")
+    # Libraries' log records would bury our one line.
+    logging.getLogger().addHandler(logging.NullHandler())
+    os.environ.setdefault("DASK_LOGGING__DISTRIBUTED", "critical")
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # starting its threads costs more than they save us
+    status = run(sys.argv[1:])
+    with suppress(OSError, AttributeError):
+        sys.stdout.flush()
+    with suppress(OSError, AttributeError):
+        sys.stderr.flush()
+    # Every file is closed by now. An ordinary exit would wait for abandoned tasks, and tear down LLVM slowly.
+    os._exit(status)
+
+
+def run(arguments: Sequence[str]) -> int:
+    sys.set_int_max_str_digits(_LONGEST_COUNT)
+    notes = _Notes()
+    log.addHandler(notes)
+    log.setLevel(logging.INFO)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            warnings.simplefilter("always", InputWarning)
+            warnings.showwarning = lambda message, *_: _say(f"warning: {message}")
+            from polardesign._cli.app import dispatch
+
+            return dispatch(arguments)
+    except KeyboardInterrupt:
+        return _fail("interrupted", INTERRUPTED)
+    except BrokenPipeError:
+        return 0  # the reader, such as head, has all it wants
+    except PolarDesignError as error:
+        return _fail(f"error: {error}", BAD_INPUT if isinstance(error, InputError) else FAILED)
+    except MemoryError:
+        return _fail("error: out of memory; use fewer --jobs, or a smaller code or list", FAILED)
+    except Exception as error:
+        if os.environ.get("POLARDESIGN_DEBUG"):
+            raise
+        return _fail(f"error: {type(error).__name__}: {str(error)[:200]}; set POLARDESIGN_DEBUG=1 for details", FAILED)
+    finally:
+        log.removeHandler(notes)
+
+
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        _say(f"note: {record.getMessage()}")
+
+
+def _say(message: str) -> None:
+    with suppress(OSError, AttributeError):
+        sys.stderr.write(printable(message) + "\n")
+
+
+def _fail(message: str, status: int) -> int:
+    _say(message)
+    return status

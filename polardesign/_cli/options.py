@@ -1,0 +1,141 @@
+"""The options that name a code, and mean the same code in every command."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from polardesign._code import METHODS, Code
+from polardesign._construction.designing import Recipe, design, refuse_beside, reliability
+from polardesign._errors import InputError, quoted
+from polardesign._formats.conventions import READ_AS, Conventions
+from polardesign._formats.files import STANDARD_STREAM, naming
+from polardesign._formats.reading import load
+from polardesign._ranges import parse_numbers
+from polardesign._reliability.ranking import SEQUENCES, Ranking
+
+CodeFile = Annotated[str | None, Argument(metavar="FILE", help="A code file in any format, or - for standard input.")]
+CodeFiles = Annotated[
+    list[str] | None, Argument(metavar="FILE...", help="Code files in any format; - is standard input.")
+]
+Jobs = Annotated[int | None, Option("--jobs", "-j", metavar="COUNT", help="Threads to use; all cores by default.")]
+Timeout = Annotated[
+    float | None,
+    Option("--timeout", metavar="SECONDS", help="Stop counting then, print what is proven, and exit with 3."),
+]
+MaxWeight = Annotated[int | None, Option("--max-weight", metavar="W", help="Count every weight up to W.")]
+AllWeights = Annotated[bool, Option("--all", help="Count the whole distribution; K or N-K must be at most 32.")]
+
+
+@dataclass(frozen=True)
+class SequenceOptions:
+    N: Annotated[int | None, Option("--N", "-N", metavar="LENGTH", help="The code length, a power of two.")] = None
+    K: Annotated[str | None, Option("--K", "-K", metavar="BITS", help="Payload bits, not counting a CRC.")] = None
+    sequence: Annotated[
+        str | None,
+        Option(
+            "--sequence",
+            metavar="|".join([*SEQUENCES, "FILE"]),
+            help="The reliability order; 5g up to N = 1024, then pw.",
+        ),
+    ] = None
+    beta: Annotated[float | None, Option("--beta", metavar="NUMBER", help="The base of pw; 2^(1/4) by default.")] = None
+    design_snr: Annotated[
+        float | None, Option("--design-snr", metavar="DB", help="The Eb/N0 for ga and mixed; 2 by default.")
+    ] = None
+    erasure: Annotated[
+        float | None, Option("--erasure", metavar="NUMBER", help="The erasure probability for bec; 0.5 by default.")
+    ] = None
+    one_based: Annotated[bool, Option("--one-based", help="Indices that are read or exported count from 1.")] = False
+    bit_reversed: Annotated[
+        bool, Option("--bit-reversed", help="Positions that are read or exported are in bit-reversed order.")
+    ] = False
+    read_as: Annotated[
+        str | None, Option("--read-as", metavar="|".join(READ_AS), help="What an ambiguous file holds.")
+    ] = None
+
+    def length(self) -> int:
+        if self.N is None:
+            raise InputError("the code length is missing; add --N, as in --N 256 --K 128")
+        return self.N
+
+    def sizes(self) -> list[int]:
+        with naming("--K"):
+            return parse_numbers(self.K or "")
+
+    def size(self) -> int | None:
+        if self.K is not None and len(self.sizes()) != 1:
+            raise InputError(f"--K is {quoted(self.K)}; give one number, since only compare takes a list")
+        return None if self.K is None else self.sizes()[0]
+
+    def pick(self, *names: str) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in names}
+
+    def sequence_arguments(self) -> dict[str, Any]:
+        return self.pick("beta", "design_snr", "erasure", "one_based", "bit_reversed", "read_as")
+
+    def ranking(self, size: int | None) -> Ranking:
+        return reliability(self.length(), size, sequence=self.sequence, **self.sequence_arguments())
+
+
+@dataclass(frozen=True)
+class CodeOptions(SequenceOptions):
+    frozen: Annotated[bool, Option("--frozen", help="Files that are read or exported hold the frozen set.")] = False
+    method: Annotated[
+        str | None,
+        Option("--method", metavar="|".join(METHODS), help="How to choose the rows; wd (Algorithm 2) by default."),
+    ] = None
+    pimax: Annotated[
+        int | None, Option("--pimax", metavar="COUNT", help="The most swaps for wd and ecr; 5 by default.")
+    ] = None
+    alpha: Annotated[
+        float | None, Option("--alpha", metavar="NUMBER", help="The weight of mixed's distance term; 100 by default.")
+    ] = None
+    shift: Annotated[
+        int | None, Option("--shift", metavar="A", help="Design A more positions, then freeze the A most reliable.")
+    ] = None
+    info: Annotated[
+        str | None, Option("--info", metavar="INDICES", help="An explicit information set, such as 15,23,26-31.")
+    ] = None
+    pac: Annotated[
+        str | None, Option("--pac", metavar="TAPS", help="PAC taps, c0 first: 1011011, 1,0,1,1,0,1,1, 0o133 or none.")
+    ] = None
+    crc: Annotated[
+        str | None,
+        Option(
+            "--crc", metavar="POLYNOMIAL", help="A CRC with its leading term: 0x1A5, x^8+x^7+x^5+x^2+1, crc11 or none."
+        ),
+    ] = None
+
+    @property
+    def conventions(self) -> Conventions:
+        return Conventions(self.frozen, self.one_based, self.bit_reversed, self.read_as)
+
+    def profile_arguments(self) -> dict[str, Any]:
+        return self.pick("method", "pimax", "alpha", "shift", "info")
+
+    def recipe(self, method: str | None = None) -> Recipe:
+        return Recipe.checked(method or self.method, self.pimax, self.shift, self.alpha, self.design_snr)
+
+    def designed(self, ranking: Ranking | None = None) -> Code:
+        arguments = self.profile_arguments() | self.sequence_arguments() | self.pick("pac", "crc")
+        return design(self.length(), self.size(), sequence=ranking or self.sequence, **arguments)
+
+    def loaded(self, file: str) -> Code:
+        refuse_beside("a code file", self.profile_arguments() | self.pick("sequence", "beta", "design_snr", "erasure"))
+        reading = self.pick("N", "pac", "crc", "frozen", "one_based", "bit_reversed", "read_as")
+        return load(file, K=self.size(), **reading)
+
+    def code(self, file: str | None) -> Code:
+        return self.codes([] if file is None else [file])[0]
+
+    def codes(self, files: list[str] | None) -> list[Code]:
+        if files:
+            if files.count(STANDARD_STREAM) > 1:
+                raise InputError("standard input can be read only once; save one of the codes to a file")
+            return [self.loaded(file) for file in files]
+        if self.frozen and self.info is not None:
+            raise InputError(
+                "--info always lists information positions; drop --frozen, or give the frozen set as a file"
+            )
+        return [self.designed()]

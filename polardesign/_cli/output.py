@@ -1,0 +1,186 @@
+"""Where a result goes, and in which format."""
+
+import os
+import sys
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Annotated, ClassVar, TypeVar
+
+from typer import Option
+
+from polardesign._cli.streams import print_bytes
+from polardesign._code import Code
+from polardesign._errors import InputError, Interrupted, PolarDesignError, log, quoted
+from polardesign._formats.conventions import Conventions
+from polardesign._formats.files import STANDARD_STREAM, check_writable, write_whole
+from polardesign._formats.writing import (
+    BINARY_FORMATS,
+    CODE_ENDINGS,
+    CODE_FORMATS,
+    check_matrix,
+    code_bytes,
+    json_bytes,
+)
+from polardesign._limits import one_of
+from polardesign._report.render import as_csv, as_latex, as_markdown, as_plain
+from polardesign._report.table import Table
+from polardesign._types import Json
+
+Result = TypeVar("Result")
+
+TIMED_OUT = 3
+_ENDINGS = {".txt": "table", ".json": "json", ".csv": "csv", ".md": "markdown", ".tex": "latex"}
+_PICTURE_ENDINGS = (".png", ".svg", ".pdf")
+_CODE_FORMATS = dict.fromkeys([*_ENDINGS.values(), *CODE_FORMATS])
+
+Plot = Annotated[str | None, Option("--plot", metavar="FILE", help="Also draw a picture: .png, .svg or .pdf.")]
+
+
+@dataclass(frozen=True)
+class Output:
+    format: Annotated[
+        str | None,
+        Option(
+            "--format",
+            metavar="|".join(_ENDINGS.values()),
+            help="The format; by default a table, or what -o's ending says.",
+        ),
+    ] = None
+    json: Annotated[bool, Option("--json", help="Short for --format json.")] = False
+    output: Annotated[str | None, Option("--output", "-o", metavar="FILE", help="Write the result to this file.")] = (
+        None
+    )
+
+    _endings: ClassVar[dict[str, str]] = _ENDINGS
+
+    def __post_init__(self) -> None:
+        """Everything that can be known to fail does so before the work starts."""
+        formats = dict.fromkeys([*_ENDINGS.values(), *self._endings.values()])
+        chosen = None if self.format is None else one_of(self.format, "--format", formats)
+        if self.json and chosen not in (None, "json"):
+            raise InputError(f"--json and --format {chosen} disagree; give one of them")
+        path = None if self.output == STANDARD_STREAM else self.output
+        ending = Path(path or "").suffix.lower()
+        chosen = "json" if self.json else chosen or self._endings.get(ending)
+        if chosen is None and ending:
+            endings = ", ".join([*self._endings, *_PICTURE_ENDINGS * isinstance(self, PictureOutput)])
+            raise InputError(f"the ending {quoted(ending)} names no format; use {endings}, or add --format")
+        vars(self).update(format=chosen or "table", output=path)
+        if path is not None:
+            check_writable(path)
+
+    def emit(
+        self,
+        document: Callable[[], Json],
+        tables: Callable[[], Sequence[Table]],
+        csv: Callable[[], Table] | None = None,
+    ) -> None:
+        """Only what the format needs is built. CSV holds one table: ``csv``, or the rows of all that are alike."""
+        if self.format == "json":
+            self.write(json_bytes(document()))
+        elif self.format == "csv":
+            self.write(as_csv(csv() if csv else _joined(tables())).encode())
+        elif self.format == "table" and self.output is None and sys.stdout.isatty():
+            from polardesign._report.terminal import print_tables
+
+            print_tables(tables())
+        else:
+            render = {"markdown": as_markdown, "latex": as_latex}.get(str(self.format), as_plain)
+            self.write(render(tables()).encode())
+
+    def write(self, content: bytes) -> None:
+        if self.output is None:
+            print_bytes(content)
+            return
+        try:
+            write_whole(self.output, content)
+        except PolarDesignError as error:
+            if self.format in BINARY_FORMATS:
+                raise
+            print_bytes(content)
+            raise PolarDesignError(f"{error}. The result went to standard output instead") from None
+
+
+@dataclass(frozen=True)
+class CodeOutput(Output):
+    """For commands whose result is a code, which other tools' formats can hold too."""
+
+    format: Annotated[
+        str | None,
+        Option(
+            "--format",
+            metavar="|".join(_CODE_FORMATS),
+            help="The format; by default a table, or what -o's ending says.",
+        ),
+    ] = None
+    matrix: Annotated[
+        str | None, Option("--matrix", metavar="generator|parity-check", help="Write this matrix, as npy or alist.")
+    ] = None
+
+    _endings: ClassVar[dict[str, str]] = _ENDINGS | CODE_ENDINGS
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_matrix(self.matrix, str(self.format))
+        if self.format in BINARY_FORMATS and self.output is None and sys.stdout.isatty():
+            raise InputError(f"{self.format} is binary, and would garble the terminal; add -o FILE.{self.format}")
+
+    @property
+    def holds_code(self) -> bool:
+        return self.format in CODE_FORMATS
+
+    def write_code(self, code: Code, conventions: Conventions) -> None:
+        self.write(code_bytes(code, str(self.format), conventions, self.matrix))
+
+
+@dataclass(frozen=True)
+class PictureOutput(Output):
+    """For a command whose -o may name a picture."""
+
+    def __post_init__(self) -> None:
+        if Path(self.output or "").suffix.lower() in _PICTURE_ENDINGS:
+            check_picture(self.output)
+            vars(self).update(_picture=self.output, output=None)
+        super().__post_init__()
+
+    @property
+    def picture(self) -> str | None:
+        return vars(self).get("_picture")
+
+
+def _joined(tables: Sequence[Table]) -> Table:
+    return replace(
+        tables[0], rows=[row for table in tables if table.columns == tables[0].columns for row in table.rows]
+    )
+
+
+def check_picture(path: str | None) -> None:
+    if path is not None:
+        if Path(path).suffix.lower() not in _PICTURE_ENDINGS:
+            raise InputError(f"{quoted(path)} is not a picture's name; end it with .png, .svg or .pdf")
+        check_writable(path)
+
+
+def check_distinct(*paths: str | None) -> None:
+    """One result must not overwrite another, least of all a saved run."""
+    named = [os.path.realpath(path) for path in paths if path is not None]
+    if len(set(named)) < len(named):
+        raise InputError("two of -o, --save and --plot name one file; give each its own")
+
+
+def report_even_if_interrupted(work: Callable[[], Result], report: Callable[[Result], None]) -> Result:
+    """On Ctrl-C, show what there is and then end as an interrupted command does."""
+    try:
+        result = work()
+    except Interrupted as stop:
+        report(stop.partial)  # type: ignore[arg-type]
+        raise KeyboardInterrupt from None
+    report(result)
+    return result
+
+
+def status_of(partial: bool) -> int:
+    if partial:
+        log.info("time ran out, so the result is partial; raise --timeout for more")
+    return TIMED_OUT if partial else 0

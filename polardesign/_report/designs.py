@@ -1,0 +1,97 @@
+"""Tables for ``design``: what was swapped, and what that did to the distance."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from polardesign._code import Code, lightest_row_weight, payload_rows
+from polardesign._construction.designing import Recipe
+from polardesign._construction.wd import swap_candidates
+from polardesign._formats.conventions import Conventions
+from polardesign._monomials import degrees, lambda_sizes, monomial_name
+from polardesign._reliability.ranking import Ranking
+from polardesign._report.table import DISTANCE_COLUMNS, Cell, Column, Table, distance_cells, index_ranges, title_of
+from polardesign._results import Spectrum
+
+_MOST_LISTED = 2048
+
+
+def swap_table(code: Code, ranking: Ranking) -> Table:
+    changes = [(change, index) for change in ("removed", "added") for index in code.design[change]]
+    indices = np.array([index for _, index in changes], np.int64)
+    rows: list[list[Cell]] = [
+        [change, index, monomial_name(index, code.m), 1 << index.bit_count(), size, int(ranking.rank[index])]
+        for (change, index), size in zip(changes, lambda_sizes(indices, code.m).tolist(), strict=True)
+    ]
+    columns = [
+        Column("change", "row", True),
+        Column("index", "index"),
+        Column("monomial", "monomial", True),
+        Column("weight", "weight"),
+        Column("lambda", "|λ|"),
+        Column("rank", "reliability rank"),
+    ]
+    note = f"Rank 0 is the least reliable of {code.N}." if rows else "No row differs from the reliability design."
+    return Table(title_of(code), columns, rows, [note])
+
+
+def distance_table(stages: dict[str, Spectrum], title: str, notes: list[str]) -> Table:
+    """``stages`` ends with the code itself."""
+    code = list(stages.values())[-1].code
+    rows = [[stage, each.code.profile, *distance_cells(each), each.method] for stage, each in stages.items()]
+    if any(each.partial for each in stages.values()):
+        notes = [*notes, "The count was cut short; polardesign enumerate will finish it."]
+    columns = [Column("stage", "stage" if len(stages) > 1 else None, True), Column("profile", "profile", True)]
+    columns += [*DISTANCE_COLUMNS, Column("method", "counted by", True)]
+    return Table(title, columns, rows, [*notes, information_note(code)])
+
+
+def information_note(code: Code) -> str:
+    if len(code.info) > _MOST_LISTED:
+        return f"Add --json or -o FILE for the {len(code.info)} information positions."
+    return f"Information set: {index_ranges(code.info)}"
+
+
+def why_no_rise(before: Spectrum, after: Spectrum, ranking: Ranking, recipe: Recipe) -> list[str]:
+    """Why d_min did not rise, and which --pimax would raise it."""
+    code = after.code
+    if before.d_min is None or after.d_min is None or after.d_min > before.d_min:
+        return []
+    weight = lightest_row_weight(code)
+    left = int(np.count_nonzero(1 << np.bitwise_count(payload_rows(code)).astype(np.int64) == weight))
+    if before.d_min > lightest_row_weight(before.code):
+        cause = f"the precoder had already lifted it from {lightest_row_weight(before.code)} to {before.d_min}"
+    else:
+        cause = f"{_rows(left)} of weight {weight} {'is' if left == 1 else 'are'} left"
+    removable, addable = swap_candidates(ranking, len(code.info) + recipe.shift)
+    swapped = replace(recipe, method="wd", pimax=len(removable)).build(ranking, code.K, code.pac, code.crc)
+    precoded = bool(code.pac or code.crc)
+    if lightest_row_weight(swapped) > before.d_min:
+        option = f"{'' if recipe.method == 'wd' else '--method wd '}--pimax {len(removable)}"
+        remedy = f"{option} would raise it to {'at least ' * precoded}{lightest_row_weight(swapped)}"
+    else:
+        remedy = f"No --pimax {'is sure to' if precoded else 'would'} raise it"
+        if len(removable) > len(addable):
+            remedy += f": that takes {_rows(len(removable))} of twice the weight, and {len(addable)} can be added"
+    return [f"d_min did not rise: {cause}. {remedy}."]
+
+
+def _rows(count: int) -> str:
+    return f"{count} row{'s' * (count != 1)}"
+
+
+def position_table(code: Code, ranking: Ranking | None, conventions: Conventions) -> Table:
+    """One row a position, which ``load`` reads back."""
+    natural = conventions.ordered(np.arange(code.N))
+    change = {index: name for name in ("removed", "added") for index in (code.design[name] if ranking else ())}
+    values = {
+        "index": range(conventions.one_based, code.N + conventions.one_based),
+        "frozen" if conventions.frozen else "info": conventions.converted(code.mask).astype(int).tolist(),
+        "degree": degrees(natural, code.m).tolist(),
+        "lambda": lambda_sizes(natural, code.m).tolist(),
+    }
+    if ranking:
+        values["rank"] = ranking.rank[natural].tolist()
+        values["change"] = [change.get(index) for index in natural.tolist()]
+        values["monomial"] = [monomial_name(i, code.m) if i in change else None for i in natural.tolist()]
+    return Table(title_of(code), [Column(key, key) for key in values], list(zip(*values.values(), strict=True)))

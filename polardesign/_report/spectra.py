@@ -1,0 +1,75 @@
+"""Tables for ``enumerate`` and ``bounds``."""
+
+from polardesign._monomials import Monomial
+from polardesign._report.table import Cell, Column, Table, number, probability, title_of
+from polardesign._results import Bounds, Spectrum
+
+
+def weight_table(spectrum: Spectrum, with_polynomial: bool) -> Table:
+    distance = f"d_min = {spectrum.d_min}, A_dmin = {spectrum.A_dmin}"
+    if spectrum.d_min is None:
+        distance = f"d_min ≥ {spectrum.d_min_at_least}"
+    reach = f"Exact up to weight {spectrum.exact_up_to}"
+    if spectrum.exact_up_to == spectrum.code.N:
+        reach = "The whole distribution, but for the zero word"
+    notes = [distance, f"{reach}. Method: {spectrum.method}.", *_partial_note(spectrum)]
+    columns = [Column("weight", "weight"), Column("count", "codewords")]
+    formula = enumerator_latex(spectrum) if with_polynomial else None
+    return Table(title_of(spectrum.code), columns, list(spectrum.weights.items()), notes, formula)
+
+
+def _partial_note(spectrum: Spectrum) -> list[str]:
+    return ["Partial: the search was cut short, and only what is proven is shown."] if spectrum.partial else []
+
+
+def enumerator_latex(spectrum: Spectrum) -> str:
+    import sympy
+
+    x = sympy.Symbol("x")
+    # Term by term: sorting one sum of thousands of terms takes sympy minutes.
+    terms = ["1", *(sympy.latex(count * x**weight) for weight, count in spectrum.weights.items())]
+    if spectrum.exact_up_to < spectrum.code.N:
+        terms.append(sympy.latex(sympy.O(x ** (spectrum.exact_up_to + 1))))
+    return "A(x) = " + "\n + ".join(terms)
+
+
+def breakdown_table(spectrum: Spectrum) -> Table:
+    rows: list[list[Cell]] = []
+    for index, count in (spectrum.breakdown or {}).items():
+        monomial = Monomial(index, spectrum.code.m)
+        rows.append(
+            [index, str(monomial), monomial.lambda_size(), count, number(count / (spectrum.A_dmin or 1), ".1%")]
+        )
+    columns = [
+        Column("index", "leading row"),
+        Column("monomial", "monomial", True),
+        Column("lambda", "|λ|"),
+        Column("count", "codewords"),
+        Column("share", "share"),
+    ]
+    return Table("A_dmin by leading row", columns, rows, [] if rows else ["No codeword of weight d_min was traced."])
+
+
+def bounds_table(bounds: Bounds) -> Table:
+    kind = bounds.union
+    rows: list[list[Cell]] = [
+        [
+            number(p.ebn0_db, "g"),
+            *map(probability, (p.union_bhattacharyya, p.union_q, p.sc, p.normal_approximation)),
+            kind,
+        ]
+        for p in bounds.points
+    ]
+    columns = [
+        Column("ebn0_db", "Eb/N0"),
+        Column("union_bhattacharyya", f"union {kind} (Eq. 4)"),
+        Column("union_q", f"union {kind} (Q)"),
+        Column("sc", "SC (Eq. 5)"),
+        Column("normal_approximation", "normal approx."),
+        Column("union", None),
+    ]
+    reach = "use every weight, so they bound ML decoding"
+    if kind == "estimate":
+        reach = f"stop at weight {bounds.spectrum.exact_up_to}, so they are only estimates of ML decoding"
+    notes = [f"The union sums {reach}. SC is an estimate by Gaussian approximation.", *_partial_note(bounds.spectrum)]
+    return Table(title_of(bounds.spectrum.code), columns, rows, notes)

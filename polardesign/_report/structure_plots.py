@@ -1,0 +1,139 @@
+"""Pictures of a code's structure: contribution diagrams, swaps, spectra and the PW overlap."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+
+from polardesign._code import Code
+from polardesign._monomials import Monomial, lambda_sizes
+from polardesign._reliability.metrics import polarization_weights
+from polardesign._reliability.overlap import WeightClass
+from polardesign._reliability.ranking import Ranking
+from polardesign._report.figures import COLOURS, literal, picture
+from polardesign._report.table import title_of
+from polardesign._results import Spectrum
+
+_MOST_VECTOR_POINTS = 5000
+_MOST_NAMED_SWAPS = 24
+_VIOLET = "#9B4DCA"
+
+
+def plot_contributions(path: str, m: int, groups: dict[int, list[list[int]]]) -> None:
+    widths = [max(map(len, levels)) * (0.35 + 0.14 * degree) + 0.7 for degree, levels in groups.items()]
+    height = 0.42 * max(map(len, groups.values())) + 1.2
+    with picture(path, max(4.5, sum(widths)), height) as figure:
+        panels = figure.subplots(1, len(groups), squeeze=False, sharey=True, width_ratios=widths)[0]
+        for axes, (degree, levels) in zip(panels, groups.items(), strict=True):
+            _draw_diagram(axes, m, levels)
+            axes.set_title(f"degree {degree}, m = {m}" if len(groups) == 1 else f"degree {degree}")
+        panels[0].set_ylabel("|λ|")
+        orders = {
+            r"reliability, $\preceq$: lower is more reliable": Line2D([], [], color="black", linewidth=0.8),
+            r"contribution, $\leq_{w_{\min}}$: lower adds fewer words": Line2D([], [], color=_VIOLET, linewidth=0.8),
+            "equal contribution": Line2D([], [], color=_VIOLET, linestyle=":"),
+        }
+        figure.legend(orders.values(), orders, loc="outside lower center")
+
+
+def _draw_diagram(axes: Axes, m: int, levels: list[list[int]]) -> None:
+    places = {
+        index: (((len(level) - 1) / 2 - column), size)
+        for size, level in enumerate(levels)
+        for column, index in enumerate(level)
+    }
+    for lower, upper in pairwise(levels):
+        for f, g in ((f, g) for f in lower for g in upper):
+            ends = np.transpose([places[f], places[g]])
+            if Monomial(f, m).precedes(Monomial(g, m)):
+                axes.plot(*ends, color="black", linewidth=0.8, zorder=2)
+            else:
+                axes.plot(*ends, color=_VIOLET, linewidth=0.8, alpha=min(1, 3 / len(upper) ** 1.5), zorder=1)
+    for level in levels:
+        axes.plot(*np.transpose([places[index] for index in level]), color=_VIOLET, linestyle=":")
+    box = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": "0.7", "linewidth": 0.5}
+    for index, (x, y) in places.items():
+        name = "".join(f"x_{{{variable}}}" for variable in Monomial(index, m).variables) or "1"
+        axes.text(x, y, f"${name}$", ha="center", va="center", bbox=box)
+    half = max(map(len, levels)) / 2
+    axes.set(xlim=(-half, half), xticks=[])
+    axes.update_datalim([(0, -0.3), (0, len(levels) - 0.7)])
+    axes.yaxis.set_major_locator(MaxNLocator(nbins=30, integer=True, min_n_ticks=1))
+    axes.spines[["top", "right", "bottom"]].set_visible(False)
+
+
+def plot_swaps(path: str, code: Code, ranking: Ranking) -> None:
+    removed, added = ranking.changes(code.mask)
+    indices = np.arange(code.N)
+    rank, size, ones = ranking.rank, lambda_sizes(indices, code.m), np.bitwise_count(indices)
+    lightest = int(ones[ranking.most_reliable(len(code.info))].min())
+    kinds = {
+        f"row weight {1 << lightest}": (ones == lightest, COLOURS[1]),
+        f"row weight {2 << lightest}": (ones == lightest + 1, COLOURS[0]),
+        "other weights": ((ones < lightest) | (ones > lightest + 1), "0.65"),
+    }
+    area, dense = max(1.0, min(18.0, 5000 / code.N)), code.N > _MOST_VECTOR_POINTS
+    with picture(path, 6.5, 4.2) as figure:
+        axes = figure.add_subplot(title=literal(title_of(code)), ylabel="|λ|")
+        axes.set_xlabel(literal(f"reliability rank by {ranking.name} (filled: information; hollow: frozen)"))
+        for name, (members, colour) in reversed(kinds.items()):
+            for chosen, face, label in ((members & code.mask, colour, name), (members & ~code.mask, "none", None)):
+                axes.scatter(
+                    rank[chosen],
+                    size[chosen],
+                    area,
+                    facecolors=face,
+                    edgecolors=colour,
+                    linewidths=0.6,
+                    label=label,
+                    rasterized=dense,
+                )
+        for name, rows, marker, colour in (("removed", removed, "x", "black"), ("added", added, "+", COLOURS[2])):
+            if rows:
+                axes.scatter(rank[rows], size[rows], 5 * area, colour, marker=marker, label=name, rasterized=dense)
+        for index in removed + added if len(removed + added) <= _MOST_NAMED_SWAPS else []:
+            axes.annotate(str(index), (rank[index], size[index]), (4, 4), textcoords="offset points", fontsize=7)
+        axes.axvline(code.N - len(code.info) - 0.5, color="0.4", linestyle="--", linewidth=0.7, label="reliability cut")
+        axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+        figure.legend(loc="outside lower center", ncols=6, columnspacing=1, handletextpad=0.3)
+
+
+def plot_spectrum(path: str, spectrum: Spectrum) -> None:
+    # Counts can pass any float, so the axis holds their logarithms.
+    weights, heights = list(spectrum.weights), [math.log10(count) for count in spectrum.weights.values()]
+    with picture(path, 5.2, 3.6) as figure:
+        axes = figure.add_subplot(title=literal(title_of(spectrum.code)), xlabel="weight $w$", ylabel="codewords $A_w$")
+        axes.vlines(weights, -0.5, heights, color=COLOURS[0], linewidth=1)
+        axes.plot(weights, heights, "o", color=COLOURS[0], markersize=3)
+        right = spectrum.exact_up_to * 1.05 + 1
+        if spectrum.exact_up_to < spectrum.code.N:
+            right += spectrum.exact_up_to * 0.1 + 1
+            axes.axvspan(spectrum.exact_up_to + 0.5, right, color="0.9", label="not counted")
+            axes.legend(loc="upper left")
+        axes.set(xlim=(0, right), ylim=(-0.5, 1.06 * max(heights, default=0) + 0.5))
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 4, 8]))
+        axes.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+        axes.yaxis.set_major_formatter(lambda power, _: f"$10^{{{round(power)}}}$")
+        axes.grid(axis="y")
+
+
+def plot_overlap(path: str, beta: float, classes: list[WeightClass]) -> None:
+    m = len(classes) - 1
+    weights, ones = polarization_weights(m, beta), np.bitwise_count(np.arange(1 << m))
+    with picture(path, 6.0, 1.6 + 0.3 * m) as figure:
+        axes = figure.add_subplot(title=f"m = {m}, β = {beta:.4g}", xlabel="polarization weight", yticks=range(m + 1))
+        axes.set_ylabel("Hamming weight $t$ of the index")
+        axes.plot(weights, ones, "|", color=COLOURS[0], label="sub-channel", rasterized=1 << m > _MOST_VECTOR_POINTS)
+        overlapping = [each for each in classes if (each.delta or 0) > 0]
+        if overlapping:
+            rows, starts = [each.t - 0.5 for each in overlapping], [each.pw_min for each in overlapping]
+            widths = [each.delta or 0 for each in overlapping]
+            axes.barh(rows, widths, 1, starts, color=COLOURS[4], alpha=0.3, label="overlap Δ(t)")
+        crossings = [each.k for each in classes if each.k is not None]
+        axes.plot(
+            weights[crossings], ones[crossings], "o", color=COLOURS[1], fillstyle="none", label="crossing index k"
+        )
+        axes.legend(loc="upper left")

@@ -1,0 +1,55 @@
+"""Tables for a terminal, through rich."""
+
+from collections.abc import Sequence
+
+from rich import box
+from rich.cells import cell_len
+from rich.console import Console
+from rich.table import Table as RichTable
+from rich.text import Text
+
+from polardesign._errors import printable
+from polardesign._report.render import as_plain
+from polardesign._report.table import Table
+
+_MOST_ROWS = 2000  # rich takes about a millisecond a row
+
+
+def print_tables(tables: Sequence[Table]) -> None:
+    console = Console(highlight=False, markup=False, emoji=False)
+    for place, table in enumerate(tables):
+        if place:
+            console.line()
+        drawn = _drawn(table, console.width) if len(table.rows) <= _MOST_ROWS else None
+        if drawn is None:
+            console.file.write(as_plain([table]))
+            continue
+        console.print(Text(printable(table.title), style="bold"))
+        if table.rows:
+            console.print(drawn)
+        for note in table.notes:
+            # An index list is left to the terminal to fold, so that it can be copied whole.
+            console.print(Text(printable(note)), soft_wrap=max(map(len, note.split())) > console.width)
+
+
+def _drawn(table: Table, width: int) -> RichTable | None:
+    """Text may wrap between words. None if even that does not fit, since rich would then cut numbers."""
+    columns, rows = table.for_people()
+    widths, wishes = [], []
+    for place, column in enumerate(columns):
+        heading, cells = column.heading or "", [row[place] for row in rows]
+        pieces = " ".join(cells).split() if column.is_text else cells
+        widths.append(max(map(cell_len, [*pieces, *heading.split()]), default=0))
+        wishes.append(max(map(cell_len, [heading, *cells])) - widths[-1])
+    spare = width - sum(widths) - 2 * (len(columns) - 1)
+    if spare < 0:
+        return None
+    for served, place in enumerate(sorted(range(len(columns)), key=wishes.__getitem__)):
+        extra = min(wishes[place], spare // (len(columns) - served))
+        widths[place], spare = widths[place] + extra, spare - extra
+    drawn = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+    for column, chosen in zip(columns, widths, strict=True):
+        drawn.add_column(Text(column.heading or ""), justify="left" if column.is_text else "right", width=chosen)
+    for row in rows:
+        drawn.add_row(*map(Text, row))
+    return drawn

@@ -1,0 +1,46 @@
+"""What a search may spend: seconds, frames, candidates, or several of them."""
+
+import math
+import time
+from dataclasses import dataclass, field
+
+from polardesign._types import Json
+
+_LOADING_SECONDS = 0.5
+
+
+@dataclass
+class Budget:
+    """A phase runs until a share of the whole is spent. Only ``seconds`` makes a search unrepeatable."""
+
+    seconds: float | None
+    frames: int | None
+    candidates: int | None
+    frames_used: int = 0
+    candidates_used: int = 0
+    started: float = field(default_factory=time.monotonic)
+
+    def restart(self) -> None:
+        """Charge for loading the kernels, but not for compiling them, which happens once."""
+        self.started = max(self.started, time.monotonic() - min(_LOADING_SECONDS, (self.seconds or 0) / 20))
+
+    def time_share(self) -> float:
+        return (time.monotonic() - self.started) / self.seconds if self.seconds else 0.0
+
+    def frames_left(self, share: float) -> float:
+        return max(0, int(share * self.frames) - self.frames_used) if self.frames else math.inf
+
+    def candidates_left(self, wanted: int) -> int:
+        return wanted if self.candidates is None else max(0, min(wanted, self.candidates - self.candidates_used))
+
+    def spent(self, share: float) -> bool:
+        return self.time_share() >= share or self.frames_left(share) == 0
+
+    def share(self) -> float:
+        frames = self.frames_used / self.frames if self.frames else 0.0
+        candidates = self.candidates_used / self.candidates if self.candidates else 0.0
+        return min(1.0, max(self.time_share(), frames, candidates))
+
+    def to_json(self) -> Json:
+        limits = {"time": self.seconds, "frames": self.frames, "candidates": self.candidates}
+        return {"budget": limits, "frames": self.frames_used, "candidates": self.candidates_used}

@@ -1,0 +1,86 @@
+"""Search for the largest d_min, then the smallest A_dmin, by exact counts alone."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from polardesign._code import Code, lightest_row_weight
+from polardesign._reliability.ranking import DEFAULT_DESIGN_SNR
+from polardesign._results import Spectrum
+from polardesign._search.budget import Budget
+from polardesign._search.space import Space
+from polardesign._simulation.workers import Workers
+from polardesign._spectrum.counting import count_weights
+from polardesign._spectrum.threads import Effort
+
+_GENERATION = 48
+_ELITE = 8
+_COUNT_STEPS = 30_000_000
+_MOST_REMEMBERED = 200_000
+
+
+def distance_of(code: Code) -> Spectrum:
+    return count_weights(code, None, Effort(step_limit=_COUNT_STEPS))
+
+
+def merit(spectrum: Spectrum) -> tuple[int, float]:
+    """Smaller is better. A code that was too costly to count ranks last, since nothing exact is known."""
+    return (0, 0) if spectrum.d_min is None else (-spectrum.d_min, spectrum.A_dmin or 0)
+
+
+class WeightSearch:
+    """Keep the best few codes; try small changes to them, and fresh polynomials."""
+
+    def __init__(self, space: Space, budget: Budget, workers: Workers, random: np.random.Generator) -> None:
+        self.space, self.budget, self.workers, self.random = space, budget, workers, random
+        self.elite: list[Spectrum] = []
+        self._seen: set[int] = set()
+
+    def add(self, spectrum: Spectrum) -> None:
+        if self.space.allows(spectrum.code) and all(merit(spectrum) != merit(other) for other in self.elite):
+            self.elite = sorted([*self.elite, spectrum], key=merit)[:_ELITE]
+
+    def run(self, show: Callable[[], None]) -> None:
+        designed = self.space.designed([self.space.ranking], DEFAULT_DESIGN_SNR)
+        self._try(sorted(designed, key=lambda code: (-lightest_row_weight(code), code.crc_bits)), show)
+        barren = 0
+        while barren < 3 and self.budget.candidates_left(1) and not self.budget.spent(1):
+            barren = 0 if self._try([self._variant() for _ in range(_GENERATION)], show) else barren + 1
+
+    def _try(self, codes: list[Code], show: Callable[[], None]) -> bool:
+        if len(self._seen) > _MOST_REMEMBERED:
+            self._seen.clear()
+        fresh = [code for code in dict.fromkeys(codes) if _fingerprint(code) not in self._seen]
+        fresh = fresh[: self.budget.candidates_left(len(fresh))]
+        self._seen.update(map(_fingerprint, fresh))
+        futures = [self.workers.submit(distance_of, code) for code in fresh]
+        for future in futures:
+            if self.budget.spent(1):
+                future.cancel()
+            else:
+                self.add(self.workers.result(future, show))
+                self.budget.candidates_used += 1
+                show()
+        return bool(fresh)
+
+    def _variant(self) -> Code:
+        code = self.elite[self.random.integers(len(self.elite))].code
+        if self.space.profile is None and not code.mask.all() and self.random.random() < 0.3:
+            return self._swapped(code)
+        for _ in range(self.random.geometric(0.6)):
+            code = self.space.with_new_precoder(code, self.random, nearby=self.random.random() < 0.7)
+        return code
+
+    def _swapped(self, code: Code) -> Code:
+        """Trade a row for a frozen one that is as heavy as any."""
+        frozen = np.flatnonzero(~code.mask)
+        ones = np.bitwise_count(frozen)
+        info = np.flatnonzero(code.mask)
+        joining = self.random.choice(frozen[ones >= min(ones.max(), np.bitwise_count(info).min())])
+        info[self.random.integers(len(info))] = joining
+        return Code(code.N, info, code.pac, code.crc, design={"method": "optimize"})
+
+
+def _fingerprint(code: Code) -> int:
+    """Unlike a string's hash, an integer's is the same in every process."""
+    return hash((code.info, int(code.pac or "0", 2), int(code.crc or "0", 16)))

@@ -1,0 +1,76 @@
+"""Turn the estimates into error rates, by Poisson regression on what has been simulated."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from polardesign._results import Point
+from polardesign._search.estimates import Features
+from polardesign._types import Floats
+
+# Prior deviations of each fit's intercept and slopes.
+_WRONG_WORD_SPREAD = np.array([1.0, 0.15])
+_LOST_PATH_SPREAD = np.array([2.0, 0.5, 0.4])
+_TRUSTED_ERRORS = 60
+
+
+@dataclass(frozen=True)
+class Model:
+    """ln(rate) is linear in the features: one line for wrong words, and one for lost paths."""
+
+    wrong_word: Floats
+    lost_path: Floats
+
+    @classmethod
+    def prior(cls, list_size: int) -> Self:
+        """Exact for SC, and about right for longer lists."""
+        bits = math.log2(list_size)
+        return cls(np.array([-0.3, 1.0]), np.array([-1.2 * bits, min(2.0, 0.3 * bits), 1.0]))
+
+    def log_rate(self, features: Features) -> Floats:
+        wrong, lost = _columns(features)
+        return np.logaddexp(wrong @ self.wrong_word, lost @ self.lost_path)
+
+    def fitted(self, features: Features, points: list[Point]) -> Self:
+        """Poor codes and much-measured ones count for less, since the fit matters only near the best."""
+        frames, errors, wrong_words = np.array([[p.frames, p.block_errors, p.ml_errors] for p in points], float).T
+        rates = (errors + 1) / (frames + 1)
+        weight = np.minimum(1, _TRUSTED_ERRORS / (errors + 1)) * np.minimum(1, 3 * rates.min() / rates)
+        wrong, lost = _columns(features)
+        return replace(
+            self,
+            wrong_word=_fit(wrong, wrong_words * weight, frames * weight, self.wrong_word, _WRONG_WORD_SPREAD),
+            lost_path=_fit(lost, (errors - wrong_words) * weight, frames * weight, self.lost_path, _LOST_PATH_SPREAD),
+        )
+
+    def jittered(self, features: Features, random: np.random.Generator) -> Self:
+        """A plausible other model, which agrees with this one at ``features`` but for the balance."""
+        tilt = np.append(0, random.normal(0, 0.4, 2))
+        lost_path = np.append(self.lost_path[0], np.maximum(self.lost_path[1:] + tilt[1:], 0))
+        lost_path[0] += _columns(features)[1][0] @ (self.lost_path - lost_path) + random.normal(0, 0.5)
+        return replace(self, lost_path=lost_path)
+
+
+def _columns(features: Features) -> tuple[Floats, Floats]:
+    ones = np.ones_like(features.union)
+    return np.stack([ones, features.union], axis=1), np.stack([ones, features.rivals, features.sc], axis=1)
+
+
+def _fit(columns: Floats, counts: Floats, exposure: Floats, prior: Floats, spread: Floats) -> Floats:
+    """The posterior mode, by damped Newton steps. Slopes turn about the data's centre, and stay positive."""
+    centre = np.average(columns, axis=0, weights=counts + 1e-9)
+    centre[0] = 0
+    centred = np.clip(columns - centre, -40, 40)
+    start = np.append(prior[0] + centre @ prior, prior[1:])
+    start[0] = np.clip(start[0], -40, 0)
+    values = start.copy()
+    for _ in range(40):
+        expected = exposure * np.exp(np.minimum(centred @ values, 0))
+        gradient = centred.T @ (counts - expected) - (values - start) / spread**2
+        step = np.linalg.solve(centred.T * expected @ centred + np.diag(spread**-2.0), gradient)
+        values += step / max(1, np.abs(step).max())
+    values[1:] = np.maximum(values[1:], 0)
+    values[0] -= centre @ values
+    return values
