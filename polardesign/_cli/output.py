@@ -70,6 +70,16 @@ class Output:
         if path is not None:
             check_writable(path)
 
+    def check_beside(self, picture: str | None, run: str | None = None) -> None:
+        """Check a command's other files. One result must not overwrite another, least of all a saved run."""
+        named = [os.path.realpath(path) for path in (self.output, picture, run) if path is not None]
+        if len(set(named)) < len(named):
+            raise InputError("two of -o, --save and --plot name one file; give each its own")
+        if picture is not None:
+            if Path(picture).suffix.lower() not in _PICTURE_ENDINGS:
+                raise InputError(f"{quoted(picture)} is not a picture's name; end it with .png, .svg or .pdf")
+            check_writable(picture)
+
     def emit(
         self,
         document: Callable[[], Json],
@@ -140,7 +150,7 @@ class PictureOutput(Output):
 
     def __post_init__(self) -> None:
         if Path(self.output or "").suffix.lower() in _PICTURE_ENDINGS:
-            check_picture(self.output)
+            check_writable(str(self.output))
             vars(self).update(_picture=self.output, output=None)
         super().__post_init__()
 
@@ -153,20 +163,6 @@ def _joined(tables: Sequence[Table]) -> Table:
     return replace(
         tables[0], rows=[row for table in tables if table.columns == tables[0].columns for row in table.rows]
     )
-
-
-def check_picture(path: str | None) -> None:
-    if path is not None:
-        if Path(path).suffix.lower() not in _PICTURE_ENDINGS:
-            raise InputError(f"{quoted(path)} is not a picture's name; end it with .png, .svg or .pdf")
-        check_writable(path)
-
-
-def check_distinct(*paths: str | None) -> None:
-    """One result must not overwrite another, least of all a saved run."""
-    named = [os.path.realpath(path) for path in paths if path is not None]
-    if len(set(named)) < len(named):
-        raise InputError("two of -o, --save and --plot name one file; give each its own")
 
 
 def report_even_if_interrupted(work: Callable[[], Result], report: Callable[[Result], None]) -> Result:

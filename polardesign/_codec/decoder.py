@@ -29,6 +29,11 @@ def decode(code: Code, llr: ArrayLike, list_size: int = DEFAULT_LIST, *, adaptiv
     if np.isnan(received).any():
         raise InputError("llr holds NaN; give 0 for a position about which nothing is known")
     frames = np.clip(received.reshape(-1, code.N).astype(float), -_CERTAIN, _CERTAIN)
+    return decode_batch(code, frames, sizes)[0].reshape(*received.shape[:-1], code.K)
+
+
+def decode_batch(code: Code, frames: Array, sizes: list[int]) -> tuple[Array, Array]:
+    """Each frame's payload, and whether it passed the CRC."""
     payloads = np.zeros((len(frames), code.K), np.uint8)
     passed = np.zeros(len(frames), bool)
     for size in sizes:
@@ -37,7 +42,7 @@ def decode(code: Code, llr: ArrayLike, list_size: int = DEFAULT_LIST, *, adaptiv
         for first in range(0, len(pending), step):
             batch = pending[first : first + step]
             payloads[batch], passed[batch] = _ListDecoder(code, size, len(batch)).run(frames[batch])
-    return payloads.reshape(*received.shape[:-1], code.K)
+    return payloads, passed
 
 
 def list_sizes(code: Code, list_size: int, adaptive: bool) -> list[int]:

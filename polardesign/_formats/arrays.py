@@ -1,19 +1,22 @@
 """numpy's .npy and MATLAB's .mat. Sizes are checked before anything is loaded, and nothing is unpickled."""
 
 import io
+import json
 import math
+import sys
 import warnings
 from dataclasses import replace
-from typing import Any
+from pathlib import Path
 
 import numpy as np
 
 from polardesign._errors import InputError
+from polardesign._formats.json_text import fields_of
 from polardesign._formats.listing import Listing, listing_of_array, listing_of_fields
 from polardesign._limits import MAX_N
 
 NPY_MARK = b"\x93NUMPY"
-_MAT_CLASSES = ("double", "single", "logical", "char", "int", "uint")
+_MAT_SECONDS = 60
 
 
 def is_mat(content: bytes) -> bool:
@@ -39,20 +42,14 @@ def listing_of_npy(content: bytes) -> Listing:
 def listing_of_mat(content: bytes) -> Listing:
     if content.startswith(b"MATLAB 7.3"):
         raise InputError("it is a version 7.3 .mat file; save it again with save(..., '-v7')")
-    from scipy.io import loadmat, whosmat
+    import subprocess
 
+    child = [sys.executable, "-P", str(Path(__file__).with_name("mat_child.py")), str(2 * MAX_N)]
     try:
-        with warnings.catch_warnings(action="ignore"):
-            names = [
-                name
-                for name, shape, kind in whosmat(io.BytesIO(content))
-                if kind.startswith(_MAT_CLASSES) and math.prod(shape) <= 2 * MAX_N
-            ]
-            variables = loadmat(io.BytesIO(content), variable_names=names)
-            fields: dict[str, Any] = {name.lower(): variables[name] for name in names}
-    except Exception:  # so does scipy's
+        answer = subprocess.run(child, input=content, capture_output=True, check=True, timeout=_MAT_SECONDS).stdout
+    except subprocess.SubprocessError:
         raise InputError("it is a damaged .mat file; save it again") from None
-    for name, value in fields.items():
-        if value.dtype.kind == "U":
-            fields[name] = "".join(value.ravel().tolist()) or None
-    return listing_of_fields(fields)
+    variables = fields_of(json.loads(answer), "the file")
+    return listing_of_fields(
+        {name: np.array(value) if isinstance(value, list) else value for name, value in variables.items()}
+    )

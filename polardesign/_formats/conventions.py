@@ -23,6 +23,7 @@ _MEANINGS = {
     "bit_reversed": ("in natural order", "in bit-reversed order"),
 }
 _CLEARLY_BETTER = 4
+_SHORTEST_TELLING = 8  # up to this N, counting order is a fair sequence
 
 
 @dataclass(frozen=True)
@@ -170,6 +171,8 @@ def read_sequence(listing: Listing, conventions: Conventions, source: str) -> In
 
 def _check_sequence(order: Ints, conventions: Conventions, source: str) -> None:
     rank = np.argsort(order)
+    if len(order) > _SHORTEST_TELLING and is_counter(order):
+        warn(f"{source}: the sequence only counts from 0 to N-1; check that its column of indices is there")
     fewest, remedy = min(
         (order_violations(-rank), "choose its direction with --read-as worst-first or best-first"),
         (

@@ -15,7 +15,9 @@ _STRING = r'"(?:[^"\\\n]|\\.)*+"?'
 
 
 def without_comments(text: str) -> str:
-    return re.sub(rf"({_STRING})|(?:#|%|//).*|(?s:/\*.*?(?:\*/|\Z))", r"\1", text)
+    """A spreadsheet's error value, such as #N/A, is a lost number rather than a comment."""
+    comment = r"(?:#(?!N/A|[A-Z/0]+[!?])|%|//|```|^sep=(?=.\r?$))[^\r\n]*|(?s:/\*.*?(?:\*/|\Z))"
+    return re.sub(rf"({_STRING})|{comment}", r"\1", text, flags=re.MULTILINE)
 
 
 def parse_json(text: str) -> Any:
@@ -36,7 +38,12 @@ def fields_of(document: object, what: str) -> Json:
     """An object's fields under lower-case keys."""
     if not isinstance(document, dict):
         raise InputError(f"{what} is {quoted(document)}; it must be a JSON object")
-    return _unique_keys([(key.strip().lower(), value) for key, value in document.items()])
+    return _unique_keys([(key.strip().lower(), whole_if_it_is(value)) for key, value in document.items()])
+
+
+def whole_if_it_is(value: Any) -> Any:
+    """MATLAB and spreadsheets write 64 as 64.0."""
+    return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 def check_format(fields: Json, name: str, version: int) -> None:

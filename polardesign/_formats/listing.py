@@ -9,6 +9,7 @@ import numpy as np
 
 from polardesign._code import index_array
 from polardesign._errors import InputError, quoted
+from polardesign._formats.json_text import whole_if_it_is
 from polardesign._limits import MAX_N, code_length, whole_number
 from polardesign._types import Array, Ints, Json
 
@@ -72,7 +73,7 @@ def listing_of_fields(fields: Mapping[str, Any]) -> Listing:
     name = _chosen_name(lists)
     listing = replace(listing_of_array(lists[name]), frozen=says_frozen(name))
     length, size, pac, crc, one_based, bit_reversed = (_scalar(fields.get(key)) for key in _SCALARS)
-    others = [value.ravel() for key, value in lists.items() if says_frozen(key)]
+    others = [value.ravel() for key, value in lists.items() if says_frozen(key) and value.size > 1]
     if listing.frozen is False and len(others) == 1 and listing.numbers.max(initial=0) > 1:
         both = np.sort(np.concatenate([listing.numbers, index_array(others[0].tolist())]))
         if not is_counter(both) or length not in (None, len(both)):
@@ -109,4 +110,4 @@ def _chosen_name(lists: Mapping[str, Array]) -> str:
 def _scalar(value: Any) -> Any:
     if isinstance(value, np.ndarray):
         value = value.item() if value.size == 1 else value.ravel().tolist() or None
-    return int(value) if isinstance(value, float) and value.is_integer() else value
+    return whole_if_it_is(value)

@@ -107,6 +107,7 @@ class _Contents:
                 except InputError:
                     self.torn = number == lines[-1][0] and (self.started or _HEADER.decode().startswith(line))
                     if self.torn:
+                        log.info("line %d of the saved run is torn, so the counts before it are used", number)
                         return
                     if self.started:
                         raise InputError("it is damaged; delete that line, and the rest will be read") from None
@@ -160,7 +161,6 @@ class RunFile:
             if b"\0" in content:
                 raise InputError("it was saved again as UTF-16; convert it to UTF-8 to extend it")
         if self._contents.torn:
-            log.info("%s: dropped a torn last line", file.name)
             content = content[: content.rstrip().rfind(b"\n") + 1]
         file.truncate(len(content))
         ending = b"\n" if content and not content.endswith(b"\n") else b""

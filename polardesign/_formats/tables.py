@@ -59,20 +59,13 @@ def _role_listing(columns: dict[str, list[str]], role: str, index: str | None) -
 
 
 def _columns(lines: list[str]) -> dict[str, list[str]] | None:
+    """The cells under each name of the first line that is a header."""
     for place, line in enumerate(lines[: min(_TITLE_LINES, len(lines) - 1)]):
         delimiter = next((mark for mark in ";\t,|" if mark in line), None)
         names, first_row = _cells(lines[place : place + 2], delimiter)
-        if any(map(is_numeric, names)) or "=" in line:
-            continue
-        known = any(_INDEX.fullmatch(_key(name)) or _RANK.fullmatch(_key(name)) for name in names)
-        filled = sum(map(bool, first_row))
-        wide = filled > 2 and not known and sum(says_frozen(name) is not None for name in names) != 1
-        is_title = filled < 2 or wide or sum(map(bool, names)) < filled - 1
-        if len(names) != len(first_row) or is_title or not any(map(is_numeric, first_row)):
+        if "=" in line or not _is_header(names, first_row, delimiter):
             continue
         rows = _cells(lines[place + 1 :], delimiter)
-        if not known and delimiter is None and filled > 2:
-            continue
         if any(len(row) != len(names) for row in rows):
             raise InputError(f"not every row has the header's {len(names)} columns; complete the table")
         keys = [_key(name) or f"column_{number}" for number, name in enumerate(names, 1)]
@@ -80,6 +73,20 @@ def _columns(lines: list[str]) -> dict[str, list[str]] | None:
             raise InputError("two columns have one name; keep one of them")
         return {key: list(cells) for key, cells in zip(keys, zip(*rows, strict=True), strict=True) if any(cells)}
     return None
+
+
+def _is_header(names: list[str], first_row: list[str], delimiter: str | None) -> bool:
+    """A title has words where a header has names, so it takes known names, or a close fit to the next row."""
+    if any(map(is_numeric, names)):
+        return False
+    keys = [_key(name) for name in names]
+    indexed = any(map(_INDEX.fullmatch, keys))
+    described = any(_RANK.fullmatch(key) or key in ("info", "frozen", "mask") for key in keys)
+    if indexed and described and (delimiter or len(names) == len(first_row)):
+        return True
+    filled, named = sum(map(bool, first_row)), sum(map(bool, names))
+    fits = len(names) == len(first_row) and 2 <= filled <= named + 1 and any(map(is_numeric, first_row))
+    return fits and (filled == 2 or (delimiter is not None and (indexed or described)))
 
 
 def _cells(lines: list[str], delimiter: str | None) -> list[list[str]]:

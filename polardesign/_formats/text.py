@@ -16,7 +16,8 @@ from polardesign._types import Ints
 
 Line = tuple[int, str]
 
-_LABEL = re.compile(r"(?<![\w.])([A-Za-z_]\w{0,60}) ?[=:]")
+_LABEL = re.compile(r"(^[A-Za-z_][A-Za-z_ ]{0,40}[A-Za-z]|(?<![\w.])[A-Za-z_]\w{0,60}) *[=:]")
+_LOST_NUMBER = re.compile(r"#.*|[+-]?(nan|inf|infinity|n/?a|null|none)", re.IGNORECASE)
 _WRAPPERS = re.compile(r"(np\.|numpy\.)?\barray\(|dtype=[\w.]+|\.\.\.\s*$")
 _CHANNELS = ("awgn", "bec", "bsc")
 _MOST_TITLE_LINES = 100
@@ -35,7 +36,8 @@ def _listing_of_lines(lines: list[Line]) -> Listing:
     """Gather the numbers under the names that they are assigned to; "" names those with none."""
     rows: dict[str, list[list[int]]] = {}
     words: dict[str, Any] = {}
-    name, heading = "", ""
+    headings: list[str] = []
+    name, total = "", 0
     for place, (number, raw_line) in enumerate(lines):
         line = _WRAPPERS.sub(" ", raw_line).strip()
         if not rows and (channels := _best_channels(lines[place : place + 3], lines[place + 3 :])):
@@ -52,29 +54,37 @@ def _listing_of_lines(lines: list[Line]) -> Listing:
                         raise InputError(f"{quoted(label)} is given twice; keep one")
                     if items or label or "[" in line:
                         rows.setdefault(key, []).append(_numbers(items))
-                    # A lone named number, such as N = 64, does not run on into the next line.
-                    name = "" if label and len(items) == 1 and "[" not in line else key
-                elif not rows.get(name) and place < _MOST_TITLE_LINES and _is_title(items):
-                    heading = line
+                        total += len(rows[key][-1])
+                    if total > 2 * MAX_N:
+                        raise InputError(f"it holds over {MAX_N} numbers, the largest N; give one list of indices")
+                    # N = 64, or a date in a title, must not run on into the list below it.
+                    runs_on = not label or not items or "[" in line or (len(items) > 1 and says_frozen(key) is not None)
+                    name = key if runs_on else ""
+                elif not rows.get(name) and place < _MOST_TITLE_LINES and _is_title(items, line):
+                    headings.append(line)
                 else:
                     expand_items(items)
-    if heading and rows:
-        log.info("skipped the heading %s", quoted(heading))
     if not any(key not in ("n", "k") for key in rows):
         raise InputError("it holds no list of numbers; give indices such as 15,23,26-31, a mask or a code file")
     fields = {key: _array(numbers) for key, numbers in rows.items()}
     listing = listing_of_fields(fields | words)
-    if listing.frozen is None and len(split_items(heading)) == 1:
-        return replace(listing, frozen=says_frozen(heading))
+    if headings:
+        log.info("skipped the heading %s", ", ".join(map(quoted, dict.fromkeys(headings))))
+        if listing.frozen is None and len(split_items(headings[-1])) <= 2:
+            return replace(listing, frozen=says_frozen(headings[-1]))
     return listing
 
 
-def _is_title(items: list[str]) -> bool:
+def _is_title(items: list[str], line: str) -> bool:
     """A mistyped line of numbers must not pass for a title, or its indices would be lost."""
+    if any(map(_LOST_NUMBER.fullmatch, items)):
+        return False
+    if not any(map(str.isdigit, "".join(items))):
+        return True
     numbers = sum(map(is_numeric, items))
     words = sum(bool(re.search(r"[^\W\d_]{2}", item)) and not is_numeric(item) for item in items)
-    has_digits = any(map(str.isdigit, "".join(items)))
-    return not has_digits or (words > 0 and numbers <= 2 * words and not is_numeric(items[0]))
+    starts_well = not is_numeric(items[0]) or re.match(r"\(\d+, ?\d+\) ", line) is not None
+    return words > 0 and numbers <= 2 * words and starts_well
 
 
 def _numbers(items: list[str]) -> list[int]:
@@ -90,8 +100,6 @@ def _numbers(items: list[str]) -> list[int]:
 
 def _array(rows: list[list[int]]) -> Ints:
     """Rows of two numbers are a table if one column only counts them; any other rows are one long list."""
-    if sum(map(len, rows)) > 2 * MAX_N:
-        raise InputError(f"it holds over {MAX_N} numbers, the largest N; give one list of indices")
     rows = [row for row in rows if row]
     flat = np.array([number for row in rows for number in row], np.int64)
     if len(rows) > 1 and all(len(row) == 2 for row in rows) and (is_counter(flat[::2]) or is_counter(flat[1::2])):

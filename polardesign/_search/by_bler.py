@@ -20,6 +20,7 @@ _COUNT_STEPS = 1_000_000
 _PRIOR_ERRORS = 16  # the model's word on a code weighs as much as this many simulated errors
 _HEATS = (0.125, 1, 4, 12, 32, 80)  # errors that the leader is expected to make by each heat's end
 _LEAST_TOLL, _MOST_TOLL = 0.01, 2.0
+_PATIENCE = 40  # generations in which no new profile has led
 _FINALISTS = 8
 _MOST_FINAL_ERRORS = 3000
 
@@ -34,12 +35,13 @@ class BlerSearch:
         self.estimator = Estimator(space.ranking.m, space.K / space.N, ebn0_db, heaviest)
         self.prior = self.model = Model.prior(bench.list_size)
         self.features: dict[Code, Features] = {}
+        self.predicted: dict[Code, float] = {}
         for code in known:
-            self.features[code] = self._screened(code)
+            self._admit(code, self._screened(code))
 
     def standings(self) -> list[Code]:
         """The allowed codes, best first. A little-measured code is ranked by a cautious guess."""
-        allowed = [code for code in list(self.features) if self.space.allows(code)]
+        allowed = [code for code in self.features if self.space.allows(code)]
         return sorted(allowed, key=lambda code: self._rate(code, 1.0))
 
     def start(self, until: float) -> None:
@@ -62,9 +64,12 @@ class BlerSearch:
 
     def explore(self, until: float) -> None:
         """Move from the best codes, the more boldly the fewer new profiles that finds."""
-        boldness = _LEAST_TOLL
+        boldness, leaders = _LEAST_TOLL, []
         while boldness < _MOST_TOLL and self.budget.candidates_left(1) and not self.budget.spent(until):
             standings = self.standings()
+            leaders.append(standings[0].info)
+            if set(leaders) == set(leaders[:-_PATIENCE]):
+                break
             starts = [standings[min(len(standings), int(self.random.geometric(0.25))) - 1] for _ in range(_GENERATION)]
             moved = [self._moved(code, boldness, until) for code in starts]
             new_profiles = {code.info for code in moved} - {code.info for code in standings}
@@ -106,11 +111,15 @@ class BlerSearch:
             options = {code: self._screened(code) for code in [profile, *others] if code not in self.features}
             if options:
                 code = min(options, key=lambda option: options[option].union[0])
-                self.features[code] = options[code]
+                self._admit(code, options[code])
                 self.budget.candidates_used += 1
                 field.append(code)
         self._race(field, until)
         return bool(field)
+
+    def _admit(self, code: Code, features: Features) -> None:
+        self.predicted[code] = float(self.model.rate(features)[0])
+        self.features[code] = features
 
     def _screened(self, code: Code) -> Features:
         features = self.estimator.features(code.mask[None], code)
@@ -139,15 +148,16 @@ class BlerSearch:
         if self.track.points:
             features = _stacked([self.features[code] for code in self.track.points])
             self.model = self.prior.fitted(features, list(self.track.points.values()))
+            rates = self.model.rate(_stacked(list(self.features.values())))
+            self.predicted = dict(zip(self.features, rates.tolist(), strict=True))
 
     def _rate(self, code: Code, deviations: float = 0.0) -> float:
         """The error rate that the model and the code's own count suggest together."""
         point = self.track.point(code)
-        predicted = math.exp(min(0.0, max(-200.0, self.model.log_rate(self.features[code])[0])))
         errors = _PRIOR_ERRORS + point.block_errors
         # A count far above the prediction shows the model wrong about this code.
         least = (point.block_errors - 2 * math.sqrt(point.block_errors)) / max(1, point.frames)
-        rate = max(errors / (_PRIOR_ERRORS / predicted + point.frames), least)
+        rate = max(errors / (_PRIOR_ERRORS / self.predicted[code] + point.frames), least)
         return rate * math.exp(deviations / math.sqrt(errors))
 
 

@@ -33,6 +33,9 @@ class Model:
         wrong, lost = _columns(features)
         return np.logaddexp(wrong @ self.wrong_word, lost @ self.lost_path)
 
+    def rate(self, features: Features) -> Floats:
+        return np.asarray(np.exp(np.clip(self.log_rate(features), -200, 0)))
+
     def fitted(self, features: Features, points: list[Point]) -> Self:
         """Poor codes and much-measured ones count for less, since the fit matters only near the best."""
         frames, errors, wrong_words = np.array([[p.frames, p.block_errors, p.ml_errors] for p in points], float).T

@@ -42,9 +42,12 @@ class Track:
     def advance(self, codes: Sequence[Code], frames: float, until: float) -> bool:
         """Bring each code up to ``frames``. Return False if the budget's share ``until`` cut that short."""
         budget, workers = self.bench.budget, self.bench.workers
-        allowance = budget.frames_left(until) / max(1, len(codes))
         ceiling = frames if budget.seconds or budget.frames else min(frames, _MOST_FRAMES)
-        stops = {code: int(min(ceiling, self.point(code).frames + allowance)) for code in codes}
+        stops, left = {}, budget.frames_left(until)
+        for served, code in enumerate(codes):
+            done = self.point(code).frames
+            stops[code] = max(done, int(min(ceiling, done + left / (len(codes) - served))))
+            left -= stops[code] - done
         tasks = self._tasks(stops)
         running: deque[tuple[Code, Future[Failures]]] = deque()
         try:

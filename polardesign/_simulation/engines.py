@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from polardesign._code import Code, payload_mask
-from polardesign._codec.decoder import decode, list_sizes
+from polardesign._codec.decoder import decode_batch, list_sizes
 from polardesign._codec.encoder import encode, pack_bits
 from polardesign._simulation.noise import gaussian_noise, random_words
 from polardesign._types import Ints, Mask
@@ -61,15 +61,15 @@ def warm_up(engine: str) -> None:
 
 def _plain(trial: Trial, frames: Ints) -> tuple[Ints, Mask]:
     """Send random messages. The noise takes each symbol's sign, so both engines face the same frame."""
-    code = trial.code
+    code, sizes = trial.code, list_sizes(trial.code, trial.list_size, trial.adaptive)
     wrong_bits, more_likely = [], []
     for batch in np.array_split(frames, -(-len(frames) * code.N // _SAMPLES_AT_ONCE)):
         messages = random_words(trial.key ^ 1 << 63, batch, code.K) >> 63
         symbols = 1 - 2.0 * encode(code, messages)
         received = symbols * (1 + trial.sigma * gaussian_noise(trial.key, batch, code.N))
-        decoded = decode(code, 2 * received / trial.sigma**2, trial.list_size, adaptive=trial.adaptive)
+        decoded, passed = decode_batch(code, 2 * received / trial.sigma**2, sizes)
         wrong_bits.append(np.count_nonzero(decoded != messages, axis=1))
-        more_likely.append((received * (1 - 2.0 * encode(code, decoded) - symbols)).sum(axis=1) > 0)
+        more_likely.append(passed & ((received * (1 - 2.0 * encode(code, decoded) - symbols)).sum(axis=1) > 0))
     return np.concatenate(wrong_bits), np.concatenate(more_likely)
 
 

@@ -1,6 +1,6 @@
 from polardesign._bounds import bounds
 from polardesign._cli.options import AllWeights, CodeFile, CodeOptions, Jobs, MaxWeight, Timeout
-from polardesign._cli.output import Output, Plot, check_picture, report_even_if_interrupted, status_of
+from polardesign._cli.output import Output, Plot, report_even_if_interrupted, status_of
 from polardesign._cli.simulation_options import Snr
 from polardesign._cli.streams import showing_progress
 from polardesign._report.spectra import bounds_table
@@ -28,7 +28,7 @@ def command(
     Example:
       polardesign bounds --N 256 --K 128 --snr 1,2,3
     """
-    check_picture(plot)
+    out.check_beside(plot)
     code = options.code(file)
 
     def work() -> Bounds:

@@ -4,7 +4,7 @@ from typing import Annotated
 from typer import Option
 
 from polardesign._cli.options import CodeFiles, CodeOptions, Jobs, Timeout
-from polardesign._cli.output import Output, Plot, check_distinct, check_picture, report_even_if_interrupted, status_of
+from polardesign._cli.output import Output, Plot, report_even_if_interrupted, status_of
 from polardesign._cli.simulation_options import SimulationOptions, WithBounds, draw_curves
 from polardesign._cli.streams import showing_progress
 from polardesign._code import Code
@@ -49,8 +49,7 @@ def command(
         raise InputError("--plot and --save are for simulated curves; add --snr, as in --snr 1:0.5:4")
     if paper and (files or options.info):
         raise InputError("--paper computes Table I's own codes; drop it, or drop the files and --info")
-    check_picture(plot)
-    check_distinct(out.output, simulation.save, plot)
+    out.check_beside(plot, simulation.save)
     target = real_number(target_bler, "--target-bler", 0, 1, closed=False)
     codes = options.codes(files) if files or options.info is not None else _table(options, paper, polar)
 

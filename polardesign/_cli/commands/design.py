@@ -1,5 +1,5 @@
 from polardesign._cli.options import CodeFile, CodeOptions
-from polardesign._cli.output import CodeOutput, Plot, check_picture
+from polardesign._cli.output import CodeOutput, Plot
 from polardesign._cli.streams import showing_progress
 from polardesign._code import Code
 from polardesign._construction.designing import Recipe, reliability
@@ -25,7 +25,7 @@ def command(file: CodeFile = None, *, options: CodeOptions, plot: Plot = None, o
       polardesign design --N 128 --K 64 --pac 1011011 -o code.json
       polardesign design code.json --one-based -o code.mat
     """
-    check_picture(plot)
+    out.check_beside(plot)
     ranking = options.ranking(options.size()) if file is None and options.info is None else None
     code = options.designed(ranking) if file is None else options.loaded(file)
     if out.holds_code:

@@ -3,7 +3,7 @@ from typing import Annotated
 from typer import Option
 
 from polardesign._cli.options import AllWeights, CodeFile, CodeOptions, Jobs, MaxWeight, Timeout
-from polardesign._cli.output import Output, Plot, check_picture, report_even_if_interrupted, status_of
+from polardesign._cli.output import Output, Plot, report_even_if_interrupted, status_of
 from polardesign._cli.streams import showing_progress
 from polardesign._report.spectra import breakdown_table, weight_table
 from polardesign._results import Spectrum
@@ -32,7 +32,7 @@ def command(
       polardesign enumerate --N 64 --K 32 --method reliability --all
       polardesign design --N 128 --K 64 --pac 1011011 --json | polardesign enumerate - --max-weight 20
     """
-    check_picture(plot)
+    out.check_beside(plot)
     code = options.code(file)
 
     def count() -> Spectrum:

@@ -3,7 +3,7 @@ from typing import Annotated
 
 from typer import Option
 
-from polardesign._cli.output import Output, Plot, check_picture
+from polardesign._cli.output import Output, Plot
 from polardesign._errors import InputError, quoted
 from polardesign._limits import MAX_DRAWN_MONOMIALS, MAX_M, whole_number
 from polardesign._monomials import Monomial, genz
@@ -27,7 +27,7 @@ def command(
       polardesign genz --m 6 --degree 2 --plot diagram.pdf
       polardesign genz --m 7 --young x0x3x5
     """
-    check_picture(plot)
+    out.check_beside(plot)
     monomial = None if young is None else _monomial(young, whole_number(m, "--m", 1, MAX_M))
     if monomial and degree not in (None, monomial.degree):
         raise InputError(f"{monomial} has degree {monomial.degree}, but --degree is {degree}; drop --degree")

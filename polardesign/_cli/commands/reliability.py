@@ -3,7 +3,7 @@ from typing import Annotated
 from typer import Option
 
 from polardesign._cli.options import SequenceOptions
-from polardesign._cli.output import Output, Plot, check_picture
+from polardesign._cli.output import Output, Plot
 from polardesign._reliability.overlap import weight_classes
 from polardesign._reliability.ranking import checked_beta
 from polardesign._report.structure import channel_table, overlap_table, reliability_json
@@ -26,7 +26,7 @@ def command(
       polardesign reliability --N 256 --overlap --plot overlap.pdf
       polardesign reliability --N 64 --sequence ga --design-snr 3 -o sequence.csv
     """
-    check_picture(plot)
+    out.check_beside(plot)
     ranking, beta = options.ranking(options.size()), checked_beta(options.beta)
     classes = weight_classes(ranking.m, beta)
     out.emit(

@@ -1,5 +1,5 @@
 from polardesign._cli.options import CodeFiles, CodeOptions, Jobs
-from polardesign._cli.output import Output, Plot, check_distinct, check_picture, report_even_if_interrupted
+from polardesign._cli.output import Output, Plot, report_even_if_interrupted
 from polardesign._cli.simulation_options import SimulationOptions, WithBounds, draw_curves
 from polardesign._cli.streams import showing_progress
 from polardesign._report.curves import curve_tables, curves_json
@@ -26,8 +26,7 @@ def command(
       polardesign simulate --N 128 --K 64 --pac 1011011 --snr 1:0.5:3 --save run.jsonl
       polardesign simulate code.json --snr 2,3 --list 8 --errors 200 --plot bler.pdf
     """
-    check_picture(plot)
-    check_distinct(out.output, simulation.save, plot)
+    out.check_beside(plot, simulation.save)
     codes = options.codes(files)
 
     def work() -> list[Curve]:

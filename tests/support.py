@@ -1,0 +1,95 @@
+"""Plain references, written from the definitions, and small helpers."""
+
+import json
+import os
+import shutil
+import sys
+import time
+from collections import Counter
+from functools import reduce
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from polardesign import Code, Monomial
+
+ROOT = Path(__file__).parent.parent
+PROGRAM = [sys.executable, "-m", "polardesign"]
+ENVIRONMENT = os.environ | {"PYTHONPATH": str(ROOT)}
+KINDS = ("polar", "pac", "crc", "crc-pac")
+
+
+def reference(name):
+    return json.loads((ROOT / "tests" / "data" / f"{name}.json").read_text())
+
+
+def need(tool):
+    if shutil.which(tool) is None:
+        assert not os.environ.get("POLARDESIGN_REQUIRE_TOOLS"), f"{tool} is not installed"
+        pytest.skip(f"{tool} is not installed")
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def counts(point):
+    return point.frames, point.block_errors, point.bit_errors, point.ml_errors
+
+
+def reed_muller(r, m, pac=None):
+    return Code(1 << m, [row for row in range(1 << m) if row.bit_count() >= m - r], pac)
+
+
+def random_code(random, kind, m, most_payload, lightest=0):
+    """Random rows with at least ``lightest`` one bits, under a random precoder of that kind."""
+    rows = [row for row in range(1 << m) if row.bit_count() >= lightest]
+    degree = int(random.integers(1, min(7, len(rows)))) if "crc" in kind else 0
+    size = int(random.integers(1, min(most_payload, len(rows) - degree) + 1)) + degree
+    taps = "1" + "".join(random.choice(["0", "1"], random.choice([1, 3, 6, 35, 62]))) + "1"
+    crc = 1 << degree | int(random.integers(1 << degree)) | 1
+    return Code(
+        1 << m, random.choice(rows, size, replace=False), taps if "pac" in kind else None, crc if degree else None
+    )
+
+
+def random_decreasing_code(random, m, r):
+    monomials = [Monomial(index, m) for index in range(1 << m)]
+    tops = [random.choice([f for f in monomials if f.degree == degree]) for degree in (r, r, r - 1)]
+    return Code(1 << m, [f.index for f in monomials if any(f.precedes(top) for top in tops)])
+
+
+def plain_encode(code, payload):
+    message = list(payload)
+    if code.crc:
+        divisor = [int(bit) for bit in f"{int(code.crc, 16):b}"]
+        remainder = message + [0] * code.crc_bits
+        for place in range(code.K):
+            if remainder[place]:
+                for offset, bit in enumerate(divisor):
+                    remainder[place + offset] ^= bit
+        message += remainder[code.K :]
+    v = np.zeros(code.N, int)
+    v[list(code.info)] = message
+    u = np.convolve(v, [int(tap) for tap in code.pac or "1"])[: code.N]
+    return u @ reduce(np.kron, [np.array([[1, 0], [1, 1]])] * code.m) % 2
+
+
+def all_codewords(code):
+    """Row x is the codeword of the payload whose bit k is bit k of x."""
+    words = np.zeros((1, code.N), np.uint8)
+    for unit in np.eye(code.K, dtype=int):
+        words = np.vstack([words, words ^ plain_encode(code, unit).astype(np.uint8)])
+    return words
+
+
+def brute_force_weights(code):
+    return dict(Counter(all_codewords(code)[1:].sum(axis=1).tolist()))
+
+
+def up_to(weights, limit):
+    return {weight: count for weight, count in weights.items() if weight <= limit}

@@ -1,0 +1,60 @@
+"""A real scheduler and workers, on loopback."""
+
+import json
+import socket
+import subprocess
+import sys
+from contextlib import ExitStack
+
+import pytest
+from support import ENVIRONMENT, counts, wait_until
+
+from polardesign import InputError, design, optimize, simulate
+
+distributed = pytest.importorskip("distributed")
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    with ExitStack() as stack:
+
+        def start(*arguments):
+            local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+            command = [sys.executable, "-m", "dask", *arguments, *local]
+            process = stack.enter_context(
+                subprocess.Popen(command, env=ENVIRONMENT, cwd=tmp_path, stderr=subprocess.DEVNULL)
+            )
+            stack.callback(process.kill)
+            return process
+
+        file = tmp_path / "scheduler.json"
+        start("scheduler", "--port", "0", "--scheduler-file", file)
+        wait_until(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
+        address = json.loads(file.read_text())["address"]
+        workers = [start("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(2)]
+        with distributed.Client(address, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=120)
+        yield address, workers
+
+
+def test_a_cluster_gives_the_same_results_though_a_worker_is_killed(cluster):
+    address, workers = cluster
+    code = design(128, 64, pac="1011011")
+
+    def kill_midway(activity, share):
+        if 0.2 < share < 0.9:
+            workers[0].kill()
+
+    remote = simulate(code, 2.5, errors=6000, scheduler=address, progress=kill_midway)
+    assert workers[0].wait(10) < 0
+    assert counts(remote.points[0]) == counts(simulate(code, 2.5, errors=6000).points[0])
+    search = {"list": 2, "snr": 2, "frames": 30000}
+    assert optimize(32, 16, scheduler=address, **search).to_json() == optimize(32, 16, **search).to_json()
+
+
+def test_an_absent_scheduler_is_bad_input(monkeypatch):
+    monkeypatch.setattr("polardesign._simulation.workers._CONNECT_SECONDS", 0.2)
+    with socket.socket() as unanswered:
+        unanswered.bind(("127.0.0.1", 0))
+        with pytest.raises(InputError, match="dask scheduler"):
+            simulate(design(8, 4), 1, scheduler=f"tcp://127.0.0.1:{unanswered.getsockname()[1]}")

@@ -1,0 +1,70 @@
+import ast
+import doctest
+import graphlib
+from importlib import import_module
+
+import pytest
+from support import ROOT
+
+import polardesign
+
+# Each may import only from those before it, as docs/layout.md lists them.
+LAYERS = [
+    "_version",
+    "_errors",
+    "_types",
+    "_limits",
+    "_monomials",
+    "_polynomials",
+    "_ranges",
+    "_code",
+    "_results",
+    "_reliability",
+    "_codec",
+    "_formats",
+    "_construction",
+    "_table_one",
+    "_kernels",
+    "_spectrum",
+    "_bounds",
+    "_simulation",
+    "_comparison",
+    "_search",
+    "_report",
+    "_cli",
+    "_public",
+    "__init__",
+    "__main__",
+]
+SOURCES = {
+    ".".join(path.relative_to(ROOT).with_suffix("").parts): path
+    for path in sorted((ROOT / "polardesign").rglob("*.py"))
+}
+
+
+def imports(name):
+    nodes = ast.walk(ast.parse(SOURCES[name].read_text()))
+    return {
+        node.module for node in nodes if isinstance(node, ast.ImportFrom) and node.module.startswith("polardesign.")
+    }
+
+
+def test_imports_point_one_way():
+    for name in SOURCES:
+        for imported in imports(name):
+            assert LAYERS.index(imported.split(".")[1]) <= LAYERS.index(name.split(".")[1]), (
+                f"{name} imports {imported}"
+            )
+    graphlib.TopologicalSorter({name: imports(name) for name in SOURCES}).prepare()
+
+
+def test_the_public_names():
+    promised = {"Code", "design", "genz", "weights", "encode", "decode", "simulate", "optimize", "load", "save"}
+    assert promised <= set(polardesign.__all__) == set(dir(polardesign))
+    assert all(getattr(polardesign, name) for name in polardesign.__all__)
+
+
+@pytest.mark.parametrize("name", [name for name, path in SOURCES.items() if ">>> " in path.read_text()])
+def test_docstring_examples(name):
+    failed, attempted = doctest.testmod(import_module(name))
+    assert attempted and not failed

@@ -1,0 +1,100 @@
+import numpy as np
+import pytest
+from support import brute_force_weights
+
+from polardesign import Code, Interrupted, design, load, optimize, save, simulate, weights
+from polardesign._search.estimates import _coset_weights
+
+QUICK = {"list": 4, "snr": 3, "frames": 300_000}
+
+
+def test_the_winner_is_better_on_yet_other_noise(tmp_path):
+    best = optimize(64, 32, list=8, snr=3.5, frames=4_000_000)
+    search = best.design["search"]
+    assert search["confirmed"] and search["improved"] and search["frames"] <= 4_000_000
+    assert [each["name"] for each in search["baselines"]] == ["(64,32) PAC 5G-WD", "(64,32+8) CRC-Polar 5G"]
+    assert all(search["winner"]["ci95"][1] < each["ci95"][0] and each["gain"] > 1 for each in search["baselines"])
+    ours, theirs = (
+        c.points[0] for c in simulate([best, design(64, 32, pac="1011011")], 3.5, list=8, errors=1000, seed=9)
+    )
+    assert ours.ci95[1] < theirs.ci95[0]
+    assert ours.bler == pytest.approx(search["winner"]["bler"], rel=0.2)
+    save(best, tmp_path / "best.json")
+    assert load(tmp_path / "best.json").to_json() == best.to_json()
+    assert "search" not in load(tmp_path / "best.json", pac="11").design
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        QUICK,
+        {"list": 2, "snr": 2, "candidates": 25},
+        {"list": 2, "frames": 500_000},
+        {"objective": "weight", "candidates": 150},
+    ],
+)
+def test_a_budget_without_time_repeats_exactly(options):
+    one, many, other = (
+        optimize(64, 28, **options, **more).to_json() for more in ({"jobs": 1}, {"jobs": 3}, {"seed": 1})
+    )
+    assert one == many != other
+    assert 0 < one["design"]["search"]["candidates"] <= options.get("candidates", 10**6)
+
+
+def test_a_winner_that_is_not_shown_better_gives_way_to_the_baseline():
+    best = optimize(128, 64, list=4, snr=4, frames=2000)
+    assert not best.design["search"]["improved"]
+    assert best in (design(128, 64, pac="1011011"), design(128, 64, method="reliability", crc="0x1A5"))
+
+
+def test_pins_hold():
+    plain = optimize(64, 24, polar=True, **QUICK)
+    assert (plain.K, plain.pac, plain.crc) == (24, None, None)
+    checked = optimize(64, 24, pac="none", crc_bits=5, **QUICK)
+    assert (checked.K, checked.pac, checked.crc_bits) == (24, None, 5)
+    both = optimize(64, 24, pac="1101", crc="crc6", **QUICK)
+    assert (both.K, both.pac, both.crc) == (24, "1101", "0x61")
+    given = design(64, 24, method="rm-polar", shift=1)
+    assert optimize(given, **QUICK).info == optimize(64, 24, method="rm-polar", shift=1, **QUICK).info == given.info
+
+
+def test_a_target_bler_sets_the_snr():
+    search = optimize(64, 32, list=2, target_bler=1e-2, frames=1_000_000).design["search"]
+    assert 0.6e-2 < search["winner"]["bler"] < 1.5e-2
+
+
+@pytest.mark.parametrize(("length", "size"), [(2, 1), (2, 2), (8, 8), (16, 1), (16, 15)])
+@pytest.mark.parametrize(
+    "options", [{"snr": 30, "frames": 20000}, {"frames": 5000}, {"objective": "weight", "candidates": 60}]
+)
+def test_degenerate_searches_end(length, size, options):
+    assert size == optimize(length, size, **options).K
+
+
+@pytest.mark.parametrize(
+    ("length", "size", "paper"),
+    [(128, 24, 332), (128, 64, 2529), (128, 96, 13568), (256, 64, 1976), (256, 128, 12096), (256, 192, 36416)],
+)
+def test_taps_that_beat_the_papers(length, size, paper):
+    best = optimize(length, size, method="wd", objective="weight", candidates=150)
+    spectrum = weights(best)
+    assert best.info == design(length, size).info and best.crc is None
+    assert spectrum.A_dmin == best.design["search"]["winner"]["A_dmin"] < paper
+
+
+def test_ctrl_c_returns_the_best_so_far():
+    def interrupt(activity, share):
+        if activity.startswith("best of") and not activity.startswith("best of 0"):
+            raise KeyboardInterrupt
+
+    with pytest.raises(Interrupted) as stop:
+        optimize(64, 32, **QUICK, progress=interrupt)
+    assert stop.value.partial.K == 32 and not stop.value.partial.design["search"]["confirmed"]
+
+
+def test_coset_weights_equal_brute_force():
+    counts = np.cumsum(_coset_weights(4, 16)[::-1], axis=0)[::-1]
+    for row in range(16):
+        assert {w: count for w, count in enumerate(counts[row]) if count} == brute_force_weights(
+            Code(16, range(row, 16))
+        )
