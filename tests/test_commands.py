@@ -23,7 +23,7 @@ EXAMPLES = {
     "simulate": "simulate --N 32 --K 16 --snr 1,12 --max-frames 1000",
     "bounds": "bounds --N 32 --K 16 --snr 1,2",
     "reliability": "reliability --N 64",
-    "optimize": "optimize --N 32 --K 16 --snr 2 --frames 20000",
+    "optimize": "optimize --N 32 --K 16 --snr 2 --candidates 5",
     "weight": "optimize --N 32 --K 16 --objective weight --candidates 5",
 }
 

@@ -258,7 +258,7 @@ def test_no_standard_design_draws_a_warning(file):
         ("1-1000000\n" * 5000, 16, "largest N"),
         (npy(np.array([{}], object)), 16, "unpickled"),
         (npy(np.eye(4)), 4, "matrix"),
-        (npy(np.arange(3)).replace(b"(3,)" + b" " * 12, b"(9999999999999,)"), 16, "damaged"),
+        (npy(np.arange(3)).replace(b"(3,), }" + b" " * 12, b"(9999999999999,), }"), 16, "damaged"),
     ],
     ids=lambda value: repr(value)[:30],
 )

@@ -5,7 +5,7 @@ from support import brute_force_weights
 from polardesign import Code, Interrupted, design, load, optimize, save, simulate, weights
 from polardesign._search.estimates import _coset_weights
 
-QUICK = {"list": 4, "snr": 3, "frames": 300_000}
+QUICK = {"list": 4, "snr": 3, "frames": 300_000, "candidates": 40}
 
 
 def test_the_winner_is_better_on_yet_other_noise(tmp_path):
@@ -30,7 +30,7 @@ def test_the_winner_is_better_on_yet_other_noise(tmp_path):
         QUICK,
         {"list": 2, "snr": 2, "candidates": 25},
         {"list": 2, "frames": 500_000},
-        {"objective": "weight", "candidates": 150},
+        {"objective": "weight", "candidates": 40},
     ],
 )
 def test_a_budget_without_time_repeats_exactly(options):

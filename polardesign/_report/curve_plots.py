@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.transforms import ScaledTranslation
 
 from polardesign._code import Code
 from polardesign._report.figures import COLOURS, literal, picture
@@ -24,7 +25,8 @@ def plot_curves(path: str, curves: Sequence[Curve], bounds: Mapping[Code, Bounds
         by_size.setdefault((curve.code.N, curve.code.K), []).append(curve)
     panels = list(by_size.values()) if min(map(len, by_size.values())) > 1 else [list(curves)]
     columns, rows = min(len(panels), _PANELS_A_ROW), math.ceil(len(panels) / _PANELS_A_ROW)
-    width, height = (5.2, 4.0) if len(panels) == 1 else (3.5 * columns, 3.5 * rows)
+    legend_height = 0.17 * (max(map(len, panels)) + 2 * bool(bounds))
+    width, height = 5.2 if len(panels) == 1 else 3.5 * columns, (3.5 + legend_height) * rows
     with picture(path, width, height) as figure:
         for place, panel in enumerate(panels, 1):
             _draw_panel(figure.add_subplot(rows, columns, place), panel, bounds)
@@ -76,7 +78,10 @@ def _draw_bound(axes: Axes, bounds: Bounds, key: str, **style: Any) -> Any:
 def _finish(axes: Axes, legend: dict[str, Any], low: float, high: float) -> None:
     axes.set(xlabel="$E_b/N_0$ (dB)", ylabel="block error rate", ylim=(low, high))
     axes.grid(which="both")
-    axes.legend(legend.values(), map(literal, legend), loc="lower left")
+    # Below the axes it can never hide a point.
+    under_the_label = axes.transAxes + ScaledTranslation(0, -0.45, axes.figure.dpi_scale_trans)
+    place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": under_the_label}
+    axes.legend(legend.values(), map(literal, legend), frameon=False, **place)
 
 
 def plot_bounds(path: str, bounds: Bounds) -> None:
@@ -86,7 +91,7 @@ def plot_bounds(path: str, bounds: Bounds) -> None:
         "sc": "SC estimate",
         "normal_approximation": "normal approximation",
     }
-    with picture(path, 5.2, 4.0) as figure:
+    with picture(path, 5.2, 4.3) as figure:
         axes = figure.add_subplot(yscale="log", title=literal(title_of(bounds.spectrum.code)))
         legend = {
             name: _draw_bound(axes, bounds, key, color=colour, marker=marker)
