@@ -42,6 +42,12 @@ def test_design_says_why_the_distance_did_not_rise(cli):
     assert "did not rise" not in cli("design --N 128 --K 64").out
 
 
+def test_conventions_apply_to_what_is_read_and_exported(cli):
+    assert cli("design --N 8 --info 4,6-8 --one-based --json").json["info"] == [3, 5, 6, 7]
+    assert cli("design --N 8 --K 4 --frozen --one-based --format indices")[1:] == ("1 2 3 5\n", "")
+    assert "always show natural" in cli("design --N 8 --K 4 --one-based --json").err
+
+
 def test_genz(cli):
     (group,) = cli("genz --m 6 --degree 2 --json").json["groups"]
     assert (group["degree"], group["levels"][4], group["contributions"][4]) == (2, [30, 45, 51], 64)
@@ -186,6 +192,7 @@ def test_pictures(cli, line, name, start):
         ("design --N 8 --info 3,9", "0 to 7"),
         ("design --N 8 --info 1-99999999999", "largest N"),
         ("design --N 8 --info 7 --method wd", "--method"),
+        ("design --N 8 --info 0,1 --frozen", "--frozen"),
         ("design --N 8 --K 4 -o a.xlsx", "--format"),
         ("design --N 8 --K 4 --matrix generator", "npy or alist"),
         ("design --N 8 --K 4 --json --format csv", "disagree"),

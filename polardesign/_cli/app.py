@@ -8,6 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
+from polardesign._cli.statuses import INTERRUPTED
 from polardesign._cli.streams import print_bytes
 from polardesign._errors import InputError
 from polardesign._version import __version__
@@ -24,6 +25,8 @@ def dispatch(arguments: Sequence[str]) -> int:
     except typer.TyperException as error:
         message = " ".join(error.format_message().split()).rstrip(".")
         raise InputError(f"{message}; see {' '.join([PROGRAM, *wanted])} --help") from None
+    if status == INTERRUPTED:  # typer has swallowed the exception
+        raise KeyboardInterrupt
     return int(status or 0)
 
 

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import NoReturn
 
+from polardesign._cli.statuses import BAD_INPUT, DONE, FAILED, INTERRUPTED
 from polardesign._errors import InputError, InputWarning, PolarDesignError, log, printable
 
-FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 _LONGEST_COUNT = 100_000  # digits
 
 
@@ -44,9 +44,9 @@ def run(arguments: Sequence[str]) -> int:
 
             return dispatch(arguments)
     except KeyboardInterrupt:
-        return _fail("interrupted", INTERRUPTED)
+        return _fail("interrupted; any result shown is partial", INTERRUPTED)
     except BrokenPipeError:
-        return 0  # the reader, such as head, has all it wants
+        return DONE  # the reader, such as head, has all it wants
     except PolarDesignError as error:
         return _fail(f"error: {error}", BAD_INPUT if isinstance(error, InputError) else FAILED)
     except MemoryError:

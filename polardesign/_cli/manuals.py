@@ -5,15 +5,9 @@ import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from polardesign._cli.statuses import MEANINGS
 from polardesign._version import __version__
 
-_STATUSES = {
-    0: "Done.",
-    1: "Any other failure.",
-    2: "Bad input. One line on standard error gives the cause and the remedy.",
-    3: "Time ran out. What was established is printed and marked partial.",
-    130: "Interrupted.",
-}
 _ROFF = {"\\": r"\e", "-": r"\-", "^": r"\(ha", "'": r"\(aq", "λ": r"\(*l", "Δ": r"\(*D"}
 
 
@@ -84,7 +78,7 @@ def man_page(program: Any) -> str:
             ]
         lines += [*_man_entries([each for each in own if each not in shared]), ".PP", examples.splitlines()[0]]
         lines += [line for example in examples.splitlines()[1:] for line in (".IP", _roff(example.strip()))]
-    lines += [".SH EXIT STATUS", *(line for status, text in _STATUSES.items() for line in (".TP", str(status), text))]
+    lines += [".SH EXIT STATUS", *(line for status, text in MEANINGS.items() for line in (".TP", str(status), text))]
     lines += [".SH ENVIRONMENT", ".TP", "NUMBA_CACHE_DIR", "Where compiled kernels are kept."]
     lines += [".TP", "POLARDESIGN_DEBUG", "If set, an unexpected failure shows its traceback."]
     return "\n".join(lines) + "\n"

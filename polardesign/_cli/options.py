@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 from polardesign._code import METHODS, Code
 from polardesign._construction.designing import Recipe, design, refuse_beside, reliability
-from polardesign._errors import InputError, quoted
+from polardesign._errors import InputError, quoted, warn
 from polardesign._formats.conventions import READ_AS, Conventions
 from polardesign._formats.files import STANDARD_STREAM, naming
 from polardesign._formats.reading import load
@@ -134,8 +134,15 @@ class CodeOptions(SequenceOptions):
             if files.count(STANDARD_STREAM) > 1:
                 raise InputError("standard input can be read only once; save one of the codes to a file")
             return [self.loaded(file) for file in files]
+        self.check_nothing_exported()
+        return [self.designed()]
+
+    def check_nothing_exported(self) -> None:
+        """With no file to read and none to write, a convention must not be dropped in silence."""
         if self.frozen and self.info is not None:
             raise InputError(
                 "--info always lists information positions; drop --frozen, or give the frozen set as a file"
             )
-        return [self.designed()]
+        reads = self.info is not None or (self.sequence or "5g").lower() not in SEQUENCES
+        if self.frozen or ((self.one_based or self.bit_reversed) and not reads):
+            warn("tables and JSON always show natural information indices from 0; export with design --format indices")

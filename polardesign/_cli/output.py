@@ -9,6 +9,7 @@ from typing import Annotated, ClassVar, TypeVar
 
 from typer import Option
 
+from polardesign._cli.statuses import DONE, TIMED_OUT
 from polardesign._cli.streams import print_bytes
 from polardesign._code import Code
 from polardesign._errors import InputError, Interrupted, PolarDesignError, log, quoted
@@ -29,7 +30,6 @@ from polardesign._types import Json
 
 Result = TypeVar("Result")
 
-TIMED_OUT = 3
 _ENDINGS = {".txt": "table", ".json": "json", ".csv": "csv", ".md": "markdown", ".tex": "latex"}
 _PICTURE_ENDINGS = (".png", ".svg", ".pdf")
 _CODE_FORMATS = dict.fromkeys([*_ENDINGS.values(), *CODE_FORMATS])
@@ -140,6 +140,11 @@ class CodeOutput(Output):
     def holds_code(self) -> bool:
         return self.format in CODE_FORMATS
 
+    @property
+    def exports(self) -> bool:
+        """Whether the format follows --frozen, --one-based and --bit-reversed."""
+        return self.format == "csv" or (self.holds_code and self.format != "json")
+
     def write_code(self, code: Code, conventions: Conventions) -> None:
         self.write(code_bytes(code, str(self.format), conventions, self.matrix))
 
@@ -179,4 +184,4 @@ def report_even_if_interrupted(work: Callable[[], Result], report: Callable[[Res
 def status_of(partial: bool) -> int:
     if partial:
         log.info("time ran out, so the result is partial; raise --timeout for more")
-    return TIMED_OUT if partial else 0
+    return TIMED_OUT if partial else DONE

@@ -41,7 +41,7 @@ def curves_json(curves: Sequence[Curve]) -> Json:
 
 def curve_tables(curves: Sequence[Curve]) -> list[Table]:
     labels = code_labels([curve.code for curve in curves])
-    note = "ML: errors that maximum likelihood makes too. If most are, a longer list cannot help."
+    note = "ML: the errors that maximum likelihood makes too; no longer list removes them."
     return [
         Table(
             f"{label}; {curve.decoder}",

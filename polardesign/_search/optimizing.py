@@ -5,7 +5,7 @@ from typing import Any
 
 from polardesign._code import Code
 from polardesign._construction.designing import SequenceSource, design, reliability
-from polardesign._errors import InputError, Interrupted
+from polardesign._errors import InputError, Interrupted, warn
 from polardesign._limits import (
     MAX_DEGREE,
     MAX_FRAMES,
@@ -91,6 +91,8 @@ def optimize(
     size = checked_list_size(profile, chosen_list_size(list, list_size), False)
     by_weight = one_of(objective, "--objective", OBJECTIVES) == "weight"
     ebn0_db, target = _operating_point(snr, target_bler)
+    if by_weight and (snr is not None or target_bler is not None):
+        warn("--objective weight simulates nothing, so --snr and --target-bler have no effect")
     budget = _budget(time, frames, candidates, by_weight)
 
     from polardesign._search.phases import Session

@@ -26,6 +26,8 @@ def command(file: CodeFile = None, *, options: CodeOptions, plot: Plot = None, o
       polardesign design code.json --one-based -o code.mat
     """
     out.check_beside(plot)
+    if file is None and not out.exports:
+        options.check_nothing_exported()
     ranking = options.ranking(options.size()) if file is None and options.info is None else None
     code = options.designed(ranking) if file is None else options.loaded(file)
     if out.holds_code:

@@ -1,0 +1,56 @@
+"""What the benchmarks share: timing, running the command, and holding a figure to its target."""
+
+import json
+import os
+import statistics
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+PROGRAM = [sys.executable, "-m", "polardesign"]
+REFERENCE = Path(__file__).parent.parent / "tests" / "data"
+_missed = []
+
+
+def report(name, figure, unit, *, at_least=None, at_most=None, detail=""):
+    met = (at_least is None or figure >= at_least) and (at_most is None or figure <= at_most)
+    target = f"at least {at_least}" if at_least is not None else f"at most {at_most}"
+    verdict = "" if at_least is None and at_most is None else f" (target {target}: {'met' if met else 'MISSED'})"
+    print(f"{name}: {figure:.6g} {unit}".rstrip() + verdict + (f"; {detail}" if detail else ""), flush=True)
+    if not met:
+        _missed.append(name)
+
+
+def finish():
+    sys.exit(f"missed: {'; '.join(_missed)}" if _missed else 0)
+
+
+def seconds(work):
+    started = time.perf_counter()
+    work()
+    return time.perf_counter() - started
+
+
+def in_turns(rounds, *measurements):
+    """The median of each measurement. They take turns, so that a noisy machine slows them alike."""
+    return map(statistics.median, zip(*[[measure() for measure in measurements] for _ in range(rounds)], strict=True))
+
+
+def cost_of(command):
+    """A command's wall-clock seconds and peak memory in MB."""
+    started = time.perf_counter()
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode:
+        sys.exit(f"{' '.join(command)} failed")
+    return time.perf_counter() - started, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
+
+
+def command(line):
+    return [*PROGRAM, *line.split()]
+
+
+def json_of(line):
+    return json.loads(subprocess.run(command(f"{line} --json"), stdout=subprocess.PIPE, check=True).stdout)
