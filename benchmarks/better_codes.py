@@ -42,16 +42,14 @@ def curves(length, size, snr, code):
         save(baseline, file)
     run = folder / f"{length}-{size}.jsonl"
     run.unlink(missing_ok=True)
-    json_of(
-        f"simulate {' '.join(map(str, files))} --snr {snr - 1.5:g}:0.25:6 --errors 500 --max-frames 100000000 --stop-bler 1e-4 --save {run}"
-    )
+    stopping = "--errors 500 --max-frames 100000000 --stop-bler 1e-4"
+    json_of(f"simulate {' '.join(map(str, files))} --snr {snr - 1.5:g}:0.25:6 {stopping} --save {run}")
     files[0].rename(folder / f"{length}-{size}.json")
     for bler in (1e-3, 1e-4):
         best, pac, crc = (curve.ebn0_at(bler) for curve in load_run(run))
         gap = best - normal_approximation_snr(length, size, bler)
-        print(
-            f"  at {bler:g}: {pac - best:+.2f} dB over PAC, {crc - best:+.2f} dB over CRC-polar, {gap:.2f} dB from the normal approximation"
-        )
+        gains = f"{pac - best:+.2f} dB over PAC, {crc - best:+.2f} dB over CRC-polar"
+        print(f"  at {bler:g}: {gains}, {gap:.2f} dB from the normal approximation", flush=True)
     return str(run)
 
 

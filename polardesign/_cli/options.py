@@ -140,9 +140,7 @@ class CodeOptions(SequenceOptions):
     def check_nothing_exported(self) -> None:
         """With no file to read and none to write, a convention must not be dropped in silence."""
         if self.frozen and self.info is not None:
-            raise InputError(
-                "--info always lists information positions; drop --frozen, or give the frozen set as a file"
-            )
+            raise InputError("--info lists information positions; drop --frozen, or give the frozen set as a file")
         reads = self.info is not None or (self.sequence or "5g").lower() not in SEQUENCES
         if self.frozen or ((self.one_based or self.bit_reversed) and not reads):
             warn("tables and JSON always show natural information indices from 0; export with design --format indices")

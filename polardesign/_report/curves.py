@@ -137,7 +137,7 @@ def search_verdict(code: Code) -> str:
     if not search["confirmed"]:
         return f"This is the best of {tried} so far. It has not been confirmed."
     if search["objective"] == "weight":
-        outcome = "" if search["improved"] else " None beats the baseline, which is returned."
+        outcome = "" if search["improved"] else " None is shown to beat every baseline."
         return f"Ranked {tried} by exact d_min, then A_dmin.{outcome}"
     measured = f"on fresh noise at {search['ebn0_db']:g} dB with L = {search['list']}"
     if search["improved"]:

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 
 from polardesign._types import Json
 
-_LOADING_SECONDS = 0.5
+_LOADING_SECONDS = 2.0
+_WINDING_UP = 0.01  # of the time, for the tasks under way and the report
 
 
 @dataclass
@@ -22,10 +23,13 @@ class Budget:
 
     def restart(self) -> None:
         """Charge for loading the kernels, but not for compiling them, which happens once."""
-        self.started = max(self.started, time.monotonic() - min(_LOADING_SECONDS, (self.seconds or 0) / 20))
+        self.started = max(self.started, time.monotonic() - min(_LOADING_SECONDS, (self.seconds or 0) / 4))
 
     def time_share(self) -> float:
-        return (time.monotonic() - self.started) / self.seconds if self.seconds else 0.0
+        return (time.monotonic() - self.started) / self.seconds + _WINDING_UP if self.seconds else 0.0
+
+    def seconds_left(self) -> float:
+        return self.seconds * (1 - self.time_share()) if self.seconds else math.inf
 
     def frames_left(self, share: float) -> float:
         return max(0, int(share * self.frames) - self.frames_used) if self.frames else math.inf

@@ -1,6 +1,9 @@
 """Search for the largest d_min, then the smallest A_dmin, by exact counts alone."""
 
-from collections.abc import Callable
+import time
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
 
 import numpy as np
 
@@ -19,8 +22,8 @@ _COUNT_STEPS = 30_000_000
 _MOST_REMEMBERED = 200_000
 
 
-def distance_of(code: Code) -> Spectrum:
-    return count_weights(code, None, Effort(step_limit=_COUNT_STEPS))
+def distance_of(code: Code, seconds: float) -> Spectrum:
+    return count_weights(code, None, Effort(deadline=time.monotonic() + seconds, step_limit=_COUNT_STEPS))
 
 
 def merit(spectrum: Spectrum) -> tuple[int, float]:
@@ -35,6 +38,18 @@ class WeightSearch:
         self.space, self.budget, self.workers, self.random = space, budget, workers, random
         self.elite: list[Spectrum] = []
         self._seen: set[int] = set()
+
+    def count(self, codes: list[Code], show: Callable[[], None]) -> Iterator[Spectrum]:
+        """The codes' distances in order, until the budget is spent."""
+        running: deque[Future[Spectrum]] = deque()
+        for code in codes:
+            if self.budget.spent(1):
+                break
+            running.append(self.workers.submit(distance_of, code, self.budget.seconds_left()))
+            if len(running) > self.workers.count():
+                yield self.workers.result(running.popleft(), show)
+        for future in running:
+            yield self.workers.result(future, show)
 
     def add(self, spectrum: Spectrum) -> None:
         if self.space.allows(spectrum.code) and all(merit(spectrum) != merit(other) for other in self.elite):
@@ -53,14 +68,10 @@ class WeightSearch:
         fresh = [code for code in dict.fromkeys(codes) if _fingerprint(code) not in self._seen]
         fresh = fresh[: self.budget.candidates_left(len(fresh))]
         self._seen.update(map(_fingerprint, fresh))
-        futures = [self.workers.submit(distance_of, code) for code in fresh]
-        for future in futures:
-            if self.budget.spent(1):
-                future.cancel()
-            else:
-                self.add(self.workers.result(future, show))
-                self.budget.candidates_used += 1
-                show()
+        for spectrum in self.count(fresh, show):
+            self.add(spectrum)
+            self.budget.candidates_used += 1
+            show()
         return bool(fresh)
 
     def _variant(self) -> Code:

@@ -1,5 +1,6 @@
 """A search from start to finish, for each objective."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from polardesign._bounds import normal_approximation_snr
 from polardesign._code import Code
 from polardesign._limits import SNR_RANGE_DB
+from polardesign._results import Spectrum
 from polardesign._search.budget import Budget
 from polardesign._search.by_bler import BlerSearch
 from polardesign._search.by_weight import WeightSearch, distance_of, merit
@@ -105,10 +107,9 @@ class Session:
         warm_up_counts()
         self.budget.restart()
         search = WeightSearch(self.space, self.budget, workers, self.random)
-        spectra = [workers.result(future) for future in [workers.submit(distance_of, code) for code in self.baselines]]
+        spectra = [distance_of(code, math.inf) for code in self.baselines]
         for spectrum in spectra:
             search.add(spectrum)
-        to_beat = merit(search.elite[0])
         self.best = lambda: search.elite[0].code
         self._status = lambda: (
             f"best of {self.budget.candidates_used}: d_min {search.elite[0].d_min}, A_dmin {search.elite[0].A_dmin}"
@@ -118,14 +119,19 @@ class Session:
         finally:
             best = search.elite[0]
             self.record |= {
-                "confirmed": best.d_min is not None,
-                "improved": merit(best) < to_beat,
+                "confirmed": not best.partial,
+                "improved": all(_beats(best, each) for each in spectra if self.space.allows(each.code)),
                 "winner": entry(best.code) | best.distance_json(),
                 "baselines": [
                     entry(each.code) | each.distance_json() | {"allowed": self.space.allows(each.code)}
                     for each in spectra
                 ],
             }
+
+
+def _beats(winner: Spectrum, baseline: Spectrum) -> bool:
+    """A baseline that was too costly to count may be the better one."""
+    return not baseline.partial and merit(winner) < merit(baseline)
 
 
 def _origin(code: Code) -> str:

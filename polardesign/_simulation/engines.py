@@ -13,7 +13,7 @@ from polardesign._types import Ints, Mask
 
 ENGINES = ("fast", "numpy")
 _SAMPLES_AT_ONCE = 1 << 18
-_POOL_LLRS = 1 << 22
+_POOL_LLRS = 1 << 20
 
 
 @dataclass(frozen=True)
