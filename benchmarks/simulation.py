@@ -4,6 +4,7 @@ These are simulation speeds, not decoder speeds: the fast engine knows the sent 
 """
 
 import argparse
+import multiprocessing
 import subprocess
 import tempfile
 from functools import partial
@@ -73,6 +74,13 @@ for code, size, adaptive, main_snr, target in CASES:
             at_least=target if binary and snr == main_snr else None,
             detail=f"{ours:,.0f} against {theirs:,.0f} frames/s",
         )
-one, two = in_turns(7, *(partial(our_speed, CASES[1][0], 2.75, jobs=jobs) for jobs in (1, 2)))
-report("two cores", two / one, "times one", at_least=1.8)
+speed = partial(our_speed, CASES[1][0], 2.75)
+with multiprocessing.get_context("fork").Pool(2) as processes:
+    one, two, apart = in_turns(
+        11,
+        partial(speed, jobs=1),
+        partial(speed, jobs=2),
+        lambda: sum(run.get() for run in [processes.apply_async(speed, (), {"jobs": 1}) for _ in range(2)]),
+    )
+report("two cores", two / one, "times one", at_least=1.8, detail=f"two separate runs reach {apart / one:.2f}")
 finish()

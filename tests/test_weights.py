@@ -1,6 +1,7 @@
+import itertools
 from collections import Counter
-from itertools import combinations
 from math import comb, prod
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -109,7 +110,7 @@ def equation_2(code):
         if 1 << f.index.bit_count() == lightest_row_weight(code)
     ]
     total = 0
-    for f, g in combinations(top, 2):
+    for f, g in itertools.combinations(top, 2):
         h = Monomial(f.index | g.index, code.m)
         if h.degree == f.degree - 2:
             own = [Monomial(each.index | ~h.index & code.N - 1, code.m) for each in (f, g)]
@@ -164,6 +165,12 @@ def test_macwilliams_equals_sympy():
     dual = {0: 1} | weights(reed_muller(2, 5), all=True).weights
     polynomial = sympy.Poly(sum(count * (1 - x) ** w * (1 + x) ** (32 - w) for w, count in dual.items()) / 2**16, x)
     assert list(macwilliams(dual, 32, 32, Effort()).values()) == polynomial.all_coeffs()[::-1][1:]
+
+
+def test_the_choice_of_method_does_not_depend_on_the_clock(monkeypatch):
+    ticks = itertools.count(step=1000.0)
+    monkeypatch.setattr("polardesign._spectrum.threads.time", SimpleNamespace(monotonic=lambda: next(ticks) + 1e12))
+    assert weights(design(64, 32, pac="1101")).method == "coset count"
 
 
 def test_all_is_refused_for_a_large_code():

@@ -20,6 +20,7 @@ from polardesign._kernels.bits import deconvolve, lowest_bit, popcount, syndrome
 from polardesign._kernels.control import must_stop, next_task
 from polardesign._kernels.jit import inlined, kernel
 from polardesign._kernels.lanes import LANES, load, odd, splat
+from polardesign._kernels.memory import own_zeros
 from polardesign._types import Array
 
 CHUNK = 32
@@ -55,10 +56,10 @@ def new_scratch(m: int, weight: int, depth: int) -> Scratch:
     words = max(1, weight // 64)
     return Scratch(
         words,
-        tables=np.zeros(max(m, _CHUNK_BITS) * words, np.int64),
-        products=np.zeros(words * CHUNK, np.int64),
-        inverse=np.zeros(4 * 256 * 2, np.int64),
-        branches=np.empty((depth, 4), np.int64),
+        tables=own_zeros(max(m, _CHUNK_BITS) * words, np.int64),
+        products=own_zeros(words * CHUNK, np.int64),
+        inverse=own_zeros(4 * 256 * 2, np.int64),
+        branches=own_zeros(4 * depth, np.int64).reshape(depth, 4),
     )
 
 

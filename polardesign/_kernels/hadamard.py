@@ -12,6 +12,7 @@ import numpy as np
 from polardesign._kernels.control import next_task
 from polardesign._kernels.jit import inlined, kernel
 from polardesign._kernels.lanes import LANES, lane_numbers, load, store
+from polardesign._kernels.memory import own_zeros
 from polardesign._types import Array
 
 
@@ -32,7 +33,7 @@ class Scratch(NamedTuple):
 
 
 def new_scratch(length: int, low_bits: int) -> Scratch:
-    return Scratch(np.zeros(LANES << low_bits, np.int32), np.zeros(4 * (length + 1), np.int64))
+    return Scratch(own_zeros(LANES << low_bits, np.int32), own_zeros(4 * (length + 1), np.int64))
 
 
 @kernel

@@ -12,6 +12,7 @@ import numpy as np
 from polardesign._kernels.bits import REGISTER, lowest_bit
 from polardesign._kernels.jit import inlined
 from polardesign._kernels.lanes import ALL_LANES, LANES, equal, load
+from polardesign._kernels.memory import own_zeros
 from polardesign._types import Array
 
 WORD_STAGE = 5
@@ -53,27 +54,20 @@ def new_pool(m: int, list_size: int, batch: int) -> Pool:
         llr_stride,
         state_stride,
         root=groups,
-        llr=_aligned((groups + received) * llr_stride, np.float32),
-        state=_aligned(groups * state_stride, np.int32),
-        metric=_aligned(groups * LANES, np.float32),
-        bound=_aligned(groups * LANES, np.float32),
-        pending=_aligned(groups * LANES, np.int64),
-        live=np.zeros(groups, np.int64),
-        forking=np.zeros(groups, np.int64),
-        paths=np.zeros(batch, np.int64),
-        forks=np.zeros(batch, np.int64),
-        crowded=np.zeros(batch, np.int64),
-        slots=np.zeros(2 * list_size, np.int64),
-        keys=np.zeros(2 * list_size, np.int64),
-        work=np.zeros(max(2 * list_size, length // 16, 2), np.int64),
+        llr=own_zeros((groups + received) * llr_stride, np.float32),
+        state=own_zeros(groups * state_stride, np.int32),
+        metric=own_zeros(groups * LANES, np.float32),
+        bound=own_zeros(groups * LANES, np.float32),
+        pending=own_zeros(groups * LANES, np.int64),
+        live=own_zeros(groups, np.int64),
+        forking=own_zeros(groups, np.int64),
+        paths=own_zeros(batch, np.int64),
+        forks=own_zeros(batch, np.int64),
+        crowded=own_zeros(batch, np.int64),
+        slots=own_zeros(2 * list_size, np.int64),
+        keys=own_zeros(2 * list_size, np.int64),
+        work=own_zeros(max(2 * list_size, length // 16, 2), np.int64),
     )
-
-
-def _aligned(size: int, dtype: type) -> Array:
-    """Zeros that start on a cache line."""
-    buffer: Array = np.zeros(size + LANES, dtype)
-    start = -buffer.ctypes.data % 64 // buffer.itemsize
-    return buffer[start : start + size]
 
 
 @inlined

@@ -13,6 +13,7 @@ from polardesign._kernels.bits import check_node, deconvolve, flipped, lowest_bi
 from polardesign._kernels.control import must_stop, next_task
 from polardesign._kernels.jit import inlined, kernel
 from polardesign._kernels.lanes import LANES, below, lane_numbers, load, magnitude, splat, store
+from polardesign._kernels.memory import own_zeros
 from polardesign._types import Array
 
 _WORD_STAGE = 4
@@ -44,10 +45,10 @@ class Scratch(NamedTuple):
 def new_scratch(m: int, limit: int, depth: int) -> Scratch:
     length = 1 << m
     return Scratch(
-        np.zeros((m + 1) * (length + LANES), np.float32),
-        np.zeros((m + 1) * max(1, length // LANES), np.int32),
-        np.empty(depth * _SAVED, np.int64),
-        np.zeros(limit + 2, np.int64),
+        own_zeros((m + 1) * (length + LANES), np.float32),
+        own_zeros((m + 1) * max(1, length // LANES), np.int32),
+        own_zeros(depth * _SAVED, np.int64),
+        own_zeros(limit + 2, np.int64),
     )
 
 

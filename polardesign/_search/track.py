@@ -10,7 +10,7 @@ from polardesign._results import Point
 from polardesign._search.budget import Budget
 from polardesign._simulation.engines import Failures, Trial, run_frames
 from polardesign._simulation.noise import noise_deviation, stream_key
-from polardesign._simulation.stopping import MOST_FRAMES_A_TASK, first_task_size, with_failures
+from polardesign._simulation.stopping import task_size, with_failures
 from polardesign._simulation.workers import Workers
 
 _FIRST_FRAMES = 256
@@ -52,7 +52,7 @@ class Track:
         running: deque[tuple[Code, Future[Failures]]] = deque()
         try:
             while budget.time_share() < until:
-                while len(running) < 2 * workers.count() and (task := next(tasks, None)):
+                while len(running) < workers.backlog() and (task := next(tasks, None)):
                     running.append((task[0].code, workers.submit(run_frames, *task)))
                 if not running:
                     return all(stop >= int(frames) for stop in stops.values())
@@ -79,11 +79,9 @@ class Track:
         while turns:
             code, first = turns.popleft()
             if first < stops[code]:
-                point, size = self.point(code), first_task_size(code.N, self.bench.list_size)
-                if point.seconds:
-                    timely = point.frames * self.bench.workers.task_seconds / point.seconds
-                    size = max(1, int(min(timely, 16 * point.frames, MOST_FRAMES_A_TASK)))
-                stop = min(stops[code], first + size)
-                sigma = noise_deviation(self.ebn0_db, code.rate)
-                yield Trial(code, self.bench.list_size, False, "fast", self._key, sigma, self._trust_sc), first, stop
+                point, sigma = self.point(code), noise_deviation(self.ebn0_db, code.rate)
+                trial = Trial(code, self.bench.list_size, False, "fast", self._key, sigma, self._trust_sc)
+                share = (stops[code] - first) * (len(turns) + 1) / self.bench.workers.backlog()
+                stop = min(stops[code], first + task_size(trial, point.frames, point.seconds, share))
+                yield trial, first, stop
                 turns.append((code, stop))

@@ -14,7 +14,8 @@ from polardesign._results import Point
 from polardesign._simulation.engines import Failures, Trial, run_frames
 from polardesign._simulation.workers import Workers
 
-MOST_FRAMES_A_TASK = 1 << 18
+_MOST_FRAMES_A_TASK = 1 << 19
+_SHORTEST_TASK_SECONDS, _LONGEST_TASK_SECONDS = 0.005, 0.25
 
 
 @dataclass(frozen=True)
@@ -34,11 +35,11 @@ def extend_point(
 ) -> Iterator[Point]:
     """The point's totals after each task, until the rule is met."""
     running: deque[Future[Failures]] = deque()
-    size = first_task_size(trial.code.N, trial.list_size)
+    size = task_size(trial, 0, 0, 0)
     handed_out, started = point.frames, time.perf_counter() - point.seconds
     try:
         while not rule.is_met(point):
-            while len(running) < 2 * workers.count() and handed_out < rule.frames:
+            while len(running) < workers.backlog() and handed_out < rule.frames:
                 stop = min(handed_out + size, rule.frames)
                 running.append(workers.submit(run_frames, trial, handed_out, stop))
                 handed_out = stop
@@ -46,16 +47,25 @@ def extend_point(
             running.popleft()
             point = with_failures(point, failures, rule.errors - point.block_errors)
             point = replace(point, seconds=round(time.perf_counter() - started, 6))
-            size = _next_size(failures, point, rule, workers)
+            expected = min(rule.frames, point.frames * (rule.errors + 1) / (point.block_errors + 1))
+            share = (expected - handed_out) / workers.backlog()
+            size = task_size(trial, failures.stop - failures.first, failures.seconds, share)
             yield point
     finally:
         for future in running:
             future.cancel()
 
 
-def first_task_size(length: int, list_size: int) -> int:
-    """Few enough frames to be quick even if every one needs the full list."""
-    return max(1, (1 << 18) // (length * list_size))
+def task_size(trial: Trial, frames: int, seconds: float, share: float) -> int:
+    """About ``share`` frames, within what is worth a task, given that ``frames`` took ``seconds``.
+
+    Long tasks keep the threads from waiting on one another; short ones waste little at the end.
+    """
+    if frames == 0:
+        return max(1, (1 << 18) // (trial.code.N * trial.list_size))  # quick even if all need the full list
+    speed = frames / max(seconds, 1e-6)
+    size = min(max(share, speed * _SHORTEST_TASK_SECONDS), speed * _LONGEST_TASK_SECONDS)
+    return max(1, int(min(size, 16 * frames, _MOST_FRAMES_A_TASK)))
 
 
 def with_failures(point: Point, failures: Failures, wanted: int = MAX_FRAMES) -> Point:
@@ -68,11 +78,3 @@ def with_failures(point: Point, failures: Failures, wanted: int = MAX_FRAMES) ->
         bit_errors=point.bit_errors + int(failures.wrong_bits[:taken].sum()),
         ml_errors=point.ml_errors + int(failures.maximum_likelihood[:taken].sum()),
     )
-
-
-def _next_size(last: Failures, point: Point, rule: StoppingRule, workers: Workers) -> int:
-    frames = last.stop - last.first
-    timely = frames * workers.task_seconds / max(last.seconds, 1e-6)
-    still_needed = point.frames * (rule.errors - point.block_errors + 1) / (point.block_errors + 1)
-    fair_share = max(timely / 8, still_needed / (2 * workers.count()))
-    return max(1, int(min(timely, fair_share, 8 * frames, MOST_FRAMES_A_TASK)))

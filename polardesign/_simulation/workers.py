@@ -18,14 +18,15 @@ _RECOUNT_SECONDS = 2.0
 class Workers:
     """Threads are enough here, because the kernels release the GIL."""
 
-    task_seconds = 0.04
-    """Long enough to hide the cost of a task, and short enough to waste little at a point's end."""
-
     def __init__(self, executor: Any, count: int) -> None:
         self._executor, self._count = executor, count
 
     def count(self) -> int:
         return self._count
+
+    def backlog(self) -> int:
+        """Results are taken in order, so queue enough that one slow task does not leave the others idle."""
+        return 4 * self.count()
 
     def submit(self, function: Callable[..., Result], *arguments: object) -> Future[Result]:
         future: Future[Result] = self._executor.submit(function, *arguments)
@@ -41,8 +42,6 @@ class Workers:
 
 class _Cluster(Workers):
     """dask runs a lost worker's tasks again elsewhere, and the frames' numbers make the result the same."""
-
-    task_seconds = 0.25
 
     def __init__(self, client: Any) -> None:
         super().__init__(client, -1)

@@ -157,10 +157,10 @@ def _count(tally: _Tally, effort: Effort) -> None:
     if listing is None or listing > effort.step_limit * _SECONDS_A_STEP:
         _search(tally, effort)
         return
-    # Nobody can tell how long a search will take, so give it as long as listing the code would.
+    # Nobody can tell how long a search will take, so allow it the work that listing the code would take.
     if listing > _NEGLIGIBLE_SECONDS and tally.limit != code.N:
         try:
-            _search(tally, replace(effort, deadline=min(effort.deadline, time.monotonic() + listing / effort.jobs)))
+            _search(tally, replace(effort, step_limit=int(listing / _SECONDS_A_STEP) // effort.jobs))
         except OutOfTime:
             effort.check()
     if not tally.done:
@@ -191,3 +191,4 @@ def _search(tally: _Tally, effort: Effort) -> None:
         # Repeating a walk is cheap only while each costs much more than the one before.
         stride = 2 * stride if result.steps < 2 * last_steps and tally.limit else 1
         last_steps = result.steps
+        effort = replace(effort, step_limit=effort.step_limit - result.steps // effort.jobs)
