@@ -11,7 +11,6 @@ import pytest
 from support import ENVIRONMENT, PROGRAM, need
 
 from polardesign import __version__, design
-from polardesign._cli.app import COMMANDS
 
 AWKWARD_NAME = "=[bold]$_x^{%&#\\}~|<é中"
 EXAMPLES = {
@@ -234,11 +233,6 @@ def test_bad_input_gets_one_line(cli, line, said):
 )
 def test_extreme_sizes_work(cli, command, size):
     assert cli(f"{command} {size}").status == 0
-
-
-@pytest.mark.parametrize("command", COMMANDS)
-def test_help_shows_an_example(cli, command):
-    assert f"  polardesign {command} " in cli(f"{command} --help").out.split("Example")[1].replace("| ", "  ")
 
 
 def test_a_result_that_cannot_be_saved_is_printed(cli, monkeypatch):

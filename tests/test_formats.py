@@ -63,6 +63,7 @@ TEXTS = {
     "header": "Index\n" + lines(CODE.info),
     "frozen header": "frozen\n" + lines(CODE.frozen),
     "title": "(16,7) polar code, März 2026\nindex;weight\n" + lines(f"{i};{1 << i.bit_count()}" for i in CODE.info),
+    "sizes": "N=16 K=7 polar code\n" + lines(CODE.info),
     "pandas": ",info\n" + lines(f"{row},{index}" for row, index in enumerate(CODE.info)),
     "flags": '"Index","Is frozen"\n' + lines(f"{index},{not flag}" for index, flag in enumerate(MASK)),
 }

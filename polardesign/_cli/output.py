@@ -48,9 +48,7 @@ class Output:
         ),
     ] = None
     json: Annotated[bool, Option("--json", help="Short for --format json.")] = False
-    output: Annotated[str | None, Option("--output", "-o", metavar="FILE", help="Write the result to this file.")] = (
-        None
-    )
+    output: Annotated[str | None, Option("--output", "-o", metavar="FILE", help="Write the result here.")] = None
 
     _endings: ClassVar[dict[str, str]] = _ENDINGS
 

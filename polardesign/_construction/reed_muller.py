@@ -8,7 +8,7 @@ from polardesign._types import Ints
 
 
 def rm_polar_profile(ranking: Ranking, size: int) -> Ints:
-    """Fill the last layer by reliability (Li, Shen and Tse, arXiv:1407.5483)."""
+    """Fill the last layer by reliability."""
     rows = np.arange(1 << ranking.m)
     return np.lexsort((-ranking.rank, degrees(rows, ranking.m)))[:size]
 

@@ -47,6 +47,8 @@ def _listing_of_lines(lines: list[Line]) -> Listing:
             for label, value in zip(labelled[1::2], labelled[2::2], strict=True):
                 items = split_items(value or "")
                 key = name if label is None else label.lower()
+                if label and key in ("n", "k") and not any(map(is_numeric, items[1:])):
+                    items = items[:1]  # as in the title "N=64 K=32 polar code"
                 if label and key in ("pac", "crc"):
                     words[key], name = (value or "").strip(" ;,'\""), ""
                 elif all(map(is_numeric, items)):

@@ -1,7 +1,7 @@
 """Cheap estimates of a profile's two ways to fail. They only steer the search, and are never reported.
 
 The decoder may prefer a wrong codeword: we sum the union terms of the low weights, averaged over
-random precoders (Li et al., arXiv:2102.12625). Or it may drop the sent path: we take SC's error sum,
+random precoders. Or it may drop the sent path: we take SC's error sum,
 and the number of wrong paths expected to lead the sent one. Simulated counts calibrate both.
 """
 

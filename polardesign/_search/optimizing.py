@@ -95,18 +95,18 @@ def optimize(
         warn("--objective weight simulates nothing, so --snr and --target-bler have no effect")
     budget = _budget(time, frames, candidates, by_weight)
 
-    from polardesign._search.phases import Session
+    from polardesign._search.phases import Optimization
 
-    session = Session(space, budget, whole_number(seed, "--seed", 0, MAX_SEED), progress)
+    search = Optimization(space, budget, whole_number(seed, "--seed", 0, MAX_SEED), progress)
     try:
         with open_workers(jobs, scheduler) as workers:
             if by_weight:
-                session.by_weight(workers)
+                search.by_weight(workers)
             else:
-                session.by_bler(workers, size, ebn0_db, target)
+                search.by_bler(workers, size, ebn0_db, target)
     except KeyboardInterrupt:
-        raise Interrupted(session.result()) from None
-    return session.result()
+        raise Interrupted(search.result()) from None
+    return search.result()
 
 
 def _pinned_precoder(

@@ -24,7 +24,7 @@ from polardesign._types import Json, Progress
 _AIMED, _STARTED, _REAIMED, _EXPLORED, _FINISHED = 0.05, 0.2, 0.25, 0.6, 0.76
 
 
-class Session:
+class Optimization:
     """``best`` is always a usable answer, so that Ctrl-C can return it. ``record`` says how it was found."""
 
     def __init__(self, space: Space, budget: Budget, seed: int, progress: Progress) -> None:

@@ -1,0 +1,57 @@
+"""The examples in the docs and in --help, run as a user would run them."""
+
+import doctest
+import re
+import shlex
+import subprocess
+
+import pytest
+from support import ENVIRONMENT, PROGRAM, ROOT, need
+
+from polardesign._cli.app import COMMANDS
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page):
+    return re.findall(r"^```(sh|console|pycon)\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
+
+
+def run(script, folder):
+    preamble = f'set -eo pipefail; polardesign() {{ {shlex.join(PROGRAM)} "$@"; }}\n'
+    environment = ENVIRONMENT | {"HOME": str(folder)}
+    result = subprocess.run(
+        ["bash", "-c", preamble + script], cwd=folder, env=environment, capture_output=True, text=True
+    )
+    assert result.returncode == 0, result.stderr
+    return result.stdout
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
+def test_examples_in_the_docs(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for kind, text in blocks(page):
+        if "jq " in text:
+            need("jq")
+        if kind == "pycon":
+            example = doctest.DocTestParser().get_doctest(text, {}, page.name, None, None)
+            assert doctest.DocTestRunner().run(example).failed == 0
+        elif kind == "console":
+            line, _, shown = text.partition("\n")
+            assert run(line.removeprefix("$ "), tmp_path) == shown
+        else:
+            run(text, tmp_path)
+
+
+def test_examples_in_the_help(cli, tmp_path):
+    for command in COMMANDS:
+        examples = re.findall(r"^ +(polardesign .*)", cli(f"{command} --help").out.split("Example")[1], re.MULTILINE)
+        assert any(f"polardesign {command} " in example for example in examples)
+        run("\n".join(examples).replace("--time 120", "--time 1"), tmp_path)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\(([\w./-]+)#?([\w-]*)\)", page.read_text()):
+        assert (page.parent / target).exists()
+        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in (page.parent / target).read_text().lower()
