@@ -256,6 +256,7 @@ def test_no_standard_design_draws_a_warning(file):
         ("[" * 100_000, None, "nested"),
         ("1-99999999999", 16, "largest N"),
         ("1-1000000 " * 5000, 16, "largest N"),
+        ("1 " * 4_000_000, 16, "far more"),
         ("1-1000000\n" * 5000, 16, "largest N"),
         (npy(np.array([{}], object)), 16, "unpickled"),
         (npy(np.eye(4)), 4, "matrix"),

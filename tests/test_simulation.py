@@ -6,6 +6,8 @@ from scipy import stats
 from support import KINDS, counts, random_code, reference
 
 from polardesign import Code, Curve, Point, design, simulate
+from polardesign._codec.encoder import pack_bits
+from polardesign._kernels import bits, list_decoder, pool, verdict
 from polardesign._simulation.engines import ENGINES, Trial, run_frames
 from polardesign._simulation.noise import gaussian_noise, noise_deviation, stream_key
 
@@ -49,12 +51,17 @@ def test_engines_agree_on_a_long_code():
     assert_engines_agree(design(2048, 1024, pac="1011011", crc="crc11"), 4, 1.0, 60)
 
 
-def test_paths_that_tie_leave_the_counts_independent_of_the_batch():
-    """Information bits on the worst channels have LLRs that a float32 metric absorbs."""
-    code = Code(1024, [*range(1, 1024, 8), *range(600, 1024, 2)])
-    trial = Trial(code, 4, False, "fast", 3, 1.0)
-    pieces = [run_frames(trial, first, first + 7).wrong_bits for first in range(0, 700, 7)]
-    assert np.concatenate(pieces).tolist() == run_frames(trial, 0, 700).wrong_bits.tolist()
+@pytest.mark.parametrize("size", [2, 3, 5, 8, 13])
+def test_paths_that_tie_leave_every_frame_its_own_list(size):
+    """Noise this faint leaves LLRs that a float32 metric absorbs, so forks tie with their parents at the cut."""
+    frames = 256
+    for code in (design(64, 40, pac="1011011"), design(128, 64), design(256, 200)):
+        paths = pool.new_pool(code.m, size, frames)
+        profile = verdict.Profile(*[pack_bits(code.mask, 32)] * 2, *bits.precoder_of(code))
+        wrong_bits, outcome = np.ones(frames, np.int64), np.zeros(frames, np.int8)
+        list_decoder.decode_frames(paths, profile, np.arange(2 * frames), 1, 1e-7, False, wrong_bits, outcome)
+        assert paths.paths.tolist() == [size] * frames
+        assert not wrong_bits.any()
 
 
 def test_the_largest_sizes_work():

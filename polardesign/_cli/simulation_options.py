@@ -1,20 +1,30 @@
 """The options of the commands that simulate, and their pictures."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from typing import Annotated, Any
 
 import numpy as np
-from typer import Option
+from typer import BadParameter, Option
 
 from polardesign._bounds import bounds
 from polardesign._codec.decoder import DEFAULT_LIST
-from polardesign._errors import log
+from polardesign._errors import log, quoted
 from polardesign._results import Curve
 from polardesign._simulation.simulating import DEFAULT_ERRORS, DEFAULT_MAX_FRAMES
 
 _BOUND_SECONDS = 10
 _BOUND_POINTS = 60
+
+
+def count(text: str | int) -> int:
+    """A whole number, which may be written as 1e7."""
+    with suppress(ValueError):
+        if float(text).is_integer():
+            return int(float(text))
+    raise BadParameter(f"{quoted(text)} is not a whole number")
+
 
 Snr = Annotated[str | None, Option("--snr", metavar="DB", help="Eb/N0 in dB: 1,2,3 or start:step:stop, stop included.")]
 ListSize = Annotated[int, Option("--list", "-L", metavar="L", help="The list size; 1 is SC.")]
@@ -29,12 +39,12 @@ WithBounds = Annotated[bool, Option("--bounds", help="Add the normal approximati
 class SimulationOptions:
     snr: Snr = None
     list_size: ListSize = DEFAULT_LIST
-    errors: Annotated[int, Option("--errors", metavar="COUNT", help="End a point at this many block errors.")] = (
-        DEFAULT_ERRORS
-    )
-    max_frames: Annotated[int, Option("--max-frames", metavar="COUNT", help="End a point at this many frames.")] = (
-        DEFAULT_MAX_FRAMES
-    )
+    errors: Annotated[
+        int, Option("--errors", metavar="COUNT", parser=count, help="End a point at this many block errors.")
+    ] = DEFAULT_ERRORS
+    max_frames: Annotated[
+        int, Option("--max-frames", metavar="COUNT", parser=count, help="End a point at this many frames.")
+    ] = DEFAULT_MAX_FRAMES
     stop_bler: Annotated[
         float | None, Option("--stop-bler", metavar="RATE", help="End a curve after its first point below this BLER.")
     ] = None

@@ -15,7 +15,7 @@ from polardesign._formats.files import STANDARD_STREAM, decode_text, naming, rea
 from polardesign._formats.json_text import check_format, fields_of, parse_json, without_comments
 from polardesign._formats.listing import Listing, listing_of_array, listing_of_fields
 from polardesign._formats.text import listing_of_text
-from polardesign._limits import code_length, whole_number
+from polardesign._limits import MAX_N, code_length, whole_number
 from polardesign._polynomials import Crc, Taps, crc_degree, parse_crc, parse_taps
 from polardesign._ranges import parse_numbers
 from polardesign._types import Ints, PathName
@@ -108,13 +108,24 @@ def _read(path: PathName) -> Code | Listing:
         return arrays.listing_of_npy(content)
     if arrays.is_mat(content):
         return arrays.listing_of_mat(content)
-    text = without_comments(decode_text(content))
+    text = decode_text(content)
+    _check_bulk(text)
+    text = without_comments(text)
     if re.match(r'\s*\{\s*["\'}A-Za-z]', text):
         return _from_object(text)
     if re.match(r"\s*\[\s*[\[{]", text):
         return listing_of_array(_array_of_json(parse_json(text)))
     listing = listing_of_text(text)
     return replace(listing, kind="mask") if Path(path).suffix.lower() == ".mask" else listing
+
+
+def _check_bulk(text: str) -> None:
+    """Refuse at once what could only fail after slow parsing. A table has a row, and JSON a few lists, of N."""
+    characters = np.frombuffer(text.encode(errors="replace"), np.uint8)
+    digits = characters - np.uint8(ord("0")) < 10
+    numbers, lines = np.count_nonzero(digits[1:] > digits[:-1]), text.count("\n")
+    if lines > 3 * MAX_N or numbers > max(3 * MAX_N, 32 * lines):
+        raise InputError(f"it holds far more than {MAX_N} numbers, the largest N; check that it is the right file")
 
 
 def _from_object(text: str) -> Code | Listing:

@@ -24,8 +24,6 @@ _MOST_TITLE_LINES = 100
 
 
 def listing_of_text(text: str) -> Listing:
-    if sum(map(text.count, ",; \t\n")) > 16 * MAX_N:
-        raise InputError(f"it holds far more than {MAX_N} numbers, the largest N; check that it is the right file")
     lines = [(number, line) for number, line in enumerate(text.splitlines(), 1) if line.strip(' \t,;|"\xa0')]
     if not lines:
         raise InputError("it is empty; give a code file or a list of indices")

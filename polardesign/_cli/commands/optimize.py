@@ -4,7 +4,7 @@ from typer import Option
 
 from polardesign._cli.options import CodeFile, CodeOptions, Jobs
 from polardesign._cli.output import CodeOutput, report_even_if_interrupted
-from polardesign._cli.simulation_options import ListSize, Scheduler, Seed
+from polardesign._cli.simulation_options import ListSize, Scheduler, Seed, count
 from polardesign._cli.streams import showing_progress
 from polardesign._code import Code
 from polardesign._codec.decoder import DEFAULT_LIST
@@ -31,7 +31,7 @@ def command(
         float | None, Option("--time", metavar="SECONDS", help="The budget in seconds; 60 if none is given.")
     ] = None,
     frames: Annotated[
-        int | None, Option("--frames", metavar="COUNT", help="A budget in frames, which repeats exactly.")
+        int | None, Option("--frames", metavar="COUNT", parser=count, help="A budget in frames, which repeats exactly.")
     ] = None,
     candidates: Annotated[
         int | None, Option("--candidates", metavar="COUNT", help="A budget in candidates, which repeats exactly.")
