@@ -3,9 +3,12 @@
 import json
 import os
 import shutil
+import signal
+import subprocess
 import sys
 import time
 from collections import Counter
+from contextlib import contextmanager
 from functools import reduce
 from pathlib import Path
 
@@ -35,6 +38,23 @@ def wait_until(condition):
     while not condition():
         assert time.monotonic() < deadline
         time.sleep(0.02)
+
+
+@contextmanager
+def running(line):
+    """A command in the background. It hears Ctrl-C even if whatever started the tests ignores it."""
+    with subprocess.Popen(
+        [*PROGRAM, *line.split()],
+        env=ENVIRONMENT,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
 
 
 def counts(point):

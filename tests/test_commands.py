@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from support import ENVIRONMENT, PROGRAM, need
+from support import ENVIRONMENT, PROGRAM, need, running
 
 from polardesign import __version__, design
 
@@ -278,8 +278,8 @@ def test_a_first_run_says_that_it_compiles(tmp_path):
 
 def test_ctrl_c_returns_the_best_code_so_far():
     line = "optimize --N 64 --K 32 --snr 4 --time 30 --json"
-    with subprocess.Popen([*PROGRAM, *line.split()], env=ENVIRONMENT, stdout=-1, stderr=-1, text=True) as process:
+    with running(line) as process:
         assert any("best of" in note for note in process.stderr)
         process.send_signal(signal.SIGINT)
-        out, err = process.communicate()
+        out, err = process.communicate(timeout=120)
     assert process.returncode == 130 and "not been confirmed" in err and json.loads(out)["K"] == 32

@@ -1,13 +1,12 @@
 import json
 import shutil
 import signal
-import subprocess
 
 import pytest
-from support import ENVIRONMENT, PROGRAM, ROOT, counts, wait_until
+from support import ROOT, counts, running, wait_until
 
 from polardesign import InputError, design, load, load_run, simulate
-from polardesign._formats.runs import open_run
+from polardesign._formats.run_file import open_run
 
 CODE = design(64, 32, pac="1011011")
 
@@ -92,10 +91,10 @@ def test_a_stopped_command_resumes(tmp_path, ending):
     line = (
         f"simulate --N 64 --K 32 --pac 1011011 --snr 4 --errors 99999999 --max-frames 9999999999 --json --save {path}"
     )
-    with subprocess.Popen([*PROGRAM, *line.split()], env=ENVIRONMENT, stdout=-1, stderr=-1, text=True) as process:
+    with running(line) as process:
         wait_until(lambda: path.exists() and path.read_text().count('"point"') >= 2)
         process.send_signal(ending)
-        out, err = process.communicate()
+        out, err = process.communicate(timeout=120)
     (saved,) = load_run(path)[0].points
     if ending == signal.SIGINT:
         assert process.returncode == 130 and "Traceback" not in err

@@ -5,14 +5,13 @@ import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Annotated, ClassVar, TypeVar
+from typing import Annotated, ClassVar
 
 from typer import Option
 
-from polardesign._cli.statuses import DONE, TIMED_OUT
 from polardesign._cli.streams import print_bytes
 from polardesign._code import Code
-from polardesign._errors import InputError, Interrupted, PolarDesignError, log, quoted
+from polardesign._errors import InputError, PolarDesignError, quoted
 from polardesign._formats.conventions import Conventions
 from polardesign._formats.files import STANDARD_STREAM, check_writable, write_whole
 from polardesign._formats.writing import (
@@ -27,8 +26,6 @@ from polardesign._limits import one_of
 from polardesign._report.render import as_csv, as_latex, as_markdown, as_plain
 from polardesign._report.table import Table
 from polardesign._types import Json
-
-Result = TypeVar("Result")
 
 _ENDINGS = {".txt": "table", ".json": "json", ".csv": "csv", ".md": "markdown", ".tex": "latex"}
 _PICTURE_ENDINGS = (".png", ".svg", ".pdf")
@@ -166,20 +163,3 @@ def _joined(tables: Sequence[Table]) -> Table:
     return replace(
         tables[0], rows=[row for table in tables if table.columns == tables[0].columns for row in table.rows]
     )
-
-
-def report_even_if_interrupted(work: Callable[[], Result], report: Callable[[Result], None]) -> Result:
-    """On Ctrl-C, show what there is and then end as an interrupted command does."""
-    try:
-        result = work()
-    except Interrupted as stop:
-        report(stop.partial)  # type: ignore[arg-type]
-        raise KeyboardInterrupt from None
-    report(result)
-    return result
-
-
-def status_of(partial: bool) -> int:
-    if partial:
-        log.info("time ran out, so the result is partial; raise --timeout for more")
-    return TIMED_OUT if partial else DONE

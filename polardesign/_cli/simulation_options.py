@@ -1,21 +1,14 @@
-"""The options of the commands that simulate, and their pictures."""
+"""The options of the commands that simulate."""
 
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 from typing import Annotated, Any
 
-import numpy as np
 from typer import BadParameter, Option
 
-from polardesign._bounds import bounds
 from polardesign._codec.decoder import DEFAULT_LIST
-from polardesign._errors import log, quoted
-from polardesign._results import Curve
+from polardesign._errors import quoted
 from polardesign._simulation.simulating import DEFAULT_ERRORS, DEFAULT_MAX_FRAMES
-
-_BOUND_SECONDS = 10
-_BOUND_POINTS = 60
 
 
 def count(text: str | int) -> int:
@@ -32,7 +25,6 @@ Seed = Annotated[int, Option("--seed", metavar="NUMBER", help="The same seed giv
 Scheduler = Annotated[
     str | None, Option("--scheduler", metavar="ADDRESS", help="Send the work to this dask scheduler.")
 ]
-WithBounds = Annotated[bool, Option("--bounds", help="Add the normal approximation and union sums to the picture.")]
 
 
 @dataclass(frozen=True)
@@ -58,22 +50,3 @@ class SimulationOptions:
 
     def arguments(self) -> dict[str, Any]:
         return asdict(self) | {"snr": self.snr or ""}
-
-
-def draw_curves(path: str | None, curves: Sequence[Curve], with_bounds: bool) -> None:
-    if path is None:
-        return
-    curves = [curve for curve in curves if curve.points]
-    if not curves:
-        log.info("no point was simulated, so %s was not drawn", path)
-        return
-    from polardesign._report.curve_plots import plot_curves
-
-    spans: dict[tuple[int, int], list[float]] = {}
-    for curve in curves:
-        spans.setdefault((curve.code.N, curve.code.K), []).extend(point.ebn0_db for point in curve.points)
-    known = {}
-    for code in dict.fromkeys(curve.code for curve in curves if with_bounds):
-        span = spans[code.N, code.K]
-        known[code] = bounds(code, np.linspace(min(span), max(span), _BOUND_POINTS), timeout=_BOUND_SECONDS)
-    plot_curves(path, curves, known)

@@ -3,21 +3,20 @@
 import re
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from polardesign._code import CODE_FORMAT, CODE_VERSION, Code
+from polardesign._code import Code
 from polardesign._errors import InputError, log, warn
 from polardesign._formats import arrays
+from polardesign._formats.code_json import array_of_json, check_stated_size, read_object, taps_as_written
 from polardesign._formats.conventions import Conventions, is_sequence, read_mask, read_sequence
 from polardesign._formats.files import STANDARD_STREAM, decode_text, naming, read_bytes, shown_name
-from polardesign._formats.json_text import check_format, fields_of, parse_json, without_comments
-from polardesign._formats.listing import Listing, listing_of_array, listing_of_fields
+from polardesign._formats.json_text import parse_json, without_comments
+from polardesign._formats.listing import Listing, listing_of_array
 from polardesign._formats.text import listing_of_text
 from polardesign._limits import MAX_N, code_length, whole_number
 from polardesign._polynomials import Crc, Taps, crc_degree, parse_crc, parse_taps
-from polardesign._ranges import parse_numbers
 from polardesign._types import Ints, PathName
 
 
@@ -71,37 +70,6 @@ def load_sequence(path: PathName, conventions: Conventions) -> Ints:
         return read_sequence(content, conventions, shown_name(path))
 
 
-def code_of_json(document: object) -> Code:
-    """The code that ``Code.to_json`` wrote."""
-    fields = fields_of(document, "the code")
-    check_format(fields, CODE_FORMAT, CODE_VERSION)
-    if "n" not in fields or not isinstance(fields.get("info"), list | str):
-        raise InputError('the code lacks "N" or its "info" list; give both')
-    design, name = fields.get("design"), fields.get("name")
-    code = Code(
-        fields["n"],
-        fields["info"],
-        _taps_of_json(fields.get("pac")),
-        fields.get("crc"),
-        design=design if isinstance(design, dict) else None,
-        name=name if isinstance(name, str) else None,
-    )
-    _check_size(code, fields.get("k"))
-    return code
-
-
-def _taps_of_json(pac: Any) -> Any:
-    """JSON and MATLAB have no octal, so a number there spells the taps."""
-    return str(pac) if isinstance(pac, int) else pac
-
-
-def _check_size(code: Code, size: object) -> None:
-    if size is not None and size != code.K:
-        raise InputError(
-            f"it says K = {str(size)[:20]}, but its positions leave {code.K} payload bits; correct K or remove it"
-        )
-
-
 def _read(path: PathName) -> Code | Listing:
     content = read_bytes(path)
     if content.startswith(arrays.NPY_MARK):
@@ -112,9 +80,9 @@ def _read(path: PathName) -> Code | Listing:
     _check_bulk(text)
     text = without_comments(text)
     if re.match(r'\s*\{\s*["\'}A-Za-z]', text):
-        return _from_object(text)
+        return read_object(text)
     if re.match(r"\s*\[\s*[\[{]", text):
-        return listing_of_array(_array_of_json(parse_json(text)))
+        return listing_of_array(array_of_json(parse_json(text)))
     listing = listing_of_text(text)
     return replace(listing, kind="mask") if Path(path).suffix.lower() == ".mask" else listing
 
@@ -126,41 +94,6 @@ def _check_bulk(text: str) -> None:
     numbers, lines = np.count_nonzero(digits[1:] > digits[:-1]), text.count("\n")
     if lines > 3 * MAX_N or numbers > max(3 * MAX_N, 32 * lines):
         raise InputError(f"it holds far more than {MAX_N} numbers, the largest N; check that it is the right file")
-
-
-def _from_object(text: str) -> Code | Listing:
-    if re.match(r'\s*\{\s*"format":\s*"polardesign\.run"', text):
-        raise InputError("it is a saved run, not a code; draw it with polardesign plot")
-    fields = fields_of(parse_json(text), "the file")
-    for key in ("rows", "results"):
-        if key in fields and "info" not in fields:
-            raise InputError(f"it holds several codes; pick one with jq '.{key}[0].code'")
-    if "code" in fields:
-        fields = fields_of(fields["code"], '"code"')
-    if "format" in fields:
-        return code_of_json(fields)
-    check_format(fields, CODE_FORMAT, CODE_VERSION)
-    for key in ("info", "frozen"):
-        if isinstance(fields.get(key), str):
-            fields[key] = parse_numbers(fields[key])
-    listing = listing_of_fields(
-        {key: _array_of_json(value) if isinstance(value, list) else value for key, value in fields.items()}
-    )
-    name, design = fields.get("name"), fields.get("design")
-    return replace(
-        listing,
-        kind="indices" if listing.N not in (None, len(listing.numbers)) else listing.kind,
-        name=name if isinstance(name, str) else None,
-        design=design if isinstance(design, dict) else None,
-    )
-
-
-def _array_of_json(values: list[Any]) -> Any:
-    if values and all(isinstance(value, bool) for value in values):
-        return np.array(values)
-    if all(isinstance(row, list) and len(row) == len(values[0]) for row in values):
-        return np.array(values, object)
-    return np.fromiter(values, object, len(values))
 
 
 def _code_of(
@@ -176,10 +109,10 @@ def _code_of(
         count = whole_number(size, "--K", 1, len(order) - crc_bits) + crc_bits
         return Code(len(order), order[-count:], design={"method": "reliability", "sequence": Path(source).name})
     mask, doubt = read_mask(listing, conventions, length, source)
-    precoder = _taps_of_json(listing.pac), listing.crc
+    precoder = taps_as_written(listing.pac), listing.crc
     code = Code(len(mask), np.flatnonzero(mask), *precoder, design=listing.design, name=listing.name)
     if code.K + code.crc_bits - crc_bits != listing.K:
-        _check_size(code, listing.K)
+        check_stated_size(code, listing.K)
     if doubt:
         warn(f"{source}: {doubt}")
     return code

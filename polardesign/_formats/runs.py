@@ -6,20 +6,14 @@ totals so far at one SNR. The line with the most frames counts.
 
 import hashlib
 import json
-import os
 import re
-import stat
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
-from io import FileIO
 
 from polardesign._code import Code
 from polardesign._errors import InputError, log
-from polardesign._formats.files import decode_text, naming, read_bytes, shown_name, write_failure
+from polardesign._formats.code_json import code_of_json
+from polardesign._formats.files import decode_text, naming, read_bytes, shown_name
 from polardesign._formats.json_text import check_format, fields_of, parse_json
-from polardesign._formats.reading import code_of_json
 from polardesign._formats.writing import json_bytes
 from polardesign._limits import (
     MAX_FRAMES,
@@ -35,7 +29,7 @@ from polardesign._types import Json, PathName
 
 RUN_FORMAT = "polardesign.run"
 RUN_VERSION = 1
-_HEADER = json_bytes({"format": RUN_FORMAT, "version": RUN_VERSION})
+HEADER = json_bytes({"format": RUN_FORMAT, "version": RUN_VERSION})
 
 
 def load_run(path: PathName) -> list[Curve]:
@@ -43,7 +37,7 @@ def load_run(path: PathName) -> list[Curve]:
     with naming(shown_name(path)):
         text = decode_text(read_bytes(path, MAX_RUN_BYTES))
         if not re.match(r'\s*\{\s*"(results|rows)"', text):
-            return _Contents(text).curves()
+            return RunContents(text).curves()
         fields = parse_json(text)
         entries = fields.get("results", fields.get("rows"))
         if not isinstance(entries, list):
@@ -51,7 +45,7 @@ def load_run(path: PathName) -> list[Curve]:
         return [_curve_with_points(fields_of(entry, "a result")) for entry in entries]
 
 
-def _curve_id(curve: Curve) -> str:
+def curve_identity(curve: Curve) -> str:
     """Everything that decides the counts, and nothing else."""
     code = curve.code
     identity = [code.N, code.info, code.pac, code.crc, curve.list_size, curve.adaptive, curve.engine, curve.seed]
@@ -90,7 +84,7 @@ def _curve_with_points(fields: Json) -> Curve:
     return replace(curve, points=tuple(_point_of(fields_of(point, "a point"), curve) for point in fields["points"]))
 
 
-class _Contents:
+class RunContents:
     """What a run's text holds. ``torn`` says that its last line was cut short."""
 
     def __init__(self, text: str) -> None:
@@ -105,7 +99,7 @@ class _Contents:
                 try:
                     record = fields_of(parse_json(line), "the line")
                 except InputError:
-                    self.torn = number == lines[-1][0] and (self.started or _HEADER.decode().startswith(line))
+                    self.torn = number == lines[-1][0] and (self.started or HEADER.decode().startswith(line))
                     if self.torn:
                         log.info("line %d of the saved run is torn, so the counts before it are used", number)
                         return
@@ -122,9 +116,9 @@ class _Contents:
             self.started = True
         elif record.get("type") == "curve":
             curve = _curve_of(record)
-            if record.get("id") != _curve_id(curve):
+            if record.get("id") != curve_identity(curve):
                 raise InputError("its code or decoder was edited, so its counts no longer belong to it; restore it")
-            self.setups.setdefault(_curve_id(curve), curve)
+            self.setups.setdefault(curve_identity(curve), curve)
         elif record.get("type") == "point" and str(record.get("id")) in self.setups:
             self.keep(record["id"], _point_of(record, self.setups[record["id"]]))
         else:
@@ -140,79 +134,3 @@ class _Contents:
             replace(self.setups[curve_id], points=tuple(points[snr] for snr in sorted(points)))
             for curve_id, points in self.points.items()
         ]
-
-
-class RunFile:
-    """A saved run, held for writing. With no file, it only remembers."""
-
-    def __init__(self, file: FileIO | None = None) -> None:
-        self._file, self._contents = file, _Contents("")
-        if file is not None:
-            self._resume(file)
-
-    def _resume(self, file: FileIO) -> None:
-        with naming(str(file.name)):
-            status = os.fstat(file.fileno())
-            if not stat.S_ISREG(status.st_mode) or status.st_size > MAX_RUN_BYTES:
-                raise InputError("it is not an ordinary file of under 1 GiB; save to a new file")
-            file.seek(0)
-            content = file.readall().rstrip(b"\0")  # a power cut can leave zeros at the end
-            self._contents = _Contents(decode_text(content))
-            if b"\0" in content:
-                raise InputError("it was saved again as UTF-16; convert it to UTF-8 to extend it")
-        if self._contents.torn:
-            content = content[: content.rstrip().rfind(b"\n") + 1]
-        file.truncate(len(content))
-        ending = b"\n" if content and not content.endswith(b"\n") else b""
-        self._append(ending + (b"" if self._contents.started else _HEADER))
-
-    def saved_point(self, curve: Curve, ebn0_db: float) -> Point:
-        return self._contents.points.get(_curve_id(curve), {}).get(ebn0_db, Point(ebn0_db, curve.code.K))
-
-    def record(self, curve: Curve, point: Point) -> None:
-        curve_id = _curve_id(curve)
-        if curve_id not in self._contents.setups:
-            self._contents.setups[curve_id] = curve
-            self._append(json_bytes({"type": "curve", "id": curve_id, **curve.setup_json()}))
-        if point.frames > self.saved_point(curve, point.ebn0_db).frames:
-            self._contents.keep(curve_id, point)
-            self._append(json_bytes({"type": "point", "id": curve_id, **point.counts_json()}))
-
-    def _append(self, content: bytes) -> None:
-        file = self._file
-        try:
-            while file is not None and content:
-                content = content[file.write(content) :]
-        except OSError as error:
-            self._file = None  # another line after a torn one would bury it in the middle
-            raise write_failure(str(file and file.name), error) from None
-
-
-@contextmanager
-def open_run(path: PathName | None) -> Iterator[RunFile]:
-    if path is None:
-        yield RunFile()
-        return
-    try:
-        file = FileIO(path, "a+")
-    except OSError as error:
-        raise write_failure(path, error) from None
-    with file:
-        _lock(file)
-        yield RunFile(file)
-
-
-def _lock(file: FileIO) -> None:
-    """The system drops the lock when its process dies, so kill -9 leaves nothing to clean up."""
-    try:
-        if sys.platform == "win32":
-            import msvcrt
-
-            file.seek(MAX_RUN_BYTES)
-            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
-        else:
-            import fcntl
-
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except (BlockingIOError, PermissionError):
-        raise InputError(f"another run is writing to {file.name}; wait for it, or save to another file") from None

@@ -10,7 +10,7 @@ from typing import Any, overload
 from polardesign._code import Code
 from polardesign._codec.decoder import DEFAULT_LIST, list_sizes
 from polardesign._errors import InputError, Interrupted, log
-from polardesign._formats.runs import RunFile, open_run
+from polardesign._formats.run_file import RunFile, open_run
 from polardesign._limits import MAX_FRAMES, MAX_SEED, MAX_SIMULATED_N, job_count, one_of, real_number, whole_number
 from polardesign._ranges import Snr, parse_snr
 from polardesign._results import Curve, Point

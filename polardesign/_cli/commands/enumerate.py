@@ -2,8 +2,9 @@ from typing import Annotated
 
 from typer import Option
 
+from polardesign._cli.endings import report_even_if_interrupted, status_of
 from polardesign._cli.options import AllWeights, CodeFile, CodeOptions, Jobs, MaxWeight, Timeout
-from polardesign._cli.output import Output, Plot, report_even_if_interrupted, status_of
+from polardesign._cli.output import Output, Plot
 from polardesign._cli.streams import showing_progress
 from polardesign._report.spectra import breakdown_table, weight_table
 from polardesign._results import Spectrum

@@ -1,6 +1,8 @@
+from polardesign._cli.curve_pictures import WithBounds, draw_curves
+from polardesign._cli.endings import report_even_if_interrupted
 from polardesign._cli.options import CodeFiles, CodeOptions, Jobs
-from polardesign._cli.output import Output, Plot, report_even_if_interrupted
-from polardesign._cli.simulation_options import SimulationOptions, WithBounds, draw_curves
+from polardesign._cli.output import Output, Plot
+from polardesign._cli.simulation_options import SimulationOptions
 from polardesign._cli.streams import showing_progress
 from polardesign._report.curves import curve_tables, curves_json
 from polardesign._results import Curve

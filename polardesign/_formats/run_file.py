@@ -1,0 +1,94 @@
+"""A saved run, locked and open for appending."""
+
+import os
+import stat
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from io import FileIO
+
+from polardesign._errors import InputError
+from polardesign._formats.files import decode_text, naming, write_failure
+from polardesign._formats.runs import HEADER, RunContents, curve_identity
+from polardesign._formats.writing import json_bytes
+from polardesign._limits import (
+    MAX_RUN_BYTES,
+)
+from polardesign._results import Curve, Point
+from polardesign._types import PathName
+
+
+class RunFile:
+    """A saved run, held for writing. With no file, it only remembers."""
+
+    def __init__(self, file: FileIO | None = None) -> None:
+        self._file, self._contents = file, RunContents("")
+        if file is not None:
+            self._resume(file)
+
+    def _resume(self, file: FileIO) -> None:
+        with naming(str(file.name)):
+            status = os.fstat(file.fileno())
+            if not stat.S_ISREG(status.st_mode) or status.st_size > MAX_RUN_BYTES:
+                raise InputError("it is not an ordinary file of under 1 GiB; save to a new file")
+            file.seek(0)
+            content = file.readall().rstrip(b"\0")  # a power cut can leave zeros at the end
+            self._contents = RunContents(decode_text(content))
+            if b"\0" in content:
+                raise InputError("it was saved again as UTF-16; convert it to UTF-8 to extend it")
+        if self._contents.torn:
+            content = content[: content.rstrip().rfind(b"\n") + 1]
+        file.truncate(len(content))
+        ending = b"\n" if content and not content.endswith(b"\n") else b""
+        self._append(ending + (b"" if self._contents.started else HEADER))
+
+    def saved_point(self, curve: Curve, ebn0_db: float) -> Point:
+        return self._contents.points.get(curve_identity(curve), {}).get(ebn0_db, Point(ebn0_db, curve.code.K))
+
+    def record(self, curve: Curve, point: Point) -> None:
+        curve_id = curve_identity(curve)
+        if curve_id not in self._contents.setups:
+            self._contents.setups[curve_id] = curve
+            self._append(json_bytes({"type": "curve", "id": curve_id, **curve.setup_json()}))
+        if point.frames > self.saved_point(curve, point.ebn0_db).frames:
+            self._contents.keep(curve_id, point)
+            self._append(json_bytes({"type": "point", "id": curve_id, **point.counts_json()}))
+
+    def _append(self, content: bytes) -> None:
+        file = self._file
+        try:
+            while file is not None and content:
+                content = content[file.write(content) :]
+        except OSError as error:
+            self._file = None  # another line after a torn one would bury it in the middle
+            raise write_failure(str(file and file.name), error) from None
+
+
+@contextmanager
+def open_run(path: PathName | None) -> Iterator[RunFile]:
+    if path is None:
+        yield RunFile()
+        return
+    try:
+        file = FileIO(path, "a+")
+    except OSError as error:
+        raise write_failure(path, error) from None
+    with file:
+        _lock(file)
+        yield RunFile(file)
+
+
+def _lock(file: FileIO) -> None:
+    """The system drops the lock when its process dies, so kill -9 leaves nothing to clean up."""
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            file.seek(MAX_RUN_BYTES)
+            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except (BlockingIOError, PermissionError):
+        raise InputError(f"another run is writing to {file.name}; wait for it, or save to another file") from None
