@@ -96,7 +96,7 @@ def as_latex(tables: Sequence[Table]) -> str:
             for place, column in enumerate(columns)
         )
         heading = " & ".join(_latex(column.heading or "") for column in columns) + r" \\ \hline"
-        lines += [rf"\noindent\textbf{{{_latex(table.title)}}}\par\smallskip"]
+        lines += [rf"\noindent\textbf{{{_latex(table.title)}}}\par\nopagebreak\smallskip"]
         for first in range(0, len(rows), _LATEX_ROWS):
             lines += [rf"\noindent\begin{{tabular}}{{{layout}}}", r"\hline", heading]
             lines += [" & ".join(map(_latex, row)) + r" \\" for row in rows[first : first + _LATEX_ROWS]]

@@ -95,11 +95,13 @@ def plot_swaps(path: str, code: Code, ranking: Ranking) -> None:
             if rows:
                 axes.scatter(rank[rows], size[rows], 5 * area, colour, marker=marker, label=name, rasterized=dense)
         named = removed + added if len(removed + added) <= _MOST_NAMED_SWAPS else []
-        for place, index in enumerate(sorted(named, key=lambda index: (size[index], rank[index]))):
-            offset = (0, -12 if place % 2 else 6)  # neighbours take opposite sides
+        for index in named:
+            place = sum(size[other] == size[index] and rank[other] < rank[index] for other in named)
+            offset = (0, -12 if place % 2 else 6)  # neighbours on a level take opposite sides
             axes.annotate(
                 str(index), (rank[index], size[index]), offset, textcoords="offset points", ha="center", size=7
             )
+        axes.margins(y=0.08)
         axes.axvline(code.N - len(code.info) - 0.5, color="0.4", linestyle="--", linewidth=0.7, label="reliability cut")
         axes.yaxis.set_major_locator(MaxNLocator(integer=True))
         figure.legend(loc="outside lower center", ncols=6, columnspacing=1, handletextpad=0.3)
