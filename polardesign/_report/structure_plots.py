@@ -96,11 +96,11 @@ def plot_swaps(path: str, code: Code, ranking: Ranking) -> None:
                 axes.scatter(rank[rows], size[rows], 5 * area, colour, marker=marker, label=name, rasterized=dense)
         named = removed + added if len(removed + added) <= _MOST_NAMED_SWAPS else []
         for index in named:
-            place = sum(size[other] == size[index] and rank[other] < rank[index] for other in named)
-            offset = (0, -12 if place % 2 else 6)  # neighbours on a level take opposite sides
-            axes.annotate(
-                str(index), (rank[index], size[index]), offset, textcoords="offset points", ha="center", size=7
-            )
+            level = [rank[other] for other in named if size[other] == size[index]]
+            # A level's outer labels go to its sides, where no other level's can meet them.
+            offset = (-12, 0) if rank[index] == min(level) else (12, 0) if rank[index] == max(level) else (0, 9)
+            place = rank[index], size[index]
+            axes.annotate(str(index), place, offset, textcoords="offset points", ha="center", va="center", size=7)
         axes.margins(y=0.08)
         axes.axvline(code.N - len(code.info) - 0.5, color="0.4", linestyle="--", linewidth=0.7, label="reliability cut")
         axes.yaxis.set_major_locator(MaxNLocator(integer=True))
