@@ -10,7 +10,7 @@ from polardesign._errors import Interrupted, log
 from polardesign._polynomials import crc_degree
 from polardesign._reliability.ranking import Ranking
 from polardesign._results import Curve, Spectrum
-from polardesign._simulation.simulating import simulate
+from polardesign._simulation.simulating import checked_list_size, simulate
 from polardesign._spectrum.counting import count_weights, nothing_counted
 from polardesign._spectrum.threads import Effort
 from polardesign._table_one import published
@@ -79,6 +79,11 @@ def compare(
     codes: Sequence[Code], effort: Effort, target_bler: float, against_paper: bool, simulation: dict[str, Any] | None
 ) -> Comparison:
     """``simulation`` holds the arguments of ``simulate``, or is None for distances alone."""
+    if simulation:
+        # A count can take hours, so refuse bad options first. Simulating no code checks all but the decoder's.
+        for code in codes:
+            checked_list_size(code, simulation["list_size"], simulation["adaptive"])
+        simulate([], **simulation)
     rows = [Row(nothing_counted(code)) for code in codes]
     try:
         for place, code in enumerate(codes):

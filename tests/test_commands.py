@@ -90,6 +90,21 @@ def test_compare(cli):
     assert len(cli("plot - --json", stdin=outcome.out).json["results"]) == 3
 
 
+@pytest.mark.parametrize(
+    "options", ["--snr nan", "--snr 1 --list 0", "--snr 1 --adaptive", "--snr 1 --save no/run.jsonl"]
+)
+def test_compare_refuses_before_it_counts(cli, monkeypatch, options):
+    monkeypatch.setattr("polardesign._comparison.count_weights", lambda *_: pytest.fail("it counted first"))
+    assert cli(f"compare --N 64 --K 32 {options}").status == 2
+
+
+@pytest.mark.parametrize("command", ["design", "compare", "optimize --objective weight --candidates 3"])
+def test_a_piped_sequence_is_read_once_and_an_idle_flag_is_noticed(cli, command):
+    sequence = cli("reliability --N 32 --format csv").out
+    outcome = cli(f"{command} --N 32 --K 16 --sequence - --frozen --json", stdin=sequence)
+    assert outcome.json and "always show natural" in outcome.err
+
+
 def test_simulate(cli):
     (result,) = cli(EXAMPLES["simulate"], "--json", "--save", "run.jsonl").json["results"]
     assert {"ebn0_db", "frames", "block_errors", "bit_errors", "ml_errors", "bler", "ber", "ci95", "seconds"} <= set(
@@ -205,6 +220,7 @@ def test_pictures(cli, line, name, start):
         ("genz --m 4 --degree 5", "0 to 4"),
         ("genz --m 12 --plot a.pdf", "--degree"),
         ("compare --N 64 --K 8 --plot a.pdf", "--snr"),
+        ("optimize --N 8 --info 0,1 --frozen", "--frozen"),
         ("simulate --N 8 --K 4", "--snr"),
         ("simulate --N 8 --K 4 --snr 1:0:3", "step"),
         ("simulate --N 8 --K 4 --snr nan", "--snr"),

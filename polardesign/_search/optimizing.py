@@ -82,6 +82,8 @@ def optimize(
         keeps_crc = degree is None or (polynomial == FREE and degree == N.crc_bits)
         profile = Code(N.N, N.info, N.pac, N.crc if keeps_crc else stand_in, design=N.design)
     else:
+        if sequence is not None and info is None:  # a pipe or an iterator can be read only once
+            sequence = reliability(length, K, sequence=sequence, **sequence_options)
         profile = design(length, K, crc=stand_in, sequence=sequence, **shaping, **sequence_options)
     ranking = reliability(length, profile.K, sequence=sequence, **sequence_options)
     if isinstance(N, Code) or pinned:

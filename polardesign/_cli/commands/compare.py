@@ -72,6 +72,7 @@ def command(
 def _table(options: CodeOptions, paper: bool, polar: bool) -> list[Code]:
     if paper and options.N not in (None, *SIZES):
         raise InputError(f"Table I has N = 128 and 256, not {options.N}; use one of them, or drop --paper")
+    options.check_nothing_exported()
     recipes = [options.recipe(method.strip()) for method in (options.method or "wd").split(",")]
     taps = parse_taps(options.pac or DEFAULT_TAPS)
     codes = []

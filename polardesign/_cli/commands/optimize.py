@@ -57,6 +57,8 @@ def command(
       polardesign optimize --N 256 --K 128 --list 32 --snr 2.75 --time 120 -o best.json
       polardesign optimize --N 128 --K 64 --method wd --objective weight --candidates 200
     """
+    if not file and not out.exports:
+        options.check_nothing_exported()
     arguments: dict[str, Any] = {"N": options.loaded(file)} if file else {"N": options.length(), "K": options.size()}
     if not file:
         arguments |= options.profile_arguments() | options.sequence_arguments() | options.pick("sequence")
