@@ -63,7 +63,7 @@ def _sum_of_logs(logs: Floats) -> float | None:
 
 
 def normal_approximation(length: int, size: int, ebn0_db: float) -> float:
-    """The least BLER of any (N, K) code on the binary-input AWGN channel, after Polyanskiy, Poor and Verdú."""
+    """About the least BLER of an (N, K) code on the binary-input AWGN channel, after Polyanskiy, Poor and Verdú."""
     mean = 4 * size / length * 10 ** (ebn0_db / 10)
     z = np.linspace(-12, 12, 4801)
     density = np.exp(-z * z / 2)

@@ -156,6 +156,13 @@ def lightest_row_weight(code: Code) -> int:
     return 1 << int(np.bitwise_count(payload_rows(code)).min())
 
 
+def lightest_rows(code: Code) -> Ints:
+    """The payload rows of weight w_min."""
+    rows = payload_rows(code)
+    ones = np.bitwise_count(rows)
+    return np.compress(ones == ones.min(), rows)
+
+
 def index_array(indices: Iterable[int] | str) -> Ints:
     """Whole numbers of a sensible size, in the order given."""
     if isinstance(indices, str):

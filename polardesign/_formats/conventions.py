@@ -10,7 +10,7 @@ import numpy as np
 
 from polardesign._code import Code, checked_indices
 from polardesign._errors import InputError, log, warn
-from polardesign._formats.listing import Listing, is_counter
+from polardesign._formats.listing import Listing, is_counter, lists_every_index
 from polardesign._limits import MAX_N, is_code_length, one_of
 from polardesign._monomials import bit_reversal, order_violations
 from polardesign._types import Array, Ints, Mask
@@ -56,9 +56,9 @@ def is_sequence(listing: Listing, conventions: Conventions, length: int | None, 
     if kind is not None:
         return kind not in ("indices", "mask")
     numbers = listing.numbers
-    if listing.frozen is not None or len(numbers) < max(4, length or 0) or not is_counter(np.sort(numbers)):
+    if listing.frozen is not None or len(numbers) < max(4, length or 0) or not lists_every_index(numbers):
         return False
-    return is_code_length(len(numbers)) and (not is_counter(numbers) or size not in (None, len(numbers)))
+    return not is_counter(numbers) or size not in (None, len(numbers))
 
 
 def read_mask(listing: Listing, conventions: Conventions, length: int | None, source: str) -> tuple[Mask, str | None]:
@@ -147,7 +147,7 @@ def read_sequence(listing: Listing, conventions: Conventions, source: str) -> In
     listing = listing.order or listing
     numbers, kind = listing.numbers, conventions.read_as or listing.kind
     length = len(numbers)
-    if not is_code_length(length) or not is_counter(np.sort(numbers)):
+    if not lists_every_index(numbers):
         raise InputError(f"its {length} numbers are not a sequence; list each of 0..N-1 once, N a power of two")
     conventions = _settled(replace(listing, frozen=None, one_based=bool(numbers.min())), conventions, source)
     order = numbers - conventions.one_based

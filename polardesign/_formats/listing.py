@@ -10,7 +10,7 @@ import numpy as np
 from polardesign._code import index_array
 from polardesign._errors import InputError, quoted
 from polardesign._formats.json_text import whole_if_it_is
-from polardesign._limits import MAX_N, code_length, whole_number
+from polardesign._limits import MAX_N, code_length, is_code_length, whole_number
 from polardesign._types import Array, Ints, Json
 
 _SCALARS = ("n", "k", "pac", "crc", "one_based", "bit_reversed")
@@ -46,6 +46,11 @@ def says_frozen(name: str) -> bool | None:
 def is_counter(numbers: Sequence[int] | Ints) -> bool:
     """Whether the numbers run 0, 1, 2, … or 1, 2, 3, …"""
     return len(numbers) > 1 and numbers[0] in (0, 1) and bool((np.diff(numbers) == 1).all())
+
+
+def lists_every_index(numbers: Ints) -> bool:
+    """Whether the numbers are a permutation of 0..N−1 or 1..N for some code length N."""
+    return is_code_length(len(numbers)) and is_counter(np.sort(numbers))
 
 
 def listing_of_array(array: Array) -> Listing:

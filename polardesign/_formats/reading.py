@@ -17,6 +17,7 @@ from polardesign._formats.listing import Listing, listing_of_array
 from polardesign._formats.text import listing_of_text
 from polardesign._limits import MAX_N, code_length, whole_number
 from polardesign._polynomials import Crc, Taps, crc_degree, parse_crc, parse_taps
+from polardesign._reliability.ranking import listed_ranking
 from polardesign._types import Ints, PathName
 
 
@@ -105,9 +106,10 @@ def _code_of(
         order = read_sequence(listing, conventions, source)
         if (length or 0) > len(order):
             raise InputError(f"the sequence stops at N = {len(order)}, but --N is {length}; drop --N")
-        order = order[order < (length or len(order))]
-        count = whole_number(size, "--K", 1, len(order) - crc_bits) + crc_bits
-        return Code(len(order), order[-count:], design={"method": "reliability", "sequence": Path(source).name})
+        length = length or len(order)
+        ranking = listed_ranking(Path(source).name, order, length)
+        count = whole_number(size, "--K", 1, length - crc_bits) + crc_bits
+        return Code(length, ranking.most_reliable(count), design={"method": "reliability", "sequence": ranking.name})
     mask, doubt = read_mask(listing, conventions, length, source)
     precoder = taps_as_written(listing.pac), listing.crc
     code = Code(len(mask), np.flatnonzero(mask), *precoder, design=listing.design, name=listing.name)

@@ -11,9 +11,7 @@ from polardesign._errors import InputError
 from polardesign._formats.files import decode_text, naming, write_failure
 from polardesign._formats.runs import HEADER, RunContents, curve_identity
 from polardesign._formats.writing import json_bytes
-from polardesign._limits import (
-    MAX_RUN_BYTES,
-)
+from polardesign._limits import MAX_RUN_BYTES
 from polardesign._results import Curve, Point
 from polardesign._types import PathName
 

@@ -7,8 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from polardesign._errors import InputError, quoted
-from polardesign._formats.listing import Listing, is_counter, listing_of_array, says_frozen
-from polardesign._limits import is_code_length
+from polardesign._formats.listing import Listing, is_counter, listing_of_array, lists_every_index, says_frozen
 from polardesign._ranges import expand_items, is_numeric
 from polardesign._types import Floats, Ints
 
@@ -32,11 +31,10 @@ def listing_of_table(lines: list[str]) -> Listing | None:
         return replace(_role_listing(columns, min(roles, key=lambda name: bool(says_frozen(name))), index), order=order)
     if order:
         return order
-    if index and not is_counter(_whole(columns[index])):
-        if is_code_length(len(columns[index])) and is_counter(np.sort(_whole(columns[index]))):
-            return Listing(_whole(columns[index]))
-        if not any(set(cells) == {"0", "1"} for name, cells in columns.items() if name != index):
-            return Listing(_whole(columns[index]))
+    if index and not is_counter(indices := _whole(columns[index])):
+        has_flags = any(set(cells) == {"0", "1"} for name, cells in columns.items() if name != index)
+        if lists_every_index(indices) or not has_flags:
+            return Listing(indices)
     elif len(columns) == 2:
         return listing_of_array(np.stack([_whole(cells) for cells in columns.values()], axis=1))
     raise InputError(
@@ -53,7 +51,7 @@ def _role_listing(columns: dict[str, list[str]], role: str, index: str | None) -
     if index is None:
         return Listing(values, "mask", frozen)
     indices = _whole(columns[index])
-    if is_code_length(len(indices)) and is_counter(np.sort(indices)):
+    if lists_every_index(indices):
         return Listing(values[np.argsort(indices)], "mask", frozen)
     raise InputError(f"its {len(indices)} rows do not list every index once; give a row for each of the N indices")
 

@@ -2,15 +2,7 @@
 
 from collections.abc import Sequence
 
-from polardesign._report.table import (
-    BLER_COLUMNS,
-    Cell,
-    Column,
-    Table,
-    bler_cells,
-    code_labels,
-    number,
-)
+from polardesign._report.table import BLER_COLUMNS, Cell, Column, Table, bler_cells, code_labels, number
 from polardesign._results import Curve, Point
 from polardesign._types import Json
 
@@ -32,7 +24,7 @@ def curves_json(curves: Sequence[Curve]) -> Json:
 
 def curve_tables(curves: Sequence[Curve]) -> list[Table]:
     labels = code_labels([curve.code for curve in curves])
-    note = "ML: the errors that maximum likelihood makes too; no longer list removes them."
+    note = "ML: errors that maximum likelihood makes too; a longer list cannot remove them."
     return [
         Table(
             f"{label}; {curve.decoder}",

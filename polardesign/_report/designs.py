@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from polardesign._code import Code, lightest_row_weight, payload_rows
+from polardesign._code import Code, lightest_row_weight, lightest_rows
 from polardesign._construction.designing import Recipe
 from polardesign._construction.wd import swap_candidates
 from polardesign._formats.conventions import Conventions
@@ -57,8 +57,7 @@ def why_no_rise(before: Spectrum, after: Spectrum, ranking: Ranking, recipe: Rec
     code = after.code
     if before.d_min is None or after.d_min is None or after.d_min > before.d_min:
         return []
-    weight = lightest_row_weight(code)
-    left = int(np.count_nonzero(1 << np.bitwise_count(payload_rows(code)).astype(np.int64) == weight))
+    weight, left = lightest_row_weight(code), len(lightest_rows(code))
     if before.d_min > lightest_row_weight(before.code):
         cause = f"the precoder had already lifted it from {lightest_row_weight(before.code)} to {before.d_min}"
     else:

@@ -2,16 +2,7 @@
 
 from polardesign._code import Code
 from polardesign._report.designs import information_note
-from polardesign._report.table import (
-    BLER_COLUMNS,
-    DISTANCE_COLUMNS,
-    Cell,
-    Column,
-    Table,
-    bler_cells,
-    number,
-    title_of,
-)
+from polardesign._report.table import BLER_COLUMNS, DISTANCE_COLUMNS, Cell, Column, Table, bler_cells, number, title_of
 from polardesign._results import Point
 from polardesign._types import Json
 

@@ -21,6 +21,11 @@ class Budget:
     candidates_used: int = 0
     started: float = field(default_factory=time.monotonic)
 
+    @property
+    def limits_simulation(self) -> bool:
+        """A budget in candidates alone does not, so each measurement needs a cap of its own."""
+        return bool(self.seconds or self.frames)
+
     def restart(self) -> None:
         """Charge for loading the kernels, but not for compiling them, which happens once."""
         self.started = max(self.started, time.monotonic() - min(_LOADING_SECONDS, (self.seconds or 0) / 4))

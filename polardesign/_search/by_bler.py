@@ -80,9 +80,9 @@ class BlerSearch:
                 boldness = min(1.5 * boldness, _MOST_TOLL / 2) if entered else 2 * boldness
 
     def finish(self, until: float) -> None:
-        """Halve the best few until one is left."""
+        """Measure the best few for longer and longer, dropping the worst third each time."""
         field, errors = self.standings()[:_FINALISTS], 2 * _HEATS[-1]
-        most = _MOST_FINAL_ERRORS if self.budget.seconds or self.budget.frames else 2 * errors
+        most = _MOST_FINAL_ERRORS if self.budget.limits_simulation else 2 * errors
         while len(field) > 1 and errors <= most and self.track.advance(field, self._frames_for(errors), until):
             field.sort(key=self._rate)
             field, errors = field[: max(2, len(field) * 2 // 3)], errors * 8 // 5

@@ -14,8 +14,8 @@ def confirm(winner: Code, space: Space, bench: Bench, ebn0_db: float) -> tuple[C
     """The code to return, and the evidence. To win, an interval must lie wholly below each rival's."""
     baselines = space.baselines()
     track = Track(bench, ebn0_db, "confirmation")
-    limited = bench.budget.seconds or bench.budget.frames
-    track.measure(list(dict.fromkeys([winner, *baselines])), _ERRORS if limited else _ERRORS_WITHOUT_LIMIT, 1.0)
+    errors = _ERRORS if bench.budget.limits_simulation else _ERRORS_WITHOUT_LIMIT
+    track.measure(list(dict.fromkeys([winner, *baselines])), errors, 1.0)
     rivals = [code for code in baselines if space.allows(code)]
     improved = all(track.point(winner).ci95[1] < track.point(code).ci95[0] for code in rivals)
     chosen = winner if improved else min(rivals, key=lambda code: track.point(code).bler)

@@ -50,8 +50,7 @@ class Model:
 
     def jittered(self, features: Features, random: np.random.Generator) -> Self:
         """A plausible other model, which agrees with this one at ``features`` but for the balance."""
-        tilt = np.append(0, random.normal(0, 0.4, 2))
-        lost_path = np.append(self.lost_path[0], np.maximum(self.lost_path[1:] + tilt[1:], 0))
+        lost_path = np.append(self.lost_path[0], np.maximum(self.lost_path[1:] + random.normal(0, 0.4, 2), 0))
         lost_path[0] += _columns(features)[1][0] @ (self.lost_path - lost_path) + random.normal(0, 0.5)
         return replace(self, lost_path=lost_path)
 

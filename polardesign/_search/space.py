@@ -6,7 +6,7 @@ import numpy as np
 
 from polardesign._code import METHODS, Code
 from polardesign._construction.designing import DEFAULT_PIMAX, Recipe
-from polardesign._polynomials import DEFAULT_TAPS, crc_degree
+from polardesign._polynomials import DEFAULT_TAPS, crc_degree, taps_word
 from polardesign._reliability.ranking import Ranking
 from polardesign._table_one import default_crc, standard_codes
 
@@ -88,7 +88,7 @@ class Space:
             changing = [changing[random.integers(len(changing))]]
         if "pac" in changing:
             degree = min(self.N - 1, int(random.integers(_TAP_DEGREES[0], _TAP_DEGREES[1] + 1)))
-            taps = int(pac[::-1], 2) if nearby and pac else _random_polynomial(degree, random)
+            taps = taps_word(pac) if nearby and pac else _random_polynomial(degree, random)
             pac = f"{taps ^ nearby << int(random.integers(1, degree + 1)):b}"[::-1]
         if "crc" in changing:
             polynomial = int(crc, 16) if nearby and crc else _random_polynomial(code.crc_bits, random)

@@ -42,7 +42,7 @@ class Track:
     def advance(self, codes: Sequence[Code], frames: float, until: float) -> bool:
         """Bring each code up to ``frames``. Return False if the budget's share ``until`` cut that short."""
         budget, workers = self.bench.budget, self.bench.workers
-        ceiling = frames if budget.seconds or budget.frames else min(frames, _MOST_FRAMES)
+        ceiling = frames if budget.limits_simulation else min(frames, _MOST_FRAMES)
         stops, left = {}, budget.frames_left(until)
         for served, code in enumerate(codes):
             done = self.point(code).frames

@@ -145,6 +145,7 @@ def _count(tally: _Tally, effort: Effort) -> None:
     if _has_closed_forms(code):
         tally.shares = lightest_words(code, effort)
         tally.record("closed form", {w_min: sum(tally.shares.values())}, w_min)
+        # In two steps, so that a timeout in the costlier sums keeps 1.5 w_min.
         for top in (3 * w_min // 2, 2 * w_min - 1):
             if not tally.done:
                 top = min(top, tally.limit or top)

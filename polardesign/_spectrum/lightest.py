@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from polardesign._code import Code, lightest_row_weight, payload_mask, payload_rows
+from polardesign._code import Code, lightest_rows, payload_mask
 from polardesign._codec.encoder import pack_bits
 from polardesign._monomials import decreasing_core, lambda_sizes
 from polardesign._spectrum.threads import Effort, run_search
@@ -11,8 +11,8 @@ from polardesign._types import Ints, Mask
 
 def lightest_words(code: Code, effort: Effort) -> dict[int, int]:
     """For each lightest row, the number of words of its weight that it leads."""
-    rows, ones = payload_rows(code), lightest_row_weight(code).bit_length() - 1
-    leaders = rows[np.bitwise_count(rows) == ones]
+    leaders = lightest_rows(code)
+    ones = int(leaders[0]).bit_count()
     shares = {}
     if not code.pac and not code.crc:
         # Eq. 1's term holds for any row f whose every g ⪯ f is in the code.

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 from polardesign._cli.options import CodeFile, CodeOptions
 from polardesign._cli.output import CodeOutput, Plot
 from polardesign._cli.streams import showing_progress
@@ -48,13 +50,12 @@ def command(file: CodeFile = None, *, options: CodeOptions, plot: Plot = None, o
 
 def _tables(code: Code, ranking: Ranking | None, options: CodeOptions) -> list[Table]:
     after = _distance(code)
-    if ranking is None:
+    recipe = options.recipe()
+    if ranking is None or (recipe.method == "reliability" and not recipe.shift):
         return [distance_table({"code": after}, title_of(code), [])]
     plain = Recipe("reliability").build(ranking, code.K, code.pac, code.crc)
-    if plain.design == code.design:
-        return [distance_table({"code": after}, title_of(code), [])]
-    before = _distance(plain)
-    notes = why_no_rise(before, after, ranking, options.recipe())
+    before = replace(after, code=plain) if plain == code else _distance(plain)
+    notes = why_no_rise(before, after, ranking, recipe)
     return [swap_table(code, ranking), distance_table({"before": before, "after": after}, "Distance", notes)]
 
 
