@@ -7,9 +7,9 @@ from pathlib import Path
 from harness import finish, json_of, report
 
 from polardesign import design, reliability, save
-from polardesign._bounds import normal_approximation_snr
+from polardesign._bounds.bounding import normal_approximation_snr
+from polardesign._construction.table_one import published, standard_codes
 from polardesign._formats.runs import load_run
-from polardesign._table_one import published, standard_codes
 
 # N, K, Eb/N0, and how many times lower than PAC 5G-WD's the BLER must be
 TABLE_ONE = [

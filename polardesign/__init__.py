@@ -7,15 +7,15 @@ from importlib import import_module as _import_module
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from polardesign._public import *  # noqa: F403
+    from polardesign._api.public import *  # noqa: F403
 else:
     # Loaded on first use, so that a command imports only what it needs.
     def __getattr__(name: str) -> object:
         if name in ("__all__", "__version__") or not name.startswith("_"):
-            public = _import_module("polardesign._public")
+            public = _import_module("polardesign._api.public")
             if name == "__all__" or name in public.__all__:
                 return getattr(public, name)
         raise AttributeError(f"module 'polardesign' has no attribute {name!r}")
 
     def __dir__() -> list[str]:
-        return list(_import_module("polardesign._public").__all__)
+        return list(_import_module("polardesign._api.public").__all__)

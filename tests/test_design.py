@@ -6,7 +6,7 @@ import pytest
 from support import reed_muller, reference
 
 from polardesign import Code, InputError, InputWarning, Monomial, design, reliability, weights
-from polardesign._code import METHODS
+from polardesign._code.code import METHODS
 from polardesign._reliability.gaussian import error_probabilities
 
 

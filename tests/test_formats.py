@@ -24,7 +24,7 @@ from polardesign import (
     reliability,
     save,
 )
-from polardesign._monomials import bit_reversal
+from polardesign._algebra.monomials import bit_reversal
 
 pytestmark = pytest.mark.filterwarnings("error")
 

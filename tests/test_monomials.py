@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from polardesign import Code, InputError, Monomial, design, genz
-from polardesign._monomials import decreasing_core, lambda_sizes
+from polardesign._algebra.monomials import decreasing_core, lambda_sizes
 
 monomials = st.integers(1, 20).flatmap(lambda m: st.builds(Monomial, st.integers(0, (1 << m) - 1), st.just(m)))
 

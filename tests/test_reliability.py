@@ -7,7 +7,7 @@ import pytest
 from scipy import integrate, optimize
 
 from polardesign import reliability
-from polardesign._monomials import order_violations
+from polardesign._algebra.monomials import order_violations
 from polardesign._reliability import portable
 from polardesign._reliability.overlap import weight_classes
 

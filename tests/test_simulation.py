@@ -6,10 +6,10 @@ from scipy import stats
 from support import KINDS, counts, random_code, reference
 
 from polardesign import Code, Curve, Point, design, simulate
+from polardesign._channels.noise import gaussian_noise, noise_deviation, stream_key
 from polardesign._codec.encoder import pack_bits
 from polardesign._kernels import bits, list_decoder, pool, verdict
 from polardesign._simulation.engines import ENGINES, Trial, run_frames
-from polardesign._simulation.noise import gaussian_noise, noise_deviation, stream_key
 
 
 def assert_engines_agree(code, size, snr, frames, adaptive=False):

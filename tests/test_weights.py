@@ -18,7 +18,7 @@ from support import (
 )
 
 from polardesign import Code, InputError, Interrupted, Monomial, design, weights
-from polardesign._code import lightest_row_weight
+from polardesign._code.code import lightest_row_weight
 from polardesign._codec.encoder import polar_transform
 from polardesign._spectrum.lightest import lightest_words
 from polardesign._spectrum.threads import Effort

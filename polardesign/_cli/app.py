@@ -8,10 +8,10 @@ from typing import Annotated, Any
 
 import typer
 
+from polardesign._base.errors import InputError
+from polardesign._base.version import __version__
 from polardesign._cli.statuses import INTERRUPTED
 from polardesign._cli.streams import print_bytes
-from polardesign._errors import InputError
-from polardesign._version import __version__
 
 PROGRAM = "polardesign"
 COMMANDS = ("design", "genz", "enumerate", "compare", "simulate", "plot", "bounds", "reliability", "optimize", "manual")

@@ -6,9 +6,9 @@ from typing import Annotated
 import numpy as np
 from typer import Option
 
-from polardesign._bounds import bounds
-from polardesign._errors import log
-from polardesign._results import Curve
+from polardesign._base.errors import log
+from polardesign._bounds.bounding import bounds
+from polardesign._results.values import Curve
 
 _BOUND_SECONDS = 10
 _BOUND_POINTS = 60

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import TypeVar
 
+from polardesign._base.errors import Interrupted, log
 from polardesign._cli.statuses import DONE, TIMED_OUT
-from polardesign._errors import Interrupted, log
 
 Result = TypeVar("Result")
 

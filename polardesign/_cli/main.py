@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import NoReturn
 
+from polardesign._base.errors import InputError, InputWarning, PolarDesignError, log, printable
 from polardesign._cli.statuses import BAD_INPUT, DONE, FAILED, INTERRUPTED
-from polardesign._errors import InputError, InputWarning, PolarDesignError, log, printable
 
 _LONGEST_COUNT = 100_000  # digits
 

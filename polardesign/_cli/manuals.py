@@ -5,8 +5,8 @@ import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from polardesign._base.version import __version__
 from polardesign._cli.statuses import MEANINGS
-from polardesign._version import __version__
 
 _ROFF = {"\\": r"\e", "-": r"\-", "^": r"\(ha", "'": r"\(aq", "λ": r"\(*l", "Δ": r"\(*D"}
 

@@ -5,13 +5,13 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from polardesign._code import METHODS, Code
+from polardesign._base.errors import InputError, quoted, warn
+from polardesign._base.ranges import parse_numbers
+from polardesign._code.code import METHODS, Code
 from polardesign._construction.designing import Recipe, design, refuse_beside, reliability
-from polardesign._errors import InputError, quoted, warn
 from polardesign._formats.conventions import READ_AS, Conventions
 from polardesign._formats.files import STANDARD_STREAM, naming
 from polardesign._formats.reading import load
-from polardesign._ranges import parse_numbers
 from polardesign._reliability.ranking import SEQUENCES, Ranking
 
 CodeFile = Annotated[str | None, Argument(metavar="FILE", help="A code file in any format, or - for standard input.")]

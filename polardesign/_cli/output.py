@@ -9,9 +9,11 @@ from typing import Annotated, ClassVar
 
 from typer import Option
 
+from polardesign._base.errors import InputError, PolarDesignError, quoted
+from polardesign._base.limits import one_of
+from polardesign._base.types import Json
 from polardesign._cli.streams import print_bytes
-from polardesign._code import Code
-from polardesign._errors import InputError, PolarDesignError, quoted
+from polardesign._code.code import Code
 from polardesign._formats.conventions import Conventions
 from polardesign._formats.files import STANDARD_STREAM, check_writable, write_whole
 from polardesign._formats.writing import (
@@ -22,10 +24,8 @@ from polardesign._formats.writing import (
     code_bytes,
     json_bytes,
 )
-from polardesign._limits import one_of
 from polardesign._report.render import as_csv, as_latex, as_markdown, as_plain
 from polardesign._report.table import Table
-from polardesign._types import Json
 
 _ENDINGS = {".txt": "table", ".json": "json", ".csv": "csv", ".md": "markdown", ".tex": "latex"}
 _PICTURE_ENDINGS = (".png", ".svg", ".pdf")

@@ -6,8 +6,8 @@ from typing import Annotated, Any
 
 from typer import BadParameter, Option
 
+from polardesign._base.errors import quoted
 from polardesign._codec.decoder import DEFAULT_LIST
-from polardesign._errors import quoted
 from polardesign._simulation.simulating import DEFAULT_ERRORS, DEFAULT_MAX_FRAMES
 
 

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
-from polardesign._errors import log, printable
+from polardesign._base.errors import log, printable
+from polardesign._base.types import Progress, no_progress
 from polardesign._formats.files import write_failure
-from polardesign._types import Progress, no_progress
 
 _QUIET_SECONDS = 0.3
 

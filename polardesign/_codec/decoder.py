@@ -3,12 +3,12 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from polardesign._code import Code
+from polardesign._algebra.polynomials import taps_word
+from polardesign._base.errors import InputError
+from polardesign._base.limits import MAX_LIST, MAX_LIST_TIMES_N, whole_number
+from polardesign._base.types import Array
+from polardesign._code.code import Code
 from polardesign._codec.encoder import crc_of, frames_of
-from polardesign._errors import InputError
-from polardesign._limits import MAX_LIST, MAX_LIST_TIMES_N, whole_number
-from polardesign._polynomials import taps_word
-from polardesign._types import Array
 
 DEFAULT_LIST = 32
 _LLRS_AT_ONCE = 1 << 20

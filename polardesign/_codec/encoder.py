@@ -6,9 +6,9 @@ The private steps only XOR along the last axis, so they encode bits and bit-slic
 import numpy as np
 from numpy.typing import ArrayLike
 
-from polardesign._code import Code
-from polardesign._errors import InputError
-from polardesign._types import Array
+from polardesign._base.errors import InputError
+from polardesign._base.types import Array
+from polardesign._code.code import Code
 
 
 def encode(code: Code, bits: ArrayLike) -> Array:

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from polardesign._code import Code
+from polardesign._base.errors import InputError
+from polardesign._base.limits import MAX_MATRIX_N
+from polardesign._base.types import Array
+from polardesign._code.code import Code
 from polardesign._codec.encoder import crc_columns, encode_words, polar_transform
-from polardesign._errors import InputError
-from polardesign._limits import MAX_MATRIX_N
-from polardesign._types import Array
 
 _WORD = 64
 

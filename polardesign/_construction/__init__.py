@@ -1,0 +1,1 @@
+"""Profiles, from values alone: nothing here opens a file."""

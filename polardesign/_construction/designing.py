@@ -7,18 +7,19 @@ from pathlib import Path
 
 import numpy as np
 
-from polardesign._code import METHODS, Code, index_array
+from polardesign._algebra.polynomials import Crc, Taps, crc_degree, parse_crc, parse_taps
+from polardesign._base.errors import InputError, quoted, warn
+from polardesign._base.limits import MAX_N, code_length, one_of, real_number, whole_number
+from polardesign._base.types import Json, PathName
+from polardesign._code.code import METHODS, Code, index_array
 from polardesign._construction.ecr import ecr_profile
 from polardesign._construction.mixed import DEFAULT_ALPHA, mixed_profile
 from polardesign._construction.reed_muller import rm_polar_profile, rm_wd_profile
 from polardesign._construction.wd import weight_distribution_profile
-from polardesign._errors import InputError, quoted, warn
 from polardesign._formats.conventions import Conventions, read_mask, read_sequence
 from polardesign._formats.files import STANDARD_STREAM
 from polardesign._formats.listing import Listing
 from polardesign._formats.reading import load_sequence
-from polardesign._limits import MAX_N, code_length, one_of, real_number, whole_number
-from polardesign._polynomials import Crc, Taps, crc_degree, parse_crc, parse_taps
 from polardesign._reliability.ranking import (
     SEQUENCES,
     Ranking,
@@ -27,7 +28,6 @@ from polardesign._reliability.ranking import (
     listed_ranking,
     named_ranking,
 )
-from polardesign._types import Json, PathName
 
 DEFAULT_PIMAX = 5
 SequenceSource = PathName | Iterable[int] | Ranking | None

@@ -7,9 +7,9 @@ and unfreeze the row that brings the fewest words back.
 
 import numpy as np
 
-from polardesign._monomials import degrees, lambda_sizes
+from polardesign._algebra.monomials import degrees, lambda_sizes
+from polardesign._base.types import Ints
 from polardesign._reliability.ranking import Ranking
-from polardesign._types import Ints
 
 
 def ecr_profile(ranking: Ranking, size: int, pimax: int) -> Ints:

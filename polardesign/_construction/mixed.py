@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from polardesign._monomials import degrees, lambda_sizes
+from polardesign._algebra.monomials import degrees, lambda_sizes
+from polardesign._base.types import Ints
 from polardesign._reliability.gaussian import log_mean_llrs
 from polardesign._reliability.ranking import Ranking
-from polardesign._types import Ints
 
 DEFAULT_ALPHA = 100.0
 

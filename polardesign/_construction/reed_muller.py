@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from polardesign._monomials import degrees, lambda_sizes
+from polardesign._algebra.monomials import degrees, lambda_sizes
+from polardesign._base.types import Ints
 from polardesign._reliability.ranking import Ranking
-from polardesign._types import Ints
 
 
 def rm_polar_profile(ranking: Ranking, size: int) -> Ints:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from polardesign._monomials import degrees, lambda_sizes
+from polardesign._algebra.monomials import degrees, lambda_sizes
+from polardesign._base.types import Ints
 from polardesign._reliability.ranking import Ranking
-from polardesign._types import Ints
 
 
 def swap_candidates(ranking: Ranking, size: int) -> tuple[Ints, Ints]:

@@ -10,10 +10,10 @@ from pathlib import Path
 
 import numpy as np
 
-from polardesign._errors import InputError
+from polardesign._base.errors import InputError
+from polardesign._base.limits import MAX_N
 from polardesign._formats.json_text import fields_of
 from polardesign._formats.listing import Listing, listing_of_array, listing_of_fields
-from polardesign._limits import MAX_N
 
 NPY_MARK = b"\x93NUMPY"
 _MAT_SECONDS = 60

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from polardesign._code import CODE_FORMAT, CODE_VERSION, Code
-from polardesign._errors import InputError
+from polardesign._base.errors import InputError
+from polardesign._base.ranges import parse_numbers
+from polardesign._code.code import CODE_FORMAT, CODE_VERSION, Code
 from polardesign._formats.json_text import check_format, fields_of, parse_json
 from polardesign._formats.listing import Listing, listing_of_fields
-from polardesign._ranges import parse_numbers
 
 
 def code_of_json(document: object) -> Code:

@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from polardesign._code import Code, checked_indices
-from polardesign._errors import InputError, log, warn
+from polardesign._algebra.monomials import bit_reversal, order_violations
+from polardesign._base.errors import InputError, log, warn
+from polardesign._base.limits import MAX_N, is_code_length, one_of
+from polardesign._base.types import Array, Ints, Mask
+from polardesign._code.code import Code, checked_indices
 from polardesign._formats.listing import Listing, is_counter, lists_every_index
-from polardesign._limits import MAX_N, is_code_length, one_of
-from polardesign._monomials import bit_reversal, order_violations
-from polardesign._types import Array, Ints, Mask
 
 READ_AS = ("indices", "mask", "worst-first", "best-first", "ranks")
 _SWITCHES = ("frozen", "one_based", "bit_reversed")

@@ -9,9 +9,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from polardesign._errors import InputError, PolarDesignError
-from polardesign._limits import MAX_FILE_BYTES
-from polardesign._types import PathName
+from polardesign._base.errors import InputError, PolarDesignError
+from polardesign._base.limits import MAX_FILE_BYTES
+from polardesign._base.types import PathName
 
 STANDARD_STREAM = "-"
 _MARKS = (

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from polardesign._errors import InputError, quoted
-from polardesign._limits import MAX_JSON_DEPTH, whole_number
-from polardesign._types import Json
+from polardesign._base.errors import InputError, quoted
+from polardesign._base.limits import MAX_JSON_DEPTH, whole_number
+from polardesign._base.types import Json
 
 _STRING = r'"(?:[^"\\\n]|\\.)*+"?'
 

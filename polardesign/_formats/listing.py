@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from polardesign._code import index_array
-from polardesign._errors import InputError, quoted
+from polardesign._base.errors import InputError, quoted
+from polardesign._base.limits import MAX_N, code_length, is_code_length, whole_number
+from polardesign._base.types import Array, Ints, Json
+from polardesign._code.code import index_array
 from polardesign._formats.json_text import whole_if_it_is
-from polardesign._limits import MAX_N, code_length, is_code_length, whole_number
-from polardesign._types import Array, Ints, Json
 
 _SCALARS = ("n", "k", "pac", "crc", "one_based", "bit_reversed")
 _USUAL_NAMES = ("i", "q", "mask", "profile", "sequence", "indices")

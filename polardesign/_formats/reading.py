@@ -6,8 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from polardesign._code import Code
-from polardesign._errors import InputError, log, warn
+from polardesign._algebra.polynomials import Crc, Taps, crc_degree, parse_crc, parse_taps
+from polardesign._base.errors import InputError, log, warn
+from polardesign._base.limits import MAX_N, code_length, whole_number
+from polardesign._base.types import Ints, PathName
+from polardesign._code.code import Code
 from polardesign._formats import arrays
 from polardesign._formats.code_json import array_of_json, check_stated_size, read_object, taps_as_written
 from polardesign._formats.conventions import Conventions, is_sequence, read_mask, read_sequence
@@ -15,10 +18,7 @@ from polardesign._formats.files import STANDARD_STREAM, decode_text, naming, rea
 from polardesign._formats.json_text import parse_json, without_comments
 from polardesign._formats.listing import Listing, listing_of_array
 from polardesign._formats.text import listing_of_text
-from polardesign._limits import MAX_N, code_length, whole_number
-from polardesign._polynomials import Crc, Taps, crc_degree, parse_crc, parse_taps
 from polardesign._reliability.ranking import listed_ranking
-from polardesign._types import Ints, PathName
 
 
 def load(

@@ -7,13 +7,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from io import FileIO
 
-from polardesign._errors import InputError
+from polardesign._base.errors import InputError
+from polardesign._base.limits import MAX_RUN_BYTES
+from polardesign._base.types import PathName
 from polardesign._formats.files import decode_text, naming, write_failure
 from polardesign._formats.runs import HEADER, RunContents, curve_identity
 from polardesign._formats.writing import json_bytes
-from polardesign._limits import MAX_RUN_BYTES
-from polardesign._results import Curve, Point
-from polardesign._types import PathName
+from polardesign._results.values import Curve, Point
 
 
 class RunFile:

@@ -9,15 +9,23 @@ import json
 import re
 from dataclasses import replace
 
-from polardesign._code import Code
-from polardesign._errors import InputError, log
+from polardesign._base.errors import InputError, log
+from polardesign._base.limits import (
+    MAX_FRAMES,
+    MAX_LIST,
+    MAX_RUN_BYTES,
+    MAX_SEED,
+    SNR_RANGE_DB,
+    real_number,
+    whole_number,
+)
+from polardesign._base.types import Json, PathName
+from polardesign._code.code import Code
 from polardesign._formats.code_json import code_of_json
 from polardesign._formats.files import decode_text, naming, read_bytes, shown_name
 from polardesign._formats.json_text import check_format, fields_of, parse_json
 from polardesign._formats.writing import json_bytes
-from polardesign._limits import MAX_FRAMES, MAX_LIST, MAX_RUN_BYTES, MAX_SEED, SNR_RANGE_DB, real_number, whole_number
-from polardesign._results import Curve, Point
-from polardesign._types import Json, PathName
+from polardesign._results.values import Curve, Point
 
 RUN_FORMAT = "polardesign.run"
 RUN_VERSION = 1

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from polardesign._errors import InputError, quoted
+from polardesign._base.errors import InputError, quoted
+from polardesign._base.ranges import expand_items, is_numeric
+from polardesign._base.types import Floats, Ints
 from polardesign._formats.listing import Listing, is_counter, listing_of_array, lists_every_index, says_frozen
-from polardesign._ranges import expand_items, is_numeric
-from polardesign._types import Floats, Ints
 
 _INDEX = re.compile(r"(sub|bit)?_?(channel|index|indices|idx|position|pos|row|bit)s?(_?(index|idx))?|i|q")
 _RANK = re.compile(r"(reliability_?)?(rank|order)|reliability|w")

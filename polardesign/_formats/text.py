@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from polardesign._errors import InputError, log, quoted
+from polardesign._base.errors import InputError, log, quoted
+from polardesign._base.limits import MAX_N, is_code_length
+from polardesign._base.ranges import expand_items, is_numeric, split_items
+from polardesign._base.types import Ints
 from polardesign._formats.files import naming
 from polardesign._formats.listing import Listing, is_counter, listing_of_array, listing_of_fields, says_frozen
 from polardesign._formats.tables import listing_of_table
-from polardesign._limits import MAX_N, is_code_length
-from polardesign._ranges import expand_items, is_numeric, split_items
-from polardesign._types import Ints
 
 Line = tuple[int, str]
 

@@ -6,14 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from polardesign._code import Code
+from polardesign._base.errors import InputError, log, warn
+from polardesign._base.limits import one_of
+from polardesign._base.types import Array, Json, PathName
+from polardesign._code.code import Code
 from polardesign._codec.matrices import generator_matrix, parity_check_matrix
-from polardesign._errors import InputError, log, warn
 from polardesign._formats.conventions import Conventions
 from polardesign._formats.files import write_whole
-from polardesign._limits import one_of
 from polardesign._reliability.ranking import DEFAULT_DESIGN_SNR, default_sequence, named_ranking
-from polardesign._types import Array, Json, PathName
 
 CODE_ENDINGS = {
     ".json": "json",

@@ -6,12 +6,12 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 
-from polardesign._code import Code
+from polardesign._algebra.polynomials import taps_word
+from polardesign._base.types import Array
+from polardesign._code.code import Code
 from polardesign._codec.encoder import crc_columns
 from polardesign._kernels.jit import inlined, instruction
 from polardesign._kernels.lanes import Lanes, magnitude, minimum, reinterpret
-from polardesign._polynomials import taps_word
-from polardesign._types import Array
 
 SIGN = -(1 << 31)
 REGISTER = (1 << 63) - 1

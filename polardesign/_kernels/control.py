@@ -4,9 +4,9 @@ Task t is part ``t % 2^split`` of coset ``t >> split``. The part's bits, lowest 
 search's first ``split`` branches; a word with fewer branches belongs to the part whose other bits are 0.
 """
 
+from polardesign._base.types import Array
 from polardesign._kernels.jit import inlined
 from polardesign._kernels.lanes import at, take_ticket
-from polardesign._types import Array
 
 NEXT_TASK, STOP, STEP_LIMIT = range(3)
 CONTROL_SIZE = 3

@@ -16,12 +16,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from polardesign._base.types import Array
 from polardesign._kernels.bits import deconvolve, lowest_bit, popcount, syndrome_of
 from polardesign._kernels.control import must_stop, next_task
 from polardesign._kernels.jit import inlined, kernel
 from polardesign._kernels.lanes import LANES, load, odd, splat
 from polardesign._kernels.memory import own_zeros
-from polardesign._types import Array
 
 CHUNK = 32
 _CHUNK_BITS = 5

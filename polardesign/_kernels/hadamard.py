@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from polardesign._base.types import Array
 from polardesign._kernels.control import next_task
 from polardesign._kernels.jit import inlined, kernel
 from polardesign._kernels.lanes import LANES, lane_numbers, load, store
 from polardesign._kernels.memory import own_zeros
-from polardesign._types import Array
 
 
 class Span(NamedTuple):

@@ -10,7 +10,7 @@ import numba
 from numba.core import event
 from numba.extending import intrinsic
 
-from polardesign._errors import log
+from polardesign._base.errors import log
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -7,6 +7,7 @@ the decoder are symmetric, so the zero word stands for any word.
 
 import numpy as np
 
+from polardesign._base.types import Array
 from polardesign._kernels.bits import check_node, flipped, lowest_bit, transform
 from polardesign._kernels.jit import inlined, kernel
 from polardesign._kernels.lanes import (
@@ -26,7 +27,6 @@ from polardesign._kernels.lanes import (
 from polardesign._kernels.noise import receive_zeros
 from polardesign._kernels.pool import WORD_STAGE, Pool, fork, list_slots, llr_of, release, word_row
 from polardesign._kernels.verdict import Profile, judge
-from polardesign._types import Array
 
 _REBASE_EVERY = 512
 

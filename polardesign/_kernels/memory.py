@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from polardesign._types import Array
+from polardesign._base.types import Array
 
 _CACHE_LINE = 128
 

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
+from polardesign._base.types import Array
 from polardesign._kernels.bits import flipped
 from polardesign._kernels.jit import inlined
 from polardesign._kernels.lanes import LANES, Lanes, convert, reinterpret, square_root, store
-from polardesign._types import Array
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _MIX_1 = np.uint64(0xBF58476D1CE4E5B9)

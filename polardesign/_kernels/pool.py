@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from polardesign._base.types import Array
 from polardesign._kernels.bits import REGISTER, lowest_bit
 from polardesign._kernels.jit import inlined
 from polardesign._kernels.lanes import ALL_LANES, LANES, equal, load
 from polardesign._kernels.memory import own_zeros
-from polardesign._types import Array
 
 WORD_STAGE = 5
 """Partial sums are packed 2^5 to a word."""

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from polardesign._base.types import Array
 from polardesign._kernels.bits import deconvolve, lowest_bit, popcount, syndrome_of, transform
 from polardesign._kernels.jit import inlined
 from polardesign._kernels.lanes import LANES
 from polardesign._kernels.pool import WORD_STAGE, Pool, list_slots, llr_of, state_of
-from polardesign._types import Array
 
 UNSETTLED = 0
 """No path that passes the CRC was left."""

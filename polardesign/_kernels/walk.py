@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from polardesign._base.types import Array
 from polardesign._kernels.bits import check_node, deconvolve, flipped, lowest_bit, syndrome_of, transform
 from polardesign._kernels.control import must_stop, next_task
 from polardesign._kernels.jit import inlined, kernel
 from polardesign._kernels.lanes import LANES, below, lane_numbers, load, magnitude, splat, store
 from polardesign._kernels.memory import own_zeros
-from polardesign._types import Array
 
 _WORD_STAGE = 4
 _SAVED = 6

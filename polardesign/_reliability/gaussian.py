@@ -9,8 +9,8 @@ from functools import cache
 
 import numpy as np
 
+from polardesign._base.types import Floats
 from polardesign._reliability.portable import LN2, LN10, exp, interleave, log
-from polardesign._types import Floats
 
 
 def log_mean_llrs(m: int, ebn0_db: float, rate: float) -> Floats:

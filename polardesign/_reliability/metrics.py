@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
+from polardesign._base.types import Floats, Ints
 from polardesign._reliability.portable import exp, interleave, log
-from polardesign._types import Floats, Ints
 
 NR_LENGTH = 1024
 

@@ -7,7 +7,7 @@ sub-channels that nearly tie. These give the same bits everywhere.
 import numpy as np
 from numpy.typing import ArrayLike
 
-from polardesign._types import Floats
+from polardesign._base.types import Floats
 
 LN2 = 0.6931471805599453
 LN10 = 2.302585092994046

@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from polardesign._errors import InputError
-from polardesign._limits import SNR_RANGE_DB, real_number
+from polardesign._base.errors import InputError
+from polardesign._base.limits import SNR_RANGE_DB, real_number
+from polardesign._base.types import Array, Ints, Json, Mask
 from polardesign._reliability import gaussian, metrics
 from polardesign._reliability.portable import LN10
-from polardesign._types import Array, Ints, Json, Mask
 
 SEQUENCES = ("5g", "pw", "ga", "bec")
 DEFAULT_BETA = math.sqrt(math.sqrt(2))

@@ -1,6 +1,7 @@
 """The table for ``compare``."""
 
-from polardesign._comparison import Comparison
+from polardesign._api.comparing import Comparison
+from polardesign._construction.table_one import WHY_COUNTS_DIFFER, published
 from polardesign._report.table import (
     DISTANCE_COLUMNS,
     Cell,
@@ -11,7 +12,6 @@ from polardesign._report.table import (
     number,
     precoder_text,
 )
-from polardesign._table_one import WHY_COUNTS_DIFFER, published
 
 
 def comparison_table(comparison: Comparison) -> Table:

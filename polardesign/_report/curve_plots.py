@@ -8,10 +8,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.transforms import ScaledTranslation
 
-from polardesign._code import Code
+from polardesign._code.code import Code
 from polardesign._report.figures import COLOURS, literal, picture
 from polardesign._report.table import code_labels, title_of
-from polardesign._results import Bounds, Curve
+from polardesign._results.values import Bounds, Curve
 
 _MARKERS = "osD^Ph*<>"
 _PANELS_A_ROW = 3

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
+from polardesign._base.types import Json
 from polardesign._report.table import BLER_COLUMNS, Cell, Column, Table, bler_cells, code_labels, number
-from polardesign._results import Curve, Point
-from polardesign._types import Json
+from polardesign._results.values import Curve, Point
 
 _POINT_COLUMNS = (
     Column("code", None),

@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from polardesign._code import Code, lightest_row_weight, lightest_rows
+from polardesign._algebra.monomials import degrees, lambda_sizes, monomial_name
+from polardesign._code.code import Code, lightest_row_weight, lightest_rows
 from polardesign._construction.designing import Recipe
 from polardesign._construction.wd import swap_candidates
 from polardesign._formats.conventions import Conventions
-from polardesign._monomials import degrees, lambda_sizes, monomial_name
 from polardesign._reliability.ranking import Ranking
 from polardesign._report.table import DISTANCE_COLUMNS, Cell, Column, Table, distance_cells, index_ranges, title_of
-from polardesign._results import Spectrum
+from polardesign._results.values import Spectrum
 
 _MOST_LISTED = 2048
 

@@ -10,7 +10,7 @@ from typing import Any
 import matplotlib
 from matplotlib.figure import Figure
 
-from polardesign._errors import printable
+from polardesign._base.errors import printable
 from polardesign._formats.files import write_whole
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart

@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-from polardesign._errors import printable
+from polardesign._base.errors import printable
 from polardesign._report.table import Cell, Shown, Table
 
 _LATEX = {

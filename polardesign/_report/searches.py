@@ -1,10 +1,10 @@
 """The table and the verdict for ``optimize``."""
 
-from polardesign._code import Code
+from polardesign._base.types import Json
+from polardesign._code.code import Code
 from polardesign._report.designs import information_note
 from polardesign._report.table import BLER_COLUMNS, DISTANCE_COLUMNS, Cell, Column, Table, bler_cells, number, title_of
-from polardesign._results import Point
-from polardesign._types import Json
+from polardesign._results.values import Point
 
 
 def search_table(code: Code) -> Table:

@@ -1,8 +1,8 @@
 """Tables for ``enumerate`` and ``bounds``."""
 
-from polardesign._monomials import Monomial
+from polardesign._algebra.monomials import Monomial
 from polardesign._report.table import Cell, Column, Table, number, probability, title_of
-from polardesign._results import Bounds, Spectrum
+from polardesign._results.values import Bounds, Spectrum
 
 
 def weight_table(spectrum: Spectrum, with_polynomial: bool) -> Table:

@@ -4,11 +4,11 @@ from dataclasses import asdict
 
 import numpy as np
 
-from polardesign._monomials import Monomial, degrees, lambda_sizes, monomial_name
+from polardesign._algebra.monomials import Monomial, degrees, lambda_sizes, monomial_name
+from polardesign._base.types import Json
 from polardesign._reliability.overlap import WeightClass
 from polardesign._reliability.ranking import Ranking
 from polardesign._report.table import Cell, Column, Table, number
-from polardesign._types import Json
 
 Groups = dict[int, list[list[int]]]
 

@@ -8,14 +8,14 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from polardesign._code import Code
-from polardesign._monomials import Monomial, lambda_sizes
+from polardesign._algebra.monomials import Monomial, lambda_sizes
+from polardesign._code.code import Code
 from polardesign._reliability.metrics import polarization_weights
 from polardesign._reliability.overlap import WeightClass
 from polardesign._reliability.ranking import Ranking
 from polardesign._report.figures import COLOURS, literal, picture
 from polardesign._report.table import title_of
-from polardesign._results import Spectrum
+from polardesign._results.values import Spectrum
 
 _MOST_VECTOR_POINTS = 5000
 _MOST_NAMED_SWAPS = 24

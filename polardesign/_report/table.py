@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from polardesign._code import Code
-from polardesign._errors import printable
-from polardesign._results import Point, Spectrum
+from polardesign._base.errors import printable
+from polardesign._code.code import Code
+from polardesign._results.values import Point, Spectrum
 
 
 class Shown(NamedTuple):

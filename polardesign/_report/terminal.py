@@ -8,7 +8,7 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from polardesign._errors import printable
+from polardesign._base.errors import printable
 from polardesign._report.render import as_plain
 from polardesign._report.table import Table
 

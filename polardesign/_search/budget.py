@@ -4,7 +4,7 @@ import math
 import time
 from dataclasses import dataclass, field
 
-from polardesign._types import Json
+from polardesign._base.types import Json
 
 _LOADING_SECONDS = 2.0
 _WINDING_UP = 0.01  # of the time, for the tasks under way and the report

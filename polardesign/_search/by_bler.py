@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from polardesign._code import Code, lightest_row_weight
+from polardesign._code.code import Code, lightest_row_weight
 from polardesign._construction.designing import reliability
 from polardesign._search.estimates import Estimator, Features
 from polardesign._search.model import Model

@@ -7,9 +7,9 @@ from concurrent.futures import Future
 
 import numpy as np
 
-from polardesign._code import Code, lightest_row_weight
+from polardesign._code.code import Code, lightest_row_weight
 from polardesign._reliability.ranking import DEFAULT_DESIGN_SNR
-from polardesign._results import Spectrum
+from polardesign._results.values import Spectrum
 from polardesign._search.budget import Budget
 from polardesign._search.space import Space
 from polardesign._simulation.workers import Workers

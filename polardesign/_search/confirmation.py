@@ -1,10 +1,10 @@
 """Measure the winner and the baselines again, on noise that the search never saw, and decide."""
 
-from polardesign._code import Code
-from polardesign._results import Point
+from polardesign._base.types import Json
+from polardesign._code.code import Code
+from polardesign._results.values import Point
 from polardesign._search.space import Space
 from polardesign._search.track import Bench, Track
-from polardesign._types import Json
 
 _ERRORS = 2000
 _ERRORS_WITHOUT_LIMIT = 300

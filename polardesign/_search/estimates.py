@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import comb, log_ndtr, logsumexp
 
-from polardesign._code import Code
-from polardesign._monomials import degrees, lambda_sizes
+from polardesign._algebra.monomials import degrees, lambda_sizes
+from polardesign._base.types import Array, Floats
+from polardesign._channels.noise import noise_deviation
+from polardesign._code.code import Code
 from polardesign._reliability.gaussian import log_mean_llrs
-from polardesign._simulation.noise import noise_deviation
-from polardesign._types import Array, Floats
 
 _LN2 = math.log(2)
 _MOST_WEIGHT = 150  # C(4096, 150) still fits a float

@@ -6,9 +6,9 @@ from typing import Self
 
 import numpy as np
 
-from polardesign._results import Point
+from polardesign._base.types import Floats
+from polardesign._results.values import Point
 from polardesign._search.estimates import Features
-from polardesign._types import Floats
 
 # Prior deviations of each fit's intercept and slopes.
 _WRONG_WORD_SPREAD = np.array([1.0, 0.15])

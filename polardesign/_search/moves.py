@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from polardesign._code import Code
+from polardesign._base.types import Array, Floats, Mask
+from polardesign._code.code import Code
 from polardesign._search.estimates import Estimator
 from polardesign._search.model import Model
-from polardesign._types import Array, Floats, Mask
 
 _SHORTLIST = 24
 _PAIRED = 7

@@ -5,10 +5,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from polardesign._bounds import normal_approximation_snr
-from polardesign._code import Code
-from polardesign._limits import SNR_RANGE_DB
-from polardesign._results import Spectrum
+from polardesign._base.limits import SNR_RANGE_DB
+from polardesign._base.types import Json, Progress
+from polardesign._bounds.bounding import normal_approximation_snr
+from polardesign._code.code import Code
+from polardesign._results.values import Spectrum
 from polardesign._search.budget import Budget
 from polardesign._search.by_bler import BlerSearch
 from polardesign._search.by_weight import WeightSearch, distance_of, merit
@@ -18,7 +19,6 @@ from polardesign._search.track import Bench, Track
 from polardesign._simulation.engines import warm_up
 from polardesign._simulation.workers import Workers
 from polardesign._spectrum.counting import warm_up_counts
-from polardesign._types import Json, Progress
 
 # The share of the budget at which each phase ends. Confirmation takes the rest.
 _AIMED, _STARTED, _REAIMED, _EXPLORED, _FINISHED = 0.05, 0.2, 0.25, 0.6, 0.76

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from polardesign._code import METHODS, Code
+from polardesign._algebra.polynomials import DEFAULT_TAPS, crc_degree, taps_word
+from polardesign._code.code import METHODS, Code
 from polardesign._construction.designing import DEFAULT_PIMAX, Recipe
-from polardesign._polynomials import DEFAULT_TAPS, crc_degree, taps_word
+from polardesign._construction.table_one import default_crc, standard_codes
 from polardesign._reliability.ranking import Ranking
-from polardesign._table_one import default_crc, standard_codes
 
 FREE = "search"
 _TAP_DEGREES = (8, 24)

@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass, replace
 
-from polardesign._code import Code
-from polardesign._results import Point
+from polardesign._channels.noise import noise_deviation, stream_key
+from polardesign._code.code import Code
+from polardesign._results.values import Point
 from polardesign._search.budget import Budget
 from polardesign._simulation.engines import Failures, Trial, run_frames
-from polardesign._simulation.noise import noise_deviation, stream_key
 from polardesign._simulation.stopping import task_size, with_failures
 from polardesign._simulation.workers import Workers
 

@@ -1,0 +1,1 @@
+"""Error rates by counting frames, and the workers that share the job."""

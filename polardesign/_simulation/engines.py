@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from polardesign._code import Code, payload_mask
+from polardesign._base.types import Ints, Mask
+from polardesign._channels.noise import gaussian_noise, random_words
+from polardesign._code.code import Code, payload_mask
 from polardesign._codec.decoder import decode_batch, list_sizes
 from polardesign._codec.encoder import encode, pack_bits
-from polardesign._simulation.noise import gaussian_noise, random_words
-from polardesign._types import Ints, Mask
 
 ENGINES = ("fast", "numpy")
 _SAMPLES_AT_ONCE = 1 << 18

@@ -7,18 +7,18 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, overload
 
-from polardesign._code import Code
+from polardesign._base.errors import InputError, Interrupted, log
+from polardesign._base.limits import MAX_FRAMES, MAX_SEED, MAX_SIMULATED_N, job_count, one_of, real_number, whole_number
+from polardesign._base.ranges import Snr, parse_snr
+from polardesign._base.types import PathName, Progress, no_progress
+from polardesign._channels.noise import noise_deviation, stream_key
+from polardesign._code.code import Code
 from polardesign._codec.decoder import DEFAULT_LIST, list_sizes
-from polardesign._errors import InputError, Interrupted, log
 from polardesign._formats.run_file import RunFile, open_run
-from polardesign._limits import MAX_FRAMES, MAX_SEED, MAX_SIMULATED_N, job_count, one_of, real_number, whole_number
-from polardesign._ranges import Snr, parse_snr
-from polardesign._results import Curve, Point
+from polardesign._results.values import Curve, Point
 from polardesign._simulation.engines import ENGINES, Trial, warm_up
-from polardesign._simulation.noise import noise_deviation, stream_key
 from polardesign._simulation.stopping import StoppingRule, extend_point
 from polardesign._simulation.workers import Workers, open_workers
-from polardesign._types import PathName, Progress, no_progress
 
 DEFAULT_ERRORS = 100
 DEFAULT_MAX_FRAMES = 10_000_000

@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from dataclasses import dataclass, replace
 
-from polardesign._limits import MAX_FRAMES
-from polardesign._results import Point
+from polardesign._base.limits import MAX_FRAMES
+from polardesign._results.values import Point
 from polardesign._simulation.engines import Failures, Trial, run_frames
 from polardesign._simulation.workers import Workers
 

@@ -6,8 +6,8 @@ from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
-from polardesign._errors import InputError, PolarDesignError, log, quoted
-from polardesign._limits import job_count
+from polardesign._base.errors import InputError, PolarDesignError, log, quoted
+from polardesign._base.limits import job_count
 
 Result = TypeVar("Result")
 

@@ -11,10 +11,10 @@ from collections import Counter, defaultdict
 
 import numpy as np
 
-from polardesign._code import Code, lightest_row_weight
-from polardesign._monomials import degrees, lambda_sizes
+from polardesign._algebra.monomials import degrees, lambda_sizes
+from polardesign._base.types import Ints
+from polardesign._code.code import Code, lightest_row_weight
 from polardesign._spectrum.threads import Effort
-from polardesign._types import Ints
 
 
 def counts_above_minimum(code: Code, limit: int, effort: Effort) -> dict[int, int]:

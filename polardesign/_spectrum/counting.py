@@ -4,9 +4,8 @@ import math
 import time
 from dataclasses import dataclass, field, replace
 
-from polardesign._code import Code, lightest_row_weight
-from polardesign._errors import InputError, Interrupted
-from polardesign._limits import (
+from polardesign._base.errors import InputError, Interrupted
+from polardesign._base.limits import (
     MAX_DUAL_WEIGHT,
     MAX_N,
     MAX_SECONDS,
@@ -15,13 +14,14 @@ from polardesign._limits import (
     real_number,
     whole_number,
 )
-from polardesign._results import Spectrum
+from polardesign._base.types import Progress, no_progress
+from polardesign._code.code import Code, lightest_row_weight
+from polardesign._results.values import Spectrum
 from polardesign._spectrum.closed_form import counts_above_minimum
 from polardesign._spectrum.lightest import lightest_words
 from polardesign._spectrum.threads import Effort, OutOfTime
 from polardesign._spectrum.tree_walk import next_possible_weight, walk
 from polardesign._spectrum.whole import listed_counts, listing_seconds, uses_dual
-from polardesign._types import Progress, no_progress
 
 _NEGLIGIBLE_SECONDS = 0.005
 _SECONDS_A_STEP = 2e-8

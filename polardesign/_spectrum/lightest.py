@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from polardesign._code import Code, lightest_rows, payload_mask
+from polardesign._algebra.monomials import decreasing_core, lambda_sizes
+from polardesign._base.types import Ints, Mask
+from polardesign._code.code import Code, lightest_rows, payload_mask
 from polardesign._codec.encoder import pack_bits
-from polardesign._monomials import decreasing_core, lambda_sizes
 from polardesign._spectrum.threads import Effort, run_search
-from polardesign._types import Ints, Mask
 
 
 def lightest_words(code: Code, effort: Effort) -> dict[int, int]:

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from polardesign._types import Progress, no_progress
+from polardesign._base.types import Progress, no_progress
 
 Scratch = TypeVar("Scratch", bound=tuple[Any, ...])
 

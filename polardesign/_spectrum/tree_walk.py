@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from polardesign._code import Code, payload_rows
+from polardesign._code.code import Code, payload_rows
 from polardesign._codec.encoder import pack_bits
 from polardesign._spectrum.threads import Effort, run_search
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from polardesign._code import Code
+from polardesign._base.limits import MAX_DUAL_WEIGHT, MAX_WHOLE_DIMENSION
+from polardesign._base.types import Array
+from polardesign._code.code import Code
 from polardesign._codec.matrices import generator_columns, parity_check_columns
-from polardesign._limits import MAX_DUAL_WEIGHT, MAX_WHOLE_DIMENSION
 from polardesign._spectrum.threads import Effort, run_search
-from polardesign._types import Array
 
 _SECONDS_A_WORD = 1e-9
 _LANE_BITS = 4

@@ -3,21 +3,21 @@ from typing import Annotated
 
 from typer import Option
 
+from polardesign._algebra.polynomials import DEFAULT_TAPS, parse_crc, parse_taps
+from polardesign._api.comparing import Comparison, compare, table_codes
+from polardesign._base.errors import InputError
+from polardesign._base.limits import code_length, real_number, whole_number
 from polardesign._cli.curve_pictures import WithBounds, draw_curves
 from polardesign._cli.endings import report_even_if_interrupted, status_of
 from polardesign._cli.options import CodeFiles, CodeOptions, Jobs, Timeout
 from polardesign._cli.output import Output, Plot
 from polardesign._cli.simulation_options import SimulationOptions
 from polardesign._cli.streams import showing_progress
-from polardesign._code import Code
-from polardesign._comparison import Comparison, compare, table_codes
-from polardesign._errors import InputError
-from polardesign._limits import code_length, real_number, whole_number
-from polardesign._polynomials import DEFAULT_TAPS, parse_crc, parse_taps
+from polardesign._code.code import Code
+from polardesign._construction.table_one import SIZES, default_crc
 from polardesign._report.comparisons import comparison_table
-from polardesign._results import DEFAULT_TARGET_BLER
+from polardesign._results.values import DEFAULT_TARGET_BLER
 from polardesign._spectrum.counting import effort_for
-from polardesign._table_one import SIZES, default_crc
 
 
 def command(

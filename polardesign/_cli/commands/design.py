@@ -3,13 +3,13 @@ from dataclasses import replace
 from polardesign._cli.options import CodeFile, CodeOptions
 from polardesign._cli.output import CodeOutput, Plot
 from polardesign._cli.streams import showing_progress
-from polardesign._code import Code
+from polardesign._code.code import Code
 from polardesign._construction.designing import Recipe, reliability
 from polardesign._formats.writing import warn_of_lost_precoder
 from polardesign._reliability.ranking import Ranking
 from polardesign._report.designs import distance_table, position_table, swap_table, why_no_rise
 from polardesign._report.table import Table, title_of
-from polardesign._results import Spectrum
+from polardesign._results.values import Spectrum
 from polardesign._spectrum.counting import count_weights, effort_for
 
 _COUNT_SECONDS = 10

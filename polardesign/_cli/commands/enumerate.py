@@ -7,7 +7,7 @@ from polardesign._cli.options import AllWeights, CodeFile, CodeOptions, Jobs, Ma
 from polardesign._cli.output import Output, Plot
 from polardesign._cli.streams import showing_progress
 from polardesign._report.spectra import breakdown_table, weight_table
-from polardesign._results import Spectrum
+from polardesign._results.values import Spectrum
 from polardesign._spectrum.counting import weights
 
 

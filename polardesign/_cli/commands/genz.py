@@ -3,10 +3,10 @@ from typing import Annotated
 
 from typer import Option
 
+from polardesign._algebra.monomials import Monomial, genz
+from polardesign._base.errors import InputError, quoted
+from polardesign._base.limits import MAX_DRAWN_MONOMIALS, MAX_M, whole_number
 from polardesign._cli.output import Output, Plot
-from polardesign._errors import InputError, quoted
-from polardesign._limits import MAX_DRAWN_MONOMIALS, MAX_M, whole_number
-from polardesign._monomials import Monomial, genz
 from polardesign._report.structure import levels_json, levels_table, young_json, young_table
 
 

@@ -2,16 +2,16 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from polardesign._api.optimizing import optimize
+from polardesign._base.errors import log
 from polardesign._cli.endings import report_even_if_interrupted
 from polardesign._cli.options import CodeFile, CodeOptions, Jobs
 from polardesign._cli.output import CodeOutput
 from polardesign._cli.simulation_options import ListSize, Scheduler, Seed, count
 from polardesign._cli.streams import showing_progress
-from polardesign._code import Code
+from polardesign._code.code import Code
 from polardesign._codec.decoder import DEFAULT_LIST
-from polardesign._errors import log
 from polardesign._report.searches import search_table, search_verdict
-from polardesign._search.optimizing import optimize
 
 
 def command(

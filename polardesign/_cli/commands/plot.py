@@ -3,9 +3,9 @@ from typing import Annotated
 
 from typer import Argument
 
+from polardesign._base.errors import InputError
 from polardesign._cli.curve_pictures import WithBounds, draw_curves
 from polardesign._cli.output import PictureOutput
-from polardesign._errors import InputError
 from polardesign._formats.runs import load_run
 from polardesign._report.curves import curve_tables, curves_json
 

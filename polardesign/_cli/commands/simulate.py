@@ -5,7 +5,7 @@ from polardesign._cli.output import Output, Plot
 from polardesign._cli.simulation_options import SimulationOptions
 from polardesign._cli.streams import showing_progress
 from polardesign._report.curves import curve_tables, curves_json
-from polardesign._results import Curve
+from polardesign._results.values import Curve
 from polardesign._simulation.simulating import simulate
 
 

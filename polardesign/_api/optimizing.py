@@ -3,10 +3,9 @@
 from collections.abc import Iterable
 from typing import Any
 
-from polardesign._code import Code
-from polardesign._construction.designing import SequenceSource, design, reliability
-from polardesign._errors import InputError, Interrupted, warn
-from polardesign._limits import (
+from polardesign._algebra.polynomials import Crc, Taps, crc_degree, parse_crc, parse_taps
+from polardesign._base.errors import InputError, Interrupted, warn
+from polardesign._base.limits import (
     MAX_DEGREE,
     MAX_FRAMES,
     MAX_OPTIMIZED_N,
@@ -17,14 +16,15 @@ from polardesign._limits import (
     real_number,
     whole_number,
 )
-from polardesign._polynomials import Crc, Taps, crc_degree, parse_crc, parse_taps
-from polardesign._ranges import Snr, parse_snr
-from polardesign._results import DEFAULT_TARGET_BLER
+from polardesign._base.ranges import Snr, parse_snr
+from polardesign._base.types import Progress, no_progress
+from polardesign._code.code import Code
+from polardesign._construction.designing import SequenceSource, design, reliability
+from polardesign._results.values import DEFAULT_TARGET_BLER
 from polardesign._search.budget import Budget
 from polardesign._search.space import FREE, Space, starting_crc
 from polardesign._simulation.simulating import checked_list_size, chosen_list_size
 from polardesign._simulation.workers import open_workers
-from polardesign._types import Progress, no_progress
 
 OBJECTIVES = ("bler", "weight")
 DEFAULT_SECONDS = 60.0

@@ -9,9 +9,9 @@ from typing import Self
 
 import numpy as np
 
-from polardesign._errors import InputError
-from polardesign._limits import MAX_M, whole_number
-from polardesign._types import Array, Ints, Mask
+from polardesign._base.errors import InputError
+from polardesign._base.limits import MAX_M, whole_number
+from polardesign._base.types import Array, Ints, Mask
 
 
 @dataclass(frozen=True)

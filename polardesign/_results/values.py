@@ -4,8 +4,8 @@ import math
 from dataclasses import asdict, dataclass
 from itertools import pairwise
 
-from polardesign._code import Code
-from polardesign._types import Json
+from polardesign._base.types import Json
+from polardesign._code.code import Code
 
 DEFAULT_TARGET_BLER = 1e-3
 

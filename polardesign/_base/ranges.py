@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterable
 from numbers import Real
 
-from polardesign._errors import InputError, quoted
-from polardesign._limits import MAX_N, MAX_SNR_POINTS, SNR_RANGE_DB, real_number
+from polardesign._base.errors import InputError, quoted
+from polardesign._base.limits import MAX_N, MAX_SNR_POINTS, SNR_RANGE_DB, real_number
 
 Snr = str | float | Iterable[float]
 

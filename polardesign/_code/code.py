@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from polardesign._errors import InputError, quoted
-from polardesign._limits import MAX_N, code_length
-from polardesign._monomials import order_violations
-from polardesign._polynomials import Crc, Taps, crc_degree, parse_crc, parse_taps
-from polardesign._ranges import parse_numbers
-from polardesign._types import Ints, Json, Mask
+from polardesign._algebra.monomials import order_violations
+from polardesign._algebra.polynomials import Crc, Taps, crc_degree, parse_crc, parse_taps
+from polardesign._base.errors import InputError, quoted
+from polardesign._base.limits import MAX_N, code_length
+from polardesign._base.ranges import parse_numbers
+from polardesign._base.types import Ints, Json, Mask
 
 CODE_FORMAT = "polardesign.code"
 CODE_VERSION = 1

@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterable
 from numbers import Integral, Real
 
-from polardesign._errors import InputError, quoted
+from polardesign._base.errors import InputError, quoted
 
 MAX_M = 20
 MAX_N = 1 << MAX_M

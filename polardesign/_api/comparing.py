@@ -4,17 +4,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from polardesign._code import Code
+from polardesign._algebra.polynomials import crc_degree
+from polardesign._base.errors import Interrupted, log
+from polardesign._base.types import Json
+from polardesign._code.code import Code
 from polardesign._construction.designing import Recipe
-from polardesign._errors import Interrupted, log
-from polardesign._polynomials import crc_degree
+from polardesign._construction.table_one import published
 from polardesign._reliability.ranking import Ranking
-from polardesign._results import Curve, Spectrum
+from polardesign._results.values import Curve, Spectrum
 from polardesign._simulation.simulating import checked_list_size, simulate
 from polardesign._spectrum.counting import count_weights, nothing_counted
 from polardesign._spectrum.threads import Effort
-from polardesign._table_one import published
-from polardesign._types import Json
 
 
 @dataclass(frozen=True)

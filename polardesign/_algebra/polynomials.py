@@ -6,8 +6,8 @@ from numbers import Integral
 
 import numpy as np
 
-from polardesign._errors import InputError, quoted
-from polardesign._limits import MAX_DEGREE
+from polardesign._base.errors import InputError, quoted
+from polardesign._base.limits import MAX_DEGREE
 
 Taps = str | int | Sequence[int] | None
 Crc = str | int | None

@@ -4,15 +4,15 @@ import math
 
 import numpy as np
 
-from polardesign._code import Code
-from polardesign._errors import Interrupted
-from polardesign._limits import SNR_RANGE_DB
-from polardesign._ranges import Snr, parse_snr
+from polardesign._base.errors import Interrupted
+from polardesign._base.limits import SNR_RANGE_DB
+from polardesign._base.ranges import Snr, parse_snr
+from polardesign._base.types import Floats, Progress, no_progress
+from polardesign._code.code import Code
 from polardesign._reliability.gaussian import error_probabilities
-from polardesign._results import BoundPoint, Bounds, Spectrum
+from polardesign._results.values import BoundPoint, Bounds, Spectrum
 from polardesign._spectrum.counting import weights
 from polardesign._spectrum.whole import listing_seconds
-from polardesign._types import Floats, Progress, no_progress
 
 _FREE_LISTING_SECONDS = 0.05
 _LARGEST_LOG = 700.0

@@ -1,22 +1,22 @@
 """The public interface, as ``import polardesign`` offers it."""
 
-from polardesign._bounds import bounds
-from polardesign._code import Code
+from polardesign._algebra.monomials import Monomial, genz
+from polardesign._api.optimizing import optimize
+from polardesign._base.errors import InputError, InputWarning, Interrupted, PolarDesignError
+from polardesign._base.version import __version__
+from polardesign._bounds.bounding import bounds
+from polardesign._code.code import Code
 from polardesign._codec.decoder import decode
 from polardesign._codec.encoder import encode
 from polardesign._codec.matrices import generator_matrix, parity_check_matrix
 from polardesign._construction.designing import design, reliability
-from polardesign._errors import InputError, InputWarning, Interrupted, PolarDesignError
 from polardesign._formats.reading import load
 from polardesign._formats.runs import load_run
 from polardesign._formats.writing import save
-from polardesign._monomials import Monomial, genz
 from polardesign._reliability.ranking import Ranking
-from polardesign._results import BoundPoint, Bounds, Curve, Point, Spectrum
-from polardesign._search.optimizing import optimize
+from polardesign._results.values import BoundPoint, Bounds, Curve, Point, Spectrum
 from polardesign._simulation.simulating import simulate
 from polardesign._spectrum.counting import weights
-from polardesign._version import __version__
 
 __all__ = [
     "BoundPoint",

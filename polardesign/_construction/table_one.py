@@ -1,8 +1,8 @@
 """The paper's Table I: its sizes, our polynomials, and its published values, which are only ever shown."""
 
-from polardesign._code import Code
+from polardesign._algebra.polynomials import DEFAULT_TAPS, crc_degree
+from polardesign._code.code import Code
 from polardesign._construction.designing import Recipe
-from polardesign._polynomials import DEFAULT_TAPS, crc_degree
 from polardesign._reliability.ranking import Ranking
 
 SIZES = {128: (24, 64, 96), 256: (64, 128, 192)}

@@ -1,0 +1,1 @@
+"""The public calls that join several rooms, and the list of public names."""

@@ -1,0 +1,1 @@
+"""What every room uses: errors, type names, limits, and numbers as people type them."""

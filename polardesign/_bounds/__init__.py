@@ -1,0 +1,1 @@
+"""Error rates that need no simulation."""

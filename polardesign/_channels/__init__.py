@@ -1,0 +1,1 @@
+"""The noise stream, and a file for each channel."""

@@ -1,0 +1,1 @@
+"""The plain values that counting, simulating and bounding return."""
