@@ -7,7 +7,7 @@ from pathlib import Path
 from harness import finish, json_of, report
 
 from polardesign import design, reliability, save
-from polardesign._bounds.bounding import normal_approximation_snr
+from polardesign._bounds.normal import normal_approximation_snr
 from polardesign._construction.table_one import published, standard_codes
 from polardesign._formats.runs import load_run
 

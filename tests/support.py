@@ -73,7 +73,7 @@ def random_code(random, kind, m, most_payload, lightest=0):
     taps = "1" + "".join(random.choice(["0", "1"], random.choice([1, 3, 6, 35, 62]))) + "1"
     crc = 1 << degree | int(random.integers(1 << degree)) | 1
     return Code(
-        1 << m, random.choice(rows, size, replace=False), taps if "pac" in kind else None, crc if degree else None
+        1 << m, random.choice(rows, size, replace=False), taps if "pac" in kind else None, hex(crc) if degree else None
     )
 
 

@@ -4,7 +4,7 @@ import pytest
 from scipy import integrate, stats
 
 from polardesign import Code, bounds, design, simulate
-from polardesign._bounds.bounding import normal_approximation, normal_approximation_snr
+from polardesign._bounds.normal import normal_approximation, normal_approximation_snr
 
 
 def test_union_sums_of_the_hamming_code():

@@ -53,7 +53,7 @@ def test_a_cluster_gives_the_same_results_though_a_worker_is_killed(cluster):
 
 
 def test_an_absent_scheduler_is_bad_input(monkeypatch):
-    monkeypatch.setattr("polardesign._simulation.workers._CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr("polardesign._simulation.cluster._CONNECT_SECONDS", 0.2)
     with socket.socket() as unanswered:
         unanswered.bind(("127.0.0.1", 0))
         with pytest.raises(InputError, match="dask scheduler"):

@@ -6,7 +6,7 @@ import pytest
 from support import reed_muller, reference
 
 from polardesign import Code, InputError, InputWarning, Monomial, design, reliability, weights
-from polardesign._code.code import METHODS
+from polardesign._code.labels import METHODS
 from polardesign._reliability.gaussian import error_probabilities
 
 
@@ -96,5 +96,5 @@ def test_bad_information_sets(info):
 
 
 def test_an_option_without_effect_draws_a_warning():
-    with pytest.warns(InputWarning, match="--beta has no effect"):
+    with pytest.warns(InputWarning, match="`beta` has no effect"):
         design(64, 32, beta=1.1)

@@ -167,7 +167,7 @@ def test_a_precoder_is_kept_or_its_loss_is_said(tmp_path):
         assert load(tmp_path / f"a.{ending}") == code
     assert load(tmp_path / "a.json", pac="none", crc="none") == Code(32, code.info)
     for ending in ("txt", "mask", "pc", "npy"):
-        with pytest.warns(InputWarning, match="--pac 1101 --crc 0x13"):
+        with pytest.warns(InputWarning, match="`pac=1101` `crc=0x13`"):
             save(code, tmp_path / f"a.{ending}")
 
 
@@ -203,9 +203,9 @@ LONG = design(64, 30)
 @pytest.mark.parametrize(
     ("indices", "flag"),
     [
-        (LONG.frozen, "add --frozen"),
-        (bit_reversal(np.array(LONG.info), 6), "add --bit-reversed"),
-        (np.add(LONG.frozen, 1), "add --frozen and add --one-based"),
+        (LONG.frozen, "add `frozen`"),
+        (bit_reversal(np.array(LONG.info), 6), "add `bit_reversed`"),
+        (np.add(LONG.frozen, 1), "add `frozen` and add `one_based`"),
     ],
 )
 def test_what_looks_wrong_names_the_flag(file, indices, flag):
@@ -217,7 +217,7 @@ def test_what_looks_wrong_names_the_flag(file, indices, flag):
     ("order", "options"), [(bit_reversal(ORDER, 6), {"bit_reversed": True}), (np.argsort(ORDER), {"read_as": "ranks"})]
 )
 def test_a_sequence_that_looks_wrong_names_the_flag(file, order, options):
-    with pytest.warns(InputWarning, match=next(iter(options)).replace("_", "-")):
+    with pytest.warns(InputWarning, match=next(iter(options))):
         reliability(64, sequence=file(lines(order)))
     assert reliability(64, sequence=file(lines(order)), **options).order.tolist() == ORDER.tolist()
 
@@ -231,10 +231,10 @@ def test_no_standard_design_draws_a_warning(file):
 @pytest.mark.parametrize(
     ("content", "length", "said"),
     [
-        ("7 10 11", None, "--N"),
-        ("8 11 16", 16, "--one-based"),
-        ("0 1", None, "--read-as mask or --read-as indices"),
-        (lines(ORDER), None, "--K"),
+        ("7 10 11", None, "`N`"),
+        ("8 11 16", 16, "`one_based`"),
+        ("0 1", None, "`read_as='mask'` or `read_as='indices'`"),
+        (lines(ORDER), None, "`K`"),
         ("0,7\n1,10\n2,11", 16, "header"),
         ("l0 11 12 13\n14 15", 16, "line 1"),
         ("1O\n11\n12", 16, "line 1"),
@@ -251,8 +251,8 @@ def test_no_standard_design_draws_a_warning(file):
         ("1 0 1", None, "mask"),
         ('{"N": 16, "K": 3, "info": [7]}', None, "K = 3"),
         ('{"N": 16, "info": [7], "INFO": [15]}', None, "twice"),
-        ('{"N": 16, "info": [7]}', 32, "--N"),
-        ('{"format": "polardesign.code", "version": 2}', None, "polardesign.code version 2"),
+        ('{"N": 16, "info": [7]}', 32, "`N`"),
+        ('{"format": "polardesign.code", "version": 3}', None, "polardesign.code version 3"),
         ("[" * 100_000, None, "nested"),
         ("1-99999999999", 16, "largest N"),
         ("1-1000000 " * 5000, 16, "largest N"),
@@ -271,7 +271,7 @@ def test_refusals(file, content, length, said):
 
 def test_a_sequence_with_no_clear_direction_is_refused(file):
     path = file("1 0 2 4 3 5 7 6")
-    with pytest.raises(InputError, match="worst-first or --read-as best-first"):
+    with pytest.raises(InputError, match="worst-first'` or `read_as='best-first"):
         reliability(8, sequence=path)
     assert reliability(8, sequence=path, read_as="worst-first").order[0] == 1
 

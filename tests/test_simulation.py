@@ -6,15 +6,21 @@ from scipy import stats
 from support import KINDS, counts, random_code, reference
 
 from polardesign import Code, Curve, Point, design, simulate
+from polardesign._channels.awgn import Awgn
 from polardesign._channels.noise import gaussian_noise, noise_deviation, stream_key
-from polardesign._codec.encoder import pack_bits
-from polardesign._kernels import bits, list_decoder, pool, verdict
-from polardesign._simulation.engines import ENGINES, Trial, run_frames
+from polardesign._codec.fast import kernel_tables
+from polardesign._kernels import pool, zero_word
+from polardesign._results.decoding import ENGINES, Decoder
+from polardesign._simulation.engines import Trial, run_frames
 
 
 def assert_engines_agree(code, size, snr, frames, adaptive=False):
     fast, plain = (
-        run_frames(Trial(code, size, adaptive, engine, 11, noise_deviation(snr, code.rate)), 10**12, 10**12 + frames)
+        run_frames(
+            Trial(code, Decoder(size, adaptive), Awgn(noise_deviation(snr, code.rate)), engine, 11),
+            10**12,
+            10**12 + frames,
+        )
         for engine in ENGINES
     )
     assert 0 < len(plain.frames) < frames
@@ -57,9 +63,9 @@ def test_paths_that_tie_leave_every_frame_its_own_list(size):
     frames = 256
     for code in (design(64, 40, pac="1011011"), design(128, 64), design(256, 200)):
         paths = pool.new_pool(code.m, size, frames)
-        profile = verdict.Profile(*[pack_bits(code.mask, 32)] * 2, *bits.precoder_of(code))
+        tables = *kernel_tables(code.structure), np.zeros(0, np.int64), np.zeros(0, np.float32)
         wrong_bits, outcome = np.ones(frames, np.int64), np.zeros(frames, np.int8)
-        list_decoder.decode_frames(paths, profile, np.arange(2 * frames), 1, 1e-7, False, wrong_bits, outcome)
+        zero_word.simulate_frames(paths, *tables, np.arange(2 * frames), 1, 1e-7, False, wrong_bits, outcome)
         assert paths.paths.tolist() == [size] * frames
         assert not wrong_bits.any()
 

@@ -18,8 +18,8 @@ from support import (
 )
 
 from polardesign import Code, InputError, Interrupted, Monomial, design, weights
+from polardesign._algebra.transform import polar_transform
 from polardesign._code.code import lightest_row_weight
-from polardesign._codec.encoder import polar_transform
 from polardesign._spectrum.lightest import lightest_words
 from polardesign._spectrum.threads import Effort
 from polardesign._spectrum.tree_walk import next_possible_weight, walk
@@ -174,7 +174,7 @@ def test_the_choice_of_method_does_not_depend_on_the_clock(monkeypatch):
 
 
 def test_all_is_refused_for_a_large_code():
-    with pytest.raises(InputError, match="--max-weight"):
+    with pytest.raises(InputError, match="`max_weight`"):
         weights(design(128, 64), all=True)
 
 

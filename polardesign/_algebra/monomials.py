@@ -27,12 +27,12 @@ class Monomial:
     m: int
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "m", whole_number(self.m, "--m", 1, MAX_M))
+        object.__setattr__(self, "m", whole_number(self.m, "`m`", 1, MAX_M))
         object.__setattr__(self, "index", whole_number(self.index, "the index", 0, (1 << self.m) - 1))
 
     @classmethod
     def from_variables(cls, variables: Iterable[int], m: int) -> Self:
-        index = (1 << whole_number(m, "--m", 1, MAX_M)) - 1
+        index = (1 << whole_number(m, "`m`", 1, MAX_M)) - 1
         for variable in variables:
             index &= ~(1 << whole_number(variable, "a variable", 0, m - 1))
         return cls(index, m)
@@ -87,7 +87,7 @@ def genz(m: int) -> list[list[list[int]]]:
     >>> genz(4)[2]
     [[12], [10], [6, 9], [5], [3]]
     """
-    m = whole_number(m, "--m", 1, MAX_M)
+    m = whole_number(m, "`m`", 1, MAX_M)
     indices = np.arange(1 << m)
     degree, size = degrees(indices, m), lambda_sizes(indices, m)
     groups = []

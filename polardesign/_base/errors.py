@@ -1,7 +1,12 @@
-"""What the library raises, warns of and notes. It never prints or exits."""
+"""What the library raises, warns of and notes. It never prints or exits.
+
+A message names an argument in backticks, as `max_frames` or `read_as='mask'`; the command line respells these as flags.
+"""
 
 import logging
 import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 
 log = logging.getLogger("polardesign")
 log.addHandler(logging.NullHandler())
@@ -29,6 +34,21 @@ class Interrupted(KeyboardInterrupt):
 
 def warn(message: str) -> None:
     warnings.warn(message, InputWarning, stacklevel=3)
+
+
+@contextmanager
+def naming(place: str) -> Iterator[None]:
+    """Say in any complaint about input where the input came from."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def refuse_beside(given: str, options: Mapping[str, object]) -> None:
+    for name, value in options.items():
+        if value is not None and value is not False:
+            raise InputError(f"{given} already fixes the code, so `{name}` cannot apply; drop one")
 
 
 def quoted(value: object) -> str:

@@ -1,7 +1,6 @@
 """The limits on input, and the checks that hold numbers to them."""
 
 import math
-import os
 from collections.abc import Iterable
 from numbers import Integral, Real
 
@@ -23,10 +22,16 @@ MAX_FILE_BYTES = 64 << 20
 MAX_RUN_BYTES = 1 << 30
 MAX_JSON_DEPTH = 32
 MAX_MATRIX_N = 16384
+MAX_MATRIX_ENTRIES = 1 << 24  # in a file that is read
+MAX_RANDOM_BITS = 1 << 30  # in test vectors
 MAX_WHOLE_DIMENSION = 32
 MAX_DUAL_WEIGHT = 16384  # each count through the dual code has up to N bits
 MAX_OPTIMIZED_N = 4096
 MAX_DRAWN_MONOMIALS = 300
+MAX_E = MAX_N
+MAX_EQUATION_TERMS = 1 << 21
+MAX_EQUATION_BITS = 1 << 28  # equations × N, since each becomes a row of N bits
+MAX_SYSTEMATIC_N = 4096  # where it takes a matrix inverse
 
 
 def whole_number(value: object, option: str, low: int, high: int) -> int:
@@ -64,7 +69,9 @@ def code_length(value: object) -> int:
         raise InputError(f"N is {quoted(length)}, out of range; give a power of two from 2 to {MAX_N}")
     if length & (length - 1):
         below = 1 << (length.bit_length() - 1)
-        raise InputError(f"N = {length} is not a power of two; use {below} or {2 * below}")
+        raise InputError(
+            f"N = {length} is not a power of two; use `E={length}` to send that many bits, or N = {below} or {2 * below}"
+        )
     return length
 
 
@@ -72,10 +79,16 @@ def is_code_length(count: int) -> bool:
     return 2 <= count <= MAX_N and count & (count - 1) == 0
 
 
-def job_count(jobs: int | None) -> int:
-    """The number of threads to use: every core that we may run on, unless told."""
-    if jobs is not None:
-        return whole_number(jobs, "--jobs", 1, MAX_JOBS)
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+def check_degree(option: str, degree: int) -> None:
+    if degree > MAX_DEGREE:
+        raise InputError(f"{option} has degree {quoted(degree)}, above the limit; use degree {MAX_DEGREE} or less")
+
+
+def count_of(value: object, option: str, low: int, high: int) -> int:
+    """A whole number, which may be written as 1e7."""
+    return whole_number(int(value) if isinstance(value, float) and value.is_integer() else value, option, low, high)
+
+
+def mother_length(sent: int) -> int:
+    """The least N that holds that many bits."""
+    return max(2, 1 << (sent - 1).bit_length())

@@ -5,14 +5,16 @@ import re
 from collections.abc import Iterable
 from numbers import Real
 
-from polardesign._base.errors import InputError, quoted
+from polardesign._base.errors import InputError, quoted, warn
 from polardesign._base.limits import MAX_N, MAX_SNR_POINTS, SNR_RANGE_DB, real_number
 
 Snr = str | float | Iterable[float]
 
 _NUMBER = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _RANGE = re.compile(r"([0-9]{1,30})(?:[-–]|\.\.|:(?:(-?[0-9]{1,30}):)?)([0-9]{1,30})")
-_TRUTH = {"true": 1, "false": 0}
+# As spreadsheets write them in several languages
+TRUTH = dict.fromkeys(["true", "wahr", "vrai", "verdadero", "verdadeiro", "vero", "waar", "prawda", "истина"], 1)
+TRUTH |= dict.fromkeys(["false", "falsch", "faux", "falso", "onwaar", "fałsz", "ложь"], 0)
 
 
 def split_items(text: str) -> list[str]:
@@ -21,8 +23,12 @@ def split_items(text: str) -> list[str]:
     return re.findall(r"""[^\s,;|\[\](){}"']+""", joined)
 
 
+def is_real(item: str) -> bool:
+    return bool(_NUMBER.fullmatch(item))
+
+
 def is_numeric(item: str) -> bool:
-    return bool(_NUMBER.fullmatch(item) or _RANGE.fullmatch(item)) or item.lower() in _TRUTH
+    return bool(_NUMBER.fullmatch(item) or _RANGE.fullmatch(item)) or item.lower() in TRUTH
 
 
 def expand_items(items: Iterable[str]) -> list[int]:
@@ -50,8 +56,8 @@ def _range(match: re.Match[str]) -> range:
 
 
 def _single(item: str) -> int:
-    if item.lower() in _TRUTH:
-        return _TRUTH[item.lower()]
+    if item.lower() in TRUTH:
+        return TRUTH[item.lower()]
     # A plus sign would be arithmetic, as in MATLAB's [3 5]+1.
     if not _NUMBER.fullmatch(item) or item.startswith("+") or not float(item).is_integer():
         raise InputError(f"{quoted(item)} is not a whole number or a range; write a list such as 15,23,26-31")
@@ -74,30 +80,44 @@ def parse_snr(snr: Snr) -> list[float]:
     >>> parse_snr("1:0.5:2,4")
     [1.0, 1.5, 2.0, 4.0]
     """
+    return parse_points(snr, "`snr`", SNR_RANGE_DB, "1,2,3 or 1:0.5:3")
+
+
+def parse_points(given: Snr, option: str, span: tuple[float, float], example: str) -> list[float]:
     values: Iterable[object]
-    if isinstance(snr, str):
-        values = (value for item in re.findall(r"[^\s,;\[\]]+", snr) for value in _snr_item(item))
+    if isinstance(given, str):
+        items = re.findall(r"[^\s,;\[\]]+", given)
+        values = (value for item in items for value in _points_of(item, option, example))
     else:
-        values = snr if isinstance(snr, Iterable) and not isinstance(snr, Real) else [snr]
+        values = given if isinstance(given, Iterable) and not isinstance(given, Real) else [given]
     points: list[float] = []
     for value in values:
         # Rounding gives 0.1 + 0.2 and 0.3 one name, so that saved runs find their points again.
-        points.append(round(real_number(value, "--snr", *SNR_RANGE_DB), 9) + 0.0)
+        points.append(round(real_number(value, option, *span), 9) + 0.0)
         if len(points) > MAX_SNR_POINTS:
-            raise InputError(f"--snr has over {MAX_SNR_POINTS} points, the limit; use fewer, or a larger step")
+            raise InputError(f"{option} has over {MAX_SNR_POINTS} points, the limit; use fewer, or a larger step")
     if not points:
-        raise InputError("no Eb/N0 is given; add --snr with a list such as 1,2,3 or a range such as 1:0.5:3")
+        raise InputError(f"no point is given; add {option} with a list or a range, such as {example}")
+    if len(set(points)) < len(points):
+        warn(f"{option} names a point twice, and it is used once")
     return list(dict.fromkeys(points))
 
 
-def _snr_item(item: str) -> Iterable[float]:
+def _points_of(item: str, option: str, example: str) -> Iterable[float]:
     parts = item.split(":")
-    if len(parts) not in (1, 3) or not all(_NUMBER.fullmatch(part) for part in parts):
-        raise InputError(f"--snr {quoted(item)} is not a number or start:step:stop; write 1,2,3 or 1:0.5:3")
+    if len(parts) > 3 or not all(_NUMBER.fullmatch(part) for part in parts):
+        raise InputError(f"{option} {quoted(item)} is not a number or start:step:stop; write {example}")
     if len(parts) == 1:
         return [float(item)]
+    if len(parts) == 2:
+        raise InputError(f"{option} {quoted(item)} has no step; write start:step:stop, as in {parts[0]}:1:{parts[1]}")
     start, step, stop = map(float, parts)
     steps = (stop - start) / step if step and math.isfinite(step) else math.nan
     if not steps >= 0:
-        raise InputError(f"--snr {quoted(item)} never reaches its stop; use a step toward it, as in 1:0.5:3")
+        raise InputError(f"{option} {quoted(item)} never reaches its stop; use a step toward it, as in {example}")
+    if 0 < steps < 1 - 1e-9:
+        warn(
+            f"{option} {item} is the one point {parts[0]}, since a range is start:step:stop; "
+            f"perhaps you mean {parts[0]}:{parts[2]}:{parts[1]}"
+        )
     return (start + step * place for place in range(int(min(steps, MAX_SNR_POINTS) + 1e-9) + 1))

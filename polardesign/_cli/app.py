@@ -10,18 +10,40 @@ import typer
 
 from polardesign._base.errors import InputError
 from polardesign._base.version import __version__
+from polardesign._cli.help import GroupedCommand
+from polardesign._cli.slips import check_arguments
 from polardesign._cli.statuses import INTERRUPTED
 from polardesign._cli.streams import print_bytes
 
 PROGRAM = "polardesign"
-COMMANDS = ("design", "genz", "enumerate", "compare", "simulate", "plot", "bounds", "reliability", "optimize", "manual")
+COMMANDS = (
+    "design",
+    "genz",
+    "enumerate",
+    "compare",
+    "simulate",
+    "plot",
+    "bounds",
+    "reliability",
+    "optimize",
+    "encode",
+    "decode",
+    "manual",
+)
 
 
 def dispatch(arguments: Sequence[str]) -> int:
     """Only the command that is asked for is imported and built, which keeps start-up short."""
     wanted = [name for name in arguments[:1] if name in COMMANDS]
     try:
-        status = build(wanted or COMMANDS).main(list(arguments) or ["--help"], PROGRAM, standalone_mode=False)
+        program = build(wanted or COMMANDS)
+        for name in wanted:
+            check_arguments(program.commands[name], arguments[1:])
+        status = program.main(list(arguments) or ["--help"], PROGRAM, standalone_mode=False)
+    except SystemExit as stop:
+        if isinstance(stop.__context__, BrokenPipeError):  # typer and rich both turn that into a failure
+            raise BrokenPipeError from None
+        raise
     except typer.TyperException as error:
         message = " ".join(error.format_message().split()).rstrip(".")
         raise InputError(f"{message}; see {' '.join([PROGRAM, *wanted])} --help") from None
@@ -35,7 +57,9 @@ def build(names: Iterable[str]) -> Any:
     app = typer.Typer(add_completion=False, rich_markup_mode=None, context_settings=settings)
     app.callback()(_program)
     for name in names:
-        app.command(name)(_with_groups_expanded(import_module(f"polardesign._cli.commands.{name}").command))
+        app.command(name, cls=GroupedCommand)(
+            _with_groups_expanded(import_module(f"polardesign._cli.commands.{name}").command)
+        )
     return typer.main.get_command(app)
 
 

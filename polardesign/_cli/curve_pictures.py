@@ -1,34 +1,59 @@
-"""Draw simulated curves, with their bounds if asked."""
+"""The options of a picture of curves, and drawing it."""
 
 from collections.abc import Sequence
-from typing import Annotated
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Annotated, Any
 
-import numpy as np
 from typer import Option
 
-from polardesign._base.errors import log
-from polardesign._bounds.bounding import bounds
-from polardesign._results.values import Curve
-
-_BOUND_SECONDS = 10
-_BOUND_POINTS = 60
-WithBounds = Annotated[bool, Option("--bounds", help="Add the normal approximation and union sums to the picture.")]
+from polardesign._api.plotting import bounds_along
+from polardesign._base.errors import InputError, log
+from polardesign._report.layout import Layout
+from polardesign._results.curves import Curve
+from polardesign._results.traces import Trace
 
 
-def draw_curves(path: str | None, curves: Sequence[Curve], with_bounds: bool) -> None:
-    if path is None:
-        return
-    curves = [curve for curve in curves if curve.points]
-    if not curves:
-        log.info("no point was simulated, so %s was not drawn", path)
-        return
-    from polardesign._report.curve_plots import plot_curves
+@dataclass(frozen=True)
+class AxesOptions:
+    size: Annotated[str | None, Option("--size", metavar="W,H", help="The picture's size in inches.")] = None
+    xlim: Annotated[str | None, Option("--xlim", metavar="LOW,HIGH", help="The limits of the x axis.")] = None
+    ylim: Annotated[
+        str | None, Option("--ylim", metavar="LOW,HIGH", help="The limits of the y axis, as in 1e-9,1.")
+    ] = None
+    xlabel: Annotated[str | None, Option("--xlabel", metavar="TEXT", help="The x axis's label.")] = None
+    ylabel: Annotated[str | None, Option("--ylabel", metavar="TEXT", help="The y axis's label.")] = None
+    title: Annotated[str | None, Option("--title", metavar="TEXT", help="The picture's title.")] = None
 
-    spans: dict[tuple[int, int], list[float]] = {}
-    for curve in curves:
-        spans.setdefault((curve.code.N, curve.code.K), []).extend(point.ebn0_db for point in curve.points)
-    known = {}
-    for code in dict.fromkeys(curve.code for curve in curves if with_bounds):
-        span = spans[code.N, code.K]
-        known[code] = bounds(code, np.linspace(min(span), max(span), _BOUND_POINTS), timeout=_BOUND_SECONDS)
-    plot_curves(path, curves, known)
+    @cached_property
+    def layout(self) -> Layout:
+        settings: dict[str, Any] = {name: getattr(self, name, None) for name in Layout.__dataclass_fields__}
+        return Layout(**settings)
+
+    def check(self, path: str | None) -> None:
+        given = [name for name, value in vars(self).items() if value and name != "layout"]
+        if path is None and set(given) - {"bounds"}:
+            raise InputError(
+                f"`{given[-1]}` is for a picture; name one, as in --plot bler.pdf or, in plot, -o bler.pdf"
+            )
+        if self.layout.ylim and min(self.layout.ylim) == 0 and type(self) is AxesOptions:
+            raise InputError("a logarithmic axis cannot reach 0; give `ylim` as in 1e-9,1")
+
+
+@dataclass(frozen=True)
+class PictureOptions(AxesOptions):
+    labels: Annotated[
+        list[str] | None, Option("--label", metavar="TEXT", help="A curve's name in the legend; one for each.")
+    ] = None
+    one_axis: Annotated[bool, Option("--one-axis", help="Put every size of code on one axis.")] = False
+    bounds: Annotated[bool, Option("--bounds", help="Add the meta-converse, the RCU bound and the estimates.")] = False
+
+    def draw(self, path: str | None, drawables: Sequence[Curve | Trace]) -> None:
+        if path is None:
+            return
+        if not any(each.points if isinstance(each, Curve) else each.marks for each in drawables):
+            log.info("no point was simulated, so %s was not drawn", path)
+            return
+        from polardesign._report.curve_plots import plot_curves
+
+        plot_curves(path, drawables, bounds_along(drawables) if self.bounds else {}, self.layout)

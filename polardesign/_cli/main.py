@@ -65,8 +65,10 @@ class _Notes(logging.Handler):
 
 
 def _say(message: str) -> None:
+    from polardesign._cli.flags import with_flags
+
     with suppress(OSError, AttributeError):
-        sys.stderr.write(printable(message) + "\n")
+        sys.stderr.write(printable(with_flags(message)) + "\n")
 
 
 def _fail(message: str, status: int) -> int:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from polardesign._base.version import __version__
 from polardesign._cli.statuses import MEANINGS
 
-_ROFF = {"\\": r"\e", "-": r"\-", "^": r"\(ha", "'": r"\(aq", "λ": r"\(*l", "Δ": r"\(*D"}
+_ROFF = {"\\": r"\e", "-": r"\-", "^": r"\(ha", "'": r"\(aq", "λ": r"\(*l", "Δ": r"\(*D", "Σ": r"\(*S"}
 
 
 class _Parameter(NamedTuple):

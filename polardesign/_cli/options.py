@@ -1,19 +1,40 @@
 """The options that name a code, and mean the same code in every command."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument, BadParameter, Option
 
-from polardesign._base.errors import InputError, quoted, warn
-from polardesign._base.ranges import parse_numbers
-from polardesign._code.code import METHODS, Code
-from polardesign._construction.designing import Recipe, design, refuse_beside, reliability
+from polardesign._api.designing import design, payload_size, ranking_for, reliability
+from polardesign._base.errors import InputError, naming, quoted, refuse_beside, warn
+from polardesign._base.ranges import is_real, parse_numbers
+from polardesign._code.code import Code
+from polardesign._construction.nr import LINKS
+from polardesign._construction.recipe import ALL_METHODS, Recipe
+from polardesign._formats.amending import length_and_sending
 from polardesign._formats.conventions import READ_AS, Conventions
-from polardesign._formats.files import STANDARD_STREAM, naming
+from polardesign._formats.files import STANDARD_STREAM
 from polardesign._formats.reading import load
 from polardesign._reliability.ranking import SEQUENCES, Ranking
+from polardesign._reliability.rate_matching import RULES, Sending
 
+
+def count(text: str | int) -> int:
+    """A whole number, which may be written as 1e7."""
+    with suppress(ValueError):
+        if float(text).is_integer():
+            return int(float(text))
+    raise BadParameter(f"{quoted(text)} is not a whole number")
+
+
+def _identifier(text: str) -> int:
+    with suppress(ValueError):
+        return int(text, 16 if text.lower().startswith("0x") else 10)
+    raise BadParameter(f"{quoted(text)} is not a whole number, in decimal or after 0x")
+
+
+Seed = Annotated[int, Option("--seed", metavar="NUMBER", help="The same seed gives the same result.")]
 CodeFile = Annotated[str | None, Argument(metavar="FILE", help="A code file in any format, or - for standard input.")]
 CodeFiles = Annotated[
     list[str] | None, Argument(metavar="FILE...", help="Code files in any format; - is standard input.")
@@ -24,7 +45,7 @@ Timeout = Annotated[
     Option("--timeout", metavar="SECONDS", help="Stop counting then, print what is proven, and exit with 3."),
 ]
 MaxWeight = Annotated[int | None, Option("--max-weight", metavar="W", help="Count every weight up to W.")]
-AllWeights = Annotated[bool, Option("--all", help="Count the whole distribution; K or N-K must be at most 32.")]
+AllWeights = Annotated[bool, Option("--all", help="Count the whole distribution; K or E-K must be at most 32.")]
 
 
 @dataclass(frozen=True)
@@ -46,6 +67,15 @@ class SequenceOptions:
     erasure: Annotated[
         float | None, Option("--erasure", metavar="NUMBER", help="The erasure probability for bec; 0.5 by default.")
     ] = None
+    E: Annotated[
+        int | None, Option("--E", "-E", metavar="BITS", help="The bits sent, any number; --N may then be left out.")
+    ] = None
+    rate_matching: Annotated[
+        str | None, Option("--rate-matching", metavar="|".join(RULES), help="Which positions --E drops; 5g by default.")
+    ] = None
+    transmitted: Annotated[
+        str | None, Option("--transmitted", metavar="INDICES", help="The positions sent, in order; they may repeat.")
+    ] = None
     one_based: Annotated[bool, Option("--one-based", help="Indices that are read or exported count from 1.")] = False
     bit_reversed: Annotated[
         bool, Option("--bit-reversed", help="Positions that are read or exported are in bit-reversed order.")
@@ -54,12 +84,9 @@ class SequenceOptions:
         str | None, Option("--read-as", metavar="|".join(READ_AS), help="What an ambiguous file holds.")
     ] = None
 
-    def length(self) -> int:
-        if self.N is None:
-            raise InputError("the code length is missing; add --N, as in --N 256 --K 128")
-        return self.N
-
     def sizes(self) -> list[int]:
+        if self.K and is_real(self.K) and 0 < float(self.K) < 1:
+            payload_size(self.N or 256, float(self.K), 0, self.E)
         with naming("--K"):
             return parse_numbers(self.K or "")
 
@@ -74,8 +101,13 @@ class SequenceOptions:
     def sequence_arguments(self) -> dict[str, Any]:
         return self.pick("beta", "design_snr", "erasure", "one_based", "bit_reversed", "read_as")
 
-    def ranking(self, size: int | None) -> Ranking:
-        return reliability(self.length(), size, sequence=self.sequence, **self.sequence_arguments())
+    def length_arguments(self) -> dict[str, Any]:
+        return self.pick("E", "rate_matching", "transmitted")
+
+    def ranking(self) -> Ranking:
+        return reliability(
+            self.N, self.size(), sequence=self.sequence, **self.sequence_arguments(), **self.length_arguments()
+        )
 
 
 @dataclass(frozen=True)
@@ -83,7 +115,7 @@ class CodeOptions(SequenceOptions):
     frozen: Annotated[bool, Option("--frozen", help="Files that are read or exported hold the frozen set.")] = False
     method: Annotated[
         str | None,
-        Option("--method", metavar="|".join(METHODS), help="How to choose the rows; wd (Algorithm 2) by default."),
+        Option("--method", metavar="|".join(ALL_METHODS), help="How to choose the rows; wd (Algorithm 2) by default."),
     ] = None
     pimax: Annotated[
         int | None, Option("--pimax", metavar="COUNT", help="The most swaps for wd and ecr; 5 by default.")
@@ -106,25 +138,56 @@ class CodeOptions(SequenceOptions):
             "--crc", metavar="POLYNOMIAL", help="A CRC with its leading term: 0x1A5, x^8+x^7+x^5+x^2+1, crc11 or none."
         ),
     ] = None
+    distance: Annotated[
+        int | None, Option("--distance", metavar="D", help="The extended BCH code's distance, for ebch.")
+    ] = None
+    dynamic: Annotated[
+        str | None,
+        Option(
+            "--dynamic", metavar="EQUATIONS|FILE", help="Frozen bits that are XORs of earlier ones: '19=13;35=25+28'."
+        ),
+    ] = None
+    systematic: Annotated[bool, Option("--systematic", help="The payload and its CRC stand in the codeword.")] = False
+    nr: Annotated[str | None, Option("--nr", metavar="|".join(LINKS), help="5G NR's own code for --K and --E.")] = None
+    rnti: Annotated[
+        int | None, Option("--rnti", metavar="NUMBER", parser=_identifier, help="The downlink's RNTI; 0 by default.")
+    ] = None
 
     @property
     def conventions(self) -> Conventions:
         return Conventions(self.frozen, self.one_based, self.bit_reversed, self.read_as)
 
     def profile_arguments(self) -> dict[str, Any]:
-        return self.pick("method", "pimax", "alpha", "shift", "info")
+        return self.pick("method", "pimax", "alpha", "shift", "info", "distance", "nr", "rnti")
 
-    def recipe(self, method: str | None = None) -> Recipe:
-        return Recipe.checked(method or self.method, self.pimax, self.shift, self.alpha, self.design_snr)
+    def precoder_arguments(self) -> dict[str, Any]:
+        return self.pick("pac", "crc", "dynamic", "systematic") | self.length_arguments()
+
+    def design_arguments(self) -> dict[str, Any]:
+        return self.profile_arguments() | self.sequence_arguments() | self.precoder_arguments() | self.pick("sequence")
+
+    def _length_and_sending(self) -> tuple[int, Sending | None]:
+        return length_and_sending(self.N, self.E, self.rate_matching, self.transmitted, self.conventions)
+
+    def recipe(self) -> Recipe:
+        settings = self.pick("method", "pimax", "shift", "alpha", "design_snr", "distance")
+        return Recipe.checked(**settings, sending=self._length_and_sending()[1])
+
+    def base_ranking(self) -> Ranking | None:
+        """The order that a method starts from, read once; None if the rows are given outright."""
+        if self.info is not None or self.nr is not None or self.size() is None:
+            return None
+        length, sending = self._length_and_sending()
+        rate = payload_size(length, self.size(), 0, sending and sending.E) / length
+        return ranking_for(length, rate, self.sequence, self.beta, self.design_snr, self.erasure, self.conventions)
 
     def designed(self, ranking: Ranking | None = None) -> Code:
-        arguments = self.profile_arguments() | self.sequence_arguments() | self.pick("pac", "crc")
-        return design(self.length(), self.size(), sequence=ranking or self.sequence, **arguments)
+        return design(self.N, self.size(), **self.design_arguments() | {"sequence": ranking or self.sequence})
 
     def loaded(self, file: str) -> Code:
         refuse_beside("a code file", self.profile_arguments() | self.pick("sequence", "beta", "design_snr", "erasure"))
-        reading = self.pick("N", "pac", "crc", "frozen", "one_based", "bit_reversed", "read_as")
-        return load(file, K=self.size(), **reading)
+        reading = self.pick("N", "frozen", "one_based", "bit_reversed", "read_as")
+        return load(file, K=self.size(), **reading, **self.precoder_arguments())
 
     def code(self, file: str | None) -> Code:
         return self.codes([] if file is None else [file])[0]
@@ -141,6 +204,7 @@ class CodeOptions(SequenceOptions):
         """With no file to read and none to write, a convention must not be dropped in silence."""
         if self.frozen and self.info is not None:
             raise InputError("--info lists information positions; drop --frozen, or give the frozen set as a file")
-        reads = self.info is not None or (self.sequence or "5g").lower() not in SEQUENCES
+        listed = self.info, self.dynamic, self.transmitted
+        reads = any(listed) or (self.sequence or "5g").lower() not in SEQUENCES
         if self.frozen or ((self.one_based or self.bit_reversed) and not reads):
             warn("tables and JSON always show natural information indices from 0; export with design --format indices")

@@ -12,6 +12,7 @@ from typer import Option
 from polardesign._base.errors import InputError, PolarDesignError, quoted
 from polardesign._base.limits import one_of
 from polardesign._base.types import Json
+from polardesign._cli.flags import table_with_flags
 from polardesign._cli.streams import print_bytes
 from polardesign._code.code import Code
 from polardesign._formats.conventions import Conventions
@@ -58,6 +59,8 @@ class Output:
         path = None if self.output == STANDARD_STREAM else self.output
         ending = Path(path or "").suffix.lower()
         chosen = "json" if self.json else chosen or self._endings.get(ending)
+        if chosen is None and ending in _PICTURE_ENDINGS:
+            raise InputError(f"-o takes the result's table or file, not a picture; write --plot {path}")
         if chosen is None and ending:
             endings = ", ".join([*self._endings, *_PICTURE_ENDINGS * isinstance(self, PictureOutput)])
             raise InputError(f"the ending {quoted(ending)} names no format; use {endings}, or add --format")
@@ -84,15 +87,18 @@ class Output:
         """Only what the format needs is built. CSV holds one table: ``csv``, or the rows of all that are alike."""
         if self.format == "json":
             self.write(json_bytes(document()))
-        elif self.format == "csv":
+            return
+        if self.format == "csv":
             self.write(as_csv(csv() if csv else _joined(tables())).encode())
-        elif self.format == "table" and self.output is None and sys.stdout.isatty():
+            return
+        shown = [table_with_flags(table) for table in tables()]
+        if self.format == "table" and self.output is None and sys.stdout.isatty():
             from polardesign._report.terminal import print_tables
 
-            print_tables(tables())
+            print_tables(shown)
         else:
             render = {"markdown": as_markdown, "latex": as_latex}.get(str(self.format), as_plain)
-            self.write(render(tables()).encode())
+            self.write(render(shown).encode())
 
     def write(self, content: bytes) -> None:
         if self.output is None:
@@ -138,7 +144,7 @@ class CodeOutput(Output):
     @property
     def exports(self) -> bool:
         """Whether the format follows --frozen, --one-based and --bit-reversed."""
-        return self.format == "csv" or (self.holds_code and self.format != "json")
+        return self.format == "csv" or (self.holds_code and self.format not in ("json", "mpec"))
 
     def write_code(self, code: Code, conventions: Conventions) -> None:
         self.write(code_bytes(code, str(self.format), conventions, self.matrix))
@@ -160,6 +166,7 @@ class PictureOutput(Output):
 
 
 def _joined(tables: Sequence[Table]) -> Table:
+    keys = [[column.key for column in table.columns] for table in tables]
     return replace(
-        tables[0], rows=[row for table in tables if table.columns == tables[0].columns for row in table.rows]
+        tables[0], rows=[row for table, own in zip(tables, keys, strict=True) if own == keys[0] for row in table.rows]
     )

@@ -1,36 +1,60 @@
-"""The options of the commands that simulate."""
+"""The options of the commands that decode and simulate."""
 
-from contextlib import suppress
 from dataclasses import asdict, dataclass
 from typing import Annotated, Any
 
-from typer import BadParameter, Option
+from typer import Option
 
-from polardesign._base.errors import quoted
-from polardesign._codec.decoder import DEFAULT_LIST
+from polardesign._channels.medium import CHANNELS
+from polardesign._channels.modulation import BITS_A_SYMBOL
+from polardesign._cli.options import Seed, count
+from polardesign._results.decoding import DEFAULT_LIST
 from polardesign._simulation.simulating import DEFAULT_ERRORS, DEFAULT_MAX_FRAMES
-
-
-def count(text: str | int) -> int:
-    """A whole number, which may be written as 1e7."""
-    with suppress(ValueError):
-        if float(text).is_integer():
-            return int(float(text))
-    raise BadParameter(f"{quoted(text)} is not a whole number")
-
 
 Snr = Annotated[str | None, Option("--snr", metavar="DB", help="Eb/N0 in dB: 1,2,3 or start:step:stop, stop included.")]
 ListSize = Annotated[int, Option("--list", "-L", metavar="L", help="The list size; 1 is SC.")]
-Seed = Annotated[int, Option("--seed", metavar="NUMBER", help="The same seed gives the same counts.")]
 Scheduler = Annotated[
     str | None, Option("--scheduler", metavar="ADDRESS", help="Send the work to this dask scheduler.")
 ]
 
 
 @dataclass(frozen=True)
-class SimulationOptions:
+class DecoderOptions:
+    adaptive: Annotated[bool, Option("--adaptive", help="SC first, then double the list while the CRC fails.")] = False
+    exact: Annotated[
+        bool, Option("--exact", help="The exact check-node rule and path metric, in place of min-sum.")
+    ] = False
+    decoder: Annotated[
+        str, Option("--decoder", metavar="list|fano", help="List decoding, or Fano's sequential decoder.")
+    ] = "list"
+    max_visits: Annotated[
+        int | None,
+        Option(
+            "--max-visits",
+            metavar="COUNT",
+            parser=count,
+            help="Fano gives a frame up after this many moves; 1e6 by default.",
+        ),
+    ] = None
+    engine: Annotated[str, Option("--engine", metavar="fast|numpy", help="numpy is the slow reference.")] = "fast"
+
+
+@dataclass(frozen=True)
+class SimulationOptions(DecoderOptions):
     snr: Snr = None
-    list_size: ListSize = DEFAULT_LIST
+    list_size: Annotated[
+        str, Option("--list", "-L", metavar="L", help="The list size, or several as in 1,8,32; 1 is SC.")
+    ] = str(DEFAULT_LIST)
+    channel: Annotated[
+        str, Option("--channel", metavar="|".join(CHANNELS), help="bec and bsc take --p in place of --snr.")
+    ] = "awgn"
+    modulation: Annotated[str, Option("--modulation", metavar="|".join(BITS_A_SYMBOL), help="With Gray mapping.")] = (
+        "bpsk"
+    )
+    p: Annotated[
+        str | None, Option("--p", metavar="CHANCES", help="Erasure or crossover probabilities: a list or a range.")
+    ] = None
+    esn0: Annotated[bool, Option("--esn0", help="--snr is Es/N0.")] = False
     errors: Annotated[
         int, Option("--errors", metavar="COUNT", parser=count, help="End a point at this many block errors.")
     ] = DEFAULT_ERRORS
@@ -40,8 +64,11 @@ class SimulationOptions:
     stop_bler: Annotated[
         float | None, Option("--stop-bler", metavar="RATE", help="End a curve after its first point below this BLER.")
     ] = None
-    adaptive: Annotated[bool, Option("--adaptive", help="SC first, then double the list while the CRC fails.")] = False
-    engine: Annotated[str, Option("--engine", metavar="fast|numpy", help="numpy is the slow reference.")] = "fast"
+    rare: Annotated[bool, Option("--rare", help="Count where that is cheap, and estimate the rates below.")] = False
+    precision: Annotated[
+        float | None,
+        Option("--precision", metavar="SHARE", help="With --rare, the 95% interval's half-width; 0.25 by default."),
+    ] = None
     seed: Seed = 0
     scheduler: Scheduler = None
     save: Annotated[
@@ -49,4 +76,4 @@ class SimulationOptions:
     ] = None
 
     def arguments(self) -> dict[str, Any]:
-        return asdict(self) | {"snr": self.snr or ""}
+        return asdict(self)

@@ -1,5 +1,6 @@
 """Standard output, and progress on standard error."""
 
+import math
 import sys
 import time
 from collections.abc import Iterator
@@ -11,6 +12,7 @@ from polardesign._base.types import Progress, no_progress
 from polardesign._formats.files import write_failure
 
 _QUIET_SECONDS = 0.3
+_LONG_COUNT_SECONDS = 3.0
 
 
 def print_bytes(content: bytes) -> None:
@@ -31,9 +33,27 @@ def showing_progress(*, log_tenths: bool = False) -> Iterator[Progress]:
     """A bar with the time left on a terminal. Elsewhere nothing, or a note at each tenth of the work."""
     if sys.stderr is not None and sys.stderr.isatty():
         with ExitStack() as stack:
-            yield _Bar(stack)
+            yield _LongCounts(_Bar(stack))
     else:
-        yield _Tenths() if log_tenths else no_progress
+        yield _LongCounts(_Tenths() if log_tenths else no_progress)
+
+
+class _LongCounts:
+    """Says once, also where no bar is shown, that a count is taking long."""
+
+    def __init__(self, shown: Progress) -> None:
+        self._shown, self._last, self._seconds = shown, time.monotonic(), 0.0
+
+    def __call__(self, activity: str, share: float) -> None:
+        elapsed, self._last = time.monotonic() - self._last, time.monotonic()
+        if activity.startswith(("counting", "listing")):
+            self._seconds += min(elapsed, 1.0)  # not the time that compiling took
+            if self._seconds > _LONG_COUNT_SECONDS:
+                self._seconds = -math.inf
+                log.info(
+                    "still %s, which may take long; --timeout SECONDS or Ctrl-C ends with what is proven", activity
+                )
+        self._shown(activity, share)
 
 
 class _Tenths:

@@ -1,103 +1,135 @@
-"""Min-sum successive-cancellation list decoding in numpy: the reference for the fast engine."""
+"""``decode``: from the LLRs as received to the payload, by either engine and either decoder."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, Literal, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from polardesign._algebra.polynomials import taps_word
+from polardesign._base.cores import job_count
 from polardesign._base.errors import InputError
-from polardesign._base.limits import MAX_LIST, MAX_LIST_TIMES_N, whole_number
+from polardesign._base.limits import one_of
 from polardesign._base.types import Array
-from polardesign._code.code import Code
-from polardesign._codec.encoder import crc_of, frames_of
+from polardesign._code.blocks import one_block_only
+from polardesign._code.code import Code, checked_code
+from polardesign._code.structure import Structure
+from polardesign._codec import fano, fast, plain
+from polardesign._codec.encoder import block_parts, frames_of
+from polardesign._codec.receiving import mother_llrs
+from polardesign._results.decoding import DEFAULT_LIST, ENGINES, Decoded, Decoder
 
-DEFAULT_LIST = 32
-_LLRS_AT_ONCE = 1 << 20
-_CERTAIN = 1e100  # stands in for an infinite LLR, whose differences would be NaN
+_LLRS_AT_ONCE = 1 << 18  # stay in the cache
+_PATH_LLRS_AT_ONCE = 1 << 23  # hear Ctrl-C
+_PATH_LLRS_IN_MEMORY = 1 << 23
 
 
-def decode(code: Code, llr: ArrayLike, list_size: int = DEFAULT_LIST, *, adaptive: bool = False) -> Array:
-    """The K payload bits decoded from N LLRs, or from a batch of shape (..., N).
+@overload
+def decode(code: Code, llr: ArrayLike, list_size: int = ..., *, details: Literal[True], **options: Any) -> Decoded: ...
+@overload
+def decode(
+    code: Code, llr: ArrayLike, list_size: int = ..., *, keep_list: Literal[True], **options: Any
+) -> Decoded: ...
+@overload
+def decode(code: Code, llr: ArrayLike, list_size: int = ..., **options: Any) -> Array: ...
+def decode(  # type: ignore[misc]
+    code: Code,
+    llr: ArrayLike,
+    list_size: int = DEFAULT_LIST,
+    *,
+    list: int | None = None,
+    adaptive: bool = False,
+    exact: bool = False,
+    decoder: str = "list",
+    max_visits: int | None = None,
+    engine: str = "fast",
+    jobs: int | None = None,
+    details: bool = False,
+    keep_list: bool = False,
+) -> Array | Decoded:
+    """The K payload bits decoded from E LLRs, or from a batch of shape (..., E).
 
-    A positive LLR favours 0, and ``list_size=1`` is SC. The best path that passes the CRC wins, or
-    the best path if none does. ``adaptive`` doubles the list from 1 until the CRC passes.
+    A positive LLR favours 0, and ``list_size=1`` (or ``list=1``) is SC. The best path that passes the CRC wins, or the
+    best path if none does. ``adaptive`` doubles the list from 1 until the CRC passes. Min-sum ignores the LLRs' scale;
+    ``exact`` and ``decoder="fano"`` need true LLRs. ``details`` returns a ``Decoded``, which says whether the CRC
+    passed, and ``keep_list`` adds the final list to it, which takes longer.
 
     >>> decode(Code(4, [1, 3]), [-2.0, 0.5, 1.0, 3.0], list_size=4).tolist()
     [1, 0]
+    >>> decode(Code(4, [1, 3]), [1, -0.6, 1, 5], 1, exact=True).tolist()
+    [1, 0]
     """
-    sizes = list_sizes(code, list_size, adaptive)
-    received = frames_of(llr, code.N, "llr", "N")
-    if np.isnan(received).any():
-        raise InputError("llr holds NaN; give 0 for a position about which nothing is known")
-    frames = np.clip(received.reshape(-1, code.N).astype(float), -_CERTAIN, _CERTAIN)
-    return decode_batch(code, frames, sizes)[0].reshape(*received.shape[:-1], code.K)
+    size = chosen_list_size(list, None if list_size == DEFAULT_LIST else list_size)
+    chosen = Decoder.checked(checked_code(code), size, adaptive, exact, decoder, max_visits)
+    if keep_list and (chosen.adaptive or chosen.max_visits):
+        raise InputError(
+            "only the plain list decoder has one final list; drop `keep_list`, or `adaptive` and `decoder`"
+        )
+    if keep_list and len(code.blocks) > 1:
+        raise one_block_only("`keep_list`")
+    received = frames_of(llr, code.E, "llr", "N" if code.E == code.N else "E")
+    frames, engine = received.reshape(-1, code.E), one_of(engine, "`engine`", ENGINES)
+    threads = 1 if len(frames) == 1 and jobs is None else job_count(jobs)
+    result, shape = decode_batch(code, frames, chosen, engine, threads, keep_list), received.shape[:-1]
+    if not (details or keep_list):
+        return result.bits.reshape(*shape, code.K)
+    parts = (None if part is None else part.reshape((*shape, *part.shape[1:])) for part in vars(result).values())
+    return Decoded(*parts)  # type: ignore[arg-type]
 
 
-def decode_batch(code: Code, frames: Array, sizes: list[int]) -> tuple[Array, Array]:
-    """Each frame's payload, and whether it passed the CRC."""
-    payloads = np.zeros((len(frames), code.K), np.uint8)
-    passed = np.zeros(len(frames), bool)
-    for size in sizes:
-        pending = np.flatnonzero(~passed)
-        step = max(1, _LLRS_AT_ONCE // (size * code.N))
-        for first in range(0, len(pending), step):
-            batch = pending[first : first + step]
-            payloads[batch], passed[batch] = _ListDecoder(code, size, len(batch)).run(frames[batch])
-    return payloads, passed
+def chosen_list_size(size: Any, alias: Any) -> Any:
+    if size is not None and alias is not None and not np.array_equal(size, alias):
+        raise InputError("list and list_size are one setting and they differ; give one of them")
+    return size if size is not None else DEFAULT_LIST if alias is None else alias
 
 
-def list_sizes(code: Code, list_size: int, adaptive: bool) -> list[int]:
-    """The list sizes that the decoder tries in turn."""
-    size = whole_number(list_size, "--list", 1, min(MAX_LIST, MAX_LIST_TIMES_N // code.N))
-    if not adaptive:
-        return [size]
-    if not code.crc:
-        raise InputError("--adaptive needs a CRC to tell when decoding failed; add --crc, or drop --adaptive")
-    return [1 << power for power in range((size - 1).bit_length())] + [size]
+def decode_batch(
+    code: Code, frames: Array, decoder: Decoder, engine: str, threads: int = 1, keep_list: bool = False
+) -> Decoded:
+    parts = [
+        _decode_block(block.structure, frames[:, sent], decoder, engine, threads, keep_list)
+        for block, _, sent in block_parts(code)
+    ]
+    if len(parts) == 1:
+        return parts[0]
+    visits = np.sum([part.visits for part in parts], axis=0) if decoder.max_visits else None  # type: ignore[arg-type]
+    return Decoded(np.hstack([part.bits for part in parts]), np.all([part.passed for part in parts], axis=0), visits)
 
 
-class _ListDecoder:
-    """Every array is indexed [frame, path, ...]."""
+def _decode_block(
+    code: Structure, frames: Array, decoder: Decoder, engine: str, threads: int, keep_list: bool
+) -> Decoded:
+    count, paths = len(frames), min(decoder.list_size, 1 << len(code.message_at))
+    lists = (
+        [np.zeros((count, paths, code.K), np.uint8), np.zeros((count, paths)), np.zeros((count, paths), bool)]
+        if keep_list
+        else []
+    )
+    visits = np.zeros(count, np.int64) if decoder.max_visits else None
+    result = Decoded(np.empty((count, code.K), np.uint8), np.empty(count, bool), visits, *lists)
+    step = max(1, min(_LLRS_AT_ONCE // max(code.N, code.E), _PATH_LLRS_AT_ONCE // (code.N * decoder.list_size)))
+    step = min(step, max(16, -(-count // threads)))
 
-    def __init__(self, code: Code, list_size: int, frames: int) -> None:
-        self.code, self.list_size = code, list_size
-        self.taps = np.uint64(taps_word(code.pac))
-        self.frame = np.arange(frames)[:, None]
-        self.metric = np.zeros((frames, 1))
-        self.pending = np.zeros((frames, 1), np.uint64)  # what earlier bits of v add to the coming bits of u
-        self.history: list[tuple[Array, Array]] = []  # for each information bit: (parent path, bit of v)
+    def work(first: int) -> None:
+        own = Decoded(*(part if part is None else part[first : first + step] for part in vars(result).values()))
+        llr = mother_llrs(code, frames[first : first + step])
+        if decoder.max_visits:
+            fano.decode_into(own, code, llr, decoder, engine)
+        else:
+            (fast if engine == "fast" else plain).decode_into(own, code, llr, decoder)
 
-    def run(self, llr: Array) -> tuple[Array, Array]:
-        self.node(llr[:, None, :], 0)
-        path = np.broadcast_to(np.arange(self.metric.shape[1]), self.metric.shape)
-        message = np.zeros((*self.metric.shape, len(self.history)), np.uint8)
-        for place, (parent, bit) in reversed(list(enumerate(self.history))):
-            message[..., place], path = bit[self.frame, path], parent[self.frame, path]
-        payload, crc = np.split(message, [self.code.K], axis=-1)
-        failed = (crc_of(self.code, payload) != crc).any(axis=-1)
-        best = self.frame[:, 0], np.lexsort((self.metric, failed))[:, 0]
-        return payload[best], ~failed[best]
+    _share_out(work, range(0, count, step), min(threads, _PATH_LLRS_IN_MEMORY // (code.N * decoder.list_size)))
+    return result
 
-    def node(self, llr: Array, first: int) -> tuple[Array, Array]:
-        """Decode the bits from ``first`` on; return each survivor's codeword and the path it grew from."""
-        half = llr.shape[-1] // 2
-        if half == 0:
-            return self.leaf(llr[..., 0], first)
-        a, b = llr[..., :half], llr[..., half:]
-        left, parent = self.node(np.copysign(np.minimum(np.abs(a), np.abs(b)), a * b), first)
-        a, b = a[self.frame, parent], b[self.frame, parent]
-        right, via = self.node(np.where(left, b - a, b + a), first + half)
-        return np.concatenate([left[self.frame, via] ^ right, right], axis=-1), parent[self.frame, via]
 
-    def leaf(self, llr: Array, position: int) -> tuple[Array, Array]:
-        paths = llr.shape[1]
-        agreeing = np.where(self.pending & 1, -llr, llr)  # positive when it favours v = 0
-        metric = self.metric + np.maximum(-agreeing, 0)
-        choice = np.broadcast_to(np.arange(paths), llr.shape)
-        if self.code.mask[position]:
-            metric = np.concatenate([metric, self.metric + np.maximum(agreeing, 0)], axis=1)
-            choice = np.argsort(metric, axis=1, kind="stable")[:, : self.list_size]
-            self.history.append(((choice % paths).astype(np.uint16), choice >= paths))
-        parent = choice % paths
-        output = self.pending[self.frame, parent] ^ (self.taps * (choice >= paths))
-        self.metric, self.pending = metric[self.frame, choice], output >> 1
-        return (output & 1).astype(bool)[..., None], parent
+def _share_out(work: Callable[[int], None], tasks: range, threads: int) -> None:
+    if min(threads, len(tasks)) <= 1:
+        for task in tasks:
+            work(task)
+        return
+    pool = ThreadPoolExecutor(threads)
+    try:
+        for _ in pool.map(work, tasks):
+            pass
+    finally:
+        pool.shutdown(cancel_futures=True)

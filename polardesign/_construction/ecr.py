@@ -18,10 +18,10 @@ def ecr_profile(ranking: Ranking, size: int, pimax: int) -> Ints:
     chosen = np.isin(rows, ranking.most_reliable(size))
     r = degree[chosen].max()
     # Each list ends with the row to take next: the least |λ|, then the highest index.
-    layer = rows[degree == r]
+    layer = rows[(degree == r) & ranking.usable]
     layer = layer[np.argsort(-size_of_lambda[layer], kind="stable")]
     lightest, spare = layer[chosen[layer]].tolist(), layer[~chosen[layer]].tolist()
-    heavier = rows[~chosen & (degree < r)].tolist()
+    heavier = rows[~chosen & (degree < r) & ranking.usable].tolist()
 
     def words(row: int) -> int:
         return 1 << int(r + size_of_lambda[row])

@@ -1,9 +1,11 @@
 """The paper's Table I: its sizes, our polynomials, and its published values, which are only ever shown."""
 
-from polardesign._algebra.polynomials import DEFAULT_TAPS, crc_degree
 from polardesign._code.code import Code
-from polardesign._construction.designing import Recipe
+from polardesign._code.crc import crc_degree
+from polardesign._code.taps import DEFAULT_TAPS
+from polardesign._construction.recipe import Recipe
 from polardesign._reliability.ranking import Ranking
+from polardesign._reliability.rate_matching import Sending
 
 SIZES = {128: (24, 64, 96), 256: (64, 128, 192)}
 _COLUMNS = (("CRC-Polar", "5G"), ("PAC", "5G"), ("PAC", "5G-WD"))
@@ -27,17 +29,17 @@ def default_crc(length: int) -> str:
     return "0x1A5" if length <= 128 else "0x180F"
 
 
-def standard_codes(ranking: Ranking, size: int) -> list[Code]:
+def standard_codes(ranking: Ranking, size: int, sending: Sending | None = None) -> list[Code]:
     """The table's two contenders at any size: PAC on the WD profile, and CRC-polar if its CRC fits."""
     crc = default_crc(len(ranking.order))
-    codes = [Recipe("wd").build(ranking, size, pac=DEFAULT_TAPS)]
-    if size + crc_degree(crc) <= len(ranking.order):
-        codes.append(Recipe("reliability").build(ranking, size, crc=crc))
+    codes = [Recipe("wd", sending=sending).build(ranking, size, pac=DEFAULT_TAPS)]
+    if Recipe(sending=sending).room(ranking, size, crc_degree(crc)) >= 0:
+        codes.append(Recipe("reliability", sending=sending).build(ranking, size, crc=crc))
     return codes
 
 
 def published(code: Code) -> tuple[int, int] | None:
     column = code.scheme, code.profile
-    if (code.N, code.K) in _PUBLISHED and column in _COLUMNS:
+    if (code.N, code.K) in _PUBLISHED and not code.additions() and column in _COLUMNS:
         return _PUBLISHED[code.N, code.K][_COLUMNS.index(column)]
     return None

@@ -25,5 +25,5 @@ def weight_distribution_profile(ranking: Ranking, size: int, pimax: int) -> Ints
 
 def _flatten(ranking: Ranking, degree: int) -> Ints:
     """The paper's FlatenZs: the rows of one degree, smallest |λ| first, then most reliable first."""
-    rows = np.flip(ranking.order[degrees(ranking.order, ranking.m) == degree])
+    rows = np.flip(ranking.order[(degrees(ranking.order, ranking.m) == degree) & ranking.usable[ranking.order]])
     return np.take(rows, np.argsort(lambda_sizes(rows, ranking.m), kind="stable"))

@@ -5,25 +5,29 @@ What a file settles is used, and noted. What only looks wrong draws a warning. T
 
 import itertools
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from polardesign._algebra.monomials import bit_reversal, order_violations
-from polardesign._base.errors import InputError, log, warn
+from polardesign._base.errors import InputError, log, naming
+from polardesign._base.indices import checked_indices, index_array
 from polardesign._base.limits import MAX_N, is_code_length, one_of
-from polardesign._base.types import Array, Ints, Mask
-from polardesign._code.code import Code, checked_indices
-from polardesign._formats.listing import Listing, is_counter, lists_every_index
+from polardesign._base.types import Array, Ints, Json, Mask
+from polardesign._code.code import Code
+from polardesign._code.equations import parse_equations
+from polardesign._formats.listing import MATRICES, Listing
+from polardesign._reliability.portable import interleave
 
-READ_AS = ("indices", "mask", "worst-first", "best-first", "ranks")
+READ_AS = ("indices", "mask", "worst-first", "best-first", "ranks", "metric", "hex", *MATRICES)
 _SWITCHES = ("frozen", "one_based", "bit_reversed")
 _MEANINGS = {
     "frozen": ("information positions", "frozen positions"),
     "one_based": ("counted from 0", "counted from 1"),
     "bit_reversed": ("in natural order", "in bit-reversed order"),
 }
-_CLEARLY_BETTER = 4
-_SHORTEST_TELLING = 8  # up to this N, counting order is a fair sequence
+CLEARLY_BETTER = 4
+_LONGEST_JUDGED = 1 << 16
 
 
 @dataclass(frozen=True)
@@ -35,7 +39,7 @@ class Conventions:
 
     def __post_init__(self) -> None:
         if self.read_as is not None:
-            object.__setattr__(self, "read_as", one_of(self.read_as, "--read-as", READ_AS))
+            object.__setattr__(self, "read_as", one_of(self.read_as, "`read_as`", READ_AS))
 
     def ordered(self, values: Array) -> Array:
         """Values along the last axis, one a position, between natural order and this one."""
@@ -46,28 +50,57 @@ class Conventions:
         """Between an information mask and a mask in these conventions, either way."""
         return self.ordered(mask ^ self.frozen)
 
+    def natural(self, indices: Any, length: int, what: str) -> Ints:
+        """Indices in these conventions, as ours."""
+        given = index_array(indices)
+        with naming(what):
+            checked_indices(np.unique(given), length, int(self.one_based))
+        return (
+            bit_reversal(given - self.one_based, length.bit_length() - 1)
+            if self.bit_reversed
+            else given - self.one_based
+        )
+
+    def exported(self, indices: Any, length: int) -> Ints:
+        ours = np.array(indices, np.int64)
+        return (bit_reversal(ours, length.bit_length() - 1) if self.bit_reversed else ours) + self.one_based
+
+    def natural_precoder(self, precoder: Json, length: int) -> Json:
+        """Code's further arguments, whose positions are in these conventions."""
+        result = dict(precoder)
+        if "transmitted" in result:
+            result["transmitted"] = self.natural(result["transmitted"], length, "transmitted")
+        if "dynamic" in result:
+            equations = parse_equations(result["dynamic"], ordered=not self.bit_reversed).items()
+            natural = (self.natural([bit, *terms], length, "an equation") for bit, terms in equations)
+            result["dynamic"] = {int(each[0]): each[1:] for each in natural}
+        return result
+
+    def settled_by(self, listing: Listing, source: str | None = None) -> "Conventions":
+        """What a file says of itself outranks the flags, which may be meant for the output."""
+        stated = {name: getattr(listing, name) for name in _SWITCHES if getattr(listing, name) is not None}
+        news = [_MEANINGS[name][value] for name, value in stated.items() if value != getattr(self, name)]
+        if news and source:
+            log.info("%s: read as it says, %s", source, " and ".join(news))
+        return replace(self, **stated)
+
     def indices_of(self, code: Code) -> Ints:
         return np.flatnonzero(self.converted(code.mask)) + self.one_based
-
-
-def is_sequence(listing: Listing, conventions: Conventions, length: int | None, size: int | None) -> bool:
-    """Whether a file ranks every index, rather than choosing some."""
-    kind = conventions.read_as or listing.kind
-    if kind is not None:
-        return kind not in ("indices", "mask")
-    numbers = listing.numbers
-    if listing.frozen is not None or len(numbers) < max(4, length or 0) or not lists_every_index(numbers):
-        return False
-    return not is_counter(numbers) or size not in (None, len(numbers))
 
 
 def read_mask(listing: Listing, conventions: Conventions, length: int | None, source: str) -> tuple[Mask, str | None]:
     """The information mask that a listing means, and a warning if it looks misread."""
     if None not in (listing.N, length) and length != listing.N:
-        raise InputError(f"it says N = {listing.N}, but --N is {length}; drop --N")
+        raise InputError(f"it says N = {listing.N}, but `N` is {length}; drop `N`")
     length = length or listing.N
+    if not listing.is_whole:
+        place = int(np.argmax((listing.numbers % 1 != 0) | (np.abs(listing.numbers) > MAX_N)))
+        raise InputError(
+            f"{listing.at(place)}{listing.numbers[place]:g} is not an index; give whole numbers below the largest N, "
+            "or add `K` and `read_as='metric'` if it is a metric for each index"
+        )
     numbers, is_mask = listing.numbers, _is_mask(listing, conventions, length)
-    conventions = _settled(listing, conventions, source)
+    conventions = conventions.settled_by(listing, source)
     if is_mask:
         if (
             not is_code_length(len(numbers))
@@ -78,11 +111,12 @@ def read_mask(listing: Listing, conventions: Conventions, length: int | None, so
         length, numbers = len(numbers), np.flatnonzero(numbers) + conventions.one_based
     elif length is None:
         guess = 1 << max(1, int(numbers.max(initial=1) - conventions.one_based).bit_length())
-        raise InputError(f"it lists indices but not the code's length; add --N (at least {min(guess, MAX_N)})")
+        raise InputError(f"it lists indices but not the code's length; add `N` (at least {min(guess, MAX_N)})")
     elif listing.usually_frozen and not conventions.frozen and len(numbers) < length:
         conventions = replace(conventions, frozen=len(numbers) == 0 or bool(numbers.min() == conventions.one_based))
         log.info("%s: read as %s, judging by its lowest index", source, _MEANINGS["frozen"][conventions.frozen])
-    mask = _mask_under(checked_indices(numbers, length, int(conventions.one_based)), length, conventions)
+    indices = checked_indices(numbers, length, int(conventions.one_based), None if is_mask else listing.lines)
+    mask = _mask_under(indices, length, conventions)
     open_switches = [name for name in _SWITCHES if getattr(listing, name) is None]
     if is_mask and "one_based" in open_switches:
         open_switches.remove("one_based")
@@ -92,23 +126,14 @@ def read_mask(listing: Listing, conventions: Conventions, length: int | None, so
 def _is_mask(listing: Listing, conventions: Conventions, length: int | None) -> bool:
     kind, numbers = conventions.read_as or listing.kind, listing.numbers
     if kind is not None:
-        return kind == "mask"
+        return kind in ("mask", "hex")
     if len(numbers) < 2 or numbers.min() < 0 or numbers.max() > 1:
         return False
     if len(numbers) > 2 or numbers[0] == numbers[1] or conventions.one_based:
         return True
     if length in (None, 2) and listing.frozen is None and not listing.usually_frozen:
-        raise InputError("0 and 1 may be a mask or two indices; add --read-as mask or --read-as indices")
+        raise InputError("0 and 1 may be a mask or two indices; add `read_as='mask'` or `read_as='indices'`")
     return False
-
-
-def _settled(listing: Listing, conventions: Conventions, source: str) -> Conventions:
-    """What the file says of itself outranks the flags, which may be meant for the output."""
-    stated = {name: getattr(listing, name) for name in _SWITCHES if getattr(listing, name) is not None}
-    news = [_MEANINGS[name][value] for name, value in stated.items() if value != getattr(conventions, name)]
-    if news:
-        log.info("%s: read as it says, %s", source, " and ".join(news))
-    return replace(conventions, **stated)
 
 
 def _mask_under(indices: Ints, length: int, conventions: Conventions) -> Mask:
@@ -117,8 +142,8 @@ def _mask_under(indices: Ints, length: int, conventions: Conventions) -> Mask:
     return conventions.converted(mask)
 
 
-def _flag(name: str, given: bool) -> str:
-    return f"{'drop' if given else 'add'} --{name.replace('_', '-')}"
+def switch(name: str, given: bool) -> str:
+    return f"{'drop' if given else 'add'} `{name}`"
 
 
 def _doubt(numbers: Ints, mask: Mask, conventions: Conventions, open_switches: list[str]) -> str | None:
@@ -133,53 +158,28 @@ def _doubt(numbers: Ints, mask: Mask, conventions: Conventions, open_switches: l
             if indices.min() >= 0 and indices.max() < length:
                 readings.append((order_violations(_mask_under(indices, length, other)), count, names))
     fewest, _, names = min(readings, default=(violations, 0, ()))
-    if fewest * _CLEARLY_BETTER >= violations:
+    if fewest * CLEARLY_BETTER >= violations:
         names = ("frozen",) if upside_down and "frozen" in open_switches else ()
-    flags = " and ".join(_flag(name, getattr(conventions, name)) for name in names)
+    if not names and violations and "bit_reversed" in open_switches and _reversal_decodes_better(mask):
+        flag = switch("bit_reversed", conventions.bit_reversed)
+        return f"the set decodes far worse than its bit reversal; perhaps {flag}"
+    flags = " and ".join(switch(name, getattr(conventions, name)) for name in names)
     if upside_down:
         remedy = flags or "check that the list is not the other set"
         return f"the information set holds index 0, the worst, but not {length - 1}, the best; {remedy}"
     return f"the information set is far from decreasing, unlike another reading; perhaps {flags}" if flags else None
 
 
-def read_sequence(listing: Listing, conventions: Conventions, source: str) -> Ints:
-    """A reliability sequence: natural indices from 0, least reliable first."""
-    listing = listing.order or listing
-    numbers, kind = listing.numbers, conventions.read_as or listing.kind
-    length = len(numbers)
-    if not lists_every_index(numbers):
-        raise InputError(f"its {length} numbers are not a sequence; list each of 0..N-1 once, N a power of two")
-    conventions = _settled(replace(listing, frozen=None, one_based=bool(numbers.min())), conventions, source)
-    order = numbers - conventions.one_based
-    if kind == "ranks":
-        order = np.argsort(order)
-    if conventions.bit_reversed:
-        order = bit_reversal(order, length.bit_length() - 1)
-    worst_first, best_first = order[0] == 0 or order[-1] == length - 1, order[0] == length - 1 or order[-1] == 0
-    if kind not in ("worst-first", "best-first"):
-        if worst_first == best_first:
-            raise InputError(
-                "its ends do not show which way it runs; add --read-as worst-first or --read-as best-first"
-            )
-        kind = "best-first" if best_first else "worst-first"
-        if best_first:
-            log.info("%s: read as most reliable first, judging by its ends", source)
-    order = order[::-1] if kind == "best-first" else order
-    _check_sequence(order, conventions, source)
-    return order
-
-
-def _check_sequence(order: Ints, conventions: Conventions, source: str) -> None:
-    rank = np.argsort(order)
-    if len(order) > _SHORTEST_TELLING and is_counter(order):
-        warn(f"{source}: the sequence only counts from 0 to N-1; check that its column of indices is there")
-    fewest, remedy = min(
-        (order_violations(-rank), "choose its direction with --read-as worst-first or best-first"),
-        (
-            order_violations(Conventions(bit_reversed=True).ordered(rank)),
-            _flag("bit_reversed", conventions.bit_reversed),
-        ),
-        (order_violations(order), "it gives each index's rank: add --read-as ranks"),
-    )
-    if fewest * _CLEARLY_BETTER < order_violations(rank):
-        warn(f"{source}: the sequence breaks the reliability order that holds on every channel; perhaps {remedy}")
+def _reversal_decodes_better(mask: Mask) -> bool:
+    """By SC's error sum on the erasure channel at which the better of the two sets has about 1%."""
+    masks = np.stack([mask, Conventions(bit_reversed=True).ordered(mask)])
+    if len(mask) > _LONGEST_JUDGED or not mask.any() or np.array_equal(*masks):
+        return False
+    low, high = 0.0, 1.0
+    for _ in range(10):
+        erasure = np.array([(low + high) / 2])
+        for _ in range(len(mask).bit_length() - 1):
+            erasure = interleave(erasure * (2 - erasure), erasure * erasure)
+        own, other = masks @ erasure
+        low, high = (low, (low + high) / 2) if min(own, other) > 0.01 else ((low + high) / 2, high)
+    return bool(own > 2 * other)

@@ -2,6 +2,7 @@
 
 import codecs
 import errno
+import io
 import os
 import stat
 import sys
@@ -24,15 +25,6 @@ _MARKS = (
 
 def shown_name(path: PathName) -> str:
     return "standard input" if os.fspath(path) == STANDARD_STREAM else os.fspath(path)
-
-
-@contextmanager
-def naming(place: str) -> Iterator[None]:
-    """Say in any complaint about input where the input came from."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
 
 
 def read_bytes(path: PathName, limit: int = MAX_FILE_BYTES) -> bytes:
@@ -64,8 +56,23 @@ def decode_text(content: bytes) -> str:
     except UnicodeDecodeError:
         text = content.decode("cp1252", errors="replace")
     if "\0" in text:
-        raise InputError("it is not text, .npy or .mat; save it as CSV or plain text")
+        raise InputError("it is not text, .npy, .npz, .mat or .xlsx; save it as CSV or plain text")
     return text.replace("\ufeff", "").rstrip("\x1a")
+
+
+def zip_members(content: bytes) -> dict[str, bytes]:
+    """Nothing, unless it is a zip file."""
+    if not content.startswith(b"PK\x03\x04"):
+        return {}
+    import zipfile
+
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(content))
+        if sum(member.file_size for member in archive.infolist()) <= 4 * MAX_FILE_BYTES:
+            return {member.filename: archive.read(member) for member in archive.infolist()}
+    except Exception:  # each kind of compression has its own errors
+        raise InputError("it is a damaged zip file; save it again") from None
+    raise InputError(f"it unpacks to over {MAX_FILE_BYTES >> 18} MiB, the limit; check that it is the right file")
 
 
 def write_failure(path: PathName, error: OSError) -> PolarDesignError:

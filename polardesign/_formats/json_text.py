@@ -17,14 +17,20 @@ _STRING = r'"(?:[^"\\\n]|\\.)*+"?'
 def without_comments(text: str) -> str:
     """A spreadsheet's error value, such as #N/A, is a lost number rather than a comment."""
     comment = r"(?:#(?!N/A|[A-Z/0]+[!?])|%|//|```|^sep=(?=.\r?$))[^\r\n]*|(?s:/\*.*?(?:\*/|\Z))"
-    return re.sub(rf"({_STRING})|{comment}", r"\1", text, flags=re.MULTILINE)
+    return re.sub(
+        rf"({_STRING})|{comment}", lambda match: match[1] or "\n" * match[0].count("\n"), text, flags=re.MULTILINE
+    )
 
 
-def parse_json(text: str) -> Any:
+def check_depth(text: str) -> None:
     structure = np.frombuffer(re.sub(_STRING, "", text).encode(errors="replace"), np.uint8) | 32
     steps = (structure == ord("{")).view(np.int8) - (structure == ord("}")).view(np.int8)
     if np.cumsum(steps[steps != 0], dtype=np.int32).max(initial=0) > MAX_JSON_DEPTH:
         raise InputError(f"its JSON is nested over {MAX_JSON_DEPTH} deep, the limit; give a code file or a flat list")
+
+
+def parse_json(text: str) -> Any:
+    check_depth(text)
     try:
         return json.loads(
             text, object_pairs_hook=_unique_keys, parse_int=_integer, parse_float=_finite, parse_constant=_finite

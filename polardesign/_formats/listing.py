@@ -1,118 +1,113 @@
-"""What a file holds before any convention is applied, and what its names and columns tell."""
+"""What a file holds, before any convention is applied."""
 
-import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from polardesign._base.errors import InputError, quoted
-from polardesign._base.limits import MAX_N, code_length, is_code_length, whole_number
+from polardesign._base.limits import MAX_MATRIX_ENTRIES, MAX_N, is_code_length
 from polardesign._base.types import Array, Ints, Json
-from polardesign._code.code import index_array
-from polardesign._formats.json_text import whole_if_it_is
 
-_SCALARS = ("n", "k", "pac", "crc", "one_based", "bit_reversed")
-_USUAL_NAMES = ("i", "q", "mask", "profile", "sequence", "indices")
+MATRICES = ("generator", "parity-check")
+
+
+class Source(NamedTuple):
+    """A file for the readers. ``text`` has no comments, and keeps its line numbers."""
+
+    content: bytes
+    text: str
+    read_as: str | None
+    N: int | None
+
+    def lines(self) -> list[tuple[int, str]]:
+        """Those that are not blank, with their numbers."""
+        return [(number, line) for number, line in enumerate(self.text.split("\n"), 1) if line.strip(' \t,;|"\xa0')]
 
 
 @dataclass(frozen=True, eq=False)
 class Listing:
     """None stands for what the file does not say."""
 
-    numbers: Ints
+    numbers: Array  # flat; floats if they are not all small whole numbers
     kind: str | None = None  # one of conventions.READ_AS
     frozen: bool | None = None
     one_based: bool | None = None
     bit_reversed: bool | None = None
     usually_frozen: bool = False
+    rows: Sequence[int] = ()  # how many numbers each row holds
+    layout: Literal["list", "lines", "matrix"] = "list"  # whether the rows are only wrapped, might be, or are not
+    lines: Ints | None = None  # each number's line
     N: int | None = None
     K: int | None = None
-    pac: Any = None
-    crc: Any = None
+    E: int | None = None
+    precoder: Json = field(default_factory=dict)  # further arguments for Code
     name: str | None = None
     design: Json | None = None
     order: "Listing | None" = None  # a reliability sequence that the file holds beside a code
 
+    @classmethod
+    def of(cls, values: Any) -> "Listing":
+        """From an array, or from nested lists."""
+        array = values if isinstance(values, np.ndarray) else _array_of(values)
+        if array.dtype.kind not in "biuf":
+            raise InputError(f"it holds {array.dtype.name} values; give whole numbers")
+        if array.size > MAX_MATRIX_ENTRIES:
+            raise InputError(f"it holds over {MAX_MATRIX_ENTRIES} numbers, the limit; check that it is the right file")
+        array = array.squeeze() if array.size > 1 else array.ravel()
+        if array.ndim > 2:
+            raise InputError(f"it holds an array of {array.ndim} dimensions; give a list or a matrix")
+        if array.ndim == 2:
+            return cls(small_if_whole(array.ravel()), rows=[array.shape[1]] * len(array), layout="matrix")
+        return cls(small_if_whole(array), "mask" if array.dtype == bool else None)
 
-def says_frozen(name: str) -> bool | None:
-    """Whether a variable's or column's name says frozen (True) or information (False)."""
-    lowered = re.sub(r"(un|non|not)[\W_]?frozen", "info", name.lower())
-    frozen, info = "frozen" in lowered, "info" in lowered
-    return frozen if frozen != info else None
+    def at(self, place: int) -> str:
+        """The start of a complaint about one number."""
+        return "" if self.lines is None else f"line {self.lines[place]}: "
+
+    @property
+    def is_whole(self) -> bool:
+        return self.numbers.dtype.kind != "f"
+
+    @property
+    def is_binary(self) -> bool:
+        return self.is_whole and not (self.numbers >> 1).any()
 
 
-def is_counter(numbers: Sequence[int] | Ints) -> bool:
+def _array_of(values: Any) -> Array:
+    try:
+        items = list(values)
+    except TypeError:
+        raise InputError(f"{quoted(values)} is not a list of numbers; give one such as [3, 5, 6, 7]") from None
+    nested = bool(items) and all(isinstance(row, list) for row in items)
+    if nested and (short := [place for place, row in enumerate(items, 1) if len(row) != len(items[0])]):
+        raise InputError(f"row {short[0]} has another length than the first; complete the matrix")
+    flat = [item for row in items for item in row] if nested else items
+    if not (flat and all(isinstance(item, bool | np.bool_) for item in flat)):
+        for item in flat:
+            if (
+                isinstance(item, bool)
+                or not isinstance(item, int | float | np.integer | np.floating)
+                or abs(item) > 1e300
+            ):
+                raise InputError(f"{quoted(item)} is not an index; give whole numbers below N")
+        return np.array(items, float)
+    return np.array(items)
+
+
+def small_if_whole(numbers: Array) -> Array:
+    reals = numbers.astype(float)
+    if not np.isfinite(reals).all():
+        raise InputError("it holds a value that is not a finite number; remove it")
+    return reals.astype(np.int64) if (np.abs(reals) <= MAX_N).all() and (reals % 1 == 0).all() else reals
+
+
+def is_counter(numbers: Sequence[int] | Array) -> bool:
     """Whether the numbers run 0, 1, 2, … or 1, 2, 3, …"""
     return len(numbers) > 1 and numbers[0] in (0, 1) and bool((np.diff(numbers) == 1).all())
 
 
-def lists_every_index(numbers: Ints) -> bool:
+def lists_every_index(numbers: Array) -> bool:
     """Whether the numbers are a permutation of 0..N−1 or 1..N for some code length N."""
     return is_code_length(len(numbers)) and is_counter(np.sort(numbers))
-
-
-def listing_of_array(array: Array) -> Listing:
-    """A vector, or a table of two columns of which one only counts the rows."""
-    if array.dtype.kind not in "biufO":
-        raise InputError(f"it holds {array.dtype.name} values; give whole numbers")
-    if array.size > 2 * MAX_N:
-        raise InputError(f"it holds over {MAX_N} numbers, the largest N; give one list of indices")
-    values = array.squeeze() if array.size > 1 else array.ravel()
-    if values.dtype == bool and values.ndim == 1:
-        return Listing(values.astype(np.int64), kind="mask")
-    if values.ndim == 1:
-        return Listing(index_array(values.tolist()))
-    if values.ndim == 2 and values.shape[1] == 2:
-        first, second = (index_array(column.tolist()) for column in values.T)
-        if is_counter(first) or is_counter(second):
-            return Listing(second if is_counter(first) else first)
-    shape = " × ".join(map(str, array.shape))
-    raise InputError(f"it holds a {shape} matrix; give a list of indices, a mask or a rank;index table")
-
-
-def listing_of_fields(fields: Mapping[str, Any]) -> Listing:
-    """Choose among named values, as JSON, MATLAB scripts and .mat files hold them. Lists are arrays here."""
-    lists = {name: value for name, value in fields.items() if isinstance(value, np.ndarray) and name not in _SCALARS}
-    name = _chosen_name(lists)
-    listing = replace(listing_of_array(lists[name]), frozen=says_frozen(name))
-    length, size, pac, crc, one_based, bit_reversed = (_scalar(fields.get(key)) for key in _SCALARS)
-    others = [value.ravel() for key, value in lists.items() if says_frozen(key) and value.size > 1]
-    if listing.frozen is False and len(others) == 1 and listing.numbers.max(initial=0) > 1:
-        both = np.sort(np.concatenate([listing.numbers, index_array(others[0].tolist())]))
-        if not is_counter(both) or length not in (None, len(both)):
-            raise InputError("its information and frozen sets are not each other's complement; keep the right one")
-        length, one_based = len(both), bool(both[0])
-    return replace(
-        listing,
-        N=None if length is None else code_length(length),
-        K=None if size is None else whole_number(size, "K", 1, MAX_N),
-        pac=pac,
-        crc=crc,
-        one_based=None if one_based is None else bool(one_based),
-        bit_reversed=None if bit_reversed is None else bool(bit_reversed),
-    )
-
-
-def _chosen_name(lists: Mapping[str, Array]) -> str:
-    long = [name for name, value in lists.items() if value.size != 1] or list(lists)
-    for names in (
-        [name for name in lists if name == "info"],
-        [name for name in long if says_frozen(name) is False],
-        [name for name in lists if name == "frozen"],
-        [name for name in long if says_frozen(name)],
-        [name for name in long if name in _USUAL_NAMES and "" not in long],
-        long,
-    ):
-        if len(names) == 1:
-            return names[0]
-        if names:
-            raise InputError(f"it holds several lists, {quoted(names)}; keep one, or name it info or frozen")
-    raise InputError('it holds no list of indices; give one, as in {"N": 8, "info": [3, 5, 6, 7]}')
-
-
-def _scalar(value: Any) -> Any:
-    if isinstance(value, np.ndarray):
-        value = value.item() if value.size == 1 else value.ravel().tolist() or None
-    return whole_if_it_is(value)

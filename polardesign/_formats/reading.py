@@ -3,22 +3,35 @@
 import re
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from polardesign._algebra.polynomials import Crc, Taps, crc_degree, parse_crc, parse_taps
-from polardesign._base.errors import InputError, log, warn
-from polardesign._base.limits import MAX_N, code_length, whole_number
+from polardesign._base.errors import InputError, log, naming, warn
+from polardesign._base.indices import Indices
+from polardesign._base.limits import MAX_N, code_length, mother_length, whole_number
 from polardesign._base.types import Ints, PathName
-from polardesign._code.code import Code
-from polardesign._formats import arrays
-from polardesign._formats.code_json import array_of_json, check_stated_size, read_object, taps_as_written
-from polardesign._formats.conventions import Conventions, is_sequence, read_mask, read_sequence
-from polardesign._formats.files import STANDARD_STREAM, decode_text, naming, read_bytes, shown_name
-from polardesign._formats.json_text import parse_json, without_comments
-from polardesign._formats.listing import Listing, listing_of_array
-from polardesign._formats.text import listing_of_text
+from polardesign._code.code import Code, relabelled
+from polardesign._code.crc import Crc, crc_degree, parse_crc
+from polardesign._code.equations import Dynamic
+from polardesign._code.linear import code_of_matrix, order_hurts
+from polardesign._code.taps import Taps, parse_taps
+from polardesign._construction.recipe import Recipe
+from polardesign._construction.records import true_record
+from polardesign._formats.amending import amended, changed, length_and_sending
+from polardesign._formats.conventions import Conventions, read_mask
+from polardesign._formats.files import STANDARD_STREAM, decode_text, read_bytes, shown_name
+from polardesign._formats.json_text import check_depth, without_comments
+from polardesign._formats.listing import MATRICES, Listing, Source
+from polardesign._formats.readers import alist, code_json, mat, mpec, npy, octave, pc, report, script, table, xlsx
+from polardesign._formats.sequences import is_sequence, read_sequence
+from polardesign._formats.shapes import as_list, as_matrix
 from polardesign._reliability.ranking import listed_ranking
+
+_BINARY_READERS = (npy.read, mat.read)
+# Each of these knows its format by a mark or a structure that no other has. What none takes is lists and names.
+_TEXT_READERS = (code_json.read, report.read, octave.read, pc.read, mpec.read, alist.read, table.read)
+_ENDINGS = {".mask": "mask", ".hex": "hex"}
 
 
 def load(
@@ -28,6 +41,11 @@ def load(
     K: int | None = None,
     pac: Taps = None,
     crc: Crc = None,
+    dynamic: Dynamic | PathName = None,
+    systematic: bool = False,
+    E: int | None = None,
+    rate_matching: str | None = None,
+    transmitted: Indices | None = None,
     frozen: bool = False,
     one_based: bool = False,
     bit_reversed: bool = False,
@@ -35,57 +53,71 @@ def load(
 ) -> Code:
     """Read a code; ``-`` is standard input.
 
-    ``N`` gives a length that the file lacks, and ``K`` picks the most reliable positions of a
-    sequence. ``pac`` and ``crc`` replace the file's, and "none" removes them.
+    ``N`` gives a length that the file lacks, and ``K`` picks the most reliable positions of a sequence. ``pac``,
+    ``crc`` and ``dynamic`` replace the file's, and "none" removes them. ``E`` and ``transmitted`` set what is sent.
     """
     conventions = Conventions(frozen, one_based, bit_reversed, read_as)
     length = None if N is None else code_length(N)
-    taps, polynomial = parse_taps(pac), parse_crc(crc)
-    source = shown_name(path)
+    precoder: dict[str, Any] = {"pac": parse_taps(pac)} if pac is not None else {}
+    precoder |= {"crc": parse_crc(crc)} if crc is not None else {}
+    matching, source = (E, rate_matching, transmitted, conventions), shown_name(path)
     with naming(source):
-        content = _read(path)
+        content, designed = _read(path, conventions.read_as, length), False
         if isinstance(content, Code):
-            code = content
-            if length not in (None, code.N):
-                raise InputError(f"it says N = {code.N}, but --N is {length}; drop --N")
-            if frozen or one_based or bit_reversed:
-                log.info("%s: read as every code file is, natural information indices from 0", source)
+            code = _checked_code_file(content, conventions, length, source)
+        elif (conventions.read_as or content.kind) in MATRICES:
+            code = _code_of_matrix(content, conventions, length, source)
         else:
-            code = _code_of(content, conventions, length, K, crc_degree(polynomial), source)
-        precoder = code.pac if pac is None else taps, code.crc if crc is None else polynomial
-        # What a search measured does not hold for another precoder.
-        kept = precoder == (code.pac, code.crc)
-        design = {key: value for key, value in code.design.items() if kept or key != "search"}
-        name = code.name or (None if str(path) == STANDARD_STREAM else Path(path).stem)
-        code = Code(code.N, code.info, *precoder, design=design, name=name)
+            content = as_list(content, conventions.read_as, length or content.N)
+            if is_sequence(content, conventions, length, K, crc_degree(precoder.get("crc"))):
+                code = _code_of_sequence(content, length, K, precoder, matching, source)
+                precoder, designed = {}, True
+            else:
+                code = _code_of_list(content, conventions, length, E, crc_degree(precoder.get("crc")), source)
+        if dynamic is not None and code.dynamic:
+            precoder["dynamic"] = None
+        code, sending = changed(code, **precoder), None
+        if (E not in (None, code.E) or rate_matching or transmitted is not None) and not designed:
+            _, sending = length_and_sending(code.N, *matching)
+            code = changed(code, transmitted=None) if sending is None else code
+        code = amended(code, conventions, dynamic, systematic, sending)
         if K not in (None, code.K):
-            raise InputError(f"its code has K = {code.K}, but --K is {K}; drop --K, or check --frozen and --crc")
-    return code
+            raise InputError(f"its code has K = {code.K}, but `K` is {K}; drop `K`, or check `frozen` and `crc`")
+    return relabelled(code, code.design, code.name or (None if str(path) == STANDARD_STREAM else Path(path).stem))
 
 
 def load_sequence(path: PathName, conventions: Conventions) -> Ints:
     with naming(shown_name(path)):
-        content = _read(path)
+        content = _read(path, conventions.read_as, None)
         if isinstance(content, Code):
             raise InputError("it is a code, not a sequence; give it as the command's argument instead")
-        return read_sequence(content, conventions, shown_name(path))
+        return read_sequence(
+            as_list(content.order or content, conventions.read_as, None), conventions, shown_name(path)
+        )
 
 
-def _read(path: PathName) -> Code | Listing:
-    content = read_bytes(path)
-    if content.startswith(arrays.NPY_MARK):
-        return arrays.listing_of_npy(content)
-    if arrays.is_mat(content):
-        return arrays.listing_of_mat(content)
-    text = decode_text(content)
+def _read(path: PathName, read_as: str | None, length: int | None) -> Code | Listing:
+    source = Source(read_bytes(path), "", read_as or _ENDINGS.get(Path(path).suffix.lower()), length)
+    content: Code | Listing | None = next(filter(None, (read(source) for read in _BINARY_READERS)), None)
+    if content is None:
+        source = source._replace(text=plain_text(source.content))
+        if not source.text.strip(' \t\n,;|"\xa0'):
+            raise InputError("it is empty; give a code file or a list of indices")
+        content = next(filter(None, (read(source) for read in _TEXT_READERS)), None) or script.read(source)
+    return (
+        replace(content, kind="mask") if source.read_as in ("mask", "hex") and isinstance(content, Listing) else content
+    )
+
+
+def plain_text(content: bytes) -> str:
+    """Without comments, and with one kind of line end."""
+    text = xlsx.as_text(content)
+    text = decode_text(content) if text is None else text
     _check_bulk(text)
-    text = without_comments(text)
-    if re.match(r'\s*\{\s*["\'}A-Za-z]', text):
-        return read_object(text)
-    if re.match(r"\s*\[\s*[\[{]", text):
-        return listing_of_array(array_of_json(parse_json(text)))
-    listing = listing_of_text(text)
-    return replace(listing, kind="mask") if Path(path).suffix.lower() == ".mask" else listing
+    if re.match(r"\s*\[\s*\[\s*\[", text):
+        check_depth(text)
+    text = re.sub(r"\r\n?|[\v\f\x85\u2028\u2029]", "\n", text)
+    return without_comments(re.sub(r"(?m)^[ \t]*#[ \t]*define[ \t]+(\w+)[ \t]+(?=[^\s/])", r"\1 = ", text))
 
 
 def _check_bulk(text: str) -> None:
@@ -93,28 +125,80 @@ def _check_bulk(text: str) -> None:
     characters = np.frombuffer(text.encode(errors="replace"), np.uint8)
     digits = characters - np.uint8(ord("0")) < 10
     numbers, lines = np.count_nonzero(digits[1:] > digits[:-1]), text.count("\n")
-    if lines > 3 * MAX_N or numbers > max(3 * MAX_N, 32 * lines):
+    if lines > 3 * MAX_N or numbers > max(3 * MAX_N, min(4096, lines) * lines, 32 * lines):
         raise InputError(f"it holds far more than {MAX_N} numbers, the largest N; check that it is the right file")
 
 
-def _code_of(
-    listing: Listing, conventions: Conventions, length: int | None, size: int | None, crc_bits: int, source: str
+def _checked_code_file(code: Code, conventions: Conventions, length: int | None, source: str) -> Code:
+    if length not in (None, code.N):
+        raise InputError(f"it says N = {code.N}, but `N` is {length}; drop `N`")
+    if conventions.read_as in MATRICES:
+        raise InputError("it is a code file, not a matrix; drop `read_as`")
+    if conventions.frozen or conventions.one_based or conventions.bit_reversed:
+        log.info("%s: read as every code file is, natural information indices from 0", source)
+    return _with_true_record(code, source)
+
+
+def _with_true_record(code: Code, source: str) -> Code:
+    if true_record(code):
+        return code
+    log.info("%s: it is no longer what its design record makes, so it is labelled custom, not %s", source, code.profile)
+    return relabelled(code, {"method": "edited", "from": dict(code.design)}, code.name)
+
+
+def _code_of_matrix(listing: Listing, conventions: Conventions, length: int | None, source: str) -> Code:
+    matrix, kind = as_matrix(listing), conventions.read_as or listing.kind
+    if conventions.bit_reversed and matrix.shape[1] != mother_length(matrix.shape[1]):
+        raise InputError(
+            f"its {matrix.shape[1]} columns are not a power of two, so they have no bit reversal; drop `bit_reversed`"
+        )
+    code = code_of_matrix(conventions.ordered(matrix), kind == "generator", {"method": "matrix"})
+    if length not in (None, code.N):
+        raise InputError(f"its {code.E} columns make N = {code.N}, but `N` is {length}; drop `N`")
+    code_json.check_stated_sizes(code, listing.K, listing.E)
+    if listing.precoder:
+        raise InputError(
+            f"it holds {next(iter(listing.precoder))} beside a matrix, which already fixes the code; keep one"
+        )
+    if order_hurts(code):
+        warn(
+            f"{source}: the order of its columns puts information on unreliable rows, which hurts list decoding and "
+            "slows any count that cannot list the code or its dual; if it has an order like Reed-Muller's, use that"
+        )
+    return code
+
+
+def _code_of_sequence(
+    listing: Listing, length: int | None, size: int | None, precoder: dict[str, Any], matching: Any, source: str
 ) -> Code:
-    if is_sequence(listing, conventions, length, size):
-        if size is None:
-            raise InputError("it is a reliability sequence, not a code; add --K, or give it to --sequence")
-        order = read_sequence(listing, conventions, source)
-        if (length or 0) > len(order):
-            raise InputError(f"the sequence stops at N = {len(order)}, but --N is {length}; drop --N")
-        length = length or len(order)
-        ranking = listed_ranking(Path(source).name, order, length)
-        count = whole_number(size, "--K", 1, length - crc_bits) + crc_bits
-        return Code(length, ranking.most_reliable(count), design={"method": "reliability", "sequence": ranking.name})
+    precoder = listing.precoder | precoder
+    pac, crc, size = parse_taps(precoder.pop("pac", None)), parse_crc(precoder.pop("crc", None)), size or listing.K
+    if size is None:
+        raise InputError("it is a reliability sequence, not a code; add `K`, or give it to `sequence`")
+    size = whole_number(size, "`K`", 1, MAX_N)
+    length = length or listing.N or (matching[0] and mother_length(whole_number(matching[0], "`E`", 1, MAX_N)))
+    order = read_sequence(
+        listing, matching[-1], source, None if length not in (None, len(listing.numbers)) else size + crc_degree(crc)
+    )
+    if (length or 0) > len(order):
+        raise InputError(f"the sequence stops at N = {len(order)}, but `N` is {length}; drop `N`")
+    length, sending = length_and_sending(length or len(order), *matching)
+    whole_number(size, "`K`", 1, length - crc_degree(crc))
+    code = Recipe("reliability", sending=sending).build(
+        listed_ranking(Path(source).name, order, length), size, pac, crc
+    )
+    return changed(code, **precoder)
+
+
+def _code_of_list(
+    listing: Listing, conventions: Conventions, length: int | None, sent: int | None, crc_bits: int, source: str
+) -> Code:
+    if sent and not (length or listing.N or listing.is_binary):
+        length = mother_length(whole_number(sent, "`E`", 1, MAX_N))
     mask, doubt = read_mask(listing, conventions, length, source)
-    precoder = taps_as_written(listing.pac), listing.crc
-    code = Code(len(mask), np.flatnonzero(mask), *precoder, design=listing.design, name=listing.name)
-    if code.K + code.crc_bits - crc_bits != listing.K:
-        check_stated_size(code, listing.K)
+    precoder = conventions.settled_by(listing).natural_precoder(listing.precoder, len(mask))
+    code = Code(len(mask), np.flatnonzero(mask), **precoder, design=listing.design, name=listing.name)
+    code_json.check_stated_sizes(code, None if len(code.info) - crc_bits == listing.K else listing.K, listing.E)
     if doubt:
         warn(f"{source}: {doubt}")
-    return code
+    return _with_true_record(code, source)

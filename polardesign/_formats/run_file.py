@@ -7,13 +7,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from io import FileIO
 
-from polardesign._base.errors import InputError
+from polardesign._base.errors import InputError, naming, warn
 from polardesign._base.limits import MAX_RUN_BYTES
 from polardesign._base.types import PathName
-from polardesign._formats.files import decode_text, naming, write_failure
-from polardesign._formats.runs import HEADER, RunContents, curve_identity
+from polardesign._formats.files import decode_text, write_failure
+from polardesign._formats.runs import RUN_VERSION, RunContents, curve_identity, header, work_in
 from polardesign._formats.writing import json_bytes
-from polardesign._results.values import Curve, Point
+from polardesign._results.curves import Curve, added_settings, empty_point
+from polardesign._results.points import AnyPoint, Point, RarePoint
 
 
 class RunFile:
@@ -38,19 +39,29 @@ class RunFile:
             content = content[: content.rstrip().rfind(b"\n") + 1]
         file.truncate(len(content))
         ending = b"\n" if content and not content.endswith(b"\n") else b""
-        self._append(ending + (b"" if self._contents.started else HEADER))
+        self._append(ending + (b"" if self._contents.started else header(1)))
 
-    def saved_point(self, curve: Curve, ebn0_db: float) -> Point:
-        return self._contents.points.get(curve_identity(curve), {}).get(ebn0_db, Point(ebn0_db, curve.code.K))
+    def saved_point(self, curve: Curve, level: float) -> Point:
+        point = self._contents.points.get(curve_identity(curve), {}).get((level, "direct"))
+        return point if isinstance(point, Point) else empty_point(curve, level)
 
-    def record(self, curve: Curve, point: Point) -> None:
-        curve_id = curve_identity(curve)
+    def saved_estimate(self, curve: Curve, level: float) -> RarePoint | None:
+        point = self._contents.points.get(curve_identity(curve), {}).get((level, "rare"))
+        return point if isinstance(point, RarePoint) else None
+
+    def record(self, curve: Curve, point: AnyPoint) -> None:
+        curve_id, counted = curve_identity(curve), isinstance(point, Point)
+        if self._contents.version < RUN_VERSION and (curve.code.additions() or added_settings(curve) or not counted):
+            self._contents.version = RUN_VERSION
+            self._append(header(RUN_VERSION))
         if curve_id not in self._contents.setups:
             self._contents.setups[curve_id] = curve
             self._append(json_bytes({"type": "curve", "id": curve_id, **curve.setup_json()}))
-        if point.frames > self.saved_point(curve, point.ebn0_db).frames:
+        saved = self._contents.points.get(curve_id, {}).get((point.level, point.method))
+        if work_in(point) > (work_in(saved) if saved else (0, 0)):
             self._contents.keep(curve_id, point)
-            self._append(json_bytes({"type": "point", "id": curve_id, **point.counts_json()}))
+            fields = point.counts_json() if isinstance(point, Point) else point.to_json()
+            self._append(json_bytes({"type": "point" if counted else "estimate", "id": curve_id, **fields}))
 
     def _append(self, content: bytes) -> None:
         file = self._file
@@ -90,3 +101,5 @@ def _lock(file: FileIO) -> None:
             fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except (BlockingIOError, PermissionError):
         raise InputError(f"another run is writing to {file.name}; wait for it, or save to another file") from None
+    except OSError as error:  # some cluster file systems have no locks
+        warn(f"{file.name} cannot be locked here ({error.strerror}); make sure that no other run writes to it")

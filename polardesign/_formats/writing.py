@@ -2,6 +2,7 @@
 
 import io
 import json
+import textwrap
 from pathlib import Path
 
 import numpy as np
@@ -9,10 +10,14 @@ import numpy as np
 from polardesign._base.errors import InputError, log, warn
 from polardesign._base.limits import one_of
 from polardesign._base.types import Array, Json, PathName
+from polardesign._code.blocks import one_block_only
 from polardesign._code.code import Code
+from polardesign._code.equations import equations_text
 from polardesign._codec.matrices import generator_matrix, parity_check_matrix
 from polardesign._formats.conventions import Conventions
 from polardesign._formats.files import write_whole
+from polardesign._formats.listing import MATRICES
+from polardesign._formats.readers import alist, mpec
 from polardesign._reliability.ranking import DEFAULT_DESIGN_SNR, default_sequence, named_ranking
 
 CODE_ENDINGS = {
@@ -23,10 +28,14 @@ CODE_ENDINGS = {
     ".npy": "npy",
     ".mat": "mat",
     ".alist": "alist",
+    ".mpec": "mpec",
+    ".h": "h",
+    ".hex": "hex",
 }
 CODE_FORMATS = tuple(CODE_ENDINGS.values())
 BINARY_FORMATS = ("npy", "mat")
-MATRICES = ("generator", "parity-check")
+WHOLE_FORMATS = ("json", "mat", "h")
+"""The formats that keep everything about a code."""
 
 
 def save(
@@ -56,36 +65,58 @@ def check_matrix(matrix: str | None, format: str) -> str | None:
     if matrix is None:
         return "parity-check" if format == "alist" else None
     if format not in ("npy", "alist"):
-        raise InputError("a matrix is written as npy or alist; add -o FILE.npy or --format alist")
-    return one_of(matrix, "--matrix", MATRICES)
+        raise InputError("a matrix is written as npy or alist; add `format='npy'` or `format='alist'`")
+    return one_of(matrix, "`matrix`", MATRICES)
 
 
 def code_bytes(code: Code, format: str, conventions: Conventions, matrix: str | None = None) -> bytes:
     if matrix := check_matrix(matrix, format):
+        if conventions.bit_reversed and code.E != code.N:
+            raise InputError("a rate-matched code's columns have no bit reversal; drop `bit_reversed`")
         rows = conventions.ordered((generator_matrix if matrix == "generator" else parity_check_matrix)(code))
-        return _npy(rows) if format == "npy" else _alist(rows)
+        return _npy(rows) if format == "npy" else alist.written(rows)
     if format == "json":
         return json_bytes(code.to_json())
-    if format == "mat":
-        return _mat(code, conventions)
+    if len(code.blocks) > 1:
+        raise one_block_only(f"the {format} format")
+    if format in ("mat", "h"):
+        return (
+            _mat(_variables(code, conventions)) if format == "mat" else _c_header(code, _variables(code, conventions))
+        )
+    if format == "mpec":
+        return mpec.written(code)
     warn_of_lost_precoder(code, format)
     if format == "pc":
         return _best_channels(code, conventions)
+    if format == "hex":
+        return _hex(conventions.converted(code.mask))
     if format == "mask":
         return _line(conventions.converted(code.mask).astype(int))
     if format == "npy":
         if code.mask[0] and code.K < code.N:
-            log.info("this .npy file will not show that it holds frozen positions; read it with --frozen")
+            log.info("this .npy file will not show that it holds frozen positions; read it with `frozen`")
         return _npy(Conventions(True, conventions.one_based, conventions.bit_reversed).indices_of(code))
     indices = conventions.indices_of(code)
     return _line(indices) if len(indices) else b"[]\n"
 
 
+def lost_options(code: Code) -> list[str]:
+    """What a format that holds only the information set leaves out, as the arguments that bring it back."""
+    values = {"pac": code.pac, "crc": code.crc, "dynamic": code.dynamic and f"'{equations_text(code.dynamic)}'"}
+    values["transmitted"] = code.transmitted and ",".join(map(str, code.transmitted))  # type: ignore[assignment]
+    options = [f"`{name}={value if len(str(value)) < 200 else '…'}`" for name, value in values.items() if value]
+    return options + ["`systematic`"] * code.systematic
+
+
 def warn_of_lost_precoder(code: Code, format: str) -> None:
-    options = " ".join(f"--{name} {value}" for name, value in (("pac", code.pac), ("crc", code.crc)) if value)
-    if options:
-        lost = " or ".join(name for name, value in (("the PAC taps", code.pac), ("the CRC", code.crc)) if value)
-        warn(f"the {format} format cannot carry {lost}; give {options} when you read it, or save JSON")
+    if len(code.blocks) > 1:
+        raise one_block_only(f"the {format} format")
+    if code.interleaver or code.crc_mask or code.crc_padding:
+        warn(f"the {format} format holds only the information set, without the CRC and the interleavers; save JSON")
+    elif options := lost_options(code):
+        warn(
+            f"the {format} format holds only the information set; give {' '.join(options)} when you read it, or save JSON"
+        )
 
 
 def _line(numbers: Array) -> bytes:
@@ -98,21 +129,65 @@ def _npy(array: Array) -> bytes:
     return stream.getvalue()
 
 
-def _mat(code: Code, conventions: Conventions) -> bytes:
+def _variables(code: Code, conventions: Conventions) -> Json:
+    """All of a code as named numbers and text, which ``load`` reads back."""
+    variables: Json = {
+        "N": code.N,
+        "K": code.K,
+        "frozen" if conventions.frozen else "info": conventions.indices_of(code),
+    }
+    variables |= {"pac": code.pac or "", "crc": code.crc or "", **code.additions()}
+    if code.transmitted:
+        variables |= {"E": code.E, "transmitted": conventions.exported(code.transmitted, code.N)}
+    if code.dynamic:
+        equations = [conventions.exported([*terms, bit], code.N) for bit, terms in code.dynamic.items()]
+        variables["dynamic"] = np.concatenate([[len(each), *each] for each in equations])
+    if code.crc_mask:
+        variables["crc_mask"] = hex(code.crc_mask)
+    return variables | {"one_based": conventions.one_based, "bit_reversed": conventions.bit_reversed}
+
+
+def _mat(variables: Json) -> bytes:
     from scipy.io import savemat
 
     stream = io.BytesIO()
-    variables = {
-        "N": float(code.N),
-        "K": float(code.K),
-        "frozen" if conventions.frozen else "info": conventions.indices_of(code).astype(float),
-        "pac": code.pac or "",
-        "crc": code.crc or "",
-        "one_based": float(conventions.one_based),
-        "bit_reversed": float(conventions.bit_reversed),
-    }
-    savemat(stream, variables)
+    savemat(
+        stream, {name: value if isinstance(value, str) else np.array(value, float) for name, value in variables.items()}
+    )
     return stream.getvalue()
+
+
+def _c_header(code: Code, variables: Json) -> bytes:
+    lines = [
+        "/* A polar code, from polardesign */",
+        "#ifndef POLAR_CODE_H",
+        "#define POLAR_CODE_H",
+        "#include <stdint.h>",
+        "",
+    ]
+    if "info" in variables and code.N - code.crc_bits > code.K and code.N > 2:
+        flags = Conventions(True, False, variables["bit_reversed"]).converted(code.mask).astype(int)
+        variables = variables | {"frozen_mask": flags}
+    for name, value in variables.items():
+        if name == "dynamic":
+            lines.append("/* For each equation: how many bits it has, its terms, then the bit that is their XOR. */")
+        if isinstance(value, str):
+            lines += [f"#define POLAR_{name.upper()} " + (f'"{value}"' if name == "pac" else value)] * bool(value)
+        elif np.ndim(value) == 0:
+            lines.append(f"#define POLAR_{name.upper()} {int(value)}")
+        else:
+            body = textwrap.fill(", ".join(map(str, value)), 100, initial_indent="    ", subsequent_indent="    ")
+            kind = "uint8_t" if name == "frozen_mask" else "uint32_t"
+            lines.append(f"static const {kind} polar_{name}[{len(value)}] = {{\n{body}\n}};")
+    return "\n".join([*lines, "#endif", ""]).encode()
+
+
+def _hex(mask: Array) -> bytes:
+    """Position 0 is the highest bit. Digits alone could pass for a number or for bits, so they get 0x."""
+    if len(mask) < 4:
+        raise InputError("a hex digit holds four positions, and N is 2; use `format='mask'`")
+    digits = np.packbits(mask).tobytes().hex().upper()[: len(mask) // 4]
+    return f"{'' if set(digits) & set('ABCDF') and len(digits) > 1 else '0x'}{digits}\n".encode()
 
 
 def _best_channels(code: Code, conventions: Conventions) -> bytes:
@@ -120,17 +195,5 @@ def _best_channels(code: Code, conventions: Conventions) -> bytes:
     rank = named_ranking(default_sequence(code.N), code.N, code.rate).rank
     order = np.argsort(-conventions.ordered(rank + code.N * code.mask)) + conventions.one_based
     sigma = (2 * code.rate * 10 ** (DEFAULT_DESIGN_SNR / 10)) ** -0.5
-    log.info("a .pc file does not hold K; read it with --K %d, or in AFF3CT with -K %d", code.K, len(code.info))
+    log.info("a .pc file does not hold K; read it with `K=%d`, or in AFF3CT with -K %d", code.K, len(code.info))
     return f"{code.N}\nawgn\n{sigma:.6f}\n".encode() + _line(order)
-
-
-def _alist(matrix: Array) -> bytes:
-    """MacKay's format: sizes, weights, then the ones of each column and each row, from 1 and padded with 0."""
-    weights = [matrix.sum(axis=0, dtype=int), matrix.sum(axis=1, dtype=int)]
-    widest = [int(counts.max(initial=0)) for counts in weights]
-    lines = [_line(np.array(matrix.shape[::-1])), _line(np.array(widest)), *map(_line, weights)]
-    for vectors, width in zip((matrix.T, matrix), widest, strict=True):
-        for vector in vectors:
-            ones = np.flatnonzero(vector) + 1
-            lines.append(_line(np.pad(ones, (0, width - len(ones)))))
-    return b"".join(lines)

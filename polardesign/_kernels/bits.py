@@ -2,14 +2,9 @@
 
 from typing import Any
 
-import numpy as np
 from llvmlite import ir
 from numba import types
 
-from polardesign._algebra.polynomials import taps_word
-from polardesign._base.types import Array
-from polardesign._code.code import Code
-from polardesign._codec.encoder import crc_columns
 from polardesign._kernels.jit import inlined, instruction
 from polardesign._kernels.lanes import Lanes, magnitude, minimum, reinterpret
 
@@ -27,12 +22,6 @@ def lowest_bit(typing: Any, word: Any) -> Any:
     """The number of trailing zeros."""
     zero_is_defined = ir.Constant(ir.IntType(1), 0)
     return types.int64(types.int64), lambda context, builder, _, args: builder.cttz(args[0], zero_is_defined)
-
-
-def precoder_of(code: Code) -> tuple[Array, int]:
-    """The CRC's columns, empty without a CRC, and the taps as an int64."""
-    taps = taps_word(code.pac)
-    return crc_columns(code) if code.crc else np.zeros(0, np.int64), taps - (taps >> 63 << 64)
 
 
 @inlined

@@ -22,6 +22,7 @@ from polardesign._kernels.control import must_stop, next_task
 from polardesign._kernels.jit import inlined, kernel
 from polardesign._kernels.lanes import LANES, load, odd, splat
 from polardesign._kernels.memory import own_zeros
+from polardesign._kernels.precoder import Precoder, closing_bits, forced_bits
 
 CHUNK = 32
 _CHUNK_BITS = 5
@@ -34,10 +35,7 @@ class Cosets(NamedTuple):
     """The problem, and its results: ``found[t]`` for task t."""
 
     m: int
-    payload: Array  # packed by chunk
-    crc: Array  # the CRC's positions, packed by chunk
-    crc_columns: Array
-    taps: int
+    code: Precoder
     leaders: Array
     last_rows: Array  # [coset]: the last row that can kill a word
     split: int
@@ -49,6 +47,7 @@ class Scratch(NamedTuple):
     tables: Array  # [coordinate][word]
     products: Array  # [word][row of a chunk]: the AND of the tables at the row's low bits
     inverse: Array  # [byte of a chunk][its value]: what it adds to v, and to the register after the chunk
+    u: Array  # [chunk], for the equations
     branches: Array  # [depth]: row, register, syndrome, branches taken
 
 
@@ -59,6 +58,7 @@ def new_scratch(m: int, weight: int, depth: int) -> Scratch:
         tables=own_zeros(max(m, _CHUNK_BITS) * words, np.int64),
         products=own_zeros(words * CHUNK, np.int64),
         inverse=own_zeros(4 * 256 * 2, np.int64),
+        u=own_zeros(max(LANES, (1 << m) // CHUNK), np.int32),
         branches=own_zeros(4 * depth, np.int64).reshape(depth, 4),
     )
 
@@ -66,7 +66,7 @@ def new_scratch(m: int, weight: int, depth: int) -> Scratch:
 @kernel
 def count_lightest(problem: Cosets, scratch: Scratch, control: Array) -> None:
     for entry in range(4 * 256):
-        v, register = deconvolve((entry & 255) << 8 * (entry >> 8), CHUNK, 0, problem.taps)
+        v, register = deconvolve((entry & 255) << 8 * (entry >> 8), CHUNK, 0, problem.code.taps)
         scratch.inverse[2 * entry], scratch.inverse[2 * entry + 1] = v, register
     steps = 0
     while True:
@@ -82,8 +82,10 @@ def count_lightest(problem: Cosets, scratch: Scratch, control: Array) -> None:
 @inlined
 def _count_part(problem: Cosets, scratch: Scratch, control: Array, task: int, steps: int, words: int) -> int:
     leader, last = problem.leaders[task >> problem.split], problem.last_rows[task >> problem.split]
-    part = task & (1 << problem.split) - 1
+    code, part = problem.code, task & (1 << problem.split) - 1
     _start_tables(scratch, problem.m, leader, words)
+    for chunk in range(leader >> _CHUNK_BITS if len(code.mask_at) else 0):
+        scratch.u[chunk] = 0
     no_zero_bit = one_zero_bit = 0
     for low in range(CHUNK):
         no_zero_bit |= int(low & ~leader == 0) << low
@@ -95,10 +97,14 @@ def _count_part(problem: Cosets, scratch: Scratch, control: Array, task: int, st
     while True:
         steps += 1
         v, register = _chunk_of_v(scratch, first, pending, words)
-        payload, checks = problem.payload[first >> _CHUNK_BITS], problem.crc[first >> _CHUNK_BITS]
+        payload, checks = code.leading[first >> _CHUNK_BITS], code.closing[first >> _CHUNK_BITS]
         wrong = v & ~payload
+        if len(code.mask_at):
+            scratch.u[first >> _CHUNK_BITS] = v
+            dynamic = code.dynamic[first >> _CHUNK_BITS] & -1 << row - first
+            wrong ^= forced_bits(code, dynamic, first, scratch.u, 0, (first >> _CHUNK_BITS) + 1)
         if checks:
-            wrong ^= _crc_bits(problem, first, checks, syndrome ^ syndrome_of(v & payload, problem.crc_columns, first))
+            wrong ^= closing_bits(code, checks, first, syndrome ^ syndrome_of(v & payload, code.checks, first))
         zero_bits = popcount(first & ~leader)
         steerable = no_zero_bit if zero_bits == 1 else one_zero_bit if zero_bits == 0 else 0
         events = (wrong | payload & steerable) & -1 << row - first & (2 << min(last - first, CHUNK)) - 1
@@ -116,8 +122,8 @@ def _count_part(problem: Cosets, scratch: Scratch, control: Array, task: int, st
                 break
             events ^= bit
         if events == 0 and first + CHUNK <= last:
-            if len(problem.crc_columns):
-                syndrome ^= syndrome_of(v & payload, problem.crc_columns, first)
+            if len(code.checks):
+                syndrome ^= syndrome_of(v & payload, code.checks, first)
             first += CHUNK
             row, pending = first, register
             continue
@@ -174,17 +180,6 @@ def _chunk_of_v(scratch: Scratch, first: int, pending: int, words: int) -> tuple
         v ^= scratch.inverse[np.uint64(entry)]
         register ^= scratch.inverse[np.uint64(entry + 1)]
     return v, register
-
-
-@inlined
-def _crc_bits(problem: Cosets, first: int, checks: int, syndrome: int) -> int:
-    """The bits that the CRC wants at its positions in a chunk."""
-    wanted = 0
-    while checks:
-        if syndrome & problem.crc_columns[first + lowest_bit(checks)]:
-            wanted |= checks & -checks
-        checks &= checks - 1
-    return wanted
 
 
 @inlined

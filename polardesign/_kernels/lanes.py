@@ -10,7 +10,7 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
+from numba.core import cgutils, registry
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 from polardesign._kernels.jit import instruction
@@ -18,6 +18,7 @@ from polardesign._kernels.jit import instruction
 LANES = 16
 ALL_LANES = (1 << LANES) - 1
 Lanes = Any
+HAS_PERMUTE = "+avx512f" in registry.cpu_target.target_context.codegen().magic_tuple()[2]
 
 _INDICES = ir.VectorType(ir.IntType(32), LANES)
 
@@ -207,6 +208,61 @@ def odd(typing: Any, value: Any) -> Any:
         return _lane_mask(builder, builder.trunc(ones, ir.VectorType(ir.IntType(1), LANES)))
 
     return types.int64(value), build
+
+
+@instruction
+def parity(typing: Any, value: Any) -> Any:
+    """1 in each lane that has an odd number of one bits, else 0."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.and_(_call(builder, "llvm.ctpop", args[0]), ir.Constant(args[0].type, [1] * LANES))
+
+    return value(value), build
+
+
+@instruction
+def permute(typing: Any, value: Any, order: Any) -> Any:
+    """Lane k gets float32 lane ``order[k] % 16``. Without ``HAS_PERMUTE``, every lane stays in place."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        if not HAS_PERMUTE:
+            return args[0]
+        shape = ir.FunctionType(args[0].type, [args[0].type, _INDICES])
+        return builder.call(
+            cgutils.get_or_insert_function(builder.module, shape, "llvm.x86.avx512.permvar.sf.512"), args
+        )
+
+    return value(value, order), build
+
+
+@instruction
+def blend(typing: Any, lanes: Any, chosen: Any, other: Any) -> Any:
+    """``chosen`` in the lanes whose bit is set, and ``other`` in the rest."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        flags = builder.bitcast(builder.trunc(args[0], ir.IntType(LANES)), ir.VectorType(ir.IntType(1), LANES))
+        return builder.select(flags, args[1], args[2])
+
+    return chosen(types.int64, chosen, other), build
+
+
+@instruction
+def transpose(typing: Any, array: Any, offset: Any) -> Any:
+    """Transpose the 16 vectors from ``array[offset]`` on, by four rounds of interleaving."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        vector = context.get_value_type(_LanesType(array.dtype))
+        first = builder.bitcast(_pointer(context, builder, signature, args), vector.as_pointer())
+        pointers = [builder.gep(first, [ir.Constant(ir.IntType(32), row)]) for row in range(LANES)]
+        rows, half = [builder.load(pointer, align=4, typ=vector) for pointer in pointers], LANES // 2
+        orders = [[start + lane // 2 + lane % 2 * LANES for lane in range(LANES)] for start in (0, half)]
+        for _ in range(4):
+            pairs = zip(rows[:half], rows[half:], strict=True)
+            rows = [builder.shuffle_vector(*pair, ir.Constant(_INDICES, order)) for pair in pairs for order in orders]
+        for pointer, row in zip(pointers, rows, strict=True):
+            builder.store(row, pointer, align=4)
+
+    return types.void(array, offset), build
 
 
 @instruction

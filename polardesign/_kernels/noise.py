@@ -1,4 +1,4 @@
-"""Gaussian noise for 16 frames at a time. ``_simulation.noise`` defines the stream; this is its fast twin."""
+"""Gaussian noise for 16 frames at a time. ``_channels.noise`` defines the stream; this is its fast twin."""
 
 import math
 
@@ -7,7 +7,7 @@ import numpy as np
 from polardesign._base.types import Array
 from polardesign._kernels.bits import flipped
 from polardesign._kernels.jit import inlined
-from polardesign._kernels.lanes import LANES, Lanes, convert, reinterpret, square_root, store
+from polardesign._kernels.lanes import LANES, Lanes, convert, load, reinterpret, square_root, store
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _MIX_1 = np.uint64(0xBF58476D1CE4E5B9)
@@ -16,10 +16,18 @@ _ROOT_HALF_BITS = 0x3F3504F3
 
 
 @inlined
-def receive_zeros(received: Array, first: int, frames: Lanes, length: int, key: int, sigma: float) -> None:
-    """Write 1 + σ·noise for each lane's frame, one row of lanes a position, from ``received[first]`` on."""
-    counter = frames * (length // 2) * _GOLDEN + key
-    for pair in range(length // 2):
+def receive_zeros(
+    received: Array, first: int, frames: Lanes, length: int, sent: Array, prior: Array, key: int, sigma: float
+) -> None:
+    """Write 1 + σ·noise for each lane's frame, one row of lanes a position, from ``received[first]`` on.
+
+    Under rate matching, sample k is added to row ``sent[k]``, which starts from its ``prior``.
+    """
+    pairs = (len(sent) or length) // 2
+    for row in range(len(prior)):
+        store(received, first + row * LANES, prior[row])
+    counter = frames * pairs * _GOLDEN + key
+    for pair in range(pairs):
         counter += _GOLDEN
         word = (counter ^ counter >> 30) * _MIX_1
         word = (word ^ word >> 27) * _MIX_2
@@ -30,9 +38,13 @@ def receive_zeros(received: Array, first: int, frames: Lanes, length: int, key: 
         bits = convert(word, np.int32)
         angle = (convert(bits >> 2 & 0x3FFFFF, np.float32) - (2**21 - 0.5)) * (math.pi / 2**23)
         sine, cosine = _sine_and_cosine(angle)
-        row = first + 2 * pair * LANES
-        store(received, row, flipped(radius * (cosine - sine), bits) + 1.0)
-        store(received, row + LANES, flipped(radius * (cosine + sine), bits >> 1) + 1.0)
+        even, odd = flipped(radius * (cosine - sine), bits) + 1.0, flipped(radius * (cosine + sine), bits >> 1) + 1.0
+        if len(sent):
+            for row, sample in ((first + sent[2 * pair] * LANES, even), (first + sent[2 * pair + 1] * LANES, odd)):
+                store(received, row, load(received, row) + sample)
+        else:
+            store(received, first + 2 * pair * LANES, even)
+            store(received, first + (2 * pair + 1) * LANES, odd)
 
 
 @inlined

@@ -5,18 +5,21 @@ shrunk to one path costs one lane. A fork takes the lowest free slot and copies 
 for each stage, the slot whose LLRs it shares until that stage is computed again.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from polardesign._base.types import Array
 from polardesign._kernels.bits import REGISTER, lowest_bit
 from polardesign._kernels.jit import inlined
-from polardesign._kernels.lanes import ALL_LANES, LANES, equal, load
+from polardesign._kernels.lanes import ALL_LANES, LANES, at, equal, lane_numbers, load, store
 from polardesign._kernels.memory import own_zeros
 
 WORD_STAGE = 5
 """Partial sums are packed 2^5 to a word."""
+CERTAIN = 2.0**60
+"""Stands in for an infinite LLR."""
+_NO_KEY = (1 << 63) - 1
 
 
 class Pool(NamedTuple):
@@ -32,11 +35,15 @@ class Pool(NamedTuple):
     state: Array  # [group][row]: row s, the slot that holds stage s (row m: the frame); then partial sums
     metric: Array  # [slot]
     bound: Array  # [slot]
+    ceiling: Array  # [slot]: while its frame's list is full, a fork above this cannot enter
     pending: Array  # [slot]: the convolution's register
     live: Array  # [group]: a mask of the slots in use
     forking: Array  # [group]: a mask of the slots whose other branch is within the bound
     paths: Array  # [frame]: slots in use
     forks: Array  # [frame]: forks on offer
+    base: Array  # [frame]: what was taken off its metrics
+    worst: Array  # [frame]: scratch
+    tied: Array  # [frame]: the least metric at which a tie decided which path was dropped
     crowded: Array  # the frames whose paths and forks pass the list size
     slots: Array  # scratch: one frame's slots; a fork on offer is ~slot
     keys: Array  # scratch: their order
@@ -58,16 +65,62 @@ def new_pool(m: int, list_size: int, batch: int) -> Pool:
         state=own_zeros(groups * state_stride, np.int32),
         metric=own_zeros(groups * LANES, np.float32),
         bound=own_zeros(groups * LANES, np.float32),
+        ceiling=own_zeros(groups * LANES, np.float32),
         pending=own_zeros(groups * LANES, np.int64),
         live=own_zeros(groups, np.int64),
         forking=own_zeros(groups, np.int64),
         paths=own_zeros(batch, np.int64),
         forks=own_zeros(batch, np.int64),
+        base=own_zeros(batch, np.float64),
+        worst=own_zeros(batch, np.float32),
+        tied=own_zeros(batch, np.float64),
         crowded=own_zeros(batch, np.int64),
         slots=own_zeros(2 * list_size, np.int64),
         keys=own_zeros(2 * list_size, np.int64),
         work=own_zeros(max(2 * list_size, length // 16, 2), np.int64),
     )
+
+
+def batch_size(length: int, list_size: int, bounded: bool) -> int:
+    """Enough frames to fill the lanes, and few enough to stay in the cache."""
+    wanted = (
+        32 if bounded and length <= 256 else min(16, max(4, 128 // list_size)) if bounded else min(16, 32 // list_size)
+    )
+    return max(1, min(wanted, (1 << 20) // (length * list_size)))
+
+
+@inlined
+def start_frames(pool: Pool, count: int) -> int:
+    """Give each frame one unbounded path, in the slot of its own number. Return the groups in use."""
+    groups = (count + LANES - 1) // LANES
+    for group in range(len(pool.live)):
+        pool.live[group] = 0
+    for group in range(groups):
+        pool.live[group] = (1 << min(count - group * LANES, LANES)) - 1
+        store(pool.state, group * pool.state_stride + pool.m * LANES, lane_numbers() + group * LANES)
+        store(pool.metric, group * LANES, 0)
+        store(pool.pending, group * LANES, 0)
+        store(pool.bound, group * LANES, np.inf)
+        store(pool.ceiling, group * LANES, np.inf)
+    for frame in range(count):
+        pool.paths[frame], pool.base[frame], pool.tied[frame] = 1, 0.0, np.inf
+    return groups
+
+
+@inlined
+def tie_width(metric: Any) -> Any:
+    """Within this of one another, single precision cannot order two metrics."""
+    return metric * 2.0**-21 + 1e-30
+
+
+@inlined
+def copy_codeword(pool: Pool, slot: int, words: int) -> bool:
+    """Put a finished path's codeword in ``work``, and say whether it has any ones."""
+    anything = 0
+    for word in range(words):
+        pool.work[np.uint64(word)] = pool.state[state_of(pool, slot, pool.m + 1 + word)] & 0xFFFFFFFF
+        anything |= pool.work[np.uint64(word)]
+    return anything != 0
 
 
 @inlined
@@ -112,6 +165,29 @@ def release(pool: Pool, slot: int) -> None:
 
 
 @inlined
+def set_ceilings(pool: Pool, groups: int, frames: int) -> None:
+    """Until the next frozen bit, a full list's worst metric can only fall. Forks that tie with it are still offered."""
+    full = 0
+    for frame in range(frames):
+        full += pool.paths[np.uint64(frame)] == pool.list_size
+    if not full:
+        return
+    for frame in range(frames):
+        pool.worst[frame] = 0 if pool.paths[frame] == pool.list_size else np.inf
+    for group in range(groups):
+        lanes = pool.live[group]
+        while lanes:
+            slot = group * LANES + lowest_bit(lanes)
+            owner = np.uint64(pool.state[state_of(pool, slot, pool.m)])
+            pool.worst[owner] = max(pool.worst[owner], pool.metric[np.uint64(slot)])
+            lanes &= lanes - 1
+    for frame in range(frames):
+        pool.worst[frame] += 2 * tie_width(pool.base[frame] + pool.worst[frame])
+    for slot in range(groups * LANES):
+        pool.ceiling[np.uint64(slot)] = pool.worst[np.uint64(min(pool.state[state_of(pool, slot, pool.m)], frames - 1))]
+
+
+@inlined
 def fork(pool: Pool, groups: int, position: int, row: int, taps: int) -> int:
     """Every path has taken its likelier branch; start the others on offer. Return the groups in use."""
     crowded = 0
@@ -136,11 +212,11 @@ def fork(pool: Pool, groups: int, position: int, row: int, taps: int) -> int:
                 free_group += 1
             child = free_group * LANES + lowest_bit(~pool.live[free_group])
             pool.live[free_group] |= 1 << (child & 15)
-            for copied in range(1, words + 1):
-                pool.state[state_of(pool, child, copied)] = pool.state[state_of(pool, parent, copied)]
+            for copied in range(1, words + 1):  # ``at`` keeps LLVM from making slow gathers of this
+                pool.state[state_of(pool, child, copied)] = at(pool.state, state_of(pool, parent, copied))
             pool.state[state_of(pool, child, words)] ^= row
             pool.metric[child] = _forked_metric(pool, parent)
-            pool.bound[child] = pool.bound[parent]
+            pool.bound[child], pool.ceiling[child] = pool.bound[parent], pool.ceiling[parent]
             pool.pending[child] = pool.pending[parent] ^ taps >> 1 & REGISTER
             frame = pool.state[state_of(pool, child, pool.m)]
             pool.paths[frame] += 1
@@ -164,13 +240,13 @@ def _cut_to_list_size(pool: Pool, groups: int, frame: int, position: int, row: i
     """Keep the best of a frame's paths and forks on offer."""
     words = word_row(pool, position)
     count = list_slots(pool, groups, frame)
-    paths, worst = count, 0
+    paths, worst, best_dropped = count, 0, _NO_KEY
     for place in range(paths):
         slot = pool.slots[place]
         pool.keys[place] = _key(pool.metric[slot], pool.state[state_of(pool, slot, words)])
         worst = max(worst, pool.keys[place])
     if paths < pool.list_size:
-        worst = (1 << 63) - 1
+        worst = _NO_KEY
     for group in range(groups):
         lanes = lanes_of_frame(pool, group, frame) & pool.forking[group]
         pool.forking[group] &= ~lanes
@@ -181,18 +257,32 @@ def _cut_to_list_size(pool: Pool, groups: int, frame: int, position: int, row: i
             word = pool.state[state_of(pool, slot, words)]
             # A fork is copied from its parent, so even in a tie it must never outlive it.
             pool.keys[count] = max(_key(_forked_metric(pool, slot), word ^ row), _key(pool.metric[slot], word) + 1)
+            best_dropped = min(best_dropped, pool.keys[count] if pool.keys[count] >= worst else _NO_KEY)
             count += pool.keys[count] < worst
     pool.forks[frame] = 0
     if count == paths:
+        _note_tie(pool, frame, worst, best_dropped)
         return
     threshold, room = _smallest(pool.keys, count, pool.list_size - 1, pool.work), pool.list_size
+    ceiling = np.int32(threshold >> 32).view(np.float32)
+    ceiling += 2 * tie_width(pool.base[frame] + ceiling)
     for place in range(count):
         slot, kept = pool.slots[place], pool.keys[place] <= threshold and room > 0
         room -= kept
+        best_dropped = min(best_dropped, _NO_KEY if kept else pool.keys[place])
+        pool.ceiling[np.uint64(max(slot, ~slot))] = ceiling
         if slot >= 0 and not kept:
             release(pool, slot)
         elif slot < 0 and kept:
             pool.forking[~slot >> 4] |= 1 << (~slot & 15)
+    _note_tie(pool, frame, threshold, best_dropped)
+
+
+@inlined
+def _note_tie(pool: Pool, frame: int, worst_kept: int, best_dropped: int) -> None:
+    kept = pool.base[frame] + np.int32(worst_kept >> 32).view(np.float32)
+    if pool.base[frame] + np.int32(best_dropped >> 32).view(np.float32) <= kept + tie_width(kept):
+        pool.tied[frame] = min(pool.tied[frame], kept)
 
 
 @inlined

@@ -9,22 +9,40 @@ from functools import cache
 
 import numpy as np
 
+from polardesign._algebra.transform import polarized
 from polardesign._base.types import Floats
-from polardesign._reliability.portable import LN2, LN10, exp, interleave, log
+from polardesign._reliability.portable import LN2, LN10, exp, interleave, log, log_sum
+
+_LOG_NOTHING, _LOG_CERTAIN = -600.0, 100.0
 
 
-def log_mean_llrs(m: int, ebn0_db: float, rate: float) -> Floats:
-    """ln of each sub-channel's mean LLR."""
+def log_mean_llrs(m: int, ebn0_db: float, rate: float, strengths: Floats | None = None) -> Floats:
+    """ln of each sub-channel's mean LLR, when position j is received ``strengths[j]`` times."""
     log_mean = log([4 * rate]) + ebn0_db * LN10 / 10
+    if strengths is not None:
+        gains = np.select(
+            [strengths == 0, np.isinf(strengths)], [_LOG_NOTHING, _LOG_CERTAIN], log(np.clip(strengths, 1, 1e9))
+        )
+        return polarized(log_mean + gains, _unequal_check_node, log_sum)
     for _ in range(m):
         log_mean = interleave(_check_node(log_mean), log_mean + LN2)
     return log_mean
 
 
-def error_probabilities(m: int, ebn0_db: float, rate: float) -> Floats:
+def error_probabilities(m: int, ebn0_db: float, rate: float, strengths: Floats | None = None) -> Floats:
     """Each sub-channel's P(E_i) = Q(√(μ/2))."""
-    arguments = np.sqrt(exp(log_mean_llrs(m, ebn0_db, rate))) / 2
+    arguments = np.sqrt(exp(log_mean_llrs(m, ebn0_db, rate, strengths))) / 2
     return np.array([math.erfc(argument) / 2 for argument in arguments.tolist()])
+
+
+def _unequal_check_node(first: Floats, second: Floats) -> Floats:
+    """Solve 1 − φ(out) = (1 − φ(a))(1 − φ(b))."""
+    mean_grid, psi_grid = _psi_table()
+    log_low, log_high = (_interpolate(pick(first, second), mean_grid, psi_grid) for pick in (np.minimum, np.maximum))
+    low, high = exp(log_low), exp(log_high)
+    direct = log(np.maximum(low - log(1 + exp(low - high) - exp(-high)), 1e-300))
+    series = log_low + np.where(high < 1e-5, log_high, log(np.maximum(1 - exp(-high), 1e-300)))
+    return _interpolate(np.where(low < 1e-5, series, direct), psi_grid, mean_grid)
 
 
 def _check_node(log_mean: Floats) -> Floats:

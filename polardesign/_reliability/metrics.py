@@ -5,8 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
+from polardesign._algebra.transform import polarized
 from polardesign._base.types import Floats, Ints
-from polardesign._reliability.portable import exp, interleave, log
+from polardesign._reliability.portable import exp, interleave, log, log_sum
 
 NR_LENGTH = 1024
 
@@ -35,3 +36,16 @@ def erasure_logs(m: int, erasure: float) -> tuple[Floats, Floats]:
             interleave(2 * kept, kept + log(1 + exp(lost))),
         )
     return lost, kept
+
+
+def matched_erasure_logs(strengths: Floats, erasure: float) -> tuple[Floats, Floats]:
+    """The same, when position j is received ``strengths[j]`` times."""
+
+    def either(a: Floats, b: Floats) -> Floats:
+        """The logarithms of the chances of a or b, and of neither."""
+        return np.stack([log_sum(a[..., 0], a[..., 1] + b[..., 0]), a[..., 1] + b[..., 1]], axis=-1)
+
+    lost = np.minimum(strengths, 1e30) * log([erasure])
+    kept = np.where(strengths == 0, -1e30, log(np.maximum(1 - exp(lost), 1e-300)))
+    logs = polarized(np.stack([lost, kept], axis=1), either, lambda a, b: either(a[..., ::-1], b[..., ::-1])[..., ::-1])
+    return logs[:, 0], logs[:, 1]

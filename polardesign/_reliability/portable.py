@@ -38,3 +38,8 @@ def log(argument: ArrayLike) -> Floats:
 def interleave(even: Floats, odd: Floats) -> Floats:
     """One polarization step's outputs in natural order: each worse channel, then its better twin."""
     return np.stack([even, odd], axis=1).ravel()
+
+
+def log_sum(first: Floats, second: Floats) -> Floats:
+    """ln(e^first + e^second)."""
+    return np.maximum(first, second) + log(1 + exp(-np.abs(first - second)))

@@ -1,16 +1,17 @@
 """Reliability orders: from a sequence's name and parameters to a ranking of the sub-channels."""
 
 import math
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from polardesign._base.errors import InputError
 from polardesign._base.limits import SNR_RANGE_DB, real_number
-from polardesign._base.types import Array, Ints, Json, Mask
+from polardesign._base.types import Array, Floats, Ints, Json, Mask
 from polardesign._reliability import gaussian, metrics
 from polardesign._reliability.portable import LN10
+from polardesign._reliability.rate_matching import Pattern
 
 SEQUENCES = ("5g", "pw", "ga", "bec")
 DEFAULT_BETA = math.sqrt(math.sqrt(2))
@@ -18,7 +19,7 @@ DEFAULT_DESIGN_SNR = 2.0
 DEFAULT_ERASURE = 0.5
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Ranking:
     """``order`` lists the sub-channels, least reliable first; ``metric[i]`` is what ranked sub-channel i."""
 
@@ -27,6 +28,14 @@ class Ranking:
     metric: Array
     metric_name: str
     parameters: Json = field(default_factory=dict)
+    ruined: Mask | None = None  # rows that rate matching rules out; they come first in ``order``
+
+    def __repr__(self) -> str:
+        return f"<Ranking {self.name}, N={len(self.order)}>"
+
+    @property
+    def usable(self) -> Mask:
+        return np.ones(len(self.order), bool) if self.ruined is None else ~self.ruined
 
     @property
     def m(self) -> int:
@@ -51,18 +60,18 @@ def default_sequence(length: int) -> str:
 
 
 def checked_beta(beta: float | None) -> float:
-    return DEFAULT_BETA if beta is None else real_number(beta, "--beta", 0, 1e15, closed=False)
+    return DEFAULT_BETA if beta is None else real_number(beta, "`beta`", 0, 1e15, closed=False)
 
 
 def checked_design_snr(design_snr: float | None) -> float:
-    return DEFAULT_DESIGN_SNR if design_snr is None else real_number(design_snr, "--design-snr", *SNR_RANGE_DB)
+    return DEFAULT_DESIGN_SNR if design_snr is None else real_number(design_snr, "`design_snr`", *SNR_RANGE_DB)
 
 
 def listed_ranking(name: str, sequence: Ints, length: int) -> Ranking:
     """The ranking that a sequence of ``length`` or more entries nests."""
     if length > len(sequence):
         raise InputError(
-            f"the sequence {name} stops at N = {len(sequence)}, and N is {length}; use --sequence pw, ga or bec"
+            f"the sequence {name} stops at N = {len(sequence)}, and N is {length}; use `sequence='pw'`, ga or bec"
         )
     return Ranking(name, sequence[sequence < length], np.argsort(sequence)[:length], "place in the sequence")
 
@@ -75,6 +84,7 @@ def named_ranking(
     beta: float | None = None,
     design_snr: float | None = None,
     erasure: float | None = None,
+    strengths: Floats | None = None,
 ) -> Ranking:
     """One of ``SEQUENCES``. Of two sub-channels that tie, the higher index is the more reliable."""
     m = length.bit_length() - 1
@@ -87,11 +97,24 @@ def named_ranking(
         metric, metric_name, parameters = metrics.polarization_weights(m, beta), "PW", {"beta": beta}
     elif name == "ga":
         design_snr = checked_design_snr(design_snr)
-        quality = gaussian.log_mean_llrs(m, design_snr, rate)
+        quality = gaussian.log_mean_llrs(m, design_snr, rate, strengths)
         metric, metric_name, parameters = quality / LN10, "log10 mean LLR", {"design_snr": design_snr}
     else:
-        erasure = DEFAULT_ERASURE if erasure is None else real_number(erasure, "--erasure", 0, 1, closed=False)
-        lost, kept = metrics.erasure_logs(m, erasure)
+        erasure = DEFAULT_ERASURE if erasure is None else real_number(erasure, "`erasure`", 0, 1, closed=False)
+        lost, kept = (
+            metrics.erasure_logs(m, erasure) if strengths is None else metrics.matched_erasure_logs(strengths, erasure)
+        )
         quality = kept - lost
         metric, metric_name, parameters = np.minimum(lost, 0) / LN10, "log10 Z", {"erasure": erasure}
     return Ranking(name, np.argsort(quality, kind="stable"), metric, metric_name, parameters)
+
+
+@lru_cache(maxsize=16)
+def matched_ranking(ranking: Ranking, pattern: Pattern, rate: float) -> Ranking:
+    """The ranking under rate matching. GA and BEC see the pattern; the other orders only lose the ruined rows."""
+    if ranking.name in ("ga", "bec") and ranking.parameters:
+        ranking = named_ranking(
+            ranking.name, len(ranking.order), rate, strengths=pattern.strengths, **ranking.parameters
+        )
+    order = ranking.order[np.argsort(~pattern.ruined[ranking.order], kind="stable")]
+    return replace(ranking, order=order, ruined=pattern.ruined)

@@ -1,60 +1,77 @@
-"""The table for ``compare``."""
+"""The tables for ``compare``."""
 
-from polardesign._api.comparing import Comparison
-from polardesign._construction.table_one import WHY_COUNTS_DIFFER, published
-from polardesign._report.table import (
-    DISTANCE_COLUMNS,
-    Cell,
-    Column,
-    Shown,
-    Table,
-    distance_cells,
-    number,
-    precoder_text,
-)
+from polardesign._construction.table_one import WHY_COUNTS_DIFFER
+from polardesign._report.curves import curve_tables
+from polardesign._report.labels import precoder_text
+from polardesign._report.table import DISTANCE_COLUMNS, Cell, Column, Shown, Table, distance_cells, number
+from polardesign._results.comparison import Comparison, Row
+from polardesign._results.curves import Curve, medium_of
+from polardesign._results.points import RarePoint
 
 
-def comparison_table(comparison: Comparison) -> Table:
+def comparison_tables(comparison: Comparison) -> list[Table]:
     codes = [row.spectrum.code for row in comparison.rows]
     curves = [row.curve for row in comparison.rows if row.curve]
+    matched = "E" if any(code.E != code.N for code in codes) else None
     columns = [
         Column("name", "name" if any(code.name for code in codes) else None, True),
         Column("N", "N"),
-        Column("K", "K"),
-        Column("scheme", "scheme", True),
-        Column("profile", "profile", True),
-        Column("pac", None),
-        Column("crc", None),
-        *DISTANCE_COLUMNS,
+        Column(matched, matched),
     ]
-    rows: list[list[Cell]] = []
-    for row, code in zip(comparison.rows, codes, strict=True):
-        size = Shown(f"{code.K}+{code.crc_bits}" if code.crc else str(code.K), code.K)
-        rows.append(
-            [code.name, code.N, size, code.scheme, code.profile, code.pac, code.crc, *distance_cells(row.spectrum)]
-        )
+    columns += [Column("K", "K"), Column("scheme", "scheme", True), Column("profile", "profile", True)]
+    columns += [Column("pac", None), Column("crc", None), *DISTANCE_COLUMNS]
+    rows = [*map(_distance_row, comparison.rows)]
     taps, crcs = (
         " and ".join(dict.fromkeys(filter(None, each))) for each in ([c.pac for c in codes], [c.crc for c in codes])
     )
     notes = [f"Exact counts, with {precoder_text(taps, crcs)}."] if taps or crcs else []
     if any(row.spectrum.partial for row in comparison.rows):
-        notes.append("Partial: a count was cut short, and ≥ marks what is proven.")
+        notes.append("Partial: a count was cut short, and d_min shows the range that is proven.")
     if comparison.against_paper:
         columns += [Column("paper_d_min", "paper d_min"), Column("paper_A_dmin", "paper A_dmin"), Column("differs", "")]
         for cells, row in zip(rows, comparison.rows, strict=True):
-            cells += [*(published(row.spectrum.code) or (None, None))]
-            cells += [Shown("≠", "yes") if comparison.agrees(row) is False else None]
+            cells += [*(row.paper or (None, None)), Shown("≠", "yes") if row.agrees is False else None]
         notes += [f"≠: {WHY_COUNTS_DIFFER}"] if any(cells[-1] for cells in rows) else []
     if curves:
-        columns += [Column("ebn0_db", "Eb/N0"), Column("gain_db", "gain dB")]
-        for cells, row in zip(rows, comparison.rows, strict=True):
-            cells += [number(comparison.ebn0_db(row), ".2f"), number(comparison.gain_db(row), "+.2f")]
-        notes.append(
-            f"Eb/N0 is where BLER = {comparison.target_bler:g} under {curves[0].decoder}, interpolated between "
-            "simulated points; the gain is over the first row of that N and K."
+        several, takes_p = (
+            "list" if len({curve.decoder for curve in curves}) > 1 else None,
+            medium_of(curves[0]).takes_p,
         )
-        if any(comparison.ebn0_db(row) is None for row in comparison.rows):
-            notes.append(
-                "-: no two points with errors lie on either side of that BLER; widen --snr or raise --max-frames."
-            )
-    return Table("Distance properties", columns, rows, notes)
+        columns += [Column(several, several and "L"), Column("p", "p") if takes_p else Column("ebn0_db", "Eb/N0")]
+        columns.append(Column(None, None) if takes_p else Column("gain_db", "gain dB"))
+        for cells, row in zip(rows, comparison.rows, strict=True):
+            level = number(comparison.level(row), ".3g" if takes_p else ".2f")
+            cells += [row.curve and row.curve.list_size, level, number(comparison.gain_db(row), "+.2f")]
+        notes += _target_notes(comparison, curves)
+    return [Table("Distance properties", columns, rows, notes), *curve_tables(curves)]
+
+
+def _distance_row(row: Row) -> list[Cell]:
+    code = row.spectrum.code
+    size = Shown(f"{code.K}+{code.crc_bits * len(code.blocks)}" if code.crc else str(code.K), code.K)
+    return [
+        code.name,
+        code.N,
+        code.E,
+        size,
+        code.scheme,
+        code.profile,
+        code.pac,
+        code.crc,
+        *distance_cells(row.spectrum),
+    ]
+
+
+def _target_notes(comparison: Comparison, curves: list[Curve]) -> list[str]:
+    takes_p = medium_of(curves[0]).takes_p
+    under = f" under {curves[0].decoder}" * (len({curve.decoder for curve in curves}) == 1)
+    estimated = " or estimated" * any(isinstance(point, RarePoint) for curve in curves for point in curve.points)
+    gain = "; the gain is over the first row of that size" * (not takes_p)
+    notes = [
+        f"{'p' if takes_p else 'Eb/N0'} is where BLER = {comparison.target_bler:g}{under}, interpolated between simulated{estimated} points{gain}."
+    ]
+    if any(comparison.level(row) is None for row in comparison.rows):
+        notes.append(
+            f"-: no two points with errors lie on either side of that BLER; widen `{'p' if takes_p else 'snr'}` or raise `max_frames`."
+        )
+    return notes

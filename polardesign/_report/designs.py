@@ -5,13 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from polardesign._algebra.monomials import degrees, lambda_sizes, monomial_name
-from polardesign._code.code import Code, lightest_row_weight, lightest_rows
-from polardesign._construction.designing import Recipe
+from polardesign._code.code import Code, lightest_row_weight
+from polardesign._code.equations import equations_text
+from polardesign._construction.recipe import Recipe
 from polardesign._construction.wd import swap_candidates
 from polardesign._formats.conventions import Conventions
 from polardesign._reliability.ranking import Ranking
-from polardesign._report.table import DISTANCE_COLUMNS, Cell, Column, Table, distance_cells, index_ranges, title_of
-from polardesign._results.values import Spectrum
+from polardesign._report.labels import title_of
+from polardesign._report.table import DISTANCE_COLUMNS, Cell, Column, Table, distance_cells, index_ranges
+from polardesign._results.spectrum import Spectrum
 
 _MOST_LISTED = 2048
 
@@ -40,36 +42,50 @@ def distance_table(stages: dict[str, Spectrum], title: str, notes: list[str]) ->
     code = list(stages.values())[-1].code
     rows = [[stage, each.code.profile, *distance_cells(each), each.method] for stage, each in stages.items()]
     if any(each.partial for each in stages.values()):
-        notes = [*notes, "The count was cut short; polardesign enumerate will finish it."]
+        notes = [*notes, "The count was cut short; polardesign enumerate will finish it, or raise `timeout`."]
     columns = [Column("stage", "stage" if len(stages) > 1 else None, True), Column("profile", "profile", True)]
     columns += [*DISTANCE_COLUMNS, Column("method", "counted by", True)]
-    return Table(title, columns, rows, [*notes, information_note(code)])
+    return Table(title, columns, rows, [*notes, *code_notes(code, _MOST_LISTED)])
 
 
-def information_note(code: Code) -> str:
-    if len(code.info) > _MOST_LISTED:
-        return f"Add --json or -o FILE for the {len(code.info)} information positions."
-    return f"Information set: {index_ranges(code.info)}"
+def code_notes(code: Code, most: float) -> list[str]:
+    """The lists that make up a code, each unless it has more than ``most`` numbers."""
+    if len(code.blocks) > 1:
+        return ["Add `json` for the two blocks' positions."]
+    lists = {"Information set": (len(code.info), lambda: index_ranges(code.info))}
+    if equations := code.dynamic:
+        lists["Equations"] = sum(map(len, equations.values())) * 4, lambda: equations_text(equations)
+    if sent := code.transmitted:
+        lists["Transmitted"] = (
+            len(sent) * 64 if code.design.get("method") == "nr" else len(sent),
+            lambda: index_ranges(sent),
+        )
+    return [
+        f"{name}: {text() if size <= most else 'too long for a table; add `json` or `output=FILE`.'}"
+        for name, (size, text) in lists.items()
+    ]
 
 
 def why_no_rise(before: Spectrum, after: Spectrum, ranking: Ranking, recipe: Recipe) -> list[str]:
-    """Why d_min did not rise, and which --pimax would raise it."""
+    """Why d_min did not rise, and which `pimax` would raise it."""
     code = after.code
     if before.d_min is None or after.d_min is None or after.d_min > before.d_min:
         return []
-    weight, left = lightest_row_weight(code), len(lightest_rows(code))
+    weight, left = lightest_row_weight(code), len(code.structure.lightest_rows)
     if before.d_min > lightest_row_weight(before.code):
-        cause = f"the precoder had already lifted it from {lightest_row_weight(before.code)} to {before.d_min}"
+        cause = f"the {'precoder' if code.structure.is_precoded else 'pattern'} had already lifted it from {lightest_row_weight(before.code)} to {before.d_min}"
     else:
         cause = f"{_rows(left)} of weight {weight} {'is' if left == 1 else 'are'} left"
-    removable, addable = swap_candidates(ranking, len(code.info) + recipe.shift)
+    removable, addable = swap_candidates(
+        recipe.matched(ranking, code.K, code.crc_bits)[0], len(code.info) + recipe.shift
+    )
     swapped = replace(recipe, method="wd", pimax=len(removable)).build(ranking, code.K, code.pac, code.crc)
-    precoded = bool(code.pac or code.crc)
+    precoded = code.structure.is_precoded or not code.structure.keeps_weights
     if lightest_row_weight(swapped) > before.d_min:
-        option = f"{'' if recipe.method == 'wd' else '--method wd '}--pimax {len(removable)}"
+        option = ("" if recipe.method == "wd" else "`method='wd'` ") + f"`pimax={len(removable)}`"
         remedy = f"{option} would raise it to {'at least ' * precoded}{lightest_row_weight(swapped)}"
     else:
-        remedy = f"No --pimax {'is sure to' if precoded else 'would'} raise it"
+        remedy = f"No `pimax` {'is sure to' if precoded else 'would'} raise it"
         if len(removable) > len(addable):
             remedy += f": that takes {_rows(len(removable))} of twice the weight, and {len(addable)} can be added"
     return [f"d_min did not rise: {cause}. {remedy}."]

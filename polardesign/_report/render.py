@@ -23,6 +23,14 @@ _LATEX = {
     "≥": r"$\geq$",
     "≤": r"$\leq$",
     "≠": r"$\neq$",
+    "α": r"$\alpha$",
+    "Σ": r"$\Sigma$",
+    "×": r"$\times$",
+    "…": r"\ldots{}",
+    "|λ_f|": r"$|\lambda_f|$",
+    "|λ_h|": r"$|\lambda_h|$",
+    "|λ_f(f/h)|": r"$|\lambda_f(f/h)|$",
+    "|λ_g(g/h)|": r"$|\lambda_g(g/h)|$",
     "■": r"$\bullet$",
     "·": r"$\cdot$",
     "d_min": r"$d_{\min}$",
@@ -47,7 +55,7 @@ def _plain_lines(table: Table) -> list[str]:
     widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]
     pattern = "  ".join(f"{{:{'<' if c.is_text else '>'}{width}}}" for c, width in zip(columns, widths, strict=True))
     body = [pattern.format(*row).rstrip() for row in rows] if table.rows else []
-    return [printable(table.title), *body, *map(printable, table.notes)]
+    return [printable(table.title), *body, *map(printable, table.plain_notes)]
 
 
 def as_csv(table: Table) -> str:
@@ -76,7 +84,7 @@ def as_markdown(tables: Sequence[Table]) -> str:
         lines += [[_markdown(cell) for cell in row] for row in rows]
         blocks.append(f"**{_markdown(table.title)}**")
         blocks += ["\n".join(f"| {' | '.join(line)} |" for line in lines)] if rows else []
-        blocks += map(_markdown, table.notes)
+        blocks += map(_markdown, table.plain_notes)
     return "\n\n".join(blocks) + "\n"
 
 
@@ -95,15 +103,24 @@ def as_latex(tables: Sequence[Table]) -> str:
             else "lr"[not column.is_text]
             for place, column in enumerate(columns)
         )
+        shown = [place for place, column in enumerate(table.columns) if column.heading is not None]
+        rows = [
+            [_latex_cell(cells[place], text) for place, text in zip(shown, row, strict=True)]
+            for cells, row in zip(table.rows, rows, strict=True)
+        ]
         heading = " & ".join(_latex(column.heading or "") for column in columns) + r" \\ \hline"
         lines += [rf"\noindent\textbf{{{_latex(table.title)}}}\par\nopagebreak\smallskip"]
         for first in range(0, len(rows), _LATEX_ROWS):
             lines += [rf"\noindent\begin{{tabular}}{{{layout}}}", r"\hline", heading]
-            lines += [" & ".join(map(_latex, row)) + r" \\" for row in rows[first : first + _LATEX_ROWS]]
+            lines += [" & ".join(row) + r" \\" for row in rows[first : first + _LATEX_ROWS]]
             lines += [r"\hline", r"\end{tabular}\par\smallskip"]
         lines += [rf"\noindent ${table.formula}$\par\smallskip"] if table.formula else []
         lines += [rf"{{\raggedright\small {_latex(note)}\par}}" for note in table.notes] + [r"\medskip"]
     return "\n".join(lines) + "\n"
+
+
+def _latex_cell(cell: Cell, text: str) -> str:
+    return f"${cell.latex}$" if isinstance(cell, Shown) and cell.latex else _latex(text)
 
 
 def _latex(text: str) -> str:
@@ -113,4 +130,8 @@ def _latex(text: str) -> str:
         return _LATEX.get(match[0], letter if letter.isascii() and letter.isalnum() else "?")
 
     escaped = _LATEX_PATTERN.sub(replacement, printable(text))
-    return escaped.replace(",", r",\allowbreak{}") if re.search(r"[\d,-]{60}", text) else escaped
+    return (
+        escaped.replace(",", r",\allowbreak{}").replace("+", r"+\allowbreak{}")
+        if re.search(r"[\d,;=+-]{60}", text)
+        else escaped
+    )

@@ -1,16 +1,20 @@
 """Tables for ``enumerate`` and ``bounds``."""
 
 from polardesign._algebra.monomials import Monomial
-from polardesign._report.table import Cell, Column, Table, number, probability, title_of
-from polardesign._results.values import Bounds, Spectrum
+from polardesign._report.labels import title_of
+from polardesign._report.table import Cell, Column, Table, number, probability
+from polardesign._results.bounds import Bounds
+from polardesign._results.spectrum import Spectrum
 
 
 def weight_table(spectrum: Spectrum, with_polynomial: bool) -> Table:
     distance = f"d_min = {spectrum.d_min}, A_dmin = {spectrum.A_dmin}"
     if spectrum.d_min is None:
         distance = f"d_min ≥ {spectrum.d_min_at_least}"
+        if spectrum.d_min_at_most:
+            distance += f", and d_min ≤ {spectrum.d_min_at_most}, the weight of a codeword that a search found"
     reach = f"Exact up to weight {spectrum.exact_up_to}"
-    if spectrum.exact_up_to == spectrum.code.N:
+    if spectrum.exact_up_to == spectrum.code.E:
         reach = "The whole distribution, but for the zero word"
     notes = [distance, f"{reach}. Method: {spectrum.method}.", *_partial_note(spectrum)]
     columns = [Column("weight", "weight"), Column("count", "codewords")]
@@ -28,7 +32,7 @@ def enumerator_latex(spectrum: Spectrum) -> str:
     x = sympy.Symbol("x")
     # Term by term: sorting one sum of thousands of terms takes sympy minutes.
     terms = ["1", *(sympy.latex(count * x**weight) for weight, count in spectrum.weights.items())]
-    if spectrum.exact_up_to < spectrum.code.N:
+    if spectrum.exact_up_to < spectrum.code.E:
         terms.append(sympy.latex(sympy.O(x ** (spectrum.exact_up_to + 1))))
     return "A(x) = " + "\n + ".join(terms)
 
@@ -57,6 +61,7 @@ def bounds_table(bounds: Bounds) -> Table:
             number(p.ebn0_db, "g"),
             *map(probability, (p.union_bhattacharyya, p.union_q, p.sc, p.normal_approximation)),
             kind,
+            *map(probability, (p.metaconverse, p.rcu)),
         ]
         for p in bounds.points
     ]
@@ -67,9 +72,12 @@ def bounds_table(bounds: Bounds) -> Table:
         Column("sc", "SC (Eq. 5)"),
         Column("normal_approximation", "normal approx."),
         Column("union", None),
+        Column("metaconverse", "meta-converse"),
+        Column("rcu", "RCU"),
     ]
     reach = "use every weight, so they bound ML decoding"
     if kind == "estimate":
         reach = f"stop at weight {bounds.spectrum.exact_up_to}, so they are only estimates of ML decoding"
     notes = [f"The union sums {reach}. SC is an estimate by Gaussian approximation.", *_partial_note(bounds.spectrum)]
+    notes.append("No code of this size is below the meta-converse, and some code is at or below the RCU bound.")
     return Table(title_of(bounds.spectrum.code), columns, rows, notes)

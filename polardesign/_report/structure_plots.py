@@ -2,20 +2,20 @@
 
 import math
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
+from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 
 from polardesign._algebra.monomials import Monomial, lambda_sizes
 from polardesign._code.code import Code
-from polardesign._reliability.metrics import polarization_weights
-from polardesign._reliability.overlap import WeightClass
 from polardesign._reliability.ranking import Ranking
 from polardesign._report.figures import COLOURS, literal, picture
-from polardesign._report.table import title_of
-from polardesign._results.values import Spectrum
+from polardesign._report.labels import title_of
+from polardesign._results.spectrum import Spectrum
 
 _MOST_VECTOR_POINTS = 5000
 _MOST_NAMED_SWAPS = 24
@@ -115,7 +115,7 @@ def plot_spectrum(path: str, spectrum: Spectrum) -> None:
         axes.vlines(weights, -0.5, heights, color=COLOURS[0], linewidth=1)
         axes.plot(weights, heights, "o", color=COLOURS[0], markersize=3)
         right = spectrum.exact_up_to * 1.05 + 1
-        if spectrum.exact_up_to < spectrum.code.N:
+        if spectrum.exact_up_to < spectrum.code.E:
             right += spectrum.exact_up_to * 0.1 + 1
             axes.axvspan(spectrum.exact_up_to + 0.5, right, color="0.9", label="not counted")
             axes.legend(loc="upper left")
@@ -126,20 +126,57 @@ def plot_spectrum(path: str, spectrum: Spectrum) -> None:
         axes.grid(axis="y")
 
 
-def plot_overlap(path: str, beta: float, classes: list[WeightClass]) -> None:
-    m = len(classes) - 1
-    weights, ones = polarization_weights(m, beta), np.bitwise_count(np.arange(1 << m))
-    with picture(path, 6.0, 1.6 + 0.3 * m) as figure:
-        axes = figure.add_subplot(title=f"m = {m}, β = {beta:.4g}", xlabel="polarization weight", yticks=range(m + 1))
-        axes.set_ylabel("Hamming weight $t$ of the index")
-        axes.plot(weights, ones, "|", color=COLOURS[0], label="sub-channel", rasterized=1 << m > _MOST_VECTOR_POINTS)
-        overlapping = [each for each in classes if (each.delta or 0) > 0]
-        if overlapping:
-            rows, starts = [each.t - 0.5 for each in overlapping], [each.pw_min for each in overlapping]
-            widths = [each.delta or 0 for each in overlapping]
-            axes.barh(rows, widths, 1, starts, color=COLOURS[4], alpha=0.3, label="overlap Δ(t)")
-        crossings = [each.k for each in classes if each.k is not None]
-        axes.plot(
-            weights[crossings], ones[crossings], "o", color=COLOURS[1], fillstyle="none", label="crossing index k"
-        )
-        axes.legend(loc="upper left")
+def plot_overlap(path: str, ranking: Ranking, beta: float) -> None:
+    """Each Hamming weight's sub-channels along the ranking's metric, and where neighbouring weights overlap."""
+    m, metric = ranking.m, ranking.metric
+    ones, best_is_high = (
+        np.bitwise_count(np.arange(1 << m)),
+        metric[ranking.order[-1]] >= metric[ranking.order[-1 - (1 << m) // 2]],
+    )
+    quality = np.where(ranking.usable, metric if best_is_high else -metric, np.nan)
+    title = f"m = {m}, " + (f"β = {beta:.4g}" if ranking.name == "pw" else literal(f"by {ranking.name}"))
+    with picture(path, 6.0, 1.9 + 0.3 * m) as figure:
+        axes = figure.add_subplot(title=title, yticks=range(m + 1), ylabel="Hamming weight $t$ of the index")
+        axes.set_xlabel("polarization weight" if ranking.name == "pw" else ranking.metric_name)
+        shown, dense = ranking.usable, 1 << m > _MOST_VECTOR_POINTS
+        axes.plot(metric[shown], ones[shown], "|", color=COLOURS[0], label="sub-channel", rasterized=dense)
+        crossings, label = [], "overlap Δ(t)"
+        for t in range(1, m + 1):
+            own, lighter = (np.flatnonzero(shown & (ones == weight)) for weight in (t, t - 1))
+            if len(own) and len(lighter):
+                worst, best = own[np.argmin(quality[own])], lighter[np.argmax(quality[lighter])]
+                crossings.append(lighter[np.argmin(np.abs(quality[lighter] - quality[worst]))])
+                if quality[best] > quality[worst]:
+                    axes.barh(
+                        t - 0.5,
+                        metric[best] - metric[worst],
+                        1,
+                        metric[worst],
+                        color=COLOURS[4],
+                        alpha=0.3,
+                        label=label,
+                    )
+                    label = ""
+        axes.plot(metric[crossings], ones[crossings], "o", color=COLOURS[1], fillstyle="none", label="crossing index k")
+        figure.legend(loc="outside lower center", ncols=3)
+
+
+def plot_young(path: str, monomial: Monomial) -> None:
+    """λ_f in its rectangle, largest part first: a row for each variable of f, and a column for each that it lacks."""
+    own, others = monomial.variables[::-1], monomial.complement().variables
+    with picture(path, max(3.2, 1.2 + 0.45 * len(others)), 1.2 + 0.45 * max(1, len(own))) as figure:
+        parts = ", ".join(map(str, monomial.partition))
+        axes = figure.add_subplot(title=f"{monomial}: λ = ({parts}), |λ| = {monomial.lambda_size()}", aspect="equal")
+        for row, part in enumerate(monomial.partition):
+            for column in range(len(others)):
+                style: dict[str, Any] = (
+                    {"facecolor": COLOURS[5], "edgecolor": "black", "zorder": 2}
+                    if column < part
+                    else {"fill": False, "edgecolor": "0.85"}
+                )
+                axes.add_patch(Rectangle((column - 0.5, row - 0.5), 1, 1, clip_on=False, **style))
+        axes.set(xlim=(-0.5, max(1, len(others)) - 0.5), ylim=(max(1, len(own)) - 0.5, -0.5))
+        axes.set_xticks(range(len(others)), [f"$x_{{{variable}}}$" for variable in others])
+        axes.set_yticks(range(len(own)), [f"$x_{{{variable}}}$" for variable in own])
+        axes.tick_params(length=0, labeltop=True, labelbottom=False)
+        axes.spines[:].set_visible(False)

@@ -1,20 +1,21 @@
 """A table, before it is given a format."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 from polardesign._base.errors import printable
-from polardesign._code.code import Code
-from polardesign._results.values import Point, Spectrum
+from polardesign._results.points import AnyPoint, RarePoint
+from polardesign._results.spectrum import Spectrum
 
 
 class Shown(NamedTuple):
-    """A cell that people read as ``text`` and CSV holds as ``value``."""
+    """A cell that people read as ``text`` and CSV holds as ``value``. ``latex`` is its form as mathematics."""
 
     text: str
     value: float | str | None
+    latex: str | None = None
 
 
 Cell = int | str | Shown | None
@@ -30,13 +31,18 @@ class Column(NamedTuple):
 
 @dataclass(frozen=True)
 class Table:
-    """``formula`` is LaTeX that follows the table in that format."""
+    """``formula`` is LaTeX that follows the table in that format, and ``formula_text`` is for the others."""
 
     title: str
     columns: Sequence[Column]
     rows: Sequence[Sequence[Cell]]
     notes: Sequence[str] = ()
     formula: str | None = None
+    formula_text: str | None = None
+
+    @property
+    def plain_notes(self) -> list[str]:
+        return [*filter(None, [self.formula_text]), *self.notes]
 
     def for_people(self) -> tuple[list[Column], list[list[str]]]:
         places = [place for place, column in enumerate(self.columns) if column.heading is not None]
@@ -56,9 +62,18 @@ def probability(value: float | None) -> Shown:
     return Shown("<1e-300", value) if value is not None and value < 1e-300 else number(value, ".2e")
 
 
-def bler_cells(point: Point) -> list[Cell]:
+def bler_cells(point: AnyPoint) -> list[Cell]:
     """For BLER_COLUMNS. Without an error there is only an upper limit."""
     low, high = point.ci95
+    if isinstance(point, RarePoint):
+        return [
+            None,
+            None,
+            Shown(f"~{point.bler:.2e}", point.bler),
+            f"{low:.1e}..{high:.1e}",
+            number(low, "g"),
+            number(high, "g"),
+        ]
     bler = number(point.bler, ".2e") if point.block_errors else Shown(f"<{high:.2e}", None)
     interval = f"{low:.1e}..{high:.1e}" if point.block_errors else "no error seen"
     return [point.frames, point.block_errors, bler, interval, number(low, "g"), number(high, "g")]
@@ -75,29 +90,19 @@ BLER_COLUMNS = (
 DISTANCE_COLUMNS = (Column("d_min", "d_min"), Column("A_dmin", "A_dmin"), Column("d_min_at_least", None))
 
 
+def proven_range(least: int, most: int | None) -> str:
+    return f"≥ {least}" if most is None else str(least) if least == most else f"{least}..{most}"
+
+
 def distance_cells(spectrum: Spectrum) -> list[Cell]:
     """For DISTANCE_COLUMNS."""
     if spectrum.d_min is None:
-        return [Shown(f"≥ {spectrum.d_min_at_least}", None), Shown("unknown", None), spectrum.d_min_at_least]
+        return [
+            Shown(proven_range(spectrum.d_min_at_least, spectrum.d_min_at_most), None),
+            Shown("unknown", None),
+            spectrum.d_min_at_least,
+        ]
     return [spectrum.d_min, spectrum.A_dmin, spectrum.d_min]
-
-
-def precoder_text(pac: str | None, crc: str | None) -> str:
-    return ", ".join(f"{name} {value}" for name, value in (("taps", pac), ("CRC", crc)) if value)
-
-
-def title_of(code: Code) -> str:
-    return ", ".join(filter(None, [code_labels([code])[0], precoder_text(code.pac, code.crc)]))
-
-
-def code_labels(codes: Sequence[Code]) -> list[str]:
-    """A label for each code, longer only where that is needed to tell two codes apart."""
-    labels = [f"{code.name}: {code}" if code.name else str(code) for code in codes]
-    precoders = [f", {precoder_text(code.pac, code.crc)}" if code.pac or code.crc else "" for code in codes]
-    for details in (precoders, [f" #{codes.index(code) + 1}" for code in codes]):
-        versions = Counter(label for label, _ in set(zip(labels, details, strict=True)))
-        labels = [label + detail * (versions[label] > 1) for label, detail in zip(labels, details, strict=True)]
-    return [printable(label) for label in labels]
 
 
 def index_ranges(indices: Sequence[int]) -> str:
@@ -105,6 +110,9 @@ def index_ranges(indices: Sequence[int]) -> str:
     >>> index_ranges([15, 23, 26, 27, 28])
     '15,23,26-28'
     """
-    members = set(indices)
-    starts, ends = ([index for index in indices if index + step not in members] for step in (-1, 1))
-    return ",".join(str(start) if start == end else f"{start}-{end}" for start, end in zip(starts, ends, strict=True))
+    breaks = [
+        place
+        for place in range(len(indices) + 1)
+        if place in (0, len(indices)) or indices[place] != indices[place - 1] + 1
+    ]
+    return ",".join(f"{indices[start]}" + f"-{indices[end - 1]}" * (end > start + 1) for start, end in pairwise(breaks))

@@ -27,7 +27,7 @@ def print_tables(tables: Sequence[Table]) -> None:
         console.print(Text(printable(table.title), style="bold"))
         if table.rows:
             console.print(drawn)
-        for note in table.notes:
+        for note in table.plain_notes:
             # An index list is left to the terminal to fold, so that it can be copied whole.
             console.print(Text(printable(note)), soft_wrap=max(map(len, note.split())) > console.width)
 

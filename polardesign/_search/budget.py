@@ -45,10 +45,13 @@ class Budget:
     def spent(self, share: float) -> bool:
         return self.time_share() >= share or self.frames_left(share) == 0
 
+    def spent_share(self) -> float:
+        """Of the time or the frames."""
+        return max(self.time_share(), self.frames_used / self.frames if self.frames else 0.0)
+
     def share(self) -> float:
-        frames = self.frames_used / self.frames if self.frames else 0.0
         candidates = self.candidates_used / self.candidates if self.candidates else 0.0
-        return min(1.0, max(self.time_share(), frames, candidates))
+        return min(1.0, max(self.spent_share(), candidates))
 
     def to_json(self) -> Json:
         limits = {"time": self.seconds, "frames": self.frames, "candidates": self.candidates}

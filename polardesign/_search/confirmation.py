@@ -1,46 +1,85 @@
 """Measure the winner and the baselines again, on noise that the search never saw, and decide."""
 
+from collections.abc import Callable
+from contextlib import suppress
+
 from polardesign._base.types import Json
 from polardesign._code.code import Code
-from polardesign._results.values import Point
+from polardesign._results.decoding import Decoder
+from polardesign._results.points import AnyPoint, RarePoint
+from polardesign._search.rare_track import FRAMES_A_REPEAT, counting_limit, is_affordable
 from polardesign._search.space import Space
 from polardesign._search.track import Bench, Track
+from polardesign._simulation.rare.estimating import blank_estimate, refine
+from polardesign._simulation.rare.planning import make_plans
+from polardesign._spectrum.threads import OutOfTime
 
 _ERRORS = 2000
 _ERRORS_WITHOUT_LIMIT = 300
 
 
-def confirm(winner: Code, space: Space, bench: Bench, ebn0_db: float) -> tuple[Code, Json]:
+def confirm(
+    winner: Code, space: Space, bench: Bench, ebn0_db: float, guess: Callable[[Code], float]
+) -> tuple[Code, Json]:
     """The code to return, and the evidence. To win, an interval must lie wholly below each rival's."""
-    baselines = space.baselines()
-    track = Track(bench, ebn0_db, "confirmation")
-    errors = _ERRORS if bench.budget.limits_simulation else _ERRORS_WITHOUT_LIMIT
-    track.measure(list(dict.fromkeys([winner, *baselines])), errors, 1.0)
-    rivals = [code for code in baselines if space.allows(code)]
-    improved = all(track.point(winner).ci95[1] < track.point(code).ci95[0] for code in rivals)
-    chosen = winner if improved else min(rivals, key=lambda code: track.point(code).bler)
-    own = track.point(winner)
+    points = _measured(list(dict.fromkeys([winner, *space.baselines])), bench, ebn0_db, guess)
+    rivals, own = [code for code in space.baselines if space.allows(code)], points[winner]
+    trusted = all(getattr(points[code], "reliable", True) for code in (winner, *rivals))
+    improved = trusted and all(own.ci95[1] < points[code].ci95[0] for code in rivals)
+    chosen = winner if improved else min(rivals, key=lambda code: points[code].bler or points[code].ci95[1])
     return chosen, {
         "improved": improved,
         "winner": entry(winner) | _measurement(own),
         "baselines": [
-            entry(code)
-            | _measurement(track.point(code))
-            | {"allowed": code in rivals, "gain": _gain(own, track.point(code))}
-            for code in baselines
+            entry(code) | _measurement(points[code]) | {"allowed": code in rivals, "gain": _gain(own, points[code])}
+            for code in space.baselines
         ],
     }
+
+
+def _measured(codes: list[Code], bench: Bench, ebn0_db: float, guess: Callable[[Code], float]) -> dict[Code, AnyPoint]:
+    """By counting or by estimating, whichever is cheaper for each code. Each gets a fair part of what is left."""
+    budget, errors = bench.budget, _ERRORS if bench.budget.limits_simulation else _ERRORS_WITHOUT_LIMIT
+    deep = [code for code in codes if is_affordable(budget) and guess(code) < counting_limit(code.N)]
+    track, start = Track(bench, ebn0_db, "confirmation"), budget.spent_share()
+    counted = [code for code in codes if code not in deep]
+    track.measure(counted, errors, (3 * start + 1) / 4 if deep else 1.0)
+    points: dict[Code, AnyPoint] = {code: track.point(code) for code in counted}
+    for precision in (0.25, 2 / errors**0.5):  # every code gets an interval before any gets a narrow one
+        for code in deep:
+            points[code] = _estimate(code, points.get(code) or blank_estimate(ebn0_db, code.K), bench, precision)
+    return points
+
+
+def _estimate(code: Code, point: AnyPoint, bench: Bench, precision: float) -> RarePoint:
+    def show() -> None:
+        bench.show()
+        if bench.budget.spent(1):
+            raise OutOfTime
+
+    assert isinstance(point, RarePoint)
+    with suppress(OutOfTime):
+        show()
+        planning = bench.workers.submit(
+            make_plans, code, Decoder(bench.list_size), bench.seed, point.ebn0_db, "confirmation"
+        )
+        for grown in refine(bench.workers.result(planning, show), [point], precision, bench.workers, show):
+            point = grown
+            bench.budget.frames_used += FRAMES_A_REPEAT
+            show()
+    return point
 
 
 def entry(code: Code) -> Json:
     return {"name": str(code), "pac": code.pac, "crc": code.crc}
 
 
-def _measurement(point: Point) -> Json:
+def _measurement(point: AnyPoint) -> Json:
     """Seconds are left out, so that a repeated search gives the same file."""
-    return {key: value for key, value in point.to_json().items() if key != "seconds"}
+    return {key: value for key, value in point.to_json().items() if key not in ("seconds", "repeats")}
 
 
-def _gain(winner: Point, baseline: Point) -> float | None:
+def _gain(winner: AnyPoint, baseline: AnyPoint) -> float | None:
     """How many times lower the winner's BLER is."""
-    return baseline.bler / winner.bler if winner.block_errors and baseline.block_errors else None
+    shown = all(point.bler and getattr(point, "reliable", True) for point in (winner, baseline))
+    return baseline.bler / winner.bler if shown else None

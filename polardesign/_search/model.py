@@ -6,14 +6,14 @@ from typing import Self
 
 import numpy as np
 
-from polardesign._base.types import Floats
-from polardesign._results.values import Point
+from polardesign._base.types import Array, Floats
 from polardesign._search.estimates import Features
 
 # Prior deviations of each fit's intercept and slopes.
 _WRONG_WORD_SPREAD = np.array([1.0, 0.15])
 _LOST_PATH_SPREAD = np.array([2.0, 0.5, 0.4])
-_TRUSTED_ERRORS = 60
+_TRUSTED_ERRORS = 150
+_ROW_SPREAD, _PRECODER_SPREAD = 0.04, 0.05
 
 
 @dataclass(frozen=True)
@@ -36,9 +36,9 @@ class Model:
     def rate(self, features: Features) -> Floats:
         return np.asarray(np.exp(np.clip(self.log_rate(features), -200, 0)))
 
-    def fitted(self, features: Features, points: list[Point]) -> Self:
+    def fitted(self, features: Features, scores: Floats) -> Self:
         """Poor codes and much-measured ones count for less, since the fit matters only near the best."""
-        frames, errors, wrong_words = np.array([[p.frames, p.block_errors, p.ml_errors] for p in points], float).T
+        frames, errors, wrong_words = scores.T
         rates = (errors + 1) / (frames + 1)
         weight = np.minimum(1, _TRUSTED_ERRORS / (errors + 1)) * np.minimum(1, 3 * rates.min() / rates)
         wrong, lost = _columns(features)
@@ -55,6 +55,24 @@ class Model:
         return replace(self, lost_path=lost_path)
 
 
+def row_effects(masks: Array, errors: Floats, expected: Floats) -> Floats:
+    """What each free row adds to ln(rate) beyond the model, by ridge regression. Similar codes so share their counts."""
+    precision = (
+        1
+        / (1 / (np.maximum(errors, expected).clip(max=1e6) + 0.5) + _PRECODER_SPREAD**2)
+        * (errors < 2 * expected + 10)
+    )
+    residuals, varying = np.log((errors + 0.5) / (expected + 0.5)), masks.any(axis=0) & ~masks.all(axis=0)
+    columns = masks[:, varying] - np.average(masks[:, varying], axis=0, weights=precision + 1e-9)
+    effects = np.zeros(masks.shape[1])
+    effects[varying] = np.linalg.solve(
+        columns.T * precision @ columns + np.eye(columns.shape[1]) / _ROW_SPREAD**2, columns.T @ (precision * residuals)
+    )
+    # Masks are of one size, so a constant on every row moves only the level, and the mean mask's is the model's.
+    mean = np.average(masks, axis=0, weights=precision + 1e-9)
+    return np.asarray(effects - effects @ mean / mean.sum())
+
+
 def _columns(features: Features) -> tuple[Floats, Floats]:
     ones = np.ones_like(features.union)
     return np.stack([ones, features.union], axis=1), np.stack([ones, features.rivals, features.sc], axis=1)
@@ -66,7 +84,7 @@ def _fit(columns: Floats, counts: Floats, exposure: Floats, prior: Floats, sprea
     centre[0] = 0
     centred = np.clip(columns - centre, -40, 40)
     start = np.append(prior[0] + centre @ prior, prior[1:])
-    start[0] = np.clip(start[0], -40, 0)
+    start[0] = np.clip(start[0], -200, 0)
     values = start.copy()
     for _ in range(40):
         expected = exposure * np.exp(np.minimum(centred @ values, 0))

@@ -18,11 +18,11 @@ def descend(code: Code, estimator: Estimator, model: Model, toll: Floats, stop: 
     """A profile near ``code``'s that no single swap improves. A ``toll`` on each row varies the outcome."""
 
     def cost(masks: Array) -> Floats:
-        return np.asarray(model.log_rate(estimator.features(masks, code)) + masks @ toll)
+        return np.asarray(model.log_rate(estimator.features(masks, code.crc_bits)) + masks @ toll)
 
     mask = code.mask.copy()
     current = cost(mask[None])[0]
-    for _ in range(0 if mask.all() else _MOST_SWAPS):
+    for _ in range(0 if mask[estimator.usable].all() else _MOST_SWAPS):
         leaving, joining = (
             rows[np.argsort(cost(_flipped(mask, rows)))[:_PAIRED]] for rows in _shortlists(mask, code, estimator)
         )
@@ -36,8 +36,8 @@ def descend(code: Code, estimator: Estimator, model: Model, toll: Floats, stop: 
 
 def _shortlists(mask: Mask, code: Code, estimator: Estimator) -> tuple[Array, Array]:
     """To freeze: the weakest rows, those that lead the most light words, and the last. To free: the best."""
-    info, frozen = np.flatnonzero(mask), np.flatnonzero(~mask)
-    shares = estimator.union_shares(mask[None], code)[0]
+    info, frozen = np.flatnonzero(mask), np.flatnonzero(~mask & estimator.usable)
+    shares = estimator.union_shares(mask[None], code.crc_bits)[0]
     weakest, leading = (info[np.argsort(-values[info])[:_SHORTLIST]] for values in (estimator.log_z, shares))
     best = frozen[np.argsort(estimator.log_z[frozen])]
     heavy = best[estimator.row_weight[best] >= estimator.row_weight[info].min()]

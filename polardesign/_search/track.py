@@ -4,12 +4,19 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
+import numpy as np
+
+from polardesign._base.types import Floats
+from polardesign._channels.awgn import Awgn
 from polardesign._channels.noise import noise_deviation, stream_key
 from polardesign._code.code import Code
-from polardesign._results.values import Point
+from polardesign._results.decoding import Decoder
+from polardesign._results.points import Point
 from polardesign._search.budget import Budget
 from polardesign._simulation.engines import Failures, Trial, run_frames
+from polardesign._simulation.rare.frames import FrameSpace
 from polardesign._simulation.stopping import task_size, with_failures
 from polardesign._simulation.workers import Workers
 
@@ -28,19 +35,63 @@ class Bench:
     show: Callable[[], None]
 
 
-class Track:
-    """Every code sees the same frames from frame 0 on. Tracks of different ``purpose`` share none."""
+class Score(NamedTuple):
+    """A measurement, as the plain count that would be worth as much."""
 
-    def __init__(self, bench: Bench, ebn0_db: float, purpose: str, *, trust_sc: bool = False) -> None:
-        self.bench, self.ebn0_db, self._trust_sc = bench, ebn0_db, trust_sc
+    frames: float = 0.0
+    errors: float = 0.0
+    wrong_words: float = 0.0
+
+
+class Track:
+    """Every code sees the same frames from frame 0 on. Tracks of different ``purpose`` share none.
+
+    With a ``tilt_db``, frames are drawn that much below ``ebn0_db``, where far more fail, and each failure is weighted
+    by how much less likely it is at ``ebn0_db``.
+    """
+
+    def __init__(
+        self, bench: Bench, ebn0_db: float, purpose: str, *, ranking: bool = False, tilt_db: float = 0.0
+    ) -> None:
+        self.bench, self.ebn0_db, self._ranking, self._drawn_db = bench, ebn0_db, ranking, ebn0_db - tilt_db
         self._key = stream_key(bench.seed, ebn0_db, purpose)
-        self.points: dict[Code, Point] = {}
+        self._points: dict[Code, Point] = {}
+        self._sums: dict[
+            Code, Floats
+        ] = {}  # of the failures' weights, of the wrong words' weights, and of their squares
+        self._total = np.zeros(3)
 
     def point(self, code: Code) -> Point:
-        return self.points.get(code, Point(self.ebn0_db, code.K))
+        return self._points.get(code, Point(self._drawn_db, code.K))
 
-    def advance(self, codes: Sequence[Code], frames: float, until: float) -> bool:
-        """Bring each code up to ``frames``. Return False if the budget's share ``until`` cut that short."""
+    @property
+    def measured(self) -> list[Code]:
+        return list(self._points)
+
+    def score(self, code: Code) -> Score:
+        errors, wrong_words, _ = self._sums.get(code, np.zeros(3)) * self._worth()
+        return Score(self.point(code).frames * self._worth(), errors, wrong_words)
+
+    def _worth(self) -> float:
+        """How many plain frames one of ours is worth."""
+        return float(self._total[0] / self._total[2]) if self._total[2] else 1.0
+
+    def advance(self, codes: Sequence[Code], errors: float, rate: float, until: float) -> bool:
+        """Measure each code for as long as one of that ``rate`` needs to make that many errors.
+
+        Return False if the budget's share ``until`` cut that short.
+        """
+        measured = max((self.score(code).frames for code in self._points), default=1)
+        return self._run(codes, max(16, errors / max(rate, 1 / measured) / self._worth()), until)
+
+    def measure(self, codes: Sequence[Code], errors: int, until: float, most_frames: float = np.inf) -> None:
+        """Add frames to each code until it has about that many errors."""
+        frames = _FIRST_FRAMES
+        while codes and frames < most_frames and self._run(codes, frames, until):
+            codes = [code for code in codes if min(self.score(code).errors, self.point(code).block_errors) < errors]
+            frames += frames // 2
+
+    def _run(self, codes: Sequence[Code], frames: float, until: float) -> bool:
         budget, workers = self.bench.budget, self.bench.workers
         ceiling = frames if budget.limits_simulation else min(frames, _MOST_FRAMES)
         stops, left = {}, budget.frames_left(until)
@@ -49,29 +100,30 @@ class Track:
             stops[code] = max(done, int(min(ceiling, done + left / (len(codes) - served))))
             left -= stops[code] - done
         tasks = self._tasks(stops)
-        running: deque[tuple[Code, Future[Failures]]] = deque()
+        running: deque[tuple[Code, Future[tuple[Failures, Floats]]]] = deque()
+        weighted: dict[Code, list[Floats]] = {code: [] for code in stops}
         try:
             while budget.time_share() < until:
                 while len(running) < workers.backlog() and (task := next(tasks, None)):
-                    running.append((task[0].code, workers.submit(run_frames, *task)))
+                    running.append(
+                        (task[0].code, workers.submit(_weighted_failures, *task, self._drawn_db, self.ebn0_db))
+                    )
                 if not running:
                     return all(stop >= int(frames) for stop in stops.values())
                 code, future = running.popleft()
-                failures, point = workers.result(future, self.bench.show), self.point(code)
-                self.points[code] = replace(with_failures(point, failures), seconds=point.seconds + failures.seconds)
+                (failures, weights), point = workers.result(future, self.bench.show), self.point(code)
+                self._points[code] = replace(with_failures(point, failures), seconds=point.seconds + failures.seconds)
+                weighted[code].append(np.stack([weights, weights * failures.maximum_likelihood, weights**2], axis=1))
                 budget.frames_used += failures.stop - failures.first
                 self.bench.show()
             return False
         finally:
             for _, future in running:
                 future.cancel()
-
-    def measure(self, codes: Sequence[Code], errors: int, until: float) -> None:
-        """Add frames to each code until it has about that many errors."""
-        frames = _FIRST_FRAMES
-        while codes and self.advance(codes, frames, until):
-            codes = [code for code in codes if self.point(code).block_errors < errors]
-            frames += frames // 2
+            # Summed once, so that rounding does not depend on how the frames were cut into tasks.
+            for code, parts in weighted.items():
+                sums = np.concatenate([np.zeros((0, 3)), *parts]).sum(axis=0)
+                self._sums[code], self._total = self._sums.get(code, 0) + sums, self._total + sums
 
     def _tasks(self, stops: dict[Code, int]) -> Iterator[tuple[Trial, int, int]]:
         """The codes take turns, so that they are level if time runs out."""
@@ -79,9 +131,22 @@ class Track:
         while turns:
             code, first = turns.popleft()
             if first < stops[code]:
-                point, sigma = self.point(code), noise_deviation(self.ebn0_db, code.rate)
-                trial = Trial(code, self.bench.list_size, False, "fast", self._key, sigma, self._trust_sc)
+                channel = Awgn(noise_deviation(self._drawn_db, code.rate))
+                trial = Trial(code, Decoder(self.bench.list_size), channel, "fast", self._key, self._ranking)
+                timed = self._points.get(code) or next(reversed(self._points.values()), self.point(code))
                 share = (stops[code] - first) * (len(turns) + 1) / self.bench.workers.backlog()
-                stop = min(stops[code], first + task_size(trial, point.frames, point.seconds, share))
+                stop = min(
+                    stops[code], first + task_size(trial, timed.frames, timed.seconds, share, self.bench.workers)
+                )
                 yield trial, first, stop
                 turns.append((code, stop))
+
+
+def _weighted_failures(trial: Trial, first: int, stop: int, drawn_db: float, ebn0_db: float) -> tuple[Failures, Floats]:
+    failures = run_frames(trial, first, stop)
+    if drawn_db == ebn0_db or not len(failures.frames):
+        return failures, np.ones(len(failures.frames))
+    space = FrameSpace(trial.code, trial.decoder, trial.code.rate)
+    return failures, np.exp(
+        space.log_weights(space.frames_of_stream(trial.key, failures.frames, drawn_db), drawn_db, ebn0_db)
+    )

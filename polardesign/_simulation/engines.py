@@ -1,36 +1,40 @@
-"""The two engines. Each turns a range of frames into the list of those that failed."""
+"""From a range of frames to the list of those that failed."""
 
 import time
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from polardesign._base.types import Ints, Mask
-from polardesign._channels.noise import gaussian_noise, random_words
-from polardesign._code.code import Code, payload_mask
-from polardesign._codec.decoder import decode_batch, list_sizes
-from polardesign._codec.encoder import encode, pack_bits
+from polardesign._base.types import Array, Ints, Mask
+from polardesign._channels.awgn import Awgn
+from polardesign._channels.medium import Channel
+from polardesign._channels.modulation import Modulation
+from polardesign._channels.noise import random_bits
+from polardesign._code.code import Code
+from polardesign._codec.decoder import decode_batch
+from polardesign._codec.encoder import encode_batch
+from polardesign._codec.fast import kernel_tables, pool_for
+from polardesign._results.decoding import Decoder
 
-ENGINES = ("fast", "numpy")
-_SAMPLES_AT_ONCE = 1 << 18
-_POOL_LLRS = 1 << 20
+_SAMPLES_AT_ONCE = 1 << 17
+_FRAMES_AT_ONCE = 1 << 19
 
 
 @dataclass(frozen=True)
 class Trial:
     """Everything that decides a frame's fate, but for its number.
 
-    ``trust_sc`` counts a frame as correct if SC decodes it. That misses a few of the list's errors,
-    so it is for ranking candidates and never for a reported rate.
+    ``ranking`` counts a frame as correct if SC decodes it, and skips the wrong bits of a lost frame. That misses a few
+    of the list's errors, so it is for ranking candidates and never for a reported rate.
     """
 
     code: Code
-    list_size: int
-    adaptive: bool
+    decoder: Decoder
+    channel: Channel
     engine: str
     key: int
-    sigma: float
-    trust_sc: bool = False
+    ranking: bool = False
 
 
 @dataclass(frozen=True)
@@ -42,66 +46,99 @@ class Failures:
     frames: Ints
     wrong_bits: Ints
     maximum_likelihood: Mask
+    passed: Mask
+    visits: Ints  # Fano's, from ``first`` up to each failure, and then in all
     seconds: float
 
 
+class _Verdicts(NamedTuple):
+    wrong_bits: Ints
+    more_likely: Mask
+    passed: Mask
+    visits: Ints | None = None
+
+
 def run_frames(trial: Trial, first: int, stop: int) -> Failures:
-    started = time.perf_counter()
-    frames = np.arange(first, stop)
-    wrong_bits, more_likely = (_fast if trial.engine == "fast" else _plain)(trial, frames)
-    failed = np.flatnonzero(wrong_bits)
+    started, judge = time.perf_counter(), _zero_words if _zero_word_serves(trial) else _random_words
+    parts, visits, total = [], [], 0
+    for start in range(first, stop, _FRAMES_AT_ONCE):
+        verdicts = judge(trial, np.arange(start, min(stop, start + _FRAMES_AT_ONCE)))
+        failed = np.flatnonzero(verdicts.wrong_bits)
+        parts.append(
+            (start + failed, verdicts.wrong_bits[failed], verdicts.more_likely[failed], verdicts.passed[failed])
+        )
+        visits.append(failed * 0 if verdicts.visits is None else total + np.cumsum(verdicts.visits)[failed])
+        total += 0 if verdicts.visits is None else int(verdicts.visits.sum())
+    frames, wrong_bits, more_likely, passed = map(np.concatenate, zip(*parts, strict=True))
     seconds = time.perf_counter() - started
-    return Failures(first, stop, frames[failed], wrong_bits[failed], more_likely[failed], seconds)
+    return Failures(first, stop, frames, wrong_bits, more_likely, passed, np.concatenate([*visits, [total]]), seconds)
 
 
-def warm_up(engine: str) -> None:
-    """Load or compile an engine, so that this does not count as simulation time."""
-    run_frames(Trial(Code(2, [1]), 1, False, engine, 0, 1.0), 0, 1)
+def warm_up(trial: Trial | None = None) -> None:
+    """Load or compile the kernels that a trial needs, so that this does not count as simulation time."""
+    decoder = Decoder(1, False, trial.decoder.exact, trial.decoder.max_visits) if trial else Decoder(1)
+    small = Trial(Code(2, [1]), decoder, Awgn(1.0), trial.engine if trial else "fast", 0)
+    if trial is None or _zero_word_serves(trial):
+        run_frames(small, 0, 1)
+    else:  # LLRs of 0 tie, which brings in the second kernel
+        decode_batch(small.code, np.zeros((1, 2)), decoder, small.engine)
 
 
-def _plain(trial: Trial, frames: Ints) -> tuple[Ints, Mask]:
-    """Send random messages. The noise takes each symbol's sign, so both engines face the same frame."""
-    code, sizes = trial.code, list_sizes(trial.code, trial.list_size, trial.adaptive)
-    wrong_bits, more_likely = [], []
-    for batch in np.array_split(frames, -(-len(frames) * code.N // _SAMPLES_AT_ONCE)):
-        messages = random_words(trial.key ^ 1 << 63, batch, code.K) >> 63
-        symbols = 1 - 2.0 * encode(code, messages)
-        received = symbols * (1 + trial.sigma * gaussian_noise(trial.key, batch, code.N))
-        decoded, passed = decode_batch(code, 2 * received / trial.sigma**2, sizes)
-        wrong_bits.append(np.count_nonzero(decoded != messages, axis=1))
-        more_likely.append(passed & ((received * (1 - 2.0 * encode(code, decoded) - symbols)).sum(axis=1) > 0))
-    return np.concatenate(wrong_bits), np.concatenate(more_likely)
+def _zero_word_serves(trial: Trial) -> bool:
+    """Where paths can tie, or bits differ in their channel, the zero word would flatter the decoder."""
+    code, decoder, channel = trial.code, trial.decoder, trial.channel
+    if type(channel) is not Awgn or channel.modulation != Modulation() or decoder.exact or decoder.max_visits:
+        return False
+    return trial.engine == "fast" and len(code.blocks) == 1 and not code.structure.has_blind_bit
 
 
-def _fast(trial: Trial, frames: Ints) -> tuple[Ints, Mask]:
+def _random_words(trial: Trial, frames: Ints) -> _Verdicts:
+    """Encode, send and decode, as a user would."""
+    code, parts = trial.code, []
+    for batch in np.array_split(frames, min(len(frames), -(-len(frames) * max(code.N, code.E) // _SAMPLES_AT_ONCE))):
+        payloads = random_bits(trial.key ^ 1 << 63, batch, code.K)
+        words = encode_batch(code, payloads)
+        llr = trial.channel.llrs(words, trial.key, batch)
+        decoded = decode_batch(code, llr, trial.decoder, trial.engine)
+        wrong_bits = np.count_nonzero(decoded.bits != payloads, axis=1)
+        if decoded.visits is not None:  # a frame that was given up is an error, whatever it holds
+            wrong_bits = np.maximum(wrong_bits, ~decoded.passed)
+        more_likely = decoded.passed & (wrong_bits > 0)
+        rows = np.flatnonzero(more_likely)
+        lead = llr[rows] * (words[rows] - 1.0 * encode_batch(code, decoded.bits[rows]))
+        more_likely[rows] = lead.sum(axis=1) > 1e-9 * np.abs(lead).sum(axis=1)  # a tie, though rounded, is not a lead
+        parts.append((wrong_bits, more_likely, decoded.passed, *([] if decoded.visits is None else [decoded.visits])))
+    return _Verdicts(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _zero_words(trial: Trial, frames: Ints) -> _Verdicts:
     """Decode within the sent word's metric, then in full the few frames that this leaves unsettled."""
-    from polardesign._kernels import bits, lanes, list_decoder, pool, verdict
+    from polardesign._kernels import lanes, pool, zero_word
 
-    code = trial.code
-    profile = verdict.Profile(pack_bits(code.mask, 32), pack_bits(payload_mask(code), 32), *bits.precoder_of(code))
+    assert isinstance(trial.channel, Awgn)
+    code, sigma = trial.code.structure, trial.channel.sigma
+    sent: Array = np.zeros(0, np.int64) if code.sent is None else np.append(code.sent, np.full(code.E % 2, code.N))
+    prior = np.zeros(0, np.float32) if code.sent is None else np.float32(pool.CERTAIN) * code.shortened
     wrong_bits = np.zeros(len(frames), np.int64)
-    outcome = np.full(len(frames), verdict.UNSETTLED, np.int8)
+    outcome = np.full(len(frames), zero_word.UNSETTLED, np.int8)
 
     def decode_unsettled(size: int, bounded: bool) -> None:
-        chosen = np.flatnonzero(outcome == verdict.UNSETTLED)
+        chosen = np.flatnonzero(outcome == zero_word.UNSETTLED)
         if len(chosen):
-            paths = pool.new_pool(code.m, size, _batch_size(code.N, size, bounded))
             numbers = np.append(frames[chosen], np.zeros(lanes.LANES, np.int64))
             results = wrong_bits[chosen], outcome[chosen]
-            list_decoder.decode_frames(paths, profile, numbers, trial.key, trial.sigma, bounded, *results)
+            setting = pool_for(code.m, size, bounded), *kernel_tables(code), sent, prior
+            zero_word.simulate_frames(*setting, numbers, trial.key, sigma, bounded, *results)
             wrong_bits[chosen], outcome[chosen] = results
 
-    if trial.trust_sc and trial.list_size > 1:
+    if trial.ranking and trial.decoder.list_size > 1:
         decode_unsettled(1, bounded=False)
-        outcome[wrong_bits > 0] = verdict.UNSETTLED
-    for size in list_sizes(code, trial.list_size, trial.adaptive):
+        outcome[wrong_bits > 0] = zero_word.UNSETTLED
+    for size in trial.decoder.sizes:
         if size > 1:
             decode_unsettled(size, bounded=True)
-        decode_unsettled(size, bounded=False)
-    return wrong_bits, outcome == verdict.MORE_LIKELY
-
-
-def _batch_size(length: int, list_size: int, bounded: bool) -> int:
-    """Enough frames to fill the lanes, and few enough to stay in the cache."""
-    wanted = 32 if bounded and length <= 256 else 16 if bounded else min(16, 32 // list_size)
-    return max(1, min(wanted, _POOL_LLRS // (length * list_size)))
+        if size == 1 or not trial.ranking:
+            decode_unsettled(size, bounded=False)
+    if trial.ranking:
+        wrong_bits |= outcome == zero_word.UNSETTLED
+    return _Verdicts(wrong_bits, outcome == zero_word.MORE_LIKELY, outcome != zero_word.UNSETTLED)

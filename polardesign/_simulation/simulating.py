@@ -1,123 +1,130 @@
-"""``simulate``: block error rates over BPSK and AWGN."""
+"""``simulate``: check what is asked, and run each curve."""
 
 import builtins
-import time
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
-from functools import partial
+from collections.abc import Iterable, Sequence
 from typing import Any, overload
 
-from polardesign._base.errors import InputError, Interrupted, log
-from polardesign._base.limits import MAX_FRAMES, MAX_SEED, MAX_SIMULATED_N, job_count, one_of, real_number, whole_number
-from polardesign._base.ranges import Snr, parse_snr
+import numpy as np
+
+from polardesign._base.cores import job_count
+from polardesign._base.errors import InputError, Interrupted, naming
+from polardesign._base.limits import MAX_FRAMES, MAX_SEED, MAX_SIMULATED_N, count_of, one_of, real_number, whole_number
+from polardesign._base.ranges import Snr, parse_numbers
 from polardesign._base.types import PathName, Progress, no_progress
-from polardesign._channels.noise import noise_deviation, stream_key
-from polardesign._code.code import Code
-from polardesign._codec.decoder import DEFAULT_LIST, list_sizes
-from polardesign._formats.run_file import RunFile, open_run
-from polardesign._results.values import Curve, Point
-from polardesign._simulation.engines import ENGINES, Trial, warm_up
-from polardesign._simulation.stopping import StoppingRule, extend_point
-from polardesign._simulation.workers import Workers, open_workers
+from polardesign._channels.medium import Medium
+from polardesign._code.code import Code, checked_code
+from polardesign._codec.decoder import chosen_list_size
+from polardesign._formats.run_file import open_run
+from polardesign._results.curves import Curve
+from polardesign._results.decoding import ENGINES, Decoder
+from polardesign._simulation.cluster import open_workers
+from polardesign._simulation.stopping import StoppingRule
+from polardesign._simulation.sweep import Sweep
 
 DEFAULT_ERRORS = 100
 DEFAULT_MAX_FRAMES = 10_000_000
+DEFAULT_PRECISION = 0.25
+ListSizes = int | str | Sequence[int] | None
 
 
 @overload
-def simulate(code: Code, snr: Snr, **options: Any) -> Curve: ...
+def simulate(code: Code, snr: Snr | None = None, *, list: Sequence[int], **options: Any) -> builtins.list[Curve]: ...  # type: ignore[overload-overlap]
 @overload
-def simulate(code: Iterable[Code], snr: Snr, **options: Any) -> builtins.list[Curve]: ...
+def simulate(code: Code, snr: Snr | None = None, **options: Any) -> Curve: ...
+@overload
+def simulate(code: Iterable[Code], snr: Snr | None = None, **options: Any) -> builtins.list[Curve]: ...
 def simulate(  # type: ignore[misc]
     code: Code | Iterable[Code],
-    snr: Snr,
+    snr: Snr | None = None,
     *,
-    list: int | None = None,
-    list_size: int | None = None,
+    list: ListSizes = None,
+    list_size: ListSizes = None,
     errors: int = DEFAULT_ERRORS,
     max_frames: int = DEFAULT_MAX_FRAMES,
     stop_bler: float | None = None,
     seed: int = 0,
     adaptive: bool = False,
+    exact: bool = False,
+    decoder: str = "list",
+    max_visits: int | None = None,
+    channel: str = "awgn",
+    modulation: str = "bpsk",
+    p: Snr | None = None,
+    esn0: bool = False,
+    rare: bool = False,
+    precision: float | None = None,
     engine: str = "fast",
     jobs: int | None = None,
     scheduler: str | None = None,
     save: PathName | None = None,
     progress: Progress = no_progress,
 ) -> Curve | builtins.list[Curve]:
-    """A code's curve over the Eb/N0 points ``snr``, or a list of curves for several codes.
+    """A code's curve over the points ``snr`` or ``p``; a list of curves for several codes or list sizes.
 
-    ``list`` (or ``list_size``, as ``decode`` calls it) is 32 by default. Each point stops at ``errors``
-    block errors or ``max_frames`` frames, and a curve stops after its first point below ``stop_bler``.
-    The counts depend on ``seed``, never on ``jobs`` or ``scheduler``. ``save`` records and resumes.
+    ``list`` (or ``list_size``, as ``decode`` calls it) is 32 by default. Each point stops at ``errors`` block errors
+    or ``max_frames`` frames, and a curve stops after its first point below ``stop_bler``. With ``rare``, points that
+    are costly to count are estimated to within ``precision`` instead. The result depends on ``seed``, never on
+    ``jobs`` or ``scheduler``. ``save`` records and resumes.
 
     >>> curve = simulate(Code(8, [3, 5, 6, 7]), [2.0], list=4, errors=50)
     >>> curve.points[0].block_errors
     50
     """
-    codes = [code] if isinstance(code, Code) else [*code]
-    size, name = chosen_list_size(list, list_size), one_of(engine, "--engine", ENGINES)
-    seed = whole_number(seed, "--seed", 0, MAX_SEED)
-    curves = [Curve(each, checked_list_size(each, size, adaptive), bool(adaptive), name, seed) for each in codes]
+    codes = [*code] if isinstance(code, Iterable) and not isinstance(code, str) else [checked_code(code)]
+    sizes, medium = chosen_list_size(list, list_size), Medium.checked(channel, modulation, esn0)
+    name, seed = one_of(engine, "`engine`", ENGINES), whole_number(seed, "`seed`", 0, MAX_SEED)
+    curves = []
+    for each in codes:
+        for size in list_sizes(sizes):
+            chosen = checked_decoder(each, size, adaptive, exact, decoder, max_visits)
+            curves.append(Curve(each, **vars(chosen), engine=name, seed=seed, **vars(medium)))
     rule = StoppingRule(
-        whole_number(errors, "--errors", 1, MAX_FRAMES), whole_number(max_frames, "--max-frames", 1, MAX_FRAMES)
+        count_of(errors, "`errors`", 1, MAX_FRAMES), count_of(max_frames, "`max_frames`", 1, MAX_FRAMES)
     )
-    floor = 0.0 if stop_bler is None else real_number(stop_bler, "--stop-bler", 0, 1, closed=False)
-    snrs, threads = parse_snr(snr), job_count(jobs)
+    floor = 0.0 if stop_bler is None else real_number(stop_bler, "`stop_bler`", 0, 1, closed=False)
+    precision = _rare_precision(rare, precision, medium, exact, decoder, name)
+    points, threads = medium.points(snr, p), job_count(jobs)
+    alone = isinstance(code, Code) and np.ndim(sizes) == 0 and len(curves) == 1
     try:
         with open_run(save) as run, open_workers(threads, scheduler) as workers:
-            workers.result(workers.submit(warm_up, name))
+            sweep = Sweep(rule, floor, precision, run, workers, progress)
             for number, curve in enumerate(curves):
-                finished: builtins.list[Point] = []
-                for ebn0_db in snrs:
-                    if any(point.bler < floor and point.ebn0_db < ebn0_db for point in finished):
-                        continue
-                    where = f"{number + 1}/{len(curves)} {curve.code}, {ebn0_db:g} dB"
-                    for point in _run_point(curve, ebn0_db, rule, run, workers, partial(progress, where)):
-                        curves[number] = replace(curve, points=(*finished, point))
-                    finished = [*curves[number].points]
+                for grown in sweep.curve(curve, points, f"{number + 1}/{len(curves)} {curve.code}"):
+                    curves[number] = grown
     except KeyboardInterrupt:
-        raise Interrupted(curves[0] if isinstance(code, Code) else curves) from None
-    return curves[0] if isinstance(code, Code) else curves
+        raise Interrupted(curves[0] if alone else curves) from None
+    return curves[0] if alone else curves
 
 
-def chosen_list_size(size: int | None, alias: int | None) -> int:
-    if None not in (size, alias) and size != alias:
-        raise InputError("list and list_size are one setting and they differ; give one of them")
-    return next((value for value in (size, alias) if value is not None), DEFAULT_LIST)
+def list_sizes(sizes: Any) -> builtins.list[Any]:
+    with naming("`list`"):
+        given = parse_numbers(sizes) if isinstance(sizes, str) else [*sizes] if np.ndim(sizes) else [sizes]
+    if not given:
+        raise InputError("`list` is empty; give a size, or several as in 1,8,32")
+    return [*dict.fromkeys(given)]
 
 
-def checked_list_size(code: Code, size: int, adaptive: bool) -> int:
-    if not isinstance(code, Code):
-        raise InputError(f"a {type(code).__name__} is not a Code; make one with design() or load()")
-    if code.N > MAX_SIMULATED_N:
+def checked_decoder(code: Code, size: object, *settings: Any) -> Decoder:
+    if checked_code(code).N > MAX_SIMULATED_N:
         raise InputError(f"simulation stops at N = {MAX_SIMULATED_N}, and N is {code.N}; use bounds for longer codes")
-    return list_sizes(code, size, adaptive)[-1]
+    return Decoder.checked(code, size, *settings)
 
 
-def _run_point(
-    curve: Curve, ebn0_db: float, rule: StoppingRule, run: RunFile, workers: Workers, show: Callable[[float], None]
-) -> Iterator[Point]:
-    """The point's totals as they grow, starting from what was saved."""
-    point = run.saved_point(curve, ebn0_db)
-    if point.frames:
-        log.info("%s at %g dB: starting from %d saved frames", curve.code, ebn0_db, point.frames)
-        yield point
-    key, sigma = stream_key(curve.seed, ebn0_db), noise_deviation(ebn0_db, curve.code.rate)
-    trial = Trial(curve.code, curve.list_size, curve.adaptive, curve.engine, key, sigma)
-    next_save = 0.0
-
-    def show_share() -> None:
-        show(rule.share(point))
-
-    try:
-        for totals in extend_point(point, trial, rule, workers, show_share):
-            point = totals
-            yield point
-            show_share()
-            if time.monotonic() >= next_save:
-                run.record(curve, point)
-                # A crash then costs at most a hundredth of the work, and a week's run stays small.
-                next_save = time.monotonic() + min(60, max(0.25, point.seconds / 100))
-    finally:
-        run.record(curve, point)
+def _rare_precision(
+    rare: bool, precision: float | None, medium: Medium, exact: bool, decoder: str, engine: str
+) -> float | None:
+    if not rare:
+        if precision is not None:
+            raise InputError("`precision` is for estimates; add `rare`, or set a count's precision with `errors`")
+        return None
+    others = {
+        f"`channel='{medium.channel}'`": medium.channel != "awgn",
+        f"`modulation='{medium.modulation}'`": medium.modulation != "bpsk",
+        "`exact`": exact,
+        "`decoder='fano'`": str(decoder).lower() != "list",
+        "`engine='numpy'`": engine != "fast",
+    }
+    for name, given in others.items():
+        if given:
+            raise InputError(f"`rare` needs min-sum list decoding of BPSK on AWGN, so it cannot take {name}; drop one")
+    return DEFAULT_PRECISION if precision is None else real_number(precision, "`precision`", 0.005, 1)

@@ -1,4 +1,4 @@
-"""One SNR point: hand out frames, take the results in order, and stop at exactly the last error wanted.
+"""One point: hand out frames, take the results in order, and stop at exactly the last error wanted.
 
 The counts therefore depend on the seed alone, and the size of each task is free to follow the speed.
 """
@@ -10,12 +10,12 @@ from concurrent.futures import Future
 from dataclasses import dataclass, replace
 
 from polardesign._base.limits import MAX_FRAMES
-from polardesign._results.values import Point
+from polardesign._results.points import Point
 from polardesign._simulation.engines import Failures, Trial, run_frames
 from polardesign._simulation.workers import Workers
 
-_MOST_FRAMES_A_TASK = 1 << 19
-_SHORTEST_TASK_SECONDS, _LONGEST_TASK_SECONDS = 0.005, 0.25
+_MOST_GROWTH = 16
+_TIMING_TASKS = 8
 
 
 @dataclass(frozen=True)
@@ -35,11 +35,15 @@ def extend_point(
 ) -> Iterator[Point]:
     """The point's totals after each task, until the rule is met."""
     running: deque[Future[Failures]] = deque()
-    size = task_size(trial, 0, 0, 0)
+    size, timed = task_size(trial, 0, 0, 0, workers), False
     handed_out, started = point.frames, time.perf_counter() - point.seconds
     try:
         while not rule.is_met(point):
-            while len(running) < workers.backlog() and handed_out < rule.frames:
+            # Until a task's length is known, a flood of tiny ones would only keep a cluster's scheduler busy.
+            while (
+                len(running) < min(workers.backlog(), MAX_FRAMES if timed else _TIMING_TASKS)
+                and handed_out < rule.frames
+            ):
                 stop = min(handed_out + size, rule.frames)
                 running.append(workers.submit(run_frames, trial, handed_out, stop))
                 handed_out = stop
@@ -49,32 +53,42 @@ def extend_point(
             point = replace(point, seconds=round(time.perf_counter() - started, 6))
             expected = min(rule.frames, point.frames * (rule.errors + 1) / (point.block_errors + 1))
             share = (expected - handed_out) / workers.backlog()
-            size = task_size(trial, failures.stop - failures.first, failures.seconds, share)
+            if _MOST_GROWTH * failures.seconds >= workers.task_seconds()[0] or not timed:
+                size = task_size(trial, failures.stop - failures.first, failures.seconds, share, workers)
+            timed |= _MOST_GROWTH * failures.seconds >= workers.task_seconds()[0]
             yield point
     finally:
         for future in running:
             future.cancel()
 
 
-def task_size(trial: Trial, frames: int, seconds: float, share: float) -> int:
+def task_size(trial: Trial, frames: int, seconds: float, share: float, workers: Workers) -> int:
     """About ``share`` frames, within what is worth a task, given that ``frames`` took ``seconds``.
 
     Long tasks keep the threads from waiting on one another; short ones waste little at the end.
     """
-    if frames == 0:
-        return max(1, (1 << 18) // (trial.code.N * trial.list_size))  # quick even if all need the full list
-    speed = frames / max(seconds, 1e-6)
-    size = min(max(share, speed * _SHORTEST_TASK_SECONDS), speed * _LONGEST_TASK_SECONDS)
-    return max(1, int(min(size, 16 * frames, _MOST_FRAMES_A_TASK)))
+    if frames == 0:  # quick even if all need the full list, or all of Fano's visits
+        return max(
+            1, (1 << 18) // (trial.decoder.max_visits or max(trial.code.N, trial.code.E) * trial.decoder.list_size)
+        )
+    speed, (shortest, longest) = frames / max(seconds, 1e-6), workers.task_seconds()
+    return max(1, int(min(max(share, speed * shortest), speed * longest, _MOST_GROWTH * frames)))
 
 
 def with_failures(point: Point, failures: Failures, wanted: int = MAX_FRAMES) -> Point:
-    """Add a task's frames to a point, as far as the ``wanted``-th error among them."""
+    """Add a task's frames to a point, as far as the ``wanted``-th error among them. A count it lacks stays None."""
     taken = min(wanted, len(failures.frames))
+    passed = int(failures.passed[:taken].sum())
+    optional = {
+        "undetected_errors": passed,
+        "abandoned": taken - passed,
+        "visits": int(failures.visits[taken - (taken == wanted)]),
+    }
     return replace(
         point,
         frames=int(failures.frames[taken - 1]) + 1 if taken == wanted else failures.stop,
         block_errors=point.block_errors + taken,
         bit_errors=point.bit_errors + int(failures.wrong_bits[:taken].sum()),
         ml_errors=point.ml_errors + int(failures.maximum_likelihood[:taken].sum()),
+        **{name: getattr(point, name) + more for name, more in optional.items() if getattr(point, name) is not None},
     )

@@ -1,20 +1,19 @@
-"""The words as light as the lightest row, coset by coset, for any code."""
+"""The words as light as the lightest row, coset by coset, for any code whose words keep their weights when sent."""
 
 import numpy as np
 
 from polardesign._algebra.monomials import decreasing_core, lambda_sizes
 from polardesign._base.types import Ints, Mask
-from polardesign._code.code import Code, lightest_rows, payload_mask
-from polardesign._codec.encoder import pack_bits
+from polardesign._code.code import Code
 from polardesign._spectrum.threads import Effort, run_search
 
 
 def lightest_words(code: Code, effort: Effort) -> dict[int, int]:
     """For each lightest row, the number of words of its weight that it leads."""
-    leaders = lightest_rows(code)
+    leaders = code.structure.lightest_rows
     ones = int(leaders[0]).bit_count()
     shares = {}
-    if not code.pac and not code.crc:
+    if not code.structure.is_precoded:
         # Eq. 1's term holds for any row f whose every g ⪯ f is in the code.
         closed = decreasing_core(code.mask)[leaders]
         exponents = code.m - ones + lambda_sizes(leaders[closed], code.m)
@@ -27,14 +26,13 @@ def lightest_words(code: Code, effort: Effort) -> dict[int, int]:
 
 def _search(code: Code, leaders: Ints, weight: int, effort: Effort) -> dict[int, int]:
     from polardesign._kernels import cosets
-    from polardesign._kernels.bits import precoder_of
+    from polardesign._kernels.precoder import precoder_of
 
-    free = payload_mask(code)
+    free = code.structure.leading
     last_rows, spare_bits = _endings(free, leaders, code.m, effort)
     split = effort.split_bits(len(leaders), code.N)
     found = np.zeros(len(leaders) << split, np.int64)
-    masks = pack_bits(free, cosets.CHUNK), pack_bits(code.mask & ~free, cosets.CHUNK)
-    problem = cosets.Cosets(code.m, *masks, *precoder_of(code), leaders, last_rows, split, found)
+    problem = cosets.Cosets(code.m, precoder_of(code.structure, cosets.CHUNK, "u"), leaders, last_rows, split, found)
     depth = min(code.K, weight * code.m)
     run_search(
         cosets.count_lightest,

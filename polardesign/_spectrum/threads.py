@@ -38,7 +38,7 @@ class Effort:
         """Cut each coset into 2^bits parts: enough to share out evenly and to show progress."""
         if self.jobs == 1 and self.progress is no_progress:
             return 0
-        return min(256 * self.jobs // cosets, (1 << 20) // (length * cosets)).bit_length()
+        return (min(256 * self.jobs, (1 << 20) // length) // cosets).bit_length()
 
 
 def run_search(

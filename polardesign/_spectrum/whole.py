@@ -5,7 +5,7 @@ import numpy as np
 from polardesign._base.limits import MAX_DUAL_WEIGHT, MAX_WHOLE_DIMENSION
 from polardesign._base.types import Array
 from polardesign._code.code import Code
-from polardesign._codec.matrices import generator_columns, parity_check_columns
+from polardesign._codec.matrices import parity_check_columns
 from polardesign._spectrum.threads import Effort, run_search
 
 _SECONDS_A_WORD = 1e-9
@@ -13,13 +13,15 @@ _LANE_BITS = 4
 
 
 def uses_dual(code: Code) -> bool:
-    return code.N - code.K < code.K
+    return code.E - code.K < code.K
 
 
 def listing_seconds(code: Code, limit: int) -> float | None:
     """Roughly how long one core needs to list the code or its dual; None if that is out of reach."""
-    dimension = min(code.K, code.N - code.K)
-    if dimension > MAX_WHOLE_DIMENSION or (uses_dual(code) and limit > MAX_DUAL_WEIGHT):
+    dimension = min(code.K, code.E - code.K)
+    if dimension > MAX_WHOLE_DIMENSION or (
+        uses_dual(code) and (max(code.N, limit) if code.transmitted else limit) > MAX_DUAL_WEIGHT
+    ):
         return None
     return _SECONDS_A_WORD * (1 << dimension)
 
@@ -27,10 +29,10 @@ def listing_seconds(code: Code, limit: int) -> float | None:
 def listed_counts(code: Code, limit: int, effort: Effort) -> dict[int, int]:
     """The counts up to ``limit``."""
     if uses_dual(code):
-        dual = _span_weights(parity_check_columns(code), code.N - code.K, effort)
-        counts = macwilliams(dual, code.N, limit, effort)
+        dual = _span_weights(parity_check_columns(code), code.E - code.K, effort)
+        counts = macwilliams(dual, code.E, limit, effort)
     else:
-        counts = _span_weights(generator_columns(code), code.K, effort)
+        counts = _span_weights(code.structure.as_sent(code.structure.generator_columns()), code.K, effort)
     return {weight: count for weight, count in counts.items() if 0 < weight <= limit and count}
 
 

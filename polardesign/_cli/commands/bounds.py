@@ -1,11 +1,12 @@
 from polardesign._bounds.bounding import bounds
+from polardesign._cli.curve_pictures import AxesOptions
 from polardesign._cli.endings import report_even_if_interrupted, status_of
 from polardesign._cli.options import AllWeights, CodeFile, CodeOptions, Jobs, MaxWeight, Timeout
 from polardesign._cli.output import Output, Plot
 from polardesign._cli.simulation_options import Snr
 from polardesign._cli.streams import showing_progress
 from polardesign._report.spectra import bounds_table
-from polardesign._results.values import Bounds
+from polardesign._results.bounds import Bounds
 
 
 def command(
@@ -18,18 +19,21 @@ def command(
     jobs: Jobs = None,
     timeout: Timeout = None,
     plot: Plot = None,
+    picture: AxesOptions,
     out: Output,
 ) -> int:
     """Bound and estimate the BLER without simulating.
 
-    Gives the union-Bhattacharyya sum (Eq. 4) and its Q-function form, SC's BLER (Eq. 5), and the
-    normal approximation. A union sum is a bound only with every weight, and is labelled accordingly.
+    Gives the union-Bhattacharyya sum (Eq. 4) and its Q-function form, SC's BLER (Eq. 5), the
+    normal approximation, the meta-converse and the random-coding union bound, for BPSK on AWGN. A union
+    sum is a bound only with every weight, and is labelled accordingly.
 
     \b
     Example:
       polardesign bounds --N 256 --K 128 --snr 1,2,3
     """
     out.check_beside(plot)
+    picture.check(plot)
     code = options.code(file)
 
     def work() -> Bounds:
@@ -41,6 +45,6 @@ def command(
         if plot:
             from polardesign._report.curve_plots import plot_bounds
 
-            plot_bounds(plot, result)
+            plot_bounds(plot, result, picture.layout)
 
     return status_of(report_even_if_interrupted(work, report).spectrum.partial)

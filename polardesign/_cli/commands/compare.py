@@ -1,23 +1,17 @@
-from dataclasses import replace
 from typing import Annotated
 
 from typer import Option
 
-from polardesign._algebra.polynomials import DEFAULT_TAPS, parse_crc, parse_taps
-from polardesign._api.comparing import Comparison, compare, table_codes
+from polardesign._api.comparing import comparison, simulates, table_codes
 from polardesign._base.errors import InputError
-from polardesign._base.limits import code_length, real_number, whole_number
-from polardesign._cli.curve_pictures import WithBounds, draw_curves
+from polardesign._cli.curve_pictures import PictureOptions
 from polardesign._cli.endings import report_even_if_interrupted, status_of
 from polardesign._cli.options import CodeFiles, CodeOptions, Jobs, Timeout
 from polardesign._cli.output import Output, Plot
 from polardesign._cli.simulation_options import SimulationOptions
 from polardesign._cli.streams import showing_progress
-from polardesign._code.code import Code
-from polardesign._construction.table_one import SIZES, default_crc
-from polardesign._report.comparisons import comparison_table
-from polardesign._results.values import DEFAULT_TARGET_BLER
-from polardesign._spectrum.counting import effort_for
+from polardesign._report.comparisons import comparison_tables
+from polardesign._results.comparison import Comparison
 
 
 def command(
@@ -28,62 +22,55 @@ def command(
     options: CodeOptions,
     simulation: SimulationOptions,
     target_bler: Annotated[
-        float, Option("--target-bler", metavar="RATE", help="With --snr, report the Eb/N0 at this BLER.")
-    ] = DEFAULT_TARGET_BLER,
+        float | None, Option("--target-bler", metavar="RATE", help="Report the Eb/N0 at this BLER; 1e-3 by default.")
+    ] = None,
     jobs: Jobs = None,
     timeout: Timeout = None,
     plot: Plot = None,
-    with_bounds: WithBounds = False,
+    picture: PictureOptions,
     out: Output,
 ) -> int:
-    """Compare CRC-polar and PAC codes as Table I does.
+    """Compare CRC-polar and PAC codes as Table I does, or sweep 5G's codes.
 
     --K and --method take lists. The taps are 1011011, and the CRC is 0x1A5 up to N = 128 and 0x180F
-    beyond, unless --pac and --crc say otherwise. With --snr the rows are simulated too.
+    beyond, unless --pac and --crc say otherwise. With --snr the rows are simulated too. With --nr,
+    --plot draws d_min against K, or with --target-bler the Eb/N0 that it needs.
 
     \b
     Examples:
       polardesign compare --paper
       polardesign compare --N 128 --K 24,64,96 --method wd,ecr,mixed
       polardesign compare --N 128 --K 64 --snr 2:0.5:4 --stop-bler 1e-3 --plot bler.pdf
+      polardesign compare --nr uplink --E 108 --K 20:8:60 --plot distance.pdf
     """
-    if simulation.snr is None and (plot or simulation.save):
-        raise InputError("--plot and --save are for simulated curves; add --snr, as in --snr 1:0.5:4")
-    if paper and (files or options.info):
-        raise InputError("--paper computes Table I's own codes; drop it, or drop the files and --info")
+    if paper and files:
+        raise InputError("--paper computes Table I's own codes; drop it, or drop the files")
     out.check_beside(plot, simulation.save)
-    target = real_number(target_bler, "--target-bler", 0, 1, closed=False)
-    codes = options.codes(files) if files or options.info is not None else _table(options, paper, polar)
+    picture.check(plot)
+    if not files:
+        options.check_nothing_exported()
+    codes = (
+        options.codes(files)
+        if files
+        else table_codes(options.N, options.sizes(), paper, polar, options.design_arguments())
+    )
+    simulated, several = simulates(codes, target_bler, simulation.arguments()), len({code.K for code in codes}) > 1
+    if plot and not (simulated or several):
+        raise InputError(
+            "--plot draws simulated curves, or d_min against K; add --snr, as in --snr 1:0.5:4, or more sizes"
+        )
 
     def work() -> Comparison:
         with showing_progress() as progress:
-            arguments = (
-                None if simulation.snr is None else simulation.arguments() | {"jobs": jobs, "progress": progress}
-            )
-            return compare(codes, effort_for(jobs, timeout, progress), target, paper, arguments)
+            return comparison(codes, paper, target_bler, simulation.arguments(), jobs, timeout, progress)
 
-    def report(comparison: Comparison) -> None:
-        out.emit(comparison.to_json, lambda: [comparison_table(comparison)])
-        draw_curves(plot, [row.curve for row in comparison.rows if row.curve], with_bounds)
+    def report(result: Comparison) -> None:
+        out.emit(result.to_json, lambda: comparison_tables(result))
+        if plot and several and (options.nr or not simulated):
+            from polardesign._report.sweep_plots import plot_sweep
+
+            plot_sweep(plot, result, picture.layout)
+        else:
+            picture.draw(plot, [row.curve for row in result.rows if row.curve])
 
     return status_of(any(row.spectrum.partial for row in report_even_if_interrupted(work, report).rows))
-
-
-def _table(options: CodeOptions, paper: bool, polar: bool) -> list[Code]:
-    if paper and options.N not in (None, *SIZES):
-        raise InputError(f"Table I has N = 128 and 256, not {options.N}; use one of them, or drop --paper")
-    options.check_nothing_exported()
-    recipes = [options.recipe(method.strip()) for method in (options.method or "wd").split(",")]
-    taps = parse_taps(options.pac or DEFAULT_TAPS)
-    codes = []
-    for length in SIZES if paper and options.N is None else [code_length(options.length())]:
-        sizes = options.sizes() or (SIZES[length] if paper else [])
-        if not sizes:
-            raise InputError("the payload sizes are missing; add --K, as in --K 24,64,96")
-        crc, ranking = parse_crc(options.crc or default_crc(length)), None
-        for size in [whole_number(size, "--K", 1, length) for size in sizes]:
-            # Only ga depends on K, and a sequence on standard input can be read only once.
-            if ranking is None or ranking.name == "ga":
-                ranking = replace(options, N=length).ranking(size)
-            codes += table_codes(ranking, size, recipes, taps, crc, polar)
-    return codes

@@ -1,37 +1,68 @@
+from collections.abc import Callable
 from dataclasses import replace
+from typing import Annotated
 
-from polardesign._cli.options import CodeFile, CodeOptions
+from typer import Option
+
+from polardesign._cli.options import CodeFile, CodeOptions, Jobs
 from polardesign._cli.output import CodeOutput, Plot
 from polardesign._cli.streams import showing_progress
+from polardesign._code.blocks import one_block_only
 from polardesign._code.code import Code
-from polardesign._construction.designing import Recipe, reliability
+from polardesign._code.linear import as_equations
+from polardesign._code.taps import parse_taps
 from polardesign._formats.writing import warn_of_lost_precoder
-from polardesign._reliability.ranking import Ranking
+from polardesign._reliability.ranking import Ranking, default_sequence, named_ranking
 from polardesign._report.designs import distance_table, position_table, swap_table, why_no_rise
-from polardesign._report.table import Table, title_of
-from polardesign._results.values import Spectrum
+from polardesign._report.labels import title_of
+from polardesign._report.standard import standard_table
+from polardesign._report.table import Table
+from polardesign._results.spectrum import Spectrum
 from polardesign._spectrum.counting import count_weights, effort_for
 
 _COUNT_SECONDS = 10
 
 
-def command(file: CodeFile = None, *, options: CodeOptions, plot: Plot = None, out: CodeOutput) -> None:
+def command(
+    file: CodeFile = None,
+    *,
+    options: CodeOptions,
+    equations: Annotated[bool, Option("--equations", help="Write the taps and the CRC out as equations.")] = False,
+    timeout: Annotated[
+        float, Option("--timeout", metavar="SECONDS", help="How long each of the table's counts may take.")
+    ] = _COUNT_SECONDS,
+    jobs: Jobs = None,
+    plot: Plot = None,
+    out: CodeOutput,
+) -> None:
     """Design a code, or convert one between formats.
 
-    The table shows the rows that were swapped, and d_min and A_dmin before and after. Every other
-    format holds the code alone and never waits for a count.
+    The table, markdown and latex formats show the rows that were swapped, and wait for d_min and A_dmin
+    before and after. Every other format holds the code alone and never waits for a count.
 
     \b
     Examples:
       polardesign design --N 256 --K 128 --pimax 5
       polardesign design --N 128 --K 64 --pac 1011011 -o code.json
       polardesign design code.json --one-based -o code.mat
+      polardesign design --nr uplink --K 64 --E 216
     """
     out.check_beside(plot)
+    effort_for(jobs, timeout, lambda *_: None)
     if file is None and not out.exports:
         options.check_nothing_exported()
-    ranking = options.ranking(options.size()) if file is None and options.info is None else None
-    code = options.designed(ranking) if file is None else options.loaded(file)
+    base = options.base_ranking() if file is None else None
+    designed = options.designed(base) if file is None else options.loaded(file)
+    code = as_equations(designed) if equations else designed
+    if plot and len(code.blocks) > 1:
+        raise one_block_only("--plot")
+    base = base if code.info == designed.info else None
+    ranking = base and options.recipe().matched(base, code.K, code.crc_bits)[0]
+
+    def distance(each: Code) -> Spectrum:
+        with showing_progress() as progress:
+            return count_weights(each, None, effort_for(jobs, timeout, progress))
+
     if out.holds_code:
         out.write_code(code, options.conventions)
     else:
@@ -39,26 +70,27 @@ def command(file: CodeFile = None, *, options: CodeOptions, plot: Plot = None, o
             warn_of_lost_precoder(code, "csv")
         out.emit(
             code.to_json,
-            lambda: _tables(code, ranking, options),
+            lambda: _tables(code, base, options, distance),
             lambda: position_table(code, ranking, options.conventions),
         )
     if plot:
         from polardesign._report.structure_plots import plot_swaps
 
-        plot_swaps(plot, code, ranking or reliability(code.N))
+        plot_swaps(plot, code, ranking or named_ranking(default_sequence(code.N), code.N, code.rate))
 
 
-def _tables(code: Code, ranking: Ranking | None, options: CodeOptions) -> list[Table]:
-    after = _distance(code)
-    recipe = options.recipe()
-    if ranking is None or (recipe.method == "reliability" and not recipe.shift):
+def _tables(
+    code: Code, base: Ranking | None, options: CodeOptions, distance: Callable[[Code], Spectrum]
+) -> list[Table]:
+    after = distance(code)
+    if code.design.get("method") == "nr":
+        return [standard_table(code), distance_table({"code": after}, "Distance", [])]
+    recipe = base and options.recipe()
+    if base is None or not recipe or recipe.method == "ebch" or recipe == recipe.plain() or options.dynamic:
         return [distance_table({"code": after}, title_of(code), [])]
-    plain = Recipe("reliability").build(ranking, code.K, code.pac, code.crc)
-    before = replace(after, code=plain) if plain == code else _distance(plain)
-    notes = why_no_rise(before, after, ranking, recipe)
+    plain = recipe.plain().build(base, code.K, parse_taps(options.pac), code.crc)
+    plain = replace(plain, systematic=True) if code.systematic else plain  # type: ignore[arg-type]
+    before = replace(after, code=plain) if plain == code else distance(plain)
+    notes = why_no_rise(before, after, base, recipe)
+    ranking = recipe.matched(base, code.K, code.crc_bits)[0]
     return [swap_table(code, ranking), distance_table({"before": before, "after": after}, "Distance", notes)]
-
-
-def _distance(code: Code) -> Spectrum:
-    with showing_progress() as progress:
-        return count_weights(code, None, effort_for(None, _COUNT_SECONDS, progress))

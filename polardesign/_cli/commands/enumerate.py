@@ -2,12 +2,14 @@ from typing import Annotated
 
 from typer import Option
 
+from polardesign._base.errors import InputError
+from polardesign._base.types import Json
 from polardesign._cli.endings import report_even_if_interrupted, status_of
 from polardesign._cli.options import AllWeights, CodeFile, CodeOptions, Jobs, MaxWeight, Timeout
 from polardesign._cli.output import Output, Plot
 from polardesign._cli.streams import showing_progress
 from polardesign._report.spectra import breakdown_table, weight_table
-from polardesign._results.values import Spectrum
+from polardesign._results.spectrum import Spectrum
 from polardesign._spectrum.counting import weights
 
 
@@ -18,6 +20,9 @@ def command(
     max_weight: MaxWeight = None,
     all_weights: AllWeights = False,
     breakdown: Annotated[bool, Option("--breakdown", help="Show each leading row's share of A_dmin.")] = False,
+    explain: Annotated[
+        bool, Option("--explain", help="Show how Eqs. 1 and 2 arise, term by term, or why they do not.")
+    ] = False,
     jobs: Jobs = None,
     timeout: Timeout = None,
     plot: Plot = None,
@@ -34,6 +39,8 @@ def command(
       polardesign design --N 128 --K 64 --pac 1011011 --json | polardesign enumerate - --max-weight 20
     """
     out.check_beside(plot)
+    if explain and out.format == "csv":
+        raise InputError("CSV holds one table, and --explain makes several; use --json, or another format")
     code = options.code(file)
 
     def count() -> Spectrum:
@@ -43,14 +50,16 @@ def command(
             )
 
     def report(spectrum: Spectrum) -> None:
-        out.emit(
-            spectrum.to_json,
-            lambda: [
-                weight_table(spectrum, out.format == "latex"),
-                *([breakdown_table(spectrum)] if breakdown else []),
-            ],
-            (lambda: breakdown_table(spectrum)) if breakdown else None,
-        )
+        extra: Json = {}
+        tables = [weight_table(spectrum, out.format == "latex"), *([breakdown_table(spectrum)] if breakdown else [])]
+        if explain:
+            from polardesign._report.formulas import explanation_json, explanation_tables
+
+            if out.format == "json":
+                extra["explanation"] = explanation_json(code)
+            else:
+                tables += explanation_tables(code)
+        out.emit(lambda: spectrum.to_json() | extra, lambda: tables, lambda: tables[-1])
         if plot:
             from polardesign._report.structure_plots import plot_spectrum
 

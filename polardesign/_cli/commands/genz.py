@@ -6,6 +6,7 @@ from typer import Option
 from polardesign._algebra.monomials import Monomial, genz
 from polardesign._base.errors import InputError, quoted
 from polardesign._base.limits import MAX_DRAWN_MONOMIALS, MAX_M, whole_number
+from polardesign._base.types import Json
 from polardesign._cli.output import Output, Plot
 from polardesign._report.structure import levels_json, levels_table, young_json, young_table
 
@@ -17,6 +18,7 @@ def command(
     young: Annotated[
         str | None, Option("--young", metavar="MONOMIAL", help="Show the Young diagram of x0x3x5, say, or of an index.")
     ] = None,
+    formula: Annotated[bool, Option("--formula", help="Show each degree's Σ q^|λ| and its product form.")] = False,
     plot: Plot = None,
     out: Output,
 ) -> None:
@@ -36,18 +38,28 @@ def command(
         chosen = monomial.degree if monomial else whole_number(degree, "--degree", 0, m)
         groups = {chosen: groups[chosen]}
     count = sum(len(level) for levels in groups.values() for level in levels)
-    if plot and count > MAX_DRAWN_MONOMIALS:
+    if plot and not monomial and count > MAX_DRAWN_MONOMIALS:
         raise InputError(
             f"a diagram holds up to {MAX_DRAWN_MONOMIALS} monomials, not {count}; pick a small group with --degree"
         )
-    out.emit(
-        lambda: levels_json(m, groups) | ({"young": young_json(monomial)} if monomial else {}),
-        lambda: [young_table(monomial) if monomial else levels_table(m, groups)],
-    )
-    if plot:
-        from polardesign._report.structure_plots import plot_contributions
+    tables = [young_table(monomial) if monomial else levels_table(m, groups)] if out.format != "json" else []
+    extra: Json = {"young": young_json(monomial)} if monomial else {}
+    if formula:
+        from polardesign._report.formulas import polynomial_table
 
-        plot_contributions(plot, m, groups)
+        tables.append(polynomial_table(m, groups))
+        keys = [column.key for column in tables[-1].columns]
+        extra["formulas"] = [
+            dict(zip(keys, (getattr(cell, "value", cell) for cell in row), strict=True)) for row in tables[-1].rows
+        ]
+    out.emit(lambda: levels_json(m, groups) | extra, lambda: tables, lambda: tables[-1])
+    if plot:
+        from polardesign._report.structure_plots import plot_contributions, plot_young
+
+        if monomial:
+            plot_young(plot, monomial)
+        else:
+            plot_contributions(plot, m, groups)
 
 
 def _monomial(text: str, m: int) -> Monomial:

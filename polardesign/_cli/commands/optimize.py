@@ -3,15 +3,16 @@ from typing import Annotated, Any
 from typer import Option
 
 from polardesign._api.optimizing import optimize
-from polardesign._base.errors import log
+from polardesign._base.errors import InputError, log
 from polardesign._cli.endings import report_even_if_interrupted
-from polardesign._cli.options import CodeFile, CodeOptions, Jobs
+from polardesign._cli.options import CodeFile, CodeOptions, Jobs, Seed, count
 from polardesign._cli.output import CodeOutput
-from polardesign._cli.simulation_options import ListSize, Scheduler, Seed, count
-from polardesign._cli.streams import showing_progress
+from polardesign._cli.simulation_options import ListSize, Scheduler
+from polardesign._cli.streams import print_bytes, showing_progress
 from polardesign._code.code import Code
-from polardesign._codec.decoder import DEFAULT_LIST
-from polardesign._report.searches import search_table, search_verdict
+from polardesign._formats.writing import WHOLE_FORMATS, json_bytes, lost_options
+from polardesign._report.searches import search_table, search_verdict, winner_notes
+from polardesign._results.decoding import DEFAULT_LIST
 
 
 def command(
@@ -41,6 +42,9 @@ def command(
         int | None, Option("--crc-bits", metavar="COUNT", help="Pin the CRC's degree, and search its polynomial.")
     ] = None,
     polar: Annotated[bool, Option("--polar", help="Search plain polar codes: no taps and no CRC.")] = False,
+    equations: Annotated[
+        bool, Option("--equations", help="Search equations on the frozen bits, in place of taps.")
+    ] = False,
     seed: Seed = 0,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
@@ -49,20 +53,33 @@ def command(
     """Search for the best code, and confirm it on fresh noise.
 
     What you give is pinned and the rest is searched: --pac and --crc (none rules one out), and the
-    profile by a file, --info, --method, --pimax or --shift. If the winner is not shown to be better
+    profile by a file, --info, --method, --pimax or --shift. With --E, the pattern is searched too.
+    With --nr, the baseline is the standard's code, and its CRC stays. If the winner is not shown to be better
     than the baselines, the better baseline is returned. Ctrl-C returns the best so far.
 
     \b
     Examples:
       polardesign optimize --N 256 --K 128 --list 32 --snr 2.75 --time 120 -o best.json
       polardesign optimize --N 128 --K 64 --method wd --objective weight --candidates 200
+      polardesign optimize --nr uplink --K 32 --E 108 --list 8 --equations --time 120
     """
     if not file and not out.exports:
         options.check_nothing_exported()
-    arguments: dict[str, Any] = {"N": options.loaded(file)} if file else {"N": options.length(), "K": options.size()}
+    if options.systematic or options.distance is not None or (options.dynamic and not file):
+        raise InputError(
+            "optimize takes no --systematic, --distance or --dynamic; design with them, and give it the file"
+        )
+    arguments: dict[str, Any] = {"N": options.loaded(file)} if file else {"N": options.N, "K": options.size()}
     if not file:
-        arguments |= options.profile_arguments() | options.sequence_arguments() | options.pick("sequence")
-    arguments |= options.pick("pac", "crc") | {"crc_bits": crc_bits, "polar": polar, "objective": objective}
+        arguments |= options.profile_arguments() | options.sequence_arguments() | options.length_arguments()
+        arguments["sequence"] = options.sequence
+        del arguments["distance"]
+    arguments |= options.pick("pac", "crc") | {
+        "crc_bits": crc_bits,
+        "polar": polar,
+        "equations": equations,
+        "objective": objective,
+    }
     arguments |= {"list": list_size, "snr": snr, "target_bler": target_bler, "seed": seed}
     arguments |= {"time": time, "frames": frames, "candidates": candidates, "jobs": jobs, "scheduler": scheduler}
 
@@ -72,9 +89,21 @@ def command(
 
     def report(code: Code) -> None:
         if out.holds_code:
+            if out.format not in WHOLE_FORMATS and (lost_options(code) or out.matrix):
+                _keep_whole(code, out)
             out.write_code(code, options.conventions)
-            log.info("%s", search_verdict(code))
+            for note in (search_verdict(code), *winner_notes(code.design["search"])):
+                log.info("%s", note)
         else:
             out.emit(code.to_json, lambda: [search_table(code)])
 
     report_even_if_interrupted(search, report)
+
+
+def _keep_whole(code: Code, out: CodeOutput) -> None:
+    """A search cannot be run again for the part that a format dropped."""
+    if out.output is None:
+        log.info("the whole code is %s", json_bytes(code.to_json()).decode().strip())
+    else:
+        log.info("%s does not hold all of the code, so its code file is on standard output", out.output)
+        print_bytes(json_bytes(code.to_json()))

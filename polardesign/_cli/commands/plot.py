@@ -3,33 +3,46 @@ from typing import Annotated
 
 from typer import Argument
 
+from polardesign._api.plotting import drawables_of
 from polardesign._base.errors import InputError
-from polardesign._cli.curve_pictures import WithBounds, draw_curves
+from polardesign._cli.curve_pictures import PictureOptions
 from polardesign._cli.output import PictureOutput
-from polardesign._formats.runs import load_run
-from polardesign._report.curves import curve_tables, curves_json
+from polardesign._report.curves import curve_tables, curves_json, trace_table
+from polardesign._results.curves import Curve
 
 
 def command(
-    files: Annotated[list[str], Argument(metavar="FILE...", help="Saved runs, or the JSON of simulate or compare.")],
+    files: Annotated[
+        list[str], Argument(metavar="FILE...", help="Saved runs, our JSON or CSV, or CSV with ebn0_db and bler.")
+    ],
     *,
-    with_bounds: WithBounds = False,
+    picture: PictureOptions,
     out: PictureOutput,
 ) -> None:
     """Draw saved runs, or print them.
 
-    -o takes a picture (.png, .svg or .pdf) as well as any table format.
+    -o takes a picture (.png, .svg or .pdf) as well as any table format. A published curve in CSV is
+    drawn dashed, and labelled as a reference.
 
     \b
     Examples:
-      polardesign plot run.jsonl --bounds -o bler.svg
+      polardesign plot run.jsonl --bounds --ylim 1e-5,1 -o bler.svg
       polardesign plot run.jsonl --format csv
     """
-    curves = [curve for file in files for curve in load_run(file)]
-    if not any(curve.points for curve in curves):
+    picture.check(out.picture)
+    drawables = drawables_of(files)
+    curves, traces = (
+        [each for each in drawables if isinstance(each, Curve)],
+        [each for each in drawables if not isinstance(each, Curve)],
+    )
+    if not traces and not any(curve.points for curve in curves):
         raise InputError("no simulated point is saved there yet; run simulate with --save first")
     if out.output and Path(out.output).resolve() in [Path(file).resolve() for file in files]:
         raise InputError("-o names a run that is being read; write to another file")
-    draw_curves(out.picture, curves, with_bounds)
+    if out.format == "csv" and traces and (curves or len({trace.axis for trace in traces}) > 1):
+        raise InputError(
+            "these files have different columns, so one CSV cannot hold them; convert each alone, or use --json"
+        )
+    picture.draw(out.picture, drawables)
     if out.picture is None or out.format != "table":
-        out.emit(lambda: curves_json(curves), lambda: curve_tables(curves))
+        out.emit(lambda: curves_json(drawables), lambda: [*curve_tables(curves), *map(trace_table, traces)])

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from typing import Annotated
 
 from typer import Option
@@ -27,7 +28,7 @@ def command(
       polardesign reliability --N 64 --sequence ga --design-snr 3 -o sequence.csv
     """
     out.check_beside(plot)
-    ranking, beta = options.ranking(options.size()), checked_beta(options.beta)
+    ranking, beta = options.ranking(), checked_beta(options.beta)
     classes = weight_classes(ranking.m, beta)
     out.emit(
         lambda: reliability_json(ranking, beta, classes),
@@ -36,4 +37,5 @@ def command(
     if plot:
         from polardesign._report.structure_plots import plot_overlap
 
-        plot_overlap(plot, beta, classes)
+        # The paper's picture is of polarization weights, unless another order is asked for.
+        plot_overlap(plot, ranking if options.sequence else replace(options, sequence="pw").ranking(), beta)

@@ -1,11 +1,11 @@
-from polardesign._cli.curve_pictures import WithBounds, draw_curves
+from polardesign._cli.curve_pictures import PictureOptions
 from polardesign._cli.endings import report_even_if_interrupted
 from polardesign._cli.options import CodeFiles, CodeOptions, Jobs
 from polardesign._cli.output import Output, Plot
 from polardesign._cli.simulation_options import SimulationOptions
 from polardesign._cli.streams import showing_progress
 from polardesign._report.curves import curve_tables, curves_json
-from polardesign._results.values import Curve
+from polardesign._results.curves import Curve
 from polardesign._simulation.simulating import simulate
 
 
@@ -16,19 +16,23 @@ def command(
     simulation: SimulationOptions,
     jobs: Jobs = None,
     plot: Plot = None,
-    with_bounds: WithBounds = False,
+    picture: PictureOptions,
     out: Output,
 ) -> None:
-    """Measure block error rates over BPSK and AWGN.
+    """Measure block error rates, or estimate very low ones.
 
-    The decoder is min-sum successive-cancellation list decoding. Ctrl-C prints what there is.
+    By default: BPSK, AWGN and min-sum list decoding. Ctrl-C prints what there is. A point that ends
+    at its r-th error reads high by about 1/(r-1).
 
     \b
     Examples:
       polardesign simulate --N 128 --K 64 --pac 1011011 --snr 1:0.5:3 --save run.jsonl
       polardesign simulate code.json --snr 2,3 --list 8 --errors 200 --plot bler.pdf
+      polardesign simulate --N 32 --K 16 --list 4 --snr 3,9 --rare
+      polardesign simulate --N 128 --K 64 --channel bec --p 0.35,0.4 --list 1,8
     """
     out.check_beside(plot, simulation.save)
+    picture.check(plot)
     codes = options.codes(files)
 
     def work() -> list[Curve]:
@@ -37,6 +41,6 @@ def command(
 
     def report(curves: list[Curve]) -> None:
         out.emit(lambda: curves_json(curves), lambda: curve_tables(curves))
-        draw_curves(plot, curves, with_bounds)
+        picture.draw(plot, curves)
 
     report_even_if_interrupted(work, report)

@@ -1,0 +1,201 @@
+"""``design`` and ``reliability``: from the options that name a code to the code."""
+
+import os
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from polardesign._base.errors import InputError, quoted, refuse_beside, warn
+from polardesign._base.indices import Indices, index_array, positions_of
+from polardesign._base.limits import MAX_E, whole_number
+from polardesign._base.types import PathName
+from polardesign._code.code import Code
+from polardesign._code.crc import Crc, crc_degree, parse_crc
+from polardesign._code.equations import Dynamic
+from polardesign._code.sending import check_enough_sent
+from polardesign._code.taps import Taps, parse_taps
+from polardesign._construction.ebch import ebch_code
+from polardesign._construction.nr import nr_code
+from polardesign._construction.recipe import Recipe
+from polardesign._formats.amending import amended, length_and_sending
+from polardesign._formats.conventions import Conventions, read_mask
+from polardesign._formats.files import STANDARD_STREAM
+from polardesign._formats.listing import Listing
+from polardesign._formats.reading import load_sequence
+from polardesign._formats.sequences import read_sequence
+from polardesign._reliability.ranking import SEQUENCES, Ranking, default_sequence, listed_ranking, named_ranking
+
+SequenceSource = PathName | Iterable[int] | Ranking | None
+
+
+def design(
+    N: int | None = None,
+    K: int | None = None,
+    *,
+    sequence: SequenceSource = None,
+    method: str | None = None,
+    pimax: int | None = None,
+    shift: int | None = None,
+    pac: Taps = None,
+    crc: Crc = None,
+    info: Indices | None = None,
+    beta: float | None = None,
+    design_snr: float | None = None,
+    erasure: float | None = None,
+    alpha: float | None = None,
+    distance: int | None = None,
+    dynamic: Dynamic | PathName = None,
+    systematic: bool = False,
+    E: int | None = None,
+    rate_matching: str | None = None,
+    transmitted: Indices | None = None,
+    nr: str | None = None,
+    rnti: int | None = None,
+    one_based: bool = False,
+    bit_reversed: bool = False,
+    read_as: str | None = None,
+) -> Code:
+    """Design a code of length N with K payload bits, by Algorithm 2 unless ``method`` says otherwise.
+
+    ``sequence`` is "5g", "pw", "ga", "bec", a file, a list of indices or a ``Ranking``. ``info`` gives the information
+    set outright, as indices or a mask. ``E`` sends that many bits, chosen by ``rate_matching`` or listed in
+    ``transmitted``. ``nr`` names a link of 5G, whose standard then fixes all but K, E and ``rnti``. The last three
+    arguments say how to read ``info``, ``sequence``, ``dynamic`` and ``transmitted``.
+
+    >>> design(256, 128).design["removed"]
+    [208, 224]
+    >>> design(nr="uplink", K=64, E=216)
+    <Code (216,64+11) CRC-Polar NR uplink, N=256, crc='0xE21'>
+    """
+    settings = {"beta": beta, "design_snr": design_snr, "erasure": erasure, "alpha": alpha, "distance": distance}
+    shaping: dict[str, Any] = {
+        "sequence": sequence,
+        "method": method,
+        "pimax": pimax,
+        "shift": shift or None,
+        **settings,
+    }
+    if nr is not None:
+        others = {"pac": pac, "crc": crc, "info": info, "dynamic": dynamic, "systematic": systematic}
+        refuse_beside("`nr`", shaping | others | {"rate_matching": rate_matching, "transmitted": transmitted})
+        code = nr_code(nr, K, E, rnti)
+        if N not in (None, code.N):
+            raise InputError(f"the standard chooses N = {code.N} here, not {quoted(N)}; drop `N`")
+        return code
+    if rnti is not None:
+        raise InputError("`rnti` is for the 5G downlink; add `nr='downlink'`, or drop it")
+    conventions, taps, polynomial = (
+        Conventions(False, one_based, bit_reversed, read_as),
+        parse_taps(pac),
+        parse_crc(crc),
+    )
+    length, sending = length_and_sending(N, E, rate_matching, transmitted, conventions)
+    if polynomial and int(polynomial, 16) % 2 == 0:
+        warn(f"the CRC {polynomial} has no constant term; if it is in Koopman's notation, append a 1 bit")
+    if info is not None:
+        refuse_beside("`info`", shaping)
+        code = _explicit_code(length, K, info, taps, polynomial, conventions)
+        return amended(code, conventions, dynamic, systematic, sending)
+    recipe = Recipe.checked(method, pimax, shift, alpha, design_snr, distance, sending)
+    if recipe.method == "ebch":
+        refuse_beside("`method='ebch'`", {"dynamic": dynamic})
+        if K is None:
+            pattern = sending and sending.pattern(length, length)
+            K = max(1, len(ebch_code(length, distance, pattern)[0]) - crc_degree(polynomial))
+    if taps and dynamic is not None:
+        raise InputError("`dynamic` takes the place of `pac`; drop one")
+    size = payload_size(length, K, crc_degree(polynomial), sending and sending.E)
+    ranking = ranking_for(length, size / length, sequence, beta, design_snr, erasure, conventions)
+    code = recipe.build(ranking, size, taps, polynomial)
+    for name, value in settings.items():
+        if value is not None and name not in code.design:
+            warn(f"`{name}` has no effect on {code.profile}; check `sequence` and `method`")
+    return amended(code, conventions, dynamic, systematic, None)
+
+
+def reliability(
+    N: int | None = None,
+    K: int | None = None,
+    *,
+    sequence: SequenceSource = None,
+    beta: float | None = None,
+    design_snr: float | None = None,
+    erasure: float | None = None,
+    E: int | None = None,
+    rate_matching: str | None = None,
+    transmitted: Indices | None = None,
+    one_based: bool = False,
+    bit_reversed: bool = False,
+    read_as: str | None = None,
+) -> Ranking:
+    """Rank the sub-channels. K, by default half the bits sent, sets GA's rate and whether 5G punctures or shortens.
+
+    >>> reliability(8).order.tolist()
+    [0, 1, 2, 4, 3, 5, 6, 7]
+    """
+    conventions = Conventions(False, one_based, bit_reversed, read_as)
+    length, sending = length_and_sending(N, E, rate_matching, transmitted, conventions)
+    sent = sending.E if sending else length
+    size = max(1, min(sent // 2, length)) if K is None else payload_size(length, K, 0, sending and sent)
+    ranking = ranking_for(length, size / length, sequence, beta, design_snr, erasure, conventions)
+    return Recipe(sending=sending).matched(ranking, size, 0)[0]
+
+
+def ranking_for(
+    length: int,
+    rate: float,
+    sequence: SequenceSource,
+    beta: float | None,
+    design_snr: float | None,
+    erasure: float | None,
+    conventions: Conventions,
+) -> Ranking:
+    if isinstance(sequence, Ranking):
+        if len(sequence.order) != length:
+            raise InputError(f"the ranking is for N = {len(sequence.order)}, not {length}; make one for this N")
+        return replace(sequence, ruined=None) if sequence.ruined is not None else sequence
+    if sequence is None:
+        sequence = default_sequence(length)
+    if isinstance(sequence, str) and sequence.lower() in SEQUENCES:
+        return named_ranking(sequence.lower(), length, rate, beta=beta, design_snr=design_snr, erasure=erasure)
+    if not isinstance(sequence, str | os.PathLike):
+        return listed_ranking("custom", read_sequence(Listing.of(sequence), conventions, "sequence"), length)
+    if sequence != STANDARD_STREAM and not os.path.exists(sequence):
+        raise InputError(f"`sequence` {quoted(str(sequence))} is not a file or one of {', '.join(SEQUENCES)}; check it")
+    name = "custom" if sequence == STANDARD_STREAM else Path(sequence).name
+    return listed_ranking(name, load_sequence(sequence, conventions), length)
+
+
+def payload_size(length: int, size: object, crc_bits: int, sent: int | None = None) -> int:
+    if size is None:
+        raise InputError("the number of payload bits is missing; add `K`, or give the set with `info`")
+    if isinstance(size, float) and 0 < size < 1:
+        raise InputError(
+            f"`K` counts payload bits, and {size} looks like a rate; use `K={round(size * (sent or length))}`"
+        )
+    if sent:
+        check_enough_sent(sent, whole_number(size, "`K`", 1, MAX_E))
+    size = whole_number(size, "`K`", 1, length)
+    if size + crc_bits > length:
+        remedy = f"use `K={length - crc_bits}` or less, or a shorter CRC" if crc_bits < length else "use a shorter CRC"
+        raise InputError(f"K = {size} plus {crc_bits} CRC bits is more than N = {length}; {remedy}")
+    return size
+
+
+def _explicit_code(
+    length: int, size: int | None, info: Indices, pac: str | None, crc: str | None, conventions: Conventions
+) -> Code:
+    plain = Conventions(False, conventions.one_based, conventions.bit_reversed)
+    positions = positions_of(info, length)
+    if isinstance(info, np.ndarray | list | tuple) and len(positions) != len(info):  # a mask has no first index
+        plain = replace(plain, one_based=False)
+    mask, doubt = read_mask(Listing(index_array(positions), "indices", frozen=False), plain, length, "`info`")
+    code = Code(length, np.flatnonzero(mask), pac, crc, design={"method": "explicit"})
+    if size not in (None, code.K):
+        raise InputError(f"`info` leaves {code.K} payload bits, but `K` is {size}; drop `K`")
+    if doubt:
+        warn(f"`info`: {doubt}")
+    return code

@@ -1,0 +1,86 @@
+"""``plot``: error-rate curves on the caller's axes."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from polardesign._base.errors import InputError, warn
+from polardesign._bounds.bounding import bounds as bounds_of
+from polardesign._code.code import Code
+from polardesign._formats.curve_files import load_drawable
+from polardesign._formats.curve_json import curve_with_points
+from polardesign._formats.json_text import fields_of
+from polardesign._report.layout import Layout
+from polardesign._results.bounds import Bounds
+from polardesign._results.curves import Curve
+from polardesign._results.traces import Trace
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_BOUND_SECONDS = 10
+_BOUND_POINTS = 40
+
+
+def plot(
+    curves: Any,
+    ax: "Axes | None" = None,
+    *,
+    bounds: bool = False,
+    size: tuple[float, float] | None = None,
+    xlim: tuple[float, float] | None = None,
+    ylim: tuple[float, float] | None = None,
+    xlabel: str | None = None,
+    ylabel: str | None = None,
+    title: str | None = None,
+    labels: Sequence[str] | None = None,
+) -> "Axes":
+    """Draw curves on ``ax``, or on a new pyplot figure of ``size`` inches, and return the axes.
+
+    ``curves`` is a ``Curve``, a row of ``compare``, a file that the command ``plot`` reads, or a list of those.
+    ``bounds`` adds the meta-converse, the random-coding union bound, the normal approximation and the union sums.
+    """
+    from polardesign._report.curve_plots import draw_curves
+
+    layout, drawables = Layout(size, xlim, ylim, xlabel, ylabel, title, labels, one_axis=True), drawables_of(curves)
+    if not any(each.points if isinstance(each, Curve) else each.marks for each in drawables):
+        raise InputError("there is no simulated point to draw; give curves from simulate(), or compare() with `snr`")
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.figure(figsize=layout.size or (5.6, 4.2 + 0.2 * len(drawables)), layout="constrained").add_subplot()
+    draw_curves(ax, drawables, layout.names(drawables), bounds_along(drawables) if bounds else {}, layout)
+    return ax
+
+
+def drawables_of(curves: Any) -> list[Curve | Trace]:
+    if isinstance(curves, Curve | Trace):
+        return [curves]
+    if isinstance(curves, Mapping):
+        return [curve_with_points(fields_of(dict(curves), "a row"))]
+    if isinstance(curves, str | os.PathLike):
+        return [*load_drawable(curves)]
+    if not isinstance(curves, Iterable):
+        raise InputError(
+            f"a {type(curves).__name__} is not a curve; give what simulate() or compare() returns, or a file"
+        )
+    return [each for item in curves for each in drawables_of(item)]
+
+
+def bounds_along(drawables: Sequence[Curve | Trace]) -> dict[Code, Bounds]:
+    """Each code's bounds, over the span of the curves of its size."""
+    curves = [each for each in drawables if isinstance(each, Curve) and each.points]
+    covered = [curve for curve in curves if curve.channel == "awgn" and curve.modulation in ("bpsk", "qpsk")]
+    if len(covered) < len(drawables):
+        warn("bounds are drawn only for codes that were simulated on AWGN with BPSK or QPSK")
+    known = {}
+    for code in dict.fromkeys(curve.code for curve in covered):
+        span = [
+            point.level for each in covered if (each.code.E, each.code.K) == (code.E, code.K) for point in each.points
+        ]
+        known[code] = bounds_of(
+            code, np.unique(np.linspace(min(span), max(span), _BOUND_POINTS)), timeout=_BOUND_SECONDS
+        )
+    return known

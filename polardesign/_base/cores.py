@@ -1,0 +1,33 @@
+"""How many threads to use."""
+
+import math
+import os
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+
+from polardesign._base.limits import MAX_JOBS, whole_number
+
+
+def job_count(jobs: int | None) -> int:
+    """Every core that we may run on and have the time of, unless told."""
+    if jobs is not None:
+        return whole_number(jobs, "`jobs`", 1, MAX_JOBS)
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(cores, cpu_quota())
+
+
+@cache
+def cpu_quota(root: Path = Path("/sys/fs/cgroup"), membership: Path = Path("/proc/self/cgroup")) -> int:
+    """The tightest limit, in cores, of our control group and those above it, under cgroup version 1 or 2."""
+    groups = [Path()]
+    with suppress(OSError):
+        groups += [Path(line.split(":", 2)[-1].lstrip("/")) for line in membership.read_text().splitlines()]
+    cores = MAX_JOBS
+    for group in {each for own in groups for each in (own, *own.parents)}:
+        old = root / "cpu" / group
+        for files in ([root / group / "cpu.max"], [old / "cpu.cfs_quota_us", old / "cpu.cfs_period_us"]):
+            with suppress(OSError, ValueError):  # no such file, or "max"
+                quota, period = (int(word) for file in files for word in file.read_text().split())
+                cores = min(cores, math.ceil(quota / period)) if quota > 0 and period > 0 else cores
+    return cores

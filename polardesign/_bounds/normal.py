@@ -1,0 +1,30 @@
+"""The normal approximation, which is not a bound."""
+
+import math
+
+import numpy as np
+
+from polardesign._base.limits import SNR_RANGE_DB
+
+
+def normal_approximation(length: int, size: int, ebn0_db: float) -> float:
+    """About the least BLER of an (N, K) code on the binary-input AWGN channel, after Polyanskiy, Poor and Verdú."""
+    mean = 4 * size / length * 10 ** (ebn0_db / 10)
+    z = np.linspace(-12, 12, 4801)
+    density = np.exp(-z * z / 2)
+    density /= density.sum()
+    loss = np.logaddexp(0, -(mean + math.sqrt(2 * mean) * z)) / math.log(2)  # 1 − the information density
+    equivocation = float(density @ loss)
+    dispersion = max(float(density @ (loss - equivocation) ** 2), 1e-300)
+    margin = length * (1 - equivocation) - size + math.log2(length) / 2
+    return math.erfc(margin / math.sqrt(2 * length * dispersion)) / 2
+
+
+def normal_approximation_snr(length: int, size: int, bler: float) -> float:
+    """The Eb/N0 at which the normal approximation reaches ``bler``."""
+    from scipy.optimize import brentq
+
+    low, high = SNR_RANGE_DB
+    if normal_approximation(length, size, low) <= bler:
+        return low
+    return float(brentq(lambda ebn0_db: normal_approximation(length, size, ebn0_db) - bler, low, high))

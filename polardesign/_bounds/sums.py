@@ -1,0 +1,74 @@
+"""The law of an information density summed over a block of the binary-input AWGN channel, far into its tail.
+
+With L a bit's LLR when 0 is sent, i_s = −ln((1 + e^(−sL)) / 2). Its law is tilted until the tail of interest is the
+bulk, put on a lattice, convolved by FFT, and tilted back.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from polardesign._base.types import Floats
+
+_NODES = 1000
+_DEVIATIONS = 10
+_ROUNDING = 1e-13
+LOG_TINY = -690.0
+
+
+class Letter(NamedTuple):
+    """One bit under the tilt e^(−ρ·i_s)."""
+
+    rho: float
+    scaled_llr: Floats
+    density: Floats
+    tilted: Floats
+    log_mean: float  # of the tilt: −E₀(ρ)
+
+    @property
+    def mean(self) -> float:
+        return float(self.tilted @ self.density)
+
+
+def letter_at(length: int, size: int, ebn0_db: float, tied: bool) -> Letter:
+    """The tilt, up to ρ = 1, under which the mean of i_s is the rate. s is 1/(1 + ρ) if ``tied``, and else 1."""
+    amplitude = math.sqrt(2 * size / length * 10 ** (ebn0_db / 10))
+    y = np.linspace(-12, 12 + amplitude, _NODES)
+    log_p = -((y - amplitude) ** 2) / 2
+    log_p -= np.logaddexp.reduce(log_p)
+
+    def tilted(rho: float) -> Letter:
+        llr = 2 * amplitude * y / (1 + rho * tied)
+        density = math.log(2) - np.logaddexp(0, -llr)
+        logs = log_p - rho * density
+        weights = np.exp(logs - logs.max())
+        return Letter(rho, llr, density, weights / weights.sum(), float(logs.max() + np.log(weights.sum())))
+
+    low, high = 0.0, 1.0
+    for _ in range(4 + length.bit_length() // 2):
+        middle = (low + high) / 2
+        low, high = (middle, high) if tilted(middle).mean * length > size * math.log(2) else (low, middle)
+    return tilted(low)
+
+
+def block_law(letter: Letter, length: int) -> tuple[Floats, Floats]:
+    """The values of the sum, ascending, and the logarithms of their probabilities, where the FFT resolves them."""
+    centred = letter.density - letter.mean
+    deviation = max(math.sqrt(float(letter.tilted @ centred**2)), 1e-9)
+    reach = _DEVIATIONS * deviation * math.sqrt(length) + float(np.abs(centred[letter.tilted > 1e-17]).max())
+    cells = 1 << min(19, max(11, math.ceil(math.log2(32 * reach / deviation))))
+    step = 2 * reach / cells
+    lower, fraction = np.divmod(centred / step, 1)
+    places = np.concatenate([lower, lower + 1]).astype(np.int64) % cells
+    lattice = np.bincount(places, np.concatenate([1 - fraction, fraction]) * np.tile(letter.tilted, 2), cells)
+    law = np.fft.fftshift(np.fft.irfft(np.fft.rfft(lattice) ** length, cells))
+    # Sharing a value between two cells adds a little variance, which is taken out again.
+    shrink = 1 / math.sqrt(1 + float(letter.tilted @ (fraction * (1 - fraction))) * (step / deviation) ** 2)
+    values = length * letter.mean + shrink * step * np.arange(-cells // 2, cells // 2)
+    seen = law > _ROUNDING * law.max() * math.sqrt(length)
+    return values[seen], np.log(law[seen]) + length * letter.log_mean + letter.rho * values[seen]
+
+
+def is_negligible(letter: Letter, length: int, size: int) -> bool:
+    return length * letter.log_mean + letter.rho * size * math.log(2) < LOG_TINY

@@ -1,0 +1,30 @@
+"""Additive white Gaussian noise."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from polardesign._base.types import Array, Floats, Ints
+from polardesign._channels.modulation import Modulation
+from polardesign._channels.noise import gaussian_noise, random_bits, substream
+
+
+@dataclass(frozen=True)
+class Awgn:
+    """``sigma`` is the noise's deviation on each axis."""
+
+    sigma: float
+    modulation: Modulation = Modulation()  # noqa: RUF009
+
+    def llrs(self, words: Array, key: int, frames: Ints) -> Floats:
+        """Random bits fill the last symbol. The noise takes each symbol's sign, so any word meets the zero word's fate."""
+        spare = -words.shape[1] % self.modulation.bits
+        filled = np.hstack([words, random_bits(substream(key, "filling"), frames, spare)]) if spare else words
+        symbols = self.modulation.symbols(filled)
+        noise = gaussian_noise(key, frames, symbols[0].size).reshape(symbols.shape)
+        gains = self.gains(key, frames, symbols.shape[1])
+        received = gains * symbols + np.sign(symbols) * (self.sigma * noise)
+        return self.modulation.llrs(received, gains, self.sigma)[:, : words.shape[1]]
+
+    def gains(self, key: int, frames: Ints, symbols: int) -> Floats | float:
+        return 1.0

@@ -1,0 +1,19 @@
+"""The binary erasure channel."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from polardesign._base.types import Array, Floats, Ints
+from polardesign._channels.noise import uniform_noise
+
+SURE = 1024.0
+"""As good as infinite to the exact rule, and a power of two, so that sums and ties are exact."""
+
+
+@dataclass(frozen=True)
+class Erasure:
+    p: float
+
+    def llrs(self, words: Array, key: int, frames: Ints) -> Floats:
+        return np.where(uniform_noise(key, frames, words.shape[1]) < self.p, 0, SURE - 2 * SURE * words)

@@ -1,0 +1,69 @@
+import os
+from collections.abc import Iterator
+from typing import Annotated
+
+import numpy as np
+from typer import Option
+
+from polardesign._base.errors import InputError, log
+from polardesign._base.limits import MAX_RANDOM_BITS, MAX_SEED, whole_number
+from polardesign._base.types import Array
+from polardesign._channels.noise import random_bits, stream_key
+from polardesign._cli.frame_output import FrameOptions, format_of
+from polardesign._cli.options import CodeFile, CodeOptions, Seed, count
+from polardesign._code.code import Code
+from polardesign._codec.encoder import encode
+from polardesign._formats.files import write_whole
+from polardesign._formats.frames import frame_bytes, read_frames
+
+_BITS_AT_ONCE = 1 << 20
+
+
+def command(
+    file: CodeFile = None,
+    *,
+    options: CodeOptions,
+    frames: FrameOptions,
+    random: Annotated[
+        int | None, Option("--random", metavar="COUNT", parser=count, help="Encode this many random payloads.")
+    ] = None,
+    payloads: Annotated[
+        str | None, Option("--payloads", metavar="FILE", help="Write the random payloads here.")
+    ] = None,
+    seed: Seed = 0,
+) -> None:
+    """Encode payloads, or make test vectors.
+
+    It reads K bits a line, with or without spaces, and writes E bits a line.
+
+    \b
+    Examples:
+      polardesign encode --N 8 --K 4 --random 3 --payloads sent.txt
+      polardesign encode --N 8 --K 4 --input sent.txt -o words.npy
+    """
+    if (random is None and payloads) or (random is not None and frames.input):
+        raise InputError("--random makes the payloads, and --payloads keeps them; drop --input, or drop those two")
+    if payloads and (
+        format_of(payloads) == "json"
+        or os.path.realpath(payloads) in [os.path.realpath(each) for each in (frames.output, file) if each]
+    ):
+        raise InputError(
+            "--payloads takes a .txt, .csv or .npy file of its own; name one, or use --json, which holds both"
+        )
+    path = frames.source(file) if random is None else ""
+    code = options.code(file)
+    batches = read_frames(path, code.K, "K", bits=True) if random is None else _random_payloads(code, random, seed)
+    if payloads:
+        batches = iter(kept := list(batches))
+        write_whole(payloads, frame_bytes(np.concatenate(kept), format_of(payloads)))
+    elif random is not None and frames.format != "json":
+        log.info("these are the codewords alone; --payloads FILE or --json keeps their payloads")
+    frames.emit(
+        ({"payloads": batch.astype(np.uint8), "codewords": encode(code, batch)} for batch in batches), "codewords"
+    )
+
+
+def _random_payloads(code: Code, frames: int, seed: int) -> Iterator[Array]:
+    whole_number(frames, "--random", 1, MAX_RANDOM_BITS // code.E)
+    key, step = stream_key(whole_number(seed, "--seed", 0, MAX_SEED), 0, "encode"), max(1, _BITS_AT_ONCE // code.N)
+    return (random_bits(key, np.arange(first, min(frames, first + step)), code.K) for first in range(0, frames, step))

@@ -1,0 +1,79 @@
+"""Where ``encode`` and ``decode`` read and write their frames."""
+
+import os
+import sys
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated
+
+import numpy as np
+from typer import Option
+
+from polardesign._base.errors import InputError
+from polardesign._base.limits import one_of
+from polardesign._base.types import Array
+from polardesign._cli.streams import print_bytes
+from polardesign._formats.files import STANDARD_STREAM, check_writable, write_whole
+from polardesign._formats.frames import frame_bytes
+from polardesign._formats.writing import json_bytes
+
+_ENDINGS = {".txt": "lines", ".csv": "csv", ".npy": "npy", ".json": "json"}
+
+
+@dataclass(frozen=True)
+class FrameOptions:
+    input: Annotated[
+        str | None, Option("--input", "-i", metavar="FILE", help="A frame a line, or .npy; standard input by default.")
+    ] = None
+    format: Annotated[
+        str | None,
+        Option(
+            "--format",
+            metavar="|".join(_ENDINGS.values()),
+            help="The format; by default a frame a line, or what -o's ending says.",
+        ),
+    ] = None
+    json: Annotated[bool, Option("--json", help="Short for --format json.")] = False
+    output: Annotated[str | None, Option("--output", "-o", metavar="FILE", help="Write the result here.")] = None
+
+    def __post_init__(self) -> None:
+        path = None if self.output == STANDARD_STREAM else self.output
+        chosen = one_of(self.format or ("json" if self.json else format_of(path)), "--format", _ENDINGS.values())
+        if self.json and chosen != "json":
+            raise InputError(f"--json and --format {chosen} disagree; give one of them")
+        if chosen == "npy" and path is None and sys.stdout.isatty():
+            raise InputError("npy is binary, and would garble the terminal; add -o FILE.npy")
+        if path is not None:
+            check_writable(path)
+        vars(self).update(format=chosen, output=path)
+
+    def source(self, code_file: str | None) -> str:
+        path = self.input or STANDARD_STREAM
+        if path == code_file == STANDARD_STREAM:
+            raise InputError("standard input can be read only once; give the code or --input as a file")
+        if self.output and os.path.realpath(self.output) in map(os.path.realpath, (path, code_file or path)):
+            raise InputError("-o names a file that is being read; write to another")
+        return path
+
+    def emit(self, batches: Iterable[dict[str, Array]], main: str, beside: tuple[str, ...] = ()) -> None:
+        """JSON holds every array of the batches; the other formats hold ``main``, and a line adds those ``beside``."""
+        format = str(self.format)
+        if self.output is None and format in ("lines", "csv"):
+            for batch in batches:
+                print_bytes(frame_bytes(batch[main], format, [1 * batch[name] for name in beside]))
+            return
+        parts = list(batches)
+        whole = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+        if format == "json":
+            content = json_bytes({name: array.tolist() for name, array in whole.items()})
+        else:
+            content = frame_bytes(whole[main], format, [1 * whole[name] for name in beside])
+        if self.output is None:
+            print_bytes(content)
+        else:
+            write_whole(self.output, content)
+
+
+def format_of(path: str | None) -> str:
+    return _ENDINGS.get(Path(path or "").suffix.lower(), "lines")

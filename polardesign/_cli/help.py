@@ -1,0 +1,32 @@
+"""``--help``, with the options in groups and the paper's use first."""
+
+from typing import Any
+
+from typer.core import TyperCommand
+
+# An option that is in no group belongs to its command, and is listed after the first.
+_GROUPS = {
+    "The code": "--N --K --pimax --pac --crc",
+    "Choosing the rows": "--method --sequence --beta --design-snr --erasure --alpha --shift --distance --info",
+    "Equations, other lengths and 5G": "--dynamic --systematic --E --rate-matching --transmitted --nr --rnti",
+    "Decoder": "--list --adaptive --exact --decoder --max-visits --engine",
+    "Channel": "--channel --modulation --p --esn0",
+    "Stopping and low rates": "--errors --max-frames --stop-bler --rare --precision --save",
+    "Conventions of files": "--frozen --one-based --bit-reversed --read-as",
+    "Picture": "--plot --bounds --size --xlim --ylim --xlabel --ylabel --title --label --one-axis",
+    "Running": "--timeout --seed --jobs --scheduler",
+    "Output": "--format --json --output --matrix --help",
+}
+
+
+class GroupedCommand(TyperCommand):
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        records = {max(each.opts, key=len): each.get_help_record(ctx) for each in self.get_params(ctx)}
+        first, *others = (
+            (title, [flag for flag in flags.split() if flag in records]) for title, flags in _GROUPS.items()
+        )
+        grouped = " ".join(_GROUPS.values()).split()
+        for title, flags in (first, ("This command", [flag for flag in records if flag not in grouped]), *others):
+            if flags:
+                with formatter.section(title):
+                    formatter.write_dl([records[flag] for flag in flags if records[flag]], col_max=22)

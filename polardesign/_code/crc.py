@@ -1,0 +1,86 @@
+"""A CRC: its polynomial as people write it, and the checks that it makes."""
+
+import re
+from numbers import Integral
+
+import numpy as np
+
+from polardesign._base.errors import InputError, quoted, warn
+from polardesign._base.limits import check_degree
+from polardesign._base.types import Ints
+
+Crc = str | int | None
+
+# 3GPP TS 38.212, section 5.1
+NAMED_CRCS = {
+    "crc6": 0x61,
+    "crc11": 0xE21,
+    "crc16": 0x11021,
+    "crc24a": 0x1864CFB,
+    "crc24b": 0x1800063,
+    "crc24c": 0x1B2B117,
+}
+_USUAL_DEGREES = (4, 6, 8, 11, 12, 16, 24, 32)
+
+
+def parse_crc(value: object) -> str | None:
+    """A CRC polynomial in hex with its leading term; None for no CRC.
+
+    >>> parse_crc("x^8+x^7+x^5+x^2+1"), parse_crc("crc11")
+    ('0x1A5', '0xE21')
+    """
+    text = "" if isinstance(value, Integral) else re.sub(r"\s", "", str(value)).lower()
+    if text == "none":
+        return None
+    if isinstance(value, Integral):
+        polynomial = int(value)
+        if polynomial in _USUAL_DEGREES:
+            warn(
+                f"crc={polynomial} is the polynomial {polynomial:#x}, of degree {polynomial.bit_length() - 1}; "
+                f"for {polynomial} CRC bits give a polynomial of that degree, as in crc='crc11' or crc='0x1A5'"
+            )
+    elif text.replace("-", "") in NAMED_CRCS:
+        polynomial = NAMED_CRCS[text.replace("-", "")]
+    elif re.fullmatch(r"0x[0-9a-f]+|0o[0-7]+|0b[01]+", text):
+        polynomial = int(text, 0)
+    else:
+        polynomial = _sum_of_powers(text, value)
+    if polynomial < 2:
+        raise InputError(f"`crc` {quoted(value)} has no term in x; include the leading term, as in 0x1A5")
+    check_degree("`crc`", polynomial.bit_length() - 1)
+    return f"0x{polynomial:X}"
+
+
+def _sum_of_powers(text: str, value: object) -> int:
+    polynomial = 0
+    for term in text.split("+"):
+        match = re.fullmatch(r"1|[xd](?:(?:\^|\*\*)([0-9]{1,99}))?", term)
+        if not match:
+            raise InputError(
+                f"`crc` {quoted(value)} is not a polynomial; "
+                f"write 0x1A5, x^8+x^7+x^5+x^2+1 or one of {', '.join(NAMED_CRCS)}"
+            )
+        power = 0 if term == "1" else int(match[1] or 1)
+        check_degree("`crc`", power)
+        if polynomial >> power & 1:
+            raise InputError(f"`crc` {quoted(value)} repeats the term {term}; write each term once")
+        polynomial |= 1 << power
+    return polynomial
+
+
+def crc_degree(crc: str | None) -> int:
+    return int(crc, 16).bit_length() - 1 if crc else 0
+
+
+def crc_columns(crc: str | None, payload: int, padding: int = 0) -> Ints:
+    """What each payload bit, then each CRC bit, adds to the syndrome. ``padding`` zeros stand between them."""
+    if not crc:
+        return np.zeros(payload, np.int64)
+    polynomial, degree, remainder, columns = int(crc, 16), crc_degree(crc), 1, []
+    for _ in range(degree + padding + payload):
+        columns.append(remainder)
+        remainder <<= 1
+        if remainder >> degree:
+            remainder ^= polynomial
+    del columns[degree : degree + padding]
+    return np.array(columns[::-1], np.int64)

@@ -1,0 +1,117 @@
+"""Frozen bits that are sums of earlier bits: as people write them, and as the engines read them."""
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from polardesign._algebra import gf2
+from polardesign._base.errors import InputError, quoted
+from polardesign._base.limits import MAX_EQUATION_BITS, MAX_EQUATION_TERMS, MAX_N
+from polardesign._base.types import Ints, Mask
+
+Equations = dict[int, tuple[int, ...]]
+Dynamic = str | Mapping[Any, Iterable[int]] | None
+
+_BIT = r"(?:u_?)?[0-9]{1,9}"
+_EQUATION = re.compile(rf"\s*{_BIT}\s*=\s*(?:{_BIT}\s*(?:[+^⊕]\s*{_BIT}\s*)*+)?")
+_EXAMPLE = "'19=13;35=25+28'"
+
+
+def parse_equations(value: object, *, ordered: bool = True) -> Equations:
+    """Equations from text or a mapping, ascending, without those that have no term.
+
+    Indices in another order than ours are not ``ordered``, so they cannot be held to looking back yet.
+
+    >>> parse_equations("35 = 28 + 25; 19=13")
+    {19: (13,), 35: (25, 28)}
+    """
+    if value is None or (isinstance(value, str) and value.strip().lower() == "none"):
+        return {}
+    if not isinstance(value, str | Mapping):
+        raise InputError(f"`dynamic` is {quoted(value)}; write {_EXAMPLE}, or map each frozen bit to its terms")
+    equations: Equations = {}
+    terms = 0
+    for key, given in (
+        map(_pair, filter(str.strip, re.split(r"[;,\n]", value))) if isinstance(value, str) else value.items()
+    ):
+        position = _index(int(key) if isinstance(key, str) and re.fullmatch(r"[0-9]{1,9}", key) else key)
+        if position in equations:
+            raise InputError(f"bit {position} has two equations; keep one")
+        equations[position] = _terms(position, given, ordered)
+        terms += len(equations[position])
+        check_size(0, 0, terms)
+    return {position: equations[position] for position in sorted(equations) if equations[position]}
+
+
+def _pair(text: str) -> tuple[int, list[int]]:
+    if not _EQUATION.fullmatch(text):
+        raise InputError(f"{quoted(text.strip())} is not an equation; write them as in {_EXAMPLE}")
+    position, *terms = map(int, re.findall(r"[0-9]+", text))
+    return position, terms
+
+
+def _index(value: object) -> int:
+    if isinstance(value, bool) or not isinstance(value, int | np.integer) or not 0 <= value <= MAX_N:
+        raise InputError(f"{quoted(value)} in an equation is not an index; give whole numbers below N")
+    return int(value)
+
+
+def _terms(position: int, given: Any, ordered: bool) -> tuple[int, ...]:
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        raise InputError(f"the equation of bit {position} is {quoted(given)}; give a list of earlier bits")
+    terms = sorted(given.tolist() if isinstance(given, np.ndarray) and given.dtype == np.int64 else map(_index, given))
+    if ordered and terms and not 0 <= terms[0] <= terms[-1] < position:
+        raise InputError(
+            f"the equation of bit {position} looks forward, to bit {terms[-1]}; "
+            "a frozen bit can sum only earlier bits, so solve it for its last one"
+        )
+    if len(set(terms)) < len(terms):
+        raise InputError(f"the equation of bit {position} repeats a term; write each once")
+    return tuple(terms)
+
+
+def check_size(length: int, count: int, terms: int) -> None:
+    if terms > MAX_EQUATION_TERMS:
+        raise InputError(f"the equations have over {MAX_EQUATION_TERMS} terms, the limit; use fewer, or taps")
+    if count * length > MAX_EQUATION_BITS:
+        raise InputError(
+            f"N = {length} allows {MAX_EQUATION_BITS // length} equations, not {count}; use fewer, or taps"
+        )
+
+
+def in_free_bits(equations: Equations, free: Mask) -> dict[int, Ints]:
+    """Checked against the free positions, and with the frozen bits among the terms replaced by their own sums."""
+    check_size(len(free), len(equations), 0)
+    solved: dict[int, Ints] = {}
+    total = 0
+    for position, given in equations.items():
+        if position >= len(free):
+            raise InputError(f"an equation fixes bit {position}, and N is {len(free)}; use indices below N")
+        if free[position]:
+            raise InputError(
+                f"an equation fixes bit {position}, an information bit; drop the equation, or freeze that bit"
+            )
+        terms = np.array(given, np.int64)
+        if not free[terms].all():
+            parts = [terms[free[terms]], *(solved[term] for term in given if term in solved)]
+            values, counts = np.unique(np.concatenate(parts), return_counts=True)
+            terms = values[counts % 2 == 1]
+        if len(terms):
+            solved[position] = terms
+            total += len(terms)
+            check_size(0, 0, total)
+    return solved
+
+
+def equations_of_checks(checks: Iterable[int], length: int) -> tuple[Ints, dict[int, Ints]]:
+    """The free positions and the equations of the words u that pass these checks."""
+    basis = gf2.reduced(checks)
+    sums = {pivot: row ^ 1 << pivot for pivot, row in basis.items() if row != 1 << pivot}
+    check_size(length, len(sums), sum(row.bit_count() for row in sums.values()))
+    return np.setdiff1d(np.arange(length), list(basis)), {pivot: gf2.ones_of(row) for pivot, row in sums.items()}
+
+
+def equations_text(equations: Mapping[int, Iterable[int]], separator: str = ";") -> str:
+    return separator.join(f"{position}={'+'.join(map(str, terms))}" for position, terms in equations.items())

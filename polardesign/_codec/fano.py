@@ -1,0 +1,86 @@
+"""Fano's sequential decoder (Arıkan, arXiv:1908.09594).
+
+A bit adds log₂ P(u_i | y, earlier bits) + 1 − b_i to a path's metric. The bias b_i is the sub-channel's cutoff rate,
+1 − log₂(1 + Z_i) (Moradi, arXiv:2012.04990), with Z_i taken from the frame's own LLRs, so that it follows puncturing
+and fading. A bit at which a CRC's check ends is fixed by the earlier ones, so every finished path passes.
+"""
+
+import math
+
+import numpy as np
+
+from polardesign._algebra.transform import polar_transform, polarized
+from polardesign._base.types import Array, Floats
+from polardesign._code.structure import Structure
+from polardesign._codec.plain import check_node, penalty
+from polardesign._codec.receiving import finite
+from polardesign._results.decoding import Decoded, Decoder
+
+_STEP = 2.0  # between thresholds, in bits
+_FLOOR = -200.0  # for one bit, or a certain LLR would lower the threshold for ever
+
+
+def decode_into(result: Decoded, code: Structure, llr: Array, decoder: Decoder, engine: str) -> None:
+    assert result.visits is not None and decoder.max_visits
+    llr, v, limit = finite(llr), np.zeros((len(llr), code.N), np.uint8), decoder.max_visits
+    gains = _gains(llr)
+    if engine == "fast":
+        from polardesign._kernels.fano import new_tree, search_frames
+        from polardesign._kernels.precoder import precoder_of
+
+        precoder = precoder_of(code, 32, "u")
+        search_frames(new_tree(code.m), precoder, llr, gains, _STEP, _FLOOR, decoder.exact, limit, v, result.visits)
+    else:
+        result.visits[:] = [_search(code, *frame, decoder.exact, limit) for frame in zip(llr, gains, v, strict=True)]
+    result.passed[:] = result.visits <= limit
+    np.minimum(result.visits, limit, out=result.visits)
+    words = polar_transform(code.precoded(v.T), 0).T if code.systematic else v
+    result.bits[:] = words[:, code.message_at[: code.K]]
+
+
+def _gains(llr: Floats) -> Floats:
+    """1 − b_i, from the Bhattacharyya parameters of binary symmetric channels with these LLRs."""
+    decay = np.exp(-np.abs(llr.T))
+    squares = polarized(4 * decay / (1 + decay) ** 2, lambda a, b: a + b - a * b, np.multiply)
+    return np.ascontiguousarray(np.log2(1 + np.sqrt(squares)).T)
+
+
+def _search(code: Structure, llr: Floats, gains: Floats, v: Array, exact: bool, limit: int) -> int:
+    """Fill in v, and return the forward moves."""
+    metrics, second = [0.0], [False]
+    threshold, visits = 0.0, 0
+    while (position := len(metrics) - 1) < code.N:
+        past = v * (np.arange(code.N) < position)
+        u = code.precoded(past)
+        agreement = _leaf_llr(llr, u[:position], exact) * (1 - 2.0 * u[position])
+        bit = bool(code.leading[position] and (agreement < 0) != second[-1])
+        if code.closing[position]:
+            bit = bool(np.bitwise_xor.reduce(code.checks * past) & code.checks[position])
+        loss = float(penalty(-agreement if bit else agreement, True)) / math.log(2)
+        metric = metrics[-1] + max(gains[position] - loss, _FLOOR)
+        if metric >= threshold:
+            visits += 1
+            if visits > limit:
+                break
+            if metrics[-1] < threshold + _STEP:  # a first visit
+                threshold += _STEP * math.floor((metric - threshold) / _STEP)
+            v[position], metrics, second = bit, [*metrics, metric], [*second, False]
+            continue
+        while len(metrics) > 1 and metrics[-2] >= threshold:
+            del metrics[-1], second[-1]
+            if code.leading[len(metrics) - 1] and not second[-1]:
+                second[-1] = True
+                break
+        else:
+            threshold, second[-1] = threshold - _STEP, False
+    return visits
+
+
+def _leaf_llr(llr: Array, past: Array, exact: bool) -> Array:
+    while half := len(llr) // 2:
+        a, b = llr[:half], llr[half:]
+        if len(past) < half:
+            llr = check_node(a, b, exact)
+        else:
+            llr, past = np.where(polar_transform(past[:half]), b - a, b + a), past[half:]
+    return np.asarray(llr[0])

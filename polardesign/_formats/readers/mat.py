@@ -1,0 +1,46 @@
+"""MATLAB's .mat, versions 4 to 7."""
+
+import json
+import struct
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from polardesign._base.errors import InputError, naming
+from polardesign._base.limits import MAX_MATRIX_ENTRIES
+from polardesign._formats.listing import Listing, Source
+from polardesign._formats.variables import Unreadable, listing_of
+
+_SECONDS = 60
+
+
+def read(source: Source) -> Listing | None:
+    content = source.content
+    if not (content.startswith(b"MATLAB") and content[126:128] in (b"IM", b"MI")) and not _is_version_4(content):
+        return None
+    if content.startswith(b"MATLAB 7.3"):
+        raise InputError("it is a version 7.3 .mat file; save it again with save(..., '-v7')")
+    import subprocess
+
+    child = [sys.executable, "-P", str(Path(__file__).with_name("mat_child.py")), str(MAX_MATRIX_ENTRIES)]
+    try:
+        answer = subprocess.run(child, input=content, capture_output=True, check=True, timeout=_SECONDS).stdout
+    except subprocess.SubprocessError:
+        raise InputError("it is a damaged .mat file; save it again") from None
+    variables = json.loads(answer)
+    for name, value in variables.items():
+        with naming(name):
+            variables[name] = (
+                Listing.of(np.array(value)) if isinstance(value, list) else Unreadable() if value is None else value
+            )
+    return listing_of(variables, source.read_as)
+
+
+def _is_version_4(content: bytes) -> bool:
+    """It has no mark, only a first matrix's header: type, rows, columns, whether complex, and its name's length."""
+    for order, machine in (("<", 0), (">", 1)):
+        kind, _, _, imaginary, name = struct.unpack(f"{order}5I", content[:20].ljust(20, b"\xff"))
+        if kind // 100 == 10 * machine and imaginary < 2 and 1 < name < 65 and content[19 + name : 20 + name] == b"\0":
+            return True
+    return False

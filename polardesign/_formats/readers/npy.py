@@ -1,0 +1,50 @@
+"""numpy's .npy and .npz. Sizes are checked before anything is loaded, and nothing is unpickled."""
+
+import io
+import math
+import warnings
+from dataclasses import replace
+
+import numpy as np
+
+from polardesign._base.errors import InputError, naming
+from polardesign._base.types import Array
+from polardesign._formats.files import zip_members
+from polardesign._formats.listing import Listing, Source
+from polardesign._formats.variables import listing_of
+
+MARK = b"\x93NUMPY"
+
+
+def read(source: Source) -> Listing | None:
+    if source.content.startswith(MARK):
+        return replace(Listing.of(array_of(source.content)), usually_frozen=True)
+    members = zip_members(source.content)
+    if not members or not all(content.startswith(MARK) for content in members.values()):
+        return None
+    variables = {}
+    for name, content in members.items():
+        with naming(name):
+            array = array_of(content, "biufU")
+            variables[name.removesuffix(".npy")] = (
+                "".join(array.ravel()) if array.dtype.kind == "U" else Listing.of(array)
+            )
+    listing = listing_of(variables, source.read_as)
+    return replace(listing, usually_frozen=listing.frozen is None)
+
+
+def array_of(content: bytes, kinds: str = "biuf") -> Array:
+    stream = io.BytesIO(content)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            first_version = np.lib.format.read_magic(stream) == (1, 0)
+            read_header = np.lib.format.read_array_header_1_0 if first_version else np.lib.format.read_array_header_2_0
+            shape, by_column, dtype = read_header(stream)
+            array = np.frombuffer(content, dtype, math.prod(shape), stream.tell()) if dtype.kind in kinds else None
+    except Exception:  # numpy's header parser fails in many ways
+        raise InputError("it is a damaged .npy file; save it again") from None
+    if array is None or array.size != math.prod(shape) or min(shape, default=0) < 0:
+        raise InputError("it holds objects or text, which are never unpickled; save a plain array of numbers")
+    if stream.tell() + array.nbytes < len(content):
+        raise InputError("more follows its first array; save one array to a file, or several with numpy.savez")
+    return array.reshape(shape, order="F" if by_column else "C")

@@ -1,0 +1,188 @@
+"""Named values, as JSON, scripts and MATLAB's files hold them: which is the list, and what the others say of it."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from polardesign._base.errors import InputError, log, naming, quoted, warn
+from polardesign._base.limits import MAX_E, MAX_M, MAX_N, code_length, is_code_length, whole_number
+from polardesign._code.code import VERSION_2_KEYS
+from polardesign._formats.json_text import whole_if_it_is
+from polardesign._formats.listing import Listing, is_counter, lists_every_index
+
+PRECODER_KEYS = ("pac", "crc", *VERSION_2_KEYS)
+_SETTINGS = ("n", "m", "k", "e", "one_based", "bit_reversed", *PRECODER_KEYS)
+_USUAL_NAMES = ("i", "q", "mask", "profile", "sequence", "indices", "g", "h")
+_ALIASES = {"dynamic_expressions": "dynamic"}
+
+
+class Unreadable:
+    """The value of a variable that is there, but is not numbers or text."""
+
+
+def key_of(name: str) -> str:
+    """A variable's name without its struct, its case, or the prefix that our C headers give it."""
+    key = name.rpartition(".")[2].strip().lower().removeprefix("polar_")
+    return _ALIASES.get(key, key)
+
+
+def says_frozen(name: str) -> bool | None:
+    """Whether a variable's or column's name says frozen (True) or information (False)."""
+    lowered = re.sub(r"(un|non|not)[\W_]?frozen", "info", name.lower())
+    frozen, info = "frozen" in lowered, "info" in lowered
+    return frozen if frozen != info else None
+
+
+def is_known(name: str) -> bool:
+    return key_of(name) in _SETTINGS + _USUAL_NAMES or says_frozen(key_of(name)) is not None
+
+
+def chosen_list(variables: Mapping[str, Any], matrix: str | None = None) -> str:
+    lists = {name: key_of(name) for name, value in variables.items() if isinstance(value, Listing)}
+    lists = {name: key for name, key in lists.items() if key not in _SETTINGS or (key == "m" and matrix)}
+    long = [name for name in lists if len(variables[name].numbers) != 1] or list(lists)
+    for names in (
+        [name for name in long if matrix and lists[name] == {"generator": "g", "parity-check": "h"}.get(matrix)],
+        [name for name in long if matrix and len(variables[name].rows) > 1],
+        [name for name in lists if lists[name] == "info"],
+        [name for name in long if says_frozen(lists[name]) is False],
+        [name for name in lists if lists[name] == "frozen"],
+        [name for name in long if says_frozen(lists[name])],
+        [name for name in long if lists[name] in _USUAL_NAMES[:-2] and "" not in long],
+        [
+            name
+            for name in long
+            if "" not in long and lists_every_index(variables[name].numbers) and not is_counter(variables[name].numbers)
+        ],
+        long,
+    ):
+        if len(names) == 1:
+            return names[0]
+        if names:
+            raise InputError(f"it holds several lists, {quoted(names)}; keep one, or name it info or frozen")
+    raise InputError(
+        'it holds no list of numbers; give indices such as 15,23,26-31, a mask, or {"N": 8, "info": [3, 7]}'
+    )
+
+
+def listing_of(variables: Mapping[str, Any], read_as: str | None) -> Listing:
+    """Every variable is used, checked against the others, or named as unused."""
+    rest = dict(variables)
+    name = chosen_list(rest, read_as if read_as in ("generator", "parity-check") else None)
+    listing: Listing = rest.pop(name)
+    if key_of(name) in ("g", "h") and len(listing.rows) > 1:
+        listing = replace(listing, layout="matrix")
+    length = _length(rest)
+    settings = {key: _taken(rest, key) for key in _SETTINGS[2:]}
+    size, sent, one_based, bit_reversed = (settings.pop(key) for key in _SETTINGS[2:6])
+    listing = replace(
+        listing,
+        frozen=False if key_of(name) == "profile" else says_frozen(key_of(name)),
+        N=length,
+        K=None if size is None else whole_number(size, "K", 1, MAX_N),
+        E=None if sent is None else whole_number(sent, "E", 1, MAX_E),
+        one_based=None if one_based is None else bool(one_based),
+        bit_reversed=None if bit_reversed is None else bool(bit_reversed),
+        precoder={key: _argument(key, value) for key, value in settings.items() if value is not None},
+    )
+    for other, value in list(rest.items()):
+        if (
+            isinstance(value, Listing)
+            and listing.frozen is False
+            and says_frozen(key_of(other))
+            and len(value.numbers) > 1
+        ):
+            listing = _checked_against_frozen(listing, rest.pop(other))
+        elif isinstance(value, Listing) and lists_every_index(value.numbers) and listing.order is None:
+            listing = replace(listing, order=value)
+    _report_unused(rest)
+    return listing
+
+
+def _report_unused(variables: Mapping[str, Any]) -> None:
+    """A lone number is seldom part of a code, so it gets a note; anything else gets a warning."""
+    lone = [name for name, value in variables.items() if isinstance(value, Listing) and len(value.numbers) == 1]
+    if lone:
+        log.info("did not use %s", ", ".join(map(quoted, lone)))
+    warn_of_unused([name for name in variables if name not in lone])
+
+
+def warn_of_unused(names: list[str]) -> None:
+    if names:
+        shown = ", ".join(quoted(name or "the list with no name") for name in names[:8]) + ", …" * (len(names) > 8)
+        warn(f"did not use {shown}; check that the code is whole without {'it' if len(names) == 1 else 'them'}")
+
+
+def _taken(variables: dict[str, Any], key: str) -> Any:
+    """The value under a key. Of names that differ only in case, such as k and K, the capital one counts."""
+    names = sorted(name for name in variables if key_of(name) == key)
+    if not names:
+        return None
+    spelling = names[0].rpartition(".")[2]
+    if sum(name.rpartition(".")[2] == spelling for name in names) > 1:
+        raise InputError(f"it holds {quoted(names)}, which name one thing; keep one")
+    value = variables.pop(names[0])
+    if isinstance(value, Unreadable):
+        raise InputError(f"its {quoted(names[0])} is neither numbers nor text; save it as one of them")
+    if isinstance(value, Listing):
+        return (
+            whole_if_it_is(value.numbers.item())
+            if len(value.numbers) == 1 and key != "transmitted"
+            else value.numbers.tolist() or None
+        )
+    return whole_if_it_is(value) if value != "" else None
+
+
+def _length(variables: dict[str, Any]) -> int | None:
+    """From N, or from its exponent, which people call m or n."""
+    length = _taken(variables, "n")
+    if isinstance(length, int) and 1 <= length <= MAX_M and not is_code_length(length):
+        length = 1 << length
+    for key in ("n", "m"):
+        names = [name for name in variables if key_of(name) == key and name.rpartition(".")[2].islower()]
+        exponent = _taken({name: variables[name] for name in names}, key)
+        if isinstance(exponent, int) and 1 <= exponent <= MAX_M and length in (None, 1 << exponent):
+            length = 1 << exponent
+            del variables[names[0]]
+    return None if length is None else code_length(length)
+
+
+def _argument(key: str, value: Any) -> Any:
+    if key == "pac" and isinstance(value, int):  # JSON and MATLAB have no octal, so a number there spells the taps
+        return str(value)
+    if key == "crc_mask" and isinstance(value, str) and re.fullmatch(r"0x[0-9a-fA-F]{1,16}", value):
+        return int(value, 16)
+    if key == "dynamic" and isinstance(value, list):
+        with naming("dynamic"):
+            return dict(counted_equations(value))
+    return value
+
+
+def counted_equations(numbers: list[int]) -> list[tuple[int, list[int]]]:
+    """From a flat list in which each equation is its number of bits, its terms, and then the bit that they fix."""
+    equations, place = [], 0
+    while place < len(numbers):
+        count = numbers[place]
+        if not isinstance(count, int) or not 0 < count < len(numbers) - place:
+            raise InputError(f"equation {len(equations) + 1} is cut short; give its count, its terms and its own bit")
+        equations.append((numbers[place + count], numbers[place + 1 : place + count]))
+        place += count + 1
+    if len(dict(equations)) < len(equations):
+        raise InputError("a bit has two equations; keep one")
+    return equations
+
+
+def _checked_against_frozen(info: Listing, frozen: Listing) -> Listing:
+    """Two sets or masks must be each other's complement, and two sets then tell the length and the first index."""
+    masks = [each.is_binary and len(each.numbers) > 2 for each in (info, frozen)]
+    sets = [
+        np.flatnonzero(each.numbers) if mask else each.numbers for each, mask in zip((info, frozen), masks, strict=True)
+    ]
+    for first in (0, 1):
+        both = np.sort(np.concatenate([each - first * (not mask) for each, mask in zip(sets, masks, strict=True)]))
+        if np.array_equal(both, np.arange(len(both))) and info.N in (None, len(both)):
+            return replace(info, N=code_length(len(both)), one_based=info.one_based if masks[0] else bool(first))
+    raise InputError("its information and frozen sets are not each other's complement; keep the right one")

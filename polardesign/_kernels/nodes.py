@@ -1,0 +1,29 @@
+"""The decoder's two steps and its path metric in double precision, by the min-sum rule or exactly."""
+
+import math
+
+import numpy as np
+
+from polardesign._base.types import Array
+from polardesign._kernels.jit import inlined
+
+
+@inlined
+def check_nodes(llr: Array, source: int, target: int, half: int, exact: bool) -> None:
+    for place in range(half):
+        a, b = llr[np.uint64(source + place)], llr[np.uint64(source + half + place)]
+        llr[np.uint64(target + place)] = math.copysign(min(abs(a), abs(b)), a * b)
+    for place in range(half if exact else 0):
+        a, b = llr[np.uint64(source + place)], llr[np.uint64(source + half + place)]
+        llr[np.uint64(target + place)] += _correction(a + b) - _correction(a - b)
+
+
+@inlined
+def penalty(agreement: float, exact: bool) -> float:
+    """What a bit adds to the metric, when its LLR favours it by ``agreement``."""
+    return max(-agreement, 0.0) + (_correction(agreement) if exact else 0.0)
+
+
+@inlined
+def _correction(x: float) -> float:
+    return math.log1p(math.exp(-abs(x)))

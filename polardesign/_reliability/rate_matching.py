@@ -1,0 +1,110 @@
+"""Rate matching: which positions are sent, and which rows that ruins."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from polardesign._algebra.transform import any_above, coset_distances
+from polardesign._base.types import Floats, Ints, Mask
+
+RULES = ("5g", "puncture", "shorten")
+# 3GPP TS 38.212, Table 5.4.1.1-1
+_SUB_BLOCKS = np.array(
+    [
+        "0",
+        "1",
+        "2",
+        "4",
+        "3",
+        "5",
+        "6",
+        "7",
+        "8",
+        "16",
+        "9",
+        "17",
+        "10",
+        "18",
+        "11",
+        "19",
+        "12",
+        "20",
+        "13",
+        "21",
+        "14",
+        "22",
+        "15",
+        "23",
+        "24",
+        "25",
+        "26",
+        "28",
+        "27",
+        "29",
+        "30",
+        "31",
+    ],
+    np.int64,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Pattern:
+    """``strengths`` counts each position's copies, and is infinite where shortened. ``ruined`` rows must be frozen."""
+
+    kind: str
+    sent: Ints
+    strengths: Floats
+    ruined: Mask
+
+
+@dataclass(frozen=True)
+class Sending:
+    """E bits chosen by one of ``RULES``, or the positions outright."""
+
+    E: int
+    rule: str = "5g"
+    transmitted: tuple[int, ...] | None = None
+
+    def pattern(self, length: int, size: int) -> Pattern:
+        """For a mother code with ``size`` payload and CRC bits."""
+        return _pattern(self, length, self.rule == "5g" and 16 * size <= 7 * self.E)
+
+
+@lru_cache(maxsize=16)
+def _pattern(sending: Sending, length: int, low_rate: bool) -> Pattern:
+    if sending.transmitted is not None:
+        return pattern_of(np.array(sending.transmitted), length)
+    order = sub_block_order(length) if sending.rule == "5g" else np.arange(length)
+    if length <= sending.E:
+        return pattern_of(np.resize(order, sending.E), length)
+    if not low_rate and sending.rule != "puncture":
+        return pattern_of(order[: sending.E], length)
+    pattern = pattern_of(order[length - sending.E :], length)
+    if low_rate:  # TS 38.212, section 5.4.1.1
+        pattern.ruined[order[: length - sending.E]] = True
+        pattern.ruined[: frozen_prefix(length, sending.E)] = True
+    return pattern
+
+
+def frozen_prefix(length: int, sent: int) -> int:
+    """How many first rows 5G freezes when it punctures."""
+    return math.ceil(3 * length / 4 - sent / 2 if 4 * sent >= 3 * length else 9 * length / 16 - sent / 4)
+
+
+def sub_block_order(length: int) -> Ints:
+    """5G's sub-block interleaver, which needs 32 positions; shorter codes keep their order."""
+    positions = np.arange(length)
+    return positions if length < len(_SUB_BLOCKS) else positions.reshape(len(_SUB_BLOCKS), -1)[_SUB_BLOCKS].ravel()
+
+
+def pattern_of(sent: Ints, length: int) -> Pattern:
+    """Shorten the omitted positions that freezing their own rows makes 0, and puncture the others."""
+    copies = np.bincount(sent, minlength=length)
+    shortened = ~any_above(copies > 0)
+    strengths = np.where(shortened, np.inf, copies)
+    kinds = {"puncturing": (strengths == 0).any(), "shortening": shortened.any(), "repetition": copies.max() > 1}
+    kind = " and ".join(name for name, used in kinds.items() if used) or "none"
+    return Pattern(kind, sent, strengths, shortened | (coset_distances(strengths) == 0))

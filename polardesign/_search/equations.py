@@ -1,0 +1,66 @@
+"""Equations for a profile: random ones, and then the last few chosen to exclude the light words.
+
+Free those few bits, and list the light words of that larger code. An equation excludes the words that break it, so the
+best one makes the cheapest vector of survivors: a light word in a coset, which information sets find. Excluding
+listed words is the idea of You, Wu, Liu, Deng and Zhang, Deterministic Polar Subcode Design via Exact Low-Weight
+Spectrum Characterization.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import log_ndtr
+
+from polardesign._base.types import Array, Ints
+from polardesign._code.code import Code
+from polardesign._search.moulds import checking_rows
+from polardesign._spectrum.light_words import lightest_sum
+from polardesign._spectrum.word_lists import light_words
+
+_DENSE_EQUATIONS, _WINDOW = 64, 32
+_CHOSEN = 3
+_SWEEPS = 2
+_MOST_WORDS = 3000 << _CHOSEN
+
+
+def with_random_equations(code: Code, random: np.random.Generator, kept: dict[int, Ints] | None = None) -> Code:
+    """The early ones reach back only a little way, which keeps a long code small and quick to decode."""
+    info, rows = np.array(code.info), np.flatnonzero(checking_rows(code))
+    equations = {}
+    for left, row in zip(range(len(rows), 0, -1), rows.tolist(), strict=True):
+        earlier = info[info < row][-(code.N if left <= _DENSE_EQUATIONS else _WINDOW) :]
+        equations[row] = earlier[random.random(len(earlier)) < 0.5]
+    return replace(code, pac=None, dynamic=equations | (kept or {}))  # type: ignore[arg-type]
+
+
+def polished(code: Code, sigma: float, steps: int, random: np.random.Generator) -> tuple[Code, dict[int, int], int]:
+    """The code with better equations, its exact counts, and the weight that they go up to."""
+    structure, rows = code.structure, np.flatnonzero(checking_rows(code))[-_CHOSEN:]
+    larger = replace(
+        structure,
+        free=structure.free | np.isin(np.arange(code.N), rows),
+        K=code.K + len(rows),
+        message_at=np.concatenate([rows, structure.message_at]),
+        message_checks=np.concatenate([0 * rows, structure.message_checks]),
+        equations={row: terms for row, terms in structure.equations.items() if row not in rows},
+    )
+    # A word that starts at a freed row breaks any equation there.
+    u, weights, up_to = light_words(larger, structure.leading, steps, _MOST_WORDS)
+    costs = np.exp(log_ndtr(-np.sqrt(weights) / sigma) - log_ndtr(-np.sqrt(weights.min(initial=code.E)) / sigma))
+    equations = dict(structure.equations)
+
+    def breaks(row: int, terms: Ints | None) -> Array:
+        return np.asarray(u[:, row] ^ np.bitwise_xor.reduce(u[:, [] if terms is None else terms], axis=1))
+
+    broken = {row: breaks(row, equations.get(row)) for row in rows.tolist()}
+    for row in rows.tolist() * _SWEEPS:
+        alive = ~np.any([each for other, each in broken.items() if other != row] or [0 * costs], axis=0)
+        earlier = np.flatnonzero(code.mask[:row])
+        if costs[alive] @ (1 - broken[row][alive]) > 0:
+            rounds = 1 + steps // (len(earlier) ** 2 * (2 + np.count_nonzero(alive) // 64) // 2 + 2000)
+            chosen = lightest_sum(u[alive][:, earlier].T, 1 - u[alive, row], costs[alive], rounds, random)
+            if costs[alive] @ (trial := breaks(row, earlier[chosen > 0]))[alive] > costs[alive] @ broken[row][alive]:
+                equations[row], broken[row] = earlier[chosen > 0], trial
+    survivors = weights[~np.any(list(broken.values()) or [0 * costs], axis=0)]
+    counts = dict(zip(*(each.tolist() for each in np.unique(survivors, return_counts=True)), strict=True))
+    return replace(code, dynamic=equations), counts, up_to  # type: ignore[arg-type]

@@ -1,0 +1,124 @@
+"""Workers on a dask.distributed cluster. dask runs a lost worker's tasks again, and they give the same result."""
+
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError, Future
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from polardesign._base.errors import InputError, PolarDesignError, log, quoted
+from polardesign._base.fingerprint import fingerprint
+from polardesign._simulation.workers import Workers, open_threads
+
+Result = TypeVar("Result")
+Call = tuple[str, Callable[..., Any], tuple[object, ...]]
+
+_CONNECT_SECONDS = 10
+_RECOUNT_SECONDS = 2.0
+_SECONDS_A_THREAD = 0.008  # a task costs the client and the scheduler a few milliseconds
+
+
+class _Cluster(Workers):
+    """Tasks go out and results come back in batches, since each trip to the scheduler is slow."""
+
+    def __init__(self, client: Any) -> None:
+        super().__init__(client, -1)
+        self._counted_at = -_RECOUNT_SECONDS
+        self._unsent: dict[Future[Any], Call] = {}
+        self._sent: dict[Future[Any], Any] = {}
+
+    def count(self) -> int:
+        if time.monotonic() > self._counted_at + _RECOUNT_SECONDS:
+            with _cluster_failures():
+                threads = sum(self._executor.nthreads().values())
+            if threads == 0 and self._count != 0:
+                log.info("waiting for a worker; start one with dask worker %s", self._executor.scheduler.address)
+            self._count, self._counted_at = threads, time.monotonic()
+        return max(1, self._count)
+
+    def backlog(self) -> int:
+        return 3 * self.count()
+
+    def task_seconds(self) -> tuple[float, float]:
+        shortest = max(0.03, _SECONDS_A_THREAD * self.count())
+        return shortest, max(0.5, 2 * shortest)
+
+    def submit(self, function: Callable[..., Result], *arguments: object) -> Future[Result]:
+        future: Future[Result] = Future()
+        self._unsent[future] = fingerprint(), function, arguments
+        return future
+
+    def result(self, future: Future[Result], while_waiting: Callable[[], None] = lambda: None) -> Result:
+        while not future.done():
+            self.count()
+            with _cluster_failures():
+                self._exchange()
+            if not future.done():
+                while_waiting()
+                time.sleep(min(0.05, self.task_seconds()[0] / 10))
+        return future.result()
+
+    def _exchange(self) -> None:
+        calls = {future: _Task(call) for future, call in self._unsent.items() if not future.cancelled()}
+        # dask forgets a task, or cancels it, once nothing refers to it.
+        self._unsent, self._sent = {}, {future: task for future, task in self._sent.items() if not future.cancelled()}
+        if calls:
+            self._sent.update(
+                zip(calls, self._executor.map(_run_checked, list(calls.values()), pure=False), strict=True)
+            )
+        done = [future for future, task in self._sent.items() if task.done()]
+        for future, value in zip(done, self._executor.gather([self._sent.pop(each) for each in done]), strict=True):
+            future.set_result(value)
+
+
+class _Task:
+    """Opaque, or dask would search the arguments for tasks of its own."""
+
+    def __init__(self, call: Call) -> None:
+        self.call = call
+
+
+def _run_checked(task: _Task) -> Any:
+    expected, function, arguments = task.call
+    if fingerprint() != expected:
+        raise PolarDesignError(
+            f"a worker runs polardesign {fingerprint()} and this is {expected}, so its counts could differ; "
+            "install the same version on every machine, and restart the workers"
+        )
+    return function(*arguments)
+
+
+@contextmanager
+def _cluster_failures() -> Iterator[None]:
+    try:
+        yield
+    except PolarDesignError:
+        raise
+    except (Exception, CancelledError) as error:
+        raise PolarDesignError(
+            f"the cluster failed ({type(error).__name__}: {str(error)[:100]}); "
+            "check that the scheduler is up and that every worker has this version of polardesign"
+        ) from error
+
+
+@contextmanager
+def open_workers(jobs: int | None, scheduler: str | None) -> Iterator[Workers]:
+    """The cluster at that address or, without one, threads here."""
+    if scheduler is None:
+        with open_threads(jobs) as threads:
+            yield threads
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("`scheduler` needs dask; install it from the checkout with pip install '.[cluster]'") from None
+    try:
+        client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, RuntimeError):
+        raise InputError(
+            f"no dask scheduler answers at {quoted(scheduler)}; start one with dask scheduler, and give its address"
+        ) from None
+    try:
+        yield _Cluster(client)
+    finally:
+        client.close()

@@ -1,0 +1,51 @@
+"""What the repeats share: where their ladder starts, and the light words."""
+
+import math
+
+import numpy as np
+
+from polardesign._base.limits import SNR_RANGE_DB
+from polardesign._bounds.normal import normal_approximation_snr
+from polardesign._channels.awgn import Awgn
+from polardesign._channels.noise import stream_key
+from polardesign._code.code import Code
+from polardesign._results.decoding import Decoder
+from polardesign._simulation.engines import Trial, run_frames
+from polardesign._simulation.rare.frames import FrameSpace
+from polardesign._simulation.rare.population import Plan
+from polardesign._spectrum.word_lists import known_light_words
+
+_PILOT_ERRORS = 16
+
+
+def make_plans(code: Code, decoder: Decoder, seed: int, lowest_db: float, purpose: str = "rare") -> tuple[Plan, ...]:
+    plans = []
+    for number, block in enumerate(code.blocks):
+        start = _start(FrameSpace(block, decoder, code.rate), seed, lowest_db)
+        plans.append(Plan(block, decoder, code.rate, f"{purpose} {number}", seed, *start, known_light_words(block)))
+    return tuple(plans)
+
+
+def _start(space: FrameSpace, seed: int, lowest_db: float) -> tuple[float, float]:
+    """An Eb/N0 at which a fresh failing frame costs about what decorrelating an old one does, and the rate there."""
+    code = space.code
+    wanted = min(0.02, 1.5e-3 * max(1, code.N / 256))
+    ebn0_db = min(lowest_db, round(normal_approximation_snr(code.E, code.K, 0.03), 2))
+    rate = _rough_rate(space, seed, ebn0_db, wanted)
+    while rate < wanted / 4 and ebn0_db > SNR_RANGE_DB[0]:
+        ebn0_db -= space.unit_db(ebn0_db) / 2
+        rate = _rough_rate(space, seed, ebn0_db, wanted)
+    while rate > 1.5 * wanted and ebn0_db < lowest_db:
+        units = float(np.clip(math.log(rate / wanted) / 3, 0.15, 1))  # the logarithm falls by under 3 a unit here
+        ebn0_db = min(lowest_db, round(ebn0_db + units * min(2, space.unit_db(ebn0_db)), 4))
+        rate = _rough_rate(space, seed, ebn0_db, wanted)
+    return ebn0_db, rate
+
+
+def _rough_rate(space: FrameSpace, seed: int, ebn0_db: float, wanted: float) -> float:
+    trial = Trial(space.code, space.decoder, Awgn(space.sigma(ebn0_db)), "fast", stream_key(seed, ebn0_db, "pilot"))
+    frames = errors = 0
+    while errors < _PILOT_ERRORS and frames < 4 * _PILOT_ERRORS / wanted:
+        more = max(2 * _PILOT_ERRORS, frames // 2)
+        frames, errors = frames + more, errors + len(run_frames(trial, frames, frames + more).frames)
+    return max(errors, 0.5) / frames

@@ -1,0 +1,127 @@
+"""One independent repeat: sequential Monte Carlo on the frames that fail (compare Bravyi and Vargo, arXiv:1308.6270).
+
+Collect failing frames where they are common. Then climb a fine ladder of Eb/N0: at each rung the mean weight is the
+ratio of two error rates, and every frame takes one step of a walk that keeps it failing. The ladder does not depend
+on the points asked for, so neither does a point's reading.
+"""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from polardesign._base.types import Array, Floats
+from polardesign._channels.awgn import Awgn
+from polardesign._channels.noise import stream_key
+from polardesign._code.code import Code
+from polardesign._results.decoding import Decoder
+from polardesign._simulation.engines import Trial, run_frames
+from polardesign._simulation.rare.floor import ListedWords
+from polardesign._simulation.rare.frames import FrameSpace
+
+_POPULATION = 128
+_RUNGS_A_UNIT = 24
+_KEPT_MOVES = 0.25
+_RESAMPLE_BELOW = 0.8
+_FEWEST_FAMILIES = 1.5
+_MOST_COORDINATES = 1 << 22
+_NEGLIGIBLE_LOG = -690.0
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """What the repeats for one block share. ``start_rate`` is only a guess, for sizing their first batch."""
+
+    code: Code
+    decoder: Decoder
+    rate: float
+    purpose: str
+    seed: int
+    start_db: float
+    start_rate: float
+    words: Array
+
+
+class Reading(NamedTuple):
+    """One repeat's error rate by cause. It has ``collapsed`` if nearly all its frames descend from one."""
+
+    causes: Counter[int]
+    collapsed: bool
+
+
+def run_repeat(plans: tuple[Plan, ...], effort: int, number: int, targets: tuple[float, ...]) -> list[Reading]:
+    """A reading at each of the ascending ``targets``. Blocks fail independently."""
+    readings = [Reading(Counter(), False) for _ in targets]
+    for plan in plans:
+        population = _Population(plan, effort, number)
+        for place, (causes, collapsed) in enumerate(map(population.reading_at, targets)):
+            survived = 1 - sum(readings[place].causes.values())
+            readings[place].causes.update({cause: rate * survived for cause, rate in causes.items()})
+            readings[place] = Reading(readings[place].causes, collapsed or readings[place].collapsed)
+    return readings
+
+
+class _Population:
+    def __init__(self, plan: Plan, effort: int, number: int) -> None:
+        self.space, self.ebn0_db = FrameSpace(plan.code, plan.decoder, plan.rate), plan.start_db
+        self.listed = ListedWords(self.space, plan.words)
+        self.key = stream_key(plan.seed, plan.start_db, f"{plan.purpose} {effort} {number}")
+        self.random = np.random.default_rng(self.key)
+        size = min(_POPULATION << effort, _MOST_COORDINATES // len(self.space.used))
+        self.rungs_a_unit = (_RUNGS_A_UNIT << effort) * (_POPULATION << effort) / size
+        self.x, self.log_rate = self._first_frames(plan, size)
+        self.weights, self.family = np.full(size, 1 / size), np.arange(size)
+        self.step = 0.5
+
+    def _first_frames(self, plan: Plan, size: int) -> tuple[Array, float]:
+        trial = Trial(plan.code, plan.decoder, Awgn(self.space.sigma(plan.start_db)), "fast", self.key)
+        failed, done = np.zeros(0, np.int64), 0
+        while len(failed) <= size:
+            more = int((size - len(failed)) / 2 / plan.start_rate + 4 / plan.start_rate)
+            failed, done = np.append(failed, run_frames(trial, done, done + more).frames), done + more
+        # Up to just before one more failure, the ratio is unbiased.
+        return self.space.frames_of_stream(self.key, failed[:size], plan.start_db), float(np.log(size / failed[size]))
+
+    def reading_at(self, target_db: float) -> Reading:
+        while (rung := self.ebn0_db + self.space.unit_db(self.ebn0_db) / self.rungs_a_unit) <= target_db:
+            if self.log_rate < _NEGLIGIBLE_LOG:
+                break
+            self.x, self.weights, self.log_rate = self._carried(rung)
+            self.ebn0_db = rung
+            if 1 / np.square(self.weights).sum() < _RESAMPLE_BELOW * len(self.x):
+                self._resample()
+            self._move()
+        x, weights, log_rate = self._carried(target_db)
+        random = np.random.default_rng(stream_key(self.key, target_db))
+        sampled, chances = self.listed.sample(target_db, len(x), random)
+        failing, unlisted = self.space.fails(sampled, random), self.listed.winners(x) == 0
+        rates = np.concatenate([np.exp(log_rate) * weights[unlisted], chances[failing]])
+        causes = np.bincount(self.space.causes(np.vstack([x[unlisted], sampled[failing]]), random), rates)
+        families = 1 / np.square(np.bincount(self.family, weights)).sum()
+        collapsed = families < _FEWEST_FAMILIES and np.exp(log_rate) * weights[unlisted].sum() > rates.sum() / 10
+        return Reading(Counter({cause: rate for cause, rate in enumerate(causes.tolist()) if rate}), bool(collapsed))
+
+    def _carried(self, ebn0_db: float) -> tuple[Array, Floats, float]:
+        """The frames, their weights and the logarithm of the error rate, at another Eb/N0."""
+        logs = self.space.log_weights(self.x, self.ebn0_db, ebn0_db)
+        weights = self.weights * np.exp(logs - logs.max())
+        log_rate = self.log_rate + float(logs.max() + np.log(weights.sum()))
+        return self.x * np.float32(self.space.scaling(self.ebn0_db, ebn0_db)), weights / weights.sum(), log_rate
+
+    def _resample(self) -> None:
+        size = len(self.x)
+        chosen = np.searchsorted(np.cumsum(self.weights), (np.arange(size) + self.random.random()) / size)
+        chosen = np.minimum(chosen, size - 1)
+        self.x, self.family, self.weights = self.x[chosen], self.family[chosen], np.full(size, 1 / size)
+
+    def _move(self) -> None:
+        """The noise z becomes √(1 − s²)·z + s·ξ, which keeps its law, if the frame then still fails."""
+        kept = np.float32(np.sqrt(1 - self.step**2))
+        moved = self.random.standard_normal(self.x.shape, np.float32)
+        moved *= np.float32(self.step)
+        moved += kept * self.x
+        moved += self.space.gains * np.float32((1 - kept) / self.space.sigma(self.ebn0_db))
+        failing = self.space.fails(moved, self.random)
+        self.x[failing] = moved[failing]
+        self.step = min(1.0, self.step * float(np.exp((failing.mean() - _KEPT_MOVES) / 2)))
