@@ -93,12 +93,8 @@ def winner_notes(search: Json) -> list[str]:
         where = f"No floor begins by {floor['looked_to_db']:g} dB, where the BLER is ~{floor['bler']:.0e}"
     elif floor:
         where = f"Its floor begins {'by' if floor['at_or_below'] else 'near'} {floor['ebn0_db']:g} dB and a BLER of ~{floor['bler']:.0e}, where weight {floor['weight']} makes most errors"
-    doubt = ["An estimate is UNRELIABLE, for lack of time."] * any(
-        each.get("reliable") is False for each in [best, *search["baselines"]]
-    )
     return [
-        f"The {'winner' if search['improved'] else 'candidate'} has d_min {_distance(best)}{count}. {where}. ~ marks an estimate.",
-        *doubt,
+        f"The {'winner' if search['improved'] else 'candidate'} has d_min {_distance(best)}{count}. {where}. ~ marks an estimate."
     ]
 
 

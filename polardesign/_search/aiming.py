@@ -55,7 +55,7 @@ def cheapest_track(bench: Bench, codes: list[Code], ebn0_db: float, until: float
         rate = min(map(rare.rate, rare.measured), default=rate)
         if rate < _LIKELY_GAIN * _ESTIMATED_BELOW * max(1, length / 256) ** 2:
             return RareTrack(bench, [ebn0_db], "search")
-    units = min(2.0, max(0.0, 0.27 * math.log(3e-3 * _LIKELY_GAIN / rate)))
+    units = min(1.35, max(0.0, 0.3 * math.log(3e-3 * _LIKELY_GAIN / rate)))
     tilt_db = round(units * FrameSpace(codes[0], Decoder(), codes[0].rate).unit_db(ebn0_db), 3)
     return Track(bench, ebn0_db, "search", ranking=True, tilt_db=min(tilt_db, 3))
 

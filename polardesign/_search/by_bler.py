@@ -1,5 +1,8 @@
 """Search for the least block error rate: propose by the model, screen by exact counts, race on common noise."""
 
+from collections.abc import Sequence
+from itertools import zip_longest
+from polardesign._search.equations import reach_of
 import math
 from dataclasses import replace
 
@@ -20,11 +23,12 @@ from polardesign._search.track import Track
 _GENERATION = 10
 _PRECODERS_TRIED = 8
 _POLISH_STEPS, _FINAL_POLISH_STEPS = 2_000_000, 12_000_000
-_PRIOR_ERRORS = 24  # the model's word on a code weighs as much as this many simulated errors
-_HEATS = (0.125, 1, 4, 12, 36, 80, 200)  # errors that the leader is expected to make by each heat's end
+_PRIOR_ERRORS = 24, 100  # how many simulated errors the model's word is worth: on lost paths, and on wrong words
+_HEATS = (0.25, 4, 12, 36, 80, 200)  # errors that the leader is expected to make by each heat's end
 _LEAST_TOLL, _MOST_TOLL = 0.01, 2.0
 _PATIENCE = 40  # generations in which no new profile has led
 _FINALISTS = 8
+_HOPELESS = 2.5  # in ln(rate), above the best
 _MOST_FINAL_ERRORS = 20_000
 
 Shape = tuple[int, tuple[int, ...] | None]
@@ -38,7 +42,7 @@ class BlerSearch:
         self._effects: dict[Shape, Floats] = {}
         self.prior = self.model = Model.prior(track.bench.list_size)
         self.features: dict[Code, Features] = {}
-        self.predicted: dict[Code, float] = {}
+        self.predicted: dict[Code, list[float]] = {}
         for each in screen(known, 1.0, 0, 0):
             self._admit(each.code, self._features(each))
 
@@ -57,9 +61,7 @@ class BlerSearch:
             or not (designed := self.space.profiles(self.track.ebn0_db))
         ):
             return
-        costs = self.model.log_rate(
-            stacked([self._estimator(code).features(code.mask[None], code.crc_bits) for code in designed])
-        )
+        costs = [*map(self._cost, designed)]
         ranked = [designed[place] for place in np.argsort(costs)]
         # Each CRC length and each pattern sends its best, so that a model that is wrong about one kind finds out.
         kinds = [
@@ -68,6 +70,7 @@ class BlerSearch:
         subcodes = [
             self.space.ebch_subcode(each, self.random) for each in self.space.ebch_distances() for _ in range(2)
         ]
+        subcodes = [code for code in subcodes if self._cost(code) < min(costs) + _HOPELESS]
         self._enter(list(dict.fromkeys([*ranked[:_GENERATION], *kinds[0], *kinds[1], *subcodes])), until)
 
     def explore(self, until: float) -> None:
@@ -81,7 +84,7 @@ class BlerSearch:
             starts = [standings[min(len(standings), int(self.random.geometric(0.2))) - 1] for _ in range(_GENERATION)]
             moved = [self._moved(code, boldness, until) for code in starts]
             new_profiles = {code.info for code in moved} - {code.info for code in standings}
-            entered = self._enter(moved, until)
+            entered = self._enter(moved, until, starts)
             if 2 * len(new_profiles) >= _GENERATION:
                 boldness = max(_LEAST_TOLL, boldness / 1.5)
             else:
@@ -109,25 +112,30 @@ class BlerSearch:
 
     def _estimator(self, code: Code) -> Estimator:
         if _shape(code) not in self._estimators:
-            excluded = code.K * self.space.equations
+            excluded = code.K // 4 * self.space.equations
             settings = code.rate, self.track.ebn0_db, self._heaviest, pattern_in(code), self.space.mixes(code), excluded
             self._estimators[_shape(code)] = Estimator(code.m, *settings)
         return self._estimators[_shape(code)]
+
+    def _cost(self, code: Code) -> float:
+        return float(self.model.log_rate(self._estimator(code).features(code.mask[None], code.crc_bits))[0])
 
     def _moved(self, code: Code, boldness: float, until: float) -> Code:
         if self.space.profile is not None:
             return code
         if code.design.get("method") == "ebch" and self.random.random() < 0.8:
-            return self.space.ebch_subcode(code.design["distance"], self.random)
+            return self.space.ebch_subcode(code.design["distance"], self.random, code)
         model = self.model.jittered(self.features[code], self.random)
-        toll = self._effects.get(_shape(code), 0) + self.random.normal(0, boldness, code.N)
+        toll = self._effects.get(_shape(code), 0) * self.predicted[code][0] / sum(
+            self.predicted[code]
+        ) + self.random.normal(0, boldness, code.N)
         mask = descend(code, self._estimator(code), model, toll, lambda: self.budget.spent(until))
         moved = self.space.remade(code, mask, code.pac, code.crc)
         return replace(moved, design={"method": "optimize"}) if moved.design.get("method") == "ebch" else moved
 
-    def _enter(self, profiles: list[Code], until: float) -> bool:
+    def _enter(self, profiles: list[Code], until: float, parents: Sequence[Code] = ()) -> bool:
         """Give each profile the best of a few precoders, and race them. Return whether any code was new."""
-        choices = [options for profile in profiles if (options := self._options(profile))]
+        choices = [options for pair in zip_longest(profiles, parents) if (options := self._options(*pair))]
         field = []
         for code, features in self._screened(
             choices[: self.budget.candidates_left(len(choices))], _POLISH_STEPS, until
@@ -139,13 +147,14 @@ class BlerSearch:
         self._race(field, until)
         return bool(field)
 
-    def _options(self, profile: Code) -> list[Code]:
+    def _options(self, profile: Code, parent: Code | None) -> list[Code]:
         space = self.space
         if profile.design.get("method") == "ebch":
             return [profile]
         free = (space.pac == FREE and space.mixes(profile)) or (space.crc == FREE and profile.crc)
+        reach = reach_of(parent) if parent and space.equations and self.random.random() < 0.6 else None
         drawn = [
-            space.with_new_precoder(profile, self.random)
+            space.with_new_precoder(profile, self.random, reach=reach)
             for _ in range(1 if space.equations or not free else _PRECODERS_TRIED)
         ]
         own = [profile] if profile.pac and space.allows(profile) and not space.equations else []
@@ -178,43 +187,47 @@ class BlerSearch:
 
     def _admit(self, code: Code, features: Features) -> None:
         self.features[code] = features
-        self.predicted[code] = float(self.model.rate(features)[0]) * self._effect(code)
+        self.predicted[code] = self._with_effects(code, self.model.rates(features)[0])
 
-    def _effect(self, code: Code) -> float:
-        return math.exp(self._effects[_shape(code)] @ code.mask) if _shape(code) in self._effects else 1.0
+    def _with_effects(self, code: Code, rates: Floats) -> list[float]:
+        effect = self._effects[_shape(code)] @ code.mask if _shape(code) in self._effects else 0.0
+        return [float(rates[0]) * math.exp(effect), float(rates[1])]
 
     def _race(self, field: list[Code], until: float) -> None:
         for heat, errors in enumerate(_HEATS[: len(_HEATS) - (not self.budget.limits_simulation)]):
             if not field or not self.track.advance(field, errors, self.rate(self.standings()[0]), until):
                 break
             self._refit()
-            leader = self.rate(self.standings()[0], 0.5)
+            leader = self.rate(self.standings()[0])
             field = sorted((code for code in field if self.rate(code, -1.0) < leader), key=self.rate)
-            field = field[: max(3, 8 * _GENERATION >> heat)]
+            field = field[: max(2, 4 * _GENERATION >> heat)]
 
     def _refit(self) -> None:
         if not (measured := self.track.measured):
             return
         scores = [*map(self.track.score, measured)]
         self.model = self.prior.fitted(stacked([self.features[code] for code in measured]), np.array(scores))
-        rates = dict(zip(self.features, self.model.rate(stacked(list(self.features.values()))).tolist(), strict=True))
-        for shape in dict.fromkeys(map(_shape, measured)):
+        rates = dict(zip(self.features, self.model.rates(stacked(list(self.features.values()))), strict=True))
+        best = min(rates[code].sum() for code in measured)
+        near = [(code, score) for code, score in zip(measured, scores, strict=True) if rates[code].sum() < 3 * best]
+        for shape in dict.fromkeys(_shape(code) for code, _ in near):
             own = [
-                (code.mask, score.errors, score.frames * rates[code])
-                for code, score in zip(measured, scores, strict=True)
+                (code.mask, score.lost_paths.errors, score.lost_paths.frames * rates[code][0])
+                for code, score in near
                 if _shape(code) == shape
             ]
             self._effects[shape] = row_effects(*map(np.array, zip(*own, strict=True)))
-        self.predicted = {code: rate * self._effect(code) for code, rate in rates.items()}
+        self.predicted = {code: self._with_effects(code, rate) for code, rate in rates.items()}
 
     def rate(self, code: Code, deviations: float = 0.0) -> float:
-        """The error rate that the model and the code's own count suggest together."""
-        score = self.track.score(code)
-        errors = _PRIOR_ERRORS + score.errors
-        # A count far above the prediction shows the model wrong about this code.
-        least = (score.errors - 2 * math.sqrt(score.errors)) / max(1, score.frames)
-        rate = max(errors / (_PRIOR_ERRORS / self.predicted[code] + score.frames), least)
-        return rate * math.exp(deviations / math.sqrt(errors))
+        """The error rate that the model and the code's own counts suggest together."""
+        rate = variance = 0.0
+        for count, predicted, prior in zip(self.track.score(code), self.predicted[code], _PRIOR_ERRORS, strict=True):
+            # A count far above the prediction shows the model wrong about this code.
+            least = (count.errors - 2 * math.sqrt(count.errors)) / max(1, count.frames)
+            part = max((prior + count.errors) / (prior / predicted + count.frames), least)
+            rate, variance = rate + part, variance + part * part / (prior + count.errors)
+        return rate * math.exp(deviations * math.sqrt(variance) / rate)
 
 
 def _shape(code: Code) -> Shape:

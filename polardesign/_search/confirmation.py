@@ -14,7 +14,7 @@ from polardesign._simulation.rare.estimating import blank_estimate, refine
 from polardesign._simulation.rare.planning import make_plans
 from polardesign._spectrum.threads import OutOfTime
 
-_ERRORS = 2000
+_ERRORS, _ROUGH_ERRORS = 2000, 30
 _ERRORS_WITHOUT_LIMIT = 300
 
 
@@ -24,9 +24,8 @@ def confirm(
     """The code to return, and the evidence. To win, an interval must lie wholly below each rival's."""
     points = _measured(list(dict.fromkeys([winner, *space.baselines])), bench, ebn0_db, guess)
     rivals, own = [code for code in space.baselines if space.allows(code)], points[winner]
-    trusted = all(getattr(points[code], "reliable", True) for code in (winner, *rivals))
-    improved = trusted and all(own.ci95[1] < points[code].ci95[0] for code in rivals)
-    chosen = winner if improved else min(rivals, key=lambda code: points[code].bler or points[code].ci95[1])
+    improved = all(own.ci95[1] < points[code].ci95[0] for code in rivals)
+    chosen = winner if improved else min(rivals, key=lambda code: points[code].ci95[1])
     return chosen, {
         "improved": improved,
         "winner": entry(winner) | _measurement(own),
@@ -38,26 +37,28 @@ def confirm(
 
 
 def _measured(codes: list[Code], bench: Bench, ebn0_db: float, guess: Callable[[Code], float]) -> dict[Code, AnyPoint]:
-    """By counting or by estimating, whichever is cheaper for each code. Each gets a fair part of what is left."""
+    """By counting or by estimating, whichever is cheaper for each code. A short count stands in if time runs out."""
     budget, errors = bench.budget, _ERRORS if bench.budget.limits_simulation else _ERRORS_WITHOUT_LIMIT
-    deep = [code for code in codes if is_affordable(budget) and guess(code) < counting_limit(code.N)]
     track, start = Track(bench, ebn0_db, "confirmation"), budget.spent_share()
-    counted = [code for code in codes if code not in deep]
-    track.measure(counted, errors, (3 * start + 1) / 4 if deep else 1.0)
-    points: dict[Code, AnyPoint] = {code: track.point(code) for code in counted}
+    deep = [code for code in codes if is_affordable(budget) and guess(code) < counting_limit(code.N)]
+    if deep:
+        track.measure(codes, _ROUGH_ERRORS, (7 * start + 1) / 8, most_frames=_ROUGH_ERRORS / counting_limit(codes[0].N))
+    estimates = {code: blank_estimate(ebn0_db, code.K) for code in deep}
     for precision in (0.25, 2 / errors**0.5):  # every code gets an interval before any gets a narrow one
         for code in deep:
-            points[code] = _estimate(code, points.get(code) or blank_estimate(ebn0_db, code.K), bench, precision)
-    return points
+            estimates[code] = _estimate(code, estimates[code], bench, precision)
+        if precision == 0.25:
+            until = (budget.spent_share() + 1) / 2 if deep else 1.0
+            track.measure([code for code in codes if code not in deep], errors, until)
+    return {code: estimates[code] if code in deep and estimates[code].reliable else track.point(code) for code in codes}
 
 
-def _estimate(code: Code, point: AnyPoint, bench: Bench, precision: float) -> RarePoint:
+def _estimate(code: Code, point: RarePoint, bench: Bench, precision: float) -> RarePoint:
     def show() -> None:
         bench.show()
         if bench.budget.spent(1):
             raise OutOfTime
 
-    assert isinstance(point, RarePoint)
     with suppress(OutOfTime):
         show()
         planning = bench.workers.submit(
@@ -81,5 +82,4 @@ def _measurement(point: AnyPoint) -> Json:
 
 def _gain(winner: AnyPoint, baseline: AnyPoint) -> float | None:
     """How many times lower the winner's BLER is."""
-    shown = all(point.bler and getattr(point, "reliable", True) for point in (winner, baseline))
-    return baseline.bler / winner.bler if shown else None
+    return baseline.bler / winner.bler if winner.bler and baseline.bler else None

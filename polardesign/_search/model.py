@@ -9,54 +9,63 @@ import numpy as np
 from polardesign._base.types import Array, Floats
 from polardesign._search.estimates import Features
 
-# Prior deviations of each fit's intercept and slopes.
-_WRONG_WORD_SPREAD = np.array([1.0, 0.15])
-_LOST_PATH_SPREAD = np.array([2.0, 0.5, 0.4])
+_LOST_PATH_SPREAD = np.array([2.0, 0.4, 0.3])  # prior deviations of the intercept and the slopes
+_PRIOR_WRONG_WORDS = 4
 _TRUSTED_ERRORS = 150
-_ROW_SPREAD, _PRECODER_SPREAD = 0.04, 0.05
+_ROW_SPREAD, _PRECODER_SPREAD = 0.05, 0.04
 
 
 @dataclass(frozen=True)
 class Model:
-    """ln(rate) is linear in the features: one line for wrong words, and one for lost paths."""
+    """Wrong words are a share of the union estimate. The logarithm of the lost paths is linear in the other features."""
 
-    wrong_word: Floats
+    log_share: float
     lost_path: Floats
 
     @classmethod
     def prior(cls, list_size: int) -> Self:
         """Exact for SC, and about right for longer lists."""
         bits = math.log2(list_size)
-        return cls(np.array([-0.3, 1.0]), np.array([-1.2 * bits, min(2.0, 0.3 * bits), 1.0]))
+        return cls(-0.3, np.array([-1.2 * bits, min(2.0, 0.3 * bits), 1.0]))
 
     def log_rate(self, features: Features) -> Floats:
-        wrong, lost = _columns(features)
-        return np.logaddexp(wrong @ self.wrong_word, lost @ self.lost_path)
+        return np.logaddexp(_columns(features) @ self.lost_path, self.log_share + features.union)
 
-    def rate(self, features: Features) -> Floats:
-        return np.asarray(np.exp(np.clip(self.log_rate(features), -200, 0)))
+    def rates(self, features: Features) -> Floats:
+        """[code][lost paths or wrong words]."""
+        logs = np.stack([_columns(features) @ self.lost_path, self.log_share + features.union], axis=1)
+        return np.asarray(np.exp(np.clip(logs, -200, 0)))
 
     def fitted(self, features: Features, scores: Floats) -> Self:
         """Poor codes and much-measured ones count for less, since the fit matters only near the best."""
-        frames, errors, wrong_words = scores.T
-        rates = (errors + 1) / (frames + 1)
-        weight = np.minimum(1, _TRUSTED_ERRORS / (errors + 1)) * np.minimum(1, 3 * rates.min() / rates)
-        wrong, lost = _columns(features)
+        frames, errors = np.moveaxis(scores, 2, 0)
+        rates = ((errors + 1) / (frames + 1e-9)).sum(axis=1, keepdims=True)
+        least = np.maximum(errors - np.sqrt(errors), 0) / (frames + 1e-9)
+        weight = (
+            np.minimum(1, _TRUSTED_ERRORS / (errors + 1))
+            / np.maximum(1, least.sum(axis=1, keepdims=True) / rates.min() / 1.5) ** 2
+        )
+        (lost_frames, word_frames), (lost, wrong) = (weight * frames).T, (weight * errors).T
+        # A union estimate far above every rate that was seen says that the sum diverges, not that few errors are words.
+        union = np.exp(np.clip(features.union, -200, 0))
+        near = union < 10 * rates[:, 0]
+        expected = (word_frames * union)[near].sum() + _PRIOR_WRONG_WORDS / math.exp(self.log_share)
+        share = (wrong[near].sum() + _PRIOR_WRONG_WORDS) / expected
         return replace(
             self,
-            wrong_word=_fit(wrong, wrong_words * weight, frames * weight, self.wrong_word, _WRONG_WORD_SPREAD),
-            lost_path=_fit(lost, (errors - wrong_words) * weight, frames * weight, self.lost_path, _LOST_PATH_SPREAD),
+            log_share=math.log(share),
+            lost_path=_fit(_columns(features), lost, lost_frames, self.lost_path, _LOST_PATH_SPREAD),
         )
 
     def jittered(self, features: Features, random: np.random.Generator) -> Self:
         """A plausible other model, which agrees with this one at ``features`` but for the balance."""
-        lost_path = np.append(self.lost_path[0], np.maximum(self.lost_path[1:] + random.normal(0, 0.4, 2), 0))
-        lost_path[0] += _columns(features)[1][0] @ (self.lost_path - lost_path) + random.normal(0, 0.5)
+        lost_path = np.append(self.lost_path[0], np.maximum(self.lost_path[1:] + random.normal(0, 0.3, 2), 0))
+        lost_path[0] += _columns(features)[0] @ (self.lost_path - lost_path) + random.normal(0, 0.4)
         return replace(self, lost_path=lost_path)
 
 
 def row_effects(masks: Array, errors: Floats, expected: Floats) -> Floats:
-    """What each free row adds to ln(rate) beyond the model, by ridge regression. Similar codes so share their counts."""
+    """What each free row adds to ln(lost paths) beyond the model, by ridge regression. Similar codes so share their counts."""
     precision = (
         1
         / (1 / (np.maximum(errors, expected).clip(max=1e6) + 0.5) + _PRECODER_SPREAD**2)
@@ -73,9 +82,8 @@ def row_effects(masks: Array, errors: Floats, expected: Floats) -> Floats:
     return np.asarray(effects - effects @ mean / mean.sum())
 
 
-def _columns(features: Features) -> tuple[Floats, Floats]:
-    ones = np.ones_like(features.union)
-    return np.stack([ones, features.union], axis=1), np.stack([ones, features.rivals, features.sc], axis=1)
+def _columns(features: Features) -> Floats:
+    return np.stack([np.ones_like(features.sc), features.rivals, features.sc], axis=1)
 
 
 def _fit(columns: Floats, counts: Floats, exposure: Floats, prior: Floats, spread: Floats) -> Floats:

@@ -22,8 +22,9 @@ from polardesign._simulation.engines import warm_up
 from polardesign._simulation.workers import Workers
 from polardesign._spectrum.counting import warm_up_counts
 
-# The share of the budget at which each phase ends. Confirmation takes the rest.
-_AIMED, _STARTED, _REAIMED, _EXPLORED, _FINISHED, _DESCRIBED = 0.05, 0.2, 0.27, 0.6, 0.77, 0.83
+# The share of the budget at which each early phase ends.
+_AIMED, _STARTED, _REAIMED = 0.05, 0.2, 0.27
+_EXPLORING = 0.7  # of what is left between those and the confirmation
 
 
 class Optimization:
@@ -57,7 +58,8 @@ class Optimization:
         decode(Code(2, [1]), [0, 0], 1)  # the estimator's kernels
         self.budget.restart()
         bench = Bench(list_size, self.seed, self.budget, workers, self.show)
-        snr = ebn0_db
+        snr, finished = ebn0_db, 1 - self._confirmation_share(list_size, workers.count())
+        explored = _REAIMED + _EXPLORING * (finished - _REAIMED)
         if snr is None:
             snr = snr_for(
                 bench, self.allowed, normal_approximation_snr(self.space.E, self.space.K, target) + 0.5, target, _AIMED
@@ -66,16 +68,21 @@ class Optimization:
         if ebn0_db is None:
             leaders = search.standings()[:4]
             snr = snr_for(bench, leaders[:1], snr, target, _REAIMED)
-            search = self._begin(bench, snr, list(dict.fromkeys(leaders + self.space.baselines)), _EXPLORED)
-        search.explore(_EXPLORED)
-        search.finish(_FINISHED)
+            search = self._begin(bench, snr, list(dict.fromkeys(leaders + self.space.baselines)), explored)
+        search.explore(explored)
+        search.finish(finished)
         winner = search.standings()[0]
         self.best, self._status = lambda: winner, lambda: "confirming on fresh noise"
-        description = self._description(bench, winner, snr)
+        description = self._description(bench, winner, snr, finished + (1 - finished) / 4)
         chosen, evidence = confirm(winner, self.space, bench, snr, search.rate)
         evidence["winner"] |= description
         self.best = lambda: chosen
         self.record |= evidence | {"confirmed": True}
+
+    def _confirmation_share(self, list_size: int, threads: int) -> float:
+        """Long codes and lists need more, or no gain could be shown. The seconds are a rough guess."""
+        seconds = 44 * (self.space.N / 256) * (max(4, list_size) / 32) ** 0.5 / threads
+        return min(0.4, max(0.14, seconds / self.budget.seconds)) if self.budget.seconds else 0.24
 
     def _begin(self, bench: Bench, ebn0_db: float, known: list[Code], until: float) -> BlerSearch:
         self.record["ebn0_db"] = ebn0_db
@@ -85,18 +92,22 @@ class Optimization:
 
         def status() -> str:
             leader = self.best()
-            rate = f"BLER about {search.rate(leader):.1e}" if track.score(leader).errors else "no error yet"
+            rate = (
+                f"BLER about {search.rate(leader):.1e}"
+                if any(count.errors for count in track.score(leader))
+                else "no error yet"
+            )
             return f"best of {self.budget.candidates_used}: {leader.scheme}, {rate}"
 
         self._status = status
         search.start(until)
         return search
 
-    def _description(self, bench: Bench, code: Code, ebn0_db: float) -> Json:
+    def _description(self, bench: Bench, code: Code, ebn0_db: float, until: float) -> Json:
         """Its distance and its floor, as far as the budget allows."""
-        seconds = self.budget.seconds_left() / 10
+        seconds = self.budget.seconds_left() / 16
         spectrum = bench.workers.result(bench.workers.submit(distance_of, code, seconds, 8), self.show)
-        floor = floor_of(bench, code, spectrum.d_min, ebn0_db, _DESCRIBED) if is_affordable(self.budget) else None
+        floor = floor_of(bench, code, spectrum.d_min, ebn0_db, until) if is_affordable(self.budget) else None
         return spectrum.distance_json() | {"floor": floor}
 
     def by_weight(self, workers: Workers) -> None:

@@ -8,7 +8,7 @@ from concurrent.futures import Future
 from polardesign._code.code import Code
 from polardesign._results.decoding import Decoder
 from polardesign._search.budget import Budget
-from polardesign._search.track import Bench, Score
+from polardesign._search.track import Bench, Count, Score
 from polardesign._simulation.rare.frames import LOST_PATH
 from polardesign._simulation.rare.planning import make_plans
 from polardesign._simulation.rare.population import Plan, Reading, run_repeat
@@ -47,7 +47,8 @@ class RareTrack:
         if code not in self.readings:
             return Score()
         errors, rate = _ERRORS_A_REPEAT * len(self.readings[code]), max(self.rate(code), 1e-80)
-        return Score(errors / rate, errors, errors * max(0.0, 1 - self.rate(code, 0, LOST_PATH) / rate))
+        lost = min(1.0, self.rate(code, 0, LOST_PATH) / rate)
+        return Score(Count(errors / rate, errors * lost), Count(errors / rate, errors * (1 - lost)))
 
     def measure(self, codes: Sequence[Code], errors: int, until: float) -> None:
         self.advance(codes, errors, 0.0, until)

@@ -15,7 +15,7 @@ from polardesign._construction.recipe import DEFAULT_PIMAX, Recipe
 from polardesign._construction.shortened_taps import code_on_pattern
 from polardesign._construction.table_one import default_crc, standard_codes
 from polardesign._reliability.ranking import named_ranking
-from polardesign._search.equations import with_random_equations
+from polardesign._search.equations import REACHES, with_random_equations
 from polardesign._search.moulds import Mould, pattern_in
 
 FREE = "search"
@@ -128,7 +128,9 @@ class Space:
                 ]
         return list(dict.fromkeys(codes))
 
-    def with_new_precoder(self, code: Code, random: np.random.Generator, nearby: bool = False) -> Code:
+    def with_new_precoder(
+        self, code: Code, random: np.random.Generator, nearby: bool = False, reach: int | None = None
+    ) -> Code:
         """Draw what is free afresh or, if ``nearby``, change one term of one polynomial."""
         pac, crc = code.pac if self.pac == FREE else self.pac, code.crc
         changing = [part for part, free in (("pac", self.pac == FREE), ("crc", self.crc == FREE and crc)) if free]
@@ -138,7 +140,8 @@ class Space:
             polynomial = int(crc, 16) if nearby and crc else _random_polynomial(code.crc_bits, random)
             crc = hex(polynomial ^ nearby << int(random.integers(code.crc_bits)) | 1)
         if self.equations:
-            return with_random_equations(self.remade(code, code.mask, None, crc), random)
+            reach = int(random.integers(REACHES)) if reach is None else reach
+            return with_random_equations(self.remade(code, code.mask, None, crc), random, reach)
         if "pac" in changing:
             degree = min(code.N - 1, int(random.integers(_TAP_DEGREES[0], _TAP_DEGREES[1] + 1)))
             taps = taps_word(pac) if nearby and pac else _random_polynomial(degree, random)
@@ -152,19 +155,24 @@ class Space:
         sizes = {len(ebch_code(self.N, distance, None)[0]): distance for distance in range(4, self.N // 4 + 3, 2)}
         return [distance for size, distance in sizes.items() if size >= self.K + (self.crc_bits or 0)][-3:]
 
-    def ebch_subcode(self, distance: int, random: np.random.Generator) -> Code:
-        """Freeze some of its weakest rows, and for the rest its last lightest ones, under random equations."""
+    def ebch_subcode(self, distance: int, random: np.random.Generator, near: Code | None = None) -> Code:
+        """Freeze some weak rows and the last lightest ones, or trade one of ``near``'s for a late row. Their equations are random."""
         free, equations = ebch_code(self.N, distance, None)
         spare = len(free) - self.K - (self.crc_bits or 0)
         weakest_first = free[np.argsort(self.moulds[0].ranking.rank[free] + random.normal(0, self.N / 64, len(free)))]
         left = np.sort(weakest_first[random.integers(spare + 1) :])
         lightest_last = left[np.argsort(-np.bitwise_count(left).astype(int), kind="stable")]
         crc = starting_crc(self.N, self.crc_bits or 0) if self.crc == FREE else self.crc
-        code = Code(
-            self.N, lightest_last[: len(free) - spare], crc=crc, design={"method": "ebch", "distance": distance}
-        )
+        info = lightest_last[: len(free) - spare]
+        if near is not None and spare:
+            info = np.array(near.info)
+            info[-min(len(info), int(random.geometric(0.12)))] = random.choice(np.setdiff1d(free, info))
+        code = Code(self.N, info, crc=crc, design={"method": "ebch", "distance": distance})
         return with_random_equations(
-            code, random, {row: equations.get(row, free[:0]) for row in np.setdiff1d(np.arange(self.N), free).tolist()}
+            code,
+            random,
+            int(random.integers(1, REACHES)),
+            {row: equations.get(row, free[:0]) for row in np.setdiff1d(np.arange(self.N), free).tolist()},
         )
 
 

@@ -1,4 +1,4 @@
-"""Simulate many codes on one stream of noise, within the budget."""
+"""Simulate many codes within the budget."""
 
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -10,7 +10,7 @@ import numpy as np
 
 from polardesign._base.types import Floats
 from polardesign._channels.awgn import Awgn
-from polardesign._channels.noise import noise_deviation, stream_key
+from polardesign._channels.noise import noise_deviation, stream_key, substream
 from polardesign._code.code import Code
 from polardesign._results.decoding import Decoder
 from polardesign._results.points import Point
@@ -21,6 +21,7 @@ from polardesign._simulation.stopping import task_size, with_failures
 from polardesign._simulation.workers import Workers
 
 _FIRST_FRAMES = 256
+_FEWEST_WEIGHTS = 30
 _MOST_FRAMES = 20_000_000  # for one code, when neither time nor frames are limited
 
 
@@ -35,16 +36,21 @@ class Bench:
     show: Callable[[], None]
 
 
-class Score(NamedTuple):
+class Count(NamedTuple):
     """A measurement, as the plain count that would be worth as much."""
 
     frames: float = 0.0
     errors: float = 0.0
-    wrong_words: float = 0.0
+
+
+class Score(NamedTuple):
+    lost_paths: Count = Count()
+    wrong_words: Count = Count()
 
 
 class Track:
-    """Every code sees the same frames from frame 0 on. Tracks of different ``purpose`` share none.
+    """Every code sees the same frames from frame 0 on, unless ``ranking``: a model is fitted to those counts, and would
+    take one unlucky frame for many. Tracks of different ``purpose`` share none.
 
     With a ``tilt_db``, frames are drawn that much below ``ebn0_db``, where far more fail, and each failure is weighted
     by how much less likely it is at ``ebn0_db``.
@@ -56,10 +62,10 @@ class Track:
         self.bench, self.ebn0_db, self._ranking, self._drawn_db = bench, ebn0_db, ranking, ebn0_db - tilt_db
         self._key = stream_key(bench.seed, ebn0_db, purpose)
         self._points: dict[Code, Point] = {}
-        self._sums: dict[
-            Code, Floats
-        ] = {}  # of the failures' weights, of the wrong words' weights, and of their squares
-        self._total = np.zeros(3)
+        self._keys: dict[Code, int] = {}
+        self._sums: dict[Code, Floats] = {}  # of the weights of lost paths, and of wrong words
+        self._moments: dict[Code, Floats] = {}  # for each of those kinds, the first three of the weights' logarithms
+        self._total = np.zeros((2, 3))  # the same, over the codes near the best
 
     def point(self, code: Code) -> Point:
         return self._points.get(code, Point(self._drawn_db, code.K))
@@ -69,26 +75,31 @@ class Track:
         return list(self._points)
 
     def score(self, code: Code) -> Score:
-        errors, wrong_words, _ = self._sums.get(code, np.zeros(3)) * self._worth()
-        return Score(self.point(code).frames * self._worth(), errors, wrong_words)
+        sums, frames = self._sums.get(code, np.zeros(2)), self.point(code).frames
+        return Score(*(Count(frames * self._worth(kind), sums[kind] * self._worth(kind)) for kind in (0, 1)))
 
-    def _worth(self) -> float:
-        """How many plain frames one of ours is worth."""
-        return float(self._total[0] / self._total[2]) if self._total[2] else 1.0
+    def _worth(self, kind: int) -> float:
+        """How many plain frames one of ours is worth, for one kind of error.
+
+        The weights are taken as log-normal, since their own second moment would hang on the largest few.
+        """
+        count, logs, squares = self._total[kind] if self._total[kind, 0] >= _FEWEST_WEIGHTS else self._total.sum(axis=0)
+        mean, variance = (logs / count, squares / count - (logs / count) ** 2) if count else (0, 0)
+        return max(1.0, float(np.exp(-mean - 1.5 * variance)))
 
     def advance(self, codes: Sequence[Code], errors: float, rate: float, until: float) -> bool:
         """Measure each code for as long as one of that ``rate`` needs to make that many errors.
 
         Return False if the budget's share ``until`` cut that short.
         """
-        measured = max((self.score(code).frames for code in self._points), default=1)
-        return self._run(codes, max(16, errors / max(rate, 1 / measured) / self._worth()), until)
+        measured = max((self.score(code).lost_paths.frames for code in self._points), default=1)
+        return self._run(codes, max(16, errors / max(rate, 1 / measured) / self._worth(0)), until)
 
     def measure(self, codes: Sequence[Code], errors: int, until: float, most_frames: float = np.inf) -> None:
         """Add frames to each code until it has about that many errors."""
         frames = _FIRST_FRAMES
         while codes and frames < most_frames and self._run(codes, frames, until):
-            codes = [code for code in codes if min(self.score(code).errors, self.point(code).block_errors) < errors]
+            codes = [code for code in codes if self.point(code).block_errors < errors]
             frames += frames // 2
 
     def _run(self, codes: Sequence[Code], frames: float, until: float) -> bool:
@@ -113,7 +124,7 @@ class Track:
                 code, future = running.popleft()
                 (failures, weights), point = workers.result(future, self.bench.show), self.point(code)
                 self._points[code] = replace(with_failures(point, failures), seconds=point.seconds + failures.seconds)
-                weighted[code].append(np.stack([weights, weights * failures.maximum_likelihood, weights**2], axis=1))
+                weighted[code].append(np.stack([weights, failures.maximum_likelihood]))
                 budget.frames_used += failures.stop - failures.first
                 self.bench.show()
             return False
@@ -122,8 +133,14 @@ class Track:
                 future.cancel()
             # Summed once, so that rounding does not depend on how the frames were cut into tasks.
             for code, parts in weighted.items():
-                sums = np.concatenate([np.zeros((0, 3)), *parts]).sum(axis=0)
-                self._sums[code], self._total = self._sums.get(code, 0) + sums, self._total + sums
+                logs, kinds = np.concatenate([np.zeros((2, 0)), *parts], axis=1)
+                self._sums[code] = self._sums.get(code, 0) + np.bincount(kinds.astype(int), np.exp(logs), 2)
+                moments = np.array([(logs[kinds == kind, None] ** [0, 1, 2]).sum(axis=0) for kind in (0, 1)])
+                self._moments[code] = self._moments.get(code, 0) + moments
+            best = min(((point.block_errors + 3) / point.frames for point in self._points.values()), default=1)
+            self._total = sum(
+                (self._moments[code] for code, point in self._points.items() if point.bler < 3 * best), np.zeros((2, 3))
+            )
 
     def _tasks(self, stops: dict[Code, int]) -> Iterator[tuple[Trial, int, int]]:
         """The codes take turns, so that they are level if time runs out."""
@@ -132,7 +149,12 @@ class Track:
             code, first = turns.popleft()
             if first < stops[code]:
                 channel = Awgn(noise_deviation(self._drawn_db, code.rate))
-                trial = Trial(code, Decoder(self.bench.list_size), channel, "fast", self._key, self._ranking)
+                key = (
+                    self._keys.setdefault(code, substream(self._key, str(len(self._keys))))
+                    if self._ranking
+                    else self._key
+                )
+                trial = Trial(code, Decoder(self.bench.list_size), channel, "fast", key, self._ranking)
                 timed = self._points.get(code) or next(reversed(self._points.values()), self.point(code))
                 share = (stops[code] - first) * (len(turns) + 1) / self.bench.workers.backlog()
                 stop = min(
@@ -145,8 +167,6 @@ class Track:
 def _weighted_failures(trial: Trial, first: int, stop: int, drawn_db: float, ebn0_db: float) -> tuple[Failures, Floats]:
     failures = run_frames(trial, first, stop)
     if drawn_db == ebn0_db or not len(failures.frames):
-        return failures, np.ones(len(failures.frames))
+        return failures, np.zeros(len(failures.frames))
     space = FrameSpace(trial.code, trial.decoder, trial.code.rate)
-    return failures, np.exp(
-        space.log_weights(space.frames_of_stream(trial.key, failures.frames, drawn_db), drawn_db, ebn0_db)
-    )
+    return failures, space.log_weights(space.frames_of_stream(trial.key, failures.frames, drawn_db), drawn_db, ebn0_db)

@@ -19,14 +19,15 @@ from polardesign._results.decoding import Decoder
 
 _SAMPLES_AT_ONCE = 1 << 17
 _FRAMES_AT_ONCE = 1 << 19
+_LONGEST_FULLY_RANKED = 256
 
 
 @dataclass(frozen=True)
 class Trial:
     """Everything that decides a frame's fate, but for its number.
 
-    ``ranking`` counts a frame as correct if SC decodes it, and skips the wrong bits of a lost frame. That misses a few
-    of the list's errors, so it is for ranking candidates and never for a reported rate.
+    ``ranking`` skips the wrong bits of a lost frame and, in long codes, counts a frame as correct if SC decodes it. That
+    misses a few of the list's errors, so it is for ranking candidates and never for a reported rate.
     """
 
     code: Code
@@ -131,7 +132,7 @@ def _zero_words(trial: Trial, frames: Ints) -> _Verdicts:
             zero_word.simulate_frames(*setting, numbers, trial.key, sigma, bounded, *results)
             wrong_bits[chosen], outcome[chosen] = results
 
-    if trial.ranking and trial.decoder.list_size > 1:
+    if trial.ranking and trial.decoder.list_size > 1 and code.N > _LONGEST_FULLY_RANKED:
         decode_unsettled(1, bounded=False)
         outcome[wrong_bits > 0] = zero_word.UNSETTLED
     for size in trial.decoder.sizes:

@@ -19,7 +19,7 @@ from polardesign._simulation.rare.frames import LOST_PATH, FrameSpace
 from polardesign._simulation.rare.population import Plan, Reading, run_repeat
 from polardesign._simulation.workers import Workers
 
-_FEWEST_REPEATS = 16
+_FEWEST_REPEATS = 10
 _MOST_SPREAD = 1.0  # the repeats' deviation over their mean; beyond it, the mean is carried by a few
 _MOST_EFFORT = 2
 _UNKNOWN = 0.0, 1.0
