@@ -1,72 +1,74 @@
-"""Run optimize at Table I's sizes and beyond, and make the tables and the plot of docs/better-codes.md."""
+"""Run optimize against the best published codes and 5G's, and write the winners as code files with their commands."""
 
 import argparse
 import json
+import statistics
 from pathlib import Path
 
-from harness import finish, json_of, report
+from harness import REFERENCE, finish, json_of, report
 
-from polardesign import design, reliability, save
-from polardesign._bounds.normal import normal_approximation_snr
-from polardesign._construction.table_one import published, standard_codes
-from polardesign._formats.runs import load_run
+from polardesign._bounds.converse import metaconverse_snr
 
-# N, K, Eb/N0, and how many times lower than PAC 5G-WD's the BLER must be
-TABLE_ONE = [
-    (128, 24, 3.1, 1),
-    (128, 64, 3.1, 1),
-    (128, 96, 4.1, 1),
-    (256, 64, 2.35, 2),
-    (256, 128, 2.75, 4),
-    (256, 192, 3.85, 7),
-]
+PUBLISHED = json.loads((REFERENCE / "published.json").read_text())["codes"]
 # N, K, Eb/N0, L
-OTHER_SIZES = [(64, 32, 4.0, 4), (128, 40, 3.5, 2), (512, 256, 2.4, 16), (1024, 512, 2.25, 8), (1024, 768, 3.5, 4)]
+OTHER_SIZES = [(128, 40, 3.5, 8), (128, 96, 4.5, 32), (512, 256, 2.4, 16)]
+# K, E, and an Eb/N0 at which the standard's code has a BLER near 1e-4
+UPLINK = [(20, 64, 5.3), (32, 108, 4.5), (64, 216, 3.35), (128, 300, 3.45)]
+PARTS = ("published", "deep", "uplink", "other")
 
 
-def search(length, size, snr, list_size, target):
-    code = json_of(f"optimize --N {length} --K {size} --list {list_size} --snr {snr} --time {options.time}")
-    found = code["design"]["search"]
-    returned = found["winner"] if found["improved"] else min(found["baselines"], key=lambda each: each["bler"])
-    for baseline, least in zip(found["baselines"], (target, 1), strict=True):
-        detail = f"{returned['bler']:.2e} from {returned['block_errors']} errors, against {baseline['bler']:.2e}"
-        name = f"L = {list_size}, {snr} dB, over {baseline['name']}"
-        report(name, baseline["bler"] / returned["bler"], "times", at_least=least, detail=detail)
-    return code
+def search(name, arguments, seconds):
+    """The measurement of the code that is returned, and those of the baselines."""
+    line = f"optimize {arguments} --equations --time {seconds}"
+    code = json_of(line)
+    found, code["design"]["command"] = code["design"]["search"], f"polardesign {line}"
+    (options.folder / f"{name}.json").write_text(json.dumps(code) + "\n")
+    own = found["winner"] if found["improved"] else min(found["baselines"], key=lambda each: each["ci95"][1])
+    gap = found["ebn0_db"] - metaconverse_snr(code["E"], code["K"], own["bler"])
+    distance = f"d_min {own.get('d_min')} ({own.get('A_dmin')} words), floor {own.get('floor')}"
+    print(
+        f"{name}: {own['bler']:.3g} in {own['ci95'][0]:.3g}..{own['ci95'][1]:.3g} ({own['method']}), {gap:.2f} dB from the meta-converse, {distance}",
+        flush=True,
+    )
+    return own, found["baselines"]
 
 
-def curves(length, size, snr, code):
-    files = [folder / f"{name}.json" for name in ("best", "pac", "crc")]
-    files[0].write_text(json.dumps(code))
-    for baseline, file in zip(standard_codes(reliability(length), size), files[1:], strict=True):
-        save(baseline, file)
-    run = folder / f"{length}-{size}.jsonl"
-    run.unlink(missing_ok=True)
-    stopping = "--errors 500 --max-frames 100000000 --stop-bler 1e-4"
-    json_of(f"simulate {' '.join(map(str, files))} --snr {snr - 1.5:g}:0.25:6 {stopping} --save {run}")
-    files[0].rename(folder / f"{length}-{size}.json")
-    for bler in (1e-3, 1e-4):
-        best, pac, crc = (curve.ebn0_at(bler) for curve in load_run(run))
-        gap = best - normal_approximation_snr(length, size, bler)
-        gains = f"{pac - best:+.2f} dB over PAC, {crc - best:+.2f} dB over CRC-polar"
-        print(f"  at {bler:g}: {gains}, {gap:.2f} dB from the normal approximation", flush=True)
-    return str(run)
+def published():
+    ratios = []
+    for code in PUBLISHED:
+        own, _ = search(f"{code['N']}-{code['K']}", f"--N {code['N']} --K {code['K']} --snr {code['ebn0_db']}", 180)
+        ratios.append(own["bler"] * code["frames"] / code["block_errors"])
+        report("  over the published", ratios[-1], "", at_most=1)
+    report("geometric mean", statistics.geometric_mean(ratios), "", at_most=0.85)
+
+
+def deep():
+    report("  at 4 dB", search("256-128-deep", "--N 256 --K 128 --snr 4", 180)[0]["bler"], "", at_most=3e-9)
+
+
+def uplink():
+    gains = []
+    for size, sent, snr in UPLINK:
+        own, (standard,) = search(
+            f"uplink-{sent}-{size}", f"--nr uplink --K {size} --E {sent} --list 8 --snr {snr}", 60
+        )
+        gains.append(standard["bler"] / own["bler"])
+        report("  the standard's over ours", gains[-1], "", at_least=1.001, detail=f"{standard['bler']:.3g}")
+    report("geometric mean", statistics.geometric_mean(gains), "", at_least=1.5)
+
+
+def other():
+    for length, size, snr, list_size in OTHER_SIZES:
+        own, baselines = search(f"{length}-{size}", f"--N {length} --K {size} --list {list_size} --snr {snr}", 60)
+        for each in baselines:
+            report(f"  {each['name']} over ours", each["bler"] / own["bler"], "", at_least=1)
 
 
 parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("folder", type=Path, help="where the codes, the runs and better-codes.png go")
-parser.add_argument("--time", default=120, help="seconds for each search")
+parser.add_argument("folder", type=Path, help="where the codes go")
+parser.add_argument("--part", choices=PARTS, action="append", help="run only this part")
 options = parser.parse_args()
-folder = options.folder
-folder.mkdir(parents=True, exist_ok=True)
-
-runs = [curves(length, size, snr, search(length, size, snr, 32, target)) for length, size, snr, target in TABLE_ONE]
-json_of(f"plot {' '.join(runs)} -o {folder / 'better-codes.png'}")
-for length, size, _, _ in TABLE_ONE:
-    code = json_of(f"optimize --N {length} --K {size} --method wd --objective weight --candidates 3000")
-    _, paper = published(design(length, size, pac="1011011"))
-    count = code["design"]["search"]["winner"]["A_dmin"]
-    report(f"({length},{size}) 5G-WD, A_dmin", count, "", at_most=paper - 1, detail=f"taps {code['pac']}")
-for length, size, snr, list_size in OTHER_SIZES:
-    search(length, size, snr, list_size, 1)
+options.folder.mkdir(parents=True, exist_ok=True)
+for part in options.part or PARTS:
+    globals()[part]()
 finish()

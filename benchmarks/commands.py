@@ -13,6 +13,7 @@ TARGETS = [
     ("enumerate --N 128 --K 64 --pac 1011011 --max-weight 24", None, 1000),
     ("enumerate --N 64 --K 32 --all", None, 1000),
     ("simulate --N 256 --K 128 --snr 8 --max-frames 50000000", None, 500),
+    ("simulate --E 216 --K 128 --pac 1011011 --snr 8 --max-frames 5000000", None, 500),
     ("simulate --N 32768 --K 16384 --list 1024 --snr 1 --max-frames 4 --jobs 2", None, 500),
 ]
 

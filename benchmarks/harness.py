@@ -37,10 +37,22 @@ def in_turns(rounds, *measurements):
     return map(statistics.median, zip(*[[measure() for measure in measurements] for _ in range(rounds)], strict=True))
 
 
-def cost_of(command):
-    """A command's wall-clock seconds and peak memory in MB."""
+def simulated_speed(code, snr, **options):
+    """Frames a second, over at least a second."""
+    from polardesign import simulate
+
+    frames = 200
+    while True:
+        (point,) = simulate(code, snr, errors=10**12, max_frames=frames, **options).points
+        if point.seconds > 1:
+            return point.frames / point.seconds
+        frames = int(frames * min(20, 1.5 / point.seconds))
+
+
+def cost_of(command, folder=None):
+    """A command's wall-clock seconds and peak memory in MB. In ``folder``, it runs the package that is there."""
     started = time.perf_counter()
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, cwd=folder)
     _, status, usage = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode:

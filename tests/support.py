@@ -8,14 +8,14 @@ import subprocess
 import sys
 import time
 from collections import Counter
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import reduce
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from polardesign import Code, Monomial
+from polardesign import Code, InputError, Monomial
 
 ROOT = Path(__file__).parent.parent
 PROGRAM = [sys.executable, "-m", "polardesign"]
@@ -77,6 +77,32 @@ def random_code(random, kind, m, most_payload, lightest=0):
     )
 
 
+def general_code(random, m, most_payload=8):
+    """Random rows under taps or equations, perhaps with a CRC in any framing, a pattern and systematic form."""
+    length = 1 << m
+    while True:
+        checks, size = int(random.integers(4) * random.integers(2)), int(random.integers(1, most_payload + 1))
+        rows = [row for row in range(length) if row.bit_count() >= random.integers(m // 2 + 1)]
+        if size + checks > len(rows):
+            continue
+        info, options = random.choice(rows, size + checks, replace=False), {"systematic": random.random() < 0.3}
+        if random.random() < 0.3:
+            options["pac"] = "1" + "".join(random.choice(["0", "1"], 5))
+        elif random.random() < 0.8:
+            frozen = [row for row in range(length) if row not in info and random.random() < 0.6]
+            options["dynamic"] = {row: np.flatnonzero(random.random(row) < 0.4) for row in frozen}
+        if checks:
+            options["crc"] = hex(1 << checks | int(random.integers(1 << checks)) | 1)
+        if checks and random.random() < 0.3:
+            options |= {"interleaver": random.permutation(len(info)), "crc_mask": 1, "crc_padding": 2}
+        sent = int(random.integers(length // 2 + 1, 2 * length))
+        options["transmitted"] = [None, random.integers(length, size=sent), np.arange(length)[:sent]][
+            random.integers(3)
+        ]
+        with suppress(InputError):  # the pattern may lose payload bits
+            return Code(length, info, **options)
+
+
 def random_decreasing_code(random, m, r):
     monomials = [Monomial(index, m) for index in range(1 << m)]
     tops = [random.choice([f for f in monomials if f.degree == degree]) for degree in (r, r, r - 1)]
@@ -84,19 +110,24 @@ def random_decreasing_code(random, m, r):
 
 
 def plain_encode(code, payload):
+    """Of a code that is not systematic."""
     message = list(payload)
     if code.crc:
         divisor = [int(bit) for bit in f"{int(code.crc, 16):b}"]
-        remainder = message + [0] * code.crc_bits
-        for place in range(code.K):
+        remainder = message + [0] * (code.crc_padding + code.crc_bits)
+        for place in range(code.K + code.crc_padding):
             if remainder[place]:
                 for offset, bit in enumerate(divisor):
                     remainder[place + offset] ^= bit
-        message += remainder[code.K :]
+        mask = f"{code.crc_mask:0{code.crc_bits}b}"
+        message += [bit ^ int(flip) for bit, flip in zip(remainder[-code.crc_bits :], mask, strict=True)]
     v = np.zeros(code.N, int)
-    v[list(code.info)] = message
+    v[list(code.info)] = [message[place] for place in code.interleaver or range(len(message))]
     u = np.convolve(v, [int(tap) for tap in code.pac or "1"])[: code.N]
-    return u @ reduce(np.kron, [np.array([[1, 0], [1, 1]])] * code.m) % 2
+    for bit, terms in (code.dynamic or {}).items():
+        u[bit] = u[list(terms)].sum() % 2
+    word = u % 2 @ reduce(np.kron, [np.array([[1, 0], [1, 1]])] * code.m) % 2
+    return word[list(code.transmitted or range(code.N))]
 
 
 def all_codewords(code):
@@ -109,6 +140,10 @@ def all_codewords(code):
 
 def brute_force_weights(code):
     return dict(Counter(all_codewords(code)[1:].sum(axis=1).tolist()))
+
+
+def every_payload(code):
+    return np.arange(1 << code.K)[:, None] >> np.arange(code.K) & 1
 
 
 def up_to(weights, limit):

@@ -1,10 +1,14 @@
 import math
 
+import numpy as np
 import pytest
 from scipy import integrate, stats
+from support import reference
 
 from polardesign import Code, bounds, design, simulate
+from polardesign._bounds.converse import metaconverse
 from polardesign._bounds.normal import normal_approximation, normal_approximation_snr
+from polardesign._bounds.random_coding import random_coding_union
 
 
 def test_union_sums_of_the_hamming_code():
@@ -17,7 +21,7 @@ def test_union_sums_of_the_hamming_code():
 
 def test_a_cut_short_sum_is_an_estimate(cli):
     assert bounds(design(256, 128), 2).union == bounds(design(16, 8), 2, max_weight=8).union == "estimate"
-    assert "bound" not in cli("bounds --N 256 --K 128 --snr 2").out
+    assert "union bound" not in cli("bounds --N 256 --K 128 --snr 2").out
 
 
 def test_bounds_against_simulation():
@@ -47,3 +51,35 @@ def test_normal_approximation_equals_quadrature():
 def test_extreme_snrs_stay_finite(code):
     for point in bounds(code, "-30,50").points:
         assert math.isfinite(point.union_bhattacharyya) and 0 <= point.sc <= 1 and 0 <= point.normal_approximation <= 1
+
+
+@pytest.mark.parametrize("known", reference("published")["metaconverse"], ids=str)
+def test_the_metaconverse(known):
+    assert metaconverse(known["N"], known["K"], known["ebn0_db"]) == pytest.approx(known["bler"], rel=0.01)
+
+
+@pytest.mark.parametrize(("length", "size", "snr"), [(32, 16, 3), (64, 16, 2), (64, 48, 3.5), (128, 64, 1.5)])
+def test_the_random_coding_union_bound_equals_its_definition(length, size, snr):
+    """By Monte Carlo, with each frame's chance that a random word wins from the law of a sum on a fine lattice."""
+    random, sigma = np.random.default_rng(0), (2 * size / length * 10 ** (snr / 10)) ** -0.5
+    y = random.normal(0.8, sigma, (1500, length))
+    total = 0.0
+    for frame, weight in zip(
+        np.rint(y * 40).astype(int), np.exp(((y - 0.8) ** 2 - (y - 1) ** 2).sum(axis=1) / 2 / sigma**2), strict=True
+    ):
+        law = np.eye(1, 1 - frame[frame < 0].sum())[0]
+        for step in np.abs(frame):
+            law = (law + np.concatenate([np.zeros(step), law])[: len(law)]) / 2
+        total += weight * min(1, 2.0**size * (law.sum() - law[-1] / 2 * (len(law) > 1)))
+    assert random_coding_union(length, size, snr) == pytest.approx(total / len(y), rel=0.25)
+
+
+@pytest.mark.parametrize(("length", "size"), [(2, 1), (8, 8), (8, 4), (32, 6), (64, 32), (1 << 16, 1 << 15)])
+def test_the_limits_are_ordered_and_no_code_passes_the_converse(length, size):
+    for snr in (-30, -2, 0.25, 2, 6, 20, 50):
+        assert 0 <= metaconverse(length, size, snr) <= random_coding_union(length, size, snr) * 1.001 <= 1.001
+    if length <= 64:
+        assert (
+            metaconverse(length, size, 2)
+            < simulate(design(length, size, pac="1011011"), 2, errors=1000).points[0].ci95[1]
+        )

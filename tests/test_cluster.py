@@ -5,11 +5,12 @@ import socket
 import subprocess
 import sys
 from contextlib import ExitStack
+from dataclasses import replace
 
 import pytest
 from support import ENVIRONMENT, counts, wait_until
 
-from polardesign import InputError, design, optimize, simulate
+from polardesign import InputError, PolarDesignError, design, optimize, simulate
 
 distributed = pytest.importorskip("distributed")
 
@@ -42,14 +43,25 @@ def test_a_cluster_gives_the_same_results_though_a_worker_is_killed(cluster):
     code = design(128, 64, pac="1011011")
 
     def kill_midway(activity, share):
-        if 0.2 < share < 0.9:
+        if share > 0.1:
             workers[0].kill()
 
     remote = simulate(code, 2.5, errors=6000, scheduler=address, progress=kill_midway)
     assert workers[0].wait(10) < 0
     assert counts(remote.points[0]) == counts(simulate(code, 2.5, errors=6000).points[0])
+    for options in ({"snr": 6, "rare": True, "max_frames": 100}, {"p": 0.1, "channel": "bsc"}):
+        there, here = (
+            simulate(design(32, 16), list=2, scheduler=each, **options).points[0] for each in (address, None)
+        )
+        assert replace(there, seconds=0) == replace(here, seconds=0)
     search = {"list": 2, "snr": 2, "frames": 30000}
     assert optimize(32, 16, scheduler=address, **search).to_json() == optimize(32, 16, **search).to_json()
+
+
+def test_a_worker_with_other_source_is_refused(cluster, monkeypatch):
+    monkeypatch.setattr("polardesign._simulation.cluster.fingerprint", lambda: "0.0+other")
+    with pytest.raises(PolarDesignError, match=r"this is 0.0\+other.*same version"):
+        simulate(design(8, 4), 1, scheduler=cluster[0])
 
 
 def test_an_absent_scheduler_is_bad_input(monkeypatch):

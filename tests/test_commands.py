@@ -134,7 +134,15 @@ def test_latex_compiles(cli):
     need("pdflatex")
     tables = [
         cli(line, "--format", "latex").out
-        for line in [*EXAMPLES.values(), f"compare {awkward_file()}", "design --N 1024 --K 500"]
+        for line in [
+            *EXAMPLES.values(),
+            "enumerate --N 32 --K 16 --explain",
+            "genz --m 4 --formula",
+            "design --nr downlink --K 8 --E 99",
+            "simulate --N 8 --K 4 --snr 12 --rare",
+            f"compare {awkward_file()}",
+            "design --N 1024 --K 500",
+        ]
     ]
     Path("all.tex").write_text("\\documentclass{article}\\begin{document}\n" + "".join(tables) + "\\end{document}")
     result = subprocess.run(

@@ -3,7 +3,11 @@ import pytest
 from support import brute_force_weights
 
 from polardesign import Code, Interrupted, design, load, optimize, save, simulate, weights
+from polardesign._search.budget import Budget
+from polardesign._search.equations import REACHES, polished, with_random_equations
 from polardesign._search.estimates import _coset_weights
+from polardesign._search.track import Bench, Track
+from polardesign._simulation.workers import open_threads
 
 QUICK = {"list": 4, "snr": 3, "frames": 300_000, "candidates": 40}
 
@@ -98,3 +102,52 @@ def test_coset_weights_equal_brute_force():
         assert {w: count for w, count in enumerate(counts[row]) if count} == brute_force_weights(
             Code(16, range(row, 16))
         )
+
+
+def test_chosen_equations_exclude_light_words_and_count_the_rest():
+    random = np.random.default_rng(0)
+    for reach in range(REACHES):
+        drawn = with_random_equations(design(64, 34, method="reliability", shift=2), random, reach)
+        better, counts, limit = polished(drawn, 0.5, 1_000_000, random)
+        assert better.info == drawn.info and counts == weights(better, limit).weights
+        assert [counts.get(w, 0) for w in range(limit + 1)] < [
+            weights(drawn, limit).weights.get(w, 0) for w in range(limit + 1)
+        ]
+
+
+def test_equations_reach_the_distance_of_the_best_published_code():
+    best = optimize(64, 32, objective="weight", equations=True, candidates=30)
+    assert weights(best).d_min == best.design["search"]["winner"]["d_min"] == 12
+
+
+def test_weighted_frames_give_the_rate_at_the_higher_snr():
+    code, budget = design(64, 32, pac="1101"), Budget(None, 10**7, None)
+    with open_threads(2) as workers:
+        track = Track(Bench(4, 0, budget, workers, lambda: None), 4.0, "test", ranking=True, tilt_db=1.0)
+        track.measure([code], 8000, 1.0)
+    rate = sum(count.errors / count.frames for count in track.score(code))
+    assert rate == pytest.approx(simulate(code, 4.0, list=4, errors=3000).points[0].bler, rel=0.1)
+
+
+def test_a_deep_target_is_confirmed_by_estimates():
+    search = optimize(32, 12, list=2, target_bler=1e-8, equations=True, candidates=6).design["search"]
+    winner = search["winner"]
+    assert winner["method"] == "rare" and 1e-9 < winner["bler"] < 1e-7 and winner["d_min"] and "floor" in winner
+
+
+def test_other_lengths():
+    free, pinned = (optimize(E=40, K=14, **QUICK, **more) for more in ({}, {"rate_matching": "shorten"}))
+    assert (free.E, free.K, free.dynamic, pinned.dynamic, pinned.transmitted) == (40, 14, None, None, tuple(range(40)))
+    best = optimize(nr="uplink", K=20, E=64, equations=True, list=4, snr=4, frames=600_000)
+    search = best.design["search"]
+    assert (best.E, best.crc, search["improved"]) == (64, "0xE21", True)
+    assert [each["name"] for each in search["baselines"]] == ["(64,20+11) CRC-Polar NR uplink"]
+
+
+def test_no_winner_is_named_without_a_count(cli, monkeypatch):
+    monkeypatch.setattr("polardesign._search.by_weight._COUNT_STEPS", 10)
+    line = "optimize --N 512 --K 256 --crc crc24c --objective weight --candidates 2"
+    search, shown = cli(f"{line} --json").json["design"]["search"], cli(line).out
+    assert (search["winner"], search["confirmed"], search["improved"]) == (None, False, False)
+    rows = [row for row in shown.splitlines() if row.startswith("baseline")]
+    assert "winner" not in shown and "best of" not in shown and len(set(rows)) == len(rows) > 1

@@ -30,7 +30,9 @@ class Pair(NamedTuple):
 def pairs(top: Sequence[Monomial]) -> Iterator[Pair]:
     indices = np.array([f.index for f in top])
     for place, f in enumerate(top):
-        for g in (top[other] for other in place + np.flatnonzero(np.bitwise_count(indices[place:] ^ f.index) == 4)):
+        for g in (
+            top[int(other)] for other in place + np.flatnonzero(np.bitwise_count(indices[place:] ^ f.index) == 4)
+        ):
             h = Monomial(f.index | g.index, f.m)
             own = [Monomial(each.index | h.complement().index, f.m) for each in (f, g)]
             (c, d), (a, _) = sorted((each.variables for each in own), key=max)

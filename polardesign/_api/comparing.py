@@ -70,10 +70,10 @@ def compare(
 def table_codes(length: int | None, sizes: Sizes, paper: bool, polar: bool, options: Json) -> list[Code]:
     """``options`` are ``design``'s."""
     with naming("`K`"):
-        payloads = (
+        listed: list[Any] = (
             parse_numbers(sizes) if isinstance(sizes, str) else [*sizes] if isinstance(sizes, Iterable) else [sizes]
         )
-    payloads = [size for size in payloads if size is not None]
+    payloads = [size for size in listed if size is not None]
     outright = {name: options.get(name) for name in ("nr", "rnti", "info", "dynamic")}
     if paper:
         refuse_beside("`paper`", outright | {name: options.get(name) for name in ("E", "transmitted")})
@@ -89,18 +89,14 @@ def table_codes(length: int | None, sizes: Sizes, paper: bool, polar: bool, opti
 
 def _rows_of_length(given: int | None, sizes: Sequence[int], polar: bool, options: Json) -> list[Code]:
     """For each K: CRC-polar, then PAC on the plain profile and on each method's."""
-    conventions = Conventions(
-        False, *(options.get(name) or default for name, default in zip(_READING, (False, False, None), strict=True))
-    )  # type: ignore[arg-type]
+    conventions = Conventions(**{name: options[name] for name in _READING if name in options})
     length, sending = length_and_sending(
         given, options.get("E"), options.get("rate_matching"), options.get("transmitted"), conventions
     )
     methods = options.get("method") or "wd"
-    settings = [options.get(name) for name in ("pimax", "shift", "alpha", "design_snr", "distance")]
-    recipes = [
-        Recipe.checked(name.strip(), *settings, sending)
-        for name in (methods.split(",") if isinstance(methods, str) else methods)
-    ]  # type: ignore[call-arg]
+    settings = {name: options.get(name) for name in ("pimax", "shift", "alpha", "design_snr", "distance")}
+    names = methods.split(",") if isinstance(methods, str) else methods
+    recipes = [Recipe.checked(str(name).strip(), **settings, sending=sending) for name in names]
     plain = Recipe("reliability", sending=sending)
     profiles = [plain, *(recipe for recipe in recipes if recipe.method != "reliability" or recipe.shift)]
     pac, crc = parse_taps(options.get("pac") or DEFAULT_TAPS), parse_crc(options.get("crc") or default_crc(length))
@@ -109,7 +105,7 @@ def _rows_of_length(given: int | None, sizes: Sequence[int], polar: bool, option
     }
     codes: list[Code] = []
     ranking: Ranking | None = None
-    for size in [payload_size(length, size, 0, sending and sending.E) for size in sizes]:
+    for size in [payload_size(length, size, 0, sending) for size in sizes]:
         # Only ga depends on K, and a sequence on standard input can be read only once.
         if ranking is None or ranking.name == "ga":
             ranking = reliability(length, size, **ranking_options)

@@ -27,6 +27,7 @@ from polardesign._formats.listing import Listing
 from polardesign._formats.reading import load_sequence
 from polardesign._formats.sequences import read_sequence
 from polardesign._reliability.ranking import SEQUENCES, Ranking, default_sequence, listed_ranking, named_ranking
+from polardesign._reliability.rate_matching import Sending
 
 SequenceSource = PathName | Iterable[int] | Ranking | None
 
@@ -107,7 +108,7 @@ def design(
             K = max(1, len(ebch_code(length, distance, pattern)[0]) - crc_degree(polynomial))
     if taps and dynamic is not None:
         raise InputError("`dynamic` takes the place of `pac`; drop one")
-    size = payload_size(length, K, crc_degree(polynomial), sending and sending.E)
+    size = payload_size(length, K, crc_degree(polynomial), sending)
     ranking = ranking_for(length, size / length, sequence, beta, design_snr, erasure, conventions)
     code = recipe.build(ranking, size, taps, polynomial)
     for name, value in settings.items():
@@ -139,7 +140,7 @@ def reliability(
     conventions = Conventions(False, one_based, bit_reversed, read_as)
     length, sending = length_and_sending(N, E, rate_matching, transmitted, conventions)
     sent = sending.E if sending else length
-    size = max(1, min(sent // 2, length)) if K is None else payload_size(length, K, 0, sending and sent)
+    size = max(1, min(sent // 2, length)) if K is None else payload_size(length, K, 0, sending)
     ranking = ranking_for(length, size / length, sequence, beta, design_snr, erasure, conventions)
     return Recipe(sending=sending).matched(ranking, size, 0)[0]
 
@@ -169,7 +170,8 @@ def ranking_for(
     return listed_ranking(name, load_sequence(sequence, conventions), length)
 
 
-def payload_size(length: int, size: object, crc_bits: int, sent: int | None = None) -> int:
+def payload_size(length: int, size: object, crc_bits: int, sending: Sending | None = None) -> int:
+    sent = sending.E if sending else None
     if size is None:
         raise InputError("the number of payload bits is missing; add `K`, or give the set with `info`")
     if isinstance(size, float) and 0 < size < 1:

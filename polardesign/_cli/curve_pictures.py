@@ -30,13 +30,13 @@ class AxesOptions:
         settings: dict[str, Any] = {name: getattr(self, name, None) for name in Layout.__dataclass_fields__}
         return Layout(**settings)
 
-    def check(self, path: str | None) -> None:
+    def check(self, path: str | None, logarithmic: bool = True) -> None:
         given = [name for name, value in vars(self).items() if value and name != "layout"]
         if path is None and set(given) - {"bounds"}:
             raise InputError(
                 f"`{given[-1]}` is for a picture; name one, as in --plot bler.pdf or, in plot, -o bler.pdf"
             )
-        if self.layout.ylim and min(self.layout.ylim) == 0 and type(self) is AxesOptions:
+        if self.layout.ylim and min(self.layout.ylim) == 0 and logarithmic:
             raise InputError("a logarithmic axis cannot reach 0; give `ylim` as in 1e-9,1")
 
 

@@ -86,7 +86,7 @@ class SequenceOptions:
 
     def sizes(self) -> list[int]:
         if self.K and is_real(self.K) and 0 < float(self.K) < 1:
-            payload_size(self.N or 256, float(self.K), 0, self.E)
+            payload_size(self.N or 256, float(self.K), 0, Sending(self.E) if self.E else None)
         with naming("--K"):
             return parse_numbers(self.K or "")
 
@@ -178,11 +178,12 @@ class CodeOptions(SequenceOptions):
         if self.info is not None or self.nr is not None or self.size() is None:
             return None
         length, sending = self._length_and_sending()
-        rate = payload_size(length, self.size(), 0, sending and sending.E) / length
+        rate = payload_size(length, self.size(), 0, sending) / length
         return ranking_for(length, rate, self.sequence, self.beta, self.design_snr, self.erasure, self.conventions)
 
     def designed(self, ranking: Ranking | None = None) -> Code:
-        return design(self.N, self.size(), **self.design_arguments() | {"sequence": ranking or self.sequence})
+        arguments: dict[str, Any] = self.design_arguments() | {"sequence": ranking or self.sequence}
+        return design(self.N, self.size(), **arguments)
 
     def loaded(self, file: str) -> Code:
         refuse_beside("a code file", self.profile_arguments() | self.pick("sequence", "beta", "design_snr", "erasure"))

@@ -37,7 +37,7 @@ def check_payload_is_sent(code: Structure) -> None:
     if code.N > MAX_MATRIX_N:
         raise InputError(f"the puncturing hides information bits from the decoder; {remedy}")
     rows = unsliced(
-        [block[code.copies > 0] for block in code.generator_blocks()], code.K, np.count_nonzero(code.copies)
+        [block[code.copies > 0] for block in code.generator_blocks()], code.K, int(np.count_nonzero(code.copies))
     )
     if lost := code.K - len(gf2.reduced(gf2.rows_of(rows))):
         raise InputError(f"the pattern loses {lost} of the {code.K} payload bits; {remedy}")

@@ -73,8 +73,11 @@ def decode(  # type: ignore[misc]
     result, shape = decode_batch(code, frames, chosen, engine, threads, keep_list), received.shape[:-1]
     if not (details or keep_list):
         return result.bits.reshape(*shape, code.K)
-    parts = (None if part is None else part.reshape((*shape, *part.shape[1:])) for part in vars(result).values())
-    return Decoded(*parts)  # type: ignore[arg-type]
+    return _each_array(result, lambda part: part.reshape((*shape, *part.shape[1:])))
+
+
+def _each_array(result: Decoded, change: Callable[[Array], Array]) -> Decoded:
+    return Decoded(**{name: change(part) for name, part in vars(result).items() if part is not None})
 
 
 def chosen_list_size(size: Any, alias: Any) -> Any:
@@ -100,7 +103,7 @@ def _decode_block(
     code: Structure, frames: Array, decoder: Decoder, engine: str, threads: int, keep_list: bool
 ) -> Decoded:
     count, paths = len(frames), min(decoder.list_size, 1 << len(code.message_at))
-    lists = (
+    lists: list[Array] = (
         [np.zeros((count, paths, code.K), np.uint8), np.zeros((count, paths)), np.zeros((count, paths), bool)]
         if keep_list
         else []
@@ -111,7 +114,7 @@ def _decode_block(
     step = min(step, max(16, -(-count // threads)))
 
     def work(first: int) -> None:
-        own = Decoded(*(part if part is None else part[first : first + step] for part in vars(result).values()))
+        own = _each_array(result, lambda part: part[first : first + step])
         llr = mother_llrs(code, frames[first : first + step])
         if decoder.max_visits:
             fano.decode_into(own, code, llr, decoder, engine)

@@ -45,7 +45,7 @@ class LaneDecoder:
         from polardesign._kernels import received
 
         with np.errstate(over="ignore", under="ignore"):
-            self._llr = np.require(llr, np.float32, "CAW").reshape(-1)
+            self._llr = np.require(llr, np.float32, ["C", "A", "W"]).reshape(-1)
         refuse_nan(self._llr)
         self._code, self._kernels, self._tables = code, received, kernel_tables(code)
         self._status, self.metric = np.empty(len(llr), np.int8), np.empty(len(llr))

@@ -52,7 +52,7 @@ class _ListDecoder:
         self.code, self.list_size, self.exact = code, list_size, exact
         self.frame = np.arange(frames)[:, None]
         self.metric = np.zeros((frames, 1))
-        self.pending = np.zeros((frames, 1), np.uint64)  # what the taps add to the coming bits of u
+        self.pending: Array = np.zeros((frames, 1), np.uint64)  # what the taps add to the coming bits of u
         self.equation = {position: divmod(number, WORD) for number, position in enumerate(code.equations)}
         self.feeds = np.zeros((code.N, -(-len(code.equations) // WORD)), np.uint64)  # the equations that a bit is in
         for position, (word, bit) in self.equation.items():

@@ -38,6 +38,7 @@ class Conventions:
     read_as: str | None = None
 
     def __post_init__(self) -> None:
+        vars(self).update({name: bool(getattr(self, name)) for name in _SWITCHES})
         if self.read_as is not None:
             object.__setattr__(self, "read_as", one_of(self.read_as, "`read_as`", READ_AS))
 

@@ -38,11 +38,10 @@ def load_drawable(path: PathName) -> list[Curve] | list[Trace]:
 
 
 def _curves(text: str) -> list[Curve]:
-    if re.match(r'(\s*(#|//).*\n)*\s*(\{[^\n]*"polardesign\.run"|[^\[{\s]|$)', text) or '"points"' not in text:
-        if not re.match(r'\s*\{\s*"(results|rows)"', text):
-            return RunContents(text).curves()
+    if not re.match(r'\s*\{\s*"(results|rows)"', text) and ('"polardesign.run"' in text or '"points"' not in text):
+        return RunContents(text).curves()
     document = parse_json(text)
-    entries = document if isinstance(document, list) else document.get("results", document.get("rows", [document]))
+    entries = document.get("results", document.get("rows", [document])) if isinstance(document, dict) else document
     if not isinstance(entries, list):
         raise InputError("it holds no list of results; give a run that simulate saved")
     return [curve_with_points(fields_of(entry, "a result")) for entry in entries]

@@ -47,6 +47,7 @@ def point_of(fields: Json, curve: Curve) -> AnyPoint:
     frames = count("frames", 0, MAX_FRAMES)
     errors = count("block_errors", 0, frames)
     most = {"undetected_errors": errors, "abandoned": errors, "visits": 1 << 100}
+    optional: Json = {key: None if fields.get(key) is None else count(key, 0, high) for key, high in most.items()}
     return replace(
         point,
         frames=frames,
@@ -54,7 +55,7 @@ def point_of(fields: Json, curve: Curve) -> AnyPoint:
         bit_errors=count("bit_errors", errors, errors * curve.code.K),
         ml_errors=count("ml_errors", 0, errors),
         seconds=seconds,
-        **{key: None if fields.get(key) is None else count(key, 0, high) for key, high in most.items()},
+        **optional,
     )
 
 

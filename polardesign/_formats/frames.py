@@ -44,7 +44,7 @@ def _chunks(path: str) -> Iterator[bytes]:
         raise InputError("nothing is piped in; pipe frames in, or name a file with `input`")
     try:
         with nullcontext(sys.stdin.buffer) if path == STANDARD_STREAM else open(path, "rb") as file:
-            while chunk := file.read1(_CHUNK):  # type: ignore[attr-defined]
+            while chunk := file.read1(_CHUNK):  # type: ignore[union-attr]
                 yield chunk
     except OSError as error:
         raise InputError(f"cannot read it ({error.strerror}); check the path") from None

@@ -89,7 +89,7 @@ def _array_of(values: Any) -> Array:
             if (
                 isinstance(item, bool)
                 or not isinstance(item, int | float | np.integer | np.floating)
-                or abs(item) > 1e300
+                or not -1e300 < item < 1e300
             ):
                 raise InputError(f"{quoted(item)} is not an index; give whole numbers below N")
         return np.array(items, float)

@@ -163,7 +163,8 @@ def _argument(key: str, value: Any) -> Any:
 
 def counted_equations(numbers: list[int]) -> list[tuple[int, list[int]]]:
     """From a flat list in which each equation is its number of bits, its terms, and then the bit that they fix."""
-    equations, place = [], 0
+    equations: list[tuple[int, list[int]]] = []
+    place = 0
     while place < len(numbers):
         count = numbers[place]
         if not isinstance(count, int) or not 0 < count < len(numbers) - place:

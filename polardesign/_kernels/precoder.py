@@ -37,8 +37,12 @@ def precoder_of(code: Structure, width: int, basis: Basis) -> Precoder:
     dynamic = np.zeros(code.N, bool)
     dynamic[list(code.equations)] = True
     masks = _masks(code, width, basis)
+    free, leading, closing = (pack_bits(each, width) for each in (code.free, code.leading, code.closing))
     return Precoder(
-        *(pack_bits(each, width) for each in (code.free, code.leading, code.closing, dynamic)),
+        free,
+        leading,
+        closing,
+        pack_bits(dynamic, width),
         code.taps - (code.taps >> 63 << 64),
         code.checks.copy() if code.check_bits else np.zeros(0, np.int64),
         (np.cumsum(dynamic) - 1) * masks.shape[1] if code.equations else np.zeros(0, np.int64),

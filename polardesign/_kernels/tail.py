@@ -65,8 +65,8 @@ def solve_tail(
         while affordable:
             position = row + lowest_bit(affordable)
             cost = int(abs(llr[np.uint64(position)]))
-            place = np.uint64(end if cost else zero)
-            work[place], work[np.uint64(costs) + place] = columns[np.uint64(tail + position)], cost
+            slot = np.uint64(end if cost else zero)
+            work[slot], work[np.uint64(costs) + slot] = columns[np.uint64(tail + position)], cost
             zero, end, cheapest = zero + (cost == 0), end + (cost > 0), min(cheapest, cost or cheapest)
             affordable &= affordable - 1
     flips, scans = slack // cheapest, 1

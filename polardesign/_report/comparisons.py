@@ -41,7 +41,7 @@ def comparison_tables(comparison: Comparison) -> list[Table]:
         columns.append(Column(None, None) if takes_p else Column("gain_db", "gain dB"))
         for cells, row in zip(rows, comparison.rows, strict=True):
             level = number(comparison.level(row), ".3g" if takes_p else ".2f")
-            cells += [row.curve and row.curve.list_size, level, number(comparison.gain_db(row), "+.2f")]
+            cells += [row.curve.list_size if row.curve else None, level, number(comparison.gain_db(row), "+.2f")]
         notes += _target_notes(comparison, curves)
     return [Table("Distance properties", columns, rows, notes), *curve_tables(curves)]
 

@@ -72,6 +72,7 @@ def draw_curves(
     handles = [_draw_trace(axes, trace, *style) for trace, style in zip(traces, styles, strict=True)]
     axes.set_yscale("log")
     low, high = axes.get_ylim()
+    following = {"x": axes.get_autoscalex_on() and not layout.xlim, "y": axes.get_autoscaley_on() and not layout.ylim}
     layout = replace(layout, xlim=layout.xlim or axes.get_xlim(), ylim=layout.ylim or (low, min(high, 1.5)))
     legend: dict[Any, str] = {}
     for place, (trace, handle) in enumerate(zip(traces, handles, strict=True)):
@@ -86,6 +87,8 @@ def draw_curves(
     colours = [colour for (colour, _), each in zip(styles, drawables, strict=True) if isinstance(each, Curve)]
     legend |= _draw_bounds(axes, curves, colours, bounds, layout)
     finish(axes, legend, layout, _AXIS_LABELS[kinds[0]], literal(shared))
+    # Limits that nobody asked for must not hide what the caller draws next.
+    axes.set(autoscalex_on=following["x"], autoscaley_on=following["y"])
 
 
 def _height(mark: Mark) -> float:

@@ -34,7 +34,7 @@ def trace_table(trace: Trace) -> Table:
 
 def curve_tables(curves: Sequence[Curve]) -> list[Table]:
     """All have the same CSV columns, so that they make one file. People see only those that their curve fills."""
-    (labels, shared), tables = curve_labels(curves), []
+    (labels, shared), tables = curve_labels(curves), list[Table]()
     for curve, label, code in zip(curves, labels, code_labels([curve.code for curve in curves]), strict=True):
         rows = [
             [code, curve.decoder, *_point_cells(point), str(medium_of(curve)), curve.seed] for point in curve.points

@@ -1,5 +1,6 @@
 """Tables for ``design``: what was swapped, and what that did to the distance."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -52,7 +53,9 @@ def code_notes(code: Code, most: float) -> list[str]:
     """The lists that make up a code, each unless it has more than ``most`` numbers."""
     if len(code.blocks) > 1:
         return ["Add `json` for the two blocks' positions."]
-    lists = {"Information set": (len(code.info), lambda: index_ranges(code.info))}
+    lists: dict[str, tuple[int, Callable[[], str]]] = {
+        "Information set": (len(code.info), lambda: index_ranges(code.info))
+    }
     if equations := code.dynamic:
         lists["Equations"] = sum(map(len, equations.values())) * 4, lambda: equations_text(equations)
     if sent := code.transmitted:

@@ -57,4 +57,4 @@ class Comparison:
 
 
 def _kind(row: Row) -> tuple[int, int, str | None]:
-    return row.spectrum.code.E, row.spectrum.code.K, row.curve and row.curve.decoder
+    return row.spectrum.code.E, row.spectrum.code.K, row.curve.decoder if row.curve else None

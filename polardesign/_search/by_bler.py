@@ -1,16 +1,16 @@
 """Search for the least block error rate: propose by the model, screen by exact counts, race on common noise."""
 
-from collections.abc import Sequence
-from itertools import zip_longest
-from polardesign._search.equations import reach_of
 import math
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import zip_longest
 
 import numpy as np
 
 from polardesign._base.types import Floats
 from polardesign._channels.noise import noise_deviation
 from polardesign._code.code import Code, lightest_row_weight
+from polardesign._search.equations import reach_of
 from polardesign._search.estimates import Estimator, Features, stacked
 from polardesign._search.model import Model, row_effects
 from polardesign._search.moulds import pattern_in
@@ -22,7 +22,7 @@ from polardesign._search.track import Track
 
 _GENERATION = 10
 _PRECODERS_TRIED = 8
-_POLISH_STEPS, _FINAL_POLISH_STEPS = 2_000_000, 12_000_000
+_POLISH_STEPS, _DEEP_POLISH, _FINAL_POLISH = 2_000_000, 3, 5
 _PRIOR_ERRORS = 24, 100  # how many simulated errors the model's word is worth: on lost paths, and on wrong words
 _HEATS = (0.25, 4, 12, 36, 80, 200)  # errors that the leader is expected to make by each heat's end
 _LEAST_TOLL, _MOST_TOLL = 0.01, 2.0
@@ -38,9 +38,12 @@ class BlerSearch:
     def __init__(self, space: Space, track: Track | RareTrack, known: list[Code], random: np.random.Generator) -> None:
         self.space, self.track, self.budget, self.random = space, track, track.bench.budget, random
         self._heaviest = 2 * max(map(lightest_row_weight, known)) * space.N // min(space.N, space.E) + 8
+        # Deep down a few light words outweigh all else, and measuring a code costs more than polishing it.
+        self._polish_steps = _POLISH_STEPS * (_DEEP_POLISH if isinstance(track, RareTrack) else 1)
         self._estimators: dict[Shape, Estimator] = {}
         self._effects: dict[Shape, Floats] = {}
         self.prior = self.model = Model.prior(track.bench.list_size)
+        self._allowed: list[Code] = []
         self.features: dict[Code, Features] = {}
         self.predicted: dict[Code, list[float]] = {}
         for each in screen(known, 1.0, 0, 0):
@@ -48,8 +51,7 @@ class BlerSearch:
 
     def standings(self) -> list[Code]:
         """The allowed codes, best first. A little-measured code is ranked by a cautious guess."""
-        allowed = [code for code in self.features if self.space.allows(code)]
-        return sorted(allowed, key=lambda code: self.rate(code, 1.0))
+        return sorted(self._allowed, key=lambda code: self.rate(code, 1.0))
 
     def start(self, until: float) -> None:
         """Measure the known codes, then race the most promising designed ones."""
@@ -79,7 +81,7 @@ class BlerSearch:
         while boldness < _MOST_TOLL and self.budget.candidates_left(1) and not self.budget.spent(until):
             standings = self.standings()
             leaders.append(standings[0].info)
-            if set(leaders) == set(leaders[:-_PATIENCE]):
+            if set(leaders) == set(leaders[: -_PATIENCE // (1 if self.budget.seconds else 2)]):
                 break
             starts = [standings[min(len(standings), int(self.random.geometric(0.2))) - 1] for _ in range(_GENERATION)]
             moved = [self._moved(code, boldness, until) for code in starts]
@@ -96,7 +98,7 @@ class BlerSearch:
         most = _MOST_FINAL_ERRORS if self.budget.limits_simulation else errors
         if self.space.equations:  # more work on a finalist's equations may exclude more words
             better = self._screened(
-                [[code] for code in field[: _FINALISTS // 2] if code.dynamic], _FINAL_POLISH_STEPS, until
+                [[code] for code in field[: _FINALISTS // 2] if code.dynamic], _FINAL_POLISH * self._polish_steps, until
             )
             for code, features in better:
                 self._admit(code, features)
@@ -138,7 +140,7 @@ class BlerSearch:
         choices = [options for pair in zip_longest(profiles, parents) if (options := self._options(*pair))]
         field = []
         for code, features in self._screened(
-            choices[: self.budget.candidates_left(len(choices))], _POLISH_STEPS, until
+            choices[: self.budget.candidates_left(len(choices))], self._polish_steps, until
         ):
             if code not in self.features:
                 self._admit(code, features)
@@ -186,6 +188,7 @@ class BlerSearch:
         return features._replace(union=np.array([estimator.union_with_counts(*known)]))
 
     def _admit(self, code: Code, features: Features) -> None:
+        self._allowed += [code] * (code not in self.features and self.space.allows(code))
         self.features[code] = features
         self.predicted[code] = self._with_effects(code, self.model.rates(features)[0])
 

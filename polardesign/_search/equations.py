@@ -78,7 +78,7 @@ def polished(code: Code, sigma: float, steps: int, random: np.random.Generator) 
         alive = ~np.any([each for other, each in broken.items() if other != row] or [0 * costs], axis=0)
         earlier = np.flatnonzero((code.mask & ((ones == ones[code.mask].min()) | (reach < 2)))[:row])
         if len(earlier) and costs[alive] @ (1 - broken[row][alive]) > 0:
-            rounds = 1 + steps // (len(earlier) ** 2 * (2 + np.count_nonzero(alive) // 64) // 2 + 2000)
+            rounds = 1 + steps // (len(earlier) ** 2 * (2 + int(alive.sum()) // 64) // 2 + 2000)
             chosen = lightest_sum(u[alive][:, earlier].T, 1 - u[alive, row], costs[alive], rounds, random)
             if costs[alive] @ (trial := breaks(row, earlier[chosen > 0]))[alive] > costs[alive] @ broken[row][alive]:
                 equations[row], broken[row] = earlier[chosen > 0], trial

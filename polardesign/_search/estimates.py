@@ -9,7 +9,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import comb, log_ndtr, logsumexp
+from scipy.special import comb, log_ndtr
 
 from polardesign._algebra.monomials import degrees, lambda_sizes
 from polardesign._algebra.transform import polarized
@@ -44,7 +44,7 @@ class Estimator:
         self, m: int, rate: float, ebn0_db: float, heaviest: int, pattern: Pattern | None, mixes: bool, excluded: int
     ) -> None:
         self.sigma, self.mixes, self.excluded = noise_deviation(ebn0_db, rate), mixes, excluded
-        rows, strengths = np.arange(1 << m), pattern and pattern.strengths
+        rows, strengths = np.arange(1 << m), pattern.strengths if pattern else None
         self.usable = ~pattern.ruined if pattern else rows >= 0
         self.row_weight = 1 << (m - degrees(rows, m))
         mean = np.exp(log_mean_llrs(m, ebn0_db, rate, strengths))
@@ -61,7 +61,7 @@ class Estimator:
         with np.errstate(divide="ignore"):
             self.log_counts = np.maximum(np.log(counts), _NOTHING)
         self.terms = self.log_counts + self.log_pairwise(self.weights)
-        self.coset_terms = logsumexp(self.terms, axis=1)
+        self.coset_terms = _log_sum(self.terms)
 
     def log_pairwise(self, weight: Array | int) -> Floats:
         return np.asarray(log_ndtr(-np.sqrt(weight) / self.sigma))
@@ -105,7 +105,7 @@ class Estimator:
         mixes = bool(code.pac or code.dynamic)
         heavier = self.plain_terms - 3 * _LN2 * (self.plain_weights <= up_to)
         if mixes:
-            heavier = logsumexp(np.where(self.weights > up_to, self.terms, _NOTHING), axis=1)
+            heavier = _log_sum(np.where(self.weights > up_to, self.terms, _NOTHING))
         rest = _log_sum(self._survival(code.mask[None], code.crc_bits, mixes) + heavier)[0]
         exact = [math.log(count) + float(self.log_pairwise(weight)) for weight, count in counts.items()]
         return float(np.logaddexp.reduce([rest, *exact]))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from polardesign._base.types import Floats
+from polardesign._base.types import Array, Floats
 from polardesign._channels.awgn import Awgn
 from polardesign._channels.noise import noise_deviation, stream_key, substream
 from polardesign._code.code import Code
@@ -63,9 +63,10 @@ class Track:
         self._key = stream_key(bench.seed, ebn0_db, purpose)
         self._points: dict[Code, Point] = {}
         self._keys: dict[Code, int] = {}
-        self._sums: dict[Code, Floats] = {}  # of the weights of lost paths, and of wrong words
+        self._sums: dict[Code, Array] = {}  # of the weights of lost paths, and of wrong words
         self._moments: dict[Code, Floats] = {}  # for each of those kinds, the first three of the weights' logarithms
-        self._total = np.zeros((2, 3))  # the same, over the codes near the best
+        self._worth = [1.0, 1.0]  # for each of those kinds, how many plain frames one of ours is worth
+        self._scores: dict[Code, Score] = {}
 
     def point(self, code: Code) -> Point:
         return self._points.get(code, Point(self._drawn_db, code.K))
@@ -75,17 +76,21 @@ class Track:
         return list(self._points)
 
     def score(self, code: Code) -> Score:
-        sums, frames = self._sums.get(code, np.zeros(2)), self.point(code).frames
-        return Score(*(Count(frames * self._worth(kind), sums[kind] * self._worth(kind)) for kind in (0, 1)))
+        return self._scores.get(code, Score())
 
-    def _worth(self, kind: int) -> float:
-        """How many plain frames one of ours is worth, for one kind of error.
-
-        The weights are taken as log-normal, since their own second moment would hang on the largest few.
-        """
-        count, logs, squares = self._total[kind] if self._total[kind, 0] >= _FEWEST_WEIGHTS else self._total.sum(axis=0)
-        mean, variance = (logs / count, squares / count - (logs / count) ** 2) if count else (0, 0)
-        return max(1.0, float(np.exp(-mean - 1.5 * variance)))
+    def _update_scores(self) -> None:
+        """The weights of the codes near the best are taken as log-normal: their second moment hangs on too few."""
+        best = min(((point.block_errors + 3) / point.frames for point in self._points.values()), default=1)
+        near = sum(
+            (self._moments[code] for code, point in self._points.items() if point.bler < 3 * best), np.zeros((2, 3))
+        )
+        for kind, own in enumerate(near):
+            count, logs, squares = own if own[0] >= _FEWEST_WEIGHTS else near.sum(axis=0)
+            mean, variance = (logs / count, squares / count - (logs / count) ** 2) if count else (0, 0)
+            self._worth[kind] = max(1.0, float(np.exp(-mean - 1.5 * variance)))
+        for code, point in self._points.items():
+            parts = zip(self._worth, self._sums[code].tolist(), strict=True)
+            self._scores[code] = Score(*(Count(point.frames * worth, total * worth) for worth, total in parts))
 
     def advance(self, codes: Sequence[Code], errors: float, rate: float, until: float) -> bool:
         """Measure each code for as long as one of that ``rate`` needs to make that many errors.
@@ -93,7 +98,7 @@ class Track:
         Return False if the budget's share ``until`` cut that short.
         """
         measured = max((self.score(code).lost_paths.frames for code in self._points), default=1)
-        return self._run(codes, max(16, errors / max(rate, 1 / measured) / self._worth(0)), until)
+        return self._run(codes, max(16, errors / max(rate, 1 / measured) / self._worth[0]), until)
 
     def measure(self, codes: Sequence[Code], errors: int, until: float, most_frames: float = np.inf) -> None:
         """Add frames to each code until it has about that many errors."""
@@ -137,10 +142,7 @@ class Track:
                 self._sums[code] = self._sums.get(code, 0) + np.bincount(kinds.astype(int), np.exp(logs), 2)
                 moments = np.array([(logs[kinds == kind, None] ** [0, 1, 2]).sum(axis=0) for kind in (0, 1)])
                 self._moments[code] = self._moments.get(code, 0) + moments
-            best = min(((point.block_errors + 3) / point.frames for point in self._points.values()), default=1)
-            self._total = sum(
-                (self._moments[code] for code, point in self._points.items() if point.bler < 3 * best), np.zeros((2, 3))
-            )
+            self._update_scores()
 
     def _tasks(self, stops: dict[Code, int]) -> Iterator[tuple[Trial, int, int]]:
         """The codes take turns, so that they are level if time runs out."""

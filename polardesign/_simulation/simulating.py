@@ -28,7 +28,7 @@ ListSizes = int | str | Sequence[int] | None
 
 
 @overload
-def simulate(code: Code, snr: Snr | None = None, *, list: Sequence[int], **options: Any) -> builtins.list[Curve]: ...  # type: ignore[overload-overlap]
+def simulate(code: Code, snr: Snr | None = None, *, list: Sequence[int], **options: Any) -> builtins.list[Curve]: ...
 @overload
 def simulate(code: Code, snr: Snr | None = None, **options: Any) -> Curve: ...
 @overload

@@ -46,7 +46,6 @@ def command(
     if paper and files:
         raise InputError("--paper computes Table I's own codes; drop it, or drop the files")
     out.check_beside(plot, simulation.save)
-    picture.check(plot)
     if not files:
         options.check_nothing_exported()
     codes = (
@@ -55,6 +54,8 @@ def command(
         else table_codes(options.N, options.sizes(), paper, polar, options.design_arguments())
     )
     simulated, several = simulates(codes, target_bler, simulation.arguments()), len({code.K for code in codes}) > 1
+    sweeps = several and bool(options.nr or not simulated)
+    picture.check(plot, logarithmic=not sweeps)
     if plot and not (simulated or several):
         raise InputError(
             "--plot draws simulated curves, or d_min against K; add --snr, as in --snr 1:0.5:4, or more sizes"
@@ -66,7 +67,7 @@ def command(
 
     def report(result: Comparison) -> None:
         out.emit(result.to_json, lambda: comparison_tables(result))
-        if plot and several and (options.nr or not simulated):
+        if plot and sweeps:
             from polardesign._report.sweep_plots import plot_sweep
 
             plot_sweep(plot, result, picture.layout)

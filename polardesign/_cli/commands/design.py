@@ -89,7 +89,7 @@ def _tables(
     if base is None or not recipe or recipe.method == "ebch" or recipe == recipe.plain() or options.dynamic:
         return [distance_table({"code": after}, title_of(code), [])]
     plain = recipe.plain().build(base, code.K, parse_taps(options.pac), code.crc)
-    plain = replace(plain, systematic=True) if code.systematic else plain  # type: ignore[arg-type]
+    plain = replace(plain, systematic=True) if code.systematic else plain
     before = replace(after, code=plain) if plain == code else distance(plain)
     notes = why_no_rise(before, after, base, recipe)
     ranking = recipe.matched(base, code.K, code.crc_bits)[0]

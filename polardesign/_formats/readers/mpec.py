@@ -4,6 +4,7 @@ After the sizes and each layer's kernel come the shortened and the punctured pos
 """
 
 import re
+from typing import Any
 
 import numpy as np
 
@@ -60,7 +61,7 @@ def written(code: Code) -> bytes:
     if code.systematic or (structure.sent is not None and (np.diff(structure.sent) < 0).any()):
         warn("the mpec format holds the code, but not its systematic form or the order of its bits; JSON keeps those")
     omitted = [np.flatnonzero(each).tolist() for each in (structure.shortened, structure.strengths == 0)]
-    lines = [[code.E, code.K, 0, code.m, *map(len, omitted)], ["A"] * code.m, *omitted]
+    lines: list[list[Any]] = [[code.E, code.K, 0, code.m, *map(len, omitted)], ["A"] * code.m, *omitted]
     for bit in np.flatnonzero(~structure.free).tolist():
         terms = list(structure.equations.get(bit, ()))
         lines.append([len(terms) + 1, *terms, bit])

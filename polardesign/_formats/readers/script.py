@@ -64,7 +64,12 @@ def _take_bare(contents: _Contents, statement: Statement, source: Source) -> Non
             )
         else:
             rows[-1] = rows[-1][0], f"{rows[-1][1]} {text}"
-    elif not contents.lists.get(name) and not contents.code and is_title(text) and not re.search(r"[=;]|\w[(\[]", text):
+    elif (
+        not contents.lists.get(name)
+        and not contents.code
+        and is_title(text)
+        and not re.search(r"=|\w[(\[].*[0-9]", text)
+    ):
         contents.titles.append(text.strip())
     else:
         contents.code.append(statement)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 from polardesign._base.errors import InputError
@@ -52,14 +53,16 @@ def _numbered(text: str, number: int) -> Iterator[tuple[int, str]]:
 def statements(text: str) -> Iterator[Statement]:
     if re.search(r"[A-Za-z\\$]", text):
         for pattern, plain in _DRESS:
-            text = re.sub(
-                pattern, lambda match: match.expand(plain) + "\n" * match[0].count("\n"), text, flags=re.MULTILINE
-            )
+            text = re.sub(pattern, partial(_on_as_many_lines, plain), text, flags=re.MULTILINE)
     for number, whole in _balanced(re.sub(r"(?:\.\.\.|\\)[ \t]*\n", "\r", text)):
         if whole.isdigit():
             yield Statement(number, None, whole)
         elif whole.strip(' \t,;|"\xa0\r') and not _CHATTER.fullmatch(whole):
             yield from _split(number, re.sub(r"^\s*>>+", "", whole))
+
+
+def _on_as_many_lines(plain: str, match: re.Match[str]) -> str:
+    return match.expand(plain) + "\n" * match[0].count("\n")
 
 
 def _balanced(text: str) -> Iterator[tuple[int, str]]:

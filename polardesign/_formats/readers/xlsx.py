@@ -2,7 +2,6 @@
 
 import csv
 import io
-import itertools
 import warnings
 from typing import Any
 
@@ -36,9 +35,9 @@ def _sheets(content: bytes, computed: bool) -> dict[str, list[tuple[Any, ...]]]:
             for sheet in openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=computed).worksheets:
                 sheet.reset_dimensions()  # a wrong stated size would cut rows off
                 rows = []
-                for row in itertools.takewhile(
-                    lambda _: cells <= MAX_MATRIX_ENTRIES, sheet.iter_rows(values_only=True)
-                ):
+                for row in sheet.iter_rows(values_only=True):
+                    if cells > MAX_MATRIX_ENTRIES:
+                        break
                     rows.append(tuple(row))
                     cells += 1 + len(row)
                 width = max(map(len, rows), default=0)

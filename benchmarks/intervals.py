@@ -1,0 +1,49 @@
+"""How often the estimator's 95% interval holds a rate that is known, over 100 seeds."""
+
+from concurrent.futures import ThreadPoolExecutor
+from functools import lru_cache
+
+from harness import finish, report
+
+from polardesign import bounds, design, simulate
+from polardesign._base.cores import job_count
+from polardesign._simulation.rare import planning
+
+SEEDS = 100
+ERRORS = 12_000
+# Counted to ERRORS errors: code, list size, Eb/N0
+COUNTED = [
+    (design(64, 32, method="reliability", crc="crc6"), 1, 5.75),
+    (design(64, 32, pac="1011011"), 4, 4.5),
+    (design(64, 20, method="reliability", crc="crc24c"), 4, 7.25),
+    (design(nr="uplink", K=20, E=48), 4, 5.75),
+    (design(64, 32, method="ebch", distance=10), 2, 5),
+]
+# Where the lightest words make nearly all errors, so that the union sum is tight: code, list size, Eb/N0, weights
+BOUNDED = [(design(256, 96, method="reliability", crc="0x4D1"), 32, 6.25, 24)]
+
+
+def coverage(code, size, snr, low, high):
+    def estimate(seed):
+        return simulate(code, snr, list=size, rare=True, max_frames=100, seed=seed, jobs=1).points[0]
+
+    with ThreadPoolExecutor(job_count(None)) as threads:
+        points = list(threads.map(estimate, range(SEEDS)))
+    held = sum(point.ci95[0] <= high and low <= point.ci95[1] for point in points)
+    mean, width = (sum(getattr(point, name) for point in points) / SEEDS for name in ("bler", "precision"))
+    report(
+        f"{code}, L = {size}, {snr} dB",
+        held,
+        f"of {SEEDS}",
+        at_least=90,
+        detail=f"mean {mean:.4g} ± {width:.1%} against {low:.4g}..{high:.4g}",
+    )
+
+
+planning.known_light_words = lru_cache(planning.known_light_words)  # the list is the same for every seed
+for code, size, snr in COUNTED:
+    rate = simulate(code, snr, list=size, errors=ERRORS, max_frames=10**10, seed=SEEDS).points[0].bler
+    coverage(code, size, snr, rate, rate)
+for code, size, snr, heaviest in BOUNDED:
+    coverage(code, size, snr, *(bounds(code, snr, limit).points[0].union_q for limit in (None, heaviest)))
+finish()

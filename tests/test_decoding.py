@@ -1,0 +1,155 @@
+"""The fast decoders against their numpy twins, and the commands around them."""
+
+import subprocess
+
+import numpy as np
+import pytest
+from scipy.special import logsumexp
+from support import ENVIRONMENT, PROGRAM, every_payload, general_code
+
+from polardesign import Code, InputError, decode, design, encode, simulate
+
+CODES = [
+    design(128, 64),
+    design(128, 60, pac="1011011", crc="crc6"),
+    design(64, 32, method="ebch", distance=10),
+    design(E=100, K=40, crc="crc11", systematic=True),
+    design(nr="downlink", K=30, E=150, rnti=77),
+    design(1024, 600, crc="0x13"),
+]
+SHAPES = {
+    "float64": lambda llr, _: llr,
+    "float16": lambda llr, _: llr.astype(np.float16),
+    "int8": lambda llr, _: np.rint(llr).astype(np.int8),
+    "hard": lambda llr, _: np.sign(llr) * 0.1,
+    "erased": lambda llr, chosen: llr * ~chosen,
+    "infinite": lambda llr, chosen: np.where(chosen & (np.abs(llr) > 4), np.inf * llr, llr),
+    "huge": lambda llr, _: llr * 1e306,
+    "beyond float32": lambda llr, _: llr * 1e40,
+    "tiny": lambda llr, _: llr * 1e-42,
+    "zero": lambda llr, _: 0 * llr,
+}
+
+
+def received(code, frames, ebn0_db=1.5):
+    random, variance = np.random.default_rng(code.K), 1 / (2 * code.rate * 10 ** (ebn0_db / 10))
+    payloads = random.integers(2, size=(frames, code.K))
+    return payloads, 2 / variance * random.normal(1 - 2.0 * encode(code, payloads), variance**0.5)
+
+
+def assert_twins_agree(code, llr, *size, **options):
+    fast, plain = (decode(code, llr, *size, engine=engine, details=True, **options) for engine in ("fast", "numpy"))
+    assert all(np.array_equal(getattr(fast, name), getattr(plain, name)) for name in ("bits", "passed", "visits"))
+    return fast, plain
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize("code", CODES, ids=str)
+def test_the_fast_decoder_gives_numpys_answers_ties_included(code, shape):
+    llr = received(code, 5000 // code.N)[1]
+    llr = SHAPES[shape](llr, np.random.default_rng(1).random(llr.shape) < 0.2)
+    for size in (1, 3, 8):
+        assert_twins_agree(code, llr, size, adaptive=size == 8 and bool(code.crc))
+
+
+@pytest.mark.parametrize("m", range(1, 8))
+def test_twins_agree_on_random_codes(m):
+    random = np.random.default_rng(m)
+    for code in (general_code(random, m) for _ in range(6)):
+        llr = random.normal(0.5, 1.5, (12, code.E))
+        assert_twins_agree(code, np.rint(llr), int(random.integers(1, 7)))
+        assert_twins_agree(code, 3 * llr[:2], decoder="fano", max_visits=2 * code.N + 20, exact=m % 2)
+
+
+def test_threads_and_layout_change_nothing():
+    code, llr = CODES[1], received(CODES[1], 3000)[1]
+    expected = decode(code, llr, 4, jobs=1)
+    assert np.array_equal(decode(code, np.asfortranarray(llr), list=4, jobs=3), expected)
+    assert np.array_equal([decode(code, frame, 4) for frame in llr[:50]], expected[:50])
+
+
+@pytest.mark.parametrize("exact", [False, True])
+def test_the_final_list(exact):
+    code = design(16, 3, crc="0x7", pac="111")
+    llr = received(code, 20)[1]
+    fast, plain = assert_twins_agree(code, llr, 64, keep_list=True, exact=exact)
+    assert fast.candidates.shape == (20, 32, 3) and np.array_equal(fast.candidates, plain.candidates)
+    assert (np.diff(fast.metrics) >= 0).all() and (fast.candidates_passed.sum(axis=1) == 8).all()
+    against = -llr[:, None] * (1 - 2.0 * encode(code, fast.candidates))
+    metrics = (np.logaddexp(0, against) if exact else np.maximum(against, 0)).sum(axis=-1)
+    assert fast.metrics[fast.candidates_passed] == pytest.approx(metrics[fast.candidates_passed])
+
+
+def test_exact_sc_takes_each_bit_by_its_posterior():
+    assert [decode(Code(4, [1, 3]), [1, -0.6, 1, 5], 1, exact=exact).tolist() for exact in (False, True)] == [
+        [0, 0],
+        [1, 0],
+    ]
+    code, every_u = Code(8, [3, 5, 6, 7]), every_payload(Code(8, range(8)))
+    for llr in received(code, 40, 0)[1]:
+        scores, alive = (1 - 2.0 * encode(Code(8, range(8)), every_u)) @ llr / 2, np.ones(256, bool)
+        for row in range(8):
+            zero, one = (logsumexp(scores[alive & (every_u[:, row] == bit)]) for bit in (0, 1))
+            alive &= every_u[:, row] == (row in code.info and one > zero)
+        assert decode(code, llr, 1, exact=True).tolist() == every_u[alive][0, list(code.info)].tolist()
+
+
+def test_fano_nears_a_long_list_and_counts_what_it_gives_up():
+    code = design(64, 32, method="rm-polar", pac="1011011")
+    fano, listed = (
+        simulate(code, 2.5, errors=200, **options).points[0] for options in ({"decoder": "fano"}, {"list": 128})
+    )
+    assert fano.bler < 1.4 * listed.bler and fano.abandoned == 0 and fano.visits > 64 * fano.frames
+    fast, plain = (
+        simulate(code, 2, decoder="fano", max_visits=70, max_frames=20, engine=each).points[0]
+        for each in ("fast", "numpy")
+    )
+    assert fast.counts_json() | {"seconds": 0} == plain.counts_json() | {"seconds": 0}
+    assert 0 < fast.abandoned <= fast.block_errors and fast.visits <= 70 * fast.frames
+    assert decode(code, np.full(64, np.inf), decoder="fano", details=True).visits == 64
+
+
+def test_nan_is_refused_on_every_path():
+    for code, options in ((CODES[0], {}), (CODES[0], {"exact": True}), (CODES[3], {}), (CODES[0], {"decoder": "fano"})):
+        with pytest.raises(InputError, match="NaN"):
+            decode(code, np.append(np.ones(code.E - 1), np.nan), **options)
+
+
+def test_encode_and_decode_commands(cli, tmp_path):
+    options = "--nr uplink --K 20 --E 50"
+    vectors = cli(f"encode {options} --random 4 --json").json
+    assert encode(design(nr="uplink", K=20, E=50), vectors["payloads"]).tolist() == vectors["codewords"]
+    words = cli(f"encode {options} --random 4 --payloads sent.txt").out
+    assert cli(f"encode {options} --input sent.txt").out == words
+    assert cli(f"encode {options} -o words.npy", stdin=(tmp_path / "sent.txt").read_text()).status == 0
+    np.save("llr.npy", 3 - 6.0 * np.load("words.npy"))
+    np.savetxt("llr.csv", np.load("llr.npy"), delimiter=",", header="a comment", newline="\r\n")
+    for name in ("llr.npy", "llr.csv"):
+        assert cli(f"decode {options} --input {name}").out == (tmp_path / "sent.txt").read_text()
+    listed = cli(f"decode {options} --input llr.npy --list 2 --keep-list --json").json
+    assert listed["passed"] == [True] * 4 and [each[0] for each in listed["candidates"]] == vectors["payloads"]
+    failed = cli(f"decode {options} --list 1 --status", stdin="1 -2 " * 25)
+    assert failed.out.endswith(" 0\n") and "1 of 1 frames failed" in failed.err
+
+
+@pytest.mark.parametrize(
+    ("command", "frames", "said"),
+    [
+        ("encode", "0101\n011\n", "line 2"),
+        ("encode", "0 1 2 1", "0 and 1"),
+        ("decode", "1 " * 7 + "nan", "NaN"),
+        ("decode", "1 x", "'x'"),
+        ("decode", "", "no frame"),
+    ],
+)
+def test_bad_frames_name_their_line(cli, command, frames, said):
+    outcome = cli(f"{command} --N 8 --K 4", stdin=frames)
+    assert (outcome.status, outcome.out) == (2, "") and said in outcome.err
+
+
+def test_a_test_bench_gets_each_answer_before_its_next_frame():
+    line = [*PROGRAM, "encode", "--N", "4", "--info", "1,3"]
+    with subprocess.Popen(line, env=ENVIRONMENT, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0) as process:
+        for payload, word in ((b"10\n", b"1100\n"), (b"0 1\n", b"1111\n")):
+            process.stdin.write(payload)
+            assert process.stdout.readline() == word

@@ -1,0 +1,114 @@
+import json
+import math
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import stats
+from support import reference
+
+from polardesign import Code, InputError, Interrupted, design, load_run, simulate
+from polardesign._simulation.rare.population import Reading
+
+NO_COUNTING = {"rare": True, "max_frames": 100}
+
+
+def estimate(code, snr, size, **options):
+    (point,) = simulate(code, snr, list=size, **NO_COUNTING, **options).points
+    assert point.method == "rare" and point.block_errors is None
+    return point
+
+
+@pytest.mark.parametrize(
+    ("code", "size", "snr", "options"),
+    [
+        (design(32, 16), 1, 6, {}),
+        (design(32, 10, crc="crc11"), 4, 7, {}),
+        (design(N=32, E=41, K=16, pac="1101"), 2, 5.5, {}),
+        (design(32, 12, crc="0x13"), 4, 5.5, {"adaptive": True}),
+        (Code(8, [0, 6, 7], dynamic={5: [0]}, transmitted=range(1, 8)), 8, 8, {}),
+    ],
+    ids=["SC", "long CRC", "repeated", "adaptive", "ties"],
+)
+def test_intervals_hold_a_direct_count(code, size, snr, options):
+    truth = simulate(code, snr, list=size, errors=600, max_frames=10**8, **options).points[0]
+    points = [estimate(code, snr, size, seed=seed, **options) for seed in range(4)]
+    assert all(point.reliable and point.precision <= 0.25 and point.proven_floor <= truth.ci95[1] for point in points)
+    assert sum(point.ci95[0] < truth.ci95[1] and truth.ci95[0] < point.ci95[1] for point in points) >= 3
+    assert np.mean([point.bler for point in points]) == pytest.approx(truth.bler, rel=0.15)
+
+
+def test_coverage_where_the_rate_is_known_exactly(monkeypatch):
+    """Uncoded bits, of whose single-error words only one is listed, so that the population carries the rest."""
+    monkeypatch.setattr(
+        "polardesign._simulation.rare.planning.known_light_words", lambda _: np.eye(1, 8, dtype=np.uint8)
+    )
+    truth = -math.expm1(8 * math.log1p(-stats.norm.sf(math.sqrt(2 * 10**1.2))))
+    points = [estimate(design(8, 8), 12, 1, seed=seed) for seed in range(20)]
+    assert sum(point.ci95[0] <= truth <= point.ci95[1] for point in points) >= 17
+
+
+def test_the_hidden_floor_is_found():
+    point = estimate(design(256, 96, method="reliability", crc="0x4D1"), 5.5, 32)
+    one_word = stats.norm.sf(math.sqrt(2 * 16 * 96 / 256 * 10**0.55))
+    assert one_word * 0.999 <= point.proven_floor <= point.ci95[0] <= point.bler < 1.3 * one_word
+    assert next(iter(point.causes)) == "weight 16"
+
+
+def test_a_counted_point_of_the_reference():
+    known = reference("low_bler")["points"][0]
+    point = estimate(design(128, 64, pac="1011011"), known["ebn0_db"], 32)
+    assert point.bler == pytest.approx(known["block_errors"] / known["frames"], rel=0.25)
+    assert next(iter(point.causes)) == "lost path"
+
+
+def test_the_seed_alone_decides_and_an_interrupted_run_resumes(tmp_path):
+    def run(snr="6,8", **options):
+        curve = simulate(design(32, 16, crc="0x13"), snr, list=2, precision=0.06, **NO_COUNTING, **options)
+        return [replace(point, seconds=0) for point in curve.points]
+
+    def interrupt(activity, share):
+        if "estimating" in activity and share > 0.15:
+            raise KeyboardInterrupt
+
+    whole = run(jobs=1)
+    assert whole == run(jobs=3) != run(seed=1) and run("8")[0] == whole[1]
+    with pytest.raises(Interrupted) as stop:
+        run(save=tmp_path / "run.jsonl", progress=interrupt)
+    assert 0 < len(stop.value.partial.points[-1].repeats) < len(whole[-1].repeats)
+    assert run(save=tmp_path / "run.jsonl") == whole
+    assert [replace(point, seconds=0) for point in load_run(tmp_path / "run.jsonl")[0].points] == whole
+
+
+@pytest.mark.parametrize(
+    ("rate", "collapsed"), [(lambda number: 1e-3 if number == 3 else 1e-7, False), (lambda _: 1e-3, True)]
+)
+def test_repeats_that_disagree_or_collapse_are_enlarged_and_then_doubted(monkeypatch, cli, rate, collapsed):
+    repeat = lambda plans, effort, number, targets: [Reading(Counter({0: rate(number)}), collapsed)] * len(targets)  # noqa: E731
+    monkeypatch.setattr("polardesign._simulation.rare.estimating.run_repeat", repeat)
+    point = estimate(design(16, 8), 9, 2)
+    assert (point.reliable, point.effort) == (False, 2)
+    assert "UNRELIABLE" in cli("simulate --N 16 --K 8 --snr 9 --rare --max-frames 100").out
+
+
+def test_an_estimate_is_never_shown_as_a_count(cli, tmp_path):
+    line = "simulate --N 16 --K 8 --snr 2,11 --list 2 --rare --save run.jsonl"
+    counted, estimated = cli(f"{line} --json --plot a.svg").json["results"][0]["points"]
+    assert (counted["method"], estimated["method"], estimated["block_errors"]) == ("direct", "rare", None)
+    assert (
+        "an estimate, not a count" in (tmp_path / "a.svg").read_text() and f"~{estimated['bler']:.2e}" in cli(line).out
+    )
+    assert ",rare," in cli("plot run.jsonl --format csv").out
+    assert json.loads((tmp_path / "run.jsonl").read_text().splitlines()[-1])["type"] == "estimate"
+    assert (
+        cli("compare --N 16 --K 4 --snr 6,13 --list 2 --rare --target-bler 1e-6 --json").json["rows"][-1]["ebn0_db"] > 6
+    )
+
+
+@pytest.mark.parametrize(
+    "options", [{"channel": "rayleigh"}, {"modulation": "16qam"}, {"exact": True}, {"decoder": "fano"}]
+)
+def test_what_is_not_a_cone_is_refused_by_name(options):
+    with pytest.raises(InputError, match=f"`{next(iter(options))}"):
+        simulate(design(16, 8), 9, rare=True, **options)
