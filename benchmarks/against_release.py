@@ -1,4 +1,4 @@
-"""Whole commands beside an earlier release, in one run: nothing may be slower, and counts under a long CRC are faster."""
+"""Whole commands beside an earlier release: none may be slower, and counts under a long CRC are faster."""
 
 import argparse
 from functools import partial

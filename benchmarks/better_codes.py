@@ -27,7 +27,8 @@ def search(name, arguments, seconds):
     gap = found["ebn0_db"] - metaconverse_snr(code["E"], code["K"], own["bler"])
     distance = f"d_min {own.get('d_min')} ({own.get('A_dmin')} words), floor {own.get('floor')}"
     print(
-        f"{name}: {own['bler']:.3g} in {own['ci95'][0]:.3g}..{own['ci95'][1]:.3g} ({own['method']}), {gap:.2f} dB from the meta-converse, {distance}",
+        f"{name}: {own['bler']:.3g} in {own['ci95'][0]:.3g}..{own['ci95'][1]:.3g} ({own['method']}), "
+        f"{gap:.2f} dB from the meta-converse, {distance}",
         flush=True,
     )
     return own, found["baselines"]

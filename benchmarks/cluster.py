@@ -1,4 +1,4 @@
-"""How busy ``simulate`` keeps a dask cluster of 200 threads on loopback. Its tasks only sleep, at a real decoder's speed."""
+"""How busy ``simulate`` keeps a dask cluster of 200 threads on loopback. Its tasks only sleep."""
 
 import logging
 import time

@@ -60,7 +60,7 @@ for code, size, snr, frames, target in CASES:
         ours / whole,
         "times AFF3CT" if binary else "times the numpy decoder",
         at_least=target if binary else None,
-        detail=f"{ours:,.0f} frames/s ({single:,.0f} from float32) against {whole:,.0f}; its decoder alone {alone:,.0f}",
+        detail=f"{ours:,.0f} frames/s ({single:,.0f} in float32) against {whole:,.0f}; its decoder alone {alone:,.0f}",
     )
 llr = received(PAC, 2.75, 200_000)
 for code in (CASES[0][0], PAC):

@@ -27,7 +27,7 @@ def test_the_enumerator():
 
 def test_each_degrees_polynomial_is_its_product(cli):
     for degree, levels in enumerate(genz(6)):
-        assert sympy.cancel(formulas.level_product(6, degree)) == formulas.level_polynomial([*map(len, levels)])
+        assert sympy.cancel(formulas.level_product(6, degree)) == formulas.level_polynomial([*map(len, levels)]).doit()
     assert "(1 - q^3)" in cli("genz --m 4 --degree 2 --formula --json").json["formulas"][0]["product"]
 
 

@@ -70,10 +70,11 @@ def cell(content):
 
 
 WRAPPED = "\n".join(" ".join(map(str, row)) for row in CODE.mask.astype(int).reshape(4, 8))
+CONTINUED = LISTED.replace(", 22", ", ...\n22")
 FORMS = {
-    "c": f"#include <stdint.h>\n#define N 32\n/* two\nlines */\nconst unsigned info[] =\n{{ {LISTED.replace(',', 'u,')}, }};",
+    "c": f"#define N 32\n/* two\nlines */\nconst unsigned info[] =\n{{ {LISTED.replace(',', 'u,')}, }};",
     "c++": f"constexpr int N = 32;\nstd::vector<int> info_bits{{{LISTED}}};",
-    "matlab": f"clear all;\nn = 5; N = 2^n;\ncode.info = [{LISTED.replace(', 22', ', ...' + chr(10) + '22')}];\ndisp(code.info)",
+    "matlab": f"clear all;\nn = 5; N = 2^n;\ncode.info = [{CONTINUED}];\ndisp(code.info)",
     "python": f"import numpy as np\ninfo = np.array([{LISTED}])\nprint(info)",
     "numpy print": str(CODE.mask.astype(int)).replace(" 0 0 0 1 0 1 1 1 0", "\n 0 0 0 1 0 1 1 1 0"),
     "numpy bools": repr(CODE.mask),

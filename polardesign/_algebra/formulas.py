@@ -64,7 +64,7 @@ def equation_1(top: Sequence[Monomial]) -> Any:
 
 def level_polynomial(sizes: Sequence[int]) -> Any:
     """Σ q^|λ|, from the number of monomials at each level."""
-    return sympy.Poly(list(reversed(sizes)), sympy.Symbol("q")).as_expr()
+    return sympy.Add(*(size * sympy.Symbol("q") ** level for level, size in enumerate(sizes)), evaluate=False)
 
 
 def level_product(m: int, degree: int) -> Any:

@@ -69,7 +69,9 @@ def optimize(
     ``polar`` both), ``crc_bits``, and the profile, by ``info``, by ``method``, ``pimax`` or ``shift``,
     or by a Code in N's place. With ``E``, the pattern and N are searched too, unless ``rate_matching``,
     ``transmitted`` or N pins them. ``equations`` lets the result have equations in place of taps. With ``nr``,
-    the standard's code is the baseline and its CRC stays. The budget is ``time`` seconds (60 if none is given), ``frames`` or
+    the standard's code is the baseline and its CRC stays.
+
+    The budget is ``time`` seconds (60 if none is given), ``frames`` or
     ``candidates``; without ``time``, a ``seed`` repeats exactly. ``sequence_options`` go to ``reliability``.
 
     >>> best = optimize(32, 16, method="wd", objective="weight", candidates=40)

@@ -28,7 +28,7 @@ def search_space(
     sequence: SequenceSource,
     reading: Json,
 ) -> Space:
-    """The dictionaries hold ``optimize``'s arguments for the profile, the pattern, the precoder, 5G and the sequence."""
+    """The dictionaries hold ``optimize``'s arguments, by what they pin."""
     standard = None
     if link["nr"] is not None or link["rnti"] is not None:
         refuse_beside(

@@ -70,7 +70,7 @@ def code_length(value: object) -> int:
     if length & (length - 1):
         below = 1 << (length.bit_length() - 1)
         raise InputError(
-            f"N = {length} is not a power of two; use `E={length}` to send that many bits, or N = {below} or {2 * below}"
+            f"N = {length} is not a power of two; use `E={length}` for that many bits, or N = {below} or {2 * below}"
         )
     return length
 

@@ -1,7 +1,7 @@
 """The meta-converse (Polyanskiy, Poor and Verdú, IEEE Trans. IT 56(5), 2010, Theorem 27): no code does better.
 
-The auxiliary output law Q is the capacity-achieving one. With j = ln W/Q, the Neyman-Pearson test's error is the largest
-E[min(1, e^(γ − j))] − e^γ / 2^K over γ, and any γ gives a bound.
+The auxiliary output law Q is the capacity-achieving one. With j = ln W/Q, the Neyman-Pearson test's error is the
+largest E[min(1, e^(γ − j))] − e^γ / 2^K over γ, and any γ gives a bound.
 """
 
 import math

@@ -17,7 +17,7 @@ class Awgn:
     modulation: Modulation = Modulation()  # noqa: RUF009
 
     def llrs(self, words: Array, key: int, frames: Ints) -> Floats:
-        """Random bits fill the last symbol. The noise takes each symbol's sign, so any word meets the zero word's fate."""
+        """Random bits fill the last symbol. Noise takes each symbol's sign, so that any word fares as zeros would."""
         spare = -words.shape[1] % self.modulation.bits
         filled = np.hstack([words, random_bits(substream(key, "filling"), frames, spare)]) if spare else words
         symbols = self.modulation.symbols(filled)

@@ -53,6 +53,7 @@ def _pair(text: str) -> tuple[int, list[int]]:
 
 
 def _index(value: object) -> int:
+    value = int(value) if isinstance(value, float) and value.is_integer() else value
     if isinstance(value, bool) or not isinstance(value, int | np.integer) or not 0 <= value <= MAX_N:
         raise InputError(f"{quoted(value)} in an equation is not an index; give whole numbers below N")
     return int(value)

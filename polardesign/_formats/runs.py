@@ -1,8 +1,8 @@
 """Saved runs: JSON Lines that are only ever appended to, so a crash can tear the last line alone.
 
 After a header, a ``curve`` line names a code and decoder, and each ``point`` line gives that curve's
-totals so far at one SNR. The line with the most frames counts. An ``estimate`` line holds a rare point. A header of version 2
-goes before the first line that version 1 lacks, so that an older release stops there by name.
+totals so far at one level. The line with the most frames counts. An ``estimate`` line holds a rare point.
+A header of version 2 goes before the first line that version 1 lacks, so that an older release stops there by name.
 """
 
 import hashlib

@@ -17,7 +17,7 @@ def as_matrix(listing: Listing) -> Array:
     if not listing.is_binary or not len(listing.numbers):
         place = np.flatnonzero(~np.isin(listing.numbers, (0, 1)))[:1]
         raise InputError(
-            f"{listing.at(place[0]) if len(place) else ''}a matrix holds zeros and ones; give one, or drop `read_as`"
+            f"{listing.at(place[0]) if len(place) else ''}a matrix holds 0 and 1; give one, or drop `read_as`"
         )
     for number, count in enumerate(rows):
         if count != rows[0]:
@@ -50,7 +50,7 @@ def as_list(listing: Listing, read_as: str | None, length: int | None) -> Listin
             return replace(listing, numbers=small_if_whole(listing.numbers[places]), lines=lines, rows=())
         elif listing.layout == "matrix":
             raise InputError(
-                f"it holds several rows, a {len(rows)} × {max(rows)} matrix; give one list, a mask or a rank;index table"
+                f"it holds several rows, a {len(rows)} × {max(rows)} matrix; give a list, a mask or a rank;index table"
             )
     if count > MAX_N:
         raise InputError(f"it holds over {MAX_N} numbers, the largest N; give one list of indices")

@@ -114,9 +114,7 @@ def warn_of_lost_precoder(code: Code, format: str) -> None:
     if code.interleaver or code.crc_mask or code.crc_padding:
         warn(f"the {format} format holds only the information set, without the CRC and the interleavers; save JSON")
     elif options := lost_options(code):
-        warn(
-            f"the {format} format holds only the information set; give {' '.join(options)} when you read it, or save JSON"
-        )
+        warn(f"the {format} format holds only the information set; read it with {' '.join(options)}, or save JSON")
 
 
 def _line(numbers: Array) -> bytes:

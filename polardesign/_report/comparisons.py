@@ -68,10 +68,12 @@ def _target_notes(comparison: Comparison, curves: list[Curve]) -> list[str]:
     estimated = " or estimated" * any(isinstance(point, RarePoint) for curve in curves for point in curve.points)
     gain = "; the gain is over the first row of that size" * (not takes_p)
     notes = [
-        f"{'p' if takes_p else 'Eb/N0'} is where BLER = {comparison.target_bler:g}{under}, interpolated between simulated{estimated} points{gain}."
+        f"{'p' if takes_p else 'Eb/N0'} is where BLER = {comparison.target_bler:g}{under}, "
+        f"interpolated between simulated{estimated} points{gain}."
     ]
     if any(comparison.level(row) is None for row in comparison.rows):
         notes.append(
-            f"-: no two points with errors lie on either side of that BLER; widen `{'p' if takes_p else 'snr'}` or raise `max_frames`."
+            "-: no two points with errors lie on either side of that BLER; "
+            f"widen `{'p' if takes_p else 'snr'}` or raise `max_frames`."
         )
     return notes

@@ -58,9 +58,9 @@ def code_notes(code: Code, most: float) -> list[str]:
     }
     if equations := code.dynamic:
         lists["Equations"] = sum(map(len, equations.values())) * 4, lambda: equations_text(equations)
-    if sent := code.transmitted:
+    if (sent := code.transmitted) and code.design.get("method") != "nr":
         lists["Transmitted"] = (
-            len(sent) * 64 if code.design.get("method") == "nr" else len(sent),
+            len(sent),
             lambda: index_ranges(sent),
         )
     return [
@@ -76,7 +76,8 @@ def why_no_rise(before: Spectrum, after: Spectrum, ranking: Ranking, recipe: Rec
         return []
     weight, left = lightest_row_weight(code), len(code.structure.lightest_rows)
     if before.d_min > lightest_row_weight(before.code):
-        cause = f"the {'precoder' if code.structure.is_precoded else 'pattern'} had already lifted it from {lightest_row_weight(before.code)} to {before.d_min}"
+        agent = "precoder" if code.structure.is_precoded else "pattern"
+        cause = f"the {agent} had already lifted it from {lightest_row_weight(before.code)} to {before.d_min}"
     else:
         cause = f"{_rows(left)} of weight {weight} {'is' if left == 1 else 'are'} left"
     removable, addable = swap_candidates(

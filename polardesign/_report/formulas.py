@@ -49,7 +49,8 @@ def _sums(code: Code) -> tuple[list[_Sum], str | None]:
         for names in (("lambda_h", "|λ_h|"), ("lambda_f", "|λ_f(f/h)|"), ("lambda_g", "|λ_g(g/h)|"), ("alpha", "α"))
     ]
     terms = [([*map(str, pair[:3]), pair.h.lambda_size(), *pair[3:]], pair.exponents) for pair in formulas.pairs(top)]
-    title = f"Eq. 2: 2^(r + 2 + |λ_h| + |λ_f(f/h)| + |λ_g(g/h)| - α) words of weight {3 * w_min // 2} for each f and g that share an h of degree r - 2"
+    title = f"Eq. 2: 2^(r + 2 + |λ_h| + |λ_f(f/h)| + |λ_g(g/h)| - α) words of weight {3 * w_min // 2}"
+    title += " for each f and g that share an h of degree r - 2"
     return [first, _Sum(title, 3 * w_min // 2, columns, terms)], None
 
 

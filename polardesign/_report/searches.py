@@ -88,14 +88,14 @@ def winner_notes(search: Json) -> list[str]:
     if "floor" not in best:
         return []
     count = f" with A_dmin = {best['A_dmin']}" if best["d_min"] else ""
+    role = "winner" if search["improved"] else "candidate"
     floor, where = best["floor"], "There was no time to look for its floor"
     if floor and floor["ebn0_db"] is None:
         where = f"No floor begins by {floor['looked_to_db']:g} dB, where the BLER is ~{floor['bler']:.0e}"
     elif floor:
-        where = f"Its floor begins {'by' if floor['at_or_below'] else 'near'} {floor['ebn0_db']:g} dB and a BLER of ~{floor['bler']:.0e}, where weight {floor['weight']} makes most errors"
-    return [
-        f"The {'winner' if search['improved'] else 'candidate'} has d_min {_distance(best)}{count}. {where}. ~ marks an estimate."
-    ]
+        where = f"Its floor begins {'by' if floor['at_or_below'] else 'near'} {floor['ebn0_db']:g} dB"
+        where += f" and a BLER of ~{floor['bler']:.0e}, where weight {floor['weight']} makes most errors"
+    return [f"The {role} has d_min {_distance(best)}{count}. {where}. ~ marks an estimate."]
 
 
 def search_verdict(code: Code) -> str:

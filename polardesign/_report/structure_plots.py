@@ -138,6 +138,7 @@ def plot_overlap(path: str, ranking: Ranking, beta: float) -> None:
     with picture(path, 6.0, 1.9 + 0.3 * m) as figure:
         axes = figure.add_subplot(title=title, yticks=range(m + 1), ylabel="Hamming weight $t$ of the index")
         axes.set_xlabel("polarization weight" if ranking.name == "pw" else ranking.metric_name)
+        axes.use_sticky_edges = False
         shown, dense = ranking.usable, 1 << m > _MOST_VECTOR_POINTS
         axes.plot(metric[shown], ones[shown], "|", color=COLOURS[0], label="sub-channel", rasterized=dense)
         crossings, label = [], "overlap Δ(t)"

@@ -17,7 +17,7 @@ _ROW_SPREAD, _PRECODER_SPREAD = 0.05, 0.04
 
 @dataclass(frozen=True)
 class Model:
-    """Wrong words are a share of the union estimate. The logarithm of the lost paths is linear in the other features."""
+    """Wrong words are a share of the union estimate, and ln(lost paths) is linear in the other features."""
 
     log_share: float
     lost_path: Floats
@@ -65,7 +65,7 @@ class Model:
 
 
 def row_effects(masks: Array, errors: Floats, expected: Floats) -> Floats:
-    """What each free row adds to ln(lost paths) beyond the model, by ridge regression. Similar codes so share their counts."""
+    """What each free row adds to ln(lost paths) beyond the model, by ridge regression over similar codes."""
     precision = (
         1
         / (1 / (np.maximum(errors, expected).clip(max=1e6) + 0.5) + _PRECODER_SPREAD**2)

@@ -123,7 +123,7 @@ class Optimization:
         self._status = lambda: (
             f"best of {self.budget.candidates_used}: d_min {search.elite[0].d_min}, A_dmin {search.elite[0].A_dmin}"
             if search.elite[0].d_min
-            else f"none of {self.budget.candidates_used} could be counted"
+            else "no count has finished yet"
         )
         try:
             search.run(self.show)

@@ -149,14 +149,14 @@ class Space:
         return self.remade(code, code.mask, pac, crc)
 
     def ebch_distances(self) -> list[int]:
-        """The three highest at which an extended BCH code is large enough. In short codes, chance rarely matches them."""
+        """The three highest at which an extended BCH code is large enough. Random equations seldom match them."""
         if not self.equations or self.profile or self.moulds[0].sending or not 8 <= self.N <= _LONGEST_EBCH:
             return []
         sizes = {len(ebch_code(self.N, distance, None)[0]): distance for distance in range(4, self.N // 4 + 3, 2)}
         return [distance for size, distance in sizes.items() if size >= self.K + (self.crc_bits or 0)][-3:]
 
     def ebch_subcode(self, distance: int, random: np.random.Generator, near: Code | None = None) -> Code:
-        """Freeze some weak rows and the last lightest ones, or trade one of ``near``'s for a late row. Their equations are random."""
+        """Freeze some weak rows and the last lightest ones, or trade one of ``near``'s for a late row."""
         free, equations = ebch_code(self.N, distance, None)
         spare = len(free) - self.K - (self.crc_bits or 0)
         weakest_first = free[np.argsort(self.moulds[0].ranking.rank[free] + random.normal(0, self.N / 64, len(free)))]

@@ -26,8 +26,8 @@ _LONGEST_FULLY_RANKED = 256
 class Trial:
     """Everything that decides a frame's fate, but for its number.
 
-    ``ranking`` skips the wrong bits of a lost frame and, in long codes, counts a frame as correct if SC decodes it. That
-    misses a few of the list's errors, so it is for ranking candidates and never for a reported rate.
+    ``ranking`` skips the wrong bits of a lost frame and, in long codes, counts a frame as correct if SC decodes it.
+    That misses a few of the list's errors, so it is for ranking candidates and never for a reported rate.
     """
 
     code: Code

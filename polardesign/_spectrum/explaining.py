@@ -43,4 +43,5 @@ def why_no_closed_form(code: Code) -> str | None:
         )
     member = Monomial(int(np.flatnonzero(code.mask & ~decreasing_core(code.mask))[-1]), code.m)
     missing = next(f for f in (Monomial(row, code.m) for row in reversed(code.frozen)) if f.precedes(member))
-    return f"the set is not decreasing: it holds {member} (row {member.index}) but not {missing} (row {missing.index}), which precedes it"
+    held, lacked = (f"{each} (row {each.index})" for each in (member, missing))
+    return f"the set is not decreasing: it holds {held} but not {lacked}, which precedes it"

@@ -1,1 +1,1 @@
-"""A file for each format. Its ``read`` returns None if the file is not its own, and otherwise accounts for all of it."""
+"""A module for each format. Its ``read`` returns None for another's file, and accounts for all of its own."""

@@ -36,8 +36,8 @@ def read(source: Source) -> Code | None:
     equations = dict(counted_equations(numbers[omitted:].tolist()))
     if sent + omitted != length or len(equations) != length - size:
         raise InputError(
-            f"line {lines[0][0]}: its sizes call for {sent + omitted - size} equations on {sent + omitted} bits, and it has "
-            f"{len(equations)} on {length}; check that the file is whole"
+            f"line {lines[0][0]}: its sizes call for {sent + omitted - size} equations on {sent + omitted} bits, "
+            f"and it has {len(equations)} on {length}; check that the file is whole"
         )
     checked_indices(numbers[:omitted], length)
     info = np.setdiff1d(np.arange(length), checked_indices(np.array(list(equations), np.int64), length))

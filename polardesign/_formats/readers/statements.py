@@ -12,7 +12,10 @@ _NAME = r"[A-Za-z_][\w.]{0,60}"
 _LABEL = re.compile(
     rf"{_STRING}|[\[({{]|[\])}}]|(^[A-Za-z_][A-Za-z_ ]{{0,40}}[A-Za-z]|(?<![\w.]){_NAME}) *(?:=(?!=)|:(?!:))"
 )
-_TYPE = r"(?:static|const(?:expr)?|inline|extern|(?:un)?signed|short|long|int|char|bool|float|double|auto|(?:std::)?\w+_t|(?:std::)?\w+<[^=\n]*>)"
+_TYPE = (
+    r"(?:static|const(?:expr)?|inline|extern|(?:un)?signed|short|long|int|char|bool|float|double|auto"
+    r"|(?:std::)?\w+_t|(?:std::)?\w+<[^=\n]*>)"
+)
 _DECLARATION = re.compile(rf"^\s*(?:{_TYPE}[ *&]+)+({_NAME})\s*((?:\[[^\]\n]*\]\s*)*)(?:=|(?=\{{))")
 _DRESS = [
     (r"\b(?:np|numpy)\.(?:u?int|float)\d*\(([-+.\de]+)\)", r"\1"),
@@ -27,7 +30,8 @@ _DRESS = [
     (r"\\(?:left|right|[bB]igg?[lr]?|quad)\b|\\[,;! \[\]()]|\$|\\(?=[{}])|(?<=[ ,\d])\\\\[ \t]*$", ""),
 ]
 _CHATTER = re.compile(
-    r"\s*(?:\d+\s*[×x]\s*\d+ \w+ (?:array|matrix|(?:row |column )?vector)|(?:Name: [^,\n]*, )?dtype: \w+|>>+ *[\w.]*|>>+ *(?:print|disp)\([\w.]*\))\s*"
+    r"\s*(?:\d+\s*[×x]\s*\d+ \w+ (?:array|matrix|(?:row |column )?vector)|(?:Name: [^,\n]*, )?dtype: \w+"
+    r"|>>+ *[\w.]*|>>+ *(?:print|disp)\([\w.]*\))\s*"
 )
 
 

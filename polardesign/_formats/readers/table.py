@@ -102,8 +102,8 @@ def columns_of(lines: list[tuple[int, str]]) -> Columns | None:
     for place, (_, line) in enumerate(lines[: min(_TITLE_LINES, len(lines) - 1)]):
         delimiter = next((mark for mark in ";\t,|" if mark in line), None)
         names, first_row = (_cells(text, delimiter) for _, text in lines[place : place + 2])
-        if names == ["", "0"]:  # pandas' name for a series that has none
-            names = ["", ""]
+        if not any([names[0], *names[2:]]) and re.fullmatch(r"0[0.,eE+]*", "".join(names)):
+            names = [""] * len(names)  # pandas calls a series 0 if it has no name
         elif re.search(r"[=\[{]", line) or not _is_header(names, first_row, delimiter):
             if is_title(line):
                 continue

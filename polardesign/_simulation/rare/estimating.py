@@ -22,6 +22,7 @@ from polardesign._simulation.workers import Workers
 _FEWEST_REPEATS = 10
 _MOST_SPREAD = 1.0  # the repeats' deviation over their mean; beyond it, the mean is carried by a few
 _MOST_EFFORT = 2
+_UNSEEN_SHARE = 0.2  # over the number of repeats: even repeats that agree may all have missed that much
 _UNKNOWN = 0.0, 1.0
 
 
@@ -105,6 +106,7 @@ def _with_reading(point: RarePoint, reading: Reading, effort: int, seconds: floa
         if spread < math.inf
         else math.inf
     )
+    reach = max(reach, 1 + _UNSEEN_SHARE / count)
     floor, high = point.proven_floor, mean * reach if mean else 1.0
     return replace(
         point,
