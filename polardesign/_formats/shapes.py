@@ -16,14 +16,13 @@ def as_matrix(listing: Listing) -> Array:
     rows = listing.rows or [len(listing.numbers)]
     if not listing.is_binary or not len(listing.numbers):
         place = np.flatnonzero(~np.isin(listing.numbers, (0, 1)))[:1]
-        raise InputError(
-            f"{listing.at(place[0]) if len(place) else ''}a matrix holds 0 and 1; give one, or drop `read_as`"
-        )
+        where = listing.at(place[0]) if len(place) else ""
+        raise InputError(f"{where}a matrix holds 0 and 1; give one, or drop `read_as`")
     for number, count in enumerate(rows):
         if count != rows[0]:
             raise InputError(
-                f"{listing.at(sum(rows[:number]))}row {number + 1} of the matrix has {count} entries, and the first has "
-                f"{rows[0]}; give every row the same length"
+                f"{listing.at(sum(rows[:number]))}row {number + 1} of the matrix has {count} entries, "
+                f"and the first has {rows[0]}; give every row the same length"
             )
     return listing.numbers.reshape(len(rows), -1).astype(np.uint8)
 
