@@ -6,8 +6,9 @@ import statistics
 from pathlib import Path
 
 from harness import REFERENCE, finish, json_of, report
+from scipy.optimize import brentq
 
-from polardesign._bounds.converse import metaconverse_snr
+from polardesign._bounds.converse import metaconverse
 
 PUBLISHED = json.loads((REFERENCE / "published.json").read_text())["codes"]
 # N, K, Eb/N0, L
@@ -24,7 +25,7 @@ def search(name, arguments, seconds):
     found, code["design"]["command"] = code["design"]["search"], f"polardesign {line}"
     (options.folder / f"{name}.json").write_text(json.dumps(code) + "\n")
     own = found["winner"] if found["improved"] else min(found["baselines"], key=lambda each: each["ci95"][1])
-    gap = found["ebn0_db"] - metaconverse_snr(code["E"], code["K"], own["bler"])
+    gap = found["ebn0_db"] - brentq(lambda snr: metaconverse(code["E"], code["K"], snr) - own["bler"], -10, 10)
     distance = f"d_min {own.get('d_min')} ({own.get('A_dmin')} words), floor {own.get('floor')}"
     print(
         f"{name}: {own['bler']:.3g} in {own['ci95'][0]:.3g}..{own['ci95'][1]:.3g} ({own['method']}), "

@@ -74,6 +74,16 @@ def test_the_random_coding_union_bound_equals_its_definition(length, size, snr):
     assert random_coding_union(length, size, snr) == pytest.approx(total / len(y), rel=0.25)
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(("length", "size"), [(2, 1), (8, 8), (64, 32), (128, 120), (256, 64), (1024, 512)])
+def test_the_limits_fall_all_the_way(length, size):
+    snrs = np.arange(-30, 51, 2.0)
+    lower, upper = (np.array([each(length, size, snr) for snr in snrs]) for each in (metaconverse, random_coding_union))
+    assert (lower[1:] <= 1.001 * lower[:-1]).all() and (upper[1:] <= 1.05 * upper[:-1]).all()
+    assert (lower <= 1.001 * size * stats.norm.sf(np.sqrt(2 * 10 ** (snrs / 10)))).all()  # repetition does this well
+    assert (upper >= 0.999 * ((2**size - 1) / 2**length)).all()  # a random word may be the sent one
+
+
 @pytest.mark.parametrize(("length", "size"), [(2, 1), (8, 8), (8, 4), (32, 6), (64, 32), (1 << 16, 1 << 15)])
 def test_the_limits_are_ordered_and_no_code_passes_the_converse(length, size):
     for snr in (-30, -2, 0.25, 2, 6, 20, 50):

@@ -9,6 +9,8 @@ from scipy import stats
 from support import reference
 
 from polardesign import Code, InputError, Interrupted, design, load_run, simulate
+from polardesign._results.decoding import Decoder
+from polardesign._simulation.rare.frames import FrameSpace
 from polardesign._simulation.rare.population import Reading
 
 NO_COUNTING = {"rare": True, "max_frames": 100}
@@ -47,6 +49,27 @@ def test_coverage_where_the_rate_is_known_exactly(monkeypatch):
     truth = -math.expm1(8 * math.log1p(-stats.norm.sf(math.sqrt(2 * 10**1.2))))
     points = [estimate(design(8, 8), 12, 1, seed=seed) for seed in range(20)]
     assert sum(point.ci95[0] <= truth <= point.ci95[1] for point in points) >= 17
+
+
+@pytest.mark.parametrize("code", [design(2, 1), design(N=4, E=7, K=2), design(32, 16)], ids=str)
+def test_steps_keep_the_law_of_frames_in_a_region(code):
+    space, random = FrameSpace(code, Decoder(), code.rate), np.random.default_rng(0)
+    means = space.gains / space.sigma(0)
+    x = (means + random.standard_normal((40_000, len(means)))).astype(np.float32)
+    x = x[x[:, 0] < 0.5]
+    for _ in range(30):
+        moved = space.stepped(x, 0, 0.3, 0.7, random)
+        x = np.where(moved[:, :1] < 0.5, moved, x)
+    assert stats.kstest(x[:, 0] - means[0], stats.truncnorm(-np.inf, 0.5 - means[0]).cdf).pvalue > 1e-4
+    assert stats.kstest(np.square(x - means)[:, 1:].sum(axis=1), stats.chi2(len(means) - 1).cdf).pvalue > 1e-4
+
+
+def test_a_stopped_curve_is_the_start_of_the_whole_one():
+    whole, stopped = (
+        [point.bler for point in simulate(design(16, 8), range(6, 13), list=2, **NO_COUNTING, **stop).points]
+        for stop in ({}, {"stop_bler": 1e-7})
+    )
+    assert stopped == whole[: len(stopped)] and stopped[-1] < 1e-7 <= stopped[-2] and len(stopped) < len(whole)
 
 
 def test_the_hidden_floor_is_found():

@@ -10,20 +10,17 @@ import numpy as np
 
 from polardesign._bounds.sums import block_law, is_negligible, letter_at
 
+_LEAST_MARGIN = 1e-9  # a smaller difference is the FFT's rounding
+_HIGHEST_ESN0_DB = 17  # beyond it the law is a few far spikes, which no lattice holds; 0 is still a bound
+
 
 def metaconverse(length: int, size: int, ebn0_db: float) -> float:
     letter = letter_at(length, size, ebn0_db, tied=False)
-    if is_negligible(letter, length, size):
+    if is_negligible(letter, length, size) or ebn0_db + 10 * math.log10(size / length) > _HIGHEST_ESN0_DB:
         return 0.0
     j, logs = block_law(letter, length)
     below = np.logaddexp.accumulate(logs)
     above = np.append(np.logaddexp.accumulate((logs - j)[::-1])[-2::-1], -np.inf)
     gained, lost = np.logaddexp(below, j + above), j - size * math.log(2)
-    return min(1.0, float(np.max(np.exp(gained) * -np.expm1(np.minimum(lost - gained, 0)))) + 0.0)
-
-
-def metaconverse_snr(length: int, size: int, bler: float) -> float:
-    """The Eb/N0 below which no code reaches ``bler``."""
-    from scipy.optimize import brentq
-
-    return float(brentq(lambda ebn0_db: metaconverse(length, size, ebn0_db) - bler, -10, 25, xtol=1e-4))
+    resolved = gained - lost > _LEAST_MARGIN
+    return min(1.0, float(np.max(np.exp(gained[resolved]) * -np.expm1((lost - gained)[resolved]), initial=0)))

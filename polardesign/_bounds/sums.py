@@ -34,7 +34,7 @@ class Letter(NamedTuple):
 def letter_at(length: int, size: int, ebn0_db: float, tied: bool) -> Letter:
     """The tilt, up to ρ = 1, under which the mean of i_s is the rate. s is 1/(1 + ρ) if ``tied``, and else 1."""
     amplitude = math.sqrt(2 * size / length * 10 ** (ebn0_db / 10))
-    y = np.linspace(-12, 12 + amplitude, _NODES)
+    y = np.linspace(-12 - amplitude * (not tied), 12 + amplitude, _NODES)  # ρ = 1 mirrors the law if s is 1
     log_p = -((y - amplitude) ** 2) / 2
     log_p -= np.logaddexp.reduce(log_p)
 
@@ -46,7 +46,7 @@ def letter_at(length: int, size: int, ebn0_db: float, tied: bool) -> Letter:
         return Letter(rho, llr, density, weights / weights.sum(), float(logs.max() + np.log(weights.sum())))
 
     low, high = 0.0, 1.0
-    for _ in range(4 + length.bit_length() // 2):
+    for _ in range(4 + length.bit_length() // 2 + int(amplitude**2).bit_length()):
         middle = (low + high) / 2
         low, high = (middle, high) if tilted(middle).mean * length > size * math.log(2) else (low, middle)
     return tilted(low)

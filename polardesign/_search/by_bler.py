@@ -80,7 +80,8 @@ class BlerSearch:
         boldness, leaders = _LEAST_TOLL, []
         while boldness < _MOST_TOLL and self.budget.candidates_left(1) and not self.budget.spent(until):
             standings = self.standings()
-            leaders.append(standings[0].info)
+            # Equations have far more variety than taps, so a timed search goes on trying new ones.
+            leaders.append(len(leaders) if self.space.equations and self.budget.seconds else standings[0].info)
             if set(leaders) == set(leaders[: -_PATIENCE // (1 if self.budget.seconds else 2)]):
                 break
             starts = [standings[min(len(standings), int(self.random.geometric(0.2))) - 1] for _ in range(_GENERATION)]

@@ -18,6 +18,7 @@ from polardesign._simulation.workers import Workers
 
 _CHEAP_BITS = 1 << 28  # a few seconds of counting
 _HOPELESS = 8
+_SURELY_ABOVE = 4
 
 
 @dataclass(frozen=True)
@@ -63,10 +64,9 @@ class Sweep:
                     self._counts(curve, left[0], replace(rule, frames=MAX_FRAMES) if self.precision else rule, where),
                 )
             del left[0]
-        # With a floor, one point at a time, so that no ladder climbs past it.
-        for batch in [[level] for level in left] if self.stop_bler else [left] * bool(left):
-            if is_wanted(batch[0]):
-                yield from map(with_point, self._estimates(curve, batch, label))
+        while left and is_wanted(left[0]):
+            yield from map(with_point, self._estimates(curve, left, label))
+            left = [level for level in left[1:] if level not in found]
 
     def _count_if_cheap(
         self, curve: Curve, level: float, rule: StoppingRule, where: str, with_point: Callable[[AnyPoint], Curve]
@@ -104,8 +104,10 @@ class Sweep:
             self.run.record(curve, point)
 
     def _estimates(self, curve: Curve, levels: list[float], label: str) -> Iterator[RarePoint]:
+        """Under ``stop_bler``, only the first few levels: those that are sure to be wanted share their ladders."""
         from polardesign._simulation.rare.estimating import blank_estimate, is_finished, refine, share_done
         from polardesign._simulation.rare.planning import make_plans
+        from polardesign._simulation.rare.population import levels_down_to
 
         precision = self.precision or 0.0
         points = {
@@ -113,9 +115,10 @@ class Sweep:
             or blank_estimate(level, curve.code.K, empty_point(curve, level).esn0_db)
             for level in levels
         }
-        yield from (point for point in points.values() if point.repeats)
-        if all(is_finished(point, precision) for point in points.values()):
+        if is_finished(points[levels[0]], precision):
+            yield points[levels[0]]
             return
+        yield from (point for point in list(points.values())[: 1 if self.stop_bler else None] if point.repeats)
 
         def show() -> None:
             self.progress(f"{label}, estimating", min(share_done(point, precision) for point in points.values()))
@@ -123,6 +126,9 @@ class Sweep:
         plans = self.workers.result(
             self.workers.submit(make_plans, curve.code, decoder_of(curve), curve.seed, levels[0]), show
         )
+        if self.stop_bler:
+            pilot = self.workers.submit(levels_down_to, plans[0], levels, _SURELY_ABOVE * self.stop_bler)
+            points = {level: points[level] for level in self.workers.result(pilot, show)}
         for point in refine(plans, list(points.values()), precision, self.workers, show):
             points[point.level] = point
             self.run.record(curve, point)

@@ -4,6 +4,8 @@ The zero word is sent. A frame x has a coordinate for each position that is sent
 √copies / σ, so its LLRs are proportional to x·√copies.
 """
 
+import math
+
 import numpy as np
 
 from polardesign._base.types import Array, Floats, Ints, Mask
@@ -54,6 +56,27 @@ class FrameSpace:
     def _power(self, ebn0_db: float) -> float:
         return self.code.E / len(self.used) / self.sigma(ebn0_db) ** 2
 
+    def stepped(self, x: Array, ebn0_db: float, step: float, angle_step: float, random: np.random.Generator) -> Array:
+        """A reversible step: in effect, the noise z becomes √(1 − s²)·z + s·ξ, with two sizes s.
+
+        A frame's weight depends only on its part along the mean and on the length of the rest. Those two take the
+        longer ``angle_step``, so that the weights are soon fresh, however little the rest's direction may turn.
+        """
+        count, dimensions = x.shape
+        norm, kept = math.sqrt(self.code.E), math.sqrt(1 - angle_step**2)
+        axis, mean = self.gains / np.float32(norm), norm / self.sigma(ebn0_db)
+        along = np.einsum("ij,j->i", x, axis)
+        rest = x - along[:, None] * axis
+        radius = _lengths(rest)
+        rest *= (np.float32(math.sqrt((1 - step**2) * dimensions) / step) / radius)[:, None]
+        rest += random.standard_normal(x.shape, np.float32)
+        rest -= np.einsum("ij,j->i", rest, axis)[:, None] * axis
+        sideways = 2 * random.standard_gamma(max(0, dimensions / 2 - 1), count)
+        radius = np.hypot(random.normal(kept * radius, angle_step), angle_step * np.sqrt(sideways))
+        along = random.normal(mean + kept * (along - mean), angle_step)
+        rest *= (radius / _lengths(rest)).astype(np.float32)[:, None]
+        return np.asarray(rest + along.astype(np.float32)[:, None] * axis)
+
     def fails(self, x: Array, random: np.random.Generator) -> Mask:
         """Within the sent word's metric: if no path that passes is left there, the sent word was lost."""
         structure = self.code.structure
@@ -82,3 +105,7 @@ class FrameSpace:
         words = encode_batch(self.code, random.integers(2, size=(len(x), self.code.K), dtype=np.uint8))
         decoded = decode_batch(self.code, self._as_sent(x) * (1 - 2.0 * words), self.decoder, "fast")
         return words ^ encode_batch(self.code, decoded.bits), decoded.passed
+
+
+def _lengths(rows: Array) -> Array:
+    return np.asarray(np.maximum(np.sqrt(np.einsum("ij,ij->i", rows, rows)), np.float32(1e-20)))

@@ -22,7 +22,8 @@ from polardesign._simulation.rare.frames import FrameSpace
 
 _POPULATION = 128
 _RUNGS_A_UNIT = 24
-_KEPT_MOVES = 0.25
+_KEPT_MOVES = 0.3
+_ANGLE_STEP, _MOST_STEP_RATIO = 0.45, 3
 _RESAMPLE_BELOW = 0.8
 _FEWEST_FAMILIES = 1.5
 _MOST_COORDINATES = 1 << 22
@@ -60,6 +61,15 @@ def run_repeat(plans: tuple[Plan, ...], effort: int, number: int, targets: tuple
             readings[place].causes.update({cause: rate * survived for cause, rate in causes.items()})
             readings[place] = Reading(readings[place].causes, collapsed or readings[place].collapsed)
     return readings
+
+
+def levels_down_to(plan: Plan, targets: list[float], rate: float) -> list[float]:
+    """The ascending ``targets`` up to the first at which one repeat reads below ``rate``."""
+    population = _Population(plan, 0, 0)
+    for place, target in enumerate(targets[:-1]):
+        if sum(population.reading_at(target).causes.values()) < rate:
+            return targets[: place + 1]
+    return targets
 
 
 class _Population:
@@ -116,12 +126,9 @@ class _Population:
         self.x, self.family, self.weights = self.x[chosen], self.family[chosen], np.full(size, 1 / size)
 
     def _move(self) -> None:
-        """The noise z becomes √(1 − s²)·z + s·ξ, which keeps its law, if the frame then still fails."""
-        kept = np.float32(np.sqrt(1 - self.step**2))
-        moved = self.random.standard_normal(self.x.shape, np.float32)
-        moved *= np.float32(self.step)
-        moved += kept * self.x
-        moved += self.space.gains * np.float32((1 - kept) / self.space.sigma(self.ebn0_db))
+        """A step that keeps the frames' law is taken if the frame then still fails."""
+        angle_step = min(max(self.step, _ANGLE_STEP), _MOST_STEP_RATIO * self.step)
+        moved = self.space.stepped(self.x, self.ebn0_db, self.step, angle_step, self.random)
         failing = self.space.fails(moved, self.random)
         self.x[failing] = moved[failing]
         self.step = min(1.0, self.step * float(np.exp((failing.mean() - _KEPT_MOVES) / 2)))
