@@ -10,8 +10,10 @@ from polardesign._base.cores import job_count
 from polardesign._simulation.rare import planning
 
 SEEDS = 100
-ERRORS = 12_000
-# Counted to ERRORS errors: code, list size, Eb/N0
+SHARPER = (
+    8  # a count's deviation is this many times below the intervals' reach, or its own error would be blamed on them
+)
+# Counted: code, list size, Eb/N0
 COUNTED = [
     (design(64, 32, method="reliability", crc="crc6"), 1, 5.75),
     (design(64, 32, pac="1011011"), 4, 4.5),
@@ -23,14 +25,19 @@ COUNTED = [
 BOUNDED = [(design(256, 96, method="reliability", crc="0x4D1"), 32, 6.25, 24)]
 
 
-def coverage(code, size, snr, low, high):
+def coverage(code, size, snr, heaviest=None):
     def estimate(seed):
         return simulate(code, snr, list=size, rare=True, max_frames=100, seed=seed, jobs=1).points[0]
 
     with ThreadPoolExecutor(job_count(None)) as threads:
         points = list(threads.map(estimate, range(SEEDS)))
-    held = sum(point.ci95[0] <= high and low <= point.ci95[1] for point in points)
     mean, width = (sum(getattr(point, name) for point in points) / SEEDS for name in ("bler", "precision"))
+    if heaviest:
+        low, high = (bounds(code, snr, limit).points[0].union_q for limit in (None, heaviest))
+    else:
+        errors = round((SHARPER / width) ** 2)
+        low = high = simulate(code, snr, list=size, errors=errors, max_frames=10**10, seed=SEEDS).points[0].bler
+    held = sum(point.ci95[0] <= high and low <= point.ci95[1] for point in points)
     report(
         f"{code}, L = {size}, {snr} dB",
         held,
@@ -41,9 +48,6 @@ def coverage(code, size, snr, low, high):
 
 
 planning.known_light_words = lru_cache(planning.known_light_words)  # the list is the same for every seed
-for code, size, snr in COUNTED:
-    rate = simulate(code, snr, list=size, errors=ERRORS, max_frames=10**10, seed=SEEDS).points[0].bler
-    coverage(code, size, snr, rate, rate)
-for code, size, snr, heaviest in BOUNDED:
-    coverage(code, size, snr, *(bounds(code, snr, limit).points[0].union_q for limit in (None, heaviest)))
+for case in COUNTED + BOUNDED:
+    coverage(*case)
 finish()

@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
-from support import brute_force_weights
+from support import ROOT, brute_force_weights
 
 from polardesign import Code, Interrupted, design, load, optimize, save, simulate, weights
+from polardesign._construction.records import code_digest
 from polardesign._search.budget import Budget
 from polardesign._search.equations import REACHES, polished, with_random_equations
 from polardesign._search.estimates import _coset_weights
@@ -151,3 +152,14 @@ def test_no_winner_is_named_without_a_count(cli, monkeypatch):
     assert (search["winner"], search["confirmed"], search["improved"]) == (None, False, False)
     rows = [row for row in shown.splitlines() if row.startswith("baseline")]
     assert "winner" not in shown and "best of" not in shown and len(set(rows)) == len(rows) > 1
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "codes").glob("*.json")), ids=lambda path: path.stem)
+def test_a_stored_winner_is_the_code_that_its_record_describes(path):
+    code = load(path)
+    search = code.design["search"]
+    assert search["digest"] == code_digest(code) and search["improved"]
+    assert f"--K {code.K} " in code.design["command"] and path.stem.removeprefix("uplink-").startswith(f"{code.E}-")
+    if code.N <= 64:
+        spectrum = weights(code)
+        assert (spectrum.d_min, spectrum.A_dmin) == (search["winner"]["d_min"], search["winner"]["A_dmin"])

@@ -70,7 +70,7 @@ def bler_cells(point: AnyPoint) -> list[Cell]:
             None,
             None,
             Shown(f"~{point.bler:.2e}", point.bler),
-            f"{low:.1e}..{high:.1e}",
+            f"{low:.2e}..{high:.2e}",
             number(low, "g"),
             number(high, "g"),
         ]

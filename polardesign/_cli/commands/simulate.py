@@ -29,7 +29,7 @@ def command(
       polardesign simulate --N 128 --K 64 --pac 1011011 --snr 1:0.5:3 --save run.jsonl
       polardesign simulate code.json --snr 2,3 --list 8 --errors 200 --plot bler.pdf
       polardesign simulate --N 32 --K 16 --list 4 --snr 3,9 --rare
-      polardesign simulate --N 128 --K 64 --channel bec --p 0.35,0.4 --list 1,8
+      polardesign simulate --N 128 --K 64 --channel bec --p 0.4,0.45 --list 1,8
     """
     out.check_beside(plot, simulation.save)
     picture.check(plot)
