@@ -24,8 +24,6 @@ from polardesign._formats.amending import amended, length_and_sending
 from polardesign._formats.conventions import Conventions, read_mask
 from polardesign._formats.files import STANDARD_STREAM
 from polardesign._formats.listing import Listing
-from polardesign._formats.reading import load_sequence
-from polardesign._formats.sequences import read_sequence
 from polardesign._reliability.ranking import SEQUENCES, Ranking, default_sequence, listed_ranking, named_ranking
 from polardesign._reliability.rate_matching import Sending
 
@@ -163,10 +161,14 @@ def ranking_for(
     if isinstance(sequence, str) and sequence.lower() in SEQUENCES:
         return named_ranking(sequence.lower(), length, rate, beta=beta, design_snr=design_snr, erasure=erasure)
     if not isinstance(sequence, str | os.PathLike):
+        from polardesign._formats.sequences import read_sequence
+
         return listed_ranking("custom", read_sequence(Listing.of(sequence), conventions, "sequence"), length)
     if sequence != STANDARD_STREAM and not os.path.exists(sequence):
         raise InputError(f"`sequence` {quoted(str(sequence))} is not a file or one of {', '.join(SEQUENCES)}; check it")
     name = "custom" if sequence == STANDARD_STREAM else Path(sequence).name
+    from polardesign._formats.reading import load_sequence
+
     return listed_ranking(name, load_sequence(sequence, conventions), length)
 
 

@@ -1,5 +1,6 @@
 """The entry point: run one command, and turn every way of ending into one line and an exit status."""
 
+import gc
 import logging
 import os
 import sys
@@ -22,6 +23,7 @@ def main() -> NoReturn:
     logging.getLogger().addHandler(logging.NullHandler())
     os.environ.setdefault("DASK_LOGGING__DISTRIBUTED", "critical")
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # starting its threads costs more than they save us
+    gc.set_threshold(50_000)  # imports make many objects and no garbage
     status = run(sys.argv[1:])
     with suppress(OSError, AttributeError):
         sys.stdout.flush()

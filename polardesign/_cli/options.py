@@ -15,7 +15,6 @@ from polardesign._construction.recipe import ALL_METHODS, Recipe
 from polardesign._formats.amending import length_and_sending
 from polardesign._formats.conventions import READ_AS, Conventions
 from polardesign._formats.files import STANDARD_STREAM
-from polardesign._formats.reading import load
 from polardesign._reliability.ranking import SEQUENCES, Ranking
 from polardesign._reliability.rate_matching import RULES, Sending
 
@@ -188,6 +187,8 @@ class CodeOptions(SequenceOptions):
     def loaded(self, file: str) -> Code:
         refuse_beside("a code file", self.profile_arguments() | self.pick("sequence", "beta", "design_snr", "erasure"))
         reading = self.pick("N", "frozen", "one_based", "bit_reversed", "read_as")
+        from polardesign._formats.reading import load
+
         return load(file, K=self.size(), **reading, **self.precoder_arguments())
 
     def code(self, file: str | None) -> Code:

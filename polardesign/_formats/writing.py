@@ -17,7 +17,6 @@ from polardesign._codec.matrices import generator_matrix, parity_check_matrix
 from polardesign._formats.conventions import Conventions
 from polardesign._formats.files import write_whole
 from polardesign._formats.listing import MATRICES
-from polardesign._formats.readers import alist, mpec
 from polardesign._reliability.ranking import DEFAULT_DESIGN_SNR, default_sequence, named_ranking
 
 CODE_ENDINGS = {
@@ -74,6 +73,8 @@ def code_bytes(code: Code, format: str, conventions: Conventions, matrix: str | 
         if conventions.bit_reversed and code.E != code.N:
             raise InputError("a rate-matched code's columns have no bit reversal; drop `bit_reversed`")
         rows = conventions.ordered((generator_matrix if matrix == "generator" else parity_check_matrix)(code))
+        from polardesign._formats.readers import alist
+
         return _npy(rows) if format == "npy" else alist.written(rows)
     if format == "json":
         return json_bytes(code.to_json())
@@ -84,6 +85,8 @@ def code_bytes(code: Code, format: str, conventions: Conventions, matrix: str | 
             _mat(_variables(code, conventions)) if format == "mat" else _c_header(code, _variables(code, conventions))
         )
     if format == "mpec":
+        from polardesign._formats.readers import mpec
+
         return mpec.written(code)
     warn_of_lost_precoder(code, format)
     if format == "pc":
