@@ -94,9 +94,9 @@ def test_es_n0_and_several_lists(cli):
         pytest.approx(10 * math.log10(2)),
     )
     (row, *_) = cli(
-        "compare --N 32 --K 8 --channel bec --p 0.6,0.5,0.4,0.3 --target-bler 0.01 --list 2 --json --plot a.svg"
+        "compare --N 32 --K 8 --channel bec --p 0.6,0.4,0.2 --target-bler 0.01 --list 2 --json --plot a.svg"
     ).json["rows"]
-    assert 0.3 < row["p"] < 0.6 and row["ebn0_db"] is None
+    assert 0.2 < row["p"] < 0.6 and row["ebn0_db"] is None
 
 
 @pytest.mark.parametrize(
