@@ -77,7 +77,8 @@ class BlerSearch:
 
     def explore(self, until: float) -> None:
         """Move from the best codes, the more boldly the fewer new profiles that finds."""
-        boldness, leaders = _LEAST_TOLL, []
+        boldness = _LEAST_TOLL
+        leaders: list[object] = []
         while boldness < _MOST_TOLL and self.budget.candidates_left(1) and not self.budget.spent(until):
             standings = self.standings()
             # Equations have far more variety than taps, so a timed search goes on trying new ones.
