@@ -29,6 +29,11 @@ SHAPES = {
     "tiny": lambda llr, _: llr * 1e-42,
     "zero": lambda llr, _: 0 * llr,
 }
+TIE_HEAVY = {
+    "small integers": lambda llr: np.rint(llr / 2),
+    "erasures": lambda llr: np.where(np.abs(llr) > 2.2, np.sign(llr), 0),
+    "infinities": lambda llr: np.where(np.abs(llr) > 2.5, np.inf * llr, np.sign(llr)),
+}
 
 
 def received(code, frames, ebn0_db=1.5):
@@ -50,6 +55,18 @@ def test_the_fast_decoder_gives_numpys_answers_ties_included(code, shape):
     llr = SHAPES[shape](llr, np.random.default_rng(1).random(llr.shape) < 0.2)
     for size in (1, 3, 8):
         assert_twins_agree(code, llr, size, adaptive=size == 8 and bool(code.crc))
+
+
+@pytest.mark.parametrize("shape", TIE_HEAVY)
+@pytest.mark.parametrize(("code", "size"), [(design(64, 12), 4), (design(64, 14, crc="0x7"), 3)], ids=str)
+def test_a_tie_at_the_end_of_the_list_never_drops_a_better_path(code, size, shape):
+    """Such a fault shows in about one frame in a thousand."""
+    assert_twins_agree(code, TIE_HEAVY[shape](received(code, 10_000, 0)[1]), size)
+
+
+def test_both_engines_count_the_same_erasures():
+    options = {"channel": "bec", "p": 0.69, "list": 4, "errors": 10**6, "max_frames": 20_000}
+    assert simulate(design(128, 24), **options).points[0].block_errors == 334  # the numpy engine's count
 
 
 @pytest.mark.parametrize("m", range(1, 8))

@@ -263,12 +263,15 @@ def _cut_to_list_size(pool: Pool, groups: int, frame: int, position: int, row: i
     if count == paths:
         _note_tie(pool, frame, worst, best_dropped)
         return
-    threshold, room = _smallest(pool.keys, count, pool.list_size - 1, pool.work), pool.list_size
+    threshold, room_for_ties = _smallest(pool.keys, count, pool.list_size - 1, pool.work), pool.list_size
+    for place in range(count):  # keys that equal the threshold get only the room that the smaller ones leave
+        room_for_ties -= pool.keys[place] < threshold
     ceiling = np.int32(threshold >> 32).view(np.float32)
     ceiling += 2 * tie_width(pool.base[frame] + ceiling)
     for place in range(count):
-        slot, kept = pool.slots[place], pool.keys[place] <= threshold and room > 0
-        room -= kept
+        slot, ties = pool.slots[place], pool.keys[place] == threshold
+        kept = pool.keys[place] < threshold or (ties and room_for_ties > 0)
+        room_for_ties -= ties
         best_dropped = min(best_dropped, _NO_KEY if kept else pool.keys[place])
         pool.ceiling[np.uint64(max(slot, ~slot))] = ceiling
         if slot >= 0 and not kept:
