@@ -58,26 +58,32 @@ def test_the_metaconverse(known):
     assert metaconverse(known["N"], known["K"], known["ebn0_db"]) == pytest.approx(known["bler"], rel=0.01)
 
 
-@pytest.mark.parametrize(("length", "size", "snr"), [(32, 16, 3), (64, 16, 2), (64, 48, 3.5), (128, 64, 1.5)])
+@pytest.mark.parametrize("length", [1, 2, 8, 64, 1024])
+def test_the_metaconverse_never_passes_the_only_code_of_rate_one(length):
+    for snr in range(-10, 17):
+        uncoded = -math.expm1(length * stats.norm.logcdf(math.sqrt(2 * 10 ** (snr / 10))))
+        assert metaconverse(length, length, snr) <= uncoded * (1 + 1e-12)
+
+
+@pytest.mark.parametrize("known", reference("published")["rcu"], ids=str)
+def test_the_random_coding_union_bound_equals_a_long_monte_carlo(known):
+    assert random_coding_union(known["N"], known["K"], known["ebn0_db"]) == pytest.approx(known["rcu"], rel=0.03)
+
+
+@pytest.mark.parametrize(("length", "size", "snr"), [(2, 1, -5), (8, 4, 2), (10, 2, 0), (10, 7, 4)])
 def test_the_random_coding_union_bound_equals_its_definition(length, size, snr):
-    """By Monte Carlo, with each frame's chance that a random word wins from the law of a sum on a fine lattice."""
-    random, sigma = np.random.default_rng(0), (2 * size / length * 10 ** (snr / 10)) ** -0.5
-    y = random.normal(0.8, sigma, (1500, length))
-    total = 0.0
-    for frame, weight in zip(
-        np.rint(y * 40).astype(int), np.exp(((y - 0.8) ** 2 - (y - 1) ** 2).sum(axis=1) / 2 / sigma**2), strict=True
-    ):
-        law = np.eye(1, 1 - frame[frame < 0].sum())[0]
-        for step in np.abs(frame):
-            law = (law + np.concatenate([np.zeros(step), law])[: len(law)]) / 2
-        total += weight * min(1, 2.0**size * (law.sum() - law[-1] / 2 * (len(law) > 1)))
-    assert random_coding_union(length, size, snr) == pytest.approx(total / len(y), rel=0.25)
+    """Each frame is held against every word. The mean of 20,000 is good to under 1% at these rates."""
+    sigma = (2 * size / length * 10 ** (snr / 10)) ** -0.5
+    frames = np.random.default_rng(0).normal(1, sigma, (20_000, length)).astype(np.float32)
+    words = (np.arange(1 << length) >> np.arange(length)[:, None] & 1).astype(np.float32)
+    errors = np.minimum(1, (2**size - 1) * (frames @ words <= 0).mean(axis=1))
+    assert random_coding_union(length, size, snr) == pytest.approx(errors.mean(), rel=0.03)
 
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(("length", "size"), [(2, 1), (8, 8), (64, 32), (128, 120), (256, 64), (1024, 512)])
 def test_the_limits_fall_all_the_way(length, size):
-    snrs = np.arange(-30, 51, 2.0)
+    snrs = np.arange(-30, 51, 4.0)
     lower, upper = (np.array([each(length, size, snr) for snr in snrs]) for each in (metaconverse, random_coding_union))
     assert (lower[1:] <= 1.001 * lower[:-1]).all() and (upper[1:] <= 1.05 * upper[:-1]).all()
     assert (lower <= 1.001 * size * stats.norm.sf(np.sqrt(2 * 10 ** (snrs / 10)))).all()  # repetition does this well

@@ -13,6 +13,8 @@ from polardesign._base.types import Floats
 
 _NODES = 1000
 _DEVIATIONS = 10
+_CELLS_A_DEVIATION = 12  # of one bit, times length^(1/4); the lattice then costs the meta-converse about 0.1%
+_CELL_BITS = 14, 22  # the fewest and the most
 _ROUNDING = 1e-13
 LOG_TINY = -690.0
 
@@ -53,19 +55,24 @@ def letter_at(length: int, size: int, ebn0_db: float, tied: bool) -> Letter:
 
 
 def block_law(letter: Letter, length: int) -> tuple[Floats, Floats]:
-    """The values of the sum, ascending, and the logarithms of their probabilities, where the FFT resolves them."""
+    """The values of the sum, ascending, and the logarithms of their probabilities, where the FFT resolves them.
+
+    Each value of a bit is shared between two cells so that the mean of e^(−i_s) stays. The meta-converse is concave
+    in that, so by Jensen's inequality the lattice can only lower it.
+    """
     centred = letter.density - letter.mean
     deviation = max(math.sqrt(float(letter.tilted @ centred**2)), 1e-9)
     reach = _DEVIATIONS * deviation * math.sqrt(length) + float(np.abs(centred[letter.tilted > 1e-17]).max())
-    cells = 1 << min(19, max(11, math.ceil(math.log2(32 * reach / deviation))))
+    wanted = 2 * reach / deviation * _CELLS_A_DEVIATION * length**0.25
+    cells = 1 << int(np.clip(math.ceil(math.log2(wanted)), *_CELL_BITS))
     step = 2 * reach / cells
-    lower, fraction = np.divmod(centred / step, 1)
+    lower, excess = np.divmod(centred, step)
+    upper_share = np.expm1(-excess) / math.expm1(-step)
+    shares = (1 - upper_share) * np.exp(letter.rho * excess), upper_share * np.exp(letter.rho * (excess - step))
     places = np.concatenate([lower, lower + 1]).astype(np.int64) % cells
-    lattice = np.bincount(places, np.concatenate([1 - fraction, fraction]) * np.tile(letter.tilted, 2), cells)
+    lattice = np.bincount(places, np.concatenate(shares) * np.tile(letter.tilted, 2), cells)
     law = np.fft.fftshift(np.fft.irfft(np.fft.rfft(lattice) ** length, cells))
-    # Sharing a value between two cells adds a little variance, which is taken out again.
-    shrink = 1 / math.sqrt(1 + float(letter.tilted @ (fraction * (1 - fraction))) * (step / deviation) ** 2)
-    values = length * letter.mean + shrink * step * np.arange(-cells // 2, cells // 2)
+    values = length * letter.mean + step * np.arange(-cells // 2, cells // 2)
     seen = law > _ROUNDING * law.max() * math.sqrt(length)
     return values[seen], np.log(law[seen]) + length * letter.log_mean + letter.rho * values[seen]
 
