@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 from support import reference
 
-from polardesign import Code, InputError, Interrupted, design, load_run, simulate
+from polardesign import Code, InputError, Interrupted, decode, design, encode, load_run, simulate
 from polardesign._results.decoding import Decoder
 from polardesign._simulation.rare.frames import FrameSpace
 from polardesign._simulation.rare.population import Reading
@@ -39,6 +39,20 @@ def test_intervals_hold_a_direct_count(code, size, snr, options):
     assert all(point.reliable and point.precision <= 0.25 and point.proven_floor <= truth.ci95[1] for point in points)
     assert sum(point.ci95[0] < truth.ci95[1] and truth.ci95[0] < point.ci95[1] for point in points) >= 3
     assert np.mean([point.bler for point in points]) == pytest.approx(truth.bler, rel=0.15)
+
+
+@pytest.mark.parametrize(
+    "code",
+    [design(nr="downlink", K=1, E=108), design(32, 2, crc="crc11"), design(32, 3, crc="crc11", systematic=True)],
+    ids=str,
+)
+def test_a_frame_fails_only_if_its_payload_is_wrong(code):
+    """Under a long CRC the sent word is often lost, and the payload right all the same."""
+    space, random = FrameSpace(code, Decoder(2), code.rate), np.random.default_rng(0)
+    x = space.frames_of_stream(1, np.arange(4000), 8)
+    decoded = decode(code, space._as_sent(x) * (1 - 2.0 * encode(code, [0] * code.K)), 2, details=True, engine="numpy")
+    assert np.array_equal(space.fails(x, random), decoded.bits.any(axis=1))
+    assert np.count_nonzero(~decoded.passed & ~decoded.bits.any(axis=1)) > 10
 
 
 def test_coverage_where_the_rate_is_known_exactly(monkeypatch):

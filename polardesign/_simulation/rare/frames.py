@@ -78,7 +78,7 @@ class FrameSpace:
         return np.asarray(rest + along.astype(np.float32)[:, None] * axis)
 
     def fails(self, x: Array, random: np.random.Generator) -> Mask:
-        """Within the sent word's metric: if no path that passes is left there, the sent word was lost."""
+        """Whether the decoder gets the payload wrong, found for most frames within the sent word's metric."""
         structure = self.code.structure
         if self.decoder.adaptive or structure.has_blind_bit:
             return np.asarray(self._wrong_words(x, random)[0].any(axis=1))
@@ -87,8 +87,14 @@ class FrameSpace:
             llr = np.tile(np.where(structure.shortened, np.inf, 0).astype(np.float32), (len(x), 1))
             llr[:, self.used] = x * self.gains
         bits = np.ones((len(x), self.code.K), np.uint8)
-        bounds = None if self.decoder.list_size == 1 else -np.minimum(llr, 0).sum(axis=1, dtype=float)
-        LaneDecoder(structure, llr, bits).decode_within(np.arange(len(x)), self.decoder.list_size, bounds)
+        size, lanes = self.decoder.list_size, LaneDecoder(structure, llr, bits)
+        bounds = None if size == 1 else -np.minimum(llr, 0).sum(axis=1, dtype=float)
+        lanes.decode_within(np.arange(len(x)), size, bounds)
+        if structure.check_bits and size > 1:
+            # The sent word is lost if no path passes, but the winner may still differ from it in CRC bits alone.
+            # That is ruled out only where the best path is known, and its payload is wrong.
+            is_wrong = np.isfinite(lanes.metric) & bits.any(axis=1)
+            lanes.decode_within(np.flatnonzero(~lanes.passed & ~is_wrong), size, None)
         return np.asarray(bits.any(axis=1))
 
     def causes(self, x: Array, random: np.random.Generator) -> Ints:
