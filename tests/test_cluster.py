@@ -1,6 +1,7 @@
 """A real scheduler and workers, on loopback."""
 
 import json
+import shutil
 import socket
 import subprocess
 import sys
@@ -8,9 +9,10 @@ from contextlib import ExitStack
 from dataclasses import replace
 
 import pytest
-from support import ENVIRONMENT, counts, wait_until
+from support import ENVIRONMENT, ROOT, counts, wait_until
 
 from polardesign import InputError, PolarDesignError, design, optimize, simulate
+from polardesign._base.fingerprint import fingerprint
 
 distributed = pytest.importorskip("distributed")
 
@@ -19,11 +21,11 @@ distributed = pytest.importorskip("distributed")
 def cluster(tmp_path):
     with ExitStack() as stack:
 
-        def start(*arguments):
+        def start(*arguments, environment=ENVIRONMENT):
             local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
             command = [sys.executable, "-m", "dask", *arguments, *local]
             process = stack.enter_context(
-                subprocess.Popen(command, env=ENVIRONMENT, cwd=tmp_path, stderr=subprocess.DEVNULL)
+                subprocess.Popen(command, env=environment, cwd=tmp_path, stderr=subprocess.DEVNULL)
             )
             stack.callback(process.kill)
             return process
@@ -35,11 +37,11 @@ def cluster(tmp_path):
         workers = [start("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(2)]
         with distributed.Client(address, set_as_default=False) as client:
             client.wait_for_workers(2, timeout=120)
-        yield address, workers
+        yield address, workers, start
 
 
 def test_a_cluster_gives_the_same_results_though_a_worker_is_killed(cluster):
-    address, workers = cluster
+    address, workers, _ = cluster
     code = design(128, 64, pac="1011011")
 
     def kill_midway(activity, share):
@@ -58,10 +60,30 @@ def test_a_cluster_gives_the_same_results_though_a_worker_is_killed(cluster):
     assert optimize(32, 16, scheduler=address, **search).to_json() == optimize(32, 16, **search).to_json()
 
 
-def test_a_worker_with_other_source_is_refused(cluster, monkeypatch):
-    monkeypatch.setattr("polardesign._simulation.cluster.fingerprint", lambda: "0.0+other")
-    with pytest.raises(PolarDesignError, match=r"this is 0.0\+other.*same version"):
-        simulate(design(8, 4), 1, scheduler=cluster[0])
+def test_a_worker_with_other_source_is_refused_by_name(cluster, monkeypatch, tmp_path):
+    address, workers, start = cluster
+    with monkeypatch.context() as patch:
+        patch.setattr("polardesign._simulation.cluster.fingerprint", lambda: "0.0+other")
+        with pytest.raises(PolarDesignError, match=r"worker tcp://127.0.0.1:.*this is 0.0\+other.*same version"):
+            simulate(design(8, 4), 1, scheduler=address)
+    for worker in workers:
+        worker.kill()
+    (tmp_path / "old" / "polardesign").mkdir(parents=True)
+    (tmp_path / "old" / "polardesign" / "__init__.py").touch()
+    start("worker", address, "--no-nanny", environment=ENVIRONMENT | {"PYTHONPATH": str(tmp_path / "old")})
+    with pytest.raises(PolarDesignError, match=r"worker tcp://127.0.0.1:\d+ runs an old polardesign"):
+        simulate(design(8, 4), 1, scheduler=address)
+
+
+def test_the_digest_covers_every_file(monkeypatch, tmp_path):
+    package = shutil.copytree(ROOT / "polardesign", tmp_path / "copy", ignore=shutil.ignore_patterns("__pycache__"))
+    monkeypatch.setattr("polardesign._base.fingerprint._PACKAGE", package)
+    files = [path for path in package.rglob("*") if path.is_file() and path.stat().st_size]
+    digests = {fingerprint.__wrapped__()}
+    for path in {(path.parent, path.suffix): path for path in files}.values():  # one of each kind in each folder
+        path.write_bytes(path.read_bytes() + b"#")
+        assert fingerprint.__wrapped__() not in digests, path
+        digests.add(fingerprint.__wrapped__())
 
 
 def test_an_absent_scheduler_is_bad_input(monkeypatch):

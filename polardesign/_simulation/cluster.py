@@ -1,5 +1,6 @@
 """Workers on a dask.distributed cluster. dask runs a lost worker's tasks again, and they give the same result."""
 
+import pickle
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Future
@@ -11,7 +12,7 @@ from polardesign._base.fingerprint import fingerprint
 from polardesign._simulation.workers import Workers, open_threads
 
 Result = TypeVar("Result")
-Call = tuple[str, Callable[..., Any], tuple[object, ...]]
+Call = tuple[Callable[..., Any], tuple[object, ...]]
 
 _CONNECT_SECONDS = 10
 _RECOUNT_SECONDS = 2.0
@@ -45,7 +46,7 @@ class _Cluster(Workers):
 
     def submit(self, function: Callable[..., Result], *arguments: object) -> Future[Result]:
         future: Future[Result] = Future()
-        self._unsent[future] = fingerprint(), function, arguments
+        self._unsent[future] = function, arguments
         return future
 
     def result(self, future: Future[Result], while_waiting: Callable[[], None] = lambda: None) -> Result:
@@ -59,33 +60,45 @@ class _Cluster(Workers):
         return future.result()
 
     def _exchange(self) -> None:
-        calls = {future: _Task(call) for future, call in self._unsent.items() if not future.cancelled()}
+        import cloudpickle
+
+        # As bytes, which neither the scheduler nor a worker tries to load before the check.
+        calls = {future: cloudpickle.dumps(call) for future, call in self._unsent.items() if not future.cancelled()}
         # dask forgets a task, or cancels it, once nothing refers to it.
         self._unsent, self._sent = {}, {future: task for future, task in self._sent.items() if not future.cancelled()}
         if calls:
-            self._sent.update(
-                zip(calls, self._executor.map(_run_checked, list(calls.values()), pure=False), strict=True)
-            )
+            tasks = self._executor.map(_checked_runner(fingerprint()), list(calls.values()), pure=False)
+            self._sent.update(zip(calls, tasks, strict=True))
         done = [future for future, task in self._sent.items() if task.done()]
-        for future, value in zip(done, self._executor.gather([self._sent.pop(each) for each in done]), strict=True):
-            future.set_result(value)
+        for future, answer in zip(done, self._executor.gather([self._sent.pop(each) for each in done]), strict=True):
+            worker, version, result = answer
+            if version != fingerprint():
+                raise PolarDesignError(
+                    f"the worker {worker} runs {version or 'an old polardesign, or none,'} and this is "
+                    f"{fingerprint()}, so its counts could differ; "
+                    "install the same version on every machine, and restart the workers"
+                )
+            future.set_result(pickle.loads(result))
 
 
-class _Task:
-    """Opaque, or dask would search the arguments for tasks of its own."""
+def _checked_runner(expected: str) -> Callable[[bytes], tuple[str, str | None, bytes | None]]:
+    """A closure travels as its own code, so it runs on a worker that has another polardesign, or none."""
 
-    def __init__(self, call: Call) -> None:
-        self.call = call
+    def run(call: bytes) -> tuple[str, str | None, bytes | None]:
+        from distributed import get_worker
 
+        try:
+            from polardesign._base.fingerprint import fingerprint
 
-def _run_checked(task: _Task) -> Any:
-    expected, function, arguments = task.call
-    if fingerprint() != expected:
-        raise PolarDesignError(
-            f"a worker runs polardesign {fingerprint()} and this is {expected}, so its counts could differ; "
-            "install the same version on every machine, and restart the workers"
-        )
-    return function(*arguments)
+            version = fingerprint()
+        except ImportError:
+            version = None
+        if version != expected:
+            return get_worker().address, version, None
+        function, arguments = pickle.loads(call)
+        return get_worker().address, version, pickle.dumps(function(*arguments))
+
+    return run
 
 
 @contextmanager
