@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from numbers import Real
 
 from polardesign._base.errors import InputError, quoted, warn
@@ -72,6 +73,19 @@ def parse_numbers(text: str) -> list[int]:
     [15, 23, 26, 27, 28]
     """
     return expand_items(split_items(text))
+
+
+def index_ranges(indices: Sequence[int]) -> str:
+    """
+    >>> index_ranges([15, 23, 26, 27, 28])
+    '15,23,26-28'
+    """
+    breaks = [
+        place
+        for place in range(len(indices) + 1)
+        if place in (0, len(indices)) or indices[place] != indices[place - 1] + 1
+    ]
+    return ",".join(f"{indices[start]}" + f"-{indices[end - 1]}" * (end > start + 1) for start, end in pairwise(breaks))
 
 
 def parse_snr(snr: Snr) -> list[float]:

@@ -5,17 +5,24 @@ import re
 from dataclasses import replace
 from typing import Any
 
-from polardesign._base.errors import InputError, naming, quoted
+import numpy as np
+
+from polardesign._algebra.transform import any_above
+from polardesign._base.errors import InputError, naming, quoted, warn
 from polardesign._base.indices import Indices, index_array
 from polardesign._base.limits import MAX_E, code_length, mother_length, one_of, whole_number
-from polardesign._base.types import PathName
+from polardesign._base.ranges import index_ranges
+from polardesign._base.types import Mask, PathName
 from polardesign._code.code import Code
 from polardesign._code.equations import Dynamic, Equations, parse_equations
 from polardesign._code.sending import sent_positions
+from polardesign._construction.shortened_taps import stopped_taps, with_taps_stopped
 from polardesign._formats.conventions import Conventions
 from polardesign._formats.files import STANDARD_STREAM, decode_text, read_bytes, shown_name
 from polardesign._formats.json_text import fields_of, parse_json, without_comments
 from polardesign._reliability.rate_matching import RULES, Sending
+
+_RANGES_SHOWN = 6
 
 
 def length_and_sending(
@@ -45,27 +52,81 @@ def length_and_sending(
 
 
 def amended(
-    code: Code, conventions: Conventions, dynamic: Dynamic | PathName, systematic: bool, sending: Sending | None
+    code: Code,
+    conventions: Conventions,
+    dynamic: Dynamic | PathName,
+    systematic: bool,
+    sending: Sending | None,
+    **changes: Any,
 ) -> Code:
-    changes: dict[str, Any] = {"systematic": True} if systematic else {}
+    """All changes are made at once, since the taps depend on what is sent. ``changes`` are arguments of ``Code``."""
+    changes |= {"systematic": True} if systematic else {}
     if dynamic is not None:
         changes |= conventions.natural_precoder({"dynamic": _equations(dynamic)}, code.N)
     if sending is not None:
         changes["transmitted"] = sending.pattern(code.N, len(code.info)).sent
-    return changed(code, **changes)
-
-
-def changed(code: Code, **changes: Any) -> Code:
-    """What a search measured, or a standard fixed, does not hold for another code."""
     if not changes:
         return code
     if len(code.blocks) > 1:
         raise InputError(f"a code of two blocks cannot take `{next(iter(changes))}`; drop it")
-    other = replace(code, **changes)
+    other = _changed(code, sending, changes)
     if other == code:
         return code
-    design = {key: value for key, value in code.design.items() if key not in ("search", "taps")}
-    return replace(other, design={} if design.get("method") in ("nr", "ebch") else design)
+    if code.design.get("method") == "nr":
+        warn(
+            f"so changed, this is no longer 5G's {code.design.get('link')} code, and it may be far worse; "
+            f"the standard's own is `nr='{code.design.get('link')}'` `K={other.K}` `E={other.E}`"
+        )
+    return other
+
+
+def _changed(code: Code, sending: Sending | None, changes: dict[str, Any]) -> Code:
+    """What a search measured, or a standard fixed, does not hold for another code."""
+    record = {key: value for key, value in code.design.items() if key not in ("search", "taps")}
+    record = {} if record.get("method") in ("nr", "ebch") else record
+    if sending is not None:
+        shortened = np.isinf(sending.pattern(code.N, len(code.info)).strengths)
+    else:
+        shortened = np.zeros(code.N, bool) if "transmitted" in changes else code.structure.shortened
+    # Freezing a row makes its position 0 only if every row above it is frozen too.
+    can_stop = ~any_above(code.mask | ~shortened)
+    if "dynamic" not in changes and (taps := stopped_taps(code)):
+        if "pac" in changes:
+            changes = changes | {"dynamic": None}
+        else:
+            equations = {bit: terms for bit, terms in (code.dynamic or {}).items() if not can_stop[bit]}
+            changes, record = changes | {"dynamic": equations}, record | {"taps": taps}
+    # Sent whole at first, since the pattern may suit the code only once its taps have stopped.
+    whole_changes: dict[str, Any] = changes | {"transmitted": None, "systematic": False, "design": record}
+    whole = replace(code, **whole_changes)
+    if "pac" in changes or sending is not None:
+        whole = with_taps_stopped(whole, can_stop)
+    _check_shortening(whole, shortened, sending)
+    final = {name: changes.get(name, getattr(code, name)) for name in ("transmitted", "systematic")}
+    return replace(whole, **final)
+
+
+def _check_shortening(code: Code, shortened: Mask, sending: Sending | None) -> None:
+    """A position that is dropped and is not 0 is punctured, which makes another code."""
+    punctured = shortened & ~code.structure.zero_among(shortened)
+    if not punctured.any() or (sending is not None and sending.transmitted):  # a list of positions promises neither
+        return
+    if (shortened & code.mask).any():
+        cause = f"rows {_some(shortened & code.mask)} carry information"
+        remedy = "freeze them, or design the code for this length with `K` and `E`"
+    else:
+        cause, remedy = "the equations reach them", "drop the equations of those rows"
+    if sending is not None and sending.rule == "shorten":
+        raise InputError(
+            f"positions {_some(punctured)} cannot be shortened, since {cause}; "
+            f"{remedy}, or use `rate_matching='puncture'`"
+        )
+    warn(f"the shortened positions {_some(punctured)} became punctured, since {cause}; to shorten, {remedy}")
+
+
+def _some(positions: Mask) -> str:
+    ranges = index_ranges(np.flatnonzero(positions).tolist()).split(",")
+    return ",".join(ranges[:_RANGES_SHOWN]) + ",…" * (len(ranges) > _RANGES_SHOWN)
 
 
 def _equations(source: Any) -> Equations:

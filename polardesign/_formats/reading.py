@@ -18,7 +18,7 @@ from polardesign._code.linear import code_of_matrix, order_hurts
 from polardesign._code.taps import Taps, parse_taps
 from polardesign._construction.recipe import Recipe
 from polardesign._construction.records import true_record
-from polardesign._formats.amending import amended, changed, length_and_sending
+from polardesign._formats.amending import amended, length_and_sending
 from polardesign._formats.conventions import Conventions, read_mask
 from polardesign._formats.files import STANDARD_STREAM, decode_text, read_bytes, shown_name
 from polardesign._formats.json_text import check_depth, without_comments
@@ -74,13 +74,11 @@ def load(
                 precoder, designed = {}, True
             else:
                 code = _code_of_list(content, conventions, length, E, crc_degree(precoder.get("crc")), source)
-        if dynamic is not None and code.dynamic:
-            precoder["dynamic"] = None
-        code, sending = changed(code, **precoder), None
+        sending = None
         if (E not in (None, code.E) or rate_matching or transmitted is not None) and not designed:
             _, sending = length_and_sending(code.N, *matching)
-            code = changed(code, transmitted=None) if sending is None else code
-        code = amended(code, conventions, dynamic, systematic, sending)
+            precoder |= {"transmitted": None} if sending is None else {}
+        code = amended(code, conventions, dynamic, systematic, sending, **precoder)
         if K not in (None, code.K):
             raise InputError(f"its code has K = {code.K}, but `K` is {K}; drop `K`, or check `frozen` and `crc`")
     return relabelled(code, code.design, code.name or (None if str(path) == STANDARD_STREAM else Path(path).stem))
@@ -187,7 +185,7 @@ def _code_of_sequence(
     code = Recipe("reliability", sending=sending).build(
         listed_ranking(Path(source).name, order, length), size, pac, crc
     )
-    return changed(code, **precoder)
+    return amended(code, Conventions(), None, False, None, **precoder)
 
 
 def _code_of_list(

@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from polardesign._base.ranges import index_ranges
 from polardesign._code.code import Code
 from polardesign._reliability.rate_matching import frozen_prefix
 from polardesign._report.labels import title_of
-from polardesign._report.table import Cell, Column, Table, index_ranges
+from polardesign._report.table import Cell, Column, Table
 
 _CRCS = {
     6: ("CRC6", "the payload has 12 to 19 bits"),

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import NamedTuple
 
 from polardesign._base.errors import printable
@@ -103,16 +102,3 @@ def distance_cells(spectrum: Spectrum) -> list[Cell]:
             spectrum.d_min_at_least,
         ]
     return [spectrum.d_min, spectrum.A_dmin, spectrum.d_min]
-
-
-def index_ranges(indices: Sequence[int]) -> str:
-    """
-    >>> index_ranges([15, 23, 26, 27, 28])
-    '15,23,26-28'
-    """
-    breaks = [
-        place
-        for place in range(len(indices) + 1)
-        if place in (0, len(indices)) or indices[place] != indices[place - 1] + 1
-    ]
-    return ",".join(f"{indices[start]}" + f"-{indices[end - 1]}" * (end > start + 1) for start, end in pairwise(breaks))
