@@ -8,6 +8,8 @@ from support import counts, every_payload
 
 from polardesign import Code, InputError, decode, design, encode, load_run, simulate
 
+pytestmark = pytest.mark.kernels
+
 
 def assert_near(point, expected):
     assert abs(point.bler - expected) < 4 * math.sqrt(expected * (1 - expected) / point.frames)
@@ -17,6 +19,7 @@ def assert_near(point, expected):
 @pytest.mark.parametrize(
     ("code", "size"), [(design(8, 4), 1), (design(8, 3, pac="111"), 2), (design(E=7, K=2, crc="0x7"), 4)], ids=str
 )
+@pytest.mark.filterwarnings("ignore:the LLRs are all 0 or 1")
 def test_rates_equal_those_of_every_error_pattern(channel, code, size):
     p, patterns = 0.3 if channel == "bec" else 0.1, np.array(list(itertools.product([0, 1], repeat=code.E)))
     payloads = every_payload(code)[:, None]

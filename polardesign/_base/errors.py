@@ -3,6 +3,7 @@
 A message names an argument in backticks, as `max_frames` or `read_as='mask'`; the command line respells these as flags.
 """
 
+import inspect
 import logging
 import warnings
 from collections.abc import Iterator, Mapping
@@ -33,7 +34,11 @@ class Interrupted(KeyboardInterrupt):
 
 
 def warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=3)
+    """The warning points at the caller's own line."""
+    level, frame = 1, inspect.currentframe()
+    while frame is not None and str(frame.f_globals.get("__name__")).startswith("polardesign."):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, InputWarning, stacklevel=level)
 
 
 @contextmanager
@@ -49,6 +54,14 @@ def refuse_beside(given: str, options: Mapping[str, object]) -> None:
     for name, value in options.items():
         if value is not None and value is not False:
             raise InputError(f"{given} already fixes the code, so `{name}` cannot apply; drop one")
+
+
+def warn_of_idle(options: Mapping[str, object], reason: str) -> None:
+    """Name the options that were given and change nothing. ``reason`` says when, and what to do."""
+    names = [f"`{name}`" for name, value in options.items() if value is not None and value is not False]
+    if names:
+        listed = " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+        warn(f"{listed} {'has' if len(names) == 1 else 'have'} no effect {reason}")
 
 
 def quoted(value: object) -> str:

@@ -10,6 +10,7 @@ MAX_M = 20
 MAX_N = 1 << MAX_M
 MAX_DEGREE = 63  # a register of one machine word
 MAX_LIST = 65536
+MAX_LIST_SIZES = 256  # each is a curve of its own
 MAX_SIMULATED_N = 32768
 MAX_LIST_TIMES_N = 1024 * MAX_SIMULATED_N
 MAX_FRAMES = 10**14  # the noise counter, frames × N/2, must fit 64 bits

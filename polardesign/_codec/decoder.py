@@ -16,8 +16,8 @@ from polardesign._code.code import Code, checked_code
 from polardesign._code.structure import Structure
 from polardesign._codec import fano, fast, plain
 from polardesign._codec.encoder import block_parts, frames_of
-from polardesign._codec.receiving import mother_llrs
-from polardesign._results.decoding import DEFAULT_LIST, ENGINES, Decoded, Decoder
+from polardesign._codec.receiving import mother_llrs, warn_of_bits
+from polardesign._results.decoding import ENGINES, Decoded, Decoder
 
 _LLRS_AT_ONCE = 1 << 18  # stay in the cache
 _PATH_LLRS_AT_ONCE = 1 << 23  # hear Ctrl-C
@@ -25,17 +25,19 @@ _PATH_LLRS_IN_MEMORY = 1 << 23
 
 
 @overload
-def decode(code: Code, llr: ArrayLike, list_size: int = ..., *, details: Literal[True], **options: Any) -> Decoded: ...
-@overload
 def decode(
-    code: Code, llr: ArrayLike, list_size: int = ..., *, keep_list: Literal[True], **options: Any
+    code: Code, llr: ArrayLike, list_size: int | None = ..., *, details: Literal[True], **options: Any
 ) -> Decoded: ...
 @overload
-def decode(code: Code, llr: ArrayLike, list_size: int = ..., **options: Any) -> Array: ...
+def decode(
+    code: Code, llr: ArrayLike, list_size: int | None = ..., *, keep_list: Literal[True], **options: Any
+) -> Decoded: ...
+@overload
+def decode(code: Code, llr: ArrayLike, list_size: int | None = ..., **options: Any) -> Array: ...
 def decode(  # type: ignore[misc]
     code: Code,
     llr: ArrayLike,
-    list_size: int = DEFAULT_LIST,
+    list_size: int | None = None,
     *,
     list: int | None = None,
     adaptive: bool = False,
@@ -49,7 +51,8 @@ def decode(  # type: ignore[misc]
 ) -> Array | Decoded:
     """The K payload bits decoded from E LLRs, or from a batch of shape (..., E).
 
-    A positive LLR favours 0, and ``list_size=1`` (or ``list=1``) is SC. The best path that passes the CRC wins, or the
+    A positive LLR favours 0. ``list_size`` (or ``list``) is 32 by default, and 1 is SC.
+    The best path that passes the CRC wins, or the
     best path if none does. ``adaptive`` doubles the list from 1 until the CRC passes. Min-sum ignores the LLRs' scale;
     ``exact`` and ``decoder="fano"`` need true LLRs. ``details`` returns a ``Decoded``, which says whether the CRC
     passed, and ``keep_list`` adds the final list to it, which takes longer.
@@ -59,7 +62,7 @@ def decode(  # type: ignore[misc]
     >>> decode(Code(4, [1, 3]), [1, -0.6, 1, 5], 1, exact=True).tolist()
     [1, 0]
     """
-    size = chosen_list_size(list, None if list_size == DEFAULT_LIST else list_size)
+    size = chosen_list_size(list, list_size)
     chosen = Decoder.checked(checked_code(code), size, adaptive, exact, decoder, max_visits)
     if keep_list and (chosen.adaptive or chosen.max_visits):
         raise InputError(
@@ -69,6 +72,7 @@ def decode(  # type: ignore[misc]
         raise one_block_only("`keep_list`")
     received = frames_of(llr, code.E, "llr", "N" if code.E == code.N else "E")
     frames, engine = received.reshape(-1, code.E), one_of(engine, "`engine`", ENGINES)
+    warn_of_bits(frames)
     threads = 1 if len(frames) == 1 and jobs is None else job_count(jobs)
     result, shape = decode_batch(code, frames, chosen, engine, threads, keep_list), received.shape[:-1]
     if not (details or keep_list):
@@ -81,9 +85,10 @@ def _each_array(result: Decoded, change: Callable[[Array], Array]) -> Decoded:
 
 
 def chosen_list_size(size: Any, alias: Any) -> Any:
+    """None if neither is given."""
     if size is not None and alias is not None and not np.array_equal(size, alias):
         raise InputError("list and list_size are one setting and they differ; give one of them")
-    return size if size is not None else DEFAULT_LIST if alias is None else alias
+    return alias if size is None else size
 
 
 def decode_batch(

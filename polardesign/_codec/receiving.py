@@ -2,11 +2,14 @@
 
 import numpy as np
 
-from polardesign._base.errors import InputError
+from polardesign._base.errors import InputError, warn
 from polardesign._base.types import Array, Floats
 from polardesign._code.structure import Structure
 
 _CERTAIN = 1e100  # stands in for an infinite LLR, whose differences would be NaN
+_FRAMES_JUDGED = 16  # the first alone may hold the zero word
+_WRAPPED = 255  # what −1 becomes in uint8
+_WRAP_MARGIN = 32  # noise on wrapped symbols leaves their negative values at least this much smaller
 
 
 def mother_llrs(code: Structure, frames: Array) -> Array:
@@ -36,3 +39,21 @@ def finite(frames: Array) -> Floats:
 def refuse_nan(frames: Array) -> None:
     if np.isnan(frames.max(initial=0)):
         raise InputError("llr holds NaN; give 0 for a position about which nothing is known")
+
+
+def warn_of_bits(frames: Array) -> None:
+    """Bits, and symbols that wrapped round in uint8, all favour 0, and so decode to a clean frame of zeros."""
+    sample = frames[:_FRAMES_JUDGED]
+    lowest, highest = (float(sample.min()), float(sample.max())) if sample.size else (0, 0)
+    if not -highest / _WRAP_MARGIN < lowest < highest < _CERTAIN:
+        return
+    if lowest == 0 and highest == 1 and ((sample == 0) | (sample == 1)).all():
+        warn("the LLRs are all 0 or 1 and look like bits, which decode to zeros; make LLRs of them by 1 - 2.0 * bit")
+        return
+    is_high = sample > highest / 2
+    high, low = (float(part.sum(dtype=float)) / max(1, part.size) for part in (sample[is_high], sample[~is_high]))
+    if frames.dtype.kind == "u" or low * _WRAPPED / 2 < high < low * _WRAPPED * 2:
+        warn(
+            "hardly any LLR favours 1, as when 1 - 2 * bits wraps round to 255 in uint8, so they decode to zeros; "
+            "write 1 - 2.0 * bits, and keep LLRs in a signed type"
+        )

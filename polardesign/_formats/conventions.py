@@ -16,10 +16,10 @@ from polardesign._base.limits import MAX_N, is_code_length, one_of
 from polardesign._base.types import Array, Ints, Json, Mask
 from polardesign._code.code import Code
 from polardesign._code.equations import parse_equations
-from polardesign._formats.listing import MATRICES, Listing
+from polardesign._formats.listing import MASKS, MATRICES, Listing
 from polardesign._reliability.portable import interleave
 
-READ_AS = ("indices", "mask", "worst-first", "best-first", "ranks", "metric", "hex", *MATRICES)
+READ_AS = ("indices", *MASKS, "worst-first", "best-first", "ranks", "metric", *MATRICES)
 _SWITCHES = ("frozen", "one_based", "bit_reversed")
 _MEANINGS = {
     "frozen": ("information positions", "frozen positions"),
@@ -121,13 +121,21 @@ def read_mask(listing: Listing, conventions: Conventions, length: int | None, so
     open_switches = [name for name in _SWITCHES if getattr(listing, name) is None]
     if is_mask and "one_based" in open_switches:
         open_switches.remove("one_based")
-    return mask, _doubt(numbers, mask, conventions, open_switches)
+    doubt = _doubt(numbers, mask, conventions, open_switches)
+    if doubt and is_mask and conventions.read_as != "msb-first" and _may_run_backwards(mask):
+        doubt += ", or if position 0 is written last, as in Verilog, add `read_as='msb-first'` instead"
+    return mask, doubt
+
+
+def _may_run_backwards(mask: Mask) -> bool:
+    """Read backwards, a good profile looks like the frozen set of its dual."""
+    return bool(mask[0] and not mask[-1] and not np.array_equal(mask[::-1], ~mask))
 
 
 def _is_mask(listing: Listing, conventions: Conventions, length: int | None) -> bool:
     kind, numbers = conventions.read_as or listing.kind, listing.numbers
     if kind is not None:
-        return kind in ("mask", "hex")
+        return kind in MASKS
     if len(numbers) < 2 or numbers.min() < 0 or numbers.max() > 1:
         return False
     if len(numbers) > 2 or numbers[0] == numbers[1] or conventions.one_based:

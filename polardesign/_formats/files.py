@@ -56,7 +56,7 @@ def decode_text(content: bytes) -> str:
     except UnicodeDecodeError:
         text = content.decode("cp1252", errors="replace")
     if "\0" in text:
-        raise InputError("it is not text, .npy, .npz, .mat or .xlsx; save it as CSV or plain text")
+        raise InputError("it is binary, in no format that is read here; save it as CSV or plain text")
     return text.replace("\ufeff", "").rstrip("\x1a")
 
 

@@ -1,42 +1,47 @@
-"""Frames of bits or LLRs: a line each, or a .npy array."""
+"""Frames of bits or LLRs: a line each, or an array from numpy or MATLAB."""
 
 import codecs
 import io
 import itertools
-import re
 import sys
 from collections.abc import Iterator
 from contextlib import nullcontext
+from typing import Any
 
 import numpy as np
 
-from polardesign._base.errors import InputError, naming, quoted
+from polardesign._base.errors import InputError, log, naming, quoted, warn
 from polardesign._base.types import Array
 from polardesign._formats.files import STANDARD_STREAM, decode_text, shown_name
-from polardesign._formats.json_text import without_comments
-from polardesign._formats.readers import npy
+from polardesign._formats.frame_lines import FrameShape, frames_of_text
+from polardesign._formats.readers import mat, npy, xlsx
 
 _CHUNK = 1 << 22
 
 
 def read_frames(path: str, width: int, symbol: str, bits: bool) -> Iterator[Array]:
     """Batches of frames, each as soon as its lines are there, so that a test bench can wait for an answer."""
+    shape, count = FrameShape(width, symbol, bits), 0
     with naming(shown_name(path)):
-        chunks = _chunks(path)
-        first, count = next(chunks, b""), 0
-        if first.startswith(npy.MARK):
-            batches: Iterator[Array] = iter(
-                [_checked_array(npy.array_of(b"".join([first, *chunks])), width, symbol, bits)]
-            )
-        else:
-            batches = _batches(first, chunks, width, symbol, bits)
-        for batch in batches:
+        for batch in _batches(_chunks(path), shape):
             count += len(batch)
             yield batch
         if not count:
-            raise InputError(
-                f"it holds no frame; give {symbol} = {width} {'bits' if bits else 'LLRs'} a line, or a .npy array"
-            )
+            raise InputError(f"it holds no frame; give {shape} a line, or a .npy array")
+
+
+def _batches(chunks: Iterator[bytes], shape: FrameShape) -> Iterator[Array]:
+    first = next(chunks, b"")
+    is_wide_text = b"\0" in first[:4] or first.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    if not (is_wide_text or first.startswith((npy.MARK, b"PK\x03\x04")) or mat.has_mark(first)):
+        return frames_of_text(itertools.chain([first], chunks), shape)
+    content = b"".join([first, *chunks])
+    if content.startswith(npy.MARK):
+        return iter([_checked_array(npy.array_of(content), shape)])
+    for variables in (mat.variables_of(content), npy.variables_of(content)):
+        if variables is not None:
+            return iter([_checked_array(_chosen_array(variables, shape), shape)])
+    return frames_of_text(iter([(xlsx.as_text(content) or decode_text(content)).encode()]), shape)
 
 
 def _chunks(path: str) -> Iterator[bytes]:
@@ -50,57 +55,32 @@ def _chunks(path: str) -> Iterator[bytes]:
         raise InputError(f"cannot read it ({error.strerror}); check the path") from None
 
 
-def _checked_array(array: Array, width: int, symbol: str, bits: bool) -> Array:
-    if array.shape[-1:] != (width,):
-        raise InputError(f"its array has shape {array.shape}; give {symbol} = {width} values in its last axis")
-    frames = array.reshape(-1, width)
-    if len(wrong := np.flatnonzero(_has_wrong_value(frames, bits))):
-        raise InputError(f"frame {wrong[0] + 1} {_complaint(bits)}")
+def _chosen_array(variables: dict[str, Any], shape: FrameShape) -> Array:
+    """The one variable of the right width. Where LLRs are wanted, the codewords beside them are no rival."""
+    arrays = {name: value for name, value in variables.items() if isinstance(value, np.ndarray)}
+    fitting = [name for name, array in arrays.items() if shape.width in array.shape] or list(arrays)
+    fitting = [name for name in fitting if np.isin(arrays[name], (0, 1)).all() == shape.bits] or fitting
+    if len(fitting) != 1:
+        held = ", ".join(f"{quoted(name)} {arrays[name].shape}" for name in fitting[:8]) or "no numbers"
+        raise InputError(f"it holds {held}; save one array, with {shape} in each row")
+    if unused := [name for name in variables if name not in fitting]:
+        log.info("took %s, and did not use %s", quoted(fitting[0]), ", ".join(map(quoted, unused[:8])))
+    array = arrays[fitting[0]]
+    if array.shape == (shape.width, shape.width) and shape.width > 1:
+        warn(f"{quoted(fitting[0])} is square, and each row is read as a frame; transpose it if the columns are")
+    return array
+
+
+def _checked_array(array: Array, shape: FrameShape) -> Array:
+    if array.ndim == 2 and array.shape[0] == shape.width != array.shape[1]:
+        log.info("read each column as a frame, since the columns hold %s", shape)
+        array = array.T
+    if array.shape[-1:] != (shape.width,):
+        raise InputError(f"its array has shape {array.shape}; give {shape} in its last axis")
+    frames = array.reshape(-1, shape.width)
+    if len(wrong := np.flatnonzero(shape.has_wrong_value(frames))):
+        raise InputError(f"frame {wrong[0] + 1} {shape.complaint}")
     return frames
-
-
-def _has_wrong_value(frames: Array, bits: bool) -> Array:
-    return np.asarray(((frames != 0) & (frames != 1) if bits else np.isnan(frames)).any(axis=-1))
-
-
-def _complaint(bits: bool) -> str:
-    return (
-        "holds a value other than 0 and 1; give bits"
-        if bits
-        else "holds NaN; give 0 for a bit about which nothing is known"
-    )
-
-
-def _batches(first: bytes, chunks: Iterator[bytes], width: int, symbol: str, bits: bool) -> Iterator[Array]:
-    if b"\0" in first[:4] or first.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        first = decode_text(b"".join([first, *chunks])).encode()
-    held, number = b"", 0
-    for chunk in itertools.chain([first], chunks, [b"\n"]):
-        whole, newline, held = (held + chunk).rpartition(b"\n")
-        frames = []
-        for line in re.split(r"\r\n?|\n", decode_text(whole).removesuffix("\r")) if newline else ():
-            number += 1
-            if line := (without_comments(line) if re.search(r"[#%/]", line) else line).strip(" \t,;[]"):
-                with naming(f"line {number}"):
-                    frames.append(_frame(line, width, symbol, bits))
-        if frames:
-            yield np.array(frames)
-
-
-def _frame(line: str, width: int, symbol: str, bits: bool) -> Array:
-    items = list(line) if bits and line.isdigit() else line.translate(str.maketrans(',;"', "   ")).split()
-    try:
-        values = np.array(items, float)
-    except ValueError:
-        stray = next((item for item in items if not re.fullmatch(r"[-+.0-9e]+", item)), line)
-        raise InputError(
-            f"{quoted(stray)} is not a number; give one frame a line, and start any other line with #"
-        ) from None
-    if len(values) != width:
-        raise InputError(f"it holds {len(values)} values; give {symbol} = {width} on each line")
-    if _has_wrong_value(values, bits):
-        raise InputError(f"it {_complaint(bits)}")
-    return values
 
 
 def frame_bytes(frames: Array, format: str, extra: list[Array] | None = None) -> bytes:

@@ -11,6 +11,7 @@ from polardesign._base.limits import MAX_MATRIX_ENTRIES, MAX_N, is_code_length
 from polardesign._base.types import Array, Ints, Json
 
 MATRICES = ("generator", "parity-check")
+MASKS = ("mask", "hex", "msb-first")
 
 
 class Source(NamedTuple):

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from polardesign._base.errors import InputError, log, naming, warn
+from polardesign._base.errors import InputError, log, naming, warn, warn_of_idle
 from polardesign._base.indices import Indices
 from polardesign._base.limits import MAX_N, code_length, mother_length, whole_number
 from polardesign._base.types import Ints, PathName
@@ -22,7 +22,7 @@ from polardesign._formats.amending import amended, length_and_sending
 from polardesign._formats.conventions import Conventions, read_mask
 from polardesign._formats.files import STANDARD_STREAM, decode_text, read_bytes, shown_name
 from polardesign._formats.json_text import check_depth, without_comments
-from polardesign._formats.listing import MATRICES, Listing, Source
+from polardesign._formats.listing import MASKS, MATRICES, Listing, Source
 from polardesign._formats.readers import alist, code_json, mat, mpec, npy, octave, pc, report, script, table, xlsx
 from polardesign._formats.sequences import is_sequence, read_sequence
 from polardesign._formats.shapes import as_list, as_matrix
@@ -102,9 +102,9 @@ def _read(path: PathName, read_as: str | None, length: int | None) -> Code | Lis
         if not source.text.strip(' \t\n,;|"\xa0'):
             raise InputError("it is empty; give a code file or a list of indices")
         content = next(filter(None, (read(source) for read in _TEXT_READERS)), None) or script.read(source)
-    return (
-        replace(content, kind="mask") if source.read_as in ("mask", "hex") and isinstance(content, Listing) else content
-    )
+    if source.read_as not in MASKS or isinstance(content, Code):
+        return content
+    return replace(content, kind="mask", numbers=content.numbers[:: -1 if source.read_as == "msb-first" else 1])
 
 
 def plain_text(content: bytes) -> str:
@@ -132,6 +132,7 @@ def _checked_code_file(code: Code, conventions: Conventions, length: int | None,
         raise InputError(f"it says N = {code.N}, but `N` is {length}; drop `N`")
     if conventions.read_as in MATRICES:
         raise InputError("it is a code file, not a matrix; drop `read_as`")
+    warn_of_idle({"read_as": conventions.read_as}, f"on {source}, which is a code file; drop it")
     if conventions.frozen or conventions.one_based or conventions.bit_reversed:
         log.info("%s: read as every code file is, natural information indices from 0", source)
     return _with_true_record(code, source)
@@ -150,6 +151,8 @@ def _code_of_matrix(listing: Listing, conventions: Conventions, length: int | No
         raise InputError(
             f"its {matrix.shape[1]} columns are not a power of two, so they have no bit reversal; drop `bit_reversed`"
         )
+    if conventions.read_as is None:
+        log.info("%s: read as a parity-check matrix; if it is a generator matrix, add `read_as='generator'`", source)
     code = code_of_matrix(conventions.ordered(matrix), kind == "generator", {"method": "matrix"})
     if length not in (None, code.N):
         raise InputError(f"its {code.E} columns make N = {code.N}, but `N` is {length}; drop `N`")

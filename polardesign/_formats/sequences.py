@@ -9,7 +9,7 @@ from polardesign._base.errors import InputError, log, warn
 from polardesign._base.limits import is_code_length
 from polardesign._base.types import Array, Ints
 from polardesign._formats.conventions import CLEARLY_BETTER, Conventions, switch
-from polardesign._formats.listing import Listing, is_counter, lists_every_index
+from polardesign._formats.listing import MASKS, Listing, is_counter, lists_every_index
 
 _SHORTEST_TELLING = 8  # up to this N, counting order is a fair sequence
 
@@ -20,7 +20,7 @@ def is_sequence(
     """Whether a file ranks every index, rather than choosing some."""
     kind, numbers = conventions.read_as or listing.kind, listing.numbers
     if kind is not None:
-        return kind not in ("indices", "mask", "hex")
+        return kind not in ("indices", *MASKS)
     if listing.frozen is not None or len(numbers) < max(4, length or 0) or listing.is_binary:
         return False
     if lists_every_index(numbers):

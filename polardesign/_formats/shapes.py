@@ -33,7 +33,7 @@ def as_list(listing: Listing, read_as: str | None, length: int | None) -> Listin
     if len(rows) > 1 and max(rows) > 1:
         if listing.is_binary:
             ragged_end = rows[-1] < rows[0] and len(set(rows[:-1])) == 1 and is_code_length(count)
-            settled = read_as == "mask" or count == length or ragged_end
+            settled = read_as in ("mask", "msb-first") or count == length or ragged_end
             if listing.layout == "matrix" or (listing.layout == "lines" and not settled):
                 wrapped = (
                     f", or `N={count}` if they are one mask"

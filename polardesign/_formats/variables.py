@@ -9,12 +9,14 @@ import numpy as np
 
 from polardesign._base.errors import InputError, log, naming, quoted, warn
 from polardesign._base.limits import MAX_E, MAX_M, MAX_N, code_length, is_code_length, whole_number
+from polardesign._base.types import Array
 from polardesign._code.code import VERSION_2_KEYS
 from polardesign._formats.json_text import whole_if_it_is
-from polardesign._formats.listing import Listing, is_counter, lists_every_index
+from polardesign._formats.listing import MATRICES, Listing, Source, is_counter, lists_every_index
 
 PRECODER_KEYS = ("pac", "crc", *VERSION_2_KEYS)
 _SETTINGS = ("n", "m", "k", "e", "one_based", "bit_reversed", *PRECODER_KEYS)
+_PAIRS = "dcons"  # SO-SCL's name for its equations
 _USUAL_NAMES = ("i", "q", "mask", "profile", "sequence", "indices", "g", "h")
 _ALIASES = {"dynamic_expressions": "dynamic"}
 
@@ -32,18 +34,27 @@ def key_of(name: str) -> str:
 def says_frozen(name: str) -> bool | None:
     """Whether a variable's or column's name says frozen (True) or information (False)."""
     lowered = re.sub(r"(un|non|not)[\W_]?frozen", "info", name.lower())
-    frozen, info = "frozen" in lowered, "info" in lowered
+    frozen, info = bool(re.search(r"frozen|(?<![a-z])frz", lowered)), "info" in lowered
     return frozen if frozen != info else None
 
 
 def is_known(name: str) -> bool:
-    return key_of(name) in _SETTINGS + _USUAL_NAMES or says_frozen(key_of(name)) is not None
+    return key_of(name) in (*_SETTINGS, *_USUAL_NAMES, _PAIRS) or says_frozen(key_of(name)) is not None
 
 
-def chosen_list(variables: Mapping[str, Any], matrix: str | None = None) -> str:
+def chosen_list(variables: Mapping[str, Any], source: Source) -> str:
+    matrix = source.read_as if source.read_as in MATRICES else None
     lists = {name: key_of(name) for name, value in variables.items() if isinstance(value, Listing)}
-    lists = {name: key for name, key in lists.items() if key not in _SETTINGS or (key == "m" and matrix)}
+    lists = {name: key for name, key in lists.items() if key not in (*_SETTINGS, _PAIRS) or (key == "m" and matrix)}
     long = [name for name in lists if len(variables[name].numbers) != 1] or list(lists)
+    longest = max((len(variables[name].numbers) for name in long), default=0)
+    orders = [
+        name
+        for name in long
+        if "" not in long and lists_every_index(variables[name].numbers) and not is_counter(variables[name].numbers)
+    ]
+    # Two numbers may be a permutation by chance.
+    orders = [name for name in orders if len(variables[name].numbers) > 2 or longest == 2]
     for names in (
         [name for name in long if matrix and lists[name] == {"generator": "g", "parity-check": "h"}.get(matrix)],
         [name for name in long if matrix and len(variables[name].rows) > 1],
@@ -52,29 +63,31 @@ def chosen_list(variables: Mapping[str, Any], matrix: str | None = None) -> str:
         [name for name in lists if lists[name] == "frozen"],
         [name for name in long if says_frozen(lists[name])],
         [name for name in long if lists[name] in _USUAL_NAMES[:-2] and "" not in long],
-        [
-            name
-            for name in long
-            if "" not in long and lists_every_index(variables[name].numbers) and not is_counter(variables[name].numbers)
-        ],
+        [name for name in orders if len(variables[name].numbers) == source.N],
+        orders,
         long,
     ):
         if len(names) == 1:
             return names[0]
         if names:
-            raise InputError(f"it holds several lists, {quoted(names)}; keep one, or name it info or frozen")
+            lengths = {len(variables[name].numbers) for name in names}
+            remedy = "keep the one that is the code"
+            if set(names) <= set(orders):
+                remedy = "pick a sequence by its length with `N`" if len(lengths) == len(names) else "keep one sequence"
+            raise InputError(f"it holds several lists, {_shown(names)}; {remedy}")
     raise InputError(
         'it holds no list of numbers; give indices such as 15,23,26-31, a mask, or {"N": 8, "info": [3, 7]}'
     )
 
 
-def listing_of(variables: Mapping[str, Any], read_as: str | None) -> Listing:
+def listing_of(variables: Mapping[str, Any], source: Source) -> Listing:
     """Every variable is used, checked against the others, or named as unused."""
     rest = dict(variables)
-    name = chosen_list(rest, read_as if read_as in ("generator", "parity-check") else None)
+    name = chosen_list(rest, source)
     listing: Listing = rest.pop(name)
     if key_of(name) in ("g", "h") and len(listing.rows) > 1:
         listing = replace(listing, layout="matrix")
+    _check_radix(rest)
     length = _length(rest)
     settings = {key: _taken(rest, key) for key in _SETTINGS[2:]}
     size, sent, one_based, bit_reversed = (settings.pop(key) for key in _SETTINGS[2:6])
@@ -89,22 +102,29 @@ def listing_of(variables: Mapping[str, Any], read_as: str | None) -> Listing:
         precoder={key: _argument(key, value) for key, value in settings.items() if value is not None},
     )
     for other, value in list(rest.items()):
-        if (
-            isinstance(value, Listing)
-            and listing.frozen is False
-            and says_frozen(key_of(other))
-            and len(value.numbers) > 1
-        ):
-            listing = _checked_against_frozen(listing, rest.pop(other))
-        elif isinstance(value, Listing) and lists_every_index(value.numbers) and listing.order is None:
+        if not isinstance(value, Listing):
+            continue
+        is_mask = key_of(other) == "frozen_mask" and value.is_binary
+        if key_of(other) == _PAIRS:
+            listing = _with_paired_equations(listing, rest.pop(other))
+        elif listing.frozen is False and says_frozen(key_of(other)) and len(value.numbers) > 1:
+            listing = _checked_against_frozen(listing, rest.pop(other), is_mask)
+        elif listing.frozen and is_mask and key_of(name) == "frozen" and not _looks_like_mask(listing):
+            listing = _checked_against_own_mask(listing, rest.pop(other))
+        elif lists_every_index(value.numbers) and listing.order is None and not lists_every_index(listing.numbers):
             listing = replace(listing, order=value)
-    _report_unused(rest)
+    _report_unused(rest, listing)
     return listing
 
 
-def _report_unused(variables: Mapping[str, Any]) -> None:
-    """A lone number is seldom part of a code, so it gets a note; anything else gets a warning."""
-    lone = [name for name, value in variables.items() if isinstance(value, Listing) and len(value.numbers) == 1]
+def _report_unused(variables: Mapping[str, Any], used: Listing) -> None:
+    """A lone number, or another length's sequence, is seldom part of a code and gets a note; the rest, a warning."""
+
+    def is_harmless(numbers: Array) -> bool:
+        is_other_order = len(numbers) != len(used.numbers) and all(map(lists_every_index, (numbers, used.numbers)))
+        return len(numbers) == 1 or is_other_order
+
+    lone = [name for name, value in variables.items() if isinstance(value, Listing) and is_harmless(value.numbers)]
     if lone:
         log.info("did not use %s", ", ".join(map(quoted, lone)))
     warn_of_unused([name for name in variables if name not in lone])
@@ -112,8 +132,18 @@ def _report_unused(variables: Mapping[str, Any]) -> None:
 
 def warn_of_unused(names: list[str]) -> None:
     if names:
-        shown = ", ".join(quoted(name or "the list with no name") for name in names[:8]) + ", …" * (len(names) > 8)
-        warn(f"did not use {shown}; check that the code is whole without {'it' if len(names) == 1 else 'them'}")
+        them = "it" if len(names) == 1 else "them"
+        warn(f"did not use {_shown(names)}; check that the code is whole without {them}")
+
+
+def _shown(names: list[str]) -> str:
+    return ", ".join(quoted(name or "the list with no name") for name in names[:8]) + ", …" * (len(names) > 8)
+
+
+def _check_radix(variables: dict[str, Any]) -> None:
+    for name, value in variables.items():
+        if key_of(name).endswith("radix") and not (isinstance(value, Listing) and value.numbers.tolist() == [10]):
+            raise InputError(f"its {quoted(name)} is not 10, and its list would be read in decimal; write it so")
 
 
 def _taken(variables: dict[str, Any], key: str) -> Any:
@@ -176,9 +206,36 @@ def counted_equations(numbers: list[int]) -> list[tuple[int, list[int]]]:
     return equations
 
 
-def _checked_against_frozen(info: Listing, frozen: Listing) -> Listing:
+def _with_paired_equations(listing: Listing, pairs: Listing) -> Listing:
+    """Each row is a frozen bit and one of its terms, counted from 1, as in Yuan, Duffy and Médard's SO-SCL."""
+    if not pairs.is_whole or len(pairs.numbers) % 2 or set(pairs.rows) - {2} or "dynamic" in listing.precoder:
+        raise InputError("its dCons is not the one list of equations, a frozen bit and a term in each row; correct it")
+    equations: dict[int, list[int]] = {}
+    is_mask = listing.is_binary and listing.frozen
+    for bit, term in sorted(pairs.numbers.reshape(-1, 2).tolist()):
+        is_zero = is_mask and term not in equations and 0 < term < bit and listing.numbers[term - 1 : term].any()
+        if not is_zero:
+            equations.setdefault(bit, []).append(term)
+    if not equations:
+        return listing
+    return replace(listing, one_based=True, precoder=listing.precoder | {"dynamic": equations})
+
+
+def _looks_like_mask(listing: Listing) -> bool:
+    return listing.is_binary and len(listing.numbers) > 2
+
+
+def _checked_against_own_mask(frozen: Listing, mask: Listing) -> Listing:
+    """Our C headers hold the frozen set in both forms."""
+    flagged = np.flatnonzero(mask.numbers) + bool(frozen.one_based)
+    if not np.array_equal(np.sort(frozen.numbers), flagged) or frozen.N not in (None, len(mask.numbers)):
+        raise InputError("its frozen set and its frozen mask disagree; keep the right one")
+    return replace(frozen, N=code_length(len(mask.numbers)))
+
+
+def _checked_against_frozen(info: Listing, frozen: Listing, is_mask: bool) -> Listing:
     """Two sets or masks must be each other's complement, and two sets then tell the length and the first index."""
-    masks = [each.is_binary and len(each.numbers) > 2 for each in (info, frozen)]
+    masks = [_looks_like_mask(info), is_mask or _looks_like_mask(frozen)]
     sets = [
         np.flatnonzero(each.numbers) if mask else each.numbers for each, mask in zip((info, frozen), masks, strict=True)
     ]

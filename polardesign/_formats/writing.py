@@ -75,6 +75,8 @@ def code_bytes(code: Code, format: str, conventions: Conventions, matrix: str | 
         rows = conventions.ordered((generator_matrix if matrix == "generator" else parity_check_matrix)(code))
         from polardesign._formats.readers import alist
 
+        if (format, matrix) == ("alist", "generator"):
+            log.info("an alist does not say that it is a generator matrix; read this one with `read_as='generator'`")
         return _npy(rows) if format == "npy" else alist.written(rows)
     if format == "json":
         return json_bytes(code.to_json())
@@ -166,16 +168,16 @@ def _c_header(code: Code, variables: Json) -> bytes:
         "#include <stdint.h>",
         "",
     ]
-    if "info" in variables and code.N - code.crc_bits > code.K and code.N > 2:
-        flags = Conventions(True, False, variables["bit_reversed"]).converted(code.mask).astype(int)
-        variables = variables | {"frozen_mask": flags}
-    for name, value in variables.items():
+    flags = Conventions(True, False, variables["bit_reversed"]).converted(code.mask).astype(int)
+    for name, value in (variables | {"frozen_mask": flags}).items():
         if name == "dynamic":
             lines.append("/* For each equation: how many bits it has, its terms, then the bit that is their XOR. */")
         if isinstance(value, str):
             lines += [f"#define POLAR_{name.upper()} " + (f'"{value}"' if name == "pac" else value)] * bool(value)
         elif np.ndim(value) == 0:
             lines.append(f"#define POLAR_{name.upper()} {int(value)}")
+        elif len(value) == 0:
+            lines.append(f"/* polar_{name} would be empty, which C does not allow. */")
         else:
             body = textwrap.fill(", ".join(map(str, value)), 100, initial_indent="    ", subsequent_indent="    ")
             kind = "uint8_t" if name == "frozen_mask" else "uint32_t"

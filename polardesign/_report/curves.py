@@ -7,7 +7,7 @@ from polardesign._report.labels import code_labels, curve_labels
 from polardesign._report.table import BLER_COLUMNS, Cell, Column, Shown, Table, bler_cells, number
 from polardesign._results.curves import Curve, added_settings, medium_of
 from polardesign._results.points import AnyPoint, Point, RarePoint
-from polardesign._results.traces import Trace, axis_of
+from polardesign._results.traces import Mark, Trace, axis_of
 
 _FEW_ERRORS = 50
 _CAUSES_SHOWN = 2
@@ -25,10 +25,12 @@ def curves_json(curves: Sequence[Curve | Trace]) -> Json:
 
 
 def trace_table(trace: Trace) -> Table:
-    rows: list[list[Cell]] = [
-        [trace.label, number(mark.x, "g"), Shown(f"{'~' * mark.estimate}{mark.bler:.2e}", mark.bler)]
-        for mark in trace.marks
-    ]
+    def rate(mark: Mark) -> Shown:
+        if mark.ci95 and not mark.bler:
+            return Shown(f"<{mark.ci95[1]:.2e}", mark.bler)
+        return Shown(f"{'~' * mark.estimate}{mark.bler:.2e}", mark.bler)
+
+    rows: list[list[Cell]] = [[trace.label, number(mark.x, "g"), rate(mark)] for mark in trace.marks]
     return Table(trace.label, [Column("name", None), Column(trace.axis, trace.axis), Column("bler", "BLER")], rows)
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from polardesign._base.errors import InputError
+from polardesign._base.errors import InputError, warn_of_idle
 from polardesign._base.limits import MAX_FRAMES, MAX_LIST, MAX_LIST_TIMES_N, count_of, one_of, whole_number
 from polardesign._base.types import Array
 from polardesign._code.code import Code
@@ -27,14 +27,16 @@ class Decoder:
         cls, code: Code, size: object, adaptive: bool, exact: bool = False, kind: str = "list", visits: object = None
     ) -> "Decoder":
         if kind != "list" and one_of(kind, "`decoder`", DECODERS) == "fano":
-            if adaptive or size not in (1, DEFAULT_LIST):
+            if adaptive or size not in (None, 1, DEFAULT_LIST):
                 raise InputError("Fano's decoder keeps no list; drop `list` and `adaptive`")
+            warn_of_idle({"list": size}, "on Fano's decoder, which keeps no list; drop it")
             visits = DEFAULT_MAX_VISITS if visits is None else count_of(visits, "`max_visits`", code.N, MAX_FRAMES)
             return cls(1, False, bool(exact), visits)
         if visits is not None:
             raise InputError("`max_visits` is for Fano's decoder; add `decoder='fano'`, or drop it")
         if adaptive and not code.crc:
             raise InputError("`adaptive` needs a CRC to tell when decoding failed; add `crc`, or drop `adaptive`")
+        size = DEFAULT_LIST if size is None else size
         return cls(
             whole_number(size, "`list`", 1, min(MAX_LIST, MAX_LIST_TIMES_N // code.N)), bool(adaptive), bool(exact)
         )

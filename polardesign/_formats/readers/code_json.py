@@ -32,7 +32,7 @@ def read(source: Source) -> Code | Listing | None:
         document = document[keys["code"]]
     if not isinstance(document, dict) or "format" in map(key_of, document):
         return code_of_json(document)
-    return _listing_of_object(document, source.read_as)
+    return _listing_of_object(document, source)
 
 
 def code_of_json(document: object) -> Code:
@@ -71,7 +71,7 @@ def _record(fields: Json) -> Json:
     return {"design": design if isinstance(design, dict) else {}, "name": name if isinstance(name, str) else None}
 
 
-def _listing_of_object(document: Json, read_as: str | None) -> Listing:
+def _listing_of_object(document: Json, source: Source) -> Listing:
     # n and N may both be there, as the exponent and the length.
     fields = fields_of({key: value for key, value in document.items() if key != "n"}, "the file")
     check_format(fields, CODE_FORMAT, CODE_VERSION)
@@ -80,7 +80,7 @@ def _listing_of_object(document: Json, read_as: str | None) -> Listing:
         if key_of(name) not in _RECORD_KEYS and value is not None:
             with naming(name[:40]):
                 variables[name] = _variable(key_of(name), value)
-    listing = listing_of(variables, read_as)
+    listing = listing_of(variables, source)
     is_indices = listing.N not in (None, len(listing.numbers)) and not listing.rows
     return replace(listing, kind="indices" if is_indices else listing.kind, **_record(fields))
 

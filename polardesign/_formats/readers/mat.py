@@ -4,6 +4,7 @@ import json
 import struct
 import sys
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -16,8 +17,23 @@ _SECONDS = 60
 
 
 def read(source: Source) -> Listing | None:
-    content = source.content
-    if not (content.startswith(b"MATLAB") and content[126:128] in (b"IM", b"MI")) and not _is_version_4(content):
+    variables = variables_of(source.content)
+    if variables is None:
+        return None
+    for name, value in variables.items():
+        with naming(name):
+            is_array = isinstance(value, np.ndarray)
+            variables[name] = Listing.of(value) if is_array else Unreadable() if value is None else value
+    return listing_of(variables, source)
+
+
+def has_mark(content: bytes) -> bool:
+    return (content.startswith(b"MATLAB") and content[126:128] in (b"IM", b"MI")) or _is_version_4(content)
+
+
+def variables_of(content: bytes) -> dict[str, Any] | None:
+    """Each is an array, a text, or None if it is neither. None in all if this is no .mat file."""
+    if not has_mark(content):
         return None
     if content.startswith(b"MATLAB 7.3"):
         raise InputError("it is a version 7.3 .mat file; save it again with save(..., '-v7')")
@@ -28,13 +44,7 @@ def read(source: Source) -> Listing | None:
         answer = subprocess.run(child, input=content, capture_output=True, check=True, timeout=_SECONDS).stdout
     except subprocess.SubprocessError:
         raise InputError("it is a damaged .mat file; save it again") from None
-    variables = json.loads(answer)
-    for name, value in variables.items():
-        with naming(name):
-            variables[name] = (
-                Listing.of(np.array(value)) if isinstance(value, list) else Unreadable() if value is None else value
-            )
-    return listing_of(variables, source.read_as)
+    return {name: np.array(value) if isinstance(value, list) else value for name, value in json.loads(answer).items()}
 
 
 def _is_version_4(content: bytes) -> bool:

@@ -4,6 +4,7 @@ import io
 import math
 import warnings
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -19,18 +20,27 @@ MARK = b"\x93NUMPY"
 def read(source: Source) -> Listing | None:
     if source.content.startswith(MARK):
         return replace(Listing.of(array_of(source.content)), usually_frozen=True)
-    members = zip_members(source.content)
-    if not members or not all(content.startswith(MARK) for content in members.values()):
+    variables = variables_of(source.content)
+    if variables is None:
         return None
-    variables = {}
-    for name, content in members.items():
-        with naming(name):
-            array = array_of(content, "biufU")
-            variables[name.removesuffix(".npy")] = (
-                "".join(array.ravel()) if array.dtype.kind == "U" else Listing.of(array)
-            )
-    listing = listing_of(variables, source.read_as)
+    for name, value in variables.items():
+        with naming(f"{name}.npy"):
+            variables[name] = value if isinstance(value, str) else Listing.of(value)
+    listing = listing_of(variables, source)
     return replace(listing, usually_frozen=listing.frozen is None)
+
+
+def variables_of(content: bytes) -> dict[str, Any] | None:
+    """Each is an array or a text. None if this is no .npz file."""
+    members = zip_members(content)
+    if not members or not all(member.startswith(MARK) for member in members.values()):
+        return None
+    variables: dict[str, Any] = {}
+    for name, member in members.items():
+        with naming(name):
+            array = array_of(member, "biufU")
+            variables[name.removesuffix(".npy")] = "".join(array.ravel()) if array.dtype.kind == "U" else array
+    return variables
 
 
 def array_of(content: bytes, kinds: str = "biuf") -> Array:

@@ -104,13 +104,15 @@ def _are_bit_strings(words: list[str], source: Source) -> bool:
         return False
     lengths = set(map(len, words))
     padded = min(lengths) >= 4 and any(word[0] == "0" for word in words)
-    return source.read_as in ("mask", *MATRICES) or max(lengths) >= 8 or padded
+    return source.read_as in ("mask", "msb-first", *MATRICES) or max(lengths) >= 8 or padded
 
 
 def _hex_mask(words: list[str], source: Source, quiet: bool = False) -> Listing | None:
     """Position 0 is the first digit's highest bit. Unasked, only what can be nothing else is taken for hex."""
     asked = source.read_as == "hex"
-    if not words or (not asked and (source.read_as or (len(words) > 1 and min(map(len, words)) < 8))):
+    if not words or (
+        not asked and (source.read_as not in (None, "msb-first") or (len(words) > 1 and min(map(len, words)) < 8))
+    ):
         return None
     matches = [_HEX.fullmatch(word) for word in words]
     if not all(matches):
@@ -121,7 +123,7 @@ def _hex_mask(words: list[str], source: Source, quiet: bool = False) -> Listing 
         decimal = all(map(is_real, words)) and len(digits) < 8 and (words[0][0] != "0" or len(digits) == 1)
         if binary or decimal or not is_code_length(4 * len(digits)):
             return None
-        if not quiet:
+        if not quiet and source.read_as is None:
             log.info("read as a hex mask, with position 0 as its highest bit")
     bits = np.unpackbits(
         np.frombuffer(bytes.fromhex(digits + "0" * (len(digits) % 2)), np.uint8), count=4 * len(digits)

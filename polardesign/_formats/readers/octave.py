@@ -40,7 +40,7 @@ def read(source: Source) -> Listing | None:
         if notes.get("type") not in ("scalar struct", "struct"):
             with naming(quoted(name)):
                 variables[name] = _value(notes, body, source) if left <= 1 else Unreadable()
-    return listing_of(variables, source.read_as)
+    return listing_of(variables, source)
 
 
 def _value(notes: dict[str, str], body: list[tuple[int, str]], source: Source) -> Any:

@@ -43,7 +43,7 @@ def read(source: Source) -> Listing:
     variables = {name: _listing(name, contents, source) for name in contents.lists} | contents.texts
     if contents.code:
         _check_code(contents, variables, source)
-    listing = listing_of(variables, source.read_as)
+    listing = listing_of(variables, source)
     note_titles(contents.titles)
     if contents.titles and listing.frozen is None and len(split_items(contents.titles[-1])) <= 2:
         return replace(listing, frozen=says_frozen(contents.titles[-1]))
@@ -121,7 +121,17 @@ def _take_named(contents: _Contents, statement: Statement, source: Source) -> No
 
 def _listing(name: str, contents: _Contents, source: Source) -> Listing:
     lines = contents.lists[name]
-    is_setting = key_of(name) in ("n", "k", "e", "dynamic", "transmitted", "interleaver", "crc_mask", "crc_padding")
+    is_setting = key_of(name) in (
+        "n",
+        "k",
+        "e",
+        "dynamic",
+        "dcons",
+        "transmitted",
+        "interleaver",
+        "crc_mask",
+        "crc_padding",
+    )
     listing = listing_of_lines(lines, source._replace(read_as="indices") if is_setting else source)
     if listing is None:
         number, line = next((line for line in lines if listing_of_lines([line], source) is None), lines[0])
@@ -140,7 +150,7 @@ def _check_code(contents: _Contents, variables: dict[str, Any], source: Source) 
     named = [name for name, lines in contents.lists.items() if lines and re.search(r"[\[{]", lines[0][1])]
     if not named or "" in contents.lists:
         raise _stray(*next((line for line in first.lines() if not is_numbers(line[1], source)), first.lines()[0]))
-    name = chosen_list(variables)
+    name = chosen_list(variables, source)
     whole = lists_every_index(variables[name].numbers) and says_frozen(name) is None
     mention = re.compile(rf"(?<![\w.]){re.escape(name)}\b")
     for each in contents.code:

@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -27,10 +28,11 @@ Cells = list[tuple[int, str]]
 
 
 class Columns(NamedTuple):
-    """The cells under each name, with their lines."""
+    """The cells under each name, with their lines. A name is a ``heading`` in lower case, without punctuation."""
 
     cells: dict[str, Cells]
     titles: list[str]
+    headings: dict[str, str]
 
 
 def read(source: Source) -> Listing | Code | None:
@@ -97,18 +99,23 @@ def _role_listing(columns: dict[str, Cells], role: str, index: str | None) -> Li
     raise InputError(f"its {len(indices)} rows do not list every index once; give a row for each of the N indices")
 
 
-def columns_of(lines: list[tuple[int, str]]) -> Columns | None:
-    """From the first line that is a header over two or more columns, if only titles are above it."""
+def columns_of(lines: list[tuple[int, str]], is_known: Callable[[str], bool] = lambda name: False) -> Columns | None:
+    """From the first line that is a header over two or more columns, if only titles are above it.
+
+    A line is a header, among other signs, if one of its names ``is_known`` and the next line has as many cells.
+    """
     for place, (_, line) in enumerate(lines[: min(_TITLE_LINES, len(lines) - 1)]):
         delimiter = next((mark for mark in ";\t,|" if mark in line), None)
         names, first_row = (_cells(text, delimiter) for _, text in lines[place : place + 2])
+        is_named = len(names) == len(first_row) > 1 and any(is_known(column_name(name)) for name in names)
+        is_named = is_named and not any(map(is_numeric, names)) and any(cell[:1].isdigit() for cell in first_row)
         if not any([names[0], *names[2:]]) and re.fullmatch(r"0[0.,eE+]*", "".join(names)):
             names = [""] * len(names)  # pandas calls a series 0 if it has no name
-        elif re.search(r"[=\[{]", line) or not _is_header(names, first_row, delimiter):
+        elif not is_named and (re.search(r"[=\[{]", line) or not _is_header(names, first_row, delimiter)):
             if is_title(line):
                 continue
             return None
-        keys = [_key(name) or f"column_{number}" for number, name in enumerate(names, 1)]
+        keys = [column_name(name) or f"column_{number}" for number, name in enumerate(names, 1)]
         if len(set(keys)) == 2 < len(keys) and keys == keys[:2] * (len(keys) // 2):
             return None  # a title over side-by-side columns
         if len(set(keys)) < len(keys):
@@ -118,7 +125,7 @@ def columns_of(lines: list[tuple[int, str]]) -> Columns | None:
             raise InputError(f"line {uneven[0]} does not have the header's {len(names)} columns; complete the table")
         columns = {key: list(cells) for key, cells in zip(keys, zip(*rows, strict=True), strict=True)}
         filled = {key: cells for key, cells in columns.items() if any(cell for _, cell in cells)}
-        return Columns(filled, [title for _, title in lines[:place]])
+        return Columns(filled, [title for _, title in lines[:place]], dict(zip(keys, names, strict=True)))
     return None
 
 
@@ -126,7 +133,7 @@ def _is_header(names: list[str], first_row: list[str], delimiter: str | None) ->
     """A title has words where a header has names, so it takes known names, or a close fit to the next row."""
     if any(map(is_numeric, names)):
         return False
-    keys = [_key(name) for name in names]
+    keys = [column_name(name) for name in names]
     indexed = any(map(_INDEX.fullmatch, keys))
     described = any(_RANK.fullmatch(key) or key in ("info", "frozen", "mask") for key in keys)
     if {CODE_COLUMN, "bler", "fer"} & set(keys) and len(names) == len(first_row) > 1:
@@ -148,7 +155,7 @@ def _cells(line: str, delimiter: str | None) -> list[str]:
         return [line]
 
 
-def _key(name: str) -> str:
+def column_name(name: str) -> str:
     return re.sub(r"[\W_]+", "_", name.lower()).strip("_")
 
 
