@@ -9,6 +9,8 @@ from support import ENVIRONMENT, PROGRAM, every_payload, general_code
 
 from polardesign import Code, InputError, decode, design, encode, simulate
 
+pytestmark = pytest.mark.kernels
+
 CODES = [
     design(128, 64),
     design(128, 60, pac="1011011", crc="crc6"),

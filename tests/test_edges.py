@@ -54,14 +54,6 @@ def test_a_cache_fault_costs_only_time(tmp_path):
     assert compiles() and compiles(XDG_CACHE_HOME=os.devnull)
 
 
-def test_kernels_without_avx512_give_the_same_counts(tmp_path):
-    line = [*PROGRAM, *"simulate --N 64 --K 30 --pac 1101 --snr 1 --list 20 --json".split()]  # noqa: SIM905
-    done = subprocess.run(line, env=ENVIRONMENT | {"NUMBA_CPU_NAME": "generic"}, capture_output=True, check=True)
-    (point,) = json.loads(done.stdout)["results"][0]["points"]
-    own = simulate(design(64, 30, pac="1101"), 1, list=20).points[0]
-    assert (point["frames"], point["bit_errors"]) == (own.frames, own.bit_errors)
-
-
 def test_saving_goes_on_without_locks(tmp_path, monkeypatch):
     def unsupported(*_):
         raise OSError(errno.ENOSYS, "Function not implemented")

@@ -34,6 +34,8 @@ from polardesign._spectrum.threads import Effort
 from polardesign._spectrum.tree_walk import next_possible_weight, walk, walk_from
 from polardesign._spectrum.whole import listed_counts
 
+pytestmark = [pytest.mark.kernels, pytest.mark.filterwarnings("ignore:a matrix cannot hold the CRC's mask")]
+
 
 def codes(seed, m, count=12):
     random = np.random.default_rng([seed, m])

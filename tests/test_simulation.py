@@ -13,6 +13,8 @@ from polardesign._kernels import pool, zero_word
 from polardesign._results.decoding import ENGINES, Decoder
 from polardesign._simulation.engines import Trial, run_frames
 
+pytestmark = pytest.mark.kernels
+
 
 def assert_engines_agree(code, size, snr, frames, adaptive=False):
     fast, plain = (

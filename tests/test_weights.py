@@ -25,6 +25,8 @@ from polardesign._spectrum.threads import Effort
 from polardesign._spectrum.tree_walk import next_possible_weight, walk
 from polardesign._spectrum.whole import listed_counts, macwilliams
 
+pytestmark = pytest.mark.kernels
+
 EFFORTS = (Effort(jobs=1), Effort(jobs=3))
 
 

@@ -78,9 +78,14 @@ _register([operator.lshift], "", "shl")
 _register([operator.rshift, operator.irshift], "", "lshr")
 
 
-def _pointer(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    data = context.make_array(signature.args[0])(context, builder, args[0]).data
-    return builder.gep(data, [context.cast(builder, args[1], signature.args[1], types.intp)])
+def _pointer(context: Any, builder: Any, signature: Any, args: Any, count: int = 1) -> Any:
+    """To ``count`` entries of an array, which ``NUMBA_BOUNDSCHECK`` checks as it does an index."""
+    array = context.make_array(signature.args[0])(context, builder, args[0])
+    first = context.cast(builder, args[1], signature.args[1], types.intp)
+    if context.enable_boundscheck:
+        for index in (first, builder.add(first, first.type(count - 1))):
+            cgutils.do_boundscheck(context, builder, index, array.nitems)
+    return builder.gep(array.data, [first])
 
 
 def _less(builder: Any, lanes: Any, left: Any, right: Any) -> Any:
@@ -99,7 +104,7 @@ def load(typing: Any, array: Any, offset: Any) -> Any:
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         vector = context.get_value_type(signature.return_type)
-        pointer = builder.bitcast(_pointer(context, builder, signature, args), vector.as_pointer())
+        pointer = builder.bitcast(_pointer(context, builder, signature, args, LANES), vector.as_pointer())
         return builder.load(pointer, align=4, typ=vector)
 
     return _LanesType(array.dtype)(array, offset), build
@@ -112,7 +117,7 @@ def store(typing: Any, array: Any, offset: Any, value: Any) -> Any:
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> None:
         vector = _as_lanes(context, builder, args[2], signature.args[2], lanes)
-        pointer = builder.bitcast(_pointer(context, builder, signature, args), vector.type.as_pointer())
+        pointer = builder.bitcast(_pointer(context, builder, signature, args, LANES), vector.type.as_pointer())
         builder.store(vector, pointer, align=4)
 
     return (types.void(array, offset, value), build) if value == lanes or isinstance(value, types.Number) else None
@@ -252,7 +257,7 @@ def transpose(typing: Any, array: Any, offset: Any) -> Any:
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> None:
         vector = context.get_value_type(_LanesType(array.dtype))
-        first = builder.bitcast(_pointer(context, builder, signature, args), vector.as_pointer())
+        first = builder.bitcast(_pointer(context, builder, signature, args, LANES * LANES), vector.as_pointer())
         pointers = [builder.gep(first, [ir.Constant(ir.IntType(32), row)]) for row in range(LANES)]
         rows, half = [builder.load(pointer, align=4, typ=vector) for pointer in pointers], LANES // 2
         orders = [[start + lane // 2 + lane % 2 * LANES for lane in range(LANES)] for start in (0, half)]
