@@ -14,7 +14,7 @@ _polardesign() {
             "design --E "* | "design -E "*) words="" ;;
             "design --rate-matching "*) words="5g puncture shorten" ;;
             "design --transmitted "*) words="" ;;
-            "design --read-as "*) words="indices mask worst-first best-first ranks metric hex generator parity-check" ;;
+            "design --read-as "*) words="indices mask hex msb-first worst-first best-first ranks metric generator parity-check" ;;
             "design --method "*) words="wd reliability rm-wd rm-polar ecr mixed ebch" ;;
             "design --pimax "*) words="" ;;
             "design --alpha "*) words="" ;;
@@ -50,7 +50,7 @@ _polardesign() {
             "enumerate --E "* | "enumerate -E "*) words="" ;;
             "enumerate --rate-matching "*) words="5g puncture shorten" ;;
             "enumerate --transmitted "*) words="" ;;
-            "enumerate --read-as "*) words="indices mask worst-first best-first ranks metric hex generator parity-check" ;;
+            "enumerate --read-as "*) words="indices mask hex msb-first worst-first best-first ranks metric generator parity-check" ;;
             "enumerate --method "*) words="wd reliability rm-wd rm-polar ecr mixed ebch" ;;
             "enumerate --pimax "*) words="" ;;
             "enumerate --alpha "*) words="" ;;
@@ -79,7 +79,7 @@ _polardesign() {
             "compare --E "* | "compare -E "*) words="" ;;
             "compare --rate-matching "*) words="5g puncture shorten" ;;
             "compare --transmitted "*) words="" ;;
-            "compare --read-as "*) words="indices mask worst-first best-first ranks metric hex generator parity-check" ;;
+            "compare --read-as "*) words="indices mask hex msb-first worst-first best-first ranks metric generator parity-check" ;;
             "compare --method "*) words="wd reliability rm-wd rm-polar ecr mixed ebch" ;;
             "compare --pimax "*) words="" ;;
             "compare --alpha "*) words="" ;;
@@ -130,7 +130,7 @@ _polardesign() {
             "simulate --E "* | "simulate -E "*) words="" ;;
             "simulate --rate-matching "*) words="5g puncture shorten" ;;
             "simulate --transmitted "*) words="" ;;
-            "simulate --read-as "*) words="indices mask worst-first best-first ranks metric hex generator parity-check" ;;
+            "simulate --read-as "*) words="indices mask hex msb-first worst-first best-first ranks metric generator parity-check" ;;
             "simulate --method "*) words="wd reliability rm-wd rm-polar ecr mixed ebch" ;;
             "simulate --pimax "*) words="" ;;
             "simulate --alpha "*) words="" ;;
@@ -190,7 +190,7 @@ _polardesign() {
             "bounds --E "* | "bounds -E "*) words="" ;;
             "bounds --rate-matching "*) words="5g puncture shorten" ;;
             "bounds --transmitted "*) words="" ;;
-            "bounds --read-as "*) words="indices mask worst-first best-first ranks metric hex generator parity-check" ;;
+            "bounds --read-as "*) words="indices mask hex msb-first worst-first best-first ranks metric generator parity-check" ;;
             "bounds --method "*) words="wd reliability rm-wd rm-polar ecr mixed ebch" ;;
             "bounds --pimax "*) words="" ;;
             "bounds --alpha "*) words="" ;;
@@ -226,7 +226,7 @@ _polardesign() {
             "reliability --E "* | "reliability -E "*) words="" ;;
             "reliability --rate-matching "*) words="5g puncture shorten" ;;
             "reliability --transmitted "*) words="" ;;
-            "reliability --read-as "*) words="indices mask worst-first best-first ranks metric hex generator parity-check" ;;
+            "reliability --read-as "*) words="indices mask hex msb-first worst-first best-first ranks metric generator parity-check" ;;
             "reliability --plot "*) words="" files=1 ;;
             "reliability --format "*) words="table json csv markdown latex" ;;
             "reliability --output "* | "reliability -o "*) words="" files=1 ;;
@@ -240,7 +240,7 @@ _polardesign() {
             "optimize --E "* | "optimize -E "*) words="" ;;
             "optimize --rate-matching "*) words="5g puncture shorten" ;;
             "optimize --transmitted "*) words="" ;;
-            "optimize --read-as "*) words="indices mask worst-first best-first ranks metric hex generator parity-check" ;;
+            "optimize --read-as "*) words="indices mask hex msb-first worst-first best-first ranks metric generator parity-check" ;;
             "optimize --method "*) words="wd reliability rm-wd rm-polar ecr mixed ebch" ;;
             "optimize --pimax "*) words="" ;;
             "optimize --alpha "*) words="" ;;
@@ -277,7 +277,7 @@ _polardesign() {
             "encode --E "* | "encode -E "*) words="" ;;
             "encode --rate-matching "*) words="5g puncture shorten" ;;
             "encode --transmitted "*) words="" ;;
-            "encode --read-as "*) words="indices mask worst-first best-first ranks metric hex generator parity-check" ;;
+            "encode --read-as "*) words="indices mask hex msb-first worst-first best-first ranks metric generator parity-check" ;;
             "encode --method "*) words="wd reliability rm-wd rm-polar ecr mixed ebch" ;;
             "encode --pimax "*) words="" ;;
             "encode --alpha "*) words="" ;;
@@ -306,7 +306,7 @@ _polardesign() {
             "decode --E "* | "decode -E "*) words="" ;;
             "decode --rate-matching "*) words="5g puncture shorten" ;;
             "decode --transmitted "*) words="" ;;
-            "decode --read-as "*) words="indices mask worst-first best-first ranks metric hex generator parity-check" ;;
+            "decode --read-as "*) words="indices mask hex msb-first worst-first best-first ranks metric generator parity-check" ;;
             "decode --method "*) words="wd reliability rm-wd rm-polar ecr mixed ebch" ;;
             "decode --pimax "*) words="" ;;
             "decode --alpha "*) words="" ;;

@@ -48,7 +48,8 @@ def test_shift_freezes_the_most_reliable():
 
 @pytest.mark.parametrize("size", [(64, 16), (64, 32), (256, 64), (256, 192), (512, 256), (512, 384)])
 def test_ecr_lowers_the_error_coefficient(size):
-    before, after = (weights(design(*size, sequence="ga", method=method, pimax=2)) for method in ("reliability", "ecr"))
+    before = weights(design(*size, sequence="ga", method="reliability"))
+    after = weights(design(*size, sequence="ga", method="ecr", pimax=2))
     assert (-after.d_min, after.A_dmin) < (-before.d_min, before.A_dmin)
     assert len(after.code.design["removed"]) <= 2
 

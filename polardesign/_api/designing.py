@@ -1,14 +1,14 @@
 """``design`` and ``reliability``: from the options that name a code to the code."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from polardesign._base.errors import InputError, quoted, refuse_beside, warn
+from polardesign._base.errors import InputError, quoted, refuse_beside, warn, warn_of_idle
 from polardesign._base.indices import Indices, index_array, positions_of
 from polardesign._base.limits import MAX_E, whole_number
 from polardesign._base.types import PathName
@@ -28,6 +28,7 @@ from polardesign._reliability.ranking import SEQUENCES, Ranking, default_sequenc
 from polardesign._reliability.rate_matching import Sending
 
 SequenceSource = PathName | Iterable[int] | Ranking | None
+_NO_FILE = "without a file of a code or a sequence; drop it"
 
 
 def design(
@@ -77,6 +78,8 @@ def design(
         "shift": shift or None,
         **settings,
     }
+    if nr is not None or info is not None:
+        warn_of_idle({"read_as": read_as}, _NO_FILE)
     if nr is not None:
         others = {"pac": pac, "crc": crc, "info": info, "dynamic": dynamic, "systematic": systematic}
         refuse_beside("`nr`", shaping | others | {"rate_matching": rate_matching, "transmitted": transmitted})
@@ -109,9 +112,7 @@ def design(
     size = payload_size(length, K, crc_degree(polynomial), sending)
     ranking = ranking_for(length, size / length, sequence, beta, design_snr, erasure, conventions)
     code = recipe.build(ranking, size, taps, polynomial)
-    for name, value in settings.items():
-        if value is not None and name not in code.design:
-            warn(f"`{name}` has no effect on {code.profile}; check `sequence` and `method`")
+    warn_of_idle_settings(settings | {"pimax": pimax}, [code.design])
     return amended(code, conventions, dynamic, systematic, None)
 
 
@@ -135,12 +136,40 @@ def reliability(
     >>> reliability(8).order.tolist()
     [0, 1, 2, 4, 3, 5, 6, 7]
     """
-    conventions = Conventions(False, one_based, bit_reversed, read_as)
+    settings: dict[str, Any] = {"beta": beta, "design_snr": design_snr, "erasure": erasure}
+    others: dict[str, Any] = {"E": E, "rate_matching": rate_matching, "transmitted": transmitted}
+    others |= {"one_based": one_based, "bit_reversed": bit_reversed, "read_as": read_as}
+    ranking = matched_reliability(N, K, sequence=sequence, **settings, **others)
+    warn_of_idle_settings(settings, [ranking.parameters])
+    return ranking
+
+
+def matched_reliability(
+    N: int | None,
+    K: int | None = None,
+    *,
+    sequence: SequenceSource = None,
+    beta: float | None = None,
+    design_snr: float | None = None,
+    erasure: float | None = None,
+    E: int | None = None,
+    rate_matching: str | None = None,
+    transmitted: Indices | None = None,
+    **reading: Any,
+) -> Ranking:
+    """``reliability``, for callers that may have another use for a setting that the sequence lacks."""
+    conventions = Conventions(**reading)
     length, sending = length_and_sending(N, E, rate_matching, transmitted, conventions)
     sent = sending.E if sending else length
     size = max(1, min(sent // 2, length)) if K is None else payload_size(length, K, 0, sending)
     ranking = ranking_for(length, size / length, sequence, beta, design_snr, erasure, conventions)
     return Recipe(sending=sending).matched(ranking, size, 0)[0]
+
+
+def warn_of_idle_settings(settings: Mapping[str, object], records: list[Mapping[str, Any]]) -> None:
+    """A design or a ranking records each setting that it used."""
+    unused = {name: value for name, value in settings.items() if not any(name in record for record in records)}
+    warn_of_idle(unused, "here; check `sequence` and `method`")
 
 
 def ranking_for(
@@ -159,6 +188,7 @@ def ranking_for(
     if sequence is None:
         sequence = default_sequence(length)
     if isinstance(sequence, str) and sequence.lower() in SEQUENCES:
+        warn_of_idle({"read_as": conventions.read_as}, _NO_FILE)
         return named_ranking(sequence.lower(), length, rate, beta=beta, design_snr=design_snr, erasure=erasure)
     if not isinstance(sequence, str | os.PathLike):
         from polardesign._formats.sequences import read_sequence

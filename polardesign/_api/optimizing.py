@@ -3,7 +3,7 @@
 from typing import Any
 
 from polardesign._api.designing import SequenceSource
-from polardesign._base.errors import InputError, Interrupted, warn
+from polardesign._base.errors import InputError, Interrupted, warn_of_idle
 from polardesign._base.indices import Indices
 from polardesign._base.limits import (
     MAX_FRAMES,
@@ -87,8 +87,11 @@ def optimize(
     size = checked_decoder(space.baselines[0], chosen_list_size(list, list_size), False).list_size
     by_weight = one_of(objective, "`objective`", OBJECTIVES) == "weight"
     ebn0_db, target = _operating_point(snr, target_bler)
-    if by_weight and (snr is not None or target_bler is not None):
-        warn("`objective='weight'` simulates nothing, so `snr` and `target_bler` have no effect")
+    if by_weight:
+        simulation = {"snr": snr, "target_bler": target_bler, "list": chosen_list_size(list, list_size)}
+        warn_of_idle(simulation, "under `objective='weight'`, which simulates nothing")
+    if scheduler is not None:
+        warn_of_idle({"jobs": jobs}, "beside `scheduler`, whose workers have their own threads; drop it")
     budget = _budget(time, frames, candidates, by_weight)
 
     from polardesign._search.phases import Optimization

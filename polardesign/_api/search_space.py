@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from polardesign._api.designing import SequenceSource, design, reliability
+from polardesign._api.designing import SequenceSource, design, matched_reliability
 from polardesign._base.errors import InputError, refuse_beside
 from polardesign._base.limits import MAX_DEGREE, MAX_OPTIMIZED_N, mother_length, whole_number
 from polardesign._base.types import Json
@@ -62,9 +62,9 @@ def search_space(
         )
     else:
         if sequence is not None and shaping["info"] is None:  # a pipe or an iterator can be read only once
-            sequence = reliability(length, size, sequence=sequence, **reading)
+            sequence = matched_reliability(length, size, sequence=sequence, **reading)
         profile = standard or design(length, size, crc=stand_in, sequence=sequence, **shaping, **lengths, **reading)
-    moulds = [Mould(reliability(length, profile.K, sequence=sequence, **reading), sending)]
+    moulds = [Mould(matched_reliability(length, profile.K, sequence=sequence, **reading), sending)]
     if isinstance(given, Code) or any(value is not None for value in shaping.values()):
         return Space(tuple(moulds), profile.K, taps, polynomial, profile.crc_bits, profile, precoder["equations"])
     if lengths["E"] is not None and lengths["rate_matching"] is None and lengths["transmitted"] is None:
@@ -87,7 +87,7 @@ def _other_moulds(ranking: Ranking, sent: int, size: int, any_length: bool) -> l
     own, above = len(ranking.order), mother_length(sent)
     lengths = dict.fromkeys([own, *([above, above // 2] if any_length and sent < above else [])])
     rankings = [
-        ranking if length == own else reliability(length)
+        ranking if length == own else matched_reliability(length)
         for length in lengths
         if max(2, size) <= length <= MAX_OPTIMIZED_N
     ]

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 from typer import Option
 
 from polardesign._api.plotting import bounds_along
-from polardesign._base.errors import InputError, log
+from polardesign._base.errors import InputError, log, warn_of_idle
 from polardesign._report.layout import Layout
 from polardesign._results.curves import Curve
 from polardesign._results.traces import Trace
@@ -36,6 +36,8 @@ class AxesOptions:
             raise InputError(
                 f"`{given[-1]}` is for a picture; name one, as in --plot bler.pdf or, in plot, -o bler.pdf"
             )
+        if path is None:
+            warn_of_idle(dict.fromkeys(given, True), "without a picture; name one, or use the command bounds")
         if self.layout.ylim and min(self.layout.ylim) == 0 and logarithmic:
             raise InputError("a logarithmic axis cannot reach 0; give `ylim` as in 1e-9,1")
 

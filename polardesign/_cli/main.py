@@ -41,7 +41,7 @@ def run(arguments: Sequence[str]) -> int:
     try:
         with warnings.catch_warnings(action="ignore"):
             warnings.simplefilter("always", InputWarning)
-            warnings.showwarning = lambda message, *_: _say(f"warning: {message}")
+            warnings.showwarning = lambda message, *_: notes.say_once(f"warning: {message}")
             from polardesign._cli.app import dispatch
 
             return dispatch(arguments)
@@ -62,8 +62,19 @@ def run(arguments: Sequence[str]) -> int:
 
 
 class _Notes(logging.Handler):
+    """Each code, and each batch of frames, may bring up the same thing."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._said: set[str] = set()
+
     def emit(self, record: logging.LogRecord) -> None:
-        _say(f"note: {record.getMessage()}")
+        self.say_once(f"note: {record.getMessage()}")
+
+    def say_once(self, message: str) -> None:
+        if message not in self._said:
+            self._said.add(message)
+            _say(message)
 
 
 def _say(message: str) -> None:

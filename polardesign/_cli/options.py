@@ -6,8 +6,8 @@ from typing import Annotated, Any
 
 from typer import Argument, BadParameter, Option
 
-from polardesign._api.designing import design, payload_size, ranking_for, reliability
-from polardesign._base.errors import InputError, naming, quoted, refuse_beside, warn
+from polardesign._api.designing import design, matched_reliability, payload_size, ranking_for
+from polardesign._base.errors import InputError, naming, quoted, refuse_beside, warn_of_idle
 from polardesign._base.ranges import is_real, parse_numbers
 from polardesign._code.code import Code
 from polardesign._construction.nr import LINKS
@@ -33,7 +33,7 @@ def _identifier(text: str) -> int:
     raise BadParameter(f"{quoted(text)} is not a whole number, in decimal or after 0x")
 
 
-Seed = Annotated[int, Option("--seed", metavar="NUMBER", help="The same seed gives the same result.")]
+Seed = Annotated[int | None, Option("--seed", metavar="NUMBER", help="The same seed, the same result; 0 by default.")]
 CodeFile = Annotated[str | None, Argument(metavar="FILE", help="A code file in any format, or - for standard input.")]
 CodeFiles = Annotated[
     list[str] | None, Argument(metavar="FILE...", help="Code files in any format; - is standard input.")
@@ -104,9 +104,12 @@ class SequenceOptions:
         return self.pick("E", "rate_matching", "transmitted")
 
     def ranking(self) -> Ranking:
-        return reliability(
+        return matched_reliability(
             self.N, self.size(), sequence=self.sequence, **self.sequence_arguments(), **self.length_arguments()
         )
+
+    def reads_positions(self) -> bool:
+        return bool(self.transmitted) or (self.sequence or "5g").lower() not in SEQUENCES
 
 
 @dataclass(frozen=True)
@@ -206,7 +209,12 @@ class CodeOptions(SequenceOptions):
         """With no file to read and none to write, a convention must not be dropped in silence."""
         if self.frozen and self.info is not None:
             raise InputError("--info lists information positions; drop --frozen, or give the frozen set as a file")
-        listed = self.info, self.dynamic, self.transmitted
-        reads = any(listed) or (self.sequence or "5g").lower() not in SEQUENCES
-        if self.frozen or ((self.one_based or self.bit_reversed) and not reads):
-            warn("tables and JSON always show natural information indices from 0; export with design --format indices")
+        warn_of_idle(
+            self.unread_conventions(),
+            "here: tables and JSON always show natural information indices from 0; export with design --format indices",
+        )
+
+    def unread_conventions(self) -> dict[str, bool]:
+        """Those that none of the options is read by."""
+        reads = self.reads_positions() or self.info or self.dynamic
+        return self.pick("frozen") if reads else self.pick("frozen", "one_based", "bit_reversed")

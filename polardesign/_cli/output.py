@@ -9,10 +9,11 @@ from typing import Annotated, ClassVar
 
 from typer import Option
 
-from polardesign._base.errors import InputError, PolarDesignError, quoted
+from polardesign._base.errors import InputError, PolarDesignError, quoted, warn_of_idle
 from polardesign._base.limits import one_of
 from polardesign._base.types import Json
 from polardesign._cli.flags import table_with_flags
+from polardesign._cli.options import CodeOptions
 from polardesign._cli.streams import print_bytes
 from polardesign._code.code import Code
 from polardesign._formats.conventions import Conventions
@@ -31,6 +32,7 @@ from polardesign._report.table import Table
 _ENDINGS = {".txt": "table", ".json": "json", ".csv": "csv", ".md": "markdown", ".tex": "latex"}
 _PICTURE_ENDINGS = (".png", ".svg", ".pdf")
 _CODE_FORMATS = dict.fromkeys([*_ENDINGS.values(), *CODE_FORMATS])
+_IDLE_CONVENTIONS = {"alist": ["frozen", "one_based"], "mask": ["one_based"], "hex": ["one_based"], "pc": ["frozen"]}
 
 Plot = Annotated[str | None, Option("--plot", metavar="FILE", help="Also draw a picture: .png, .svg or .pdf.")]
 
@@ -141,10 +143,15 @@ class CodeOutput(Output):
     def holds_code(self) -> bool:
         return self.format in CODE_FORMATS
 
-    @property
-    def exports(self) -> bool:
-        """Whether the format follows --frozen, --one-based and --bit-reversed."""
-        return self.format == "csv" or (self.holds_code and self.format not in ("json", "mpec"))
+    def check_conventions(self, options: CodeOptions) -> None:
+        """For a code that no file gave: --frozen, --one-based and --bit-reversed must apply to something."""
+        if self.format != "csv" and (not self.holds_code or self.format in ("json", "mpec")):
+            options.check_nothing_exported()
+            return
+        form = "alist" if self.matrix else self.format
+        unread = options.unread_conventions()
+        idle = {name: unread.get(name) for name in _IDLE_CONVENTIONS.get(str(form), ())}
+        warn_of_idle(idle, f"on {'a matrix' if form == 'alist' else f'the {form} format'}")
 
     def write_code(self, code: Code, conventions: Conventions) -> None:
         self.write(code_bytes(code, str(self.format), conventions, self.matrix))

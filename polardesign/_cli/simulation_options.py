@@ -1,6 +1,6 @@
 """The options of the commands that decode and simulate."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Annotated, Any
 
 from typer import Option
@@ -8,11 +8,9 @@ from typer import Option
 from polardesign._channels.medium import CHANNELS
 from polardesign._channels.modulation import BITS_A_SYMBOL
 from polardesign._cli.options import Seed, count
-from polardesign._results.decoding import DEFAULT_LIST
-from polardesign._simulation.simulating import DEFAULT_ERRORS, DEFAULT_MAX_FRAMES
 
 Snr = Annotated[str | None, Option("--snr", metavar="DB", help="Eb/N0 in dB: 1,2,3 or start:step:stop, stop included.")]
-ListSize = Annotated[int, Option("--list", "-L", metavar="L", help="The list size; 1 is SC.")]
+ListSize = Annotated[int | None, Option("--list", "-L", metavar="L", help="The list size; 32 by default, and 1 is SC.")]
 Scheduler = Annotated[
     str | None, Option("--scheduler", metavar="ADDRESS", help="Send the work to this dask scheduler.")
 ]
@@ -25,8 +23,8 @@ class DecoderOptions:
         bool, Option("--exact", help="The exact check-node rule and path metric, in place of min-sum.")
     ] = False
     decoder: Annotated[
-        str, Option("--decoder", metavar="list|fano", help="List decoding, or Fano's sequential decoder.")
-    ] = "list"
+        str | None, Option("--decoder", metavar="list|fano", help="List decoding by default, or Fano's decoder.")
+    ] = None
     max_visits: Annotated[
         int | None,
         Option(
@@ -36,31 +34,39 @@ class DecoderOptions:
             help="Fano gives a frame up after this many moves; 1e6 by default.",
         ),
     ] = None
-    engine: Annotated[str, Option("--engine", metavar="fast|numpy", help="numpy is the slow reference.")] = "fast"
+    engine: Annotated[str | None, Option("--engine", metavar="fast|numpy", help="numpy is the slow reference.")] = None
+
+    def arguments(self) -> dict[str, Any]:
+        """Only what was given, so that the library can tell."""
+        return {name: value for name, value in vars(self).items() if value is not None}
 
 
 @dataclass(frozen=True)
 class SimulationOptions(DecoderOptions):
     snr: Snr = None
     list_size: Annotated[
-        str, Option("--list", "-L", metavar="L", help="The list size, or several as in 1,8,32; 1 is SC.")
-    ] = str(DEFAULT_LIST)
+        str | None, Option("--list", "-L", metavar="L", help="The list size, or several as in 1,8,32; 32 by default.")
+    ] = None
     channel: Annotated[
-        str, Option("--channel", metavar="|".join(CHANNELS), help="bec and bsc take --p in place of --snr.")
-    ] = "awgn"
-    modulation: Annotated[str, Option("--modulation", metavar="|".join(BITS_A_SYMBOL), help="With Gray mapping.")] = (
-        "bpsk"
-    )
+        str | None, Option("--channel", metavar="|".join(CHANNELS), help="awgn by default; bec and bsc take --p.")
+    ] = None
+    modulation: Annotated[
+        str | None, Option("--modulation", metavar="|".join(BITS_A_SYMBOL), help="With Gray mapping; bpsk by default.")
+    ] = None
     p: Annotated[
         str | None, Option("--p", metavar="CHANCES", help="Erasure or crossover probabilities: a list or a range.")
     ] = None
     esn0: Annotated[bool, Option("--esn0", help="--snr is Es/N0.")] = False
     errors: Annotated[
-        int, Option("--errors", metavar="COUNT", parser=count, help="End a point at this many block errors.")
-    ] = DEFAULT_ERRORS
+        int | None,
+        Option(
+            "--errors", metavar="COUNT", parser=count, help="End a point at this many block errors; 100 by default."
+        ),
+    ] = None
     max_frames: Annotated[
-        int, Option("--max-frames", metavar="COUNT", parser=count, help="End a point at this many frames.")
-    ] = DEFAULT_MAX_FRAMES
+        int | None,
+        Option("--max-frames", metavar="COUNT", parser=count, help="End a point at this many frames; 1e7 by default."),
+    ] = None
     stop_bler: Annotated[
         float | None, Option("--stop-bler", metavar="RATE", help="End a curve after its first point below this BLER.")
     ] = None
@@ -69,11 +75,8 @@ class SimulationOptions(DecoderOptions):
         float | None,
         Option("--precision", metavar="SHARE", help="With --rare, the 95% interval's half-width; 0.25 by default."),
     ] = None
-    seed: Seed = 0
+    seed: Seed = None
     scheduler: Scheduler = None
     save: Annotated[
         str | None, Option("--save", metavar="FILE", help="Record the run as it goes; the same command resumes it.")
     ] = None
-
-    def arguments(self) -> dict[str, Any]:
-        return asdict(self)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from polardesign._algebra.transform import any_above
-from polardesign._base.errors import InputError, naming, quoted, warn
+from polardesign._base.errors import InputError, naming, quoted, warn, warn_of_idle
 from polardesign._base.indices import Indices, index_array
 from polardesign._base.limits import MAX_E, code_length, mother_length, one_of, whole_number
 from polardesign._base.ranges import index_ranges
@@ -47,7 +47,9 @@ def length_and_sending(
             raise InputError("the code length is missing; add `N`, as in `N=256` `K=128`, or `E` for any length")
         return code_length(length), None
     length = code_length(mother_length(sent) if length is None else length)
-    rule = one_of(rule or "5g", "`rate_matching`", RULES)
+    if sent == length:
+        warn_of_idle({"rate_matching": rule}, "where E is N; check `E` and `N`")
+    rule = one_of("5g" if rule is None else rule, "`rate_matching`", RULES)
     return length, None if sent == length else Sending(sent, rule)
 
 

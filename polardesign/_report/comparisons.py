@@ -62,15 +62,28 @@ def _distance_row(row: Row) -> list[Cell]:
     ]
 
 
+def _gain_notes(comparison: Comparison, curves: list[Curve]) -> list[str]:
+    simulated = [row for row in comparison.rows if row.curve]
+    alone = [row for row in simulated if comparison.compares_decoders(row)]
+    same_decoder = " under the same decoder" * (len({curve.decoder for curve in curves}) > 1)
+    between_codes = f"is over the first row of that size{same_decoder}."
+    if not alone:
+        return [f"Each gain {between_codes}"]
+    between_decoders = f"is over the same code under {curves[0].decoder}."
+    if len(alone) == len(simulated):
+        return [f"Each gain {between_decoders}"]
+    return [f"Where a size has one code, its gain {between_decoders}", f"Any other gain {between_codes}"]
+
+
 def _target_notes(comparison: Comparison, curves: list[Curve]) -> list[str]:
     takes_p = medium_of(curves[0]).takes_p
     under = f" under {curves[0].decoder}" * (len({curve.decoder for curve in curves}) == 1)
     estimated = " or estimated" * any(isinstance(point, RarePoint) for curve in curves for point in curve.points)
-    gain = "; the gain is over the first row of that size" * (not takes_p)
     notes = [
         f"{'p' if takes_p else 'Eb/N0'} is where BLER = {comparison.target_bler:g}{under}, "
-        f"interpolated between simulated{estimated} points{gain}."
+        f"interpolated between simulated{estimated} points."
     ]
+    notes += [] if takes_p else _gain_notes(comparison, curves)
     if any(comparison.level(row) is None for row in comparison.rows):
         notes.append(
             "-: no two points with errors lie on either side of that BLER; "

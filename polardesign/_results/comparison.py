@@ -35,10 +35,23 @@ class Comparison:
         """The Eb/N0 or p at the target."""
         return level_at(row.curve, self.target_bler) if row.curve else None
 
+    def compares_decoders(self, row: Row) -> bool:
+        """Whether the rows of this size hold one code, under several decoders."""
+        peers = self._of_size(row)
+        return len({each.spectrum.code for each in peers}) == 1 < len({_decoder(each) for each in peers})
+
+    def baseline(self, row: Row) -> Row:
+        """The first row of the same size; where the codes differ, the first under the same decoder."""
+        any_decoder = self.compares_decoders(row)
+        return next(each for each in self._of_size(row) if any_decoder or _decoder(each) == _decoder(row))
+
+    def _of_size(self, row: Row) -> list[Row]:
+        return [each for each in self.rows if _size(each) == _size(row)]
+
     def gain_db(self, row: Row) -> float | None:
-        """Over the first row of the same E, K and decoder."""
-        first = next(other for other in self.rows if _kind(other) == _kind(row))
-        reference, own = (each.curve.ebn0_at(self.target_bler) if each.curve else None for each in (first, row))
+        """Over its ``baseline``."""
+        pair = self.baseline(row), row
+        reference, own = (each.curve.ebn0_at(self.target_bler) if each.curve else None for each in pair)
         return None if reference is None or own is None else reference - own
 
     def to_json(self) -> Json:
@@ -56,5 +69,9 @@ class Comparison:
         return result
 
 
-def _kind(row: Row) -> tuple[int, int, str | None]:
-    return row.spectrum.code.E, row.spectrum.code.K, row.curve.decoder if row.curve else None
+def _size(row: Row) -> tuple[int, int]:
+    return row.spectrum.code.E, row.spectrum.code.K
+
+
+def _decoder(row: Row) -> str | None:
+    return row.curve.decoder if row.curve else None

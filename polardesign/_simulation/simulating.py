@@ -7,8 +7,17 @@ from typing import Any, overload
 import numpy as np
 
 from polardesign._base.cores import job_count
-from polardesign._base.errors import InputError, Interrupted, naming
-from polardesign._base.limits import MAX_FRAMES, MAX_SEED, MAX_SIMULATED_N, count_of, one_of, real_number, whole_number
+from polardesign._base.errors import InputError, Interrupted, log, naming, warn_of_idle
+from polardesign._base.limits import (
+    MAX_FRAMES,
+    MAX_LIST_SIZES,
+    MAX_SEED,
+    MAX_SIMULATED_N,
+    count_of,
+    one_of,
+    real_number,
+    whole_number,
+)
 from polardesign._base.ranges import Snr, parse_numbers
 from polardesign._base.types import PathName, Progress, no_progress
 from polardesign._channels.medium import Medium
@@ -19,7 +28,7 @@ from polardesign._results.curves import Curve
 from polardesign._results.decoding import ENGINES, Decoder
 from polardesign._simulation.cluster import open_workers
 from polardesign._simulation.stopping import StoppingRule
-from polardesign._simulation.sweep import Sweep
+from polardesign._simulation.sweep import Sweep, errors_for
 
 DEFAULT_ERRORS = 100
 DEFAULT_MAX_FRAMES = 10_000_000
@@ -39,7 +48,7 @@ def simulate(  # type: ignore[misc]
     *,
     list: ListSizes = None,
     list_size: ListSizes = None,
-    errors: int = DEFAULT_ERRORS,
+    errors: int | None = None,
     max_frames: int = DEFAULT_MAX_FRAMES,
     stop_bler: float | None = None,
     seed: int = 0,
@@ -61,9 +70,9 @@ def simulate(  # type: ignore[misc]
 ) -> Curve | builtins.list[Curve]:
     """A code's curve over the points ``snr`` or ``p``; a list of curves for several codes or list sizes.
 
-    ``list`` (or ``list_size``, as ``decode`` calls it) is 32 by default. Each point stops at ``errors`` block errors
-    or ``max_frames`` frames, and a curve stops after its first point below ``stop_bler``. With ``rare``, points that
-    are costly to count are estimated to within ``precision`` instead. The result depends on ``seed``, never on
+    ``list`` (or ``list_size``, as ``decode`` calls it) is 32 by default. Each point stops at ``errors`` (100) block
+    errors or ``max_frames`` frames, and a curve stops after its first point below ``stop_bler``. With ``rare``, points
+    that are costly to count are estimated to within ``precision`` instead. The result depends on ``seed``, never on
     ``jobs`` or ``scheduler``. ``save`` records and resumes.
 
     >>> curve = simulate(Code(8, [3, 5, 6, 7]), [2.0], list=4, errors=50)
@@ -79,10 +88,15 @@ def simulate(  # type: ignore[misc]
             chosen = checked_decoder(each, size, adaptive, exact, decoder, max_visits)
             curves.append(Curve(each, **vars(chosen), engine=name, seed=seed, **vars(medium)))
     rule = StoppingRule(
-        count_of(errors, "`errors`", 1, MAX_FRAMES), count_of(max_frames, "`max_frames`", 1, MAX_FRAMES)
+        DEFAULT_ERRORS if errors is None else count_of(errors, "`errors`", 1, MAX_FRAMES),
+        count_of(max_frames, "`max_frames`", 1, MAX_FRAMES),
     )
     floor = 0.0 if stop_bler is None else real_number(stop_bler, "`stop_bler`", 0, 1, closed=False)
     precision = _rare_precision(rare, precision, medium, exact, decoder, name)
+    if precision and errors is not None and rule.errors <= errors_for(precision):
+        warn_of_idle({"errors": errors}, "under `rare`, whose `precision` asks for more; drop it, or set that")
+    elif precision and errors is not None:
+        log.info("under `rare`, `errors` is only for the points that are counted; `precision` is for the estimates")
     points, threads = medium.points(snr, p), job_count(jobs)
     alone = isinstance(code, Code) and np.ndim(sizes) == 0 and len(curves) == 1
     try:
@@ -101,6 +115,8 @@ def list_sizes(sizes: Any) -> builtins.list[Any]:
         given = parse_numbers(sizes) if isinstance(sizes, str) else [*sizes] if np.ndim(sizes) else [sizes]
     if not given:
         raise InputError("`list` is empty; give a size, or several as in 1,8,32")
+    if len(given) > MAX_LIST_SIZES:
+        raise InputError(f"`list` has {len(given)} sizes, and the limit is {MAX_LIST_SIZES}; give a few, as in 1,8,32")
     return [*dict.fromkeys(given)]
 
 

@@ -21,6 +21,11 @@ _HOPELESS = 8
 _SURELY_ABOVE = 4
 
 
+def errors_for(precision: float) -> int:
+    """A count of this many has a 95% interval that reaches no further."""
+    return math.ceil(5 / precision**2)
+
+
 @dataclass(frozen=True)
 class Sweep:
     rule: StoppingRule
@@ -48,7 +53,7 @@ class Sweep:
         rule, left = self.rule, sorted(levels) if self.precision else list(levels)
         if self.precision:
             cheap = _CHEAP_BITS // max(curve.code.N, curve.code.E, 128) // max(1, curve.code.N // 512)
-            rule = StoppingRule(max(rule.errors, math.ceil(5 / self.precision**2)), min(rule.frames, cheap))
+            rule = StoppingRule(max(rule.errors, errors_for(self.precision)), min(rule.frames, cheap))
         while left:
             if is_wanted(left[0]):
                 where = (

@@ -11,6 +11,7 @@ from polardesign._spectrum.threads import Effort
 
 _FIRST_STEPS = 20_000_000
 _GROWTH = 8
+_GRACE_SECONDS = 1.0  # past the deadline, in which each code still gets a search for one light word
 
 
 class Turns:
@@ -31,6 +32,8 @@ class Turns:
     def _turn(self, steps: int, shared: bool) -> None:
         places = [place for place, each in enumerate(self.spectra) if each.partial]
         for served, place in enumerate(places):
+            if self._seconds < -_GRACE_SECONDS:
+                return
             started = time.monotonic()
             deadline = started + self._seconds / (len(places) - served if shared else 1)
             try:

@@ -1,9 +1,12 @@
+from dataclasses import replace
 from typing import Annotated
 
 from typer import Option
 
-from polardesign._api.comparing import comparison, simulates, table_codes
-from polardesign._base.errors import InputError
+from polardesign._api.comparing import comparison, simulates
+from polardesign._api.table_codes import TableCodes, table_codes
+from polardesign._base.errors import InputError, warn_of_idle
+from polardesign._base.types import no_progress
 from polardesign._cli.curve_pictures import PictureOptions
 from polardesign._cli.endings import report_even_if_interrupted, status_of
 from polardesign._cli.options import CodeFiles, CodeOptions, Jobs, Timeout
@@ -12,6 +15,7 @@ from polardesign._cli.simulation_options import SimulationOptions
 from polardesign._cli.streams import showing_progress
 from polardesign._report.comparisons import comparison_tables
 from polardesign._results.comparison import Comparison
+from polardesign._spectrum.counting import effort_for
 
 
 def command(
@@ -46,16 +50,22 @@ def command(
     if paper and files:
         raise InputError("--paper computes Table I's own codes; drop it, or drop the files")
     out.check_beside(plot, simulation.save)
-    if not files:
+    if files:
+        warn_of_idle({"polar": polar}, "beside code files; drop it")
+        table = TableCodes(options.codes(files), partial=False)
+        effort = effort_for(jobs, timeout, no_progress)
+    else:
         options.check_nothing_exported()
-    codes = (
-        options.codes(files)
-        if files
-        else table_codes(options.N, options.sizes(), paper, polar, options.design_arguments())
-    )
+        with showing_progress() as progress:
+            effort = effort_for(jobs, timeout, progress)
+            table = table_codes(options.N, options.sizes(), paper, polar, options.design_arguments(), effort)
+    codes = table.codes
     simulated, several = simulates(codes, target_bler, simulation.arguments()), len({code.K for code in codes}) > 1
     sweeps = several and bool(options.nr or not simulated)
     picture.check(plot, logarithmic=not sweeps)
+    if plot and sweeps:
+        idle = {name: getattr(picture, name) for name in ("bounds", "labels", "one_axis")}
+        warn_of_idle(idle, "on a picture against K")
     if plot and not (simulated or several):
         raise InputError(
             "--plot draws simulated curves, or d_min against K; add --snr, as in --snr 1:0.5:4, or more sizes"
@@ -63,7 +73,7 @@ def command(
 
     def work() -> Comparison:
         with showing_progress() as progress:
-            return comparison(codes, paper, target_bler, simulation.arguments(), jobs, timeout, progress)
+            return comparison(codes, paper, target_bler, simulation.arguments(), replace(effort, progress=progress))
 
     def report(result: Comparison) -> None:
         out.emit(result.to_json, lambda: comparison_tables(result))
@@ -74,4 +84,5 @@ def command(
         else:
             picture.draw(plot, [row.curve for row in result.rows if row.curve])
 
-    return status_of(any(row.spectrum.partial for row in report_even_if_interrupted(work, report).rows))
+    rows = report_even_if_interrupted(work, report).rows
+    return status_of(any(row.spectrum.partial for row in rows) or table.partial)

@@ -11,7 +11,6 @@ from polardesign._cli.options import CodeFile, CodeOptions, Jobs
 from polardesign._cli.simulation_options import DecoderOptions, ListSize
 from polardesign._codec.decoder import decode
 from polardesign._formats.frames import read_frames
-from polardesign._results.decoding import DEFAULT_LIST
 
 
 def command(
@@ -19,7 +18,7 @@ def command(
     *,
     options: CodeOptions,
     frames: FrameOptions,
-    list_size: ListSize = DEFAULT_LIST,
+    list_size: ListSize = None,
     decoding: DecoderOptions,
     status: Annotated[
         bool, Option("--status", help="End each line with 1 if the CRC passed or 0, and Fano's visits.")
@@ -39,7 +38,7 @@ def command(
         raise InputError("this format holds the payloads alone; add --json for the status and the list")
     path = frames.source(file)
     code = options.code(file)
-    settings = vars(decoding) | {"jobs": jobs, "details": True, "keep_list": keep_list}
+    settings = decoding.arguments() | {"jobs": jobs, "details": True, "keep_list": keep_list}
     decode(code, np.zeros((0, code.E)), list_size, **settings)  # refuse bad options before waiting for input
     passed: list[Array] = []
 
@@ -51,7 +50,7 @@ def command(
             passed.append(np.bincount(parts["passed"], minlength=2))
             yield {"payloads": parts.pop("bits")} | parts
 
-    frames.emit(batches(), "payloads", ("passed", "visits")[: status * (1 + (decoding.decoder.lower() == "fano"))])
+    frames.emit(batches(), "payloads", ("passed", "visits")[: status * (1 + (str(decoding.decoder).lower() == "fano"))])
     failed, good = np.sum(passed, axis=0)
     if failed:
         log.info(

@@ -4,6 +4,7 @@ from typing import Annotated
 
 from typer import Option
 
+from polardesign._base.errors import warn_of_idle
 from polardesign._cli.options import CodeFile, CodeOptions, Jobs
 from polardesign._cli.output import CodeOutput, Plot
 from polardesign._cli.streams import showing_progress
@@ -29,8 +30,9 @@ def command(
     options: CodeOptions,
     equations: Annotated[bool, Option("--equations", help="Write the taps and the CRC out as equations.")] = False,
     timeout: Annotated[
-        float, Option("--timeout", metavar="SECONDS", help="How long each of the table's counts may take.")
-    ] = _COUNT_SECONDS,
+        float | None,
+        Option("--timeout", metavar="SECONDS", help="The time for each of the table's counts; 10 by default."),
+    ] = None,
     jobs: Jobs = None,
     plot: Plot = None,
     out: CodeOutput,
@@ -49,8 +51,11 @@ def command(
     """
     out.check_beside(plot)
     effort_for(jobs, timeout, lambda *_: None)
-    if file is None and not out.exports:
-        options.check_nothing_exported()
+    if file is None:
+        out.check_conventions(options)
+    if out.holds_code or out.format == "csv":
+        warn_of_idle({"timeout": timeout, "jobs": jobs}, f"on the {out.format} format, which waits for no count")
+    timeout = _COUNT_SECONDS if timeout is None else timeout
     base = options.base_ranking() if file is None else None
     designed = options.designed(base) if file is None else options.loaded(file)
     code = as_equations(designed) if equations else designed

@@ -5,7 +5,7 @@ from typing import Annotated
 import numpy as np
 from typer import Option
 
-from polardesign._base.errors import InputError, log
+from polardesign._base.errors import InputError, log, warn_of_idle
 from polardesign._base.limits import MAX_RANDOM_BITS, MAX_SEED, whole_number
 from polardesign._base.types import Array
 from polardesign._channels.noise import random_bits, stream_key
@@ -30,7 +30,7 @@ def command(
     payloads: Annotated[
         str | None, Option("--payloads", metavar="FILE", help="Write the random payloads here.")
     ] = None,
-    seed: Seed = 0,
+    seed: Seed = None,
 ) -> None:
     """Encode payloads, or make test vectors.
 
@@ -50,9 +50,11 @@ def command(
         raise InputError(
             "--payloads takes a .txt, .csv or .npy file of its own; name one, or use --json, which holds both"
         )
+    if random is None:
+        warn_of_idle({"seed": seed}, "without `random`; drop it")
     path = frames.source(file) if random is None else ""
     code = options.code(file)
-    batches = read_frames(path, code.K, "K", bits=True) if random is None else _random_payloads(code, random, seed)
+    batches = read_frames(path, code.K, "K", bits=True) if random is None else _random_payloads(code, random, seed or 0)
     if payloads:
         batches = iter(kept := list(batches))
         write_whole(payloads, frame_bytes(np.concatenate(kept), format_of(payloads)))

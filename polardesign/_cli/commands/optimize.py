@@ -12,14 +12,13 @@ from polardesign._cli.streams import print_bytes, showing_progress
 from polardesign._code.code import Code
 from polardesign._formats.writing import WHOLE_FORMATS, json_bytes, lost_options
 from polardesign._report.searches import search_table, search_verdict, winner_notes
-from polardesign._results.decoding import DEFAULT_LIST
 
 
 def command(
     file: CodeFile = None,
     *,
     options: CodeOptions,
-    list_size: ListSize = DEFAULT_LIST,
+    list_size: ListSize = None,
     snr: Annotated[str | None, Option("--snr", metavar="DB", help="The Eb/N0 at which the code is to be best.")] = None,
     target_bler: Annotated[
         float | None,
@@ -45,7 +44,7 @@ def command(
     equations: Annotated[
         bool, Option("--equations", help="Search equations on the frozen bits, in place of taps.")
     ] = False,
-    seed: Seed = 0,
+    seed: Seed = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     out: CodeOutput,
@@ -63,8 +62,8 @@ def command(
       polardesign optimize --N 128 --K 64 --method wd --objective weight --candidates 200
       polardesign optimize --nr uplink --K 32 --E 108 --list 8 --equations --time 120
     """
-    if not file and not out.exports:
-        options.check_nothing_exported()
+    if not file:
+        out.check_conventions(options)
     if options.systematic or options.distance is not None or (options.dynamic and not file):
         raise InputError(
             "optimize takes no --systematic, --distance or --dynamic; design with them, and give it the file"
@@ -80,7 +79,7 @@ def command(
         "equations": equations,
         "objective": objective,
     }
-    arguments |= {"list": list_size, "snr": snr, "target_bler": target_bler, "seed": seed}
+    arguments |= {"list": list_size, "snr": snr, "target_bler": target_bler, "seed": seed or 0}
     arguments |= {"time": time, "frames": frames, "candidates": candidates, "jobs": jobs, "scheduler": scheduler}
 
     def search() -> Code:

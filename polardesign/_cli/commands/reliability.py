@@ -3,6 +3,8 @@ from typing import Annotated
 
 from typer import Option
 
+from polardesign._api.designing import warn_of_idle_settings
+from polardesign._base.errors import warn_of_idle
 from polardesign._cli.options import SequenceOptions
 from polardesign._cli.output import Output, Plot
 from polardesign._reliability.overlap import weight_classes
@@ -29,6 +31,9 @@ def command(
     """
     out.check_beside(plot)
     ranking, beta = options.ranking(), checked_beta(options.beta)
+    warn_of_idle_settings(options.pick("design_snr", "erasure"), [ranking.parameters])  # the overlap takes beta
+    if not options.reads_positions():
+        warn_of_idle(options.pick("one_based", "bit_reversed"), "here: the table always shows natural indices from 0")
     classes = weight_classes(ranking.m, beta)
     out.emit(
         lambda: reliability_json(ranking, beta, classes),

@@ -1,3 +1,4 @@
+from polardesign._base.errors import warn_of_idle
 from polardesign._cli.curve_pictures import PictureOptions
 from polardesign._cli.endings import report_even_if_interrupted
 from polardesign._cli.options import CodeFiles, CodeOptions, Jobs
@@ -34,6 +35,8 @@ def command(
     out.check_beside(plot, simulation.save)
     picture.check(plot)
     codes = options.codes(files)
+    if simulation.scheduler:
+        warn_of_idle({"jobs": jobs}, "beside `scheduler`, whose workers have their own threads; drop it")
 
     def work() -> list[Curve]:
         with showing_progress() as progress:

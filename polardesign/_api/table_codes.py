@@ -1,0 +1,106 @@
+"""The codes that ``compare``'s options name."""
+
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+from polardesign._api.designing import design, matched_reliability, payload_size, warn_of_idle_settings
+from polardesign._base.errors import InputError, log, naming, refuse_beside, warn, warn_of_idle
+from polardesign._base.ranges import parse_numbers
+from polardesign._base.types import Json
+from polardesign._code.code import Code, lightest_row_weight
+from polardesign._code.crc import crc_degree, parse_crc
+from polardesign._code.taps import DEFAULT_TAPS, parse_taps
+from polardesign._construction.recipe import Recipe
+from polardesign._construction.table_one import SIZES, default_crc
+from polardesign._formats.amending import amended, length_and_sending
+from polardesign._formats.conventions import Conventions
+from polardesign._reliability.ranking import Ranking
+from polardesign._spectrum.threads import Effort
+
+Sizes = int | str | Iterable[int] | None
+_READING = ("one_based", "bit_reversed", "read_as")
+_ORDER_SETTINGS = ("beta", "design_snr", "erasure")
+_METHOD_SETTINGS = ("pimax", "alpha", "design_snr", "distance")
+_LEAST_SECONDS = 1.0  # however short the timeout, so that an ordinary table keeps all its rows
+
+
+class TableCodes(NamedTuple):
+    """``partial`` says that time ran out before all were designed."""
+
+    codes: list[Code]
+    partial: bool
+
+
+def table_codes(
+    length: int | None, sizes: Sizes, paper: bool, polar: bool, options: Json, effort: Effort
+) -> TableCodes:
+    """``options`` are ``design``'s. Half of the time is kept for counting."""
+    with naming("`K`"):
+        listed: list[Any] = (
+            parse_numbers(sizes) if isinstance(sizes, str) else [*sizes] if isinstance(sizes, Iterable) else [sizes]
+        )
+    payloads = [size for size in listed if size is not None]
+    outright = {name: options.get(name) for name in ("nr", "rnti", "info", "dynamic")}
+    if paper:
+        refuse_beside("`paper`", outright | {name: options.get(name) for name in ("E", "transmitted")})
+        if length not in (None, *SIZES):
+            raise InputError(f"Table I has N = 128 and 256, not {length}; use one of them, or drop `paper`")
+    if any(value is not None for value in outright.values()):
+        warn_of_idle({"polar": polar}, "where the options name one code for each K; drop it")
+        return _in_time(([design(length, size, **options)] for size in payloads or [None]), len(payloads), effort)
+    if not payloads and not paper:
+        raise InputError("the payload sizes are missing; add `K`, as in `K=24,64,96`")
+    lengths = SIZES if paper and length is None else [length]
+    by_length = {each: payloads or SIZES[each or 0] for each in lengths}
+    groups = (rows for each, own in by_length.items() for rows in _rows_of_length(each, own, polar, options))
+    table = _in_time(groups, sum(map(len, by_length.values())), effort)
+    settings = {name: options.get(name) for name in _ORDER_SETTINGS + _METHOD_SETTINGS}
+    warn_of_idle_settings(settings, [code.design for code in table.codes])
+    return table
+
+
+def _in_time(groups: Iterator[list[Code]], count: int, effort: Effort) -> TableCodes:
+    """A group holds the codes of one K."""
+    started, codes = time.monotonic(), list[Code]()
+    deadline = started + max(_LEAST_SECONDS, (effort.deadline - started) / 2)
+    for done, group in enumerate(groups, 1):
+        codes += group
+        for code in group:  # every row shows this bound, which in a long code costs as much as the design
+            lightest_row_weight(code)
+        effort.progress("designing", done / max(1, count))
+        if done < count and time.monotonic() > deadline:
+            warn(f"time ran out after designing {done} of the {count} sizes; raise `timeout`, or shorten `K`")
+            return TableCodes(codes, partial=True)
+    return TableCodes(codes, partial=False)
+
+
+def _rows_of_length(given: int | None, sizes: Sequence[int], polar: bool, options: Json) -> Iterator[list[Code]]:
+    """For each K: CRC-polar, then PAC on the plain profile and on each method's."""
+    conventions = Conventions(**{name: options[name] for name in _READING if name in options})
+    length, sending = length_and_sending(
+        given, options.get("E"), options.get("rate_matching"), options.get("transmitted"), conventions
+    )
+    methods = options.get("method") or "wd"
+    settings = {name: options.get(name) for name in ("shift", *_METHOD_SETTINGS)}
+    names = methods.split(",") if isinstance(methods, str) else methods
+    recipes = [Recipe.checked(str(name).strip(), **settings, sending=sending) for name in names]
+    plain = Recipe("reliability", sending=sending)
+    profiles = [plain, *(recipe for recipe in recipes if recipe.method != "reliability" or recipe.shift)]
+    pac = parse_taps(DEFAULT_TAPS if options.get("pac") is None else options["pac"])
+    crc = parse_crc(default_crc(length) if options.get("crc") is None else options["crc"])
+    ranking_options = {name: options[name] for name in ("sequence", *_ORDER_SETTINGS, *_READING) if name in options}
+    ranking: Ranking | None = None
+    for size in [payload_size(length, size, 0, sending) for size in sizes]:
+        # Only ga depends on K, and a sequence on standard input can be read only once.
+        if ranking is None or ranking.name == "ga":
+            ranking = matched_reliability(length, size, **ranking_options)
+        codes = []
+        if crc and plain.room(ranking, size, crc_degree(crc)) >= 0:
+            codes.append(plain.build(ranking, size, crc=crc))
+        elif crc:
+            log.info("no CRC-polar row for K = %d: its %d CRC bits do not fit", size, crc_degree(crc))
+        for taps in dict.fromkeys([pac, None] if polar else [pac]):
+            codes += [recipe.build(ranking, size, taps) for recipe in profiles if recipe.method != "ebch"]
+        codes += [recipe.build(ranking, size) for recipe in profiles if recipe.method == "ebch"]
+        yield [amended(code, conventions, None, options.get("systematic", False), None) for code in codes]
