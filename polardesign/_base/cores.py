@@ -2,17 +2,27 @@
 
 import math
 import os
+import threading
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
 from polardesign._base.limits import MAX_JOBS, whole_number
 
+_thread = threading.local()
+
+
+def keep_to_one_core() -> None:
+    """This thread is one of several workers, so what it calls should start no threads unasked."""
+    _thread.is_worker = True
+
 
 def job_count(jobs: int | None) -> int:
     """Every core that we may run on and have the time of, unless told."""
     if jobs is not None:
         return whole_number(jobs, "`jobs`", 1, MAX_JOBS)
+    if vars(_thread).get("is_worker"):
+        return 1
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return min(cores, cpu_quota())
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import zip_longest
 
 import numpy as np
@@ -169,19 +170,13 @@ class BlerSearch:
         bench, sigma = self.track.bench, noise_deviation(self.track.ebn0_db, self.space.K / self.space.E)
         seeds = self.random.integers(1 << 62, size=len(choices)).tolist()
         tasks = [
-            bench.workers.submit(screen, codes, sigma, steps * self.space.equations, seed)
+            partial(screen, codes, sigma, steps * self.space.equations, seed)
             for codes, seed in zip(choices, seeds, strict=True)
         ]
-        best = []
-        try:
-            for task in tasks:
-                if self.budget.spent(until):
-                    break
-                options = [(each.code, self._features(each)) for each in bench.workers.result(task, bench.show)]
-                best.append(min(options, key=lambda option: option[1].union[0]))
-        finally:
-            for task in tasks:
-                task.cancel()
+        results, best = bench.workers.in_order(tasks, lambda: len(tasks), bench.show), []
+        while not self.budget.spent(until) and (done := next(results, None)):
+            options = [(each.code, self._features(each)) for each in done[1]]
+            best.append(min(options, key=lambda option: option[1].union[0]))
         return best
 
     def _features(self, known: Screened) -> Features:

@@ -1,9 +1,9 @@
 """Search for the largest d_min, then the smallest A_dmin, by exact counts alone."""
 
 import time
-from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future
+from functools import partial
+from itertools import takewhile
 
 import numpy as np
 
@@ -52,17 +52,11 @@ class WeightSearch:
 
     def count(self, codes: list[Code], show: Callable[[], None]) -> Iterator[Spectrum]:
         """The codes' distances in order, until the budget is spent."""
-        running: deque[Future[Spectrum]] = deque()
-        for code in codes:
-            if self.budget.spent(1):
-                break
-            running.append(
-                self.workers.submit(_polished_distance, code, self.space.equations, self.budget.seconds_left() / 2)
-            )
-            if len(running) > self.workers.count():
-                yield self.workers.result(running.popleft(), show)
-        for future in running:
-            yield self.workers.result(future, show)
+        tasks = (
+            partial(_polished_distance, code, self.space.equations, self.budget.seconds_left() / 2)
+            for code in takewhile(lambda _: not self.budget.spent(1), codes)
+        )
+        return (spectrum for _, spectrum in self.workers.in_order(tasks, lambda: self.workers.count() + 1, show))
 
     def add(self, spectrum: Spectrum) -> None:
         if self.space.allows(spectrum.code) and all(merit(spectrum) != merit(other) for other in self.elite):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 
 from polardesign._base.types import Json
 from polardesign._code.code import Code
@@ -61,10 +62,8 @@ def _estimate(code: Code, point: RarePoint, bench: Bench, precision: float) -> R
 
     with suppress(OutOfTime):
         show()
-        planning = bench.workers.submit(
-            make_plans, code, Decoder(bench.list_size), bench.seed, point.ebn0_db, "confirmation"
-        )
-        for grown in refine(bench.workers.result(planning, show), [point], precision, bench.workers, show):
+        planning = partial(make_plans, code, Decoder(bench.list_size), bench.seed, point.ebn0_db, "confirmation")
+        for grown in refine(bench.workers.run(planning, show), [point], precision, bench.workers, show):
             point = grown
             bench.budget.frames_used += FRAMES_A_REPEAT
             show()

@@ -1,6 +1,7 @@
 """A search from start to finish, for each objective."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -53,7 +54,7 @@ class Optimization:
 
     def by_bler(self, workers: Workers, list_size: int, ebn0_db: float | None, target: float) -> None:
         self.record |= {"objective": "bler", "list": list_size, "target_bler": target if ebn0_db is None else None}
-        workers.result(workers.submit(warm_up))
+        workers.run(partial(warm_up))
         warm_up_counts()
         decode(Code(2, [1]), [0, 0], 1)  # the estimator's kernels
         self.budget.restart()
@@ -106,7 +107,7 @@ class Optimization:
     def _description(self, bench: Bench, code: Code, ebn0_db: float, until: float) -> Json:
         """Its distance and its floor, as far as the budget allows."""
         seconds = self.budget.seconds_left() / 16
-        spectrum = bench.workers.result(bench.workers.submit(distance_of, code, seconds, 8), self.show)
+        spectrum = bench.workers.run(partial(distance_of, code, seconds, 8), self.show)
         floor = floor_of(bench, code, spectrum.d_min, ebn0_db, until) if is_affordable(self.budget) else None
         return spectrum.distance_json() | {"floor": floor}
 

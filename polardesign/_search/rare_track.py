@@ -1,9 +1,9 @@
 """Measure many codes by repeats of the rare-event estimator, within the budget."""
 
 import math
-from collections import deque
 from collections.abc import Iterator, Sequence
-from concurrent.futures import Future
+from contextlib import suppress
+from functools import partial
 
 from polardesign._code.code import Code
 from polardesign._results.decoding import Decoder
@@ -13,6 +13,8 @@ from polardesign._simulation.rare.frames import LOST_PATH
 from polardesign._simulation.rare.planning import make_plans
 from polardesign._simulation.rare.population import Plan, Reading, run_repeat
 from polardesign._spectrum.threads import OutOfTime
+
+Repeat = tuple[tuple[Plan, ...], list[Reading]]
 
 FRAMES_A_REPEAT = 100_000  # what a budget in frames is charged
 _ERRORS_A_REPEAT = 40  # a count that is about as precise
@@ -57,25 +59,19 @@ class RareTrack:
         """As ``Track.advance``; a repeat is as precise at any rate."""
         budget, workers = self.bench.budget, self.bench.workers
         tasks = self._tasks(codes, math.ceil(errors / _ERRORS_A_REPEAT))
-        running: deque[tuple[Code, Future[tuple[tuple[Plan, ...], list[Reading]]]]] = deque()
-        try:
-            while not budget.spent(until):
-                while len(running) <= workers.count() and (task := next(tasks, None)):
-                    setting = Decoder(self.bench.list_size), self.bench.seed, self._purpose, self._targets
-                    running.append((task[0], workers.submit(_repeat, *task, self._plans.get(task[0]), *setting)))
-                if not running:
-                    return True
-                code, future = running[0]
-                self._plans[code], readings = workers.result(future, lambda: self._show_until(until))
-                running.popleft()
+        if budget.spent(until):
+            return False
+        with suppress(OutOfTime):
+            results = workers.in_order(tasks, lambda: workers.count() + 1, lambda: self._show_until(until))
+            for task, (plans, readings) in results:
+                code = task.args[0]
+                self._plans[code] = plans
                 self.readings.setdefault(code, []).append(readings)
                 budget.frames_used += FRAMES_A_REPEAT
                 self.bench.show()
-        except OutOfTime:
-            pass
-        finally:
-            for _, future in running:
-                future.cancel()
+                if budget.spent(until):
+                    return False
+            return True
         return False
 
     def _show_until(self, until: float) -> None:
@@ -83,9 +79,13 @@ class RareTrack:
         if self.bench.budget.time_share() >= until:
             raise OutOfTime
 
-    def _tasks(self, codes: Sequence[Code], repeats: int) -> Iterator[tuple[Code, int]]:
+    def _tasks(self, codes: Sequence[Code], repeats: int) -> Iterator[partial[Repeat]]:
         done = {code: len(self.readings.get(code, ())) for code in codes}
-        return ((code, number) for number in range(repeats) for code in done if number >= done[code])
+        setting = Decoder(self.bench.list_size), self.bench.seed, self._purpose, self._targets
+        for number in range(repeats):
+            for code in done:
+                if number >= done[code]:
+                    yield partial(_repeat, code, number, self._plans.get(code), *setting)
 
 
 def _repeat(
@@ -96,6 +96,6 @@ def _repeat(
     seed: int,
     purpose: str,
     targets: tuple[float, ...],
-) -> tuple[tuple[Plan, ...], list[Reading]]:
+) -> Repeat:
     plans = plans or make_plans(code, decoder, seed, targets[0], purpose)
     return plans, run_repeat(plans, 0, number, targets)

@@ -2,8 +2,8 @@
 
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -115,27 +115,21 @@ class Track:
             done = self.point(code).frames
             stops[code] = max(done, int(min(ceiling, done + left / (len(codes) - served))))
             left -= stops[code] - done
-        tasks = self._tasks(stops)
-        running: deque[tuple[Code, Future[tuple[Failures, Floats]]]] = deque()
         weighted: dict[Code, list[Floats]] = {code: [] for code in stops}
         try:
-            while budget.time_share() < until:
-                while len(running) < workers.backlog() and (task := next(tasks, None)):
-                    running.append(
-                        (task[0].code, workers.submit(_weighted_failures, *task, self._drawn_db, self.ebn0_db))
-                    )
-                if not running:
-                    return all(stop >= int(frames) for stop in stops.values())
-                code, future = running.popleft()
-                (failures, weights), point = workers.result(future, self.bench.show), self.point(code)
+            if budget.time_share() >= until:
+                return False
+            for task, (failures, weights) in workers.in_order(self._tasks(stops), workers.backlog, self.bench.show):
+                code = task.args[0].code
+                point = self.point(code)
                 self._points[code] = replace(with_failures(point, failures), seconds=point.seconds + failures.seconds)
                 weighted[code].append(np.stack([weights, failures.maximum_likelihood]))
                 budget.frames_used += failures.stop - failures.first
                 self.bench.show()
-            return False
+                if budget.time_share() >= until:
+                    return False
+            return all(stop >= int(frames) for stop in stops.values())
         finally:
-            for _, future in running:
-                future.cancel()
             # Summed once, so that rounding does not depend on how the frames were cut into tasks.
             for code, parts in weighted.items():
                 logs, kinds = np.concatenate([np.zeros((2, 0)), *parts], axis=1)
@@ -144,7 +138,7 @@ class Track:
                 self._moments[code] = self._moments.get(code, 0) + moments
             self._update_scores()
 
-    def _tasks(self, stops: dict[Code, int]) -> Iterator[tuple[Trial, int, int]]:
+    def _tasks(self, stops: dict[Code, int]) -> Iterator[partial[tuple[Failures, Floats]]]:
         """The codes take turns, so that they are level if time runs out."""
         turns = deque((code, self.point(code).frames) for code in stops)
         while turns:
@@ -162,7 +156,7 @@ class Track:
                 stop = min(
                     stops[code], first + task_size(trial, timed.frames, timed.seconds, share, self.bench.workers)
                 )
-                yield trial, first, stop
+                yield partial(_weighted_failures, trial, first, stop, self._drawn_db, self.ebn0_db)
                 turns.append((code, stop))
 
 

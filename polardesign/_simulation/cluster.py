@@ -5,14 +5,14 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Future
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, TypeVar
 
 from polardesign._base.errors import InputError, PolarDesignError, log, quoted
 from polardesign._base.fingerprint import fingerprint
-from polardesign._simulation.workers import Workers, open_threads
+from polardesign._simulation.workers import Waiting, Workers, open_threads
 
 Result = TypeVar("Result")
-Call = tuple[Callable[..., Any], tuple[object, ...]]
 
 _CONNECT_SECONDS = 10
 _RECOUNT_SECONDS = 2.0
@@ -25,7 +25,7 @@ class _Cluster(Workers):
     def __init__(self, client: Any) -> None:
         super().__init__(client, -1)
         self._counted_at = -_RECOUNT_SECONDS
-        self._unsent: dict[Future[Any], Call] = {}
+        self._unsent: dict[Future[Any], partial[Any]] = {}
         self._sent: dict[Future[Any], Any] = {}
 
     def count(self) -> int:
@@ -44,12 +44,12 @@ class _Cluster(Workers):
         shortest = max(0.03, _SECONDS_A_THREAD * self.count())
         return shortest, max(0.5, 2 * shortest)
 
-    def submit(self, function: Callable[..., Result], *arguments: object) -> Future[Result]:
+    def _submit(self, task: partial[Result]) -> Future[Result]:
         future: Future[Result] = Future()
-        self._unsent[future] = function, arguments
+        self._unsent[future] = task
         return future
 
-    def result(self, future: Future[Result], while_waiting: Callable[[], None] = lambda: None) -> Result:
+    def _result(self, future: Future[Result], while_waiting: Waiting) -> Result:
         while not future.done():
             self.count()
             with _cluster_failures():
@@ -95,8 +95,10 @@ def _checked_runner(expected: str) -> Callable[[bytes], tuple[str, str | None, b
             version = None
         if version != expected:
             return get_worker().address, version, None
-        function, arguments = pickle.loads(call)
-        return get_worker().address, version, pickle.dumps(function(*arguments))
+        from polardesign._base.cores import keep_to_one_core
+
+        keep_to_one_core()
+        return get_worker().address, version, pickle.dumps(pickle.loads(call)())
 
     return run
 

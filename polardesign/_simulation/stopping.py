@@ -4,10 +4,9 @@ The counts therefore depend on the seed alone, and the size of each task is free
 """
 
 import time
-from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future
 from dataclasses import dataclass, replace
+from functools import partial
 
 from polardesign._base.limits import MAX_FRAMES
 from polardesign._results.points import Point
@@ -34,32 +33,33 @@ def extend_point(
     point: Point, trial: Trial, rule: StoppingRule, workers: Workers, while_waiting: Callable[[], None] = lambda: None
 ) -> Iterator[Point]:
     """The point's totals after each task, until the rule is met."""
-    running: deque[Future[Failures]] = deque()
-    size, timed = task_size(trial, 0, 0, 0, workers), False
+    size, is_timed = task_size(trial, 0, 0, 0, workers), False
     handed_out, started = point.frames, time.perf_counter() - point.seconds
-    try:
-        while not rule.is_met(point):
-            # Until a task's length is known, a flood of tiny ones would only keep a cluster's scheduler busy.
-            while (
-                len(running) < min(workers.backlog(), MAX_FRAMES if timed else _TIMING_TASKS)
-                and handed_out < rule.frames
-            ):
-                stop = min(handed_out + size, rule.frames)
-                running.append(workers.submit(run_frames, trial, handed_out, stop))
-                handed_out = stop
-            failures = workers.result(running[0], while_waiting)
-            running.popleft()
-            point = with_failures(point, failures, rule.errors - point.block_errors)
-            point = replace(point, seconds=round(time.perf_counter() - started, 6))
-            expected = min(rule.frames, point.frames * (rule.errors + 1) / (point.block_errors + 1))
-            share = (expected - handed_out) / workers.backlog()
-            if _MOST_GROWTH * failures.seconds >= workers.task_seconds()[0] or not timed:
-                size = task_size(trial, failures.stop - failures.first, failures.seconds, share, workers)
-            timed |= _MOST_GROWTH * failures.seconds >= workers.task_seconds()[0]
-            yield point
-    finally:
-        for future in running:
-            future.cancel()
+
+    def tasks() -> Iterator[partial[Failures]]:
+        nonlocal handed_out
+        while handed_out < rule.frames:
+            first, handed_out = handed_out, min(handed_out + size, rule.frames)
+            yield partial(run_frames, trial, first, handed_out)
+
+    def ahead() -> int:
+        """Until a task's length is known, a flood of tiny ones would only keep a cluster's scheduler busy."""
+        return workers.backlog() if is_timed else min(workers.backlog(), _TIMING_TASKS)
+
+    if rule.is_met(point):
+        return
+    for _, failures in workers.in_order(tasks(), ahead, while_waiting):
+        point = with_failures(point, failures, rule.errors - point.block_errors)
+        point = replace(point, seconds=round(time.perf_counter() - started, 6))
+        expected = min(rule.frames, point.frames * (rule.errors + 1) / (point.block_errors + 1))
+        share = (expected - handed_out) / workers.backlog()
+        is_long_enough = _MOST_GROWTH * failures.seconds >= workers.task_seconds()[0]
+        if is_long_enough or not is_timed:
+            size = task_size(trial, failures.stop - failures.first, failures.seconds, share, workers)
+        is_timed |= is_long_enough
+        yield point
+        if rule.is_met(point):
+            return
 
 
 def task_size(trial: Trial, frames: int, seconds: float, share: float, workers: Workers) -> int:

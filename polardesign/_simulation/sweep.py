@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 from polardesign._base.errors import log
 from polardesign._base.limits import MAX_FRAMES
@@ -39,7 +40,7 @@ class Sweep:
         """The curve as it grows."""
         medium = medium_of(curve)
         levels = [medium.level(point, curve.code.rate) for point in given]
-        self.workers.result(self.workers.submit(warm_up, _trial(curve, levels[0])))
+        self.workers.run(partial(warm_up, _trial(curve, levels[0])))
         found: dict[float, AnyPoint] = {}
 
         def with_point(point: AnyPoint) -> Curve:
@@ -128,12 +129,10 @@ class Sweep:
         def show() -> None:
             self.progress(f"{label}, estimating", min(share_done(point, precision) for point in points.values()))
 
-        plans = self.workers.result(
-            self.workers.submit(make_plans, curve.code, decoder_of(curve), curve.seed, levels[0]), show
-        )
+        plans = self.workers.run(partial(make_plans, curve.code, decoder_of(curve), curve.seed, levels[0]), show)
         if self.stop_bler:
-            pilot = self.workers.submit(levels_down_to, plans[0], levels, _SURELY_ABOVE * self.stop_bler)
-            points = {level: points[level] for level in self.workers.result(pilot, show)}
+            pilot = partial(levels_down_to, plans[0], levels, _SURELY_ABOVE * self.stop_bler)
+            points = {level: points[level] for level in self.workers.run(pilot, show)}
         for point in refine(plans, list(points.values()), precision, self.workers, show):
             points[point.level] = point
             self.run.record(curve, point)

@@ -5,10 +5,10 @@ Repeats are taken in order, so the result depends on the seed alone.
 
 import math
 import time
-from collections import Counter, deque
+from collections import Counter
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy.special import stdtrit
@@ -55,31 +55,46 @@ def refine(
         for point in sorted(points, key=lambda point: point.ebn0_db)
     }
 
-    def waiting(effort: int) -> list[RarePoint]:
-        return [
-            point for point in state.values() if _next_effort(point) == effort and not is_finished(point, precision)
-        ]
-
     for effort in range(_MOST_EFFORT + 1):
-        running: deque[tuple[int, tuple[float, ...], Future[list[Reading]]]] = deque()
-        number, last = min((_repeats_at(point, effort) for point in waiting(effort)), default=0), time.perf_counter()
-        try:
-            while waiting(effort):
-                # The first few are sure to be needed. Later ones may be wasted, so each worker gets only one.
-                while len(running) < workers.count() + (number < _FEWEST_REPEATS):
-                    targets = tuple(point.ebn0_db for point in waiting(effort) if _repeats_at(point, effort) <= number)
-                    running.append((number, targets, workers.submit(run_repeat, plans, effort, number, targets)))
-                    number += 1
-                _, targets, future = running.popleft()
-                readings = dict(zip(targets, workers.result(future, while_waiting), strict=True))
-                served = [point for point in waiting(effort) if point.ebn0_db in readings]
-                seconds, last = time.perf_counter() - last, time.perf_counter()
-                for point in served:
-                    state[point.ebn0_db] = _with_reading(point, readings[point.ebn0_db], effort, seconds / len(served))
-                    yield state[point.ebn0_db]
-        finally:
-            for _, _, future in running:
-                future.cancel()
+        yield from _refine_at(effort, plans, state, precision, workers, while_waiting)
+
+
+def _refine_at(
+    effort: int,
+    plans: tuple[Plan, ...],
+    state: dict[float, RarePoint],
+    precision: float,
+    workers: Workers,
+    while_waiting: Callable[[], None],
+) -> Iterator[RarePoint]:
+    """Add repeats of one effort to the points in ``state``, until none wants more."""
+
+    def waiting() -> list[RarePoint]:
+        return [each for each in state.values() if _next_effort(each) == effort and not is_finished(each, precision)]
+
+    number, last = min((_repeats_at(point, effort) for point in waiting()), default=0), time.perf_counter()
+
+    def tasks() -> Iterator[partial[list[Reading]]]:
+        nonlocal number
+        while waiting():
+            targets = tuple(point.ebn0_db for point in waiting() if _repeats_at(point, effort) <= number)
+            number += 1
+            yield partial(run_repeat, plans, effort, number - 1, targets)
+
+    def ahead() -> int:
+        """The first few are sure to be needed. Later ones may be wasted, so each worker gets only one."""
+        return workers.count() + (number < _FEWEST_REPEATS)
+
+    for task, result in workers.in_order(tasks(), ahead, while_waiting):
+        *_, targets = task.args
+        readings = dict(zip(targets, result, strict=True))
+        served = [point for point in waiting() if point.ebn0_db in readings]
+        seconds, last = time.perf_counter() - last, time.perf_counter()
+        for point in served:
+            state[point.ebn0_db] = _with_reading(point, readings[point.ebn0_db], effort, seconds / len(served))
+            yield state[point.ebn0_db]
+        if not waiting():
+            return
 
 
 def _next_effort(point: RarePoint) -> int:
