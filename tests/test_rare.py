@@ -9,7 +9,7 @@ from scipy import stats
 from support import reference
 
 from polardesign import Code, InputError, Interrupted, decode, design, encode, load_run, simulate
-from polardesign._results.decoding import Decoder
+from polardesign._decoders.lists import ListDecoder
 from polardesign._simulation.rare.frames import FrameSpace
 from polardesign._simulation.rare.population import Reading
 
@@ -48,7 +48,7 @@ def test_intervals_hold_a_direct_count(code, size, snr, options):
 )
 def test_a_frame_fails_only_if_its_payload_is_wrong(code):
     """Under a long CRC the sent word is often lost, and the payload right all the same."""
-    space, random = FrameSpace(code, Decoder(2), code.rate), np.random.default_rng(0)
+    space, random = FrameSpace(code, ListDecoder(2), code.rate), np.random.default_rng(0)
     x = space.frames_of_stream(1, np.arange(4000), 8)
     decoded = decode(code, space._as_sent(x) * (1 - 2.0 * encode(code, [0] * code.K)), 2, details=True, engine="numpy")
     assert np.array_equal(space.fails(x, random), decoded.bits.any(axis=1))
@@ -67,7 +67,7 @@ def test_coverage_where_the_rate_is_known_exactly(monkeypatch):
 
 @pytest.mark.parametrize("code", [design(2, 1), design(N=4, E=7, K=2), design(32, 16)], ids=str)
 def test_steps_keep_the_law_of_frames_in_a_region(code):
-    space, random = FrameSpace(code, Decoder(), code.rate), np.random.default_rng(0)
+    space, random = FrameSpace(code, ListDecoder(), code.rate), np.random.default_rng(0)
     means = space.gains / space.sigma(0)
     x = (means + random.standard_normal((40_000, len(means)))).astype(np.float32)
     x = x[x[:, 0] < 0.5]

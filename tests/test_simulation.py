@@ -8,9 +8,10 @@ from support import KINDS, counts, random_code, reference
 from polardesign import Code, Curve, Point, design, simulate
 from polardesign._channels.awgn import Awgn
 from polardesign._channels.noise import gaussian_noise, noise_deviation, stream_key
-from polardesign._codec.fast import kernel_tables
+from polardesign._decoders.base import ENGINES
+from polardesign._decoders.list_fast import kernel_tables
+from polardesign._decoders.lists import ListDecoder
 from polardesign._kernels import pool, zero_word
-from polardesign._results.decoding import ENGINES, Decoder
 from polardesign._simulation.engines import Trial, run_frames
 
 pytestmark = pytest.mark.kernels
@@ -19,7 +20,7 @@ pytestmark = pytest.mark.kernels
 def assert_engines_agree(code, size, snr, frames, adaptive=False):
     fast, plain = (
         run_frames(
-            Trial(code, Decoder(size, adaptive), Awgn(noise_deviation(snr, code.rate)), engine, 11),
+            Trial(code, ListDecoder(size, adaptive), Awgn(noise_deviation(snr, code.rate)), engine, 11),
             10**12,
             10**12 + frames,
         )

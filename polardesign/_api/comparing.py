@@ -13,11 +13,12 @@ from polardesign._base.ranges import Snr
 from polardesign._base.types import Json, Progress, no_progress
 from polardesign._bounds.normal import normal_approximation_snr
 from polardesign._code.code import Code, checked_code
-from polardesign._codec.decoder import chosen_list_size
 from polardesign._construction.table_one import published
+from polardesign._decoders.base import Decoder
+from polardesign._decoders.families import SETTINGS, chosen_decoders, chosen_list_size
 from polardesign._results.comparison import Comparison, Row
 from polardesign._results.curves import DEFAULT_TARGET_BLER, Curve
-from polardesign._simulation.simulating import checked_decoder, list_sizes, simulate
+from polardesign._simulation.simulating import checked_decoder, simulate
 from polardesign._spectrum.counting import effort_for
 from polardesign._spectrum.threads import Effort
 from polardesign._spectrum.turns import Turns
@@ -85,13 +86,9 @@ def comparison(
     if wanted and codes:
         # Refuse bad options before any work. Simulating no code checks all but the decoder's.
         simulate([], **arguments[0])
-        settings = [
-            simulation.get(name, default)
-            for name, default in (("adaptive", False), ("exact", False), ("decoder", "list"), ("max_visits", None))
-        ]
-        for size in list_sizes(chosen_list_size(simulation.get("list"), simulation.get("list_size"))):
+        for decoder in _decoders(simulation):
             for code in codes:
-                checked_decoder(code, size, *settings)
+                checked_decoder(code, decoder)
     elif needy := [name for name in ("rare", "save", "precision") if simulation.get(name)]:
         raise InputError(f"`{needy[0]}` is for simulated curves; add `snr`, as in `snr='1:0.5:4'`")
     else:
@@ -115,6 +112,12 @@ def comparison(
         curves += [partial] if isinstance(partial := getattr(stop, "partial", None), list) else []
         raise Interrupted(result()) from None
     return result()
+
+
+def _decoders(simulation: Json) -> list[Decoder]:
+    settings = {name: simulation.get(name) for name in SETTINGS}
+    settings["list_size"] = chosen_list_size(simulation.get("list"), simulation.get("list_size"))
+    return chosen_decoders(simulation.get("decoder", "list"), simulation.get("exact"), settings)
 
 
 def _numbered(progress: Progress, number: int, count: int) -> Progress:

@@ -19,7 +19,8 @@ from polardesign._base.types import Progress, no_progress
 from polardesign._code.code import Code
 from polardesign._code.crc import Crc
 from polardesign._code.taps import Taps
-from polardesign._codec.decoder import chosen_list_size
+from polardesign._decoders.families import chosen_list_size
+from polardesign._decoders.lists import ListDecoder
 from polardesign._results.curves import DEFAULT_TARGET_BLER
 from polardesign._search.budget import Budget
 from polardesign._simulation.cluster import open_workers
@@ -84,11 +85,12 @@ def optimize(
     lengths = {"E": E, "rate_matching": rate_matching, "transmitted": transmitted}
     precoder = {"pac": pac, "crc": crc, "crc_bits": crc_bits, "polar": polar, "equations": equations}
     space = search_space(N, K, shaping, lengths, precoder, {"nr": nr, "rnti": rnti}, sequence, sequence_options)
-    size = checked_decoder(space.baselines[0], chosen_list_size(list, list_size), False).list_size
+    size = chosen_list_size(list, list_size)
+    decoder = checked_decoder(space.baselines[0], ListDecoder() if size is None else ListDecoder(size))
     by_weight = one_of(objective, "`objective`", OBJECTIVES) == "weight"
     ebn0_db, target = _operating_point(snr, target_bler)
     if by_weight:
-        simulation = {"snr": snr, "target_bler": target_bler, "list": chosen_list_size(list, list_size)}
+        simulation = {"snr": snr, "target_bler": target_bler, "list": size}
         warn_of_idle(simulation, "under `objective='weight'`, which simulates nothing")
     if scheduler is not None:
         warn_of_idle({"jobs": jobs}, "beside `scheduler`, whose workers have their own threads; drop it")
@@ -102,7 +104,7 @@ def optimize(
             if by_weight:
                 search.by_weight(workers)
             else:
-                search.by_bler(workers, size, ebn0_db, target)
+                search.by_bler(workers, decoder.list_size, ebn0_db, target)
     except KeyboardInterrupt:
         raise Interrupted(search.result()) from None
     return search.result()

@@ -10,16 +10,16 @@ from polardesign._base.version import __version__
 from polardesign._bounds.bounding import bounds
 from polardesign._code.code import Code
 from polardesign._code.linear import as_equations
-from polardesign._codec.decoder import decode
 from polardesign._codec.encoder import encode
 from polardesign._codec.matrices import generator_matrix, parity_check_matrix
+from polardesign._decoders.base import Decoded
+from polardesign._decoders.decoding import decode
 from polardesign._formats.curve_files import load_run
 from polardesign._formats.reading import load
 from polardesign._formats.writing import save
 from polardesign._reliability.ranking import Ranking
 from polardesign._results.bounds import BoundPoint, Bounds
 from polardesign._results.curves import Curve
-from polardesign._results.decoding import Decoded
 from polardesign._results.points import Point, RarePoint
 from polardesign._results.spectrum import Spectrum
 from polardesign._simulation.simulating import simulate

@@ -1,1 +1,1 @@
-"""Encoding, decoding and matrices."""
+"""Encoding, and matrices."""

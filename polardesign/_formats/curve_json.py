@@ -3,28 +3,25 @@
 from dataclasses import replace
 
 from polardesign._base.errors import InputError
-from polardesign._base.limits import MAX_FRAMES, MAX_LIST, MAX_SEED, real_number, whole_number
+from polardesign._base.limits import MAX_FRAMES, MAX_SEED, real_number, whole_number
 from polardesign._base.types import Json
 from polardesign._channels.medium import Medium
 from polardesign._code.code import relabelled
+from polardesign._decoders.families import decoder_of_json
 from polardesign._formats.json_text import fields_of
 from polardesign._formats.readers.code_json import code_of_json
-from polardesign._results.curves import Curve, empty_point, medium_of
+from polardesign._results.curves import Curve, blank_curve, empty_point, medium_of
 from polardesign._results.points import AnyPoint, RarePoint
 
 
 def curve_of(fields: Json) -> Curve:
-    code, name, visits = code_of_json(fields.get("code")), fields.get("name"), fields.get("max_visits")
-    medium = Medium.checked(fields.get("channel", "awgn"), fields.get("modulation", "bpsk"), fields.get("esn0"))
-    return Curve(
+    code, name = code_of_json(fields.get("code")), fields.get("name")
+    return blank_curve(
         relabelled(code, code.design, name if isinstance(name, str) else None),
-        whole_number(fields.get("list"), '"list"', 1, MAX_LIST),
-        bool(fields.get("adaptive")),
+        decoder_of_json(fields),
+        Medium.checked(fields.get("channel", "awgn"), fields.get("modulation", "bpsk"), fields.get("esn0")),
         str(fields.get("engine")),
         whole_number(fields.get("seed"), '"seed"', 0, MAX_SEED),
-        exact=bool(fields.get("exact")),
-        max_visits=None if visits is None else whole_number(visits, '"max_visits"', 1, MAX_FRAMES),
-        **vars(medium),
     )
 
 

@@ -1,4 +1,4 @@
-"""Fano's sequential decoder. ``_codec.fano`` defines it; this is its fast twin."""
+"""Fano's sequential decoder. ``_decoders.fano`` defines it; this is its fast twin."""
 
 import math
 from typing import NamedTuple

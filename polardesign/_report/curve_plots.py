@@ -11,11 +11,12 @@ from matplotlib.lines import Line2D
 
 from polardesign._base.errors import InputError
 from polardesign._code.code import Code
+from polardesign._decoders.lists import ListDecoder
 from polardesign._report.figures import COLOURS, MARKERS, legend_below, literal, picture
 from polardesign._report.labels import curve_labels, title_of
 from polardesign._report.layout import Layout
 from polardesign._results.bounds import Bounds
-from polardesign._results.curves import Curve, medium_of
+from polardesign._results.curves import Curve, decoder_of, medium_of
 from polardesign._results.traces import Mark, Trace, axis_of, trace_of
 
 Drawables = Sequence[Curve | Trace]
@@ -146,7 +147,7 @@ def _draw_bounds(
             sizes[curve.code.E, curve.code.K, shift] = known
             key, name = (
                 ("sc", "SC estimate")
-                if curve.list_size == 1 and not curve.max_visits
+                if decoder_of(curve) == ListDecoder(1, curve.adaptive, exact=curve.exact)
                 else ("union_q", f"union {known.union}")
             )
             if _draw_bound(axes, known, key, shift, layout, color=colour, linestyle=_LINES[name], linewidth=0.9):

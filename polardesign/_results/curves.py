@@ -1,13 +1,15 @@
 """One code's error rates under one decoder, on one channel."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from polardesign._base.types import Json
 from polardesign._channels.medium import Medium
 from polardesign._code.code import Code
-from polardesign._results.decoding import Decoder
+from polardesign._decoders.base import Decoder
+from polardesign._decoders.fano import Fano
+from polardesign._decoders.lists import ListDecoder
 from polardesign._results.points import AnyPoint, Point
 
 DEFAULT_TARGET_BLER = 1e-3
@@ -15,7 +17,11 @@ DEFAULT_TARGET_BLER = 1e-3
 
 @dataclass(frozen=True, repr=False)
 class Curve:
-    """``max_visits`` is set under Fano's decoder. ``esn0`` says that the points were given as Es/N0."""
+    """``esn0`` says that the points were given as Es/N0.
+
+    ``list_size``, ``adaptive``, ``exact`` and ``max_visits`` show the settings of a list decoder or of Fano's. Given
+    by hand, they choose one of those two.
+    """
 
     code: Code
     list_size: int
@@ -28,10 +34,16 @@ class Curve:
     channel: str = "awgn"
     modulation: str = "bpsk"
     esn0: bool = False
+    _decoder: Decoder = field(default=ListDecoder(), kw_only=True)
+
+    def __post_init__(self) -> None:
+        if any(getattr(self, name) != value for name, value in _shown_settings(self._decoder).items()):
+            own = Fano(self.max_visits) if self.max_visits else ListDecoder(self.list_size, self.adaptive)
+            vars(self)["_decoder"] = replace(own, exact=self.exact)
 
     @property
     def decoder(self) -> str:
-        return str(decoder_of(self))
+        return str(self._decoder)
 
     def ebn0_at(self, bler: float) -> float | None:
         """Where the curve first falls through ``bler``, by log-linear interpolation. It never extrapolates."""
@@ -41,8 +53,7 @@ class Curve:
         return {
             "code": self.code.to_json(),
             "name": self.code.name,
-            "list": self.list_size,
-            "adaptive": self.adaptive,
+            **self._decoder.to_json(),
             "engine": self.engine,
             "seed": self.seed,
             "channel": self.channel,
@@ -57,8 +68,22 @@ class Curve:
         return f"<Curve of {self.code}; {self.decoder}; {medium_of(self)}; {len(self.points)} points>"
 
 
+def blank_curve(code: Code, decoder: Decoder, medium: Medium, engine: str, seed: int) -> Curve:
+    return Curve(code, engine=engine, seed=seed, **_shown_settings(decoder), **vars(medium), _decoder=decoder)
+
+
+def _shown_settings(decoder: Decoder) -> Json:
+    own = decoder.to_json()
+    return {
+        "list_size": own["list"],
+        "adaptive": own["adaptive"],
+        "exact": decoder.exact,
+        "max_visits": own.get("max_visits"),
+    }
+
+
 def decoder_of(curve: Curve) -> Decoder:
-    return Decoder(curve.list_size, curve.adaptive, curve.exact, curve.max_visits)
+    return curve._decoder
 
 
 def medium_of(curve: Curve) -> Medium:
@@ -67,8 +92,8 @@ def medium_of(curve: Curve) -> Medium:
 
 def added_settings(curve: Curve) -> Json:
     """The settings that version 1 of a saved run lacks, where they are not its own."""
-    names = "exact", "max_visits", "channel", "modulation", "esn0"
-    return {name: getattr(curve, name) for name in names if getattr(curve, name) != getattr(Curve, name)}
+    decoder = {key: value for key, value in decoder_of(curve).to_json().items() if key not in ("list", "adaptive")}
+    return decoder | {key: value for key, value in vars(medium_of(curve)).items() if value != getattr(Medium, key)}
 
 
 def empty_point(curve: Curve, level: float) -> Point:

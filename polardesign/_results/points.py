@@ -11,7 +11,7 @@ _SOMETIMES = ("p", "esn0_db", "undetected_errors", "visits", "abandoned")
 
 
 def _derived() -> Any:
-    """A field that ``__getattr__`` works out when asked, so that pandas makes a column of it."""
+    """A field and not a property, so that pandas makes a column of it."""
     return field(init=False, compare=False, repr=False)
 
 
@@ -39,14 +39,12 @@ class Point:
     ber: float = _derived()
     ci95: tuple[float, float] = _derived()
 
-    def __getattr__(self, name: str) -> Any:
-        if name == "bler":
-            return self.block_errors / max(1, self.frames)
-        if name == "ber":
-            return self.bit_errors / max(1, self.frames * self.K)
-        if name == "ci95":
-            return clopper_pearson(self.block_errors, self.frames)
-        raise AttributeError(f"'Point' object has no attribute {name!r}")
+    def __post_init__(self) -> None:
+        vars(self).update(
+            bler=self.block_errors / max(1, self.frames),
+            ber=self.bit_errors / max(1, self.frames * self.K),
+            ci95=clopper_pearson(self.block_errors, self.frames),
+        )
 
     @property
     def level(self) -> float:

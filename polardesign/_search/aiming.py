@@ -8,7 +8,7 @@ from polardesign._base.limits import SNR_RANGE_DB
 from polardesign._base.types import Json
 from polardesign._bounds.normal import normal_approximation_snr
 from polardesign._code.code import Code
-from polardesign._results.decoding import Decoder
+from polardesign._decoders.lists import ListDecoder
 from polardesign._search.rare_track import RareTrack, counting_limit, is_affordable
 from polardesign._search.track import Bench, Track
 from polardesign._simulation.rare.frames import LOST_PATH, FrameSpace
@@ -56,7 +56,7 @@ def cheapest_track(bench: Bench, codes: list[Code], ebn0_db: float, until: float
         if rate < _LIKELY_GAIN * _ESTIMATED_BELOW * max(1, length / 256) ** 2:
             return RareTrack(bench, [ebn0_db], "search")
     units = min(1.35, max(0.0, 0.3 * math.log(3e-3 * _LIKELY_GAIN / rate)))
-    tilt_db = round(units * FrameSpace(codes[0], Decoder(), codes[0].rate).unit_db(ebn0_db), 3)
+    tilt_db = round(units * FrameSpace(codes[0], ListDecoder(), codes[0].rate).unit_db(ebn0_db), 3)
     return Track(bench, ebn0_db, "search", ranking=True, tilt_db=min(tilt_db, 3))
 
 

@@ -8,8 +8,8 @@ import numpy as np
 from polardesign._base.types import Json, Progress
 from polardesign._bounds.normal import normal_approximation_snr
 from polardesign._code.code import Code, relabelled
-from polardesign._codec.decoder import decode
 from polardesign._construction.records import code_digest
+from polardesign._decoders.decoding import decode
 from polardesign._results.spectrum import Spectrum
 from polardesign._search.aiming import cheapest_track, floor_of, snr_for
 from polardesign._search.budget import Budget

@@ -6,7 +6,7 @@ from contextlib import suppress
 from functools import partial
 
 from polardesign._code.code import Code
-from polardesign._results.decoding import Decoder
+from polardesign._decoders.lists import ListDecoder
 from polardesign._search.budget import Budget
 from polardesign._search.track import Bench, Count, Score
 from polardesign._simulation.rare.frames import LOST_PATH
@@ -81,7 +81,7 @@ class RareTrack:
 
     def _tasks(self, codes: Sequence[Code], repeats: int) -> Iterator[partial[Repeat]]:
         done = {code: len(self.readings.get(code, ())) for code in codes}
-        setting = Decoder(self.bench.list_size), self.bench.seed, self._purpose, self._targets
+        setting = ListDecoder(self.bench.list_size), self.bench.seed, self._purpose, self._targets
         for number in range(repeats):
             for code in done:
                 if number >= done[code]:
@@ -92,7 +92,7 @@ def _repeat(
     code: Code,
     number: int,
     plans: tuple[Plan, ...] | None,
-    decoder: Decoder,
+    decoder: ListDecoder,
     seed: int,
     purpose: str,
     targets: tuple[float, ...],

@@ -12,7 +12,7 @@ from polardesign._base.types import Array, Floats
 from polardesign._channels.awgn import Awgn
 from polardesign._channels.noise import noise_deviation, stream_key, substream
 from polardesign._code.code import Code
-from polardesign._results.decoding import Decoder
+from polardesign._decoders.lists import ListDecoder
 from polardesign._results.points import Point
 from polardesign._search.budget import Budget
 from polardesign._simulation.engines import Failures, Trial, run_frames
@@ -150,7 +150,7 @@ class Track:
                     if self._ranking
                     else self._key
                 )
-                trial = Trial(code, Decoder(self.bench.list_size), channel, "fast", key, self._ranking)
+                trial = Trial(code, ListDecoder(self.bench.list_size), channel, "fast", key, self._ranking)
                 timed = self._points.get(code) or next(reversed(self._points.values()), self.point(code))
                 share = (stops[code] - first) * (len(turns) + 1) / self.bench.workers.backlog()
                 stop = min(

@@ -12,10 +12,11 @@ from polardesign._channels.medium import Channel
 from polardesign._channels.modulation import Modulation
 from polardesign._channels.noise import random_bits
 from polardesign._code.code import Code
-from polardesign._codec.decoder import decode_batch
 from polardesign._codec.encoder import encode_batch
-from polardesign._codec.fast import kernel_tables, pool_for
-from polardesign._results.decoding import Decoder
+from polardesign._decoders.base import Decoder, Request
+from polardesign._decoders.batches import decode_batch
+from polardesign._decoders.list_fast import kernel_tables, pool_for
+from polardesign._decoders.lists import ListDecoder
 
 _SAMPLES_AT_ONCE = 1 << 17
 _FRAMES_AT_ONCE = 1 << 19
@@ -77,18 +78,19 @@ def run_frames(trial: Trial, first: int, stop: int) -> Failures:
 
 def warm_up(trial: Trial | None = None) -> None:
     """Load or compile the kernels that a trial needs, so that this does not count as simulation time."""
-    decoder = Decoder(1, False, trial.decoder.exact, trial.decoder.max_visits) if trial else Decoder(1)
-    small = Trial(Code(2, [1]), decoder, Awgn(1.0), trial.engine if trial else "fast", 0)
     if trial is None or _zero_word_serves(trial):
-        run_frames(small, 0, 1)
-    else:  # LLRs of 0 tie, which brings in the second kernel
-        decode_batch(small.code, np.zeros((1, 2)), decoder, small.engine)
+        run_frames(Trial(Code(2, [1]), ListDecoder(1), Awgn(1.0), "fast", 0), 0, 1)
+    else:
+        trial.decoder.warm_up(trial.code, trial.engine)
 
 
 def _zero_word_serves(trial: Trial) -> bool:
-    """Where paths can tie, or bits differ in their channel, the zero word would flatter the decoder."""
-    code, decoder, channel = trial.code, trial.decoder, trial.channel
-    if type(channel) is not Awgn or channel.modulation != Modulation() or decoder.exact or decoder.max_visits:
+    """Where paths can tie, or bits differ in their channel, the zero word would flatter the decoder.
+
+    Its kernel is the list decoder's, and takes every short cut.
+    """
+    code, channel = trial.code, trial.channel
+    if type(channel) is not Awgn or channel.modulation != Modulation() or not all(trial.decoder.shortcuts):
         return False
     return trial.engine == "fast" and len(code.blocks) == 1 and not code.structure.has_blind_bit
 
@@ -100,7 +102,7 @@ def _random_words(trial: Trial, frames: Ints) -> _Verdicts:
         payloads = random_bits(trial.key ^ 1 << 63, batch, code.K)
         words = encode_batch(code, payloads)
         llr = trial.channel.llrs(words, trial.key, batch)
-        decoded = decode_batch(code, llr, trial.decoder, trial.engine)
+        decoded = decode_batch(code, llr, trial.decoder, Request(trial.engine))
         wrong_bits = np.count_nonzero(decoded.bits != payloads, axis=1)
         if decoded.visits is not None:  # a frame that was given up is an error, whatever it holds
             wrong_bits = np.maximum(wrong_bits, ~decoded.passed)
@@ -116,7 +118,7 @@ def _zero_words(trial: Trial, frames: Ints) -> _Verdicts:
     """Decode within the sent word's metric, then in full the few frames that this leaves unsettled."""
     from polardesign._kernels import lanes, pool, zero_word
 
-    assert isinstance(trial.channel, Awgn)
+    assert isinstance(trial.channel, Awgn) and isinstance(trial.decoder, ListDecoder)
     code, sigma = trial.code.structure, trial.channel.sigma
     sent: Array = np.zeros(0, np.int64) if code.sent is None else np.append(code.sent, np.full(code.E % 2, code.N))
     prior = np.zeros(0, np.float32) if code.sent is None else np.float32(pool.CERTAIN) * code.shortened

@@ -2,15 +2,14 @@
 
 import builtins
 from collections.abc import Iterable, Sequence
-from typing import Any, overload
+from typing import Any, TypeVar, overload
 
 import numpy as np
 
 from polardesign._base.cores import job_count
-from polardesign._base.errors import InputError, Interrupted, log, naming, warn_of_idle
+from polardesign._base.errors import InputError, Interrupted, log, warn_of_idle
 from polardesign._base.limits import (
     MAX_FRAMES,
-    MAX_LIST_SIZES,
     MAX_SEED,
     MAX_SIMULATED_N,
     count_of,
@@ -18,14 +17,14 @@ from polardesign._base.limits import (
     real_number,
     whole_number,
 )
-from polardesign._base.ranges import Snr, parse_numbers
+from polardesign._base.ranges import Snr
 from polardesign._base.types import PathName, Progress, no_progress
 from polardesign._channels.medium import Medium
 from polardesign._code.code import Code, checked_code
-from polardesign._codec.decoder import chosen_list_size
+from polardesign._decoders.base import ENGINES, Decoder
+from polardesign._decoders.families import chosen_decoders, chosen_list_size
 from polardesign._formats.run_file import open_run
-from polardesign._results.curves import Curve
-from polardesign._results.decoding import ENGINES, Decoder
+from polardesign._results.curves import Curve, blank_curve
 from polardesign._simulation.cluster import open_workers
 from polardesign._simulation.stopping import StoppingRule
 from polardesign._simulation.sweep import Sweep, errors_for
@@ -33,6 +32,7 @@ from polardesign._simulation.sweep import Sweep, errors_for
 DEFAULT_ERRORS = 100
 DEFAULT_MAX_FRAMES = 10_000_000
 DEFAULT_PRECISION = 0.25
+Chosen = TypeVar("Chosen", bound=Decoder)
 ListSizes = int | str | Sequence[int] | None
 
 
@@ -42,7 +42,7 @@ def simulate(code: Code, snr: Snr | None = None, *, list: Sequence[int], **optio
 def simulate(code: Code, snr: Snr | None = None, **options: Any) -> Curve: ...
 @overload
 def simulate(code: Iterable[Code], snr: Snr | None = None, **options: Any) -> builtins.list[Curve]: ...
-def simulate(  # type: ignore[misc]
+def simulate(
     code: Code | Iterable[Code],
     snr: Snr | None = None,
     *,
@@ -67,6 +67,7 @@ def simulate(  # type: ignore[misc]
     scheduler: str | None = None,
     save: PathName | None = None,
     progress: Progress = no_progress,
+    **settings: int | None,
 ) -> Curve | builtins.list[Curve]:
     """A code's curve over the points ``snr`` or ``p``; a list of curves for several codes or list sizes.
 
@@ -80,19 +81,17 @@ def simulate(  # type: ignore[misc]
     50
     """
     codes = [*code] if isinstance(code, Iterable) and not isinstance(code, str) else [checked_code(code)]
-    sizes, medium = chosen_list_size(list, list_size), Medium.checked(channel, modulation, esn0)
+    sizes = chosen_list_size(list, list_size)
+    settings |= {"list_size": sizes, "adaptive": adaptive, "max_visits": max_visits}
+    decoders, medium = chosen_decoders(decoder, exact, settings), Medium.checked(channel, modulation, esn0)
     name, seed = one_of(engine, "`engine`", ENGINES), whole_number(seed, "`seed`", 0, MAX_SEED)
-    curves = []
-    for each in codes:
-        for size in list_sizes(sizes):
-            chosen = checked_decoder(each, size, adaptive, exact, decoder, max_visits)
-            curves.append(Curve(each, **vars(chosen), engine=name, seed=seed, **vars(medium)))
+    curves = [blank_curve(each, checked_decoder(each, own), medium, name, seed) for each in codes for own in decoders]
     rule = StoppingRule(
         DEFAULT_ERRORS if errors is None else count_of(errors, "`errors`", 1, MAX_FRAMES),
         count_of(max_frames, "`max_frames`", 1, MAX_FRAMES),
     )
     floor = 0.0 if stop_bler is None else real_number(stop_bler, "`stop_bler`", 0, 1, closed=False)
-    precision = _rare_precision(rare, precision, medium, exact, decoder, name)
+    precision = _rare_precision(rare, precision, medium, decoders, name)
     if precision and errors is not None and rule.errors <= errors_for(precision):
         warn_of_idle({"errors": errors}, "under `rare`, whose `precision` asks for more; drop it, or set that")
     elif precision and errors is not None:
@@ -110,24 +109,14 @@ def simulate(  # type: ignore[misc]
     return curves[0] if alone else curves
 
 
-def list_sizes(sizes: Any) -> builtins.list[Any]:
-    with naming("`list`"):
-        given = parse_numbers(sizes) if isinstance(sizes, str) else [*sizes] if np.ndim(sizes) else [sizes]
-    if not given:
-        raise InputError("`list` is empty; give a size, or several as in 1,8,32")
-    if len(given) > MAX_LIST_SIZES:
-        raise InputError(f"`list` has {len(given)} sizes, and the limit is {MAX_LIST_SIZES}; give a few, as in 1,8,32")
-    return [*dict.fromkeys(given)]
-
-
-def checked_decoder(code: Code, size: object, *settings: Any) -> Decoder:
+def checked_decoder(code: Code, decoder: Chosen) -> Chosen:
     if checked_code(code).N > MAX_SIMULATED_N:
         raise InputError(f"simulation stops at N = {MAX_SIMULATED_N}, and N is {code.N}; use bounds for longer codes")
-    return Decoder.checked(code, size, *settings)
+    return decoder.for_code(code)
 
 
 def _rare_precision(
-    rare: bool, precision: float | None, medium: Medium, exact: bool, decoder: str, engine: str
+    rare: bool, precision: float | None, medium: Medium, decoders: Sequence[Decoder], engine: str
 ) -> float | None:
     if not rare:
         if precision is not None:
@@ -136,8 +125,7 @@ def _rare_precision(
     others = {
         f"`channel='{medium.channel}'`": medium.channel != "awgn",
         f"`modulation='{medium.modulation}'`": medium.modulation != "bpsk",
-        "`exact`": exact,
-        "`decoder='fano'`": str(decoder).lower() != "list",
+        **{"`exact`" if each.exact else f"`decoder='{each.family}'`": not all(each.shortcuts) for each in decoders},
         "`engine='numpy'`": engine != "fast",
     }
     for name, given in others.items():

@@ -13,6 +13,7 @@ from polardesign._results.points import Point
 from polardesign._simulation.engines import Failures, Trial, run_frames
 from polardesign._simulation.workers import Workers
 
+_FIRST_STEPS = 1 << 18
 _MOST_GROWTH = 16
 _TIMING_TASKS = 8
 
@@ -67,10 +68,8 @@ def task_size(trial: Trial, frames: int, seconds: float, share: float, workers: 
 
     Long tasks keep the threads from waiting on one another; short ones waste little at the end.
     """
-    if frames == 0:  # quick even if all need the full list, or all of Fano's visits
-        return max(
-            1, (1 << 18) // (trial.decoder.max_visits or max(trial.code.N, trial.code.E) * trial.decoder.list_size)
-        )
+    if frames == 0:  # quick even if all are as hard as can be
+        return max(1, int(_FIRST_STEPS / (max(trial.code.N, trial.code.E) * trial.decoder.passes(trial.code))))
     speed, (shortest, longest) = frames / max(seconds, 1e-6), workers.task_seconds()
     return max(1, int(min(max(share, speed * shortest), speed * longest, _MOST_GROWTH * frames)))
 

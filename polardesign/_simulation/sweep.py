@@ -141,5 +141,6 @@ class Sweep:
 
 
 def _trial(curve: Curve, level: float) -> Trial:
-    channel = medium_of(curve).at(level, curve.code.rate, curve.exact, curve.exact or bool(curve.max_visits))
-    return Trial(curve.code, decoder_of(curve), channel, curve.engine, stream_key(curve.seed, level))
+    decoder = decoder_of(curve)
+    channel = medium_of(curve).at(level, curve.code.rate, decoder.exact, not decoder.shortcuts.rescaled_llrs)
+    return Trial(curve.code, decoder, channel, curve.engine, stream_key(curve.seed, level))

@@ -9,7 +9,7 @@ from polardesign._base.types import Array
 from polardesign._cli.frame_output import FrameOptions
 from polardesign._cli.options import CodeFile, CodeOptions, Jobs
 from polardesign._cli.simulation_options import DecoderOptions, ListSize
-from polardesign._codec.decoder import decode
+from polardesign._decoders.decoding import decode
 from polardesign._formats.frames import read_frames
 
 

@@ -11,10 +11,11 @@ import numpy as np
 from polardesign._base.types import Array, Floats, Ints, Mask
 from polardesign._channels.noise import gaussian_noise, noise_deviation
 from polardesign._code.code import Code
-from polardesign._codec.decoder import decode_batch
 from polardesign._codec.encoder import encode_batch
-from polardesign._codec.fast import LaneDecoder
-from polardesign._results.decoding import Decoder
+from polardesign._decoders.base import Decoder, Request
+from polardesign._decoders.batches import decode_batch
+from polardesign._decoders.list_fast import LaneDecoder
+from polardesign._decoders.lists import ListDecoder
 
 LOST_PATH = 0
 
@@ -80,7 +81,7 @@ class FrameSpace:
     def fails(self, x: Array, random: np.random.Generator) -> Mask:
         """Whether the decoder gets the payload wrong, found for most frames within the sent word's metric."""
         structure = self.code.structure
-        if self.decoder.adaptive or structure.has_blind_bit:
+        if not isinstance(self.decoder, ListDecoder) or self.decoder.adaptive or structure.has_blind_bit:
             return np.asarray(self._wrong_words(x, random)[0].any(axis=1))
         llr = x
         if structure.sent is not None:
@@ -109,7 +110,7 @@ class FrameSpace:
     def _wrong_words(self, x: Array, random: np.random.Generator) -> tuple[Array, Mask]:
         """Where the decoded word differs from a random one that was sent, and whether it passed the CRC."""
         words = encode_batch(self.code, random.integers(2, size=(len(x), self.code.K), dtype=np.uint8))
-        decoded = decode_batch(self.code, self._as_sent(x) * (1 - 2.0 * words), self.decoder, "fast")
+        decoded = decode_batch(self.code, self._as_sent(x) * (1 - 2.0 * words), self.decoder, Request())
         return words ^ encode_batch(self.code, decoded.bits), decoded.passed
 
 

@@ -15,7 +15,7 @@ from polardesign._base.types import Array, Floats
 from polardesign._channels.awgn import Awgn
 from polardesign._channels.noise import stream_key
 from polardesign._code.code import Code
-from polardesign._results.decoding import Decoder
+from polardesign._decoders.base import Decoder
 from polardesign._simulation.engines import Trial, run_frames
 from polardesign._simulation.rare.floor import ListedWords
 from polardesign._simulation.rare.frames import FrameSpace

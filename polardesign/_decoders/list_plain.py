@@ -4,19 +4,21 @@ import numpy as np
 
 from polardesign._base.types import Array
 from polardesign._code.structure import WORD, Structure
-from polardesign._codec.receiving import finite
-from polardesign._results.decoding import Decoded, Decoder
+from polardesign._decoders.base import Decoded
+from polardesign._decoders.nodes import check_node, penalty
+from polardesign._decoders.receiving import finite
 
 _LLRS_AT_ONCE = 1 << 20
 
 
-def decode_into(result: Decoded, code: Structure, llr: Array, decoder: Decoder) -> None:
+def decode_into(result: Decoded, code: Structure, llr: Array, sizes: list[int], exact: bool) -> None:
+    """Each size in turn takes the frames that have not passed yet."""
     llr, result.passed[:] = finite(llr), False
-    for size in decoder.sizes:
+    for size in sizes:
         pending, step = np.flatnonzero(~result.passed), max(1, _LLRS_AT_ONCE // (size * code.N))
         for first in range(0, len(pending), step):
             rows = pending[first : first + step]
-            keep_winners(result, rows, *_ListDecoder(code, size, len(rows), decoder.exact).run(llr[rows]))
+            keep_winners(result, rows, *_Paths(code, size, len(rows), exact).run(llr[rows]))
 
 
 def keep_winners(result: Decoded, rows: Array, payloads: Array, metrics: Array, passed: Array) -> None:
@@ -30,22 +32,7 @@ def keep_winners(result: Decoded, rows: Array, payloads: Array, metrics: Array, 
             kept[rows] = values[frame[:, None], np.argsort(metrics, axis=1, kind="stable")]
 
 
-def check_node(a: Array, b: Array, exact: bool) -> Array:
-    """The LLR of a sum of two bits."""
-    llr = np.copysign(np.minimum(np.abs(a), np.abs(b)), a * b)
-    return np.asarray(llr + (_correction(a + b) - _correction(a - b)) if exact else llr)
-
-
-def penalty(agreement: Array, exact: bool) -> Array:
-    """What a bit adds to the metric, when its LLR favours it by ``agreement``."""
-    return np.asarray(np.maximum(-agreement, 0) + (_correction(agreement) if exact else 0))
-
-
-def _correction(x: Array) -> Array:
-    return np.asarray(np.log1p(np.exp(-np.abs(x))))
-
-
-class _ListDecoder:
+class _Paths:
     """Every array is indexed [frame, path, ...]."""
 
     def __init__(self, code: Structure, list_size: int, frames: int, exact: bool) -> None:

@@ -12,25 +12,25 @@ import numpy as np
 
 from polardesign._base.types import Array, Ints
 from polardesign._code.structure import Structure
-from polardesign._codec.plain import keep_winners
-from polardesign._codec.receiving import finite, refuse_nan
-from polardesign._results.decoding import Decoded, Decoder
+from polardesign._decoders.base import Decoded
+from polardesign._decoders.list_plain import keep_winners
+from polardesign._decoders.receiving import finite, refuse_nan
 
 _KEPT_POOLS, _LARGEST_KEPT_POOL = 8, 8 << 20
 _own = threading.local()
 
 
-def decode_into(result: Decoded, code: Structure, llr: Array, decoder: Decoder) -> None:
+def decode_into(result: Decoded, code: Structure, llr: Array, sizes: list[int], exact: bool) -> None:
     rows = np.arange(len(llr))
-    if decoder.exact or result.candidates is not None:
-        for size in decoder.sizes:
-            _in_order(result, code, llr, rows, size, decoder.exact)
+    if exact or result.candidates is not None:
+        for size in sizes:
+            _in_order(result, code, llr, rows, size, exact)
             rows = rows[~result.passed[rows]]
         return
     lanes = LaneDecoder(code, llr, result.bits)
     lanes.decode(rows, 1, None)
     bounds = lanes.metric.copy()
-    for size in decoder.sizes:
+    for size in sizes:
         if size > 1:
             lanes.decode(rows, size, bounds)
         result.passed[rows] = lanes.passed[rows]

@@ -6,36 +6,66 @@ and fading. A bit at which a CRC's check ends is fixed by the earlier ones, so e
 """
 
 import math
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
 from polardesign._algebra.transform import polar_transform, polarized
-from polardesign._base.types import Array, Floats
+from polardesign._base.errors import InputError
+from polardesign._base.limits import MAX_FRAMES
+from polardesign._base.types import Array, Floats, Json
+from polardesign._code.code import Code
 from polardesign._code.structure import Structure
-from polardesign._codec.plain import check_node, penalty
-from polardesign._codec.receiving import finite
-from polardesign._results.decoding import Decoded, Decoder
+from polardesign._decoders.base import Decoded, Request
+from polardesign._decoders.blocks import BlockDecoder
+from polardesign._decoders.nodes import check_node, penalty
+from polardesign._decoders.receiving import finite
 
 _STEP = 2.0  # between thresholds, in bits
 _FLOOR = -200.0  # for one bit, or a certain LLR would lower the threshold for ever
 
 
-def decode_into(result: Decoded, code: Structure, llr: Array, decoder: Decoder, engine: str) -> None:
-    assert result.visits is not None and decoder.max_visits
-    llr, v, limit = finite(llr), np.zeros((len(llr), code.N), np.uint8), decoder.max_visits
-    gains = _gains(llr)
-    if engine == "fast":
-        from polardesign._kernels.fano import new_tree, search_frames
-        from polardesign._kernels.precoder import precoder_of
+@dataclass(frozen=True)
+class Fano(BlockDecoder):
+    """A frame is given up after ``max_visits`` forward moves."""
 
-        precoder = precoder_of(code, 32, "u")
-        search_frames(new_tree(code.m), precoder, llr, gains, _STEP, _FLOOR, decoder.exact, limit, v, result.visits)
-    else:
-        result.visits[:] = [_search(code, *frame, decoder.exact, limit) for frame in zip(llr, gains, v, strict=True)]
-    result.passed[:] = result.visits <= limit
-    np.minimum(result.visits, limit, out=result.visits)
-    words = polar_transform(code.precoded(v.T), 0).T if code.systematic else v
-    result.bits[:] = words[:, code.message_at[: code.K]]
+    family = "fano"
+    max_visits: int = 1_000_000
+
+    def __post_init__(self) -> None:
+        self._hold_to("max_visits", 1, MAX_FRAMES)
+
+    def for_code(self, code: Code) -> Self:
+        if self.max_visits < min(code.N, Fano.max_visits):
+            raise InputError(f"`max_visits` is {self.max_visits}, and a frame takes N = {code.N} at least; raise it")
+        return self
+
+    def decode_block(self, code: Structure, llr: Array, request: Request) -> Decoded:
+        llr, v, limit = finite(llr), np.zeros((len(llr), code.N), np.uint8), self.max_visits
+        gains, visits = _gains(llr), np.zeros(len(llr), np.int64)
+        if request.engine == "fast":
+            from polardesign._kernels.fano import new_tree, search_frames
+            from polardesign._kernels.precoder import precoder_of
+
+            precoder = precoder_of(code, 32, "u")
+            search_frames(new_tree(code.m), precoder, llr, gains, _STEP, _FLOOR, self.exact, limit, v, visits)
+        else:
+            visits[:] = [_search(code, *frame, self.exact, limit) for frame in zip(llr, gains, v, strict=True)]
+        words = polar_transform(code.precoded(v.T), 0).T if code.systematic else v
+        return Decoded(words[:, code.message_at[: code.K]], visits <= limit, np.minimum(visits, limit))
+
+    def name(self) -> str:
+        return f"Fano, up to {self.max_visits} visits"
+
+    def passes(self, code: Code) -> float:
+        return self.max_visits / code.N
+
+    def warm_up(self, code: Code, engine: str) -> None:
+        self.decode(Code(2, [1]), np.ones((1, 2)), Request(engine))
+
+    def to_json(self) -> Json:
+        return {"list": 1, "adaptive": False, **self._arithmetic_json(), "max_visits": self.max_visits}
 
 
 def _gains(llr: Floats) -> Floats:

@@ -1,0 +1,1 @@
+"""Decoders as values: a file for each family, their table, and ``decode``."""

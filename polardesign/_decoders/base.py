@@ -1,0 +1,108 @@
+"""What every decoder is, what it is asked for, and what it returns."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, fields
+from typing import ClassVar, NamedTuple, Self
+
+import numpy as np
+
+from polardesign._base.limits import count_of
+from polardesign._base.types import Array, Json
+from polardesign._code.code import Code
+
+ENGINES = ("fast", "numpy")
+
+
+@dataclass(frozen=True, eq=False)
+class Decoded:
+    """``passed`` says that ``bits`` pass the CRC, if there is one, and that Fano's decoder did not give up.
+
+    ``visits`` counts Fano's forward moves. ``candidates`` is the final list, best metric first, with each path's
+    ``metrics`` and ``candidates_passed``; it is shorter than L only if the code has fewer paths.
+    """
+
+    bits: Array
+    passed: Array
+    visits: Array | None = None
+    candidates: Array | None = None
+    metrics: Array | None = None
+    candidates_passed: Array | None = None
+
+    def _arrays(self) -> dict[str, Array]:
+        """Those that are there. The first axis of each is the frame."""
+        return {name: array for name, array in vars(self).items() if array is not None}
+
+
+class Request(NamedTuple):
+    """How to decode, and what to return beside the payloads."""
+
+    engine: str = "fast"
+    keep_list: bool = False
+
+
+class Shortcuts(NamedTuple):
+    """What a simulator may do without changing the decoder's error rate. By default, nothing."""
+
+    zero_word: bool = False  # send only that word, on a channel where nothing ties
+    sent_word_bound: bool = False  # drop the paths whose metric passes the sent word's
+    rescaled_llrs: bool = False  # multiply all LLRs by one positive number
+
+
+@dataclass(frozen=True, kw_only=True)
+class Decoder(ABC):
+    """A family, its settings and its arithmetic. A subclass's fields are its settings, named as the options are.
+
+    ``exact`` asks for the exact check-node rule, and for exact LLRs from the demapper.
+    """
+
+    family: ClassVar[str]
+    exact: bool = False
+
+    @classmethod
+    def setting_names(cls) -> list[str]:
+        """Those of its own, which leaves out the arithmetic."""
+        return [field.name for field in fields(cls) if field.name != "exact"]
+
+    @abstractmethod
+    def decode(self, code: Code, llr: Array, request: Request) -> Decoded:
+        """Decode a batch of LLRs as received, [frame, E], on this thread. It must leave them unchanged."""
+
+    @abstractmethod
+    def name(self) -> str:
+        """For tables and legends. It shows every setting but the arithmetic."""
+
+    @abstractmethod
+    def passes(self, code: Code) -> float:
+        """About what the hardest frame costs, in runs of SC. It sizes batches, so that Ctrl-C is heard."""
+
+    def for_code(self, code: Code) -> Self:
+        """This decoder, perhaps cut down to what the code allows, or an ``InputError`` that says why it cannot be."""
+        return self
+
+    def _hold_to(self, name: str, low: int, high: int) -> None:
+        """Check a setting, from ``__post_init__``."""
+        vars(self)[name] = count_of(getattr(self, name), f"`{name}`", low, high)
+
+    @property
+    def paths(self) -> int:
+        """How many sets of N LLRs it holds for each frame."""
+        return 1
+
+    @property
+    def shortcuts(self) -> Shortcuts:
+        return Shortcuts()
+
+    def warm_up(self, code: Code, engine: str) -> None:
+        """Load or compile the kernels, so that this does not count as simulation time."""
+        self.decode(code, np.zeros((0, code.E)), Request(engine))
+
+    def to_json(self) -> Json:
+        """All that decides its answers. A saved run's identity is made from this, so it must never change."""
+        settings = {name: getattr(self, name) for name in self.setting_names()}
+        return {"list": 1, "adaptive": False, **self._arithmetic_json(), "family": self.family, **settings}
+
+    def _arithmetic_json(self) -> Json:
+        return {"exact": True} if self.exact else {}
+
+    def __str__(self) -> str:
+        return "exact " * self.exact + self.name()

@@ -1,0 +1,53 @@
+"""Many frames through any decoder: in batches that stay in the cache, on several threads."""
+
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from polardesign._base.cores import keep_to_one_core
+from polardesign._base.types import Array
+from polardesign._code.code import Code
+from polardesign._decoders.base import Decoded, Decoder, Request
+
+_LLRS_AT_ONCE = 1 << 18  # stay in the cache
+_PATH_LLRS_IN_MEMORY = 1 << 23
+_STEPS_AT_ONCE = 1 << 28  # hear Ctrl-C within seconds, even if every frame is as hard as can be
+_FEWEST_SHARED = 16  # a vector of frames
+
+
+def decode_batch(code: Code, llr: Array, decoder: Decoder, request: Request, threads: int = 1) -> Decoded:
+    """From LLRs as received, [frame, E]."""
+    count, held = len(llr), code.N * decoder.paths
+    step = _batch_size(code, decoder, count, threads) if count > 1 else 1
+    if count <= step:
+        return decoder.decode(code, llr, request)
+    starts = range(0, count, step)
+
+    def parts() -> Iterator[Decoded]:
+        if min(threads, _PATH_LLRS_IN_MEMORY // held) <= 1:
+            yield from (decoder.decode(code, llr[first : first + step], request) for first in starts)
+            return
+        pool = ThreadPoolExecutor(min(threads, _PATH_LLRS_IN_MEMORY // held), initializer=keep_to_one_core)
+        try:
+            yield from pool.map(lambda first: decoder.decode(code, llr[first : first + step], request), starts)
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+    whole: dict[str, Array] = {}
+    for first, part in zip(starts, parts(), strict=True):
+        for name, array in part._arrays().items():
+            if name not in whole:
+                whole[name] = np.empty((count, *array.shape[1:]), array.dtype)
+            whole[name][first : first + step] = array
+    return Decoded(**whole)
+
+
+def _batch_size(code: Code, decoder: Decoder, count: int, threads: int) -> int:
+    limits = (
+        _LLRS_AT_ONCE // max(code.N, code.E),
+        _PATH_LLRS_IN_MEMORY // (code.N * decoder.paths),
+        int(_STEPS_AT_ONCE / (code.N * decoder.passes(code))),
+        max(_FEWEST_SHARED, -(-count // threads)),
+    )
+    return max(1, min(limits))

@@ -1,0 +1,83 @@
+"""``decode``: from the LLRs as received to the payload, by any decoder and either engine."""
+
+from typing import Any, Literal, overload
+
+from numpy.typing import ArrayLike
+
+from polardesign._base.cores import job_count
+from polardesign._base.errors import InputError
+from polardesign._base.limits import one_of
+from polardesign._base.types import Array
+from polardesign._code.blocks import one_block_only
+from polardesign._code.code import Code, checked_code
+from polardesign._codec.encoder import frames_of
+from polardesign._decoders.base import ENGINES, Decoded, Decoder, Request
+from polardesign._decoders.batches import decode_batch
+from polardesign._decoders.families import chosen_decoders, chosen_list_size
+from polardesign._decoders.lists import ListDecoder
+from polardesign._decoders.receiving import warn_of_bits
+
+
+@overload
+def decode(
+    code: Code, llr: ArrayLike, list_size: int | None = ..., *, details: Literal[True], **options: Any
+) -> Decoded: ...
+@overload
+def decode(
+    code: Code, llr: ArrayLike, list_size: int | None = ..., *, keep_list: Literal[True], **options: Any
+) -> Decoded: ...
+@overload
+def decode(code: Code, llr: ArrayLike, list_size: int | None = ..., **options: Any) -> Array: ...
+def decode(
+    code: Code,
+    llr: ArrayLike,
+    list_size: int | None = None,
+    *,
+    list: int | None = None,
+    adaptive: bool = False,
+    exact: bool = False,
+    decoder: str = "list",
+    max_visits: int | None = None,
+    engine: str = "fast",
+    jobs: int | None = None,
+    details: bool = False,
+    keep_list: bool = False,
+    **settings: int | None,
+) -> Array | Decoded:
+    """The K payload bits decoded from E LLRs, or from a batch of shape (..., E).
+
+    A positive LLR favours 0. ``list_size`` (or ``list``) is 32 by default, and 1 is SC.
+    The best path that passes the CRC wins, or the
+    best path if none does. ``adaptive`` doubles the list from 1 until the CRC passes. Min-sum ignores the LLRs' scale;
+    ``exact`` and ``decoder="fano"`` need true LLRs. ``details`` returns a ``Decoded``, which says whether the CRC
+    passed, and ``keep_list`` adds the final list to it, which takes longer.
+
+    >>> decode(Code(4, [1, 3]), [-2.0, 0.5, 1.0, 3.0], list_size=4).tolist()
+    [1, 0]
+    >>> decode(Code(4, [1, 3]), [1, -0.6, 1, 5], 1, exact=True).tolist()
+    [1, 0]
+    """
+    settings |= {"list_size": chosen_list_size(list, list_size), "adaptive": adaptive, "max_visits": max_visits}
+    chosen, *others = chosen_decoders(decoder, exact, settings)
+    if others:
+        raise InputError("decode takes one `decoder` and one `list`; give one, or compare several with simulate")
+    chosen = chosen.for_code(checked_code(code))
+    request = Request(one_of(engine, "`engine`", ENGINES), bool(keep_list))
+    _check_request(code, chosen, request)
+    received = frames_of(llr, code.E, "llr", "N" if code.E == code.N else "E")
+    frames, shape = received.reshape(-1, code.E), received.shape[:-1]
+    warn_of_bits(frames)
+    threads = 1 if len(frames) == 1 and jobs is None else job_count(jobs)
+    result = decode_batch(code, frames, chosen, request, threads)
+    if not (details or keep_list):
+        return result.bits.reshape(*shape, code.K)
+    return Decoded(**{name: part.reshape((*shape, *part.shape[1:])) for name, part in result._arrays().items()})
+
+
+def _check_request(code: Code, decoder: Decoder, request: Request) -> None:
+    if request.keep_list and (not isinstance(decoder, ListDecoder) or decoder.adaptive):
+        raise InputError(
+            "only the plain list decoder has one final list; drop `keep_list`, or `adaptive` and `decoder`"
+        )
+    if request.keep_list and len(code.blocks) > 1:
+        raise one_block_only("`keep_list`")

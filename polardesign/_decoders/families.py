@@ -1,0 +1,94 @@
+"""The table of families, and from the options or a saved curve to decoders."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from polardesign._base.errors import InputError, naming, quoted, warn_of_idle
+from polardesign._base.limits import MAX_LIST_SIZES, one_of
+from polardesign._base.ranges import parse_numbers
+from polardesign._base.types import Json
+from polardesign._decoders.base import Decoder
+from polardesign._decoders.fano import Fano
+from polardesign._decoders.lists import ListDecoder
+
+_CLASSES: list[type[Decoder]] = [
+    ListDecoder,
+    Fano,
+]
+FAMILIES = {each.family: each for each in _CLASSES}
+_OWN_SETTINGS = {name: family.setting_names() for name, family in FAMILIES.items()}
+SETTINGS = tuple(dict.fromkeys(setting for own in _OWN_SETTINGS.values() for setting in own))
+"""Every family's keywords."""
+
+_HARMLESS_LISTS = (1, ListDecoder.list_size)  # beside another family, these draw only a warning
+
+
+def chosen_decoders(choice: Any, exact: object, settings: Mapping[str, Any]) -> list[Decoder]:
+    """One for each family that is chosen, and for each list size. None in ``settings`` stands for "not given"."""
+    if unknown := [name for name in settings if name not in SETTINGS]:
+        raise TypeError(f"got an unexpected keyword argument {unknown[0]!r}")
+    given = {name: value for name, value in settings.items() if value is not None}
+    given |= {"adaptive": True} if given.pop("adaptive", False) else {}
+    decoders: list[Decoder] = []
+    for each in _choices(choice):
+        if isinstance(each, Decoder):
+            decoders.append(each)
+            continue
+        family = one_of(each, "`decoder`", FAMILIES)
+        own = {name: given[name] for name in _OWN_SETTINGS[family] if name in given}
+        sizes = [{"list_size": size} for size in _list_sizes(own["list_size"])] if "list_size" in own else [{}]
+        decoders += [FAMILIES[family](**own | size, exact=bool(exact)) for size in sizes]
+    _check_all_are_used(given, decoders)
+    return decoders
+
+
+def _choices(choice: Any) -> list[Any]:
+    if isinstance(choice, str):
+        return [*dict.fromkeys(name.strip().lower() for name in choice.split(","))]
+    choices = [*choice] if isinstance(choice, Iterable) else [choice]
+    if not choices:
+        raise InputError("`decoder` is empty; give one, or several as in list,fano")
+    return choices
+
+
+def _list_sizes(sizes: Any) -> list[Any]:
+    if isinstance(sizes, int):
+        return [sizes]
+    with naming("`list`"):
+        given = parse_numbers(sizes) if isinstance(sizes, str) else [*sizes] if np.ndim(sizes) else [sizes]
+    if not given:
+        raise InputError("`list` is empty; give a size, or several as in 1,8,32")
+    if len(given) > MAX_LIST_SIZES:
+        raise InputError(f"`list` has {len(given)} sizes, and the limit is {MAX_LIST_SIZES}; give a few, as in 1,8,32")
+    return [*dict.fromkeys(given)]
+
+
+def _check_all_are_used(given: Mapping[str, Any], decoders: list[Decoder]) -> None:
+    for name, value in given.items():
+        if any(hasattr(decoder, name) for decoder in decoders):
+            continue
+        if name == "list_size" and all(size in _HARMLESS_LISTS for size in _list_sizes(value)):
+            warn_of_idle({"list": value}, "on a decoder that keeps no list; drop it")
+            continue
+        owners = " or ".join(f"`decoder='{family}'`" for family, own in _OWN_SETTINGS.items() if name in own)
+        raise InputError(f"`{name.removesuffix('_size')}` is for {owners}; choose that, or drop it")
+
+
+def chosen_list_size(size: Any, alias: Any) -> Any:
+    """From the two keywords for it; None if neither is given."""
+    if size is not None and alias is not None and not np.array_equal(size, alias):
+        raise InputError("list and list_size are one setting and they differ; give one of them")
+    return alias if size is None else size
+
+
+def decoder_of_json(fields: Json) -> Decoder:
+    """From what ``to_json`` wrote. The first two families write no name, since they are older than the key."""
+    family = fields.get("family", "list" if fields.get("max_visits") is None else "fano")
+    if not isinstance(family, str) or family not in FAMILIES:
+        raise InputError(f"its decoder, {quoted(family)}, is unknown to this release; upgrade polardesign")
+    stored = fields | {"list_size": fields.get("list"), "adaptive": bool(fields.get("adaptive"))}
+    return FAMILIES[family](
+        **{name: stored.get(name) for name in _OWN_SETTINGS[family]}, exact=bool(fields.get("exact"))
+    )

@@ -1,0 +1,78 @@
+"""Successive-cancellation list decoding (Tal and Vardy, IEEE Trans. IT 61(5), 2015), of which SC is the list of one."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from polardesign._base.errors import InputError
+from polardesign._base.limits import MAX_LIST, MAX_LIST_TIMES_N, whole_number
+from polardesign._base.types import Array, Json
+from polardesign._code.code import Code
+from polardesign._code.structure import Structure
+from polardesign._decoders import list_fast, list_plain
+from polardesign._decoders.base import Decoded, Request, Shortcuts
+from polardesign._decoders.blocks import BlockDecoder
+
+
+@dataclass(frozen=True)
+class ListDecoder(BlockDecoder):
+    """``adaptive`` doubles the list from 1 until the CRC passes."""
+
+    family = "list"
+    list_size: int = 32
+    adaptive: bool = False
+
+    def __post_init__(self) -> None:
+        vars(self)["list_size"] = whole_number(self.list_size, "`list`", 1, MAX_LIST)
+
+    def for_code(self, code: Code) -> Self:
+        if self.adaptive and not code.crc:
+            raise InputError("`adaptive` needs a CRC to tell when decoding failed; add `crc`, or drop `adaptive`")
+        if self.list_size * code.N > MAX_LIST_TIMES_N:
+            raise InputError(
+                f"`list` is {self.list_size}, out of range at N = {code.N}; give at most {MAX_LIST_TIMES_N // code.N}"
+            )
+        return self
+
+    def decode_block(self, code: Structure, llr: Array, request: Request) -> Decoded:
+        count, paths = len(llr), min(self.list_size, 1 << len(code.message_at))
+        lists: list[Array] = []
+        if request.keep_list:
+            lists = [
+                np.zeros((count, paths, code.K), np.uint8),
+                np.zeros((count, paths)),
+                np.zeros((count, paths), bool),
+            ]
+        result = Decoded(np.empty((count, code.K), np.uint8), np.empty(count, bool), None, *lists)
+        (list_fast if request.engine == "fast" else list_plain).decode_into(result, code, llr, self.sizes, self.exact)
+        return result
+
+    @property
+    def sizes(self) -> list[int]:
+        """The list sizes that are tried in turn."""
+        doublings = (self.list_size - 1).bit_length() if self.adaptive else 0
+        return [1 << power for power in range(doublings)] + [self.list_size]
+
+    def name(self) -> str:
+        if self.adaptive:
+            return f"adaptive SCL, L ≤ {self.list_size}"
+        return "SC" if self.list_size == 1 else f"SCL, L = {self.list_size}"
+
+    def passes(self, code: Code) -> float:
+        return self.list_size
+
+    @property
+    def paths(self) -> int:
+        return self.list_size
+
+    @property
+    def shortcuts(self) -> Shortcuts:
+        return Shortcuts() if self.exact else Shortcuts(zero_word=True, sent_word_bound=True, rescaled_llrs=True)
+
+    def warm_up(self, code: Code, engine: str) -> None:
+        """LLRs of 0 tie, which brings in the second kernel."""
+        ListDecoder(1, exact=self.exact).decode(Code(2, [1]), np.zeros((1, 2)), Request(engine))
+
+    def to_json(self) -> Json:
+        return {"list": self.list_size, "adaptive": self.adaptive, **self._arithmetic_json()}
