@@ -92,10 +92,10 @@ def _less(builder: Any, lanes: Any, left: Any, right: Any) -> Any:
     return (builder.fcmp_ordered if _is_float(lanes) else builder.icmp_signed)("<", left, right)
 
 
-def _call(builder: Any, name: str, value: Any) -> Any:
-    shape = ir.FunctionType(value.type, [value.type])
+def _call(builder: Any, name: str, value: Any, *others: Any) -> Any:
+    shape = ir.FunctionType(value.type, [value.type] * (1 + len(others)))
     full_name = f"{name}.v{LANES}{value.type.element.intrinsic_name}"
-    return builder.call(cgutils.get_or_insert_function(builder.module, shape, full_name), [value])
+    return builder.call(cgutils.get_or_insert_function(builder.module, shape, full_name), [value, *others])
 
 
 @instruction
@@ -139,7 +139,7 @@ def lane_numbers(typing: Any) -> Any:
 
 @instruction
 def convert(typing: Any, value: Any, dtype: Any) -> Any:
-    """Each lane as ``dtype``: int32 to float32, or an unsigned integer to another width."""
+    """Each lane as ``dtype``: an integer to a float, or an unsigned integer to another width."""
     result = _LanesType(dtype.instance_type)
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
@@ -152,8 +152,8 @@ def convert(typing: Any, value: Any, dtype: Any) -> Any:
 
 @instruction
 def reinterpret(typing: Any, value: Any) -> Any:
-    """The bits of float32 lanes as int32 lanes, or back."""
-    result = _LanesType(types.int32 if _is_float(value) else types.float32)
+    """The bits of float lanes as integer lanes of the same width, or back."""
+    result = _LanesType(getattr(types, f"{'int' if _is_float(value) else 'float'}{value.dtype.bitwidth}"))
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.bitcast(args[0], context.get_value_type(result))
@@ -178,6 +178,26 @@ def minimum(typing: Any, left: Any, right: Any) -> Any:
         return builder.select(_less(builder, left, first, second), first, second)
 
     return left(left, right), build
+
+
+@instruction
+def maximum(typing: Any, left: Any, right: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        first, second = _operands(context, builder, signature, args)
+        return builder.select(_less(builder, left, second, first), first, second)
+
+    return left(left, right), build
+
+
+@instruction
+def copysign(typing: Any, size: Any, sign: Any) -> Any:
+    return size(size, sign), lambda context, builder, signature, args: _call(builder, "llvm.copysign", *args)
+
+
+@instruction
+def multiply_add(typing: Any, first: Any, second: Any, addend: Any) -> Any:
+    """Rounded once or twice, as is quickest on this processor, so the last bit may differ on another."""
+    return first(first, second, addend), lambda context, builder, _, args: _call(builder, "llvm.fmuladd", *args)
 
 
 def _lane_mask(builder: Any, flags: Any) -> Any:

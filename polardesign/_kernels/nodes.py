@@ -15,15 +15,16 @@ def check_nodes(llr: Array, source: int, target: int, half: int, exact: bool) ->
         llr[np.uint64(target + place)] = math.copysign(min(abs(a), abs(b)), a * b)
     for place in range(half if exact else 0):
         a, b = llr[np.uint64(source + place)], llr[np.uint64(source + half + place)]
-        llr[np.uint64(target + place)] += _correction(a + b) - _correction(a - b)
+        llr[np.uint64(target + place)] += correction(a + b) - correction(a - b)
 
 
 @inlined
 def penalty(agreement: float, exact: bool) -> float:
     """What a bit adds to the metric, when its LLR favours it by ``agreement``."""
-    return max(-agreement, 0.0) + (_correction(agreement) if exact else 0.0)
+    return max(-agreement, 0.0) + (correction(agreement) if exact else 0.0)
 
 
 @inlined
-def _correction(x: float) -> float:
+def correction(x: float) -> float:
+    """What the exact rule adds to min-sum."""
     return math.log1p(math.exp(-abs(x)))

@@ -6,7 +6,7 @@ import numpy as np
 
 from polardesign._base.types import Array
 from polardesign._kernels.jit import inlined, kernel
-from polardesign._kernels.lanes import ALL_LANES, LANES, below, load, magnitude, minimum, store, transpose
+from polardesign._kernels.lanes import ALL_LANES, LANES, below, load, magnitude, maximum, minimum, store, transpose
 from polardesign._kernels.message import Payload, fails_checks, undo_encoding, write_payload
 from polardesign._kernels.pool import CERTAIN, Pool, copy_codeword, list_slots, start_frames, tie_width
 from polardesign._kernels.precoder import Precoder
@@ -54,7 +54,7 @@ def _receive(pool: Pool, group: int, llr: Array, rows: Array) -> None:
         for position in range(0, length, LANES):
             values = load(llr, rows[np.uint64(lane)] * length + position)
             if below(magnitude(values), CERTAIN) != ALL_LANES:
-                values = minimum(minimum(values, CERTAIN) * -1.0, CERTAIN) * -1.0
+                values = maximum(minimum(values, CERTAIN), -CERTAIN)
             store(pool.llr, root + (position + lane) * LANES, values)
     for position in range(0, length, LANES):
         transpose(pool.llr, root + position * LANES)
