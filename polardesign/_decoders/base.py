@@ -6,6 +6,7 @@ from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
+from polardesign._base.errors import InputError
 from polardesign._base.limits import count_of
 from polardesign._base.types import Array, Json
 from polardesign._code.code import Code
@@ -18,7 +19,9 @@ class Decoded:
     """``passed`` says that ``bits`` pass the CRC, if there is one, and that Fano's decoder did not give up.
 
     ``visits`` counts Fano's forward moves. ``candidates`` is the final list, best metric first, with each path's
-    ``metrics`` and ``candidates_passed``; it is shorter than L only if the code has fewer paths.
+    ``metrics`` and ``candidates_passed``; it is shorter than L only if the code has fewer paths. ``work`` counts
+    the passes, iterations or candidates of the families that have those. Soft output is ``llr``, the posterior LLRs
+    of the bits sent, and from a list decoder ``p_wrong``, the chance that ``bits`` are wrong.
     """
 
     bits: Array
@@ -27,10 +30,17 @@ class Decoded:
     candidates: Array | None = None
     metrics: Array | None = None
     candidates_passed: Array | None = None
+    work: Array | None = None
+    llr: Array | None = None
+    p_wrong: Array | None = None
 
     def _arrays(self) -> dict[str, Array]:
         """Those that are there. The first axis of each is the frame."""
         return {name: array for name, array in vars(self).items() if array is not None}
+
+
+class Unsuited(InputError):
+    """This family cannot take this code."""
 
 
 class Request(NamedTuple):
@@ -38,6 +48,7 @@ class Request(NamedTuple):
 
     engine: str = "fast"
     keep_list: bool = False
+    soft: bool = False
 
 
 class Shortcuts(NamedTuple):
@@ -56,12 +67,16 @@ class Decoder(ABC):
     """
 
     family: ClassVar[str]
+    work_unit: ClassVar[str | None] = None  # what its ``Decoded.work`` counts
+    has_soft_output: ClassVar[bool] = False
+    has_check_nodes: ClassVar[bool] = True
+    checks_crc: ClassVar[bool] = True
     exact: bool = False
 
     @classmethod
     def setting_names(cls) -> list[str]:
         """Those of its own, which leaves out the arithmetic."""
-        return [field.name for field in fields(cls) if field.name != "exact"]
+        return [field.name for field in fields(cls) if field.name != "exact" and not field.name.startswith("_")]
 
     @abstractmethod
     def decode(self, code: Code, llr: Array, request: Request) -> Decoded:
@@ -76,7 +91,7 @@ class Decoder(ABC):
         """About what the hardest frame costs, in runs of SC. It sizes batches, so that Ctrl-C is heard."""
 
     def for_code(self, code: Code) -> Self:
-        """This decoder, perhaps cut down to what the code allows, or an ``InputError`` that says why it cannot be."""
+        """This decoder, perhaps cut down to what the code allows, or ``Unsuited`` with the reason."""
         return self
 
     def _hold_to(self, name: str, low: int, high: int) -> None:

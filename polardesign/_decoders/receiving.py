@@ -1,4 +1,4 @@
-"""From the LLRs as received to those of the mother code's positions."""
+"""From the LLRs as received to those of the mother code's positions, and back."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from polardesign._base.errors import InputError, warn
 from polardesign._base.types import Array, Floats
 from polardesign._code.structure import Structure
 
-_CERTAIN = 1e100  # stands in for an infinite LLR, whose differences would be NaN
+CERTAIN = 1e100  # stands in for an infinite LLR, whose differences would be NaN
 _FRAMES_JUDGED = 16  # the first alone may hold the zero word
 _WRAPPED = 255  # what −1 becomes in uint8
 _WRAP_MARGIN = 32  # noise on wrapped symbols leaves their negative values at least this much smaller
@@ -18,8 +18,8 @@ def mother_llrs(code: Structure, frames: Array) -> Array:
         return frames
     frames, sent = finite(frames), code.as_sent(np.arange(code.N))
     if code.offset is not None:
-        frames *= 1 - 2.0 * code.offset[sent]
-    llr = np.tile(np.where(code.shortened, _CERTAIN, 0), (len(frames), 1))
+        frames = frames * (1 - 2.0 * code.offset[sent])
+    llr = np.tile(np.where(code.shortened, CERTAIN, 0), (len(frames), 1))
     if code.copies.max() == 1:
         llr[:, sent] = frames
     else:
@@ -28,12 +28,20 @@ def mother_llrs(code: Structure, frames: Array) -> Array:
     return llr
 
 
+def sent_llrs(code: Structure, llr: Floats) -> Floats:
+    """The way back, for posteriors: each copy of a position gets its LLR, with the offset's sign."""
+    signed = llr if code.offset is None else llr * (1 - 2.0 * code.offset)
+    return np.clip(code.as_sent(signed.T).T, -CERTAIN, CERTAIN)
+
+
 def finite(frames: Array) -> Floats:
-    """A copy in double precision."""
+    """In double precision, and laid out as the kernels want it. It may be the same array."""
     with np.errstate(over="ignore"):
-        result = frames.astype(float, order="C")
+        result: Floats = np.require(frames, float, ["C", "A", "W", "E"])
+    if result.min(initial=0) >= -CERTAIN and result.max(initial=0) <= CERTAIN:
+        return result
     refuse_nan(result)
-    return np.asarray(np.clip(result, -_CERTAIN, _CERTAIN, out=result))
+    return np.clip(result, -CERTAIN, CERTAIN)
 
 
 def refuse_nan(frames: Array) -> None:
@@ -45,7 +53,7 @@ def warn_of_bits(frames: Array) -> None:
     """Bits, and symbols that wrapped round in uint8, all favour 0, and so decode to a clean frame of zeros."""
     sample = frames[:_FRAMES_JUDGED]
     lowest, highest = (float(sample.min()), float(sample.max())) if sample.size else (0, 0)
-    if not -highest / _WRAP_MARGIN < lowest < highest < _CERTAIN:
+    if not -highest / _WRAP_MARGIN < lowest < highest < CERTAIN:
         return
     if lowest == 0 and highest == 1 and ((sample == 0) | (sample == 1)).all():
         warn("the LLRs are all 0 or 1 and look like bits, which decode to zeros; make LLRs of them by 1 - 2.0 * bit")

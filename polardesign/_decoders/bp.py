@@ -1,0 +1,80 @@
+"""Belief propagation on the polar transform's graph (Arıkan, IEEE Communications Letters 12(6), 2008).
+
+The graph has m + 1 columns of N nodes, from u to the codeword, joined by butterflies (u1, u2) → (u1 + u2, u2). An
+iteration sweeps from the codeword to u and back. Messages are likelihood ratios P(0)/P(1): they multiply where LLRs
+would add, and the exact check-node rule is one division, so there is no call for min-sum.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from polardesign._base.types import Floats
+from polardesign._code.structure import Structure
+from polardesign._decoders.iterative import Iteration, IterativeDecoder
+
+if TYPE_CHECKING:
+    from polardesign._kernels.seats import Answers
+
+_SUREST = math.exp(19.3)  # a frozen bit, and the most that a check node takes in, as in Sionna
+_SUREST_RECEIVED_LLR = 100.0  # with that, no product of messages overflows
+
+
+@dataclass(frozen=True)
+class BeliefPropagation(IterativeDecoder):
+    family = "bp"
+    title = "BP"
+    stops_early = True
+    iterations: int = 50
+
+    def iterate(self, code: Structure, llr: Floats) -> Iterator[Iteration]:
+        to_u = np.ones((code.m + 1, *llr.shape))
+        to_u[-1] = _ratios(llr)
+        to_word = _first_messages(code)[:, None] * np.ones(llr.shape)
+        while True:
+            for stage in reversed(range(code.m)):
+                _sweep(to_u[stage + 1], to_word[stage], stage, to_u[stage])
+            for stage in range(code.m):
+                _sweep(to_word[stage], to_u[stage + 1], stage, to_word[stage + 1])
+            yield Iteration(code.free & (to_u[0] < 1), to_u[-1] * to_word[-1] < 1, np.log(to_word[-1]))
+
+    def run_kernel(self, code: Structure, llr: Floats, answers: "Answers") -> None:
+        from polardesign._kernels import abreast, bp, seats
+
+        setting = bp.new_graph(code.free, _first_messages(code), _SUREST), seats.new_seats(code.N)
+        bp.decode_frames(*setting, abreast.message_of(code), self.iterations, _ratios(llr), answers)
+        np.log(answers.beliefs, out=answers.beliefs)
+
+    @property
+    def paths(self) -> int:
+        return 32  # numpy holds two messages for each of up to 16 columns
+
+
+def _ratios(llr: Floats) -> Floats:
+    return np.exp(np.clip(llr, -_SUREST_RECEIVED_LLR, _SUREST_RECEIVED_LLR))
+
+
+def _first_messages(code: Structure) -> Floats:
+    """What the frozen bits alone tell each column."""
+    to_word = np.ones((code.m + 1, code.N))
+    to_word[0, ~code.free] = _SUREST
+    for stage in range(code.m):
+        _sweep(to_word[stage], np.ones(code.N), stage, to_word[stage + 1])
+    return to_word
+
+
+def _sweep(arriving: Floats, opposing: Floats, stage: int, leaving: Floats) -> None:
+    """Through one column of butterflies. A butterfly is its own inverse, so this serves both directions."""
+    (in1, in2), (back1, back2), (out1, out2) = (
+        each.reshape(-1, 2, 1 << stage).swapaxes(0, 1) for each in (arriving, opposing, leaving)
+    )
+    out1[:] = _check_node(in1, in2 * back2)
+    out2[:] = _check_node(in1, back1) * in2
+
+
+def _check_node(a: Floats, b: Floats) -> Floats:
+    a, b = np.clip(a, 1 / _SUREST, _SUREST), np.clip(b, 1 / _SUREST, _SUREST)
+    return (a * b + 1) / (a + b)

@@ -1,0 +1,115 @@
+"""Ordered-statistics decoding (Fossorier and Lin, IEEE Trans. IT 41(5), 1995), for any linear code.
+
+The K most reliable independent positions, the pivots, fix a codeword. Take the one that agrees with their hard
+decisions, and those that differ in up to ``order`` pivots. The nearest to the frame wins; in a tie, the first.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from itertools import combinations, islice
+from typing import Self
+
+import numpy as np
+
+from polardesign._base.errors import InputError
+from polardesign._base.types import Array, Floats, Ints
+from polardesign._code.code import Code
+from polardesign._code.structure import Structure, unsliced
+from polardesign._decoders.base import Decoded, Request
+from polardesign._decoders.blocks import BlockDecoder, check_length
+from polardesign._decoders.receiving import finite
+
+MAX_ORDER = 26  # the full order of the largest code that MAX_PATTERNS allows it for
+MAX_PATTERNS = 10**8  # seconds for one frame, at worst
+MAX_OSD_N = 4096  # the elimination alone takes a tenth of a second there
+_PATTERNS_AT_ONCE = 4096
+
+
+@dataclass(frozen=True)
+class OrderedStatistics(BlockDecoder):
+    family = "osd"
+    work_unit = "candidates"
+    has_check_nodes = False
+    order: int = 2
+
+    def __post_init__(self) -> None:
+        self._hold_to("order", 0, MAX_ORDER)
+
+    def for_code(self, code: Code) -> Self:
+        check_length(code, "ordered statistics", MAX_OSD_N)
+        size = code.blocks[-1].K
+        if _patterns(size, self.order) > MAX_PATTERNS:
+            highest = max(order for order in range(self.order) if _patterns(size, order) <= MAX_PATTERNS)
+            raise InputError(
+                f"`order={self.order}` has {_patterns(size, self.order):.1e} candidates a frame at K = {size}, and the "
+                f"limit is {MAX_PATTERNS:.0e}; use `order={highest}` or less"
+            )
+        return replace(self, order=min(self.order, size))
+
+    def decode_block(self, code: Structure, llr: Array, request: Request) -> Decoded:
+        llr, generator = finite(llr[:, code.copies > 0]), _generator(code)
+        by_reliability = np.argsort(-np.abs(llr), axis=1, kind="stable")
+        bits, candidates = np.empty((len(llr), code.K), np.uint8), np.empty(len(llr), np.int64)
+        if request.engine == "fast":
+            from polardesign._kernels import osd
+
+            osd.decode_frames(osd.new_basis(generator, self.order), llr, by_reliability, bits, candidates)
+        else:
+            for frame, columns in enumerate(by_reliability):
+                bits[frame], candidates[frame] = _search(generator, llr[frame], columns, self.order)
+        return Decoded(bits, np.ones(len(llr), bool), work=candidates)  # every candidate passes the CRC
+
+    def name(self) -> str:
+        return f"OSD, order {self.order}"
+
+    def passes(self, code: Code) -> float:
+        return code.K**2 / 1024 + 16 * _patterns(code.K, self.order) / code.N  # the elimination, and the candidates
+
+
+def _patterns(size: int, order: int) -> int:
+    return sum(math.comb(size, weight) for weight in range(order + 1))
+
+
+@lru_cache(maxsize=8)
+def _generator(code: Structure) -> Array:
+    """Its columns are the positions that are sent, each once."""
+    return unsliced(list(code.generator_blocks()), code.K, code.N)[:, code.copies > 0]
+
+
+def _search(generator: Array, llr: Floats, by_reliability: Ints, order: int) -> tuple[Array, int]:
+    """The payload, and how many candidates were encoded: those whose pivots alone cost less than the best so far."""
+    size, length = generator.shape
+    rows, pivots = _reduced(np.hstack([generator, np.eye(size, dtype=np.uint8)]), by_reliability)
+    hard, columns = llr < 0, np.append(pivots, np.setdiff1d(np.arange(length), pivots))
+    first = np.bitwise_xor.reduce(rows[hard[pivots]], axis=0)
+    best, least, count = first, np.inf, 0
+    for flipped in _flipped_pivots(size, order):
+        words = first ^ np.bitwise_xor.reduce(rows[flipped], axis=1)
+        # Added one by one and in this order, so that even the rounding is defined.
+        sums = np.cumsum(((words[:, :length] != hard) * np.abs(llr))[:, columns], axis=1)
+        costs = sums[:, -1]
+        count += int(np.sum(sums[:, size - 1] < np.minimum.accumulate(np.append(least, costs[:-1]))))
+        if costs.min() < least:
+            best, least = words[costs.argmin()], costs.min()
+    return best[length:], count
+
+
+def _reduced(rows: Array, columns: Ints) -> tuple[Array, Ints]:
+    """Gauss-Jordan elimination on the first independent ``columns``. The rows come least reliable pivot first."""
+    pivots: dict[int, int] = {}
+    for column in columns:
+        holders = np.flatnonzero(rows[:, column])
+        if unused := [row for row in holders.tolist() if row not in pivots]:
+            rows[holders[holders != unused[0]]] ^= rows[unused[0]]
+            pivots[unused[0]] = column
+    return rows[[*reversed(pivots)]], np.array([*reversed(pivots.values())])
+
+
+def _flipped_pivots(size: int, order: int) -> Iterator[Ints]:
+    """Every set of up to ``order`` pivots, in batches [set, member]."""
+    for weight in range(order + 1):
+        sets = combinations(range(size), weight)
+        while batch := list(islice(sets, _PATTERNS_AT_ONCE)):
+            yield np.array(batch, np.int64)
