@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from polardesign._base.types import Array, Ints
+from polardesign._base.types import Array, Floats, Ints
 from polardesign._code.structure import Structure
 from polardesign._decoders.base import Decoded
-from polardesign._decoders.list_plain import keep_winners
+from polardesign._decoders.list_plain import FinalLists, keep_winners
 from polardesign._decoders.receiving import finite, refuse_nan
 
 _KEPT_POOLS, _LARGEST_KEPT_POOL = 8, 8 << 20
@@ -96,12 +96,18 @@ def pool_for(m: int, size: int, bounded: bool) -> Any:
 
 
 def _in_order(result: Decoded, code: Structure, llr: Array, rows: Ints, size: int, exact: bool) -> None:
-    if not len(rows):
-        return
+    if len(rows):
+        lists = final_lists(code, finite(llr[rows]), size, exact, winner_only=result.metrics is None)
+        keep_winners(result, rows, lists)
+
+
+def final_lists(
+    code: Structure, llr: Floats, size: int, exact: bool, log_shares: Floats | None = None, *, winner_only: bool = False
+) -> FinalLists:
     from polardesign._kernels import ordered
 
-    shape = len(rows), 1 if result.metrics is None else result.metrics.shape[1]
-    bits, passed, metrics = np.zeros((*shape, code.K), np.uint8), np.zeros(shape, bool), np.zeros(shape)
-    paths = ordered.new_paths(code.m, size)
-    ordered.decode_in_order(paths, *kernel_tables(code), finite(llr[rows]), exact, bits, passed, metrics)
-    keep_winners(result, rows, bits, metrics, passed)
+    shape = len(llr), 1 if winner_only else min(size, 1 << len(code.message_at))
+    lists = FinalLists(np.zeros((*shape, code.K), np.uint8), np.zeros(shape), np.zeros(shape, bool), np.zeros(len(llr)))
+    paths = ordered.new_paths(code.m, size, np.zeros(0) if log_shares is None else log_shares)
+    ordered.decode_in_order(paths, *kernel_tables(code), llr, exact, tuple(lists))
+    return lists

@@ -1,14 +1,25 @@
 """Successive-cancellation list decoding in numpy: the definition that the fast decoders are held to."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from polardesign._base.types import Array
+from polardesign._base.types import Array, Floats
 from polardesign._code.structure import WORD, Structure
 from polardesign._decoders.base import Decoded
 from polardesign._decoders.nodes import check_node, penalty
 from polardesign._decoders.receiving import finite
 
 _LLRS_AT_ONCE = 1 << 20
+
+
+class FinalLists(NamedTuple):
+    """By frame and path. ``log_dropped`` is by frame: the logarithm of what its dropped paths count for."""
+
+    payloads: Array
+    metrics: Floats
+    passed: Array
+    log_dropped: Floats
 
 
 def decode_into(result: Decoded, code: Structure, llr: Array, sizes: list[int], exact: bool) -> None:
@@ -18,11 +29,17 @@ def decode_into(result: Decoded, code: Structure, llr: Array, sizes: list[int], 
         pending, step = np.flatnonzero(~result.passed), max(1, _LLRS_AT_ONCE // (size * code.N))
         for first in range(0, len(pending), step):
             rows = pending[first : first + step]
-            keep_winners(result, rows, *_Paths(code, size, len(rows), exact).run(llr[rows]))
+            keep_winners(result, rows, final_lists(code, llr[rows], size, exact))
 
 
-def keep_winners(result: Decoded, rows: Array, payloads: Array, metrics: Array, passed: Array) -> None:
-    """From final lists, indexed [frame, path]: the best path that passes, or the best path. The first wins a tie."""
+def final_lists(code: Structure, llr: Floats, size: int, exact: bool, log_shares: Floats | None = None) -> FinalLists:
+    """A path that is dropped at position i counts for e^(``log_shares[i]`` − metric)."""
+    return _Paths(code, size, len(llr), exact, log_shares).run(llr)
+
+
+def keep_winners(result: Decoded, rows: Array, lists: FinalLists) -> None:
+    """The best path that passes, or the best path. The first wins a tie."""
+    payloads, metrics, passed, _ = lists
     frame = np.arange(len(rows))
     best = frame, np.lexsort((metrics, ~passed))[:, 0]
     result.bits[rows], result.passed[rows] = payloads[best], passed[best]
@@ -35,8 +52,9 @@ def keep_winners(result: Decoded, rows: Array, payloads: Array, metrics: Array, 
 class _Paths:
     """Every array is indexed [frame, path, ...]."""
 
-    def __init__(self, code: Structure, list_size: int, frames: int, exact: bool) -> None:
+    def __init__(self, code: Structure, list_size: int, frames: int, exact: bool, log_shares: Floats | None) -> None:
         self.code, self.list_size, self.exact = code, list_size, exact
+        self.log_shares, self.log_dropped = log_shares, np.full(frames, -np.inf)
         self.frame = np.arange(frames)[:, None]
         self.metric = np.zeros((frames, 1))
         self.pending: Array = np.zeros((frames, 1), np.uint64)  # what the taps add to the coming bits of u
@@ -47,8 +65,7 @@ class _Paths:
         self.forced = np.zeros((frames, 1, self.feeds.shape[1]), np.uint64)  # the equations' sums so far
         self.history: list[tuple[int, Array, Array]] = []  # for each free bit: (position, parent path, bit of v)
 
-    def run(self, llr: Array) -> tuple[Array, Array, Array]:
-        """Each path's payload, its metric, and whether it passes the checks."""
+    def run(self, llr: Array) -> FinalLists:
         codeword, _ = self.node(llr[:, None, :], 0)
         path = np.broadcast_to(np.arange(self.metric.shape[1]), self.metric.shape)
         v, syndrome = np.zeros(codeword.shape, np.uint8), np.zeros(path.shape, np.int64)
@@ -56,7 +73,7 @@ class _Paths:
             v[..., position], path = bit[self.frame, path], parent[self.frame, path]
             syndrome ^= self.code.checks[position] * v[..., position]
         payload = (codeword if self.code.systematic else v)[..., self.code.message_at[: self.code.K]]
-        return payload, self.metric, syndrome == 0
+        return FinalLists(payload, self.metric, syndrome == 0, self.log_dropped)
 
     def node(self, llr: Array, first: int) -> tuple[Array, Array]:
         """Decode the bits from ``first`` on; return each survivor's codeword and the path it grew from."""
@@ -79,7 +96,10 @@ class _Paths:
         choice = np.broadcast_to(np.arange(paths), llr.shape)
         if self.code.free[position]:
             metric = np.concatenate([metric, self.metric + penalty(-agreeing, self.exact)], axis=1)
-            choice = np.argsort(metric, axis=1, kind="stable")[:, : self.list_size]
+            choice, dropped = np.hsplit(np.argsort(metric, axis=1, kind="stable"), [self.list_size])
+            if self.log_shares is not None:
+                logs = self.log_shares[position] - metric[self.frame, dropped]
+                self.log_dropped = np.logaddexp(self.log_dropped, np.logaddexp.reduce(logs, axis=1))
             self.history.append((position, (choice % paths).astype(np.uint16), choice >= paths))
             if self.equation:
                 self.forced = (

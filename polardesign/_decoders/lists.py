@@ -1,6 +1,6 @@
 """Successive-cancellation list decoding (Tal and Vardy, IEEE Trans. IT 61(5), 2015), of which SC is the list of one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -13,6 +13,8 @@ from polardesign._code.structure import Structure
 from polardesign._decoders import list_fast, list_plain
 from polardesign._decoders.base import Decoded, Request, Shortcuts
 from polardesign._decoders.blocks import BlockDecoder
+from polardesign._decoders.list_soft import soft_output
+from polardesign._decoders.receiving import finite
 
 
 @dataclass(frozen=True)
@@ -20,6 +22,7 @@ class ListDecoder(BlockDecoder):
     """``adaptive`` doubles the list from 1 until the CRC passes."""
 
     family = "list"
+    has_soft_output = True
     list_size: int = 32
     adaptive: bool = False
 
@@ -45,8 +48,12 @@ class ListDecoder(BlockDecoder):
                 np.zeros((count, paths), bool),
             ]
         result = Decoded(np.empty((count, code.K), np.uint8), np.empty(count, bool), None, *lists)
-        (list_fast if request.engine == "fast" else list_plain).decode_into(result, code, llr, self.sizes, self.exact)
-        return result
+        engine = list_fast if request.engine == "fast" else list_plain
+        engine.decode_into(result, code, llr, self.sizes, self.exact)
+        if not request.soft:
+            return result
+        posterior, p_wrong = soft_output(code, finite(llr), result.bits, self.list_size, engine.final_lists)
+        return replace(result, llr=posterior, p_wrong=p_wrong)
 
     @property
     def sizes(self) -> list[int]:

@@ -16,11 +16,15 @@ from polardesign._kernels.message import Payload, fails_checks, undo_encoding, w
 from polardesign._kernels.nodes import check_nodes, penalty
 from polardesign._kernels.precoder import Precoder, forced_bits
 
+Lists = tuple[Array, ...]
+"""Payloads, metrics and verdicts by frame and path, and what each frame's dropped paths count for."""
+
 
 class Paths(NamedTuple):
     m: int
     list_size: int
     stride: int
+    log_shares: Array  # [position]: what a path that is dropped there counts for; empty unless that is wanted
     llr: Array  # [slot]: stage s from 2^s on; the frame is stage m of a slot past the last
     state: Array  # [slot]: the slot that holds each stage, then the partial sums
     metric: Array  # [slot]
@@ -32,19 +36,18 @@ class Paths(NamedTuple):
     work: Array
 
 
-def new_paths(m: int, list_size: int) -> Paths:
+def new_paths(m: int, list_size: int, log_shares: Array) -> Paths:
     stride = m + 1 + max(LANES, (1 << m) // 32)
     sizes = list_size, list_size, 2 * list_size, 4 * list_size, list_size, max(2, (1 << m) // 16)
     kinds = np.int64, np.int64, np.float64, np.int64, np.int64, np.int64
     llr, state = np.zeros((list_size + 2) << m), np.zeros(list_size * stride, np.int32)
-    return Paths(m, list_size, stride, llr, state, np.zeros(list_size), *map(np.zeros, sizes, kinds))
+    return Paths(m, list_size, stride, log_shares, llr, state, np.zeros(list_size), *map(np.zeros, sizes, kinds))
 
 
 @kernel
-def decode_in_order(
-    paths: Paths, code: Precoder, payload: Payload, llr: Array, exact: bool, bits: Array, passed: Array, metrics: Array
-) -> None:
+def decode_in_order(paths: Paths, code: Precoder, payload: Payload, llr: Array, exact: bool, lists: Lists) -> None:
     """``bits[frame, k]`` gets a path's payload: the winner's alone if there is room for one, else the whole list."""
+    bits, metrics, passed, log_dropped = lists
     length, kept, size = 1 << paths.m, bits.shape[1], bits.shape[2]
     for frame in range(len(llr)):
         for position in range(length):
@@ -52,7 +55,7 @@ def decode_in_order(
         # SC, then the list within SC's metric, then the whole list if that leaves no path that passes.
         bound = np.inf
         for attempt in range(0 if kept == 1 and paths.list_size > 1 else 2, 3):
-            count = _run(paths, code, paths.list_size if attempt else 1, bound, exact)
+            count, log_dropped[frame] = _run(paths, code, paths.list_size if attempt else 1, bound, exact)
             best_failed, best = True, np.inf
             for rank in range(count):
                 slot = paths.slots[rank]
@@ -75,7 +78,9 @@ def _read(paths: Paths, code: Precoder, slot: int) -> bool:
 
 
 @subroutine
-def _run(paths: Paths, code: Precoder, size: int, bound: float, exact: bool) -> int:
+def _run(paths: Paths, code: Precoder, size: int, bound: float, exact: bool) -> tuple[int, float]:
+    """The paths that are left, and the logarithm of the probability of those that were dropped."""
+    log_dropped = -np.inf
     for slot in range(size):
         paths.slots[slot] = slot
     paths.state[paths.m], paths.metric[0], paths.pending[0], count = paths.list_size, 0.0, 0, 1
@@ -97,8 +102,10 @@ def _run(paths: Paths, code: Precoder, size: int, bound: float, exact: bool) -> 
             kept += paths.scores[np.uint64(candidate)] <= bound
         if free and kept > 1:
             _sort(paths, kept)
+        for place in range(size, kept if len(paths.log_shares) else 0):
+            log_dropped = np.logaddexp(log_dropped, paths.log_shares[position] - paths.scores[paths.order[place]])
         count = _advance(paths, code.taps, position, count, min(kept, size))
-    return count
+    return count, log_dropped
 
 
 @inlined
