@@ -1,0 +1,115 @@
+"""A digest of what a function does: its code, and all that it refers to.
+
+Two functions that differ must get different digests. The same function may now and then get a new one, which only
+costs a fresh start. What it reads from files or from the environment is not seen.
+"""
+
+import dis
+import hashlib
+import importlib.util
+import inspect
+import io
+import os
+import pickle
+import sys
+import sysconfig
+import types
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+_LIBRARY_FOLDERS = tuple(sysconfig.get_path(name) for name in ("stdlib", "platstdlib", "purelib", "platlib"))
+_BOOKKEEPING = ("__dict__", "__weakref__", "__doc__", "__annotations__", "__slotnames__", "_abc_impl")
+UNKNOWABLE = "unrepeatable-"
+"""Starts the digest of a function that holds something opaque, such as a lock. The rest is random."""
+
+
+def function_digest(function: Callable[..., Any]) -> str:
+    content = io.BytesIO()
+    try:
+        _Describer(content).dump(function)
+    except Exception:  # pickling fails in as many ways as there are classes
+        return UNKNOWABLE + os.urandom(8).hex()
+    return hashlib.sha256(content.getvalue()).hexdigest()[:16]
+
+
+class _Describer(pickle.Pickler):
+    """Pickle writes a function, a class or a module as its name. The user's own are written out in full instead."""
+
+    def __init__(self, file: io.BytesIO) -> None:
+        super().__init__(file)
+        self._seen: dict[int, tuple[int, Any]] = {}
+
+    def persistent_id(self, thing: Any) -> Any:
+        is_wrapper = callable(thing) and hasattr(thing, "__wrapped__")  # as lru_cache and numba make
+        if not is_wrapper and not isinstance(thing, types.FunctionType | types.ModuleType | type | property):
+            return None
+        if id(thing) in self._seen:
+            return self._seen[id(thing)][0]
+        self._seen[id(thing)] = len(self._seen), thing
+        if isinstance(thing, types.FunctionType):
+            return _function_parts(thing)
+        if isinstance(thing, types.ModuleType):
+            return _module_parts(thing.__name__)
+        if isinstance(thing, type):
+            return _class_parts(thing)
+        return [thing.fget] if isinstance(thing, property) else [type(thing), thing.__wrapped__]
+
+
+def _function_parts(function: types.FunctionType) -> list[Any]:
+    """A library's function is known by its name, but it may have been made around the user's values."""
+    cells = [cell.cell_contents for cell in function.__closure__ or ()]
+    if _is_library(function.__globals__.get("__name__")):
+        return [function.__module__, function.__qualname__, cells]
+    codes = list(_code_objects(function.__code__))
+    names = sorted({name for code in codes for name in code.co_names})
+    used = {name: function.__globals__[name] for name in names if name in function.__globals__}
+    steps = [step for code in codes for step in dis.get_instructions(code)]
+    imported = [_module_parts(step.argval) for step in steps if step.opname == "IMPORT_NAME"]
+    modules = [each for each in (*used.values(), *cells) if isinstance(each, types.ModuleType)]
+    members = [vars(each).get(name) for each in modules if not _is_library(each.__name__) for name in names]
+    arguments = function.__defaults__, function.__kwdefaults__, vars(function)
+    return [[*map(_code_text, codes)], used, cells, imported, members, arguments]
+
+
+def _code_objects(code: types.CodeType) -> Iterator[types.CodeType]:
+    yield code
+    for constant in code.co_consts:
+        if isinstance(constant, types.CodeType):
+            yield from _code_objects(constant)
+
+
+def _code_text(code: types.CodeType) -> str:
+    """Without its file and its line numbers, so that an edit elsewhere in the script changes nothing."""
+    constants = [each for each in code.co_consts if not isinstance(each, types.CodeType)]
+    return repr((code.co_code, code.co_names, code.co_varnames, code.co_freevars, constants))
+
+
+def _class_parts(kind: type) -> list[Any]:
+    if _is_library(kind.__module__):
+        return [kind.__module__, kind.__qualname__]
+    members = {
+        name: getattr(member, "__func__", getattr(member, "func", member))  # out of staticmethod and the like
+        for name, member in vars(kind).items()
+        if name not in _BOOKKEEPING and not name.startswith("__dataclass_") and not inspect.ismemberdescriptor(member)
+    }
+    return [kind.__qualname__, list(kind.__bases__), members]
+
+
+def _module_parts(name: str) -> list[Any]:
+    source = b""
+    with suppress(ImportError, ValueError, OSError):
+        spec = importlib.util.find_spec(name)
+        if spec and spec.origin and not spec.origin.startswith(_LIBRARY_FOLDERS) and not _is_ours(name):
+            source = Path(spec.origin).read_bytes()
+    return [name, source]
+
+
+def _is_library(module_name: str | None) -> bool:
+    file = getattr(sys.modules.get(module_name or ""), "__file__", None) or ""
+    return _is_ours(module_name or "") or module_name in sys.builtin_module_names or file.startswith(_LIBRARY_FOLDERS)
+
+
+def _is_ours(module_name: str) -> bool:
+    return module_name.partition(".")[0] == "polardesign"
