@@ -7,14 +7,14 @@ from typing import Any
 
 from polardesign._api.designing import design
 from polardesign._api.table_codes import Sizes, table_codes
-from polardesign._base.errors import InputError, Interrupted, quoted, refuse_beside, warn_of_idle
+from polardesign._base.errors import InputError, Interrupted, quoted, refuse_beside, warn, warn_of_idle
 from polardesign._base.limits import real_number
 from polardesign._base.ranges import Snr
 from polardesign._base.types import Json, Progress, no_progress
 from polardesign._bounds.normal import normal_approximation_snr
 from polardesign._code.code import Code, checked_code
 from polardesign._construction.table_one import published
-from polardesign._decoders.base import Decoder
+from polardesign._decoders.base import Decoder, Unsuited
 from polardesign._decoders.families import SETTINGS, chosen_decoders, chosen_list_size
 from polardesign._results.comparison import Comparison, Row
 from polardesign._results.curves import DEFAULT_TARGET_BLER, Curve
@@ -45,7 +45,7 @@ def compare(
     [('CRC-Polar', '5G', 8), ('PAC', '5G', 8), ('PAC', '5G-WD', 16)]
     """
     naming_options = {name: options.pop(name) for name in list(options) if name in inspect.signature(design).parameters}
-    if unknown := [name for name in options if name not in inspect.signature(simulate).parameters]:
+    if unknown := [name for name in options if name not in (*inspect.signature(simulate).parameters, *SETTINGS)]:
         raise InputError(f"compare has no argument {quoted(unknown[0])}; it takes those of design() and simulate()")
     effort = effort_for(jobs, timeout, progress)
     if isinstance(N, Code | Iterable):
@@ -82,13 +82,17 @@ def comparison(
         DEFAULT_TARGET_BLER if target_bler is None else real_number(target_bler, "`target_bler`", 0, 1, closed=False)
     )
     wanted = simulates(codes, target_bler, simulation)
-    arguments = [_arguments_for(code, target, simulation) | {"jobs": effort.jobs} for code in codes if wanted]
+    arguments: list[Json] = []
     if wanted and codes:
-        # Refuse bad options before any work. Simulating no code checks all but the decoder's.
+        # Refuse bad options before any work. Simulating no code checks all but whether the decoders suit the codes.
+        decoders = _decoders(simulation)
+        shared = {name: value for name, value in simulation.items() if name not in (*SETTINGS, "list")}
+        arguments = [
+            _arguments_for(code, target, shared) | {"jobs": effort.jobs, "decoder": decoders} for code in codes
+        ]
         simulate([], **arguments[0])
-        for decoder in _decoders(simulation):
-            for code in codes:
-                checked_decoder(code, decoder)
+        for own, suited in zip(arguments, _suited(codes, decoders), strict=True):
+            own["decoder"] = suited
     elif needy := [name for name in ("rare", "save", "precision") if simulation.get(name)]:
         raise InputError(f"`{needy[0]}` is for simulated curves; add `snr`, as in `snr='1:0.5:4'`")
     else:
@@ -99,14 +103,15 @@ def comparison(
         rows = (
             Row(spectrum, curve, published(spectrum.code) if paper else None)
             for place, spectrum in enumerate(turns.spectra)
-            for curve in (curves[place] if place < len(curves) else [None])
+            for curve in (curves[place] if place < len(curves) and curves[place] else [None])
         )
         return Comparison(tuple(rows), target, paper)
 
     try:
         turns.first_turn()
         for code, own in zip(codes, arguments, strict=False):
-            curves.append(simulate([code], **own, progress=_numbered(effort.progress, len(curves) + 1, len(codes))))
+            progress = _numbered(effort.progress, len(curves) + 1, len(codes))
+            curves.append(simulate([code], **own, progress=progress) if own["decoder"] else [])
         turns.finish()
     except KeyboardInterrupt as stop:
         curves += [partial] if isinstance(partial := getattr(stop, "partial", None), list) else []
@@ -118,6 +123,23 @@ def _decoders(simulation: Json) -> list[Decoder]:
     settings = {name: simulation.get(name) for name in SETTINGS}
     settings["list_size"] = chosen_list_size(simulation.get("list"), simulation.get("list_size"))
     return chosen_decoders(simulation.get("decoder", "list"), simulation.get("exact"), settings)
+
+
+def _suited(codes: list[Code], decoders: list[Decoder]) -> list[list[Decoder]]:
+    """Each code's decoders. The table mixes kinds of code, so a family need only take some of them."""
+    suited: list[list[Decoder]] = [[] for _ in codes]
+    for decoder in decoders:
+        refusals = []
+        for code, own in zip(codes, suited, strict=True):
+            try:
+                own.append(checked_decoder(code, decoder))
+            except Unsuited as refusal:
+                refusals.append((code, refusal))
+        if len(refusals) == len(codes):
+            raise refusals[0][1]
+        for code, reason in refusals:
+            warn(f"{code} has no curve under `decoder='{decoder.family}'`: {reason}")
+    return suited
 
 
 def _numbered(progress: Progress, number: int, count: int) -> Progress:

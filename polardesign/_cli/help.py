@@ -9,7 +9,7 @@ _GROUPS = {
     "The code": "--N --K --pimax --pac --crc",
     "Choosing the rows": "--method --sequence --beta --design-snr --erasure --alpha --shift --distance --info",
     "Equations, other lengths and 5G": "--dynamic --systematic --E --rate-matching --transmitted --nr --rnti",
-    "Decoder": "--list --adaptive --exact --decoder --max-visits --engine",
+    "Decoder": "--list --adaptive --exact --decoder --max-visits --flips --iterations --ensemble --order --engine",
     "Channel": "--channel --modulation --p --esn0",
     "Stopping and low rates": "--errors --max-frames --stop-bler --rare --precision --save",
     "Conventions of files": "--frozen --one-based --bit-reversed --read-as",

@@ -8,6 +8,7 @@ from typer import Option
 from polardesign._channels.medium import CHANNELS
 from polardesign._channels.modulation import BITS_A_SYMBOL
 from polardesign._cli.options import Seed, count
+from polardesign._decoders.families import FAMILIES
 
 Snr = Annotated[str | None, Option("--snr", metavar="DB", help="Eb/N0 in dB: 1,2,3 or start:step:stop, stop included.")]
 ListSize = Annotated[int | None, Option("--list", "-L", metavar="L", help="The list size; 32 by default, and 1 is SC.")]
@@ -23,7 +24,12 @@ class DecoderOptions:
         bool, Option("--exact", help="The exact check-node rule and path metric, in place of min-sum.")
     ] = False
     decoder: Annotated[
-        str | None, Option("--decoder", metavar="list|fano", help="List decoding by default, or Fano's decoder.")
+        str | None,
+        Option(
+            "--decoder",
+            metavar="|".join(FAMILIES),
+            help="The family; list by default. To simulate several, use commas.",
+        ),
     ] = None
     max_visits: Annotated[
         int | None,
@@ -33,6 +39,18 @@ class DecoderOptions:
             parser=count,
             help="Fano gives a frame up after this many moves; 1e6 by default.",
         ),
+    ] = None
+    flips: Annotated[
+        int | None, Option("--flips", metavar="COUNT", help="flip's attempts after SC has failed; 8 by default.")
+    ] = None
+    iterations: Annotated[
+        int | None, Option("--iterations", metavar="COUNT", help="The most for scan, 4 by default, and for bp, 50.")
+    ] = None
+    ensemble: Annotated[
+        int | None, Option("--ensemble", metavar="COUNT", help="ensemble's automorphisms; 8 by default.")
+    ] = None
+    order: Annotated[
+        int | None, Option("--order", metavar="COUNT", help="The most hard decisions that osd flips; 2 by default.")
     ] = None
     engine: Annotated[str | None, Option("--engine", metavar="fast|numpy", help="numpy is the slow reference.")] = None
 

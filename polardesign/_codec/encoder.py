@@ -24,13 +24,18 @@ def encode(code: Code, bits: ArrayLike) -> Array:
 
 
 def encode_batch(code: Code, payloads: Array) -> Array:
-    words = np.zeros((len(payloads), code.E), np.uint8)
+    return np.ascontiguousarray(encode_columns(code, np.ascontiguousarray(payloads.T, np.uint8)).T)
+
+
+def encode_columns(code: Code, payloads: Array, one: int = 1) -> Array:
+    """From [K, frame] to [E, frame]. An entry may hold a frame in each of its bits, which ``one`` then has all set."""
+    words = np.zeros((code.E, payloads.shape[1]), payloads.dtype)
     for block, own_bits, own_words in block_parts(code):
         structure = block.structure
-        mother = structure.mother_words(np.ascontiguousarray(payloads[:, own_bits].T, np.uint8))
+        mother = structure.mother_words(payloads[own_bits])
         if structure.offset is not None:
-            mother ^= structure.offset[:, None]
-        words[:, own_words] = structure.as_sent(mother).T
+            mother ^= structure.offset[:, None].astype(payloads.dtype) * one
+        words[own_words] = structure.as_sent(mother)
     return words
 
 

@@ -5,7 +5,7 @@ from typing import Any, Literal, overload
 from numpy.typing import ArrayLike
 
 from polardesign._base.cores import job_count
-from polardesign._base.errors import InputError
+from polardesign._base.errors import InputError, warn_of_idle
 from polardesign._base.limits import one_of
 from polardesign._base.types import Array
 from polardesign._code.blocks import one_block_only
@@ -13,7 +13,8 @@ from polardesign._code.code import Code, checked_code
 from polardesign._codec.encoder import frames_of
 from polardesign._decoders.base import ENGINES, Decoded, Decoder, Request
 from polardesign._decoders.batches import decode_batch
-from polardesign._decoders.families import chosen_decoders, chosen_list_size
+from polardesign._decoders.families import FAMILIES, chosen_decoders, chosen_list_size
+from polardesign._decoders.function import DecoderFunction, with_own_exceptions
 from polardesign._decoders.lists import ListDecoder
 from polardesign._decoders.receiving import warn_of_bits
 
@@ -27,6 +28,10 @@ def decode(
     code: Code, llr: ArrayLike, list_size: int | None = ..., *, keep_list: Literal[True], **options: Any
 ) -> Decoded: ...
 @overload
+def decode(
+    code: Code, llr: ArrayLike, list_size: int | None = ..., *, soft: Literal[True], **options: Any
+) -> Decoded: ...
+@overload
 def decode(code: Code, llr: ArrayLike, list_size: int | None = ..., **options: Any) -> Array: ...
 def decode(
     code: Code,
@@ -36,21 +41,26 @@ def decode(
     list: int | None = None,
     adaptive: bool = False,
     exact: bool = False,
-    decoder: str = "list",
+    decoder: str | DecoderFunction = "list",
     max_visits: int | None = None,
     engine: str = "fast",
     jobs: int | None = None,
     details: bool = False,
     keep_list: bool = False,
+    soft: bool = False,
     **settings: int | None,
 ) -> Array | Decoded:
     """The K payload bits decoded from E LLRs, or from a batch of shape (..., E).
 
-    A positive LLR favours 0. ``list_size`` (or ``list``) is 32 by default, and 1 is SC.
-    The best path that passes the CRC wins, or the
-    best path if none does. ``adaptive`` doubles the list from 1 until the CRC passes. Min-sum ignores the LLRs' scale;
-    ``exact`` and ``decoder="fano"`` need true LLRs. ``details`` returns a ``Decoded``, which says whether the CRC
-    passed, and ``keep_list`` adds the final list to it, which takes longer.
+    A positive LLR favours 0. ``list_size`` (or ``list``) is 32 by default, and 1 is SC. The best path that passes the
+    CRC wins, or the best path if none does. ``adaptive`` doubles the list from 1 until the CRC passes.
+
+    The other values of ``decoder``, with their ``settings``, are "fano" (``max_visits``), "flip" (``flips``), "scan"
+    and "bp" (``iterations``), "ensemble" (``ensemble``), "osd" (``order``), and a function as ``simulate`` takes it.
+    Min-sum and "osd" ignore the LLRs' scale; ``exact``, ``soft``, "fano" and "bp" need true LLRs.
+
+    ``details`` returns a ``Decoded``, which says whether the CRC passed and what the work was. ``keep_list`` adds the
+    final list to it, and ``soft`` the posterior LLRs and, from a list, the chance that the payload is wrong.
 
     >>> decode(Code(4, [1, 3]), [-2.0, 0.5, 1.0, 3.0], list_size=4).tolist()
     [1, 0]
@@ -62,14 +72,14 @@ def decode(
     if others:
         raise InputError("decode takes one `decoder` and one `list`; give one, or compare several with simulate")
     chosen = chosen.for_code(checked_code(code))
-    request = Request(one_of(engine, "`engine`", ENGINES), bool(keep_list))
+    request = Request(one_of(engine, "`engine`", ENGINES), bool(keep_list), bool(soft))
     _check_request(code, chosen, request)
     received = frames_of(llr, code.E, "llr", "N" if code.E == code.N else "E")
     frames, shape = received.reshape(-1, code.E), received.shape[:-1]
     warn_of_bits(frames)
     threads = 1 if len(frames) == 1 and jobs is None else job_count(jobs)
-    result = decode_batch(code, frames, chosen, request, threads)
-    if not (details or keep_list):
+    result = with_own_exceptions(lambda: decode_batch(code, frames, chosen, request, threads))
+    if not (details or keep_list or soft):
         return result.bits.reshape(*shape, code.K)
     return Decoded(**{name: part.reshape((*shape, *part.shape[1:])) for name, part in result._arrays().items()})
 
@@ -81,3 +91,8 @@ def _check_request(code: Code, decoder: Decoder, request: Request) -> None:
         )
     if request.keep_list and len(code.blocks) > 1:
         raise one_block_only("`keep_list`")
+    if request.soft and not decoder.has_soft_output:
+        able = ", ".join(name for name, family in FAMILIES.items() if family.has_soft_output)
+        raise InputError(f"`soft` needs a `decoder` with soft output; choose from {able}, or drop it")
+    if not decoder.has_check_nodes:
+        warn_of_idle({"exact": decoder.exact}, f"on {decoder.name()}; drop it")

@@ -10,12 +10,23 @@ from polardesign._base.limits import MAX_LIST_SIZES, one_of
 from polardesign._base.ranges import parse_numbers
 from polardesign._base.types import Json
 from polardesign._decoders.base import Decoder
+from polardesign._decoders.bp import BeliefPropagation
+from polardesign._decoders.ensemble import Ensemble
 from polardesign._decoders.fano import Fano
+from polardesign._decoders.flip import Flip
+from polardesign._decoders.function import OwnDecoder
 from polardesign._decoders.lists import ListDecoder
+from polardesign._decoders.osd import OrderedStatistics
+from polardesign._decoders.scan import Scan
 
 _CLASSES: list[type[Decoder]] = [
     ListDecoder,
     Fano,
+    Flip,
+    Scan,
+    BeliefPropagation,
+    Ensemble,
+    OrderedStatistics,
 ]
 FAMILIES = {each.family: each for each in _CLASSES}
 _OWN_SETTINGS = {name: family.setting_names() for name, family in FAMILIES.items()}
@@ -35,21 +46,23 @@ def chosen_decoders(choice: Any, exact: object, settings: Mapping[str, Any]) -> 
     for each in _choices(choice):
         if isinstance(each, Decoder):
             decoders.append(each)
-            continue
-        family = one_of(each, "`decoder`", FAMILIES)
-        own = {name: given[name] for name in _OWN_SETTINGS[family] if name in given}
-        sizes = [{"list_size": size} for size in _list_sizes(own["list_size"])] if "list_size" in own else [{}]
-        decoders += [FAMILIES[family](**own | size, exact=bool(exact)) for size in sizes]
+        elif callable(each):
+            decoders.append(OwnDecoder.of(each, bool(exact)))
+        else:
+            family = one_of(each, "`decoder`", FAMILIES)
+            own = {name: given[name] for name in _OWN_SETTINGS[family] if name in given}
+            sizes = [{"list_size": size} for size in _list_sizes(own["list_size"])] if "list_size" in own else [{}]
+            decoders += [FAMILIES[family](**own | size, exact=bool(exact)) for size in sizes]
     _check_all_are_used(given, decoders)
-    return decoders
+    return [*dict.fromkeys(decoders)]
 
 
 def _choices(choice: Any) -> list[Any]:
     if isinstance(choice, str):
-        return [*dict.fromkeys(name.strip().lower() for name in choice.split(","))]
-    choices = [*choice] if isinstance(choice, Iterable) else [choice]
+        return [name.strip() for name in choice.split(",")]
+    choices = [*choice] if isinstance(choice, Iterable) and not callable(choice) else [choice]
     if not choices:
-        raise InputError("`decoder` is empty; give one, or several as in list,fano")
+        raise InputError("`decoder` is empty; give one, or several as in list,bp,osd")
     return choices
 
 
@@ -86,9 +99,8 @@ def chosen_list_size(size: Any, alias: Any) -> Any:
 def decoder_of_json(fields: Json) -> Decoder:
     """From what ``to_json`` wrote. The first two families write no name, since they are older than the key."""
     family = fields.get("family", "list" if fields.get("max_visits") is None else "fano")
-    if not isinstance(family, str) or family not in FAMILIES:
+    kind = (FAMILIES | {OwnDecoder.family: OwnDecoder}).get(str(family))
+    if kind is None:
         raise InputError(f"its decoder, {quoted(family)}, is unknown to this release; upgrade polardesign")
     stored = fields | {"list_size": fields.get("list"), "adaptive": bool(fields.get("adaptive"))}
-    return FAMILIES[family](
-        **{name: stored.get(name) for name in _OWN_SETTINGS[family]}, exact=bool(fields.get("exact"))
-    )
+    return kind(**{name: stored.get(name) for name in kind.setting_names()}, exact=bool(fields.get("exact")))

@@ -43,7 +43,7 @@ def point_of(fields: Json, curve: Curve) -> AnyPoint:
         return _estimate_of(fields, point.level, curve.code.K, seconds, point.esn0_db)
     frames = count("frames", 0, MAX_FRAMES)
     errors = count("block_errors", 0, frames)
-    most = {"undetected_errors": errors, "abandoned": errors, "visits": 1 << 100}
+    most = {"undetected_errors": errors, "abandoned": errors, "visits": 1 << 100, "work": 1 << 100}
     optional: Json = {key: None if fields.get(key) is None else count(key, 0, high) for key, high in most.items()}
     return replace(
         point,

@@ -84,15 +84,16 @@ def _checked_array(array: Array, shape: FrameShape) -> Array:
 
 
 def frame_bytes(frames: Array, format: str, extra: list[Array] | None = None) -> bytes:
-    """Bits as "lines", "csv" or "npy". The ``extra`` numbers follow each line's bits."""
+    """Bits or LLRs as "lines", "csv" or "npy". The ``extra`` numbers end each line."""
     if format == "npy":
         stream = io.BytesIO()
         np.save(stream, frames, allow_pickle=False)
         return stream.getvalue()
-    lines = [row.tobytes().decode() for row in np.ascontiguousarray(frames + ord("0"), np.uint8)]
     joint = "," if format == "csv" else " "
-    columns = [
-        [*map(",".join, lines)] if format == "csv" else lines,
-        *(map(str, each.tolist()) for each in extra or []),
-    ]
+    if frames.dtype.kind == "f":
+        lines = [joint.join(map(repr, row)) for row in frames.tolist()]
+    else:
+        lines = [row.tobytes().decode() for row in np.ascontiguousarray(frames + ord("0"), np.uint8)]
+        lines = [*map(",".join, lines)] if format == "csv" else lines
+    columns = [lines, *(map(str, each.tolist()) for each in extra or [])]
     return "".join(joint.join(cells) + "\n" for cells in zip(*columns, strict=True)).encode()

@@ -164,7 +164,8 @@ def _code_of_matrix(listing: Listing, conventions: Conventions, length: int | No
     if order_hurts(code):
         warn(
             f"{source}: the order of its columns puts information on unreliable rows, which hurts list decoding and "
-            "slows any count that cannot list the code or its dual; if it has an order like Reed-Muller's, use that"
+            "slows any count that cannot list the code or its dual; if it has an order like Reed-Muller's, use that, "
+            "or decode with `decoder='osd'`"
         )
     return code
 

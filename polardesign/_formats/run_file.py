@@ -11,9 +11,9 @@ from polardesign._base.errors import InputError, naming, warn
 from polardesign._base.limits import MAX_RUN_BYTES
 from polardesign._base.types import PathName
 from polardesign._formats.files import decode_text, write_failure
-from polardesign._formats.runs import RUN_VERSION, RunContents, curve_identity, header, work_in
+from polardesign._formats.runs import RunContents, curve_identity, header, version_for, work_in
 from polardesign._formats.writing import json_bytes
-from polardesign._results.curves import Curve, added_settings, empty_point
+from polardesign._results.curves import Curve, empty_point
 from polardesign._results.points import AnyPoint, Point, RarePoint
 
 
@@ -51,9 +51,9 @@ class RunFile:
 
     def record(self, curve: Curve, point: AnyPoint) -> None:
         curve_id, counted = curve_identity(curve), isinstance(point, Point)
-        if self._contents.version < RUN_VERSION and (curve.code.additions() or added_settings(curve) or not counted):
-            self._contents.version = RUN_VERSION
-            self._append(header(RUN_VERSION))
+        if (version := version_for(curve, point)) > max(1, self._contents.version):
+            self._contents.version = version
+            self._append(header(version))
         if curve_id not in self._contents.setups:
             self._contents.setups[curve_id] = curve
             self._append(json_bytes({"type": "curve", "id": curve_id, **curve.setup_json()}))

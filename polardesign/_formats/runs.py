@@ -2,7 +2,7 @@
 
 After a header, a ``curve`` line names a code and decoder, and each ``point`` line gives that curve's
 totals so far at one level. The line with the most frames counts. An ``estimate`` line holds a rare point.
-A header of version 2 goes before the first line that version 1 lacks, so that an older release stops there by name.
+A new header goes before the first line that the version so far lacks, so that an older release stops there by name.
 """
 
 import hashlib
@@ -20,7 +20,7 @@ from polardesign._results.curves import Curve, added_settings
 from polardesign._results.points import AnyPoint, Point
 
 RUN_FORMAT = "polardesign.run"
-RUN_VERSION = 2
+RUN_VERSION = 3
 
 
 def curve_identity(curve: Curve) -> str:
@@ -31,6 +31,14 @@ def curve_identity(curve: Curve) -> str:
     if len(code.blocks) > 1:
         additions["blocks"] = [code_digest(block) for block in code.blocks]
     return hashlib.sha256(json.dumps([*identity, additions] if additions else identity).encode()).hexdigest()[:16]
+
+
+def version_for(curve: Curve, point: AnyPoint) -> int:
+    """The first that can hold this point."""
+    settings = added_settings(curve)
+    if "family" in settings:
+        return 3
+    return 2 if settings or curve.code.additions() or not isinstance(point, Point) else 1
 
 
 def header(version: int) -> bytes:

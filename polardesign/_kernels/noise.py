@@ -1,6 +1,7 @@
 """Gaussian noise for 16 frames at a time. ``_channels.noise`` defines the stream; this is its fast twin."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from polardesign._kernels.bits import flipped
 from polardesign._kernels.jit import inlined
 from polardesign._kernels.lanes import LANES, Lanes, convert, load, reinterpret, square_root, store
 
-_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _MIX_1 = np.uint64(0xBF58476D1CE4E5B9)
 _MIX_2 = np.uint64(0x94D049BB133111EB)
 _ROOT_HALF_BITS = 0x3F3504F3
@@ -26,12 +27,10 @@ def receive_zeros(
     pairs = (len(sent) or length) // 2
     for row in range(len(prior)):
         store(received, first + row * LANES, prior[row])
-    counter = frames * pairs * _GOLDEN + key
+    counter = frames * pairs * GOLDEN + key
     for pair in range(pairs):
-        counter += _GOLDEN
-        word = (counter ^ counter >> 30) * _MIX_1
-        word = (word ^ word >> 27) * _MIX_2
-        word ^= word >> 31
+        counter += GOLDEN
+        word = mixed(counter)
         high, low = convert(word >> 40, np.int32), convert(word >> 8, np.int32)
         fine = convert(low >> 16, np.float32) + 0.5
         radius = square_root(_minus_log((convert(high, np.float32) + fine * 2.0**-16) * 2.0**-24)) * sigma
@@ -45,6 +44,14 @@ def receive_zeros(
         else:
             store(received, first + 2 * pair * LANES, even)
             store(received, first + (2 * pair + 1) * LANES, odd)
+
+
+@inlined
+def mixed(counter: Any) -> Any:
+    """SplitMix64's output, for an unsigned integer or for each lane."""
+    word = (counter ^ counter >> np.uint64(30)) * _MIX_1
+    word = (word ^ word >> np.uint64(27)) * _MIX_2
+    return word ^ word >> np.uint64(31)
 
 
 @inlined

@@ -5,7 +5,7 @@ from polardesign._report.curves import curve_tables
 from polardesign._report.labels import precoder_text
 from polardesign._report.table import DISTANCE_COLUMNS, Cell, Column, Shown, Table, distance_cells, number
 from polardesign._results.comparison import Comparison, Row
-from polardesign._results.curves import Curve, medium_of
+from polardesign._results.curves import Curve, decoder_of, medium_of
 from polardesign._results.points import RarePoint
 
 
@@ -37,13 +37,27 @@ def comparison_tables(comparison: Comparison) -> list[Table]:
             "list" if len({curve.decoder for curve in curves}) > 1 else None,
             medium_of(curves[0]).takes_p,
         )
-        columns += [Column(several, several and "L"), Column("p", "p") if takes_p else Column("ebn0_db", "Eb/N0")]
+        # Among list decoders alone, the size tells them apart.
+        named = "decoder" if several and any(decoder_of(curve).family != "list" for curve in curves) else None
+        columns += [
+            Column(several, None if named else several and "L"),
+            Column(None, named, True),
+            Column("p", "p") if takes_p else Column("ebn0_db", "Eb/N0"),
+        ]
         columns.append(Column(None, None) if takes_p else Column("gain_db", "gain dB"))
+        columns.append(Column(named, None))
         for cells, row in zip(rows, comparison.rows, strict=True):
             level = number(comparison.level(row), ".3g" if takes_p else ".2f")
-            cells += [row.curve.list_size if row.curve else None, level, number(comparison.gain_db(row), "+.2f")]
+            cells += [row.curve.list_size, _short_name(row.curve)] if row.curve else [None, None]
+            cells += [level, number(comparison.gain_db(row), "+.2f"), row.curve.decoder if row.curve else None]
         notes += _target_notes(comparison, curves)
     return [Table("Distance properties", columns, rows, notes), *curve_tables(curves)]
+
+
+def _short_name(curve: Curve) -> str:
+    """The table of each curve gives its settings."""
+    decoder = decoder_of(curve)
+    return f"L = {curve.list_size}" if decoder.family == "list" else decoder.name().partition(",")[0]
 
 
 def _distance_row(row: Row) -> list[Cell]:
@@ -84,7 +98,7 @@ def _target_notes(comparison: Comparison, curves: list[Curve]) -> list[str]:
         f"interpolated between simulated{estimated} points."
     ]
     notes += [] if takes_p else _gain_notes(comparison, curves)
-    if any(comparison.level(row) is None for row in comparison.rows):
+    if any(comparison.level(row) is None for row in comparison.rows if row.curve):
         notes.append(
             "-: no two points with errors lie on either side of that BLER; "
             f"widen `{'p' if takes_p else 'snr'}` or raise `max_frames`."

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from polardesign._base.types import Json
 from polardesign._report.labels import code_labels, curve_labels
 from polardesign._report.table import BLER_COLUMNS, Cell, Column, Shown, Table, bler_cells, number
-from polardesign._results.curves import Curve, added_settings, medium_of
+from polardesign._results.curves import Curve, added_settings, decoder_of, medium_of
 from polardesign._results.points import AnyPoint, Point, RarePoint
 from polardesign._results.traces import Mark, Trace, axis_of
 
@@ -55,7 +55,8 @@ def _columns(curve: Curve, curves: Sequence[Curve]) -> list[Column]:
         return Column(key if any(used) else None, heading if used[curves.index(curve)] else None, is_text)
 
     rare, fano, axis = [*map(_has_estimates, curves)], [bool(each.max_visits) for each in curves], axis_of(curve)
-    counted = not _has_estimates(curve)
+    counted, work_unit = not _has_estimates(curve), decoder_of(curve).work_unit
+    has_room = counted and not curve.max_visits
     return [
         Column("code", None),
         Column("decoder", None),
@@ -63,17 +64,18 @@ def _columns(curve: Curve, curves: Sequence[Curve]) -> list[Column]:
         optional("esn0_db", "Es/N0", [each.esn0 for each in curves]),
         Column("ebn0_db", None if axis == "p" else "Eb/N0"),
         *BLER_COLUMNS,
-        Column("bit_errors", "bit errors" if counted and not curve.code.crc and not curve.max_visits else None),
-        Column("ber", "BER" if counted else None),
+        Column("bit_errors", "bit errors" if has_room and not curve.code.crc and not work_unit else None),
+        Column("ber", "BER" if counted and not (work_unit and curve.code.crc) else None),
         Column("ml_errors", "ML" if counted else None),
         Column("seconds", None),
         optional(
             "undetected_errors",
-            "undetected" if counted and not curve.max_visits else None,
+            "undetected" if has_room and decoder_of(curve).checks_crc else None,
             [bool(each.code.crc) for each in curves],
         ),
         optional("mean_visits", "visits", fano),
         optional("abandoned", "given up", fano),
+        optional("mean_work", work_unit, [bool(decoder_of(each).work_unit) for each in curves]),
         optional("method", None, rare),
         optional("reliable", None, rare),
         optional("limited_by", "limited by", rare, True),
@@ -93,10 +95,11 @@ def _point_cells(point: AnyPoint) -> list[Cell]:
             f"{name} {share:.0%}" for name, share in list(point.causes.items())[:_CAUSES_SHOWN] if share >= 0.05
         )
         doubt: list[Cell] = ["yes", causes] if point.reliable else ["no", "UNRELIABLE"]
-        return [*cells, None, None, None, number(point.seconds, "g"), None, None, None, point.method, *doubt]
+        return [*cells, None, None, None, number(point.seconds, "g"), None, None, None, None, point.method, *doubt]
     cells += [point.bit_errors, number(point.ber if point.block_errors else None, ".2e"), point.ml_errors]
     visits = None if point.visits is None else point.visits / max(1, point.frames)
     cells += [number(point.seconds, "g"), point.undetected_errors, number(visits, ".0f"), point.abandoned]
+    cells.append(number(point.mean_work, ".2f" if (point.mean_work or 0) < 100 else ".0f"))
     wrong = point.ml_errors / max(1, point.block_errors)
     cause = f"wrong word {wrong:.0%}" if wrong > 0.5 else f"lost path {1 - wrong:.0%}"
     return [*cells, point.method, None, cause if point.block_errors else None]
@@ -108,6 +111,8 @@ def _notes(curves: Sequence[Curve]) -> list[str]:
         notes.append("ML: errors that maximum likelihood makes too; a longer list cannot remove them.")
     if any(curve.max_visits for curve in curves):
         notes.append("Visits are forward moves a frame. A frame that is given up counts as an error.")
+    if units := [*dict.fromkeys(filter(None, (decoder_of(curve).work_unit for curve in curves)))]:
+        notes.append(f"{', '.join(units).capitalize()}: the decoder's mean work a frame.")
     if any(map(_has_estimates, curves)):
         notes.append(
             "~ marks an estimate, not a count. Errors come from a lost path, or a wrong codeword of some weight."

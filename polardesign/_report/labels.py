@@ -62,7 +62,11 @@ def curve_labels(curves: Sequence[Curve]) -> tuple[list[str], str]:
             labels = [f"{label}; {setting}" for label, setting in zip(labels, settings, strict=True)]
         else:
             shared += [setting for setting in settings[:1] if setting != "BPSK, AWGN"]
-    details = [lambda curve: f"seed {curve.seed}", lambda curve: f"{curve.engine} engine"]
+    details = [
+        lambda curve: f"seed {curve.seed}",
+        lambda curve: f"{curve.engine} engine",
+        lambda curve: f"digest {curve.setup_json().get('digest', '')[-4:]}",  # of two functions with one name
+    ]
     return _told_apart(curves, labels, details, "; "), "; ".join(shared)
 
 

@@ -46,7 +46,7 @@ class Comparison:
         return next(each for each in self._of_size(row) if any_decoder or _decoder(each) == _decoder(row))
 
     def _of_size(self, row: Row) -> list[Row]:
-        return [each for each in self.rows if _size(each) == _size(row)]
+        return [each for each in self.rows if _size(each) == _size(row) and (each.curve is None) == (row.curve is None)]
 
     def gain_db(self, row: Row) -> float | None:
         """Over its ``baseline``."""

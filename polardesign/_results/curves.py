@@ -62,7 +62,9 @@ class Curve:
         }
 
     def to_json(self) -> Json:
-        return {**self.setup_json(), "decoder": self.decoder, "points": [p.to_json() for p in self.points]}
+        described = {"family": self._decoder.family, "decoder": self.decoder}
+        described |= {"work_unit": self._decoder.work_unit} if self._decoder.work_unit else {}
+        return {**self.setup_json(), **described, "points": [point.to_json() for point in self.points]}
 
     def __repr__(self) -> str:
         return f"<Curve of {self.code}; {self.decoder}; {medium_of(self)}; {len(self.points)} points>"
@@ -104,9 +106,10 @@ def empty_point(curve: Curve, level: float) -> Point:
         curve.code.K,
         p=level if medium.takes_p else None,
         esn0_db=round(level + medium.symbol_gain_db(curve.code.rate), 8) + 0.0 if curve.esn0 else None,
-        undetected_errors=0 if curve.code.crc else None,
+        undetected_errors=0 if curve.code.crc and decoder_of(curve).checks_crc else None,
         visits=fano,
         abandoned=fano,
+        work=0 if decoder_of(curve).work_unit else None,
     )
 
 

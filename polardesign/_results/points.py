@@ -7,7 +7,7 @@ from typing import Any
 from polardesign._base.types import Json
 
 _COUNTS = ("ebn0_db", "frames", "block_errors", "bit_errors", "ml_errors", "seconds")
-_SOMETIMES = ("p", "esn0_db", "undetected_errors", "visits", "abandoned")
+_SOMETIMES = ("p", "esn0_db", "undetected_errors", "visits", "abandoned", "work")
 
 
 def _derived() -> Any:
@@ -20,6 +20,7 @@ class Point:
     """The counts at one Eb/N0 or p, for ``K`` payload bits a frame. With no error, only ``ci95`` says anything.
 
     ``undetected_errors`` passed the CRC. Fano's decoder adds its ``visits`` in all, and the frames ``abandoned``.
+    The other families that count their ``work`` add that.
     """
 
     ebn0_db: float | None
@@ -34,16 +35,19 @@ class Point:
     undetected_errors: int | None = None
     visits: int | None = None
     abandoned: int | None = None
+    work: int | None = None
     method: str = field(init=False, default="direct")
     bler: float = _derived()
     ber: float = _derived()
     ci95: tuple[float, float] = _derived()
+    mean_work: float | None = _derived()
 
     def __post_init__(self) -> None:
         vars(self).update(
             bler=self.block_errors / max(1, self.frames),
             ber=self.bit_errors / max(1, self.frames * self.K),
             ci95=clopper_pearson(self.block_errors, self.frames),
+            mean_work=None if self.work is None else self.work / max(1, self.frames),
         )
 
     @property
@@ -63,6 +67,8 @@ class Point:
         }
         if self.visits is not None:
             result["mean_visits"] = self.visits / max(1, self.frames)
+        if self.work is not None:
+            result["mean_work"] = self.mean_work
         return result | {"upper_limit_only": self.block_errors == 0}
 
     def __repr__(self) -> str:

@@ -9,16 +9,16 @@ import numpy as np
 from polardesign._base.types import Array, Ints, Mask
 from polardesign._channels.awgn import Awgn
 from polardesign._channels.medium import Channel
-from polardesign._channels.modulation import Modulation
-from polardesign._channels.noise import random_bits
 from polardesign._code.code import Code
-from polardesign._codec.encoder import encode_batch
 from polardesign._decoders.base import Decoder, Request
 from polardesign._decoders.batches import decode_batch
 from polardesign._decoders.list_fast import kernel_tables, pool_for
 from polardesign._decoders.lists import ListDecoder
+from polardesign._simulation.transmitter import Transmitter, is_bpsk_on_awgn
 
-_SAMPLES_AT_ONCE = 1 << 17
+_BITS_AT_ONCE = 1 << 20  # encoded together, so that numpy's cost for each call is small
+_LLRS_AT_ONCE = 1 << 18  # stay in the cache
+_KEPT_BYTES = 1 << 24
 _FRAMES_AT_ONCE = 1 << 19
 _LONGEST_FULLY_RANKED = 256
 
@@ -49,7 +49,7 @@ class Failures:
     wrong_bits: Ints
     maximum_likelihood: Mask
     passed: Mask
-    visits: Ints  # Fano's, from ``first`` up to each failure, and then in all
+    work: Ints  # the decoder's, from ``first`` up to each failure, and then in all
     seconds: float
 
 
@@ -57,23 +57,23 @@ class _Verdicts(NamedTuple):
     wrong_bits: Ints
     more_likely: Mask
     passed: Mask
-    visits: Ints | None = None
+    work: Ints | None = None
 
 
 def run_frames(trial: Trial, first: int, stop: int) -> Failures:
     started, judge = time.perf_counter(), _zero_words if _zero_word_serves(trial) else _random_words
-    parts, visits, total = [], [], 0
+    parts, work, total = [], [], 0
     for start in range(first, stop, _FRAMES_AT_ONCE):
         verdicts = judge(trial, np.arange(start, min(stop, start + _FRAMES_AT_ONCE)))
         failed = np.flatnonzero(verdicts.wrong_bits)
         parts.append(
             (start + failed, verdicts.wrong_bits[failed], verdicts.more_likely[failed], verdicts.passed[failed])
         )
-        visits.append(failed * 0 if verdicts.visits is None else total + np.cumsum(verdicts.visits)[failed])
-        total += 0 if verdicts.visits is None else int(verdicts.visits.sum())
+        work.append(failed * 0 if verdicts.work is None else total + np.cumsum(verdicts.work)[failed])
+        total += 0 if verdicts.work is None else int(verdicts.work.sum())
     frames, wrong_bits, more_likely, passed = map(np.concatenate, zip(*parts, strict=True))
     seconds = time.perf_counter() - started
-    return Failures(first, stop, frames, wrong_bits, more_likely, passed, np.concatenate([*visits, [total]]), seconds)
+    return Failures(first, stop, frames, wrong_bits, more_likely, passed, np.concatenate([*work, [total]]), seconds)
 
 
 def warm_up(trial: Trial | None = None) -> None:
@@ -81,6 +81,8 @@ def warm_up(trial: Trial | None = None) -> None:
     if trial is None or _zero_word_serves(trial):
         run_frames(Trial(Code(2, [1]), ListDecoder(1), Awgn(1.0), "fast", 0), 0, 1)
     else:
+        transmitter, frames = _transmitter(trial), np.arange(1)
+        transmitter.llrs(transmitter.words(transmitter.payloads(frames)), frames)
         trial.decoder.warm_up(trial.code, trial.engine)
 
 
@@ -89,29 +91,49 @@ def _zero_word_serves(trial: Trial) -> bool:
 
     Its kernel is the list decoder's, and takes every short cut.
     """
-    code, channel = trial.code, trial.channel
-    if type(channel) is not Awgn or channel.modulation != Modulation() or not all(trial.decoder.shortcuts):
+    code = trial.code
+    if not is_bpsk_on_awgn(trial.channel) or not all(trial.decoder.shortcuts):
         return False
     return trial.engine == "fast" and len(code.blocks) == 1 and not code.structure.has_blind_bit
 
 
 def _random_words(trial: Trial, frames: Ints) -> _Verdicts:
     """Encode, send and decode, as a user would."""
-    code, parts = trial.code, []
-    for batch in np.array_split(frames, min(len(frames), -(-len(frames) * max(code.N, code.E) // _SAMPLES_AT_ONCE))):
-        payloads = random_bits(trial.key ^ 1 << 63, batch, code.K)
-        words = encode_batch(code, payloads)
-        llr = trial.channel.llrs(words, trial.key, batch)
-        decoded = decode_batch(code, llr, trial.decoder, Request(trial.engine))
-        wrong_bits = np.count_nonzero(decoded.bits != payloads, axis=1)
-        if decoded.visits is not None:  # a frame that was given up is an error, whatever it holds
-            wrong_bits = np.maximum(wrong_bits, ~decoded.passed)
-        more_likely = decoded.passed & (wrong_bits > 0)
-        rows = np.flatnonzero(more_likely)
-        lead = llr[rows] * (words[rows] - 1.0 * encode_batch(code, decoded.bits[rows]))
-        more_likely[rows] = lead.sum(axis=1) > 1e-9 * np.abs(lead).sum(axis=1)  # a tie, though rounded, is not a lead
-        parts.append((wrong_bits, more_likely, decoded.passed, *([] if decoded.visits is None else [decoded.visits])))
+    np.empty(_KEPT_BYTES, np.uint8)  # once glibc has freed such a block, it keeps the batches' memory for the next
+    parts = [_judge_words(trial, frames[rows]) for rows in _batches(trial.code, len(frames), _BITS_AT_ONCE)]
     return _Verdicts(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _batches(code: Code, count: int, most_bits: int) -> list[slice]:
+    step = max(1, most_bits // max(code.N, code.E))
+    return [slice(first, first + step) for first in range(0, count, step)]
+
+
+def _judge_words(trial: Trial, frames: Ints) -> _Verdicts:
+    transmitter = _transmitter(trial)
+    payloads = transmitter.payloads(frames)
+    words, guesses = transmitter.words(payloads), np.empty_like(payloads)
+    wrong_bits, work = np.zeros((2, len(frames)), np.int64)
+    passed, kept_llrs = np.empty(len(frames), bool), []
+    for rows in _batches(trial.code, len(frames), _LLRS_AT_ONCE):
+        llr = transmitter.llrs(words[rows], frames[rows])
+        decoded = decode_batch(trial.code, llr, trial.decoder, Request(trial.engine))
+        guesses[rows], passed[rows] = decoded.bits, decoded.passed
+        wrong_bits[rows] = (decoded.bits ^ payloads[rows]).sum(axis=1, dtype=np.int32)
+        if decoded.visits is not None:  # a frame that was given up is an error, whatever it holds
+            wrong_bits[rows], work[rows] = np.maximum(wrong_bits[rows], ~decoded.passed), decoded.visits
+        elif decoded.work is not None:
+            work[rows] = decoded.work
+        kept_llrs.append(llr[passed[rows] & (wrong_bits[rows] > 0)])
+    more_likely = passed & (wrong_bits > 0)
+    rivals = np.flatnonzero(more_likely)
+    lead = np.concatenate(kept_llrs) * (words[rivals] - 1.0 * transmitter.words(guesses[rivals]))
+    more_likely[rivals] = lead.sum(axis=1) > 1e-9 * np.abs(lead).sum(axis=1)  # a tie, though rounded, is not a lead
+    return _Verdicts(wrong_bits, more_likely, passed, work)
+
+
+def _transmitter(trial: Trial) -> Transmitter:
+    return Transmitter(trial.code, trial.channel, trial.key, trial.engine == "fast")
 
 
 def _zero_words(trial: Trial, frames: Ints) -> _Verdicts:

@@ -7,7 +7,7 @@ from typing import Any, TypeVar, overload
 import numpy as np
 
 from polardesign._base.cores import job_count
-from polardesign._base.errors import InputError, Interrupted, log, warn_of_idle
+from polardesign._base.errors import InputError, Interrupted, log, warn, warn_of_idle
 from polardesign._base.limits import (
     MAX_FRAMES,
     MAX_SEED,
@@ -23,6 +23,7 @@ from polardesign._channels.medium import Medium
 from polardesign._code.code import Code, checked_code
 from polardesign._decoders.base import ENGINES, Decoder
 from polardesign._decoders.families import chosen_decoders, chosen_list_size
+from polardesign._decoders.function import DecoderFunction, OwnDecoder, with_own_exceptions
 from polardesign._formats.run_file import open_run
 from polardesign._results.curves import Curve, blank_curve
 from polardesign._simulation.cluster import open_workers
@@ -54,7 +55,7 @@ def simulate(
     seed: int = 0,
     adaptive: bool = False,
     exact: bool = False,
-    decoder: str = "list",
+    decoder: str | DecoderFunction | Sequence[str | DecoderFunction] = "list",
     max_visits: int | None = None,
     channel: str = "awgn",
     modulation: str = "bpsk",
@@ -69,12 +70,15 @@ def simulate(
     progress: Progress = no_progress,
     **settings: int | None,
 ) -> Curve | builtins.list[Curve]:
-    """A code's curve over the points ``snr`` or ``p``; a list of curves for several codes or list sizes.
+    """A code's curve over the points ``snr`` or ``p``; a list of curves for several codes, decoders or lists.
 
     ``list`` (or ``list_size``, as ``decode`` calls it) is 32 by default. Each point stops at ``errors`` (100) block
     errors or ``max_frames`` frames, and a curve stops after its first point below ``stop_bler``. With ``rare``, points
     that are costly to count are estimated to within ``precision`` instead. The result depends on ``seed``, never on
     ``jobs`` or ``scheduler``. ``save`` records and resumes.
+
+    ``decoder`` and its ``settings`` are as in ``decode``, and several get the same noise. It may be your own
+    ``function(code, llr)``, which takes true LLRs [frame, E] and returns payloads [frame, K]; ``jobs`` threads call it.
 
     >>> curve = simulate(Code(8, [3, 5, 6, 7]), [2.0], list=4, errors=50)
     >>> curve.points[0].block_errors
@@ -97,13 +101,28 @@ def simulate(
     elif precision and errors is not None:
         log.info("under `rare`, `errors` is only for the points that are counted; `precision` is for the estimates")
     points, threads = medium.points(snr, p), job_count(jobs)
-    alone = isinstance(code, Code) and np.ndim(sizes) == 0 and len(curves) == 1
-    try:
+    alone = (
+        isinstance(code, Code)
+        and np.ndim(sizes) == 0
+        and not isinstance(decoder, builtins.list | tuple)
+        and len(curves) == 1
+    )
+    if medium.modulation in ("bpsk", "qpsk") and not any(each.has_check_nodes for each in decoders):
+        warn_of_idle({"exact": exact}, "on this decoder, with this modulation; drop it")
+
+    for own in decoders:
+        if save is not None and isinstance(own, OwnDecoder) and not own.can_resume:
+            warn(f"{own.name()} holds something that cannot be pickled, so its counts are saved but cannot be resumed")
+
+    def run_curves() -> None:
         with open_run(save) as run, open_workers(threads, scheduler) as workers:
             sweep = Sweep(rule, floor, precision, run, workers, progress)
             for number, curve in enumerate(curves):
                 for grown in sweep.curve(curve, points, f"{number + 1}/{len(curves)} {curve.code}"):
                     curves[number] = grown
+
+    try:
+        with_own_exceptions(run_curves)
     except KeyboardInterrupt:
         raise Interrupted(curves[0] if alone else curves) from None
     return curves[0] if alone else curves

@@ -78,11 +78,8 @@ def with_failures(point: Point, failures: Failures, wanted: int = MAX_FRAMES) ->
     """Add a task's frames to a point, as far as the ``wanted``-th error among them. A count it lacks stays None."""
     taken = min(wanted, len(failures.frames))
     passed = int(failures.passed[:taken].sum())
-    optional = {
-        "undetected_errors": passed,
-        "abandoned": taken - passed,
-        "visits": int(failures.visits[taken - (taken == wanted)]),
-    }
+    work = int(failures.work[taken - (taken == wanted)])
+    optional = {"undetected_errors": passed, "abandoned": taken - passed, "visits": work, "work": work}
     return replace(
         point,
         frames=int(failures.frames[taken - 1]) + 1 if taken == wanted else failures.stop,

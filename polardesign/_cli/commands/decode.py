@@ -21,36 +21,41 @@ def command(
     list_size: ListSize = None,
     decoding: DecoderOptions,
     status: Annotated[
-        bool, Option("--status", help="End each line with 1 if the CRC passed or 0, and Fano's visits.")
+        bool, Option("--status", help="End each line with 1 if the CRC passed or 0, the work, and p_wrong.")
     ] = False,
     keep_list: Annotated[bool, Option("--keep-list", help="Add the final list and its metrics to the JSON.")] = False,
+    soft: Annotated[bool, Option("--soft", help="Write the E posterior LLRs in place of the payload.")] = False,
     jobs: Jobs = None,
 ) -> None:
-    """Decode LLRs to payloads.
+    """Decode LLRs to payloads, or to posterior LLRs.
 
     It reads E LLRs a line, of which a positive one favours 0, and writes K bits a line.
 
     \b
-    Example:
+    Examples:
       polardesign encode --N 8 --K 4 --random 3 | sed 's/1/-1 /g; s/0/1 /g' | polardesign decode --N 8 --K 4
+      echo '-2 1 -3 2 -1 -2 2 -3' | polardesign decode --N 8 --K 4 --decoder bp --soft --json
     """
     if (keep_list and frames.format != "json") or (status and frames.format == "npy"):
         raise InputError("this format holds the payloads alone; add --json for the status and the list")
     path = frames.source(file)
     code = options.code(file)
-    settings = decoding.arguments() | {"jobs": jobs, "details": True, "keep_list": keep_list}
-    decode(code, np.zeros((0, code.E)), list_size, **settings)  # refuse bad options before waiting for input
+    settings = decoding.arguments() | {"jobs": jobs, "keep_list": keep_list, "soft": soft}
+
+    def decoded(llr: Array) -> dict[str, Array]:
+        parts = decode(code, llr, list_size, details=True, **settings)._arrays()
+        return {"payloads": parts.pop("bits")} | parts
+
+    known = decoded(np.zeros((0, code.E)))  # refuse bad options before waiting for input
     passed: list[Array] = []
 
     def batches() -> Iterator[dict[str, Array]]:
-        for llr in read_frames(path, code.E, "E", bits=False):
-            parts = {
-                name: part for name, part in vars(decode(code, llr, list_size, **settings)).items() if part is not None
-            }
+        for parts in map(decoded, read_frames(path, code.E, "E", bits=False)):
             passed.append(np.bincount(parts["passed"], minlength=2))
-            yield {"payloads": parts.pop("bits")} | parts
+            yield parts
 
-    frames.emit(batches(), "payloads", ("passed", "visits")[: status * (1 + (str(decoding.decoder).lower() == "fano"))])
+    beside = tuple(name for name in ("passed", "visits", "work", "p_wrong") if status and name in known)
+    frames.emit(batches(), "llr" if soft else "payloads", beside)
     failed, good = np.sum(passed, axis=0)
     if failed:
         log.info(

@@ -1,0 +1,57 @@
+"""A trial's random payloads, their codewords, and the LLRs that are received."""
+
+from typing import NamedTuple, TypeGuard
+
+import numpy as np
+
+from polardesign._base.types import Array, Floats, Ints
+from polardesign._channels.awgn import Awgn
+from polardesign._channels.medium import Channel
+from polardesign._channels.noise import random_bits
+from polardesign._code.code import Code
+from polardesign._code.structure import WORD
+from polardesign._codec.encoder import encode_batch, encode_columns
+
+
+def is_bpsk_on_awgn(channel: Channel) -> TypeGuard[Awgn]:
+    return type(channel) is Awgn and channel.modulation.bits == 1
+
+
+class Transmitter(NamedTuple):
+    """By the definitions in numpy or, if ``is_fast``, by their compiled twins."""
+
+    code: Code
+    channel: Channel
+    key: int
+    is_fast: bool
+
+    def payloads(self, frames: Ints) -> Array:
+        key = self.key ^ 1 << 63
+        if not self.is_fast:
+            return random_bits(key, frames, self.code.K)
+        from polardesign._kernels import sending
+
+        payloads = np.empty((len(frames), self.code.K), np.uint8)
+        sending.draw_payloads(np.uint64(key), frames, payloads)
+        return payloads
+
+    def words(self, payloads: Array) -> Array:
+        """The fast twin encodes 64 frames at once, one in each bit of a machine word."""
+        if not self.is_fast:
+            return encode_batch(self.code, payloads)
+        from polardesign._kernels import sending
+
+        sliced = np.zeros((-(-len(payloads) // WORD), self.code.K), np.int64)
+        sending.slice_frames(np.ascontiguousarray(payloads), sliced)
+        words = np.empty((len(payloads), self.code.E), np.uint8)
+        sending.unslice_frames(encode_columns(self.code, sliced.T, one=-1).T.copy(), words)
+        return words
+
+    def llrs(self, words: Array, frames: Ints) -> Floats:
+        if not (self.is_fast and is_bpsk_on_awgn(self.channel)):
+            return self.channel.llrs(words, self.key, frames)
+        from polardesign._kernels import lanes, sending
+
+        llr, scratch = np.empty(words.shape), np.empty((2, self.code.E // 2 + 1 + lanes.LANES))
+        sending.send_words(words, self.key, frames, self.channel.sigma, scratch, llr)
+        return llr
