@@ -2,6 +2,7 @@
 
 import subprocess
 import tempfile
+from contextlib import contextmanager
 from pathlib import Path
 
 from polardesign import Code, save
@@ -14,18 +15,30 @@ def speeds(binary, code, snr, size, adaptive=False, stats=False):
 
     It has no PAC, so it gets the same profile without the convolution.
     """
+    decoders = {f"--dec-type {'ASCL' if adaptive else 'SCL'} -L {size} --dec-simd INTRA": 1}
+    if size == 1:
+        decoders = {f"--dec-type SC --dec-simd INTER -F {frames}": frames for frames in (16, 32)}
+    with _arguments(code, snr, stats) as line:
+        return max(_speed(binary, f"{line} --dec-implem FAST {own}", code, n, stats) for own, n in decoders.items())
+
+
+def naive_speed(binary, code, snr, decoder, stats=False):
+    """The same for SCAN and SC-flip, of which it has only the implementation that it calls naive."""
+    with _arguments(code, snr, stats) as line:
+        return _speed(binary, f"{line} --dec-implem NAIVE {decoder}", code, 1, stats)
+
+
+@contextmanager
+def _arguments(code, snr, stats):
     with tempfile.TemporaryDirectory() as folder:
         profile = Path(folder) / "profile.pc"
         save(Code(code.N, code.info), profile)
         line = f"-C POLAR -N {code.N} -K {len(code.info)} --enc-fb-gen-method FILE --enc-fb-awgn-path {profile} "
         line += f"-m {snr} -M {snr} -t 1 -e 1000000000 --sim-stop-time {SECONDS} --ter-freq 0 "
-        line += "--src-type AZCW --chn-implem FAST --mdm-implem FAST --dec-implem FAST " + "--sim-stats " * stats
+        line += "--src-type AZCW --chn-implem FAST --mdm-implem FAST " + "--sim-stats " * stats
         if code.crc:
             line += f"--crc-poly {hex(int(code.crc, 16) ^ 1 << code.crc_bits)} --crc-size {code.crc_bits} "
-        decoders = {f"--dec-type {'ASCL' if adaptive else 'SCL'} -L {size} --dec-simd INTRA": 1}
-        if size == 1:
-            decoders = {f"--dec-type SC --dec-simd INTER -F {frames}": frames for frames in (16, 32)}
-        return max(_speed(binary, line + decoder, code, frames, stats) for decoder, frames in decoders.items())
+        yield line
 
 
 def _speed(binary, line, code, frames_a_call, stats):

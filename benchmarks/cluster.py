@@ -25,7 +25,7 @@ if __name__ == "__main__":
     options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": logging.CRITICAL}
     with LocalCluster(n_workers=WORKERS, threads_per_worker=THREADS // WORKERS, **options) as cluster:
         with Client(cluster, set_as_default=False) as client:
-            client.run(__import__, "polardesign._simulation.cluster")
+            client.run(__import__, "polardesign._simulation.engines")
         frames = int(THREADS * FRAMES_A_SECOND * SECONDS)
         (point,) = simulate(design(256, 128), 3, max_frames=frames, scheduler=cluster.scheduler_address).points
     report(

@@ -8,9 +8,9 @@ from functools import partial
 
 import aff3ct
 import numpy as np
-from harness import finish, in_turns, report, seconds
+from harness import finish, in_turns, received, report, seconds
 
-from polardesign import decode, design, encode, simulate
+from polardesign import decode, design, simulate
 
 PAC = design(256, 128, pac="1011011")
 NOISE = -30
@@ -24,13 +24,6 @@ CASES = [
     (design(1024, 512, method="reliability", crc="crc11"), 8, 2.0, 15_000, 2),
     (design(256, 128, method="reliability"), 1, 2.75, 200_000, 1),
 ]
-random = np.random.default_rng(0)
-
-
-def received(code, snr, frames):
-    variance = 1 / (2 * code.rate * 10 ** (snr / 10))
-    symbols = (1 - 2.0 * encode(code, random.integers(2, size=(frames, code.K)))) * (snr != NOISE)
-    return 2 / variance * random.normal(symbols, variance**0.5)
 
 
 def speed(code, llr, size, **options):
@@ -41,7 +34,7 @@ parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--aff3ct", help="the path of AFF3CT's binary")
 binary = parser.parse_args().aff3ct
 for code, size, snr, frames, target in CASES:
-    llr = received(code, snr, frames)
+    llr = received(code, snr, frames, silent=snr == NOISE)[1]
     decode(code, np.rint(llr[:200]), size)
     theirs = (
         partial(aff3ct.speeds, binary, code, snr, size)
@@ -62,9 +55,9 @@ for code, size, snr, frames, target in CASES:
         at_least=target if binary else None,
         detail=f"{ours:,.0f} frames/s ({single:,.0f} in float32) against {whole:,.0f}; its decoder alone {alone:,.0f}",
     )
-llr = received(PAC, 2.75, 200_000)
+llr = received(PAC, 2.75, 200_000)[1]
 for code in (CASES[0][0], PAC):
-    frames = received(code, 2.75, 3000)
+    frames = received(code, 2.75, 3000)[1]
     report(
         f"{code}, one frame a call",
         1e6 * statistics.median(seconds(partial(decode, code, frame)) for frame in frames),

@@ -8,9 +8,11 @@ import sys
 import time
 from pathlib import Path
 
+import numpy as np
+
 PROGRAM = [sys.executable, "-m", "polardesign"]
 REFERENCE = Path(__file__).parent.parent / "tests" / "data"
-_missed = []
+_missed, _random = [], np.random.default_rng(0)
 
 
 def report(name, figure, unit, *, at_least=None, at_most=None, detail=""):
@@ -47,6 +49,15 @@ def simulated_speed(code, snr, **options):
         if point.seconds > 1:
             return point.frames / point.seconds
         frames = int(frames * min(20, 1.5 / point.seconds))
+
+
+def received(code, snr, frames, silent=False):
+    """Random payloads, and their LLRs after BPSK and AWGN; if ``silent``, those of the noise alone."""
+    from polardesign import encode
+
+    variance, payloads = 1 / (2 * code.rate * 10 ** (snr / 10)), _random.integers(2, size=(frames, code.K))
+    symbols = (1 - 2.0 * encode(code, payloads)) * (not silent)
+    return payloads, 2 / variance * _random.normal(symbols, variance**0.5)
 
 
 def cost_of(command, folder=None):

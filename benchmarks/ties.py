@@ -5,9 +5,9 @@ import warnings
 from pathlib import Path
 
 import numpy as np
-from harness import finish, report
+from harness import finish, received, report
 
-from polardesign import InputWarning, decode, design, encode
+from polardesign import InputWarning, decode, design
 
 sys.path.append(str(Path(__file__).parent.parent / "tests"))
 from support import general_code
@@ -35,9 +35,7 @@ warnings.simplefilter("ignore", InputWarning)
 random, differing = np.random.default_rng(0), 0
 for number in range(FRAMES // BATCH):
     code, size = random_code(random), int(random.choice([1, 2, 3, 4, 8]))
-    variance = 1 / (2 * code.rate * 10 ** (random.uniform(-1, 3) / 10))
-    symbols = 1 - 2.0 * encode(code, random.integers(2, size=(BATCH, code.K)))
-    llr = SHAPES[number % len(SHAPES)](2 / variance * random.normal(symbols, variance**0.5))
+    llr = SHAPES[number % len(SHAPES)](received(code, random.uniform(-1, 3), BATCH)[1])
     options = {"adaptive": bool(code.crc) and random.random() < 0.3, "details": True}
     fast, plain = (decode(code, llr, size, engine=engine, **options) for engine in ("fast", "numpy"))
     differing += np.count_nonzero((fast.bits != plain.bits).any(axis=1) | (fast.passed != plain.passed))

@@ -15,12 +15,25 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from polardesign import Code, InputError, Monomial
+from polardesign import Code, InputError, Monomial, decode, encode
 
 ROOT = Path(__file__).parent.parent
 PROGRAM = [sys.executable, "-m", "polardesign"]
 ENVIRONMENT = os.environ | {"PYTHONPATH": str(ROOT)}
 KINDS = ("polar", "pac", "crc", "crc-pac")
+# LLRs as they may come, given which positions are chosen
+SHAPES = {
+    "float64": lambda llr, _: llr,
+    "float16": lambda llr, _: llr.astype(np.float16),
+    "int8": lambda llr, _: np.rint(llr).astype(np.int8),
+    "hard": lambda llr, _: np.sign(llr) * 0.1,
+    "erased": lambda llr, chosen: llr * ~chosen,
+    "infinite": lambda llr, chosen: np.where(chosen & (np.abs(llr) > 4), np.inf * llr, llr),
+    "huge": lambda llr, _: llr * 1e306,
+    "beyond float32": lambda llr, _: llr * 1e40,
+    "tiny": lambda llr, _: llr * 1e-42,
+    "zero": lambda llr, _: 0 * llr,
+}
 
 
 def reference(name):
@@ -55,6 +68,25 @@ def running(line):
             yield process
         finally:
             process.kill()
+
+
+def received(code, frames, ebn0_db=1.5):
+    """Random payloads, and their true LLRs."""
+    random, variance = np.random.default_rng(code.K), 1 / (2 * code.rate * 10 ** (ebn0_db / 10))
+    payloads = random.integers(2, size=(frames, code.K))
+    return payloads, 2 / variance * random.normal(1 - 2.0 * encode(code, payloads), variance**0.5)
+
+
+def assert_twins_agree(code, llr, *size, **options):
+    fast, plain = (decode(code, llr, *size, engine=engine, details=True, **options) for engine in ("fast", "numpy"))
+    for name in ("bits", "passed", "visits", "work"):
+        assert np.array_equal(getattr(fast, name), getattr(plain, name)), name
+    return fast, plain
+
+
+def generated_by(row, m):
+    """The least decreasing code that has this row."""
+    return Code(1 << m, [index for index in range(1 << m) if Monomial(index, m).precedes(Monomial(row, m))])
 
 
 def counts(point):

@@ -11,7 +11,7 @@ from dataclasses import replace
 import pytest
 from support import ENVIRONMENT, ROOT, counts, wait_until
 
-from polardesign import InputError, PolarDesignError, design, optimize, simulate
+from polardesign import InputError, PolarDesignError, decode, design, optimize, simulate
 from polardesign._base.fingerprint import fingerprint
 
 distributed = pytest.importorskip("distributed")
@@ -56,6 +56,18 @@ def test_a_cluster_gives_the_same_results_though_a_worker_is_killed(cluster):
             simulate(design(32, 16), list=2, scheduler=each, **options).points[0] for each in (address, None)
         )
         assert replace(there, seconds=0) == replace(here, seconds=0)
+    there = simulate(code, 2, decoder=lambda code, llr: decode(code, llr, 2), scheduler=address)
+    assert counts(there.points[0]) == counts(simulate(code, 2, list=2).points[0])
+
+    class OwnError(Exception):
+        pass
+
+    def broken(code, llr):
+        raise OwnError("mine")
+
+    with pytest.raises(OwnError, match="mine") as caught:
+        simulate(code, 2, decoder=broken, scheduler=address)
+    assert "in broken" in caught.value.__notes__[0]
     search = {"list": 2, "snr": 2, "frames": 30000}
     assert optimize(32, 16, scheduler=address, **search).to_json() == optimize(32, 16, **search).to_json()
 

@@ -5,7 +5,7 @@ import subprocess
 import numpy as np
 import pytest
 from scipy.special import logsumexp
-from support import ENVIRONMENT, PROGRAM, every_payload, general_code
+from support import ENVIRONMENT, PROGRAM, SHAPES, assert_twins_agree, every_payload, general_code, received
 
 from polardesign import Code, InputError, decode, design, encode, simulate
 
@@ -19,35 +19,11 @@ CODES = [
     design(nr="downlink", K=30, E=150, rnti=77),
     design(1024, 600, crc="0x13"),
 ]
-SHAPES = {
-    "float64": lambda llr, _: llr,
-    "float16": lambda llr, _: llr.astype(np.float16),
-    "int8": lambda llr, _: np.rint(llr).astype(np.int8),
-    "hard": lambda llr, _: np.sign(llr) * 0.1,
-    "erased": lambda llr, chosen: llr * ~chosen,
-    "infinite": lambda llr, chosen: np.where(chosen & (np.abs(llr) > 4), np.inf * llr, llr),
-    "huge": lambda llr, _: llr * 1e306,
-    "beyond float32": lambda llr, _: llr * 1e40,
-    "tiny": lambda llr, _: llr * 1e-42,
-    "zero": lambda llr, _: 0 * llr,
-}
 TIE_HEAVY = {
     "small integers": lambda llr: np.rint(llr / 2),
     "erasures": lambda llr: np.where(np.abs(llr) > 2.2, np.sign(llr), 0),
     "infinities": lambda llr: np.where(np.abs(llr) > 2.5, np.inf * llr, np.sign(llr)),
 }
-
-
-def received(code, frames, ebn0_db=1.5):
-    random, variance = np.random.default_rng(code.K), 1 / (2 * code.rate * 10 ** (ebn0_db / 10))
-    payloads = random.integers(2, size=(frames, code.K))
-    return payloads, 2 / variance * random.normal(1 - 2.0 * encode(code, payloads), variance**0.5)
-
-
-def assert_twins_agree(code, llr, *size, **options):
-    fast, plain = (decode(code, llr, *size, engine=engine, details=True, **options) for engine in ("fast", "numpy"))
-    assert all(np.array_equal(getattr(fast, name), getattr(plain, name)) for name in ("bits", "passed", "visits"))
-    return fast, plain
 
 
 @pytest.mark.parametrize("shape", SHAPES)
