@@ -14,7 +14,7 @@ else:
         if name in ("__all__", "__version__") or not name.startswith("_"):
             public = _import_module("polardesign._api.public")
             if name == "__all__" or name in public.__all__:
-                return getattr(public, name)
+                return globals().setdefault(name, getattr(public, name))
         raise AttributeError(f"module 'polardesign' has no attribute {name!r}")
 
     def __dir__() -> list[str]:

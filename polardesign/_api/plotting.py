@@ -9,7 +9,6 @@ import numpy as np
 from polardesign._base.errors import InputError, warn
 from polardesign._bounds.bounding import bounds as bounds_of
 from polardesign._code.code import Code
-from polardesign._formats.curve_files import load_drawable
 from polardesign._formats.curve_json import curve_with_points
 from polardesign._formats.json_text import fields_of
 from polardesign._report.layout import Layout
@@ -61,6 +60,8 @@ def drawables_of(curves: Any) -> list[Curve | Trace]:
     if isinstance(curves, Mapping):
         return [curve_with_points(fields_of(dict(curves), "a row"))]
     if isinstance(curves, str | os.PathLike):
+        from polardesign._formats.curve_files import load_drawable
+
         return [*load_drawable(curves)]
     if not isinstance(curves, Iterable):
         raise InputError(

@@ -1,9 +1,11 @@
 """``bounds``: a code's union sums and SC estimate, beside the limits for its size."""
 
 import math
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
+from polardesign._base.cores import job_count
 from polardesign._base.errors import Interrupted
 from polardesign._base.ranges import Snr, parse_snr
 from polardesign._base.types import Floats, Progress, no_progress
@@ -19,6 +21,8 @@ from polardesign._spectrum.whole import listing_seconds
 
 _FREE_LISTING_SECONDS = 0.05
 _LARGEST_LOG = 700.0
+_MOST_THREADS = 2  # each takes up to 200 MB in the longest codes
+_DEEPEST_PLAIN_TAIL = 37  # Q(37) is 6e-300
 
 
 def bounds(
@@ -39,25 +43,37 @@ def bounds(
     seconds = sum(listing_seconds(block, block.E) or math.inf for block in checked_code(code).blocks)
     whole = all or (max_weight is None and seconds < _FREE_LISTING_SECONDS)
     try:
-        return _bounds_from(weights(code, max_weight, all=whole, jobs=jobs, timeout=timeout, progress=progress), snrs)
+        return _bounds_from(
+            weights(code, max_weight, all=whole, jobs=jobs, timeout=timeout, progress=progress), snrs, jobs
+        )
     except Interrupted as stop:
         assert isinstance(stop.partial, Spectrum)
-        raise Interrupted(_bounds_from(stop.partial, snrs)) from None
+        raise Interrupted(_bounds_from(stop.partial, snrs, jobs)) from None
 
 
-def _bounds_from(spectrum: Spectrum, snrs: list[float]) -> Bounds:
-    from scipy.special import log_ndtr
-
-    code, points = spectrum.code, []
+def _bounds_from(spectrum: Spectrum, snrs: list[float], jobs: int | None) -> Bounds:
+    code = spectrum.code
     weight = np.array(list(spectrum.weights), float)
     log_counts = np.array([math.log(count) for count in spectrum.weights.values()])
-    for ebn0_db in snrs:
+
+    def point_at(ebn0_db: float) -> BoundPoint:
         esn0 = code.rate * 10 ** (ebn0_db / 10)
         bhattacharyya = _sum_of_logs(log_counts - weight * esn0)  # Eq. 4
-        gaussian = _sum_of_logs(log_counts + log_ndtr(-np.sqrt(2 * weight * esn0)))
+        gaussian = _sum_of_logs(log_counts + _log_q(np.sqrt(2 * weight * esn0)))
         limits = (limit(code.E, code.K, ebn0_db) for limit in (normal_approximation, metaconverse, random_coding_union))
-        points.append(BoundPoint(ebn0_db, bhattacharyya, gaussian, _sc_estimate(code, ebn0_db), *limits))
-    return Bounds(spectrum, tuple(points))
+        return BoundPoint(ebn0_db, bhattacharyya, gaussian, _sc_estimate(code, ebn0_db), *limits)
+
+    with ThreadPoolExecutor(min(job_count(jobs), _MOST_THREADS)) as threads:
+        return Bounds(spectrum, tuple(threads.map(point_at, snrs)))
+
+
+def _log_q(depths: Floats) -> Floats:
+    """scipy takes as long to load as all else here takes to run, so it is kept for tails that would underflow."""
+    if depths.max(initial=0) < _DEEPEST_PLAIN_TAIL:
+        return np.log([math.erfc(depth / math.sqrt(2)) / 2 for depth in depths])
+    from scipy.special import log_ndtr
+
+    return np.asarray(log_ndtr(-depths))
 
 
 def _sum_of_logs(logs: Floats) -> float | None:

@@ -7,7 +7,6 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from polardesign._api.plotting import bounds_along
 from polardesign._base.errors import InputError, log, warn_of_idle
 from polardesign._report.layout import Layout
 from polardesign._results.curves import Curve
@@ -56,6 +55,7 @@ class PictureOptions(AxesOptions):
         if not any(each.points if isinstance(each, Curve) else each.marks for each in drawables):
             log.info("no point was simulated, so %s was not drawn", path)
             return
+        from polardesign._api.plotting import bounds_along
         from polardesign._report.curve_plots import plot_curves
 
         plot_curves(path, drawables, bounds_along(drawables) if self.bounds else {}, self.layout)

@@ -1,5 +1,6 @@
 """``--help``, with the options in groups and the paper's use first."""
 
+from dataclasses import fields
 from typing import Any
 
 from typer.core import TyperCommand
@@ -9,7 +10,7 @@ _GROUPS = {
     "The code": "--N --K --pimax --pac --crc",
     "Choosing the rows": "--method --sequence --beta --design-snr --erasure --alpha --shift --distance --info",
     "Equations, other lengths and 5G": "--dynamic --systematic --E --rate-matching --transmitted --nr --rnti",
-    "Decoder": "--list --adaptive --exact --decoder --max-visits --flips --iterations --ensemble --order --engine",
+    "Decoder": "--list --adaptive --exact --decoder",
     "Channel": "--channel --modulation --p --esn0",
     "Stopping and low rates": "--errors --max-frames --stop-bler --rare --precision --save",
     "Conventions of files": "--frozen --one-based --bit-reversed --read-as",
@@ -19,13 +20,19 @@ _GROUPS = {
 }
 
 
+def _decoder_flags() -> list[str]:
+    from polardesign._cli.simulation_options import DecoderOptions
+
+    return [f"--{field.name.replace('_', '-')}" for field in fields(DecoderOptions)]
+
+
 class GroupedCommand(TyperCommand):
     def format_options(self, ctx: Any, formatter: Any) -> None:
         records = {max(each.opts, key=len): each.get_help_record(ctx) for each in self.get_params(ctx)}
-        first, *others = (
-            (title, [flag for flag in flags.split() if flag in records]) for title, flags in _GROUPS.items()
-        )
-        grouped = " ".join(_GROUPS.values()).split()
+        groups = {title: flags.split() for title, flags in _GROUPS.items()}
+        groups["Decoder"] = [*dict.fromkeys([*groups["Decoder"], *_decoder_flags()])]
+        first, *others = ((title, [flag for flag in flags if flag in records]) for title, flags in groups.items())
+        grouped = {flag for flags in groups.values() for flag in flags}
         for title, flags in (first, ("This command", [flag for flag in records if flag not in grouped]), *others):
             if flags:
                 with formatter.section(title):

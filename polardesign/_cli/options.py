@@ -34,6 +34,7 @@ def _identifier(text: str) -> int:
 
 
 Seed = Annotated[int | None, Option("--seed", metavar="NUMBER", help="The same seed, the same result; 0 by default.")]
+Snr = Annotated[str | None, Option("--snr", metavar="DB", help="Eb/N0 in dB: 1,2,3 or start:step:stop, stop included.")]
 CodeFile = Annotated[str | None, Argument(metavar="FILE", help="A code file in any format, or - for standard input.")]
 CodeFiles = Annotated[
     list[str] | None, Argument(metavar="FILE...", help="Code files in any format; - is standard input.")

@@ -7,10 +7,9 @@ from typer import Option
 
 from polardesign._channels.medium import CHANNELS
 from polardesign._channels.modulation import BITS_A_SYMBOL
-from polardesign._cli.options import Seed, count
+from polardesign._cli.options import Seed, Snr, count
 from polardesign._decoders.families import FAMILIES
 
-Snr = Annotated[str | None, Option("--snr", metavar="DB", help="Eb/N0 in dB: 1,2,3 or start:step:stop, stop included.")]
 ListSize = Annotated[int | None, Option("--list", "-L", metavar="L", help="The list size; 32 by default, and 1 is SC.")]
 Scheduler = Annotated[
     str | None, Option("--scheduler", metavar="ADDRESS", help="Send the work to this dask scheduler.")

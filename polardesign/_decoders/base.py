@@ -80,7 +80,7 @@ class Decoder(ABC):
 
     @abstractmethod
     def decode(self, code: Code, llr: Array, request: Request) -> Decoded:
-        """Decode a batch of LLRs as received, [frame, E], on this thread. It must leave them unchanged."""
+        """Decode a batch of LLRs as received, [frame, E], on this thread."""
 
     @abstractmethod
     def name(self) -> str:

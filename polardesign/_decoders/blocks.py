@@ -21,8 +21,12 @@ class BlockDecoder(Decoder):
         """From LLRs [frame, N] of the linear code, with rate matching and the CRC's mask undone."""
 
     def decode(self, code: Code, llr: Array, request: Request) -> Decoded:
-        parts = [self._decode_sent(block.structure, llr[:, sent], request) for block, _, sent in block_parts(code)]
-        return parts[0] if len(parts) == 1 else _joined(parts[0], parts[1], code.E)
+        if len(code.blocks) == 1:
+            return self._decode_sent(code.structure, llr, request)
+        first, second = (
+            self._decode_sent(each.structure, llr[:, sent], request) for each, _, sent in block_parts(code)
+        )
+        return _joined(first, second, code.E)
 
     def _decode_sent(self, code: Structure, llr: Array, request: Request) -> Decoded:
         result = self.decode_block(code, mother_llrs(code, llr), request)

@@ -1,5 +1,6 @@
 """``decode``: from the LLRs as received to the payload, by any decoder and either engine."""
 
+from functools import lru_cache
 from typing import Any, Literal, overload
 
 from numpy.typing import ArrayLike
@@ -67,10 +68,13 @@ def decode(
     >>> decode(Code(4, [1, 3]), [1, -0.6, 1, 5], 1, exact=True).tolist()
     [1, 0]
     """
-    settings |= {"list_size": chosen_list_size(list, list_size), "adaptive": adaptive, "max_visits": max_visits}
-    chosen, *others = chosen_decoders(decoder, exact, settings)
-    if others:
-        raise InputError("decode takes one `decoder` and one `list`; give one, or compare several with simulate")
+    size = chosen_list_size(list, list_size)
+    if decoder == "list" and max_visits is None and not settings and (size is None or isinstance(size, int)):
+        chosen = _list_decoder(size, bool(adaptive), bool(exact))
+    else:
+        chosen = _one_decoder(
+            decoder, exact, settings | {"list_size": size, "adaptive": adaptive, "max_visits": max_visits}
+        )
     chosen = chosen.for_code(checked_code(code))
     request = Request(one_of(engine, "`engine`", ENGINES), bool(keep_list), bool(soft))
     _check_request(code, chosen, request)
@@ -82,6 +86,19 @@ def decode(
     if not (details or keep_list or soft):
         return result.bits.reshape(*shape, code.K)
     return Decoded(**{name: part.reshape((*shape, *part.shape[1:])) for name, part in result._arrays().items()})
+
+
+def _one_decoder(choice: Any, exact: bool, settings: dict[str, Any]) -> Decoder:
+    chosen, *others = chosen_decoders(choice, exact, settings)
+    if others:
+        raise InputError("decode takes one `decoder` and one `list`; give one, or compare several with simulate")
+    return chosen
+
+
+@lru_cache(maxsize=32, typed=True)
+def _list_decoder(size: int | None, adaptive: bool, exact: bool) -> Decoder:
+    """Checking the options anew would take a fifth of the time of a call for one frame."""
+    return chosen_decoders("list", exact, {"list_size": size, "adaptive": adaptive})[0]
 
 
 def _check_request(code: Code, decoder: Decoder, request: Request) -> None:

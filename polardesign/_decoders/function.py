@@ -13,7 +13,6 @@ from polardesign._base.function_digest import UNKNOWABLE, function_digest
 from polardesign._base.types import Array
 from polardesign._code.code import Code
 from polardesign._decoders.base import Decoded, Decoder, Request
-from polardesign._decoders.receiving import refuse_nan
 
 DecoderFunction = Callable[[Code, Array], Any]
 Result = TypeVar("Result")
@@ -45,10 +44,8 @@ class OwnDecoder(Decoder):
         assert self._call is not None
         if not len(llr):
             return Decoded(np.zeros((0, code.K), np.uint8), np.zeros(0, bool))
-        own = llr.astype(float)  # the function may write to it
-        refuse_nan(own)
         try:
-            answer = self._call(code, own)
+            answer = self._call(code, np.require(llr, float, ["C", "W"]))
         except Exception as error:
             raise _Raised(error) from None
         return Decoded(self._payloads(answer, (len(llr), code.K)), np.ones(len(llr), bool))
@@ -63,10 +60,9 @@ class OwnDecoder(Decoder):
             raise InputError(f"the decoder {self.name()} returned {quoted(answer)}; {wanted}")
         if bits.shape != shape:
             raise InputError(f"the decoder {self.name()} returned an array of shape {bits.shape}; {wanted}")
-        is_bit = (bits == 0) | (bits == 1)
-        if not is_bit.all():
-            raise InputError(f"the decoder {self.name()} returned the value {bits[~is_bit][0]}; {wanted}")
-        return bits.astype(np.uint8)
+        if (is_stray := bits > 1 if bits.dtype == np.uint8 else (bits != 0) & (bits != 1)).any():
+            raise InputError(f"the decoder {self.name()} returned the value {bits[is_stray][0]}; {wanted}")
+        return bits.astype(np.uint8, copy=False)
 
     def name(self) -> str:
         return printable(str(self.function))

@@ -6,6 +6,7 @@ a vector. A frame whose answer a tie or that precision may have decided goes to 
 """
 
 import threading
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -73,6 +74,7 @@ class LaneDecoder:
             self._kernels.decode_rows(pool, *self._tables, self._llr, rows, self._results)
 
 
+@lru_cache(maxsize=32)
 def kernel_tables(code: Structure) -> tuple[Any, Any]:
     from polardesign._kernels.message import payload_of
     from polardesign._kernels.precoder import precoder_of

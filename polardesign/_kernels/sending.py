@@ -14,6 +14,7 @@ from polardesign._kernels.lanes import (
     Lanes,
     convert,
     lane_numbers,
+    load,
     multiply_add,
     reinterpret,
     splat,
@@ -57,25 +58,31 @@ def unslice_frames(sliced: Array, bits: Array) -> None:
 
 
 @kernel
-def send_words(words: Array, key: int, frames: Array, sigma: float, scratch: Array, llr: Array) -> None:
-    """``scratch`` has two rows of ⌈E/2⌉ + 16, for the even samples and the odd ones."""
+def send_words(words: Array, key: int, frames: Array, sigma: float, dice: Array, scratch: Array, llr: Array) -> None:
+    """``dice`` and both rows of ``scratch``, for the even samples and the odd ones, have room for ⌈E/2⌉ + 16.
+
+    Three short loops are quicker than one long one, of which the processor could not overlap several rounds.
+    """
     length, even, odd = words.shape[1], scratch[0], scratch[1]
     pairs, scale = (length + 1) // 2, 2 / sigma**2
     for row in range(len(frames)):
         for pair in range(0, pairs, LANES):
-            word = mixed((convert(lane_numbers(), np.int64) + (frames[row] * pairs + pair + 1)) * GOLDEN + key)
-            radius = square_root(_minus_log((convert(word >> 24, np.float64) + 0.5) * 2.0**-40)) * sigma
+            counter = convert(lane_numbers(), np.int64) + (frames[row] * pairs + pair + 1)
+            store(dice, pair, mixed(counter * GOLDEN + key))
+        for pair in range(0, pairs, LANES):
+            store(even, pair, _minus_log((convert(load(dice, pair) >> 24, np.float64) + 0.5) * 2.0**-40))
+        for pair in range(0, pairs, LANES):
+            word, radius = load(dice, pair), square_root(load(even, pair)) * (sigma * scale)
             angle = (convert(word >> 2 & 0x3FFFFF, np.float64) - (2**21 - 0.5)) * (math.pi / 2**23)  # less π/4
             sine, cosine = _polynomial(_SINE, angle * angle) * angle, _polynomial(_COSINE, angle * angle)
-            store(even, pair, (reinterpret(reinterpret(radius * (cosine - sine)) ^ word << 63) + 1.0) * scale)
-            store(odd, pair, (reinterpret(reinterpret(radius * (cosine + sine)) ^ word >> 1 << 63) + 1.0) * scale)
+            store(even, pair, reinterpret(reinterpret(radius * (cosine - sine)) ^ word << 63) + scale)
+            store(odd, pair, reinterpret(reinterpret(radius * (cosine + sine)) ^ word >> 1 << 63) + scale)
         bits, own = words[row], llr[row]
         for pair in range(length // 2):
-            own[np.uint64(2 * pair)], own[np.uint64(2 * pair + 1)] = even[pair], odd[pair]
+            first, second = np.uint64(2 * pair), np.uint64(2 * pair + 1)
+            own[first], own[second] = even[pair] * (1.0 - 2.0 * bits[first]), odd[pair] * (1.0 - 2.0 * bits[second])
         if length & 1:
-            own[length - 1] = even[pairs - 1]
-        for position in range(length):
-            own[position] = -own[position] if bits[position] else own[position]
+            own[length - 1] = even[pairs - 1] * (1.0 - 2.0 * bits[length - 1])
 
 
 @inlined

@@ -16,7 +16,7 @@ from polardesign._decoders.list_fast import kernel_tables, pool_for
 from polardesign._decoders.lists import ListDecoder
 from polardesign._simulation.transmitter import Transmitter, is_bpsk_on_awgn
 
-_BITS_AT_ONCE = 1 << 20  # encoded together, so that numpy's cost for each call is small
+_BITS_AT_ONCE = 1 << 21  # encoded together, so that numpy's cost for each call is small
 _LLRS_AT_ONCE = 1 << 18  # stay in the cache
 _KEPT_BYTES = 1 << 24
 _FRAMES_AT_ONCE = 1 << 19
@@ -113,22 +113,25 @@ def _judge_words(trial: Trial, frames: Ints) -> _Verdicts:
     transmitter = _transmitter(trial)
     payloads = transmitter.payloads(frames)
     words, guesses = transmitter.words(payloads), np.empty_like(payloads)
-    wrong_bits, work = np.zeros((2, len(frames)), np.int64)
-    passed, kept_llrs = np.empty(len(frames), bool), []
+    passed, given_up = np.zeros((2, len(frames)), bool)
+    work = np.zeros(len(frames), np.int64)
     for rows in _batches(trial.code, len(frames), _LLRS_AT_ONCE):
         llr = transmitter.llrs(words[rows], frames[rows])
         decoded = decode_batch(trial.code, llr, trial.decoder, Request(trial.engine))
         guesses[rows], passed[rows] = decoded.bits, decoded.passed
-        wrong_bits[rows] = (decoded.bits ^ payloads[rows]).sum(axis=1, dtype=np.int32)
-        if decoded.visits is not None:  # a frame that was given up is an error, whatever it holds
-            wrong_bits[rows], work[rows] = np.maximum(wrong_bits[rows], ~decoded.passed), decoded.visits
+        if decoded.visits is not None:
+            work[rows], given_up[rows] = decoded.visits, ~decoded.passed
         elif decoded.work is not None:
             work[rows] = decoded.work
-        kept_llrs.append(llr[passed[rows] & (wrong_bits[rows] > 0)])
+    wrong_bits = np.bincount(np.flatnonzero(guesses != payloads) // trial.code.K, minlength=len(frames))
+    wrong_bits = np.maximum(wrong_bits, given_up)  # such a frame is an error, whatever it holds
     more_likely = passed & (wrong_bits > 0)
-    rivals = np.flatnonzero(more_likely)
-    lead = np.concatenate(kept_llrs) * (words[rivals] - 1.0 * transmitter.words(guesses[rivals]))
-    more_likely[rivals] = lead.sum(axis=1) > 1e-9 * np.abs(lead).sum(axis=1)  # a tie, though rounded, is not a lead
+    if len(rivals := np.flatnonzero(more_likely)):
+        # Their LLRs are made again, since a decoder may have written to them.
+        lead = transmitter.llrs(words[rivals], frames[rivals]) * (
+            words[rivals] - 1.0 * transmitter.words(guesses[rivals])
+        )
+        more_likely[rivals] = lead.sum(axis=1) > 1e-9 * np.abs(lead).sum(axis=1)  # a tie, though rounded, is no lead
     return _Verdicts(wrong_bits, more_likely, passed, work)
 
 

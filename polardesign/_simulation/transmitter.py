@@ -51,7 +51,10 @@ class Transmitter(NamedTuple):
         if not (self.is_fast and is_bpsk_on_awgn(self.channel)):
             return self.channel.llrs(words, self.key, frames)
         from polardesign._kernels import lanes, sending
+        from polardesign._kernels.memory import own_zeros
 
-        llr, scratch = np.empty(words.shape), np.empty((2, self.code.E // 2 + 1 + lanes.LANES))
-        sending.send_words(words, self.key, frames, self.channel.sigma, scratch, llr)
+        room = (self.code.E // 2 // lanes.LANES + 2) * lanes.LANES
+        dice, scratch = own_zeros(room, np.int64), own_zeros(2 * room, np.float64).reshape(2, room)
+        llr = np.empty(words.shape)
+        sending.send_words(words, self.key, frames, self.channel.sigma, dice, scratch, llr)
         return llr

@@ -1,9 +1,8 @@
 from polardesign._bounds.bounding import bounds
 from polardesign._cli.curve_pictures import AxesOptions
 from polardesign._cli.endings import report_even_if_interrupted, status_of
-from polardesign._cli.options import AllWeights, CodeFile, CodeOptions, Jobs, MaxWeight, Timeout
+from polardesign._cli.options import AllWeights, CodeFile, CodeOptions, Jobs, MaxWeight, Snr, Timeout
 from polardesign._cli.output import Output, Plot
-from polardesign._cli.simulation_options import Snr
 from polardesign._cli.streams import showing_progress
 from polardesign._report.spectra import bounds_table
 from polardesign._results.bounds import Bounds
