@@ -11,7 +11,7 @@ import pytest
 from support import ENVIRONMENT, ROOT, counts
 
 from polardesign import Curve, InputError, compare, decode, design, load_run, plot, simulate
-from polardesign._base.function_digest import function_digest
+from polardesign._base.function_digest import UNKNOWABLE, function_digest
 
 CODE = design(32, 12, crc="0x13")
 
@@ -107,6 +107,7 @@ def test_functions_that_differ_have_different_digests():
         *(partial(partial, decode, list=size) for size in (1, 2)),
         *(partial(Tunable, np.arange(2000) * (np.arange(2000) != place)) for place in (1000, 1001)),
         *(lambda weight=weight: Tunable(weight).__call__ for weight in (1, 2)),
+        *(partial(defined, "def f(c, l): return g(l)", g=g) for g in (abs, round, np.abs, np.sign, np.ones(2).sum)),
         *(partial(defined, f"def f(c, l, n={n}): return n") for n in (1, 2)),
         *(partial(defined, f"def f(c, l): return [l * {n} for _ in l]") for n in (1, 2)),
         *(partial(defined, "def f(c, l): return l * SCALE", SCALE=n) for n in (1, 2)),
@@ -115,6 +116,7 @@ def test_functions_that_differ_have_different_digests():
         *(partial(defined, f"class A:\n def __call__(s, c, l): return {n}\nf = A()", __name__="x") for n in (1, 2)),
     ]
     digests = [function_digest(make()) for make in makers]
+    assert not any(digest.startswith(UNKNOWABLE) for digest in digests)
     assert len(set(digests)) == len(makers) and digests == [function_digest(make()) for make in makers]
 
 

@@ -65,7 +65,7 @@ def test_a_second_run_on_one_file_is_refused(tmp_path):
     [
         "my thesis",
         json.dumps(CODE.to_json()),
-        '{"format": "polardesign.run", "version": 3}\n',
+        '{"format": "polardesign.run", "version": 99}\n',
         '{"format": "polardesign.run", "version": 1}\n{"type": "po\n{"type": "point"}\n',
     ],
 )

@@ -35,40 +35,55 @@ def function_digest(function: Callable[..., Any]) -> str:
 
 
 class _Describer(pickle.Pickler):
-    """Pickle writes a function, a class or a module as its name. The user's own are written out in full instead."""
+    """Pickle writes a function, a class or a module as its name alone.
+
+    Here the user's own are written out in full, and an installed or compiled one gets the digest of its file.
+    """
 
     def __init__(self, file: io.BytesIO) -> None:
         super().__init__(file)
         self._seen: dict[int, tuple[int, Any]] = {}
 
     def persistent_id(self, thing: Any) -> Any:
-        is_wrapper = callable(thing) and hasattr(thing, "__wrapped__")  # as lru_cache and numba make
-        if not is_wrapper and not isinstance(thing, types.FunctionType | types.ModuleType | type | property):
-            return None
         if id(thing) in self._seen:
             return self._seen[id(thing)][0]
-        self._seen[id(thing)] = len(self._seen), thing
-        if isinstance(thing, types.FunctionType):
-            return _function_parts(thing)
-        if isinstance(thing, types.ModuleType):
-            return _module_parts(thing.__name__)
-        if isinstance(thing, type):
-            return _class_parts(thing)
-        return [thing.fget] if isinstance(thing, property) else [type(thing), thing.__wrapped__]
+        parts = _parts_of(thing)
+        if parts is not None:
+            self._seen[id(thing)] = len(self._seen), thing
+        return parts
+
+
+def _parts_of(thing: Any) -> list[Any] | None:
+    """None for what pickle writes out well by itself."""
+    if isinstance(thing, types.FunctionType):
+        return _function_parts(thing)
+    if isinstance(thing, types.ModuleType):
+        return _module_parts(thing.__name__)
+    if isinstance(thing, type):
+        return _class_parts(thing)
+    if isinstance(thing, property):
+        return [thing.fget]
+    if not callable(thing) or not isinstance(getattr(thing, "__self__", None), types.ModuleType | None):
+        return None  # a bound method is written as its object and its name
+    if hasattr(thing, "__wrapped__"):  # as lru_cache and numba make
+        return [type(thing), thing.__wrapped__]
+    if inspect.isroutine(thing):
+        return [thing.__qualname__, _module_parts(getattr(thing, "__module__", None) or "builtins")]
+    return None
 
 
 def _function_parts(function: types.FunctionType) -> list[Any]:
-    """A library's function is known by its name, but it may have been made around the user's values."""
-    cells = [cell.cell_contents for cell in function.__closure__ or ()]
-    if _is_library(function.__globals__.get("__name__")):
-        return [function.__module__, function.__qualname__, cells]
+    """An installed function is not followed further, but it may have been made around the user's values."""
+    cells, home = [cell.cell_contents for cell in function.__closure__ or ()], function.__globals__.get("__name__", "")
+    if _is_installed(home):
+        return [function.__qualname__, _module_parts(home), cells]
     codes = list(_code_objects(function.__code__))
     names = sorted({name for code in codes for name in code.co_names})
     used = {name: function.__globals__[name] for name in names if name in function.__globals__}
     steps = [step for code in codes for step in dis.get_instructions(code)]
     imported = [_module_parts(step.argval) for step in steps if step.opname == "IMPORT_NAME"]
     modules = [each for each in (*used.values(), *cells) if isinstance(each, types.ModuleType)]
-    members = [vars(each).get(name) for each in modules if not _is_library(each.__name__) for name in names]
+    members = [vars(each).get(name) for each in modules if not _is_installed(each.__name__) for name in names]
     arguments = function.__defaults__, function.__kwdefaults__, vars(function)
     return [[*map(_code_text, codes)], used, cells, imported, members, arguments]
 
@@ -87,8 +102,8 @@ def _code_text(code: types.CodeType) -> str:
 
 
 def _class_parts(kind: type) -> list[Any]:
-    if _is_library(kind.__module__):
-        return [kind.__module__, kind.__qualname__]
+    if _is_installed(kind.__module__):
+        return [kind.__qualname__, _module_parts(kind.__module__)]
     members = {
         name: getattr(member, "__func__", getattr(member, "func", member))  # out of staticmethod and the like
         for name, member in vars(kind).items()
@@ -98,17 +113,17 @@ def _class_parts(kind: type) -> list[Any]:
 
 
 def _module_parts(name: str) -> list[Any]:
-    source = b""
+    """polardesign's own answers do not change with its source."""
     with suppress(ImportError, ValueError, OSError):
         spec = importlib.util.find_spec(name)
-        if spec and spec.origin and not spec.origin.startswith(_LIBRARY_FOLDERS) and not _is_ours(name):
-            source = Path(spec.origin).read_bytes()
-    return [name, source]
+        if spec and spec.origin and not _is_ours(name):
+            return [name, hashlib.sha256(Path(spec.origin).read_bytes()).hexdigest()]
+    return [name]
 
 
-def _is_library(module_name: str | None) -> bool:
-    file = getattr(sys.modules.get(module_name or ""), "__file__", None) or ""
-    return _is_ours(module_name or "") or module_name in sys.builtin_module_names or file.startswith(_LIBRARY_FOLDERS)
+def _is_installed(module_name: str) -> bool:
+    file = getattr(sys.modules.get(module_name), "__file__", None) or ""
+    return _is_ours(module_name) or module_name in sys.builtin_module_names or file.startswith(_LIBRARY_FOLDERS)
 
 
 def _is_ours(module_name: str) -> bool:

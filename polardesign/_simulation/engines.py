@@ -128,9 +128,8 @@ def _judge_words(trial: Trial, frames: Ints) -> _Verdicts:
     more_likely = passed & (wrong_bits > 0)
     if len(rivals := np.flatnonzero(more_likely)):
         # Their LLRs are made again, since a decoder may have written to them.
-        lead = transmitter.llrs(words[rivals], frames[rivals]) * (
-            words[rivals] - 1.0 * transmitter.words(guesses[rivals])
-        )
+        llr = transmitter.llrs(words[rivals], frames[rivals])
+        lead = llr * (words[rivals] - 1.0 * transmitter.words(guesses[rivals]))
         more_likely[rivals] = lead.sum(axis=1) > 1e-9 * np.abs(lead).sum(axis=1)  # a tie, though rounded, is no lead
     return _Verdicts(wrong_bits, more_likely, passed, work)
 

@@ -96,23 +96,12 @@ def simulate(
     )
     floor = 0.0 if stop_bler is None else real_number(stop_bler, "`stop_bler`", 0, 1, closed=False)
     precision = _rare_precision(rare, precision, medium, decoders, name)
-    if precision and errors is not None and rule.errors <= errors_for(precision):
-        warn_of_idle({"errors": errors}, "under `rare`, whose `precision` asks for more; drop it, or set that")
-    elif precision and errors is not None:
-        log.info("under `rare`, `errors` is only for the points that are counted; `precision` is for the estimates")
     points, threads = medium.points(snr, p), job_count(jobs)
-    alone = (
-        isinstance(code, Code)
-        and np.ndim(sizes) == 0
-        and not isinstance(decoder, builtins.list | tuple)
-        and len(curves) == 1
-    )
-    if medium.modulation in ("bpsk", "qpsk") and not any(each.has_check_nodes for each in decoders):
-        warn_of_idle({"exact": exact}, "on this decoder, with this modulation; drop it")
-
-    for own in decoders:
-        if save is not None and isinstance(own, OwnDecoder) and not own.can_resume:
-            warn(f"{own.name()} holds something that cannot be pickled, so its counts are saved but cannot be resumed")
+    if precision and errors is not None:
+        _say_what_errors_does(rule.errors, precision)
+    _warn_about(decoders, medium, is_saved=save is not None)
+    are_listed = np.ndim(sizes) > 0 or isinstance(decoder, builtins.list | tuple)
+    alone = isinstance(code, Code) and len(curves) == 1 and not are_listed
 
     def run_curves() -> None:
         with open_run(save) as run, open_workers(threads, scheduler) as workers:
@@ -132,6 +121,21 @@ def checked_decoder(code: Code, decoder: Chosen) -> Chosen:
     if checked_code(code).N > MAX_SIMULATED_N:
         raise InputError(f"simulation stops at N = {MAX_SIMULATED_N}, and N is {code.N}; use bounds for longer codes")
     return decoder.for_code(code)
+
+
+def _say_what_errors_does(errors: int, precision: float) -> None:
+    if errors <= errors_for(precision):
+        warn_of_idle({"errors": errors}, "under `rare`, whose `precision` asks for more; drop it, or set that")
+    else:
+        log.info("under `rare`, `errors` is only for the points that are counted; `precision` is for the estimates")
+
+
+def _warn_about(decoders: Sequence[Decoder], medium: Medium, is_saved: bool) -> None:
+    if medium.modulation in ("bpsk", "qpsk") and not any(each.has_check_nodes for each in decoders):
+        warn_of_idle({"exact": decoders[0].exact}, "on this decoder, with this modulation; drop it")
+    for each in decoders:
+        if is_saved and isinstance(each, OwnDecoder) and not each.can_resume:
+            warn(f"{each.name()} holds something that cannot be pickled, so its counts are saved but cannot be resumed")
 
 
 def _rare_precision(
