@@ -140,6 +140,15 @@ class Structure:
         return support
 
     @cached_property
+    def summed_pairs(self) -> tuple[Ints, Ints]:
+        """The taps or the equations, spelled out: bit ``terms[k]`` of v is added to bit ``targets[k]`` of u."""
+        free, delays = np.flatnonzero(self.free), [j for j in range(1, self.taps.bit_length()) if self.taps >> j & 1]
+        pairs = [(free + delay, free) for delay in delays]
+        pairs += [(np.full(len(terms), bit), terms) for bit, terms in self.equations.items()]
+        targets, terms = np.concatenate([np.zeros((2, 0), np.int64), *pairs], axis=1)
+        return targets[targets < self.N], terms[targets < self.N]
+
+    @cached_property
     def copies(self) -> Ints:
         """How often each position is sent."""
         return np.ones(self.N, np.int64) if self.sent is None else np.bincount(self.sent, minlength=self.N)

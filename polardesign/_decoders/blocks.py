@@ -20,6 +20,10 @@ class BlockDecoder(Decoder):
     def decode_block(self, code: Structure, llr: Array, request: Request) -> Decoded:
         """From LLRs [frame, N] of the linear code, with rate matching and the CRC's mask undone."""
 
+    def mother_llrs(self, code: Structure, frames: Array, engine: str) -> Array:
+        """What ``decode_block`` takes, from the LLRs as received."""
+        return mother_llrs(code, frames)
+
     def decode(self, code: Code, llr: Array, request: Request) -> Decoded:
         if len(code.blocks) == 1:
             return self._decode_sent(code.structure, llr, request)
@@ -29,7 +33,7 @@ class BlockDecoder(Decoder):
         return _joined(first, second, code.E)
 
     def _decode_sent(self, code: Structure, llr: Array, request: Request) -> Decoded:
-        result = self.decode_block(code, mother_llrs(code, llr), request)
+        result = self.decode_block(code, self.mother_llrs(code, llr, request.engine), request)
         return result if result.llr is None else replace(result, llr=sent_llrs(code, result.llr))
 
 

@@ -16,6 +16,7 @@ from polardesign._decoders.base import ENGINES, Decoded, Decoder, Request
 from polardesign._decoders.batches import decode_batch
 from polardesign._decoders.families import FAMILIES, chosen_decoders, chosen_list_size
 from polardesign._decoders.function import DecoderFunction, with_own_exceptions
+from polardesign._decoders.list_fixed import FixedListDecoder
 from polardesign._decoders.lists import ListDecoder
 from polardesign._decoders.receiving import warn_of_bits
 
@@ -49,7 +50,7 @@ def decode(
     details: bool = False,
     keep_list: bool = False,
     soft: bool = False,
-    **settings: int | None,
+    **settings: Any,
 ) -> Array | Decoded:
     """The K payload bits decoded from E LLRs, or from a batch of shape (..., E).
 
@@ -59,6 +60,9 @@ def decode(
     The other values of ``decoder``, with their ``settings``, are "fano" (``max_visits``), "flip" (``flips``), "scan"
     and "bp" (``iterations``), "ensemble" (``ensemble``), "osd" (``order``), and a function as ``simulate`` takes it.
     Min-sum and "osd" ignore the LLRs' scale; ``exact``, ``soft``, "fano" and "bp" need true LLRs.
+
+    ``fixed="6,8,10"`` decodes a list in fixed point, with that many bits in a channel LLR, an inner LLR and a path
+    metric. The LLRs are rounded to units of ``llr_step`` (0.5), so integers take ``llr_step=1``.
 
     ``details`` returns a ``Decoded``, which says whether the CRC passed and what the work was. ``keep_list`` adds the
     final list to it, and ``soft`` the posterior LLRs and, from a list, the chance that the payload is wrong.
@@ -91,7 +95,9 @@ def decode(
 def _one_decoder(choice: Any, exact: bool, settings: dict[str, Any]) -> Decoder:
     chosen, *others = chosen_decoders(choice, exact, settings)
     if others:
-        raise InputError("decode takes one `decoder` and one `list`; give one, or compare several with simulate")
+        raise InputError(
+            "decode takes one `decoder`, `list`, `fixed` and `llr_step`; give one, or compare with simulate"
+        )
     return chosen
 
 
@@ -108,6 +114,8 @@ def _check_request(code: Code, decoder: Decoder, request: Request) -> None:
         )
     if request.keep_list and len(code.blocks) > 1:
         raise one_block_only("`keep_list`")
+    if request.soft and isinstance(decoder, FixedListDecoder):
+        raise InputError("soft output needs floating point; drop `soft`, or drop `fixed`")
     if request.soft and not decoder.has_soft_output:
         able = ", ".join(name for name, family in FAMILIES.items() if family.has_soft_output)
         raise InputError(f"`soft` needs a `decoder` with soft output; choose from {able}, or drop it")

@@ -1,6 +1,6 @@
 """The table of families, and from the options or a saved curve to decoders."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -13,8 +13,10 @@ from polardesign._decoders.base import Decoder
 from polardesign._decoders.bp import BeliefPropagation
 from polardesign._decoders.ensemble import Ensemble
 from polardesign._decoders.fano import Fano
+from polardesign._decoders.fixed_point import FixedPoint, chosen_arithmetics
 from polardesign._decoders.flip import Flip
 from polardesign._decoders.function import OwnDecoder
+from polardesign._decoders.list_fixed import in_arithmetic
 from polardesign._decoders.lists import ListDecoder
 from polardesign._decoders.osd import OrderedStatistics
 from polardesign._decoders.scan import Scan
@@ -30,18 +32,19 @@ _CLASSES: list[type[Decoder]] = [
 ]
 FAMILIES = {each.family: each for each in _CLASSES}
 _OWN_SETTINGS = {name: family.setting_names() for name, family in FAMILIES.items()}
-SETTINGS = tuple(dict.fromkeys(setting for own in _OWN_SETTINGS.values() for setting in own))
-"""Every family's keywords."""
+SETTINGS = (*dict.fromkeys(setting for own in _OWN_SETTINGS.values() for setting in own), "fixed", "llr_step")
+"""Every family's keywords, and those of fixed point."""
 
 _HARMLESS_LISTS = (1, ListDecoder.list_size)  # beside another family, these draw only a warning
 
 
 def chosen_decoders(choice: Any, exact: object, settings: Mapping[str, Any]) -> list[Decoder]:
-    """One for each family that is chosen, and for each list size. None in ``settings`` stands for "not given"."""
+    """One for each family, list size and arithmetic that is chosen. None in ``settings`` means "not given"."""
     if unknown := [name for name in settings if name not in SETTINGS]:
         raise TypeError(f"got an unexpected keyword argument {unknown[0]!r}")
     given = {name: value for name, value in settings.items() if value is not None}
     given |= {"adaptive": True} if given.pop("adaptive", False) else {}
+    arithmetics = chosen_arithmetics(given.pop("fixed", None), given.pop("llr_step", None))
     decoders: list[Decoder] = []
     for each in _choices(choice):
         if isinstance(each, Decoder):
@@ -54,7 +57,14 @@ def chosen_decoders(choice: Any, exact: object, settings: Mapping[str, Any]) -> 
             sizes = [{"list_size": size} for size in _list_sizes(own["list_size"])] if "list_size" in own else [{}]
             decoders += [FAMILIES[family](**own | size, exact=bool(exact)) for size in sizes]
     _check_all_are_used(given, decoders)
-    return [*dict.fromkeys(decoders)]
+    return [*dict.fromkeys(_in_arithmetics(decoders, arithmetics) if any(arithmetics) else decoders)]
+
+
+def _in_arithmetics(decoders: list[Decoder], arithmetics: list[FixedPoint | None]) -> Iterator[Decoder]:
+    if not any(isinstance(each, ListDecoder) for each in decoders):
+        raise InputError("`fixed` is for SC and the list, `decoder='list'`; choose that, or drop it")
+    for each in decoders:
+        yield from (in_arithmetic(each, own) for own in arithmetics) if isinstance(each, ListDecoder) else [each]
 
 
 def _choices(choice: Any) -> list[Any]:
@@ -103,4 +113,7 @@ def decoder_of_json(fields: Json) -> Decoder:
     if kind is None:
         raise InputError(f"its decoder, {quoted(family)}, is unknown to this release; upgrade polardesign")
     stored = fields | {"list_size": fields.get("list"), "adaptive": bool(fields.get("adaptive"))}
-    return kind(**{name: stored.get(name) for name in kind.setting_names()}, exact=bool(fields.get("exact")))
+    decoder = kind(**{name: stored.get(name) for name in kind.setting_names()}, exact=bool(fields.get("exact")))
+    if fields.get("fixed") is None:
+        return decoder
+    return next(_in_arithmetics([decoder], chosen_arithmetics([fields["fixed"]], [fields.get("llr_step")])))

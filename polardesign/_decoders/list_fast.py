@@ -14,7 +14,8 @@ import numpy as np
 from polardesign._base.types import Array, Floats, Ints
 from polardesign._code.structure import Structure
 from polardesign._decoders.base import Decoded
-from polardesign._decoders.list_plain import FinalLists, keep_winners
+from polardesign._decoders.fixed_point import FixedPoint, limits_of
+from polardesign._decoders.list_plain import FinalLists, blank_lists, keep_winners
 from polardesign._decoders.receiving import finite, refuse_nan
 
 _KEPT_POOLS, _LARGEST_KEPT_POOL = 8, 8 << 20
@@ -104,12 +105,18 @@ def _in_order(result: Decoded, code: Structure, llr: Array, rows: Ints, size: in
 
 
 def final_lists(
-    code: Structure, llr: Floats, size: int, exact: bool, log_shares: Floats | None = None, *, winner_only: bool = False
+    code: Structure,
+    llr: Floats,
+    size: int,
+    exact: bool,
+    log_shares: Floats | None = None,
+    *,
+    fixed: FixedPoint | None = None,
+    winner_only: bool = False,
 ) -> FinalLists:
     from polardesign._kernels import ordered
 
-    shape = len(llr), 1 if winner_only else min(size, 1 << len(code.message_at))
-    lists = FinalLists(np.zeros((*shape, code.K), np.uint8), np.zeros(shape), np.zeros(shape, bool), np.zeros(len(llr)))
-    paths = ordered.new_paths(code.m, size, np.zeros(0) if log_shares is None else log_shares)
+    lists = blank_lists(code, len(llr), 1 if winner_only else size)
+    paths = ordered.new_paths(code.m, size, np.zeros(0) if log_shares is None else log_shares, *limits_of(fixed))
     ordered.decode_in_order(paths, *kernel_tables(code), llr, exact, tuple(lists))
     return lists

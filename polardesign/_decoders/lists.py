@@ -13,6 +13,7 @@ from polardesign._code.structure import Structure
 from polardesign._decoders import list_fast, list_plain
 from polardesign._decoders.base import Decoded, Request, Shortcuts
 from polardesign._decoders.blocks import BlockDecoder
+from polardesign._decoders.list_plain import FinalLists, blank_lists
 from polardesign._decoders.list_soft import soft_output
 from polardesign._decoders.receiving import finite
 
@@ -39,21 +40,25 @@ class ListDecoder(BlockDecoder):
         return self
 
     def decode_block(self, code: Structure, llr: Array, request: Request) -> Decoded:
-        count, paths = len(llr), min(self.list_size, 1 << len(code.message_at))
-        lists: list[Array] = []
-        if request.keep_list:
-            lists = [
-                np.zeros((count, paths, code.K), np.uint8),
-                np.zeros((count, paths)),
-                np.zeros((count, paths), bool),
-            ]
-        result = Decoded(np.empty((count, code.K), np.uint8), np.empty(count, bool), None, *lists)
+        result = self._blank(code, len(llr), request)
         engine = list_fast if request.engine == "fast" else list_plain
         engine.decode_into(result, code, llr, self.sizes, self.exact)
         if not request.soft:
             return result
         posterior, p_wrong = soft_output(code, finite(llr), result.bits, self.list_size, engine.final_lists)
         return replace(result, llr=posterior, p_wrong=p_wrong)
+
+    def _blank(self, code: Structure, count: int, request: Request) -> Decoded:
+        result = Decoded(np.empty((count, code.K), np.uint8), np.empty(count, bool))
+        if not request.keep_list:
+            return result
+        lists = blank_lists(code, count, self.list_size)
+        return replace(result, candidates=lists.payloads, metrics=lists.metrics, candidates_passed=lists.passed)
+
+    def final_lists(self, code: Structure, llr: Array, size: int, engine: str) -> FinalLists:
+        """Of one list size, from what ``mother_llrs`` gave."""
+        run = list_fast.final_lists if engine == "fast" else list_plain.final_lists
+        return run(code, finite(llr), size, self.exact)
 
     @property
     def sizes(self) -> list[int]:

@@ -36,7 +36,7 @@ def curve_identity(curve: Curve) -> str:
 def version_for(curve: Curve, point: AnyPoint) -> int:
     """The first that can hold this point."""
     settings = added_settings(curve)
-    if "family" in settings:
+    if "family" in settings or "fixed" in settings:
         return 3
     return 2 if settings or curve.code.additions() or not isinstance(point, Point) else 1
 

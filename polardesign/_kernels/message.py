@@ -48,11 +48,11 @@ def undo_encoding(code: Precoder, work: Array, m: int) -> None:
 
 
 @inlined
-def fails_checks(code: Precoder, work: Array) -> bool:
+def work_syndrome(code: Precoder, work: Array) -> int:
     words, syndrome = len(code.free), 0
     for word in range(words if len(code.checks) else 0):
         syndrome ^= syndrome_of(work[words + word] & code.free[word], code.checks, 32 * word)
-    return syndrome != 0
+    return syndrome
 
 
 @inlined

@@ -2,6 +2,9 @@
 
 It does that decoder's arithmetic, so it breaks every tie the same way. Dropping the paths above a bound keeps the
 others' order. Like the pool, a path notes for each stage the slot whose LLRs it shares.
+
+Doubles hold fixed point's integers exactly, so it also takes the widths and lists that ``fixed_list`` cannot. Its
+metrics are then never brought back to 0; their ceiling rises with the least of them instead.
 """
 
 from typing import NamedTuple
@@ -12,18 +15,20 @@ from polardesign._base.types import Array
 from polardesign._kernels.bits import REGISTER, lowest_bit, transform
 from polardesign._kernels.jit import inlined, kernel, subroutine
 from polardesign._kernels.lanes import LANES
-from polardesign._kernels.message import Payload, fails_checks, undo_encoding, write_payload
+from polardesign._kernels.message import Payload, undo_encoding, work_syndrome, write_payload
 from polardesign._kernels.nodes import check_nodes, penalty
 from polardesign._kernels.precoder import Precoder, forced_bits
 
 Lists = tuple[Array, ...]
-"""Payloads, metrics and verdicts by frame and path, and what each frame's dropped paths count for."""
+"""Payloads, metrics and syndromes by frame and path, and what each frame's dropped paths count for."""
 
 
 class Paths(NamedTuple):
     m: int
     list_size: int
     stride: int
+    inner_limit: float  # infinite in floating point
+    metric_limit: float
     log_shares: Array  # [position]: what a path that is dropped there counts for; empty unless that is wanted
     llr: Array  # [slot]: stage s from 2^s on; the frame is stage m of a slot past the last
     state: Array  # [slot]: the slot that holds each stage, then the partial sums
@@ -36,18 +41,19 @@ class Paths(NamedTuple):
     work: Array
 
 
-def new_paths(m: int, list_size: int, log_shares: Array) -> Paths:
+def new_paths(m: int, list_size: int, log_shares: Array, inner_limit: float, metric_limit: float) -> Paths:
     stride = m + 1 + max(LANES, (1 << m) // 32)
     sizes = list_size, list_size, 2 * list_size, 4 * list_size, list_size, max(2, (1 << m) // 16)
     kinds = np.int64, np.int64, np.float64, np.int64, np.int64, np.int64
     llr, state = np.zeros((list_size + 2) << m), np.zeros(list_size * stride, np.int32)
-    return Paths(m, list_size, stride, log_shares, llr, state, np.zeros(list_size), *map(np.zeros, sizes, kinds))
+    arrays = log_shares, llr, state, np.zeros(list_size), *map(np.zeros, sizes, kinds)
+    return Paths(m, list_size, stride, float(inner_limit), float(metric_limit), *arrays)
 
 
 @kernel
 def decode_in_order(paths: Paths, code: Precoder, payload: Payload, llr: Array, exact: bool, lists: Lists) -> None:
     """``bits[frame, k]`` gets a path's payload: the winner's alone if there is room for one, else the whole list."""
-    bits, metrics, passed, log_dropped = lists
+    bits, metrics, syndromes, log_dropped = lists
     length, kept, size = 1 << paths.m, bits.shape[1], bits.shape[2]
     for frame in range(len(llr)):
         for position in range(length):
@@ -59,22 +65,22 @@ def decode_in_order(paths: Paths, code: Precoder, payload: Payload, llr: Array, 
             best_failed, best = True, np.inf
             for rank in range(count):
                 slot = paths.slots[rank]
-                failed, place = _read(paths, code, slot), rank if kept > 1 else 0
-                if kept > 1 or (failed, paths.metric[slot]) < (best_failed, best):
-                    best_failed, best = failed, paths.metric[slot]
+                syndrome, place = _read(paths, code, slot), rank if kept > 1 else 0
+                if kept > 1 or (syndrome != 0, paths.metric[slot]) < (best_failed, best):
+                    best_failed, best = syndrome != 0, paths.metric[slot]
                     write_payload(payload, paths.work, bits[frame, place], 0, size)
-                    passed[frame, place], metrics[frame, place] = not failed, best
+                    syndromes[frame, place], metrics[frame, place] = syndrome, best
             if attempt and not best_failed:
                 break
             bound = np.inf if attempt else best
 
 
 @inlined
-def _read(paths: Paths, code: Precoder, slot: int) -> bool:
+def _read(paths: Paths, code: Precoder, slot: int) -> int:
     for word in range(len(code.free)):
         paths.work[word] = paths.state[slot * paths.stride + paths.m + 1 + word] & 0xFFFFFFFF
     undo_encoding(code, paths.work, paths.m)
-    return fails_checks(code, paths.work)
+    return work_syndrome(code, paths.work)
 
 
 @subroutine
@@ -86,8 +92,10 @@ def _run(paths: Paths, code: Precoder, size: int, bound: float, exact: bool) -> 
     paths.state[paths.m], paths.metric[0], paths.pending[0], count = paths.list_size, 0.0, 0, 1
     for position in range(1 << paths.m):
         word, free = position >> 5, code.free[position >> 5] >> (position & 31) & 1
+        ceiling = np.inf
         for rank in range(count):
             slot = paths.slots[np.uint64(rank)]
+            ceiling = min(ceiling, paths.metric[slot] + paths.metric_limit)
             agreement = _leaf_llr(paths, slot, position, exact)
             if code.dynamic[word] >> (position & 31) & 1:
                 sums = slot * paths.stride + paths.m + 1
@@ -98,6 +106,7 @@ def _run(paths: Paths, code: Precoder, size: int, bound: float, exact: bool) -> 
                 paths.scores[np.uint64(count + rank)] = paths.metric[slot] + penalty(-agreement, exact)
         kept = 0
         for candidate in range(count << free):
+            paths.scores[np.uint64(candidate)] = min(paths.scores[np.uint64(candidate)], ceiling)
             paths.order[np.uint64(kept)] = candidate
             kept += paths.scores[np.uint64(candidate)] <= bound
         if free and kept > 1:
@@ -119,7 +128,8 @@ def _leaf_llr(paths: Paths, slot: int, position: int, exact: bool) -> float:
             left = position - half + place
             a, b = paths.llr[np.uint64(source + place)], paths.llr[np.uint64(source + half + place)]
             negative = paths.state[np.uint64(sums + (left >> 5))] >> (left & 31) & 1
-            paths.llr[np.uint64(own + half + place)] = b - a if negative else b + a
+            total = b - a if negative else b + a
+            paths.llr[np.uint64(own + half + place)] = max(-paths.inner_limit, min(total, paths.inner_limit))
         paths.state[np.uint64(state + stage)] = slot
     while stage:
         source = (paths.state[np.uint64(state + stage)] << paths.m) + (1 << stage)

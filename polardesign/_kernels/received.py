@@ -7,7 +7,7 @@ import numpy as np
 from polardesign._base.types import Array
 from polardesign._kernels.jit import inlined, kernel
 from polardesign._kernels.lanes import ALL_LANES, LANES, below, load, magnitude, maximum, minimum, store, transpose
-from polardesign._kernels.message import Payload, fails_checks, undo_encoding, write_payload
+from polardesign._kernels.message import Payload, undo_encoding, work_syndrome, write_payload
 from polardesign._kernels.pool import CERTAIN, Pool, copy_codeword, list_slots, start_frames, tie_width
 from polardesign._kernels.precoder import Precoder
 from polardesign._kernels.traversal import traverse
@@ -72,7 +72,7 @@ def _choose(pool: Pool, code: Precoder, payload: Payload, groups: int, frame: in
         if len(code.checks):
             copy_codeword(pool, slot, len(code.free))
             undo_encoding(code, pool.work, pool.m)
-            failed = fails_checks(code, pool.work)
+            failed = work_syndrome(code, pool.work) != 0
         if (failed, metric) < (best_failed, best):
             winner, best_failed, best, second = slot, failed, metric, best if failed == best_failed else np.inf
         elif failed == best_failed:

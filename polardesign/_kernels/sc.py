@@ -53,10 +53,7 @@ class Runs(NamedTuple):
 
 @lru_cache(maxsize=32)
 def bits_of(code: Structure) -> Bits:
-    free, delays = np.flatnonzero(code.free), [j for j in range(1, code.taps.bit_length()) if code.taps >> j & 1]
-    pairs = [(free + delay, free) for delay in delays]
-    pairs += [(np.full(len(terms), bit), terms) for bit, terms in code.equations.items()]
-    owners, terms = np.concatenate([np.zeros((2, 0), np.int64), *pairs], axis=1)
+    owners, terms = code.summed_pairs
     order = np.argsort(owners, kind="stable")
     frozen, positions = np.append(np.flatnonzero(~code.free), code.N), np.arange(code.N)
     return Bits(

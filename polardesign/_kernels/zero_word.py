@@ -9,7 +9,7 @@ from polardesign._base.types import Array
 from polardesign._kernels.bits import lowest_bit, popcount
 from polardesign._kernels.jit import inlined, kernel
 from polardesign._kernels.lanes import LANES, load, minimum, splat, store
-from polardesign._kernels.message import Payload, fails_checks, undo_encoding
+from polardesign._kernels.message import Payload, undo_encoding, work_syndrome
 from polardesign._kernels.noise import receive_zeros
 from polardesign._kernels.pool import Pool, copy_codeword, list_slots, llr_of, start_frames
 from polardesign._kernels.precoder import Precoder
@@ -64,7 +64,7 @@ def _judge(pool: Pool, code: Precoder, payload: Payload, groups: int, frame: int
             wrong, failed = 0, False
             if copy_codeword(pool, slot, len(code.free)):
                 undo_encoding(code, pool.work, pool.m)
-                failed = fails_checks(code, pool.work)
+                failed = work_syndrome(code, pool.work) != 0
                 for word in range(len(code.free)):
                     wrong += popcount(pool.work[payload.start + word] & payload.mask[word])
             if (failed, pool.metric[slot], -wrong) < (best_failed, best_metric, -best_wrong):

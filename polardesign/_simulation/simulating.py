@@ -68,7 +68,7 @@ def simulate(
     scheduler: str | None = None,
     save: PathName | None = None,
     progress: Progress = no_progress,
-    **settings: int | None,
+    **settings: Any,
 ) -> Curve | builtins.list[Curve]:
     """A code's curve over the points ``snr`` or ``p``; a list of curves for several codes, decoders or lists.
 
