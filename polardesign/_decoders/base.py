@@ -34,6 +34,10 @@ class Decoded:
     llr: Array | None = None
     p_wrong: Array | None = None
 
+    def _given_up(self) -> Array:
+        """Such a frame is an error, whatever it holds. Only Fano's decoder has any."""
+        return np.asarray(~self.passed & (self.visits is not None))
+
     def _arrays(self) -> dict[str, Array]:
         """Those that are there. The first axis of each is the frame."""
         return {name: array for name, array in vars(self).items() if array is not None}

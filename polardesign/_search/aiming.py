@@ -11,7 +11,8 @@ from polardesign._code.code import Code
 from polardesign._decoders.lists import ListDecoder
 from polardesign._search.rare_track import RareTrack, counting_limit, is_affordable
 from polardesign._search.track import Bench, Track
-from polardesign._simulation.rare.frames import LOST_PATH, FrameSpace
+from polardesign._simulation.rare.frames import FrameSpace
+from polardesign._simulation.rare.verdicts import LOST_PATH
 
 _ESTIMATED_BELOW = 1e-6  # in codes of up to 256 bits; weighted frames are cheaper above
 _LIKELY_GAIN = 3

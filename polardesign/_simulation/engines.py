@@ -118,13 +118,11 @@ def _judge_words(trial: Trial, frames: Ints) -> _Verdicts:
     for rows in _batches(trial.code, len(frames), _LLRS_AT_ONCE):
         llr = transmitter.llrs(words[rows], frames[rows])
         decoded = decode_batch(trial.code, llr, trial.decoder, Request(trial.engine))
-        guesses[rows], passed[rows] = decoded.bits, decoded.passed
-        if decoded.visits is not None:
-            work[rows], given_up[rows] = decoded.visits, ~decoded.passed
-        elif decoded.work is not None:
-            work[rows] = decoded.work
+        guesses[rows], passed[rows], given_up[rows] = decoded.bits, decoded.passed, decoded._given_up()
+        if (done := decoded.work if decoded.visits is None else decoded.visits) is not None:
+            work[rows] = done
     wrong_bits = np.bincount(np.flatnonzero(guesses != payloads) // trial.code.K, minlength=len(frames))
-    wrong_bits = np.maximum(wrong_bits, given_up)  # such a frame is an error, whatever it holds
+    wrong_bits = np.maximum(wrong_bits, given_up)
     more_likely = passed & (wrong_bits > 0)
     if len(rivals := np.flatnonzero(more_likely)):
         # Their LLRs are made again, since a decoder may have written to them.

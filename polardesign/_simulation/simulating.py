@@ -95,7 +95,7 @@ def simulate(
         count_of(max_frames, "`max_frames`", 1, MAX_FRAMES),
     )
     floor = 0.0 if stop_bler is None else real_number(stop_bler, "`stop_bler`", 0, 1, closed=False)
-    precision = _rare_precision(rare, precision, medium, decoders, name)
+    precision = _rare_precision(rare, precision, medium, name)
     points, threads = medium.points(snr, p), job_count(jobs)
     if precision and errors is not None:
         _say_what_errors_does(rule.errors, precision)
@@ -138,9 +138,7 @@ def _warn_about(decoders: Sequence[Decoder], medium: Medium, is_saved: bool) -> 
             warn(f"{each.name()} holds something that cannot be pickled, so its counts are saved but cannot be resumed")
 
 
-def _rare_precision(
-    rare: bool, precision: float | None, medium: Medium, decoders: Sequence[Decoder], engine: str
-) -> float | None:
+def _rare_precision(rare: bool, precision: float | None, medium: Medium, engine: str) -> float | None:
     if not rare:
         if precision is not None:
             raise InputError("`precision` is for estimates; add `rare`, or set a count's precision with `errors`")
@@ -148,10 +146,9 @@ def _rare_precision(
     others = {
         f"`channel='{medium.channel}'`": medium.channel != "awgn",
         f"`modulation='{medium.modulation}'`": medium.modulation != "bpsk",
-        **{"`exact`" if each.exact else f"`decoder='{each.family}'`": not all(each.shortcuts) for each in decoders},
         "`engine='numpy'`": engine != "fast",
     }
     for name, given in others.items():
         if given:
-            raise InputError(f"`rare` needs min-sum list decoding of BPSK on AWGN, so it cannot take {name}; drop one")
+            raise InputError(f"`rare` needs BPSK on AWGN and the fast engine, so it cannot take {name}; drop one")
     return DEFAULT_PRECISION if precision is None else real_number(precision, "`precision`", 0.005, 1)

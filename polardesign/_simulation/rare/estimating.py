@@ -15,8 +15,9 @@ from scipy.special import stdtrit
 
 from polardesign._results.points import RarePoint
 from polardesign._simulation.rare.floor import ListedWords
-from polardesign._simulation.rare.frames import LOST_PATH, FrameSpace
+from polardesign._simulation.rare.frames import FrameSpace
 from polardesign._simulation.rare.population import Plan, Reading, run_repeat
+from polardesign._simulation.rare.verdicts import LOST_PATH
 from polardesign._simulation.workers import Workers
 
 _FEWEST_REPEATS = 10

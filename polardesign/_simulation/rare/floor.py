@@ -4,27 +4,39 @@ They are sampled directly and without bias (Owen, Maximov and Chertkov, arXiv:17
 draw a frame in which it wins, and divide by the number of listed words that win there.
 """
 
+import math
+from collections.abc import Iterator
+
 import numpy as np
-from scipy.special import log_ndtr, ndtr, ndtri_exp
+from scipy.special import log_ndtr, logsumexp, ndtr, ndtri_exp
 
 from polardesign._base.types import Array, Floats, Ints
+from polardesign._decoders.fixed_point import FixedPoint
+from polardesign._decoders.list_fixed import FixedListDecoder
 from polardesign._simulation.rare.frames import FrameSpace
 
 _MOST_PAIRED = 512
+_WORDS_AT_ONCE = 1024
+_MOST_LEVELS = 128  # on each side of 0; a finer quantiser is coarsened, which only moves the split between the parts
+_REACH = 12  # deviations beyond the mean, past which an LLR is as good as never seen
+_TILTS = np.geomspace(1e-4, 1e7, 400)  # any gives the right mean, and the best of these the least variance
+_OVERSAMPLING = 4  # only half of the tilted frames count, and with unequal weights
 
 
 class ListedWords:
-    def __init__(self, space: FrameSpace, mother_words: Array) -> None:
+    def __init__(self, space: FrameSpace, words: Array) -> None:
         self._space = space
-        self._normals = mother_words[:, space.used] * space.gains
+        self._normals = words * space.gains
         self.weights = np.rint(np.square(self._normals).sum(axis=1))
 
-    def winners(self, x: Array) -> Ints:
+    def winners(self, x: Array, ebn0_db: float) -> Ints:
         """How many of the words beat the sent one in each frame."""
-        steps = range(0, len(self._normals), 1024)
-        return np.asarray(
-            sum(np.count_nonzero(x @ self._normals[first : first + 1024].T < 0, axis=1) for first in steps)
-        )
+        return np.asarray(sum(np.count_nonzero(leads < 0, axis=1) for leads in self._leads(x)))
+
+    def _leads(self, x: Array) -> Iterator[Array]:
+        """The sent word's over each listed one, [frame, word], for some of the words at a time."""
+        for first in range(0, len(self._normals), _WORDS_AT_ONCE):
+            yield x @ self._normals[first : first + _WORDS_AT_ONCE].T
 
     def sample(self, ebn0_db: float, count: int, random: np.random.Generator) -> tuple[Array, Floats]:
         """Frames in which some word wins, with weights whose sum estimates the chance of that."""
@@ -37,7 +49,7 @@ class ListedWords:
         depths = ndtri_exp(logs[chosen] - random.exponential(size=count))
         noise += directions * (depths - np.einsum("ij,ij->i", noise, directions))[:, None]
         x = (noise + self._space.gains / sigma).astype(np.float32)
-        return x, np.exp(logs.max()) * chances.sum() / count / np.maximum(self.winners(x), 1)
+        return x, np.exp(logs.max()) * chances.sum() / count / np.maximum(self.winners(x, ebn0_db), 1)
 
     def proven_floor(self, ebn0_db: float) -> float:
         """A lower bound on any decoder's error rate: de Caen's, with each pair's chance bounded by a half-space's."""
@@ -48,3 +60,60 @@ class ListedWords:
         together = ndtr(-np.add.outer(depths, depths) / np.sqrt(2 + 2 * normals @ normals.T / np.outer(roots, roots)))
         shared = np.minimum(together, np.minimum.outer(alone, alone)).sum(axis=1)
         return float(max(alone.max(), (alone * (alone / np.maximum(shared, 1e-300))).sum()))
+
+
+class QuantisedWords(ListedWords):
+    """In fixed point a word wins, or ties, by the quantised LLRs.
+
+    Once those saturate, a few wrong bits can outvote many right ones, far more often than the word wins on the channel.
+    So the integers q under the chosen word are drawn with their chances times e^(−s·q), which centres their sum on 0.
+    """
+
+    def __init__(self, space: FrameSpace, words: Array, fixed: FixedPoint) -> None:
+        super().__init__(space, words)
+        self._fixed = fixed
+
+    def _grid(self, ebn0_db: float) -> tuple[float, int]:
+        """The quantiser's step in x, and its greatest integer."""
+        sigma = self._space.sigma(ebn0_db)
+        step = self._fixed.step * sigma / 2
+        limit = min(self._fixed.channel_limit, math.ceil((1 / sigma + _REACH) / step))
+        return step * max(1, limit / _MOST_LEVELS), min(limit, _MOST_LEVELS)
+
+    def _quantised(self, x: Array, ebn0_db: float) -> Array:
+        step, limit = self._grid(ebn0_db)
+        return np.asarray(np.clip(np.rint(x / step), -limit, limit), np.float32)
+
+    def winners(self, x: Array, ebn0_db: float) -> Ints:
+        return np.asarray(sum(np.count_nonzero(each <= 0, axis=1) for each in self._leads(self._quantised(x, ebn0_db))))
+
+    def sample(self, ebn0_db: float, count: int, random: np.random.Generator) -> tuple[Array, Floats]:
+        (step, limit), mean, count = self._grid(ebn0_db), 1 / self._space.sigma(ebn0_db), _OVERSAMPLING * count
+        levels = np.arange(-limit, limit + 1)
+        log_below = log_ndtr(np.concatenate([[-np.inf], (levels[1:] - 0.5) * step - mean, [np.inf]]))
+        with np.errstate(divide="ignore"):
+            log_chances = log_below[1:] + np.log(-np.expm1(log_below[:-1] - log_below[1:]))
+        log_moments = logsumexp(log_chances - _TILTS[:, None] * levels, axis=1)
+        tilt, log_moment = _TILTS[log_moments.argmin()], log_moments.min()
+
+        chosen = self._normals[_drawn(self.weights * log_moment, count, random)] > 0
+        cells = _drawn(log_chances - tilt * levels, int(chosen.sum()), random)
+        noise = random.standard_normal(chosen.shape)
+        within = np.logaddexp(log_below[cells], log_chances[cells] - random.exponential(size=len(cells)))
+        noise[chosen] = ndtri_exp(np.minimum(within, log_ndtr(_REACH)))
+        x = (noise + mean).astype(np.float32)
+
+        x = x[self.winners(x, ebn0_db) > 0]
+        parts = [logsumexp(-tilt * leads, axis=1) for leads in self._leads(self._quantised(x, ebn0_db))]
+        return x, np.exp(logsumexp(self.weights * log_moment) - logsumexp(parts, axis=0)) / count
+
+
+def _drawn(log_chances: Floats, count: int, random: np.random.Generator) -> Ints:
+    chances = np.exp(log_chances - log_chances.max(), dtype=float)
+    return random.choice(len(chances), count, p=chances / chances.sum())
+
+
+def listed_words(space: FrameSpace, words: Array) -> ListedWords:
+    if isinstance(space.decoder, FixedListDecoder):
+        return QuantisedWords(space, words, space.decoder.fixed)
+    return ListedWords(space, words)

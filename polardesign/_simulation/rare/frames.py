@@ -1,33 +1,32 @@
-"""Received frames as points of a Gaussian space, and what the decoder makes of them.
+"""Received frames as points of a Gaussian space, and the moves that keep their law.
 
-The zero word is sent. A frame x has a coordinate for each position that is sent, of unit variance and mean
-√copies / σ, so its LLRs are proportional to x·√copies.
+A frame x is seen from its own word, as if that were the zero word. It has a coordinate for each bit that is sent, of
+unit variance and mean 1/σ, so its LLRs are ±2x/σ. For min-sum list decoding, which only adds the copies of a repeated
+bit, they share one coordinate, of mean √copies / σ.
 """
 
 import math
 
 import numpy as np
 
-from polardesign._base.types import Array, Floats, Ints, Mask
+from polardesign._base.types import Array, Floats, Ints
 from polardesign._channels.noise import gaussian_noise, noise_deviation
 from polardesign._code.code import Code
-from polardesign._codec.encoder import encode_batch
-from polardesign._decoders.base import Decoder, Request
-from polardesign._decoders.batches import decode_batch
-from polardesign._decoders.list_fast import LaneDecoder
-from polardesign._decoders.lists import ListDecoder
+from polardesign._decoders.base import Decoder
 
-LOST_PATH = 0
+_REDRAWN_UNITS = 4  # how much further a rung may go, since ``with_new_lengths`` makes the weights fresh at each
+_SHORTEST = 1e-20  # a length that can still be divided by
 
 
 class FrameSpace:
     """``rate`` is that of the whole code, of which ``code`` may be one block."""
 
     def __init__(self, code: Code, decoder: Decoder, rate: float) -> None:
-        self.code, self.decoder, self.rate, structure = code, decoder, rate, code.structure
-        self.used = np.flatnonzero(structure.copies)
-        self.gains = np.sqrt(structure.copies[self.used]).astype(np.float32)
-        self._coordinate = np.searchsorted(self.used, structure.as_sent(np.arange(code.N)))
+        self.code, self.decoder, self.rate = code, decoder, rate
+        self.merges_copies, self.is_stretched = all(decoder.shortcuts), decoder.shortcuts.rescaled_llrs
+        positions = code.structure.as_sent(np.arange(code.N)) if self.merges_copies else np.arange(code.E)
+        self.used, self._coordinate, copies = np.unique(positions, return_inverse=True, return_counts=True)
+        self.gains = np.sqrt(copies).astype(np.float32)
 
     def sigma(self, ebn0_db: float) -> float:
         return noise_deviation(ebn0_db, self.rate)
@@ -38,8 +37,17 @@ class FrameSpace:
         np.add.at(sums, self._coordinate, gaussian_noise(key, numbers, self.code.E).T)
         return np.ascontiguousarray(sums.T / self.gains + self.gains / self.sigma(ebn0_db), np.float32)
 
+    def llrs(self, x: Array, ebn0_db: float) -> Floats:
+        """[frame, E], had the zero word been sent."""
+        return np.asarray(x * (2 / self.sigma(ebn0_db) / self.gains.astype(float)))[:, self._coordinate]
+
     def scaling(self, old_db: float, new_db: float) -> float:
-        """Min-sum ignores scale, so frames may be stretched. This stretch makes their weights vary least."""
+        """A frame must still fail at the new Eb/N0, and so keeps its LLRs.
+
+        But min-sum ignores scale, so its frames get the stretch that makes their weights vary least.
+        """
+        if not self.is_stretched:
+            return self.sigma(new_db) / self.sigma(old_db)
         return float(np.sqrt((self._power(new_db) + 2) / (self._power(old_db) + 2)))
 
     def log_weights(self, x: Array, old_db: float, new_db: float) -> Floats:
@@ -50,9 +58,12 @@ class FrameSpace:
         return np.asarray(squares * (1 - scale * scale) / 2 + along * (scale * new - old) + constant)
 
     def unit_db(self, ebn0_db: float) -> float:
-        """The step in Eb/N0 over which the log-weights gain a deviation of 1."""
+        """The step in Eb/N0 over which the log-weights gain a deviation of 1, beside what fresh lengths undo."""
         power = self._power(ebn0_db)
-        return float(20 / np.log(10) / np.sqrt(2 * len(self.used) * power / (power + 2)))
+        variance = 2 * power / (power + 2)  # for each coordinate, over a step of 1 in ln σ
+        if not self.is_stretched:
+            variance = max(variance, (2 + 4 * power) / _REDRAWN_UNITS**2)
+        return float(20 / np.log(10) / np.sqrt(len(self.used) * variance))
 
     def _power(self, ebn0_db: float) -> float:
         return self.code.E / len(self.used) / self.sigma(ebn0_db) ** 2
@@ -78,41 +89,25 @@ class FrameSpace:
         rest *= (radius / _lengths(rest)).astype(np.float32)[:, None]
         return np.asarray(rest + along.astype(np.float32)[:, None] * axis)
 
-    def fails(self, x: Array, random: np.random.Generator) -> Mask:
-        """Whether the decoder gets the payload wrong, found for most frames within the sent word's metric."""
-        structure = self.code.structure
-        if not isinstance(self.decoder, ListDecoder) or self.decoder.adaptive or structure.has_blind_bit:
-            return np.asarray(self._wrong_words(x, random)[0].any(axis=1))
-        llr = x
-        if structure.sent is not None:
-            llr = np.tile(np.where(structure.shortened, np.inf, 0).astype(np.float32), (len(x), 1))
-            llr[:, self.used] = x * self.gains
-        bits = np.ones((len(x), self.code.K), np.uint8)
-        size, lanes = self.decoder.list_size, LaneDecoder(structure, llr, bits)
-        bounds = None if size == 1 else -np.minimum(llr, 0).sum(axis=1, dtype=float)
-        lanes.decode_within(np.arange(len(x)), size, bounds)
-        if structure.check_bits and size > 1:
-            # The sent word is lost if no path passes, but the winner may still differ from it in CRC bits alone.
-            # That is ruled out only where the best path is known, and its payload is wrong.
-            is_wrong = np.isfinite(lanes.metric) & bits.any(axis=1)
-            lanes.decode_within(np.flatnonzero(~lanes.passed & ~is_wrong), size, None)
-        return np.asarray(bits.any(axis=1))
+    def with_new_lengths(self, x: Array, ebn0_db: float, random: np.random.Generator) -> Array:
+        """A reversible step that keeps each frame's direction, and so seldom changes a decoder's answer.
 
-    def causes(self, x: Array, random: np.random.Generator) -> Ints:
-        """For failing frames, the weight of the wrong codeword if it is more likely than the sent one, or LOST_PATH."""
-        differences, passed = self._wrong_words(x, random)
-        likelier = passed & (np.einsum("ij,ij->i", differences, self._as_sent(x)) < 0)
-        return np.where(likelier, differences.sum(axis=1, dtype=np.int64), LOST_PATH)
+        Where frames keep their LLRs, a weight depends on the length alone. Given the direction, a length r has the
+        density r^(n−1)·exp(−r²/2 + a·r). The Gaussian at its peak proposes one, and Metropolis's rule corrects that.
+        """
+        old, degree = _lengths(x).astype(float), x.shape[1] - 1
+        pull = np.einsum("ij,j->i", x, self.gains) / old / self.sigma(ebn0_db)
+        peak = np.maximum((pull + np.sqrt(pull**2 + 4 * degree)) / 2, _SHORTEST)
+        deviation = 1 / np.sqrt(1 + degree / peak**2)
 
-    def _as_sent(self, x: Array) -> Array:
-        return np.asarray((x / self.gains)[:, self._coordinate])
+        def log_ratio(length: Floats) -> Floats:
+            proposal = -(((length - peak) / deviation) ** 2) / 2
+            return np.asarray(degree * np.log(np.maximum(length, _SHORTEST)) - length**2 / 2 + pull * length - proposal)
 
-    def _wrong_words(self, x: Array, random: np.random.Generator) -> tuple[Array, Mask]:
-        """Where the decoded word differs from a random one that was sent, and whether it passed the CRC."""
-        words = encode_batch(self.code, random.integers(2, size=(len(x), self.code.K), dtype=np.uint8))
-        decoded = decode_batch(self.code, self._as_sent(x) * (1 - 2.0 * words), self.decoder, Request())
-        return words ^ encode_batch(self.code, decoded.bits), decoded.passed
+        new = random.normal(peak, deviation)
+        is_taken = (new > 0) & (log_ratio(old) - log_ratio(new) < random.exponential(size=len(x)))
+        return np.asarray(x * np.where(is_taken, new / old, 1).astype(np.float32)[:, None])
 
 
 def _lengths(rows: Array) -> Array:
-    return np.asarray(np.maximum(np.sqrt(np.einsum("ij,ij->i", rows, rows)), np.float32(1e-20)))
+    return np.asarray(np.maximum(np.sqrt(np.einsum("ij,ij->i", rows, rows)), np.float32(_SHORTEST)))

@@ -5,31 +5,51 @@ import math
 import numpy as np
 
 from polardesign._base.limits import SNR_RANGE_DB
+from polardesign._base.types import Array
 from polardesign._bounds.normal import normal_approximation_snr
 from polardesign._channels.awgn import Awgn
 from polardesign._channels.noise import stream_key
 from polardesign._code.code import Code
+from polardesign._codec.encoder import block_parts
 from polardesign._decoders.base import Decoder
+from polardesign._decoders.blocks import BlockDecoder
 from polardesign._simulation.engines import Trial, run_frames
 from polardesign._simulation.rare.frames import FrameSpace
 from polardesign._simulation.rare.population import Plan
 from polardesign._spectrum.word_lists import known_light_words
 
 _PILOT_ERRORS = 16
+_MOST_LISTED_BITS = 1 << 24
+# The error rates at which a ladder starts. Within the sent word's bound, a frame that does not fail is nearly free.
+_BOUNDED_START, _PLAIN_START, _HIGHEST_START = 1.5e-3, 5e-3, 0.02
 
 
 def make_plans(code: Code, decoder: Decoder, seed: int, lowest_db: float, purpose: str = "rare") -> tuple[Plan, ...]:
+    """One for each block, unless the decoder is the user's, which takes both at once."""
     plans = []
-    for number, block in enumerate(code.blocks):
-        start = _start(FrameSpace(block, decoder, code.rate), seed, lowest_db)
-        plans.append(Plan(block, decoder, code.rate, f"{purpose} {number}", seed, *start, known_light_words(block)))
+    for number, part in enumerate(code.blocks if isinstance(decoder, BlockDecoder) else [code]):
+        space = FrameSpace(part, decoder, code.rate)
+        start = _start(space, seed, lowest_db)
+        plans.append(Plan(part, decoder, code.rate, f"{purpose} {number}", seed, *start, _light_words(space)))
     return tuple(plans)
+
+
+def _light_words(space: FrameSpace) -> Array:
+    if space.merges_copies:
+        return known_light_words(space.code)[:, space.used]
+    parts = []
+    for block, _, sent in block_parts(space.code):
+        words = known_light_words(block)[: max(1, _MOST_LISTED_BITS // space.code.E)]
+        parts.append(np.zeros((len(words), space.code.E), np.uint8))
+        parts[-1][:, sent] = block.structure.as_sent(words.T).T
+    return np.vstack(parts)
 
 
 def _start(space: FrameSpace, seed: int, lowest_db: float) -> tuple[float, float]:
     """An Eb/N0 at which a fresh failing frame costs about what decorrelating an old one does, and the rate there."""
     code = space.code
-    wanted = min(0.02, 1.5e-3 * max(1, code.N / 256))
+    usual = _BOUNDED_START if space.decoder.shortcuts.sent_word_bound else _PLAIN_START
+    wanted = min(_HIGHEST_START, usual * max(1, code.N / 256))
     ebn0_db = min(lowest_db, round(normal_approximation_snr(code.E, code.K, 0.03), 2))
     rate = _rough_rate(space, seed, ebn0_db, wanted)
     while rate < wanted / 4 and ebn0_db > SNR_RANGE_DB[0]:

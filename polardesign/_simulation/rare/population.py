@@ -17,8 +17,10 @@ from polardesign._channels.noise import stream_key
 from polardesign._code.code import Code
 from polardesign._decoders.base import Decoder
 from polardesign._simulation.engines import Trial, run_frames
-from polardesign._simulation.rare.floor import ListedWords
+from polardesign._simulation.rare.floor import listed_words
 from polardesign._simulation.rare.frames import FrameSpace
+from polardesign._simulation.rare.verdicts import Frames, causes, fails
+from polardesign._simulation.transmitter import Transmitter
 
 _POPULATION = 128
 _RUNGS_A_UNIT = 24
@@ -32,7 +34,10 @@ _NEGLIGIBLE_LOG = -690.0
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """What the repeats for one block share. ``start_rate`` is only a guess, for sizing their first batch."""
+    """What the repeats for one block share. ``start_rate`` is only a guess, for sizing their first batch.
+
+    ``words`` are light codewords, in the coordinates of its ``FrameSpace``.
+    """
 
     code: Code
     decoder: Decoder
@@ -56,9 +61,9 @@ def run_repeat(plans: tuple[Plan, ...], effort: int, number: int, targets: tuple
     readings = [Reading(Counter(), False) for _ in targets]
     for plan in plans:
         population = _Population(plan, effort, number)
-        for place, (causes, collapsed) in enumerate(map(population.reading_at, targets)):
+        for place, (rates, collapsed) in enumerate(map(population.reading_at, targets)):
             survived = 1 - sum(readings[place].causes.values())
-            readings[place].causes.update({cause: rate * survived for cause, rate in causes.items()})
+            readings[place].causes.update({cause: rate * survived for cause, rate in rates.items()})
             readings[place] = Reading(readings[place].causes, collapsed or readings[place].collapsed)
     return readings
 
@@ -75,60 +80,76 @@ def levels_down_to(plan: Plan, targets: list[float], rate: float) -> list[float]
 class _Population:
     def __init__(self, plan: Plan, effort: int, number: int) -> None:
         self.space, self.ebn0_db = FrameSpace(plan.code, plan.decoder, plan.rate), plan.start_db
-        self.listed = ListedWords(self.space, plan.words)
+        self.listed = listed_words(self.space, plan.words)
         self.key = stream_key(plan.seed, plan.start_db, f"{plan.purpose} {effort} {number}")
         self.random = np.random.default_rng(self.key)
         size = min(_POPULATION << effort, _MOST_COORDINATES // len(self.space.used))
         self.rungs_a_unit = (_RUNGS_A_UNIT << effort) * (_POPULATION << effort) / size
-        self.x, self.log_rate = self._first_frames(plan, size)
+        self.frames, self.log_rate = self._first_frames(plan, size)
         self.weights, self.family = np.full(size, 1 / size), np.arange(size)
         self.step = 0.5
 
-    def _first_frames(self, plan: Plan, size: int) -> tuple[Array, float]:
+    def _first_frames(self, plan: Plan, size: int) -> tuple[Frames, float]:
         trial = Trial(plan.code, plan.decoder, Awgn(self.space.sigma(plan.start_db)), "fast", self.key)
         failed, done = np.zeros(0, np.int64), 0
         while len(failed) <= size:
             more = int((size - len(failed)) / 2 / plan.start_rate + 4 / plan.start_rate)
             failed, done = np.append(failed, run_frames(trial, done, done + more).frames), done + more
+        payloads = Transmitter(plan.code, trial.channel, self.key, False).payloads(failed[:size])
+        x = self.space.frames_of_stream(self.key, failed[:size], plan.start_db)
         # Up to just before one more failure, the ratio is unbiased.
-        return self.space.frames_of_stream(self.key, failed[:size], plan.start_db), float(np.log(size / failed[size]))
+        return Frames.carrying(plan.code, payloads, x), float(np.log(size / failed[size]))
 
     def reading_at(self, target_db: float) -> Reading:
         while (rung := self.ebn0_db + self.space.unit_db(self.ebn0_db) / self.rungs_a_unit) <= target_db:
             if self.log_rate < _NEGLIGIBLE_LOG:
                 break
-            self.x, self.weights, self.log_rate = self._carried(rung)
+            self.frames, self.weights, self.log_rate = self._carried(rung)
             self.ebn0_db = rung
-            if 1 / np.square(self.weights).sum() < _RESAMPLE_BELOW * len(self.x):
+            if 1 / np.square(self.weights).sum() < _RESAMPLE_BELOW * len(self.weights):
                 self._resample()
             self._move()
-        x, weights, log_rate = self._carried(target_db)
-        random = np.random.default_rng(stream_key(self.key, target_db))
-        sampled, chances = self.listed.sample(target_db, len(x), random)
-        failing, unlisted = self.space.fails(sampled, random), self.listed.winners(x) == 0
-        rates = np.concatenate([np.exp(log_rate) * weights[unlisted], chances[failing]])
-        causes = np.bincount(self.space.causes(np.vstack([x[unlisted], sampled[failing]]), random), rates)
+        carried, weights, log_rate = self._carried(target_db)
+        unlisted = self.listed.winners(carried.x, target_db) == 0
+        sampled, chances = self._failures_by_listed_words(target_db)
+        rates = np.concatenate([np.exp(log_rate) * weights[unlisted], chances])
+        kinds = np.concatenate([causes(self.space, each, target_db) for each in (carried.taken(unlisted), sampled)])
+        by_cause = {cause: rate for cause, rate in enumerate(np.bincount(kinds, rates).tolist()) if rate}
         families = 1 / np.square(np.bincount(self.family, weights)).sum()
         collapsed = families < _FEWEST_FAMILIES and np.exp(log_rate) * weights[unlisted].sum() > rates.sum() / 10
-        return Reading(Counter({cause: rate for cause, rate in enumerate(causes.tolist()) if rate}), bool(collapsed))
+        return Reading(Counter(by_cause), bool(collapsed))
 
-    def _carried(self, ebn0_db: float) -> tuple[Array, Floats, float]:
+    def _failures_by_listed_words(self, ebn0_db: float) -> tuple[Frames, Floats]:
+        """With weights whose sum estimates their rate."""
+        random, code = np.random.default_rng(stream_key(self.key, ebn0_db)), self.space.code
+        x, chances = self.listed.sample(ebn0_db, len(self.weights), random)
+        frames = Frames.carrying(code, random.integers(2, size=(len(x), code.K), dtype=np.uint8), x)
+        failing = fails(self.space, frames, ebn0_db)
+        return frames.taken(failing), chances[failing]
+
+    def _carried(self, ebn0_db: float) -> tuple[Frames, Floats, float]:
         """The frames, their weights and the logarithm of the error rate, at another Eb/N0."""
-        logs = self.space.log_weights(self.x, self.ebn0_db, ebn0_db)
+        logs = self.space.log_weights(self.frames.x, self.ebn0_db, ebn0_db)
         weights = self.weights * np.exp(logs - logs.max())
         log_rate = self.log_rate + float(logs.max() + np.log(weights.sum()))
-        return self.x * np.float32(self.space.scaling(self.ebn0_db, ebn0_db)), weights / weights.sum(), log_rate
+        x = self.frames.x * np.float32(self.space.scaling(self.ebn0_db, ebn0_db))
+        return self.frames._replace(x=x), weights / weights.sum(), log_rate
 
     def _resample(self) -> None:
-        size = len(self.x)
+        size = len(self.weights)
         chosen = np.searchsorted(np.cumsum(self.weights), (np.arange(size) + self.random.random()) / size)
         chosen = np.minimum(chosen, size - 1)
-        self.x, self.family, self.weights = self.x[chosen], self.family[chosen], np.full(size, 1 / size)
+        self.frames, self.family, self.weights = self.frames.taken(chosen), self.family[chosen], np.full(size, 1 / size)
 
     def _move(self) -> None:
-        """A step that keeps the frames' law is taken if the frame then still fails."""
         angle_step = min(max(self.step, _ANGLE_STEP), _MOST_STEP_RATIO * self.step)
-        moved = self.space.stepped(self.x, self.ebn0_db, self.step, angle_step, self.random)
-        failing = self.space.fails(moved, self.random)
-        self.x[failing] = moved[failing]
-        self.step = min(1.0, self.step * float(np.exp((failing.mean() - _KEPT_MOVES) / 2)))
+        kept = self._try(self.space.stepped(self.frames.x, self.ebn0_db, self.step, angle_step, self.random))
+        self.step = min(1.0, self.step * float(np.exp((kept - _KEPT_MOVES) / 2)))
+        if not self.space.is_stretched:
+            self._try(self.space.with_new_lengths(self.frames.x, self.ebn0_db, self.random))
+
+    def _try(self, moved: Array) -> float:
+        """A step that keeps the frames' law is taken if the frame then still fails. Return the share that do."""
+        failing = fails(self.space, self.frames._replace(x=moved), self.ebn0_db)
+        self.frames.x[failing] = moved[failing]
+        return float(failing.mean())
