@@ -7,6 +7,7 @@ from typing import Any
 
 from polardesign._api.designing import design
 from polardesign._api.table_codes import Sizes, table_codes
+from polardesign._api.widths import beside_floating_point, curves_at_best_steps
 from polardesign._base.errors import InputError, Interrupted, quoted, refuse_beside, warn, warn_of_idle
 from polardesign._base.limits import real_number
 from polardesign._base.ranges import Snr
@@ -16,6 +17,7 @@ from polardesign._code.code import Code, checked_code
 from polardesign._construction.table_one import published
 from polardesign._decoders.base import Decoder, Unsuited
 from polardesign._decoders.families import SETTINGS, chosen_decoders, chosen_list_size
+from polardesign._decoders.fixed_point import asks_for_best
 from polardesign._results.comparison import Comparison, Row
 from polardesign._results.curves import DEFAULT_TARGET_BLER, Curve
 from polardesign._simulation.simulating import checked_decoder, simulate
@@ -39,7 +41,8 @@ def compare(
 ) -> list[Json]:
     """The rows that the command prints as JSON, for the codes in N's place or for those that the options name.
 
-    ``options`` are those of ``design`` and of ``simulate``; K and ``method`` may be lists.
+    ``options`` are those of ``design`` and of ``simulate``; K and ``method`` may be lists. With ``fixed``, floating
+    point is simulated too, and each row in fixed point has its ``loss_db``; ``llr_step="best"`` finds each one's step.
 
     >>> [(row["scheme"], row["profile"], row["d_min"]) for row in compare(128, 64)]
     [('CRC-Polar', '5G', 8), ('PAC', '5G', 8), ('PAC', '5G-WD', 16)]
@@ -61,12 +64,12 @@ def compare(
 
 
 def simulates(codes: Sequence[Code], target_bler: float | None, simulation: Json) -> bool:
-    """For 5G's codes a target is enough: the points are then found."""
-    is_standard = all(code.design.get("method") == "nr" for code in codes)
+    """For 5G's codes, and for widths, a target is enough: the points are then found."""
+    finds_points = all(code.design.get("method") == "nr" for code in codes) or simulation.get("fixed") is not None
     return (
         simulation.get("snr") is not None
         or simulation.get("p") is not None
-        or (target_bler is not None and is_standard)
+        or (target_bler is not None and finds_points)
     )
 
 
@@ -81,7 +84,9 @@ def comparison(
     target = (
         DEFAULT_TARGET_BLER if target_bler is None else real_number(target_bler, "`target_bler`", 0, 1, closed=False)
     )
-    wanted = simulates(codes, target_bler, simulation)
+    if str(simulation.get("channel")).lower() == "noise":
+        raise InputError("`channel='noise'` has no block errors to compare; give it to simulate")
+    wanted, finds_steps = simulates(codes, target_bler, simulation), asks_for_best(simulation.get("llr_step"))
     arguments: list[Json] = []
     if wanted and codes:
         # Refuse bad options before any work. Simulating no code checks all but whether the decoders suit the codes.
@@ -105,22 +110,27 @@ def comparison(
             for place, spectrum in enumerate(turns.spectra)
             for curve in (curves[place] if place < len(curves) and curves[place] else [None])
         )
-        return Comparison(tuple(rows), target, paper)
+        return Comparison(tuple(rows), target, paper, finds_steps)
 
     try:
         turns.first_turn()
         for code, own in zip(codes, arguments, strict=False):
             progress = _numbered(effort.progress, len(curves) + 1, len(codes))
-            curves.append(simulate([code], **own, progress=progress) if own["decoder"] else [])
+            curves.append([])
+            if finds_steps:
+                curves[-1].extend(curves_at_best_steps(code, own, target, progress))
+            elif own["decoder"]:
+                curves[-1] = simulate([code], **own, progress=progress)
         turns.finish()
     except KeyboardInterrupt as stop:
-        curves += [partial] if isinstance(partial := getattr(stop, "partial", None), list) else []
+        if isinstance(partial := getattr(stop, "partial", None), list) and not finds_steps:
+            curves[-1] = partial
         raise Interrupted(result()) from None
     return result()
 
 
 def _decoders(simulation: Json) -> list[Decoder]:
-    settings = {name: simulation.get(name) for name in SETTINGS}
+    settings = {name: simulation.get(name) for name in SETTINGS} | beside_floating_point(simulation)
     settings["list_size"] = chosen_list_size(simulation.get("list"), simulation.get("list_size"))
     return chosen_decoders(simulation.get("decoder", "list"), simulation.get("exact"), settings)
 

@@ -20,6 +20,8 @@ from polardesign._code.code import Code
 from polardesign._code.crc import Crc
 from polardesign._code.taps import Taps
 from polardesign._decoders.families import chosen_list_size
+from polardesign._decoders.fixed_point import chosen_arithmetics
+from polardesign._decoders.list_fixed import in_arithmetic
 from polardesign._decoders.lists import ListDecoder
 from polardesign._results.curves import DEFAULT_TARGET_BLER
 from polardesign._search.budget import Budget
@@ -58,6 +60,8 @@ def optimize(
     shift: int | None = None,
     alpha: float | None = None,
     sequence: SequenceSource = None,
+    fixed: Any = None,
+    llr_step: Any = None,
     seed: int = 0,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -70,7 +74,7 @@ def optimize(
     ``polar`` both), ``crc_bits``, and the profile, by ``info``, by ``method``, ``pimax`` or ``shift``,
     or by a Code in N's place. With ``E``, the pattern and N are searched too, unless ``rate_matching``,
     ``transmitted`` or N pins them. ``equations`` lets the result have equations in place of taps. With ``nr``,
-    the standard's code is the baseline and its CRC stays.
+    the standard's code is the baseline and its CRC stays. With ``fixed``, every code is measured in fixed point.
 
     The budget is ``time`` seconds (60 if none is given), ``frames`` or
     ``candidates``; without ``time``, a ``seed`` repeats exactly. ``sequence_options`` go to ``reliability``.
@@ -86,11 +90,15 @@ def optimize(
     precoder = {"pac": pac, "crc": crc, "crc_bits": crc_bits, "polar": polar, "equations": equations}
     space = search_space(N, K, shaping, lengths, precoder, {"nr": nr, "rnti": rnti}, sequence, sequence_options)
     size = chosen_list_size(list, list_size)
-    decoder = checked_decoder(space.baselines[0], ListDecoder() if size is None else ListDecoder(size))
+    arithmetic, *others = chosen_arithmetics(fixed, llr_step)
+    if others:
+        raise InputError("optimize designs for one decoder; give one `fixed` and one `llr_step`")
+    floating = ListDecoder() if size is None else ListDecoder(size)
+    decoder = checked_decoder(space.baselines[0], in_arithmetic(floating, arithmetic))
     by_weight = one_of(objective, "`objective`", OBJECTIVES) == "weight"
     ebn0_db, target = _operating_point(snr, target_bler)
     if by_weight:
-        simulation = {"snr": snr, "target_bler": target_bler, "list": size}
+        simulation = {"snr": snr, "target_bler": target_bler, "list": size, "fixed": fixed}
         warn_of_idle(simulation, "under `objective='weight'`, which simulates nothing")
     if scheduler is not None:
         warn_of_idle({"jobs": jobs}, "beside `scheduler`, whose workers have their own threads; drop it")
@@ -104,7 +112,7 @@ def optimize(
             if by_weight:
                 search.by_weight(workers)
             else:
-                search.by_bler(workers, decoder.list_size, ebn0_db, target)
+                search.by_bler(workers, decoder, ebn0_db, target)
     except KeyboardInterrupt:
         raise Interrupted(search.result()) from None
     return search.result()

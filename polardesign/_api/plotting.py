@@ -14,6 +14,7 @@ from polardesign._formats.json_text import fields_of
 from polardesign._report.layout import Layout
 from polardesign._results.bounds import Bounds
 from polardesign._results.curves import Curve
+from polardesign._results.false_alarms import FalseAlarms
 from polardesign._results.traces import Trace
 
 if TYPE_CHECKING:
@@ -57,6 +58,8 @@ def plot(
 def drawables_of(curves: Any) -> list[Curve | Trace]:
     if isinstance(curves, Curve | Trace):
         return [curves]
+    if isinstance(curves, FalseAlarms):
+        raise InputError("false alarms make no curve of errors; read their points")
     if isinstance(curves, Mapping):
         return [curve_with_points(fields_of(dict(curves), "a row"))]
     if isinstance(curves, str | os.PathLike):

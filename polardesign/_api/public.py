@@ -20,6 +20,7 @@ from polardesign._formats.writing import save
 from polardesign._reliability.ranking import Ranking
 from polardesign._results.bounds import BoundPoint, Bounds
 from polardesign._results.curves import Curve
+from polardesign._results.false_alarms import FalseAlarmPoint, FalseAlarms
 from polardesign._results.points import Point, RarePoint
 from polardesign._results.spectrum import Spectrum
 from polardesign._simulation.simulating import simulate
@@ -32,6 +33,8 @@ __all__ = [
     "Code",
     "Curve",
     "Decoded",
+    "FalseAlarmPoint",
+    "FalseAlarms",
     "InputError",
     "InputWarning",
     "Interrupted",

@@ -13,9 +13,10 @@ from polardesign._channels.erasure import Erasure
 from polardesign._channels.modulation import BITS_A_SYMBOL, Modulation
 from polardesign._channels.noise import noise_deviation
 from polardesign._channels.rayleigh import Rayleigh
+from polardesign._channels.silence import Silence
 from polardesign._channels.symmetric import Symmetric
 
-CHANNELS = {"awgn": "AWGN", "rayleigh": "Rayleigh", "bec": "BEC", "bsc": "BSC"}
+CHANNELS = {"awgn": "AWGN", "rayleigh": "Rayleigh", "bec": "BEC", "bsc": "BSC", "noise": "noise alone"}
 
 
 class Channel(Protocol):
@@ -44,6 +45,10 @@ class Medium:
     def takes_p(self) -> bool:
         return self.channel in ("bec", "bsc")
 
+    @property
+    def is_silent(self) -> bool:
+        return self.channel == "noise"
+
     def points(self, snr: Snr | None, p: Snr | None) -> list[float]:
         if not self.takes_p:
             if p is not None:
@@ -69,6 +74,11 @@ class Medium:
         return (Awgn if self.channel == "awgn" else Rayleigh)(
             noise_deviation(level, rate * modulation.depth), modulation
         )
+
+    def silence(self, level: float | None, rate: float, exact: bool) -> Silence:
+        """The noise of that Eb/N0 or, without one, of unit variance."""
+        modulation = Modulation(BITS_A_SYMBOL[self.modulation], exact)
+        return Silence(1.0 if level is None else noise_deviation(level, rate * modulation.depth), modulation)
 
     def __str__(self) -> str:
         name = CHANNELS[self.channel]

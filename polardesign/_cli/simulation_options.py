@@ -11,6 +11,14 @@ from polardesign._cli.options import Seed, Snr, count
 from polardesign._decoders.families import FAMILIES
 
 ListSize = Annotated[int | None, Option("--list", "-L", metavar="L", help="The list size; 32 by default, and 1 is SC.")]
+Widths = Annotated[
+    list[str] | None,
+    Option("--fixed", metavar="C,I,M", help="Fixed point: the bits of a channel LLR, an inner LLR and a path metric."),
+]
+LlrStep = Annotated[
+    list[str] | None,
+    Option("--llr-step", metavar="LLR", help="With --fixed, the true LLR of one unit; 0.5 by default."),
+]
 Scheduler = Annotated[
     str | None, Option("--scheduler", metavar="ADDRESS", help="Send the work to this dask scheduler.")
 ]
@@ -51,6 +59,8 @@ class DecoderOptions:
     order: Annotated[
         int | None, Option("--order", metavar="COUNT", help="The most hard decisions that osd flips; 2 by default.")
     ] = None
+    fixed: Widths = None
+    llr_step: LlrStep = None
     engine: Annotated[str | None, Option("--engine", metavar="fast|numpy", help="numpy is the slow reference.")] = None
 
     def arguments(self) -> dict[str, Any]:
@@ -64,8 +74,29 @@ class SimulationOptions(DecoderOptions):
     list_size: Annotated[
         str | None, Option("--list", "-L", metavar="L", help="The list size, or several as in 1,8,32; 32 by default.")
     ] = None
+    fixed: Annotated[
+        list[str] | None,
+        Option(
+            "--fixed",
+            metavar="C,I,M",
+            help="Fixed point: the bits of a channel LLR, an inner LLR and a metric. Repeat it for a curve each.",
+        ),
+    ] = None
+    llr_step: Annotated[
+        list[str] | None,
+        Option(
+            "--llr-step",
+            metavar="LLR",
+            help="The true LLR of one unit, 0.5 by default; one for each --fixed; or in compare, best.",
+        ),
+    ] = None
     channel: Annotated[
-        str | None, Option("--channel", metavar="|".join(CHANNELS), help="awgn by default; bec and bsc take --p.")
+        str | None,
+        Option(
+            "--channel",
+            metavar="|".join(CHANNELS),
+            help="awgn by default; bec and bsc take --p; noise measures false alarms.",
+        ),
     ] = None
     modulation: Annotated[
         str | None, Option("--modulation", metavar="|".join(BITS_A_SYMBOL), help="With Gray mapping; bpsk by default.")

@@ -6,7 +6,7 @@ be bits, batches of bits, or bit-sliced integers.
 """
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -84,6 +84,11 @@ class Structure:
 
     def generator_blocks(self) -> Iterator[Array]:
         return map(self.generator_columns, range(0, self.K, WORD))
+
+    @cached_property
+    def unchecked(self) -> "Structure":
+        """The larger code whose payload is this one's message, CRC bits and all."""
+        return replace(self, K=len(self.message_at), message_checks=0 * self.message_checks, check_mask=0)
 
     @cached_property
     def offset(self) -> Array | None:

@@ -18,6 +18,7 @@ from polardesign._code.code import Code
 from polardesign._code.structure import Structure
 from polardesign._decoders.base import Decoded, Request, Unsuited
 from polardesign._decoders.blocks import BlockDecoder, check_length, check_no_equations
+from polardesign._decoders.messages import syndromes_of
 from polardesign._decoders.receiving import finite
 from polardesign._decoders.sc import run_sc
 
@@ -56,6 +57,11 @@ class Ensemble(BlockDecoder):
             wins = np.where(run.passed == passed, run.metric < metric, run.passed)
             bits[wins], passed[wins], metric[wins] = run.bits[wins], run.passed[wins], run.metric[wins]
         return Decoded(bits, passed, work=np.full(len(llr), len(permutations)))
+
+    def syndromes_tried(self, code: Structure, llr: Array, engine: str) -> Ints:
+        llr, permutations = finite(llr), members(code, self.ensemble)
+        runs = (run_sc(code.unchecked, llr, self.exact, engine, permutation=each) for each in permutations)
+        return np.column_stack([syndromes_of(code, run.bits) for run in runs])
 
     def name(self) -> str:
         return f"ensemble SC, M = {self.ensemble}"

@@ -105,8 +105,11 @@ def widths_of(fixed: Any) -> list[tuple[int, int, int] | None]:
     """From "6,8,10", (6, 8, 10) or "none", or a list of those."""
     if not isinstance(fixed, str | list | tuple | np.ndarray) or not len(fixed):
         raise InputError(f"`fixed` is {quoted(fixed)}; {_EXAMPLE}")
-    is_one = isinstance(fixed, str) or isinstance(fixed[0], Integral)
-    return [*map(_three_widths, [fixed] if is_one else fixed)]
+    return [*map(_three_widths, [fixed] if is_one_arithmetic(fixed) else fixed)]
+
+
+def is_one_arithmetic(fixed: Any) -> bool:
+    return isinstance(fixed, str) or isinstance(fixed[0], Integral)
 
 
 def _three_widths(given: Any) -> tuple[int, int, int] | None:

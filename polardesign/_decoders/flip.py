@@ -15,6 +15,7 @@ from polardesign._code.code import Code
 from polardesign._code.structure import Structure
 from polardesign._decoders.base import Decoded, Request, Unsuited
 from polardesign._decoders.blocks import BlockDecoder, check_length
+from polardesign._decoders.messages import syndromes_of
 from polardesign._decoders.receiving import finite
 from polardesign._decoders.sc import run_sc
 
@@ -54,6 +55,12 @@ class Flip(BlockDecoder):
             passed[failed] = mended
             failed, untried = failed[~mended], untried[~mended]
         return Decoded(bits, passed, work=passes)
+
+    def syndromes_tried(self, code: Structure, llr: Array, engine: str) -> Ints:
+        run = partial(run_sc, code.unchecked, finite(llr), self.exact, engine)
+        first = run(keep_leaves=True)
+        attempts = [first, *(run(flips=flips) for flips in _most_doubtful(code, first.leaves, self.flips).T)]
+        return np.column_stack([syndromes_of(code, attempt.bits) for attempt in attempts])
 
     def name(self) -> str:
         return f"SC-flip, up to {self.flips} flip{'s' * (self.flips != 1)}"

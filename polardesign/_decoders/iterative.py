@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, ClassVar, NamedTuple, Self
 import numpy as np
 
 from polardesign._algebra.transform import polar_transform
-from polardesign._base.types import Array, Floats
+from polardesign._base.types import Array, Floats, Ints
 from polardesign._code.code import Code
 from polardesign._code.structure import Structure
 from polardesign._decoders.base import Decoded, Request
 from polardesign._decoders.blocks import BlockDecoder, check_length, check_no_equations
-from polardesign._decoders.messages import read_message
+from polardesign._decoders.messages import read_message, syndromes_of
 from polardesign._decoders.receiving import finite
 
 if TYPE_CHECKING:
@@ -77,6 +77,11 @@ class IterativeDecoder(BlockDecoder):
                 if not busy.any():
                     break
         return Decoded(bits, passed, work=work, llr=llr + beliefs if request.soft else None)
+
+    def syndromes_tried(self, code: Structure, llr: Array, engine: str) -> Ints | None:
+        if self.stops_early:
+            return None
+        return syndromes_of(code, self.decode_block(code.unchecked, llr, Request(engine)).bits)[:, None]
 
     def name(self) -> str:
         up_to = "up to " if self.stops_early and self.iterations > 1 else ""

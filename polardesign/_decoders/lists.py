@@ -7,7 +7,7 @@ import numpy as np
 
 from polardesign._base.errors import InputError
 from polardesign._base.limits import MAX_LIST, MAX_LIST_TIMES_N, whole_number
-from polardesign._base.types import Array, Json
+from polardesign._base.types import Array, Ints, Json
 from polardesign._code.code import Code
 from polardesign._code.structure import Structure
 from polardesign._decoders import list_fast, list_plain
@@ -59,6 +59,10 @@ class ListDecoder(BlockDecoder):
         """Of one list size, from what ``mother_llrs`` gave."""
         run = list_fast.final_lists if engine == "fast" else list_plain.final_lists
         return run(code, finite(llr), size, self.exact)
+
+    def syndromes_tried(self, code: Structure, llr: Array, engine: str) -> Ints:
+        """Their bits are those of ``Structure.checks``."""
+        return np.hstack([self.final_lists(code, llr, size, engine).syndromes for size in self.sizes])
 
     @property
     def sizes(self) -> list[int]:

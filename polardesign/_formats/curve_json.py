@@ -15,6 +15,8 @@ from polardesign._results.points import AnyPoint, RarePoint
 
 
 def curve_of(fields: Json) -> Curve:
+    if fields.get("channel") == "noise":
+        raise InputError("it holds false alarms, which make no curve of errors; read its JSON as it is")
     code, name = code_of_json(fields.get("code")), fields.get("name")
     return blank_curve(
         relabelled(code, code.design, name if isinstance(name, str) else None),

@@ -1,8 +1,10 @@
 """The tables for ``compare``."""
 
+from dataclasses import replace
+
 from polardesign._construction.table_one import WHY_COUNTS_DIFFER
 from polardesign._report.curves import curve_tables
-from polardesign._report.labels import precoder_text
+from polardesign._report.labels import code_labels, precoder_text
 from polardesign._report.table import DISTANCE_COLUMNS, Cell, Column, Shown, Table, distance_cells, number
 from polardesign._results.comparison import Comparison, Row
 from polardesign._results.curves import Curve, decoder_of, medium_of
@@ -10,6 +12,52 @@ from polardesign._results.points import RarePoint
 
 
 def comparison_tables(comparison: Comparison) -> list[Table]:
+    """For people, the rows in fixed point have a table of their own."""
+    floating = replace(comparison, rows=tuple(row for row in comparison.rows if not (row.curve and row.curve.fixed)))
+    losses = [_loss_table(comparison)] if len(floating.rows) < len(comparison.rows) else []
+    return [_distance_table(floating), *losses, *curve_tables([row.curve for row in comparison.rows if row.curve])]
+
+
+def comparison_csv(comparison: Comparison) -> Table:
+    table = _distance_table(comparison)
+    if not any(row.curve and row.curve.fixed for row in comparison.rows):
+        return table
+    columns = [*table.columns, *(Column(key, None) for key in ("fixed", "llr_step", "loss_db"))]
+    rows = [
+        [*cells, *_arithmetic_cells(row), number(comparison.loss_db(row), "g")]
+        for cells, row in zip(table.rows, comparison.rows, strict=True)
+    ]
+    return replace(table, columns=columns, rows=rows)
+
+
+def _arithmetic_cells(row: Row) -> list[Cell]:
+    if not (row.curve and row.curve.fixed):
+        return [Shown("floating", None), None]
+    return [",".join(map(str, row.curve.fixed)), number(row.curve.llr_step, "g")]
+
+
+def _loss_table(comparison: Comparison) -> Table:
+    listed = [(row, row.curve) for row in comparison.rows if row.curve and decoder_of(row.curve).family == "list"]
+    codes, takes_p = code_labels([curve.code for _, curve in listed]), medium_of(listed[0][1]).takes_p
+    headings = "L", "bits C,I,M", "step", "p" if takes_p else "Eb/N0", None if takes_p else "loss dB"
+    columns = [Column(None, "code" if len(set(codes)) > 1 else None, True), *(Column(None, each) for each in headings)]
+    rows = [
+        [
+            code,
+            curve.list_size,
+            *_arithmetic_cells(row),
+            number(comparison.level(row), ".3g" if takes_p else ".2f"),
+            number(comparison.loss_db(row), "+.2f") if curve.fixed else None,
+        ]
+        for code, (row, curve) in zip(codes, listed, strict=True)
+    ]
+    notes = ["Each step is the best found, on other noise, among the powers of √2."] * comparison.has_best_steps
+    if any(comparison.level(row) is None for row, _ in listed):
+        notes.append("-: the curve was not seen to fall through that BLER; it may have a floor above it.")
+    return Table(f"Fixed point against floating point, at a BLER of {comparison.target_bler:g}", columns, rows, notes)
+
+
+def _distance_table(comparison: Comparison) -> Table:
     codes = [row.spectrum.code for row in comparison.rows]
     curves = [row.curve for row in comparison.rows if row.curve]
     matched = "E" if any(code.E != code.N for code in codes) else None
@@ -51,7 +99,7 @@ def comparison_tables(comparison: Comparison) -> list[Table]:
             cells += [row.curve.list_size, _short_name(row.curve)] if row.curve else [None, None]
             cells += [level, number(comparison.gain_db(row), "+.2f"), row.curve.decoder if row.curve else None]
         notes += _target_notes(comparison, curves)
-    return [Table("Distance properties", columns, rows, notes), *curve_tables(curves)]
+    return Table("Distance properties", columns, rows, notes)
 
 
 def _short_name(curve: Curve) -> str:

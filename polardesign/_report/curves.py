@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from polardesign._base.types import Json
+from polardesign._report.false_alarms import undetected_tables
 from polardesign._report.labels import code_labels, curve_labels
 from polardesign._report.table import BLER_COLUMNS, Cell, Column, Shown, Table, bler_cells, number
 from polardesign._results.curves import Curve, added_settings, decoder_of, medium_of
@@ -11,6 +12,7 @@ from polardesign._results.traces import Mark, Trace, axis_of
 
 _FEW_ERRORS = 50
 _CAUSES_SHOWN = 2
+_UNDETECTED_KEYS = "undetected_rate", "undetected_ci95_low", "undetected_ci95_high"
 
 
 def curves_json(curves: Sequence[Curve | Trace]) -> Json:
@@ -39,11 +41,18 @@ def curve_tables(curves: Sequence[Curve]) -> list[Table]:
     (labels, shared), tables = curve_labels(curves), list[Table]()
     for curve, label, code in zip(curves, labels, code_labels([curve.code for curve in curves]), strict=True):
         rows = [
-            [code, curve.decoder, *_point_cells(point), str(medium_of(curve)), curve.seed] for point in curve.points
+            [code, curve.decoder, *_point_cells(point), str(medium_of(curve)), curve.seed, *_undetected_cells(point)]
+            for point in curve.points
         ]
         notes = _notes(curves) if len(tables) == len(curves) - 1 else []
         tables.append(Table("; ".join(filter(None, [label, shared])), _columns(curve, curves), rows, notes))
-    return tables
+    return tables + undetected_tables(curves)
+
+
+def _undetected_cells(point: AnyPoint) -> list[Cell]:
+    if not isinstance(point, Point) or point.undetected_ci95 is None:
+        return [None] * len(_UNDETECTED_KEYS)
+    return [number(each, "g") for each in (point.undetected_rate, *point.undetected_ci95)]
 
 
 def _has_estimates(curve: Curve) -> bool:
@@ -56,7 +65,7 @@ def _columns(curve: Curve, curves: Sequence[Curve]) -> list[Column]:
 
     rare, fano, axis = [*map(_has_estimates, curves)], [bool(each.max_visits) for each in curves], axis_of(curve)
     counted, work_unit = not _has_estimates(curve), decoder_of(curve).work_unit
-    has_room = counted and not curve.max_visits
+    has_room, with_crc = counted and not curve.max_visits, [bool(each.code.crc) for each in curves]
     return [
         Column("code", None),
         Column("decoder", None),
@@ -64,15 +73,11 @@ def _columns(curve: Curve, curves: Sequence[Curve]) -> list[Column]:
         optional("esn0_db", "Es/N0", [each.esn0 for each in curves]),
         Column("ebn0_db", None if axis == "p" else "Eb/N0"),
         *BLER_COLUMNS,
-        Column("bit_errors", "bit errors" if has_room and not curve.code.crc and not work_unit else None),
-        Column("ber", "BER" if counted and not (work_unit and curve.code.crc) else None),
+        Column("bit_errors", "bit errors" if has_room and not work_unit else None),
+        Column("ber", "BER" if counted else None),
         Column("ml_errors", "ML" if counted else None),
         Column("seconds", None),
-        optional(
-            "undetected_errors",
-            "undetected" if has_room and decoder_of(curve).checks_crc else None,
-            [bool(each.code.crc) for each in curves],
-        ),
+        optional("undetected_errors", None, with_crc),
         optional("mean_visits", "visits", fano),
         optional("abandoned", "given up", fano),
         optional("mean_work", work_unit, [bool(decoder_of(each).work_unit) for each in curves]),
@@ -81,6 +86,7 @@ def _columns(curve: Curve, curves: Sequence[Curve]) -> list[Column]:
         optional("limited_by", "limited by", rare, True),
         optional("channel", None, [bool(added_settings(each)) for each in curves]),
         optional("seed", None, [each.seed != curves[0].seed for each in curves]),
+        *(optional(key, None, with_crc) for key in _UNDETECTED_KEYS),
     ]
 
 

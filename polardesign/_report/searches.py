@@ -111,6 +111,8 @@ def search_verdict(code: Code) -> str:
         outcome = "" if search["improved"] else " None is shown to beat every baseline."
         return f"Ranked {tried} by exact d_min, then A_dmin.{outcome}"
     measured = f"on fresh noise at {search['ebn0_db']:g} dB with L = {search['list']}"
+    if "fixed" in search:
+        measured += f", in fixed point {','.join(map(str, search['fixed']))}"
     if search["improved"]:
         pinned = " within your pins" * (not all(each["allowed"] for each in search["baselines"]))
         return f"The best of {tried} beats each baseline{pinned} {measured}."

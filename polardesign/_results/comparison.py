@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 from polardesign._base.types import Json
-from polardesign._results.curves import Curve, level_at, medium_of
+from polardesign._decoders.list_fixed import FixedListDecoder, in_arithmetic
+from polardesign._results.curves import Curve, decoder_of, level_at, medium_of
 from polardesign._results.spectrum import Spectrum
 
 
@@ -30,6 +31,7 @@ class Comparison:
     rows: tuple[Row, ...]
     target_bler: float
     against_paper: bool
+    has_best_steps: bool = False
 
     def level(self, row: Row) -> float | None:
         """The Eb/N0 or p at the target."""
@@ -38,21 +40,37 @@ class Comparison:
     def compares_decoders(self, row: Row) -> bool:
         """Whether the rows of this size hold one code, under several decoders."""
         peers = self._of_size(row)
-        return len({each.spectrum.code for each in peers}) == 1 < len({_decoder(each) for each in peers})
+        return len({each.spectrum.code for each in peers}) == 1 < len({*map(self._decoder, peers)})
 
     def baseline(self, row: Row) -> Row:
         """The first row of the same size; where the codes differ, the first under the same decoder."""
         any_decoder = self.compares_decoders(row)
-        return next(each for each in self._of_size(row) if any_decoder or _decoder(each) == _decoder(row))
+        return next(each for each in self._of_size(row) if any_decoder or self._decoder(each) == self._decoder(row))
+
+    def _decoder(self, row: Row) -> object:
+        """A step that was found for each code does not make it another decoder."""
+        if row.curve and row.curve.fixed and self.has_best_steps:
+            return decoder_of(row.curve).name(), row.curve.fixed
+        return row.curve.decoder if row.curve else None
 
     def _of_size(self, row: Row) -> list[Row]:
         return [each for each in self.rows if _size(each) == _size(row) and (each.curve is None) == (row.curve is None)]
 
     def gain_db(self, row: Row) -> float | None:
         """Over its ``baseline``."""
-        pair = self.baseline(row), row
-        reference, own = (each.curve.ebn0_at(self.target_bler) if each.curve else None for each in pair)
-        return None if reference is None or own is None else reference - own
+        return self._lead_db(row, self.baseline(row))
+
+    def loss_db(self, row: Row) -> float | None:
+        """Of a row in fixed point, against the same code and list in floating point."""
+        decoder = decoder_of(row.curve) if row.curve else None
+        if not isinstance(decoder, FixedListDecoder):
+            return None
+        twins = (each for each in self.rows if each.curve and decoder_of(each.curve) == in_arithmetic(decoder, None))
+        return self._lead_db(next(each for each in twins if each.spectrum.code == row.spectrum.code), row)
+
+    def _lead_db(self, row: Row, other: Row) -> float | None:
+        own, others = (each.curve.ebn0_at(self.target_bler) if each.curve else None for each in (row, other))
+        return None if own is None or others is None else others - own
 
     def to_json(self) -> Json:
         return {"rows": [self._row_json(row) for row in self.rows]}
@@ -66,12 +84,9 @@ class Comparison:
         if row.curve:
             result |= row.curve.to_json() | {"target_bler": self.target_bler, "gain_db": self.gain_db(row)}
             result |= {"ebn0_db": None, "p" if medium_of(row.curve).takes_p else "ebn0_db": self.level(row)}
+            result |= {"loss_db": self.loss_db(row)} if row.curve.fixed else {}
         return result
 
 
 def _size(row: Row) -> tuple[int, int]:
     return row.spectrum.code.E, row.spectrum.code.K
-
-
-def _decoder(row: Row) -> str | None:
-    return row.curve.decoder if row.curve else None

@@ -9,6 +9,7 @@ from polardesign._channels.medium import Medium
 from polardesign._code.code import Code
 from polardesign._decoders.base import Decoder
 from polardesign._decoders.fano import Fano
+from polardesign._decoders.list_fixed import FixedListDecoder
 from polardesign._decoders.lists import ListDecoder
 from polardesign._results.points import AnyPoint, Point
 
@@ -44,6 +45,15 @@ class Curve:
     @property
     def decoder(self) -> str:
         return str(self._decoder)
+
+    @property
+    def fixed(self) -> tuple[int, int, int] | None:
+        """The bits of a channel LLR, an inner LLR and a path metric; None in floating point."""
+        return self._decoder.fixed.widths if isinstance(self._decoder, FixedListDecoder) else None
+
+    @property
+    def llr_step(self) -> float | None:
+        return self._decoder.fixed.step if isinstance(self._decoder, FixedListDecoder) else None
 
     def ebn0_at(self, bler: float) -> float | None:
         """Where the curve first falls through ``bler``, by log-linear interpolation. It never extrapolates."""

@@ -19,8 +19,8 @@ def _derived() -> Any:
 class Point:
     """The counts at one Eb/N0 or p, for ``K`` payload bits a frame. With no error, only ``ci95`` says anything.
 
-    ``undetected_errors`` passed the CRC. Fano's decoder adds its ``visits`` in all, and the frames ``abandoned``.
-    The other families that count their ``work`` add that.
+    ``undetected_errors`` passed the CRC; ``undetected_rate`` and ``undetected_ci95`` are per frame sent. Fano's decoder
+    adds its ``visits`` in all, and the frames ``abandoned``. The other families that count their ``work`` add that.
     """
 
     ebn0_db: float | None
@@ -41,13 +41,18 @@ class Point:
     ber: float = _derived()
     ci95: tuple[float, float] = _derived()
     mean_work: float | None = _derived()
+    undetected_rate: float | None = _derived()
+    undetected_ci95: tuple[float, float] | None = _derived()
 
     def __post_init__(self) -> None:
+        undetected = self.undetected_errors
         vars(self).update(
             bler=self.block_errors / max(1, self.frames),
             ber=self.bit_errors / max(1, self.frames * self.K),
             ci95=clopper_pearson(self.block_errors, self.frames),
             mean_work=None if self.work is None else self.work / max(1, self.frames),
+            undetected_rate=None if undetected is None else undetected / max(1, self.frames),
+            undetected_ci95=None if undetected is None else clopper_pearson(undetected, self.frames),
         )
 
     @property
@@ -69,6 +74,8 @@ class Point:
             result["mean_visits"] = self.visits / max(1, self.frames)
         if self.work is not None:
             result["mean_work"] = self.mean_work
+        if self.undetected_ci95 is not None:
+            result |= {"undetected_rate": self.undetected_rate, "undetected_ci95": list(self.undetected_ci95)}
         return result | {"upper_limit_only": self.block_errors == 0}
 
     def __repr__(self) -> str:
@@ -76,7 +83,7 @@ class Point:
         return f"<Point {where}: {self.block_errors} errors in {self.frames} frames, BLER {self.bler:.2e}>"
 
 
-def clopper_pearson(errors: int, frames: int) -> tuple[float, float]:
+def clopper_pearson(errors: float, frames: int) -> tuple[float, float]:
     from scipy.special import betaincinv
 
     low = float(betaincinv(errors, frames - errors + 1, 0.025)) if errors else 0.0

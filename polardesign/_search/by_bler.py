@@ -43,7 +43,7 @@ class BlerSearch:
         self._polish_steps = _POLISH_STEPS * (_DEEP_POLISH if isinstance(track, RareTrack) else 1)
         self._estimators: dict[Shape, Estimator] = {}
         self._effects: dict[Shape, Floats] = {}
-        self.prior = self.model = Model.prior(track.bench.list_size)
+        self.prior = self.model = Model.prior(track.bench.decoder.list_size)
         self._allowed: list[Code] = []
         self.features: dict[Code, Features] = {}
         self.predicted: dict[Code, list[float]] = {}

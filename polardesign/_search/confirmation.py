@@ -6,7 +6,6 @@ from functools import partial
 
 from polardesign._base.types import Json
 from polardesign._code.code import Code
-from polardesign._decoders.lists import ListDecoder
 from polardesign._results.points import AnyPoint, RarePoint
 from polardesign._search.rare_track import FRAMES_A_REPEAT, counting_limit, is_affordable
 from polardesign._search.space import Space
@@ -62,7 +61,7 @@ def _estimate(code: Code, point: RarePoint, bench: Bench, precision: float) -> R
 
     with suppress(OutOfTime):
         show()
-        planning = partial(make_plans, code, ListDecoder(bench.list_size), bench.seed, point.ebn0_db, "confirmation")
+        planning = partial(make_plans, code, bench.decoder, bench.seed, point.ebn0_db, "confirmation")
         for grown in refine(bench.workers.run(planning, show), [point], precision, bench.workers, show):
             point = grown
             bench.budget.frames_used += FRAMES_A_REPEAT

@@ -7,9 +7,11 @@ import numpy as np
 
 from polardesign._base.types import Json, Progress
 from polardesign._bounds.normal import normal_approximation_snr
+from polardesign._channels.awgn import Awgn
 from polardesign._code.code import Code, relabelled
 from polardesign._construction.records import code_digest
 from polardesign._decoders.decoding import decode
+from polardesign._decoders.lists import ListDecoder
 from polardesign._results.spectrum import Spectrum
 from polardesign._search.aiming import cheapest_track, floor_of, snr_for
 from polardesign._search.budget import Budget
@@ -19,7 +21,7 @@ from polardesign._search.confirmation import confirm, entry
 from polardesign._search.rare_track import is_affordable
 from polardesign._search.space import Space
 from polardesign._search.track import Bench
-from polardesign._simulation.engines import warm_up
+from polardesign._simulation.engines import Trial, warm_up
 from polardesign._simulation.workers import Workers
 from polardesign._spectrum.counting import warm_up_counts
 
@@ -52,14 +54,15 @@ class Optimization:
             self._shown_at = share
             self.progress(self._status(), share)
 
-    def by_bler(self, workers: Workers, list_size: int, ebn0_db: float | None, target: float) -> None:
-        self.record |= {"objective": "bler", "list": list_size, "target_bler": target if ebn0_db is None else None}
-        workers.run(partial(warm_up))
+    def by_bler(self, workers: Workers, decoder: ListDecoder, ebn0_db: float | None, target: float) -> None:
+        settings = {name: value for name, value in decoder.to_json().items() if name != "adaptive"}
+        self.record |= {"objective": "bler", **settings, "target_bler": target if ebn0_db is None else None}
+        workers.run(partial(warm_up, Trial(self.allowed[0], decoder, Awgn(1.0), "fast", 0)))
         warm_up_counts()
         decode(Code(2, [1]), [0, 0], 1)  # the estimator's kernels
         self.budget.restart()
-        bench = Bench(list_size, self.seed, self.budget, workers, self.show)
-        snr, finished = ebn0_db, 1 - self._confirmation_share(list_size, workers.count())
+        bench = Bench(decoder, self.seed, self.budget, workers, self.show)
+        snr, finished = ebn0_db, 1 - self._confirmation_share(decoder.list_size, workers.count())
         explored = _REAIMED + _EXPLORING * (finished - _REAIMED)
         if snr is None:
             snr = snr_for(

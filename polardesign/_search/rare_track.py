@@ -81,7 +81,7 @@ class RareTrack:
 
     def _tasks(self, codes: Sequence[Code], repeats: int) -> Iterator[partial[Repeat]]:
         done = {code: len(self.readings.get(code, ())) for code in codes}
-        setting = ListDecoder(self.bench.list_size), self.bench.seed, self._purpose, self._targets
+        setting = self.bench.decoder, self.bench.seed, self._purpose, self._targets
         for number in range(repeats):
             for code in done:
                 if number >= done[code]:

@@ -29,7 +29,7 @@ _MOST_FRAMES = 20_000_000  # for one code, when neither time nor frames are limi
 class Bench:
     """What every measurement of one search shares."""
 
-    list_size: int
+    decoder: ListDecoder
     seed: int
     budget: Budget
     workers: Workers
@@ -150,7 +150,7 @@ class Track:
                     if self._ranking
                     else self._key
                 )
-                trial = Trial(code, ListDecoder(self.bench.list_size), channel, "fast", key, self._ranking)
+                trial = Trial(code, self.bench.decoder, channel, "fast", key, self._ranking)
                 timed = self._points.get(code) or next(reversed(self._points.values()), self.point(code))
                 share = (stops[code] - first) * (len(turns) + 1) / self.bench.workers.backlog()
                 stop = min(

@@ -76,9 +76,9 @@ def run_frames(trial: Trial, first: int, stop: int) -> Failures:
     return Failures(first, stop, frames, wrong_bits, more_likely, passed, np.concatenate([*work, [total]]), seconds)
 
 
-def warm_up(trial: Trial | None = None) -> None:
+def warm_up(trial: Trial) -> None:
     """Load or compile the kernels that a trial needs, so that this does not count as simulation time."""
-    if trial is None or _zero_word_serves(trial):
+    if _zero_word_serves(trial):
         run_frames(Trial(Code(2, [1]), ListDecoder(1), Awgn(1.0), "fast", 0), 0, 1)
     else:
         transmitter, frames = _transmitter(trial), np.arange(1)

@@ -2,7 +2,7 @@
 
 import builtins
 from collections.abc import Iterable, Sequence
-from typing import Any, TypeVar, overload
+from typing import Any, Literal, TypeVar, overload
 
 import numpy as np
 
@@ -23,9 +23,11 @@ from polardesign._channels.medium import Medium
 from polardesign._code.code import Code, checked_code
 from polardesign._decoders.base import ENGINES, Decoder
 from polardesign._decoders.families import chosen_decoders, chosen_list_size
+from polardesign._decoders.fixed_point import is_one_arithmetic
 from polardesign._decoders.function import DecoderFunction, OwnDecoder, with_own_exceptions
 from polardesign._formats.run_file import open_run
 from polardesign._results.curves import Curve, blank_curve
+from polardesign._results.false_alarms import FalseAlarms
 from polardesign._simulation.cluster import open_workers
 from polardesign._simulation.stopping import StoppingRule
 from polardesign._simulation.sweep import Sweep, errors_for
@@ -37,6 +39,8 @@ Chosen = TypeVar("Chosen", bound=Decoder)
 ListSizes = int | str | Sequence[int] | None
 
 
+@overload
+def simulate(code: Code, snr: Snr | None = None, *, channel: Literal["noise"], **options: Any) -> FalseAlarms: ...
 @overload
 def simulate(code: Code, snr: Snr | None = None, *, list: Sequence[int], **options: Any) -> builtins.list[Curve]: ...
 @overload
@@ -69,7 +73,7 @@ def simulate(
     save: PathName | None = None,
     progress: Progress = no_progress,
     **settings: Any,
-) -> Curve | builtins.list[Curve]:
+) -> Curve | FalseAlarms | builtins.list[Curve] | builtins.list[FalseAlarms]:
     """A code's curve over the points ``snr`` or ``p``; a list of curves for several codes, decoders or lists.
 
     ``list`` (or ``list_size``, as ``decode`` calls it) is 32 by default. Each point stops at ``errors`` (100) block
@@ -79,6 +83,9 @@ def simulate(
 
     ``decoder`` and its ``settings`` are as in ``decode``, and several get the same noise. It may be your own
     ``function(code, llr)``, which takes true LLRs [frame, E] and returns payloads [frame, K]; ``jobs`` threads call it.
+    ``fixed`` may be a list of widths, with "none" for floating point, and ``llr_step`` a list too.
+
+    Under ``channel="noise"`` nothing is sent, and each curve is a ``FalseAlarms``.
 
     >>> curve = simulate(Code(8, [3, 5, 6, 7]), [2.0], list=4, errors=50)
     >>> curve.points[0].block_errors
@@ -94,27 +101,42 @@ def simulate(
         DEFAULT_ERRORS if errors is None else count_of(errors, "`errors`", 1, MAX_FRAMES),
         count_of(max_frames, "`max_frames`", 1, MAX_FRAMES),
     )
-    floor = 0.0 if stop_bler is None else real_number(stop_bler, "`stop_bler`", 0, 1, closed=False)
-    precision = _rare_precision(rare, precision, medium, name)
-    points, threads = medium.points(snr, p), job_count(jobs)
-    if precision and errors is not None:
-        _say_what_errors_does(rule.errors, precision)
-    _warn_about(decoders, medium, is_saved=save is not None)
     are_listed = np.ndim(sizes) > 0 or isinstance(decoder, builtins.list | tuple)
-    alone = isinstance(code, Code) and len(curves) == 1 and not are_listed
+    are_listed |= isinstance(settings.get("fixed"), builtins.list) and not is_one_arithmetic(settings["fixed"])
+    alone, threads = isinstance(code, Code) and len(curves) == 1 and not are_listed, job_count(jobs)
+    results: builtins.list[Any] = curves
 
     def run_curves() -> None:
+        floor = 0.0 if stop_bler is None else real_number(stop_bler, "`stop_bler`", 0, 1, closed=False)
+        wanted, points = _rare_precision(rare, precision, medium, name), medium.points(snr, p)
+        if wanted and errors is not None:
+            _say_what_errors_does(rule.errors, wanted)
+        _warn_about(decoders, medium, is_saved=save is not None)
         with open_run(save) as run, open_workers(threads, scheduler) as workers:
-            sweep = Sweep(rule, floor, precision, run, workers, progress)
+            sweep = Sweep(rule, floor, wanted, run, workers, progress)
             for number, curve in enumerate(curves):
                 for grown in sweep.curve(curve, points, f"{number + 1}/{len(curves)} {curve.code}"):
-                    curves[number] = grown
+                    results[number] = grown
+
+    def run_false_alarms() -> None:
+        from polardesign._simulation.false_alarms import Watch, check_listeners
+
+        check_listeners(curves, snr, save, {"rare": rare, "stop_bler": stop_bler})
+        points = None if snr is None and p is None else medium.points(snr, p)
+        if errors is not None:
+            warn_of_idle({"precision": precision}, "beside `errors`, which asks for false alarms to be counted")
+        results[:] = map(FalseAlarms, curves)
+        with open_workers(threads, scheduler) as workers:
+            watch = Watch(rule, _checked_precision(precision) if errors is None else None, workers, progress)
+            for number, blank in enumerate(results):
+                for grown in watch.points(blank, points, f"{number + 1}/{len(results)} {blank.code}"):
+                    results[number] = grown
 
     try:
-        with_own_exceptions(run_curves)
+        with_own_exceptions(run_false_alarms if medium.is_silent else run_curves)
     except KeyboardInterrupt:
-        raise Interrupted(curves[0] if alone else curves) from None
-    return curves[0] if alone else curves
+        raise Interrupted(results[0] if alone else results) from None
+    return results[0] if alone else results
 
 
 def checked_decoder(code: Code, decoder: Chosen) -> Chosen:
@@ -151,4 +173,8 @@ def _rare_precision(rare: bool, precision: float | None, medium: Medium, engine:
     for name, given in others.items():
         if given:
             raise InputError(f"`rare` needs BPSK on AWGN and the fast engine, so it cannot take {name}; drop one")
+    return _checked_precision(precision)
+
+
+def _checked_precision(precision: float | None) -> float:
     return DEFAULT_PRECISION if precision is None else real_number(precision, "`precision`", 0.005, 1)

@@ -13,7 +13,7 @@ from polardesign._cli.options import CodeFiles, CodeOptions, Jobs, Timeout
 from polardesign._cli.output import Output, Plot
 from polardesign._cli.simulation_options import SimulationOptions
 from polardesign._cli.streams import showing_progress
-from polardesign._report.comparisons import comparison_tables
+from polardesign._report.comparisons import comparison_csv, comparison_tables
 from polardesign._results.comparison import Comparison
 from polardesign._spectrum.counting import effort_for
 
@@ -38,7 +38,8 @@ def command(
 
     --K and --method take lists. The taps are 1011011, and the CRC is 0x1A5 up to N = 128 and 0x180F
     beyond, unless --pac and --crc say otherwise. With --snr the rows are simulated too. With --nr,
-    --plot draws d_min against K, or with --target-bler the Eb/N0 that it needs.
+    --plot draws d_min against K, or with --target-bler the Eb/N0 that it needs. With --fixed and
+    --target-bler, it gives each width's loss against floating point.
 
     \b
     Examples:
@@ -46,6 +47,7 @@ def command(
       polardesign compare --N 128 --K 24,64,96 --method wd,ecr,mixed
       polardesign compare --N 128 --K 64 --snr 2:0.5:4 --stop-bler 1e-3 --plot bler.pdf
       polardesign compare --nr uplink --E 108 --K 20:8:60 --plot distance.pdf
+      polardesign compare --nr uplink --E 64 --K 20 --list 4 --fixed 5,6,7 --fixed 4,4,5 --target-bler 1e-2
     """
     if paper and files:
         raise InputError("--paper computes Table I's own codes; drop it, or drop the files")
@@ -76,7 +78,7 @@ def command(
             return comparison(codes, paper, target_bler, simulation.arguments(), replace(effort, progress=progress))
 
     def report(result: Comparison) -> None:
-        out.emit(result.to_json, lambda: comparison_tables(result))
+        out.emit(result.to_json, lambda: comparison_tables(result), lambda: comparison_csv(result))
         if plot and sweeps:
             from polardesign._report.sweep_plots import plot_sweep
 

@@ -7,7 +7,7 @@ from polardesign._base.errors import InputError, log
 from polardesign._cli.endings import report_even_if_interrupted
 from polardesign._cli.options import CodeFile, CodeOptions, Jobs, Seed, count
 from polardesign._cli.output import CodeOutput
-from polardesign._cli.simulation_options import ListSize, Scheduler
+from polardesign._cli.simulation_options import ListSize, LlrStep, Scheduler, Widths
 from polardesign._cli.streams import print_bytes, showing_progress
 from polardesign._code.code import Code
 from polardesign._formats.writing import WHOLE_FORMATS, json_bytes, lost_options
@@ -19,6 +19,8 @@ def command(
     *,
     options: CodeOptions,
     list_size: ListSize = None,
+    fixed: Widths = None,
+    llr_step: LlrStep = None,
     snr: Annotated[str | None, Option("--snr", metavar="DB", help="The Eb/N0 at which the code is to be best.")] = None,
     target_bler: Annotated[
         float | None,
@@ -79,7 +81,8 @@ def command(
         "equations": equations,
         "objective": objective,
     }
-    arguments |= {"list": list_size, "snr": snr, "target_bler": target_bler, "seed": seed or 0}
+    arguments |= {"list": list_size, "fixed": fixed, "llr_step": llr_step}
+    arguments |= {"snr": snr, "target_bler": target_bler, "seed": seed or 0}
     arguments |= {"time": time, "frames": frames, "candidates": candidates, "jobs": jobs, "scheduler": scheduler}
 
     def search() -> Code:

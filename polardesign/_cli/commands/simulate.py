@@ -1,4 +1,6 @@
-from polardesign._base.errors import warn_of_idle
+from typing import Any
+
+from polardesign._base.errors import InputError, warn_of_idle
 from polardesign._cli.curve_pictures import PictureOptions
 from polardesign._cli.endings import report_even_if_interrupted
 from polardesign._cli.options import CodeFiles, CodeOptions, Jobs
@@ -6,7 +8,7 @@ from polardesign._cli.output import Output, Plot
 from polardesign._cli.simulation_options import SimulationOptions
 from polardesign._cli.streams import showing_progress
 from polardesign._report.curves import curve_tables, curves_json
-from polardesign._results.curves import Curve
+from polardesign._report.false_alarms import false_alarm_table
 from polardesign._simulation.simulating import simulate
 
 
@@ -20,7 +22,7 @@ def command(
     picture: PictureOptions,
     out: Output,
 ) -> None:
-    """Measure block error rates, or estimate very low ones.
+    """Measure block error rates or false alarms, or estimate very low ones.
 
     By default: BPSK, AWGN and min-sum list decoding. Ctrl-C prints what there is. A point that ends
     at its r-th error reads high by about 1/(r-1).
@@ -31,19 +33,26 @@ def command(
       polardesign simulate code.json --snr 2,3 --list 8 --errors 200 --plot bler.pdf
       polardesign simulate --N 32 --K 16 --list 4 --snr 3,9 --rare
       polardesign simulate --N 128 --K 64 --channel bec --p 0.4,0.45 --list 1,8
+      polardesign simulate --nr downlink --K 40 --E 108 --list 8 --channel noise
     """
     out.check_beside(plot, simulation.save)
     picture.check(plot)
+    is_silent = (simulation.channel or "").lower() == "noise"
+    if is_silent and plot:
+        raise InputError("false alarms make no curve; drop --plot")
     codes = options.codes(files)
     if simulation.scheduler:
         warn_of_idle({"jobs": jobs}, "beside `scheduler`, whose workers have their own threads; drop it")
 
-    def work() -> list[Curve]:
+    def work() -> list[Any]:
         with showing_progress() as progress:
             return simulate(codes, **simulation.arguments(), jobs=jobs, progress=progress)
 
-    def report(curves: list[Curve]) -> None:
-        out.emit(lambda: curves_json(curves), lambda: curve_tables(curves))
-        picture.draw(plot, curves)
+    def report(results: list[Any]) -> None:
+        if is_silent:
+            out.emit(lambda: {"results": [each.to_json() for each in results]}, lambda: [false_alarm_table(results)])
+        else:
+            out.emit(lambda: curves_json(results), lambda: curve_tables(results))
+            picture.draw(plot, results)
 
     report_even_if_interrupted(work, report)

@@ -3,7 +3,6 @@
 Repeats are taken in order, so the result depends on the seed alone.
 """
 
-import math
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -11,19 +10,17 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from scipy.special import stdtrit
 
 from polardesign._results.points import RarePoint
 from polardesign._simulation.rare.floor import ListedWords
 from polardesign._simulation.rare.frames import FrameSpace
 from polardesign._simulation.rare.population import Plan, Reading, run_repeat
+from polardesign._simulation.rare.repeats import FEWEST_REPEATS, reach_of, spread_of
 from polardesign._simulation.rare.verdicts import LOST_PATH
 from polardesign._simulation.workers import Workers
 
-_FEWEST_REPEATS = 10
 _MOST_SPREAD = 1.0  # the repeats' deviation over their mean; beyond it, the mean is carried by a few
 _MOST_EFFORT = 2
-_UNSEEN_SHARE = 0.2  # over the number of repeats: even repeats that agree may all have missed that much
 _UNKNOWN = 0.0, 1.0
 
 
@@ -32,14 +29,14 @@ def blank_estimate(ebn0_db: float, size: int, esn0_db: float | None = None) -> R
 
 
 def is_finished(point: RarePoint, precision: float) -> bool:
-    if len(point.repeats) < _FEWEST_REPEATS:
+    if len(point.repeats) < FEWEST_REPEATS:
         return False
     return point.precision <= precision if point.reliable else point.effort == _MOST_EFFORT or point.bler == 0
 
 
 def share_done(point: RarePoint, precision: float) -> float:
     by_width = (precision / point.precision) ** 2 if point.precision else 1.0
-    return 1.0 if is_finished(point, precision) else min(len(point.repeats) / _FEWEST_REPEATS, by_width, 1.0)
+    return 1.0 if is_finished(point, precision) else min(len(point.repeats) / FEWEST_REPEATS, by_width, 1.0)
 
 
 def refine(
@@ -84,7 +81,7 @@ def _refine_at(
 
     def ahead() -> int:
         """The first few are sure to be needed. Later ones may be wasted, so each worker gets only one."""
-        return workers.count() + (number < _FEWEST_REPEATS)
+        return workers.count() + (number < FEWEST_REPEATS)
 
     for task, result in workers.in_order(tasks(), ahead, while_waiting):
         *_, targets = task.args
@@ -99,7 +96,7 @@ def _refine_at(
 
 
 def _next_effort(point: RarePoint) -> int:
-    return point.effort + (len(point.repeats) >= _FEWEST_REPEATS and not point.reliable)
+    return point.effort + (len(point.repeats) >= FEWEST_REPEATS and not point.reliable)
 
 
 def _repeats_at(point: RarePoint, effort: int) -> int:
@@ -115,20 +112,14 @@ def _with_reading(point: RarePoint, reading: Reading, effort: int, seconds: floa
     )
     collapsed = (point.collapsed if earlier else 0) + reading.collapsed
     mean, count = float(np.mean(repeats)), len(repeats)
-    spread = float(np.std(np.divide(repeats, mean), ddof=1)) if count > 1 and mean else math.inf
-    # On the logarithm's scale, since repeats err low more often than high.
-    reach = (
-        math.exp(min(50, float(stdtrit(count - 1, 0.975)) * spread / math.sqrt(count)))
-        if spread < math.inf
-        else math.inf
-    )
-    reach = max(reach, 1 + _UNSEEN_SHARE / count)
+    spread = spread_of(repeats)
+    reach = reach_of(spread, count)
     floor, high = point.proven_floor, mean * reach if mean else 1.0
     return replace(
         point,
         bler=min(1.0, max(mean, floor)),
         ci95=(min(1.0, max(mean / reach, floor)), min(1.0, max(high, floor * reach if mean else 1.0))),
-        reliable=count >= _FEWEST_REPEATS
+        reliable=count >= FEWEST_REPEATS
         and spread <= _MOST_SPREAD
         and 4 * collapsed <= count
         and high * reach >= floor,

@@ -1,0 +1,54 @@
+"""``compare``'s curves in fixed point: each beside floating point, and perhaps at its best step."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from polardesign._base.limits import MAX_SEED
+from polardesign._base.types import Json, Progress
+from polardesign._code.code import Code
+from polardesign._decoders.fixed_point import asks_for_best, widths_of
+from polardesign._decoders.list_fixed import FixedListDecoder, in_arithmetic
+from polardesign._results.curves import Curve, decoder_of, medium_of
+from polardesign._simulation.best_step import operating_level, with_best_step
+from polardesign._simulation.simulating import simulate
+
+_FEWEST_ERRORS = 400  # on common noise, enough to tell apart two steps whose rates differ by a tenth
+_NEAR_DB = 0.25  # within this of the level that it was found at, a step is still the best
+
+
+def beside_floating_point(simulation: Json) -> Json:
+    """The settings ``fixed`` and ``llr_step``, with floating point first, since each loss is against it."""
+    fixed, step = simulation.get("fixed"), simulation.get("llr_step")
+    if fixed is None:
+        return {"llr_step": step}
+    return {"fixed": [None, *widths_of(fixed)], "llr_step": None if asks_for_best(step) else step}
+
+
+def curves_at_best_steps(code: Code, arguments: Json, target_bler: float, progress: Progress) -> Iterator[Curve]:
+    """``arguments`` are ``simulate``'s, with a list of decoders in which each fixed one follows its floating twin."""
+    curves: list[Curve] = []
+
+    def curve_of(decoder: object, **changes: Any) -> Curve:
+        own: Json = arguments | {"decoder": [decoder]} | changes
+        return simulate([code], **own, progress=progress)[0]
+
+    def measure(decoders: Sequence[FixedListDecoder], level: float) -> list[float]:
+        """On noise that the curves never see, or the luck that chose a step would flatter it."""
+        changes: Json = {"p" if medium_of(curves[0]).takes_p else "snr": level, "esn0": False}
+        changes |= {"seed": (curves[0].seed + 1) % (MAX_SEED + 1), "save": None, "stop_bler": None}
+        changes["errors"] = None if arguments.get("rare") else max(_FEWEST_ERRORS, arguments.get("errors") or 0)
+        return [curve_of(decoder, **changes).points[0].bler for decoder in decoders]
+
+    for decoder in arguments["decoder"]:
+        if isinstance(decoder, FixedListDecoder):
+            floating = next(each for each in curves if decoder_of(each) == in_arithmetic(decoder, None))
+            level = operating_level(floating, target_bler)
+            curve = curve_of(best := with_best_step(decoder, floating, level, measure))
+            own_level = curve.ebn0_at(target_bler)
+            if own_level is not None and own_level - level > _NEAR_DB:
+                again = with_best_step(decoder, floating, round(own_level, 3), measure)
+                curve = curve if again == best else curve_of(again)
+        else:
+            curve = curve_of(decoder)
+        curves.append(curve)
+        yield curve

@@ -1,0 +1,115 @@
+"""One point of false alarms: choose the method, and add batches of noise until the interval is narrow."""
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TypeVar
+
+import numpy as np
+
+from polardesign._base.errors import InputError, warn_of_idle
+from polardesign._base.types import Json, Progress
+from polardesign._channels.noise import stream_key
+from polardesign._decoders.lists import ListDecoder
+from polardesign._results.curves import Curve, decoder_of, medium_of
+from polardesign._results.false_alarms import FalseAlarmPoint, FalseAlarms
+from polardesign._results.points import clopper_pearson
+from polardesign._simulation.listening import Listener
+from polardesign._simulation.rare.repeats import FEWEST_REPEATS, reach_of, spread_of
+from polardesign._simulation.stopping import StoppingRule
+from polardesign._simulation.workers import Workers
+
+Result = TypeVar("Result")
+
+_SYMMETRIC_BATCH = 256
+_POPULATION = 1024  # under CRC24, one repeat is then good to about a fifth
+_MOST_LLRS = 1 << 22  # in a population
+
+
+def check_listeners(setups: Sequence[Curve], snr: object, save: object, idle: Json) -> None:
+    for setup in setups:
+        if not setup.code.crc:
+            raise InputError(f"a false alarm is noise that passes the CRC, and {setup.code} has none; add `crc`")
+        if not decoder_of(setup).checks_crc:
+            raise InputError(f"the decoder {setup.decoder} does not say whether the CRC passed; choose one of ours")
+    if save is not None:
+        raise InputError("a saved run holds no false alarms; drop `save`, and keep the result's JSON")
+    warn_of_idle(idle, "under `channel='noise'`, which has no block errors")
+    if all(decoder_of(each).shortcuts.rescaled_llrs and each.modulation in ("bpsk", "qpsk") for each in setups):
+        warn_of_idle({"snr": snr}, "on false alarms under min-sum, which ignores the noise's strength")
+
+
+@dataclass(frozen=True)
+class Watch:
+    """``precision`` is None if the false alarms are to be counted, even where they could be estimated."""
+
+    rule: StoppingRule
+    precision: float | None
+    workers: Workers
+    progress: Progress
+
+    def points(self, alarms: FalseAlarms, given: list[float] | None, label: str) -> Iterator[FalseAlarms]:
+        """The result as it grows."""
+        setup = alarms._setup
+        for level in [None] if given is None else [medium_of(setup).level(each, setup.code.rate) for each in given]:
+            earlier = alarms.points
+            for point in self._point(setup, level, label):
+                yield (alarms := replace(alarms, points=(*earlier, point)))
+
+    def _point(self, setup: Curve, level: float | None, label: str) -> Iterator[FalseAlarmPoint]:
+        """Batches are taken whole and in order, so the result depends on the seed alone."""
+        decoder, started = decoder_of(setup), time.perf_counter()
+        silence = medium_of(setup).silence(level, setup.code.rate, decoder.exact)
+        listener = Listener(setup.code, decoder, silence, setup.engine, stream_key(setup.seed, level or 0, "noise"))
+        for point, share in self._method(listener)(listener):
+            yield replace(point, ebn0_db=level, seconds=round(time.perf_counter() - started, 6))
+            self.progress(label, min(1.0, max(share, point.frames / self.rule.frames)))
+            if share >= 1 or point.frames >= self.rule.frames:
+                return
+
+    def _method(self, listener: Listener) -> Callable[[Listener], Iterator[tuple[FalseAlarmPoint, float]]]:
+        """Each gives the point after each batch, and the share of the work that is done."""
+        blocks = [block.structure for block in listener.code.blocks]
+        if self.precision is None or listener.syndromes(blocks[0], np.zeros((0, blocks[0].E))) is None:
+            return self._counts
+        has_even_signs = listener.silence.modulation.depth == 1  # noise falls mostly on QAM's inner points
+        if has_even_signs and not any(map(listener.can_tie, blocks)):
+            return self._symmetric_estimates
+        return self._split_estimates if has_even_signs and isinstance(listener.decoder, ListDecoder) else self._counts
+
+    def _results(self, work: Callable[[range], Result], size: int) -> Iterator[tuple[int, Result]]:
+        """The frames so far, and the last batch's result."""
+        most = self.rule.frames
+        tasks = (partial(work, range(first, min(most, first + size))) for first in range(0, most, size))
+        for task, result in self.workers.in_order(tasks, lambda: self.workers.count() + 1, lambda: None):
+            yield task.args[0].stop, result
+
+    def _counts(self, listener: Listener) -> Iterator[tuple[FalseAlarmPoint, float]]:
+        alarms = 0
+        for frames, passed in self._results(listener.passing, listener.batch_size()):
+            alarms += passed
+            point = FalseAlarmPoint(None, alarms / frames, clopper_pearson(alarms, frames), "direct", frames, alarms, 0)
+            yield point, alarms / self.rule.errors
+
+    def _symmetric_estimates(self, listener: Listener) -> Iterator[tuple[FalseAlarmPoint, float]]:
+        """A share between 0 and its greatest value varies no more than a count would, so a count's interval holds."""
+        total = 0.0
+        for frames, (more, most) in self._results(listener.by_symmetry, min(listener.batch_size(), _SYMMETRIC_BATCH)):
+            total += more
+            low, high = clopper_pearson(min(frames, total / most), frames)
+            point = FalseAlarmPoint(None, total / frames, (low * most, high * most), "estimate", frames, None, 0)
+            yield point, min(self._share_done(point), frames / (FEWEST_REPEATS * _SYMMETRIC_BATCH))
+
+    def _split_estimates(self, listener: Listener) -> Iterator[tuple[FalseAlarmPoint, float]]:
+        repeats: list[float] = []
+        for frames, estimate in self._results(listener.by_splitting, min(_POPULATION, _MOST_LLRS // listener.code.E)):
+            repeats.append(estimate)
+            mean, reach = float(np.mean(repeats)), reach_of(spread_of(repeats), len(repeats))
+            interval = (mean / reach, min(1.0, mean * reach)) if mean else (0.0, 1.0)
+            point = FalseAlarmPoint(None, mean, interval, "estimate", frames, None, 0)
+            yield point, min(self._share_done(point), len(repeats) / FEWEST_REPEATS)
+
+    def _share_done(self, point: FalseAlarmPoint) -> float:
+        half_width = (point.ci95[1] - point.ci95[0]) / 2
+        return ((self.precision or 0) * point.false_alarm / half_width) ** 2
