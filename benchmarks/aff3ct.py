@@ -10,16 +10,19 @@ from polardesign import Code, save
 SECONDS = 2
 
 
-def speeds(binary, code, snr, size, adaptive=False, stats=False):
+def speeds(binary, code, snr, size, adaptive=False, stats=False, bits=32):
     """Frames a second, with all-zero words and vectorised noise: of the whole run or, with ``stats``, of its decoder.
 
-    It has no PAC, so it gets the same profile without the convolution.
+    It has no PAC, so it gets the same profile without the convolution. At 8 ``bits`` it has 6-bit channel
+    LLRs in steps of a half.
     """
     decoders = {f"--dec-type {'ASCL' if adaptive else 'SCL'} -L {size} --dec-simd INTRA": 1}
     if size == 1:
-        decoders = {f"--dec-type SC --dec-simd INTER -F {frames}": frames for frames in (16, 32)}
+        decoders = {f"--dec-type SC --dec-simd INTER -F {frames}": frames for frames in (512 // bits, 1024 // bits)}
+        decoders |= {"--dec-type SC --dec-simd INTRA": 1} if bits < 32 else {}
     with _arguments(code, snr, stats) as line:
-        return max(_speed(binary, f"{line} --dec-implem FAST {own}", code, n, stats) for own, n in decoders.items())
+        line += f"-p {bits} --dec-implem FAST " + "--qnt-implem FAST " * (bits < 32)
+        return max(_speed(binary, line + own, code, frames, stats) for own, frames in decoders.items())
 
 
 def naive_speed(binary, code, snr, decoder, stats=False):

@@ -30,15 +30,14 @@ class FixedListDecoder(ListDecoder):
             raise InputError("fixed point has min-sum check nodes, so `fixed` cannot take `exact`; drop one")
 
     def mother_llrs(self, code: Structure, frames: Array, engine: str) -> Array:
-        if not self._fits_lanes(self.list_size, engine):
+        if not self.fits_lanes(self.list_size, engine):
             return self.fixed.mother_llrs(code, frames)
         from polardesign._kernels import fixed_code, fixed_list
 
-        receiver = fixed_code.receiver_of(code, self.fixed.step, self.fixed.channel_limit, self.fixed.inner_limit)
         with np.errstate(over="ignore"):
             frames = np.require(frames, float, ["C", "A", "W", "E"])
         llr: Array = np.empty((len(frames), code.N), fixed_list.llr_type(self.fixed.inner_bits))
-        if fixed_code.receive(receiver, frames, np.empty(code.N, np.int64), llr):
+        if fixed_code.receive(self.receiver(code), frames, np.empty(code.N, np.int64), llr):
             refuse_nan(frames)
         return llr
 
@@ -53,23 +52,28 @@ class FixedListDecoder(ListDecoder):
     def final_lists(self, code: Structure, llr: Array, size: int, engine: str, winner_only: bool = False) -> FinalLists:
         if engine == "numpy":
             return list_plain.final_lists(code, llr, size, False, fixed=self.fixed)
-        if not self._fits_lanes(size, engine):
+        if not self.fits_lanes(size, engine):
             return list_fast.final_lists(code, llr, size, False, fixed=self.fixed, winner_only=winner_only)
         from polardesign._kernels import fixed_code, fixed_list
 
-        lists, paths = blank_lists(code, len(llr), 1 if winner_only else size), self._own_paths(code, size)
+        lists, paths = blank_lists(code, len(llr), 1 if winner_only else size), self.own_paths(code, size)
         narrow = np.asarray(llr, paths.llr.dtype)
-        fixed_list.decode_frames(paths, fixed_code.tables_of(code), narrow, *lists[:3])
+        fixed_list.decode_frames(paths, fixed_code.tables_of(code), narrow, not winner_only, lists[:3])
         return lists
 
-    def _fits_lanes(self, size: int, engine: str) -> bool:
+    def fits_lanes(self, size: int, engine: str) -> bool:
         if engine != "fast":
             return False
         from polardesign._kernels.fixed_list import LONGEST_LIST, WIDEST_LLR, WIDEST_METRIC
 
         return size <= LONGEST_LIST and self.fixed.inner_bits <= WIDEST_LLR and self.fixed.metric_bits <= WIDEST_METRIC
 
-    def _own_paths(self, code: Structure, size: int) -> Any:
+    def receiver(self, code: Structure) -> Any:
+        from polardesign._kernels.fixed_code import receiver_of
+
+        return receiver_of(code, self.fixed.step, self.fixed.channel_limit, self.fixed.inner_limit)
+
+    def own_paths(self, code: Structure, size: int) -> Any:
         return _paths_of(code, size, self.fixed.inner_bits, self.fixed.metric_bits, threading.get_ident())
 
     @property

@@ -22,6 +22,7 @@ class Tables(NamedTuple):
 
     free: Array
     free_before: Array  # [position], up to N
+    zeros_before: Array  # the same, of the bits of u that are always 0
     payload_rows: Array  # where the kernel's ``bits`` holds each payload bit
     checks: Array  # [row of the syndrome, free bit]: what a 1 in v adds
     sum_rows: int
@@ -47,6 +48,7 @@ def tables_of(code: Structure) -> Tables:
     return Tables(
         free,
         np.append(0, np.cumsum(code.free)),
+        np.append(0, np.cumsum(~code.free & ~is_target)),
         code.message_at[: code.K] + code.N * (not code.systematic),
         checks,
         max(len(checks), int(last_fed.max())),

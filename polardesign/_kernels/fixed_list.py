@@ -69,8 +69,9 @@ def llr_type(inner_bits: int) -> type:
 
 
 @kernel
-def decode_frames(paths: Paths, code: Tables, llr: Array, payloads: Array, metrics: Array, syndromes: Array) -> None:
-    """The results are by frame and path: the whole list in its order, or the winner alone if there is room for one."""
+def decode_frames(paths: Paths, code: Tables, llr: Array, is_whole: bool, lists: tuple[Array, ...]) -> None:
+    """Payloads, metrics and syndromes by frame and path: the whole list in its order, or else the winner alone."""
+    payloads, metrics, syndromes = lists
     length, together = 1 << paths.m, ROW >> paths.group_bits
     for first in range(0, len(llr), together):
         frames = range(first, min(len(llr), first + together))
@@ -78,12 +79,11 @@ def decode_frames(paths: Paths, code: Tables, llr: Array, payloads: Array, metri
             lane, values = frame - first << paths.group_bits, llr[frame]
             for position in range(length):
                 paths.llr[np.uint64((length + position) * ROW + lane)] = values[position]
-        count = _walk(paths, code)
-        _trace_back(paths, code)
+        count = decode_rows(paths, code, is_whole)
         for frame in frames:
             lane = frame - first << paths.group_bits
-            if payloads.shape[1] == 1:
-                lane = _winner(paths, code, lane, count)
+            if not is_whole:
+                lane = winner_of(paths, code, lane, count)
             for path in range(payloads.shape[1]):
                 metrics[frame, path] = paths.metric[lane + path] + paths.subtracted[lane]
                 syndromes[frame, path], own = _syndrome(paths, code, lane + path), payloads[frame, path]
@@ -92,8 +92,11 @@ def decode_frames(paths: Paths, code: Tables, llr: Array, payloads: Array, metri
 
 
 @subroutine
-def _walk(paths: Paths, code: Tables) -> int:
-    """Decide every bit, and return how many paths each frame has."""
+def decode_rows(paths: Paths, code: Tables, counts_subtracted: bool) -> int:
+    """Decode the frames in the top stage of ``llr``, and return how many paths each has.
+
+    While there is one path, a node of zeros changes only ``subtracted``, and is skipped unless that is wanted.
+    """
     in_place = numbered(paths.llr)
     for row in range(code.sum_rows):
         store(paths.sums, row * ROW, filled(in_place, 0))
@@ -102,23 +105,30 @@ def _walk(paths: Paths, code: Tables) -> int:
     position, stage, count = 0, paths.m, 1
     _mark_unused(paths, count)
     while True:
-        while stage:
-            stage -= 1
-            _go_left(paths, stage)
+        is_skipped, may_skip = False, count == 1 and not counts_subtracted
         parents = in_place
-        if _is_free(code, position, 1):
+        while stage and not is_skipped:
+            stage -= 1
+            is_skipped = may_skip and _is_zero(code, position, 1 << stage)
+            if not is_skipped:
+                _go_left(paths, stage)
+        if is_skipped:
+            for zero in range(position, position + (1 << stage)):
+                store(paths.bits, zero * ROW, filled(in_place, 0))
+        elif _is_free(code, position, 1):
             parents = _fork(paths, code, position)
             if count < paths.list_size:
                 count = min(2 * count, paths.list_size)
                 _mark_unused(paths, count)
         else:
             _freeze(paths, code, position)
-        position += 1
+        position += 1 << stage
         while not position >> stage & 1:
             _combine(paths, position, stage, parents, _has_moved(paths, code, position, stage))
             parents = _through(load_row(paths.parents, stage * ROW), parents, paths.list_size > 1)
             stage += 1
         if stage == paths.m:
+            _trace_back(paths, code)
             return count
         store(paths.parents, stage * ROW, parents)
         _go_right(paths, position, stage, parents, _has_moved(paths, code, position, stage))
@@ -128,6 +138,11 @@ def _walk(paths: Paths, code: Tables) -> int:
 def _is_free(code: Tables, first: int, size: int) -> bool:
     """Whether any of these positions is."""
     return bool(code.free_before[np.uint64(first + size)] > code.free_before[np.uint64(first)])
+
+
+@inlined
+def _is_zero(code: Tables, first: int, size: int) -> bool:
+    return bool(code.zeros_before[np.uint64(first + size)] - code.zeros_before[np.uint64(first)] == size)
 
 
 @inlined
@@ -257,7 +272,7 @@ def _syndrome(paths: Paths, code: Tables, lane: int) -> int:
 
 
 @inlined
-def _winner(paths: Paths, code: Tables, first: int, count: int) -> int:
+def winner_of(paths: Paths, code: Tables, first: int, count: int) -> int:
     """The best path that passes, or the best path. The first wins a tie."""
     winner, best = first, (True, paths.metric_limit + 1)
     for lane in range(first, first + count):

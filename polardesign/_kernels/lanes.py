@@ -65,12 +65,13 @@ def lane_numbers(typing: Any) -> Any:
 
 @instruction
 def convert(typing: Any, value: Any, dtype: Any) -> Any:
-    """Each lane as ``dtype``: an integer to a float, or an unsigned integer to another width."""
+    """Each lane as ``dtype``: an integer to a float or back, cut toward 0, or an unsigned integer to another width."""
     result = _sixteen(dtype.instance_type)
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         wider = result.dtype.bitwidth > value.dtype.bitwidth
-        emit = builder.sitofp if is_float(result) else builder.zext if wider else builder.trunc
+        resize = builder.zext if wider else builder.trunc
+        emit = builder.sitofp if is_float(result) else builder.fptosi if is_float(value) else resize
         return emit(args[0], context.get_value_type(result))
 
     return result(value, dtype), build
@@ -127,7 +128,7 @@ def multiply_add(typing: Any, first: Any, second: Any, addend: Any) -> Any:
 
 
 def _lane_mask(builder: Any, flags: Any) -> Any:
-    return builder.zext(builder.bitcast(flags, ir.IntType(LANES)), ir.IntType(64))
+    return builder.zext(builder.bitcast(flags, ir.IntType(flags.type.count)), ir.IntType(64))
 
 
 @instruction
@@ -186,7 +187,9 @@ def blend(typing: Any, lanes: Any, chosen: Any, other: Any) -> Any:
     """``chosen`` in the lanes whose bit is set, and ``other`` in the rest."""
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        flags = builder.bitcast(builder.trunc(args[0], ir.IntType(LANES)), ir.VectorType(ir.IntType(1), LANES))
+        flags = builder.bitcast(
+            builder.trunc(args[0], ir.IntType(chosen.count)), ir.VectorType(ir.IntType(1), chosen.count)
+        )
         return builder.select(flags, args[1], args[2])
 
     return chosen(types.int64, chosen, other), build

@@ -24,26 +24,51 @@ def receive_zeros(
 
     Under rate matching, sample k is added to row ``sent[k]``, which starts from its ``prior``.
     """
-    pairs = (len(sent) or length) // 2
+    if not len(sent):
+        receive_in_order(received, first, frames, length // 2, key, sigma)
+        return
     for row in range(len(prior)):
         store(received, first + row * LANES, prior[row])
-    counter = frames * pairs * GOLDEN + key
-    for pair in range(pairs):
+    counter = frames * (len(sent) // 2) * GOLDEN + key
+    for pair in range(len(sent) // 2):
         counter += GOLDEN
-        word = mixed(counter)
-        high, low = convert(word >> 40, np.int32), convert(word >> 8, np.int32)
-        fine = convert(low >> 16, np.float32) + 0.5
-        radius = square_root(_minus_log((convert(high, np.float32) + fine * 2.0**-16) * 2.0**-24)) * sigma
-        bits = convert(word, np.int32)
-        angle = (convert(bits >> 2 & 0x3FFFFF, np.float32) - (2**21 - 0.5)) * (math.pi / 2**23)
-        sine, cosine = _sine_and_cosine(angle)
-        even, odd = flipped(radius * (cosine - sine), bits) + 1.0, flipped(radius * (cosine + sine), bits >> 1) + 1.0
-        if len(sent):
-            for row, sample in ((first + sent[2 * pair] * LANES, even), (first + sent[2 * pair + 1] * LANES, odd)):
-                store(received, row, load(received, row) + sample)
-        else:
-            store(received, first + 2 * pair * LANES, even)
-            store(received, first + (2 * pair + 1) * LANES, odd)
+        uniform, bits = _dice(counter)
+        even, odd = _samples(square_root(_minus_log(uniform)) * sigma, bits)
+        for row, sample in ((first + sent[2 * pair] * LANES, even), (first + sent[2 * pair + 1] * LANES, odd)):
+            store(received, row, load(received, row) + sample)
+
+
+@inlined
+def receive_in_order(received: Array, first: int, frames: Lanes, pairs: int, key: int, sigma: float) -> None:
+    """Three short loops are quicker than one long one, of which the processor could not overlap several rounds."""
+    counter, even_rows = frames * pairs * GOLDEN + key, range(first, first + 2 * pairs * LANES, 2 * LANES)
+    for row in even_rows:
+        counter += GOLDEN
+        uniform, bits = _dice(counter)
+        store(received, row, uniform)
+        store(received, row + LANES, reinterpret(bits))
+    for row in even_rows:
+        store(received, row, square_root(_minus_log(load(received, row))) * sigma)
+    for row in even_rows:
+        even, odd = _samples(load(received, row), reinterpret(load(received, row + LANES)))
+        store(received, row, even)
+        store(received, row + LANES, odd)
+
+
+@inlined
+def _dice(counter: Lanes) -> tuple[Lanes, Lanes]:
+    """The uniform number that gives a pair's radius, and the bits that give its angle and signs."""
+    word = mixed(counter)
+    high, low = convert(word >> 40, np.int32), convert(word >> 8, np.int32)
+    fine = convert(low >> 16, np.float32) + 0.5
+    return (convert(high, np.float32) + fine * 2.0**-16) * 2.0**-24, convert(word, np.int32)
+
+
+@inlined
+def _samples(radius: Lanes, bits: Lanes) -> tuple[Lanes, Lanes]:
+    angle = (convert(bits >> 2 & 0x3FFFFF, np.float32) - (2**21 - 0.5)) * (math.pi / 2**23)
+    sine, cosine = _sine_and_cosine(angle)
+    return flipped(radius * (cosine - sine), bits) + 1.0, flipped(radius * (cosine + sine), bits >> 1) + 1.0
 
 
 @inlined

@@ -1,6 +1,7 @@
 """From a range of frames to the list of those that failed."""
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -13,7 +14,9 @@ from polardesign._code.code import Code
 from polardesign._decoders.base import Decoder, Request
 from polardesign._decoders.batches import decode_batch
 from polardesign._decoders.list_fast import kernel_tables, pool_for
+from polardesign._decoders.list_fixed import FixedListDecoder
 from polardesign._decoders.lists import ListDecoder
+from polardesign._simulation.fixed_words import judge_frames
 from polardesign._simulation.transmitter import Transmitter, is_bpsk_on_awgn
 
 _BITS_AT_ONCE = 1 << 21  # encoded together, so that numpy's cost for each call is small
@@ -61,11 +64,11 @@ class _Verdicts(NamedTuple):
 
 
 def run_frames(trial: Trial, first: int, stop: int) -> Failures:
-    started, judge = time.perf_counter(), _zero_words if _zero_word_serves(trial) else _random_words
+    started, judge = time.perf_counter(), _judge_for(trial)
     parts, work, total = [], [], 0
     for start in range(first, stop, _FRAMES_AT_ONCE):
         verdicts = judge(trial, np.arange(start, min(stop, start + _FRAMES_AT_ONCE)))
-        failed = np.flatnonzero(verdicts.wrong_bits)
+        failed = np.flatnonzero(verdicts.wrong_bits > 0)
         parts.append(
             (start + failed, verdicts.wrong_bits[failed], verdicts.more_likely[failed], verdicts.passed[failed])
         )
@@ -78,23 +81,27 @@ def run_frames(trial: Trial, first: int, stop: int) -> Failures:
 
 def warm_up(trial: Trial) -> None:
     """Load or compile the kernels that a trial needs, so that this does not count as simulation time."""
-    if _zero_word_serves(trial):
+    if _judge_for(trial) is _zero_words:
         run_frames(Trial(Code(2, [1]), ListDecoder(1), Awgn(1.0), "fast", 0), 0, 1)
+    elif _judge_for(trial) is _fixed_words:
+        run_frames(trial, 0, 1)
     else:
         transmitter, frames = _transmitter(trial), np.arange(1)
         transmitter.llrs(transmitter.words(transmitter.payloads(frames)), frames)
         trial.decoder.warm_up(trial.code, trial.engine)
 
 
-def _zero_word_serves(trial: Trial) -> bool:
+def _judge_for(trial: Trial) -> Callable[[Trial, Ints], _Verdicts]:
     """Where paths can tie, or bits differ in their channel, the zero word would flatter the decoder.
 
     Its kernel is the list decoder's, and takes every short cut.
     """
-    code = trial.code
-    if not is_bpsk_on_awgn(trial.channel) or not all(trial.decoder.shortcuts):
-        return False
-    return trial.engine == "fast" and len(code.blocks) == 1 and not code.structure.has_blind_bit
+    code, decoder = trial.code, trial.decoder
+    if trial.engine != "fast" or len(code.blocks) > 1 or not is_bpsk_on_awgn(trial.channel):
+        return _random_words
+    if isinstance(decoder, FixedListDecoder) and decoder.fits_lanes(decoder.list_size, trial.engine):
+        return _fixed_words
+    return _zero_words if all(decoder.shortcuts) and not code.structure.has_blind_bit else _random_words
 
 
 def _random_words(trial: Trial, frames: Ints) -> _Verdicts:
@@ -134,6 +141,11 @@ def _judge_words(trial: Trial, frames: Ints) -> _Verdicts:
 
 def _transmitter(trial: Trial) -> Transmitter:
     return Transmitter(trial.code, trial.channel, trial.key, trial.engine == "fast")
+
+
+def _fixed_words(trial: Trial, frames: Ints) -> _Verdicts:
+    assert isinstance(trial.channel, Awgn) and isinstance(trial.decoder, FixedListDecoder)
+    return _Verdicts(*judge_frames(trial.code.structure, trial.decoder, trial.key, trial.channel.sigma, frames))
 
 
 def _zero_words(trial: Trial, frames: Ints) -> _Verdicts:

@@ -17,6 +17,11 @@ def is_bpsk_on_awgn(channel: Channel) -> TypeGuard[Awgn]:
     return type(channel) is Awgn and channel.modulation.bits == 1
 
 
+def payload_key(key: int) -> int:
+    """Noise keys have 63 bits, so this stream is none of theirs."""
+    return key ^ 1 << 63
+
+
 class Transmitter(NamedTuple):
     """By the definitions in numpy or, if ``is_fast``, by their compiled twins."""
 
@@ -26,7 +31,7 @@ class Transmitter(NamedTuple):
     is_fast: bool
 
     def payloads(self, frames: Ints) -> Array:
-        key = self.key ^ 1 << 63
+        key = payload_key(self.key)
         if not self.is_fast:
             return random_bits(key, frames, self.code.K)
         from polardesign._kernels import sending
