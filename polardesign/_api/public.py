@@ -24,6 +24,7 @@ from polardesign._results.false_alarms import FalseAlarmPoint, FalseAlarms
 from polardesign._results.points import Point, RarePoint
 from polardesign._results.spectrum import Spectrum
 from polardesign._simulation.simulating import simulate
+from polardesign._simulation.vectors import vectors
 from polardesign._spectrum.counting import weights
 from polardesign._spectrum.explaining import formula
 
@@ -62,5 +63,6 @@ __all__ = [
     "reliability",
     "save",
     "simulate",
+    "vectors",
     "weights",
 ]

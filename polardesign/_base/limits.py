@@ -25,6 +25,7 @@ MAX_JSON_DEPTH = 32
 MAX_MATRIX_N = 16384
 MAX_MATRIX_ENTRIES = 1 << 24  # in a file that is read
 MAX_RANDOM_BITS = 1 << 30  # in test vectors
+MAX_VECTOR_NUMBERS = 1 << 25  # in one of a test bench's files
 MAX_WHOLE_DIMENSION = 32
 MAX_DUAL_WEIGHT = 16384  # each count through the dual code has up to N bits
 MAX_OPTIMIZED_N = 4096

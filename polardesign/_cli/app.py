@@ -28,6 +28,7 @@ COMMANDS = (
     "optimize",
     "encode",
     "decode",
+    "vectors",
     "manual",
 )
 

@@ -32,7 +32,11 @@ from polardesign._report.table import Table
 _ENDINGS = {".txt": "table", ".json": "json", ".csv": "csv", ".md": "markdown", ".tex": "latex"}
 _PICTURE_ENDINGS = (".png", ".svg", ".pdf")
 _CODE_FORMATS = dict.fromkeys([*_ENDINGS.values(), *CODE_FORMATS])
-_IDLE_CONVENTIONS = {"alist": ["frozen", "one_based"], "mask": ["one_based"], "hex": ["one_based"], "pc": ["frozen"]}
+_IDLE_CONVENTIONS = {
+    **dict.fromkeys(["alist", "sv", "vhd"], ("frozen", "one_based")),
+    **dict.fromkeys(["mask", "hex", "mem", "coe"], ("one_based",)),
+    "pc": ("frozen",),
+}
 
 Plot = Annotated[str | None, Option("--plot", metavar="FILE", help="Also draw a picture: .png, .svg or .pdf.")]
 

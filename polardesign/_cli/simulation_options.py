@@ -19,6 +19,14 @@ LlrStep = Annotated[
     list[str] | None,
     Option("--llr-step", metavar="LLR", help="With --fixed, the true LLR of one unit; 0.5 by default."),
 ]
+Adaptive = Annotated[bool, Option("--adaptive", help="SC first, then double the list while the CRC fails.")]
+Modulation = Annotated[
+    str | None, Option("--modulation", metavar="|".join(BITS_A_SYMBOL), help="With Gray mapping; bpsk by default.")
+]
+Chances = Annotated[
+    str | None, Option("--p", metavar="CHANCES", help="Erasure or crossover probabilities: a list or a range.")
+]
+EsN0 = Annotated[bool, Option("--esn0", help="--snr is Es/N0.")]
 Scheduler = Annotated[
     str | None, Option("--scheduler", metavar="ADDRESS", help="Send the work to this dask scheduler.")
 ]
@@ -26,7 +34,7 @@ Scheduler = Annotated[
 
 @dataclass(frozen=True)
 class DecoderOptions:
-    adaptive: Annotated[bool, Option("--adaptive", help="SC first, then double the list while the CRC fails.")] = False
+    adaptive: Adaptive = False
     exact: Annotated[
         bool, Option("--exact", help="The exact check-node rule and path metric, in place of min-sum.")
     ] = False
@@ -98,13 +106,9 @@ class SimulationOptions(DecoderOptions):
             help="awgn by default; bec and bsc take --p; noise measures false alarms.",
         ),
     ] = None
-    modulation: Annotated[
-        str | None, Option("--modulation", metavar="|".join(BITS_A_SYMBOL), help="With Gray mapping; bpsk by default.")
-    ] = None
-    p: Annotated[
-        str | None, Option("--p", metavar="CHANCES", help="Erasure or crossover probabilities: a list or a range.")
-    ] = None
-    esn0: Annotated[bool, Option("--esn0", help="--snr is Es/N0.")] = False
+    modulation: Modulation = None
+    p: Chances = None
+    esn0: EsN0 = False
     errors: Annotated[
         int | None,
         Option(

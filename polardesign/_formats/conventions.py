@@ -123,7 +123,10 @@ def read_mask(listing: Listing, conventions: Conventions, length: int | None, so
         open_switches.remove("one_based")
     doubt = _doubt(numbers, mask, conventions, open_switches)
     if doubt and is_mask and conventions.read_as != "msb-first" and _may_run_backwards(mask):
-        doubt += ", or if position 0 is written last, as in Verilog, add `read_as='msb-first'` instead"
+        if listing.written_backwards:
+            doubt += ", or if position 0 is written first in this literal, add `read_as='mask'` instead"
+        else:
+            doubt += ", or if position 0 is written last, as in Verilog, add `read_as='msb-first'` instead"
     return mask, doubt
 
 

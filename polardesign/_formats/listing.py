@@ -21,6 +21,7 @@ class Source(NamedTuple):
     text: str
     read_as: str | None
     N: int | None
+    ending: str = ""
 
     def lines(self) -> list[tuple[int, str]]:
         """Those that are not blank, with their numbers."""
@@ -37,6 +38,7 @@ class Listing:
     one_based: bool | None = None
     bit_reversed: bool | None = None
     usually_frozen: bool = False
+    written_backwards: bool = False  # a literal of bits, which was read with position 0 last
     rows: Sequence[int] = ()  # how many numbers each row holds
     layout: Literal["list", "lines", "matrix"] = "list"  # whether the rows are only wrapped, might be, or are not
     lines: Ints | None = None  # each number's line

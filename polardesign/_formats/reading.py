@@ -23,14 +23,38 @@ from polardesign._formats.conventions import Conventions, read_mask
 from polardesign._formats.files import STANDARD_STREAM, decode_text, read_bytes, shown_name
 from polardesign._formats.json_text import check_depth, without_comments
 from polardesign._formats.listing import MASKS, MATRICES, Listing, Source
-from polardesign._formats.readers import alist, code_json, mat, mpec, npy, octave, pc, report, script, table, xlsx
+from polardesign._formats.readers import (
+    alist,
+    code_json,
+    hdl,
+    mat,
+    memories,
+    mpec,
+    npy,
+    octave,
+    pc,
+    report,
+    script,
+    table,
+    xlsx,
+)
 from polardesign._formats.sequences import is_sequence, read_sequence
 from polardesign._formats.shapes import as_list, as_matrix
 from polardesign._reliability.ranking import listed_ranking
 
 _BINARY_READERS = (npy.read, mat.read)
 # Each of these knows its format by a mark or a structure that no other has. What none takes is lists and names.
-_TEXT_READERS = (code_json.read, report.read, octave.read, pc.read, mpec.read, alist.read, table.read)
+_TEXT_READERS = (
+    code_json.read,
+    memories.read,
+    hdl.read,
+    report.read,
+    octave.read,
+    pc.read,
+    mpec.read,
+    alist.read,
+    table.read,
+)
 _ENDINGS = {".mask": "mask", ".hex": "hex"}
 
 
@@ -95,7 +119,8 @@ def load_sequence(path: PathName, conventions: Conventions) -> Ints:
 
 
 def _read(path: PathName, read_as: str | None, length: int | None) -> Code | Listing:
-    source = Source(read_bytes(path), "", read_as or _ENDINGS.get(Path(path).suffix.lower()), length)
+    ending = Path(path).suffix.lower()
+    source = Source(read_bytes(path), "", read_as or _ENDINGS.get(ending), length, ending)
     content: Code | Listing | None = next(filter(None, (read(source) for read in _BINARY_READERS)), None)
     if content is None:
         source = source._replace(text=plain_text(source.content))

@@ -30,10 +30,14 @@ CODE_ENDINGS = {
     ".mpec": "mpec",
     ".h": "h",
     ".hex": "hex",
+    ".sv": "sv",
+    ".vhd": "vhd",
+    ".mem": "mem",
+    ".coe": "coe",
 }
 CODE_FORMATS = tuple(CODE_ENDINGS.values())
 BINARY_FORMATS = ("npy", "mat")
-WHOLE_FORMATS = ("json", "mat", "h")
+WHOLE_FORMATS = ("json", "mat", "h", "sv", "vhd")
 """The formats that keep everything about a code."""
 
 
@@ -86,6 +90,8 @@ def code_bytes(code: Code, format: str, conventions: Conventions, matrix: str | 
         return (
             _mat(_variables(code, conventions)) if format == "mat" else _c_header(code, _variables(code, conventions))
         )
+    if format in ("sv", "vhd"):
+        return _package(code, format, conventions)
     if format == "mpec":
         from polardesign._formats.readers import mpec
 
@@ -93,6 +99,8 @@ def code_bytes(code: Code, format: str, conventions: Conventions, matrix: str | 
     warn_of_lost_precoder(code, format)
     if format == "pc":
         return _best_channels(code, conventions)
+    if format in ("mem", "coe"):
+        return _memory_image(code, format, conventions)
     if format == "hex":
         return _hex(conventions.converted(code.mask))
     if format == "mask":
@@ -183,6 +191,21 @@ def _c_header(code: Code, variables: Json) -> bytes:
             kind = "uint8_t" if name == "frozen_mask" else "uint32_t"
             lines.append(f"static const {kind} polar_{name}[{len(value)}] = {{\n{body}\n}};")
     return "\n".join([*lines, "#endif", ""]).encode()
+
+
+def _package(code: Code, format: str, conventions: Conventions) -> bytes:
+    from polardesign._formats.hardware import constants, packages
+
+    listed = constants.constants_of(code, conventions.bit_reversed)
+    return packages.systemverilog(listed, code.m) if format == "sv" else packages.vhdl(listed)
+
+
+def _memory_image(code: Code, format: str, conventions: Conventions) -> bytes:
+    from polardesign._formats.hardware.memories import mask_coe, mask_mem
+    from polardesign._formats.readers.memories import BIT_REVERSED, MEANINGS
+
+    meaning = f"A polar code, from polardesign: {MEANINGS[conventions.frozen]}{BIT_REVERSED * conventions.bit_reversed}"
+    return (mask_mem if format == "mem" else mask_coe)(conventions.converted(code.mask), meaning)
 
 
 def _hex(mask: Array) -> bytes:

@@ -54,6 +54,9 @@ def _counted_rate(rate: float, interval: tuple[float, float]) -> list[Cell]:
 
 def undetected_tables(curves: Sequence[Curve]) -> list[Table]:
     """One for all the counted points under a CRC, if there are any. It is for people; CSV has columns for this."""
+    labels = curve_labels(curves)[0]
+    if len({curve.code for curve in curves}) == 1:
+        labels = [label.partition("; ")[2] or label for label in labels]
     rows: list[list[Cell]] = [
         [
             label,
@@ -61,7 +64,7 @@ def undetected_tables(curves: Sequence[Curve]) -> list[Table]:
             point.undetected_errors,
             *_counted_rate(point.undetected_rate or 0.0, point.undetected_ci95),
         ]
-        for curve, label in zip(curves, curve_labels(curves)[0], strict=True)
+        for curve, label in zip(curves, labels, strict=True)
         for point in curve.points
         if isinstance(point, Point) and point.undetected_ci95
     ]

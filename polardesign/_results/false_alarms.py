@@ -9,7 +9,7 @@ from polardesign._results.curves import Curve
 
 @dataclass(frozen=True, repr=False)
 class FalseAlarmPoint:
-    """``false_alarm`` is the chance for one frame of noise, after ``frames`` decodings.
+    """``false_alarm`` is the chance for one frame of noise, as found from that many ``frames``.
 
     ``method`` is "direct" for a count, of ``false_alarms``; then with none, only ``ci95`` says anything. It is
     "estimate" otherwise. ``ebn0_db`` sets the noise's strength; None stands for unit variance.
