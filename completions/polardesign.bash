@@ -2,7 +2,7 @@
 _polardesign() {
     local current=${COMP_WORDS[COMP_CWORD]} previous=${COMP_WORDS[COMP_CWORD-1]} words="" files="" word
     if ((COMP_CWORD == 1)); then
-        words="design genz enumerate compare simulate plot bounds reliability optimize encode decode manual --help --version"
+        words="design genz enumerate compare simulate plot bounds reliability optimize encode decode vectors manual --help --version"
     else
         case "${COMP_WORDS[1]} $previous $current" in
             "design --N "* | "design -N "*) words="" ;;
@@ -29,7 +29,7 @@ _polardesign() {
             "design --timeout "*) words="" ;;
             "design --jobs "* | "design -j "*) words="" ;;
             "design --plot "*) words="" files=1 ;;
-            "design --format "*) words="table json csv markdown latex indices mask pc npy mat alist mpec h hex" ;;
+            "design --format "*) words="table json csv markdown latex indices mask pc npy mat alist mpec h hex sv vhd mem coe" ;;
             "design --output "* | "design -o "*) words="" files=1 ;;
             "design --matrix "*) words="generator parity-check" ;;
             "design "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --E -E --rate-matching --transmitted --one-based --bit-reversed --read-as --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --nr --rnti --equations --timeout --jobs -j --plot --format --json --output -o --matrix --help -h" ;;
@@ -97,10 +97,12 @@ _polardesign() {
             "compare --iterations "*) words="" ;;
             "compare --ensemble "*) words="" ;;
             "compare --order "*) words="" ;;
+            "compare --fixed "*) words="" ;;
+            "compare --llr-step "*) words="" ;;
             "compare --engine "*) words="fast numpy" ;;
             "compare --snr "*) words="" ;;
             "compare --list "* | "compare -L "*) words="" ;;
-            "compare --channel "*) words="awgn rayleigh bec bsc" ;;
+            "compare --channel "*) words="awgn rayleigh bec bsc noise" ;;
             "compare --modulation "*) words="bpsk qpsk 16qam 64qam" ;;
             "compare --p "*) words="" ;;
             "compare --errors "*) words="" ;;
@@ -123,7 +125,7 @@ _polardesign() {
             "compare --label "*) words="" ;;
             "compare --format "*) words="table json csv markdown latex" ;;
             "compare --output "* | "compare -o "*) words="" files=1 ;;
-            "compare "*" -"*) words="--paper --polar --N -N --K -K --sequence --beta --design-snr --erasure --E -E --rate-matching --transmitted --one-based --bit-reversed --read-as --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --nr --rnti --adaptive --exact --decoder --max-visits --flips --iterations --ensemble --order --engine --snr --list -L --channel --modulation --p --esn0 --errors --max-frames --stop-bler --rare --precision --seed --scheduler --save --target-bler --jobs -j --timeout --plot --size --xlim --ylim --xlabel --ylabel --title --label --one-axis --bounds --format --json --output -o --help -h" ;;
+            "compare "*" -"*) words="--paper --polar --N -N --K -K --sequence --beta --design-snr --erasure --E -E --rate-matching --transmitted --one-based --bit-reversed --read-as --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --nr --rnti --adaptive --exact --decoder --max-visits --flips --iterations --ensemble --order --fixed --llr-step --engine --snr --list -L --channel --modulation --p --esn0 --errors --max-frames --stop-bler --rare --precision --seed --scheduler --save --target-bler --jobs -j --timeout --plot --size --xlim --ylim --xlabel --ylabel --title --label --one-axis --bounds --format --json --output -o --help -h" ;;
             "compare "*) words="" files=1 ;;
             "simulate --N "* | "simulate -N "*) words="" ;;
             "simulate --K "* | "simulate -K "*) words="" ;;
@@ -152,10 +154,12 @@ _polardesign() {
             "simulate --iterations "*) words="" ;;
             "simulate --ensemble "*) words="" ;;
             "simulate --order "*) words="" ;;
+            "simulate --fixed "*) words="" ;;
+            "simulate --llr-step "*) words="" ;;
             "simulate --engine "*) words="fast numpy" ;;
             "simulate --snr "*) words="" ;;
             "simulate --list "* | "simulate -L "*) words="" ;;
-            "simulate --channel "*) words="awgn rayleigh bec bsc" ;;
+            "simulate --channel "*) words="awgn rayleigh bec bsc noise" ;;
             "simulate --modulation "*) words="bpsk qpsk 16qam 64qam" ;;
             "simulate --p "*) words="" ;;
             "simulate --errors "*) words="" ;;
@@ -176,7 +180,7 @@ _polardesign() {
             "simulate --label "*) words="" ;;
             "simulate --format "*) words="table json csv markdown latex" ;;
             "simulate --output "* | "simulate -o "*) words="" files=1 ;;
-            "simulate "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --E -E --rate-matching --transmitted --one-based --bit-reversed --read-as --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --nr --rnti --adaptive --exact --decoder --max-visits --flips --iterations --ensemble --order --engine --snr --list -L --channel --modulation --p --esn0 --errors --max-frames --stop-bler --rare --precision --seed --scheduler --save --jobs -j --plot --size --xlim --ylim --xlabel --ylabel --title --label --one-axis --bounds --format --json --output -o --help -h" ;;
+            "simulate "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --E -E --rate-matching --transmitted --one-based --bit-reversed --read-as --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --nr --rnti --adaptive --exact --decoder --max-visits --flips --iterations --ensemble --order --fixed --llr-step --engine --snr --list -L --channel --modulation --p --esn0 --errors --max-frames --stop-bler --rare --precision --seed --scheduler --save --jobs -j --plot --size --xlim --ylim --xlabel --ylabel --title --label --one-axis --bounds --format --json --output -o --help -h" ;;
             "simulate "*) words="" files=1 ;;
             "plot --size "*) words="" ;;
             "plot --xlim "*) words="" ;;
@@ -261,6 +265,8 @@ _polardesign() {
             "optimize --nr "*) words="uplink downlink broadcast" ;;
             "optimize --rnti "*) words="" ;;
             "optimize --list "* | "optimize -L "*) words="" ;;
+            "optimize --fixed "*) words="" ;;
+            "optimize --llr-step "*) words="" ;;
             "optimize --snr "*) words="" ;;
             "optimize --target-bler "*) words="" ;;
             "optimize --objective "*) words="bler weight" ;;
@@ -271,10 +277,10 @@ _polardesign() {
             "optimize --seed "*) words="" ;;
             "optimize --jobs "* | "optimize -j "*) words="" ;;
             "optimize --scheduler "*) words="" ;;
-            "optimize --format "*) words="table json csv markdown latex indices mask pc npy mat alist mpec h hex" ;;
+            "optimize --format "*) words="table json csv markdown latex indices mask pc npy mat alist mpec h hex sv vhd mem coe" ;;
             "optimize --output "* | "optimize -o "*) words="" files=1 ;;
             "optimize --matrix "*) words="generator parity-check" ;;
-            "optimize "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --E -E --rate-matching --transmitted --one-based --bit-reversed --read-as --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --nr --rnti --list -L --snr --target-bler --objective --time --frames --candidates --crc-bits --polar --equations --seed --jobs -j --scheduler --format --json --output -o --matrix --help -h" ;;
+            "optimize "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --E -E --rate-matching --transmitted --one-based --bit-reversed --read-as --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --nr --rnti --list -L --fixed --llr-step --snr --target-bler --objective --time --frames --candidates --crc-bits --polar --equations --seed --jobs -j --scheduler --format --json --output -o --matrix --help -h" ;;
             "optimize "*) words="" files=1 ;;
             "encode --N "* | "encode -N "*) words="" ;;
             "encode --K "* | "encode -K "*) words="" ;;
@@ -336,10 +342,48 @@ _polardesign() {
             "decode --iterations "*) words="" ;;
             "decode --ensemble "*) words="" ;;
             "decode --order "*) words="" ;;
+            "decode --fixed "*) words="" ;;
+            "decode --llr-step "*) words="" ;;
             "decode --engine "*) words="fast numpy" ;;
             "decode --jobs "* | "decode -j "*) words="" ;;
-            "decode "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --E -E --rate-matching --transmitted --one-based --bit-reversed --read-as --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --nr --rnti --input -i --format --json --output -o --list -L --adaptive --exact --decoder --max-visits --flips --iterations --ensemble --order --engine --status --keep-list --soft --jobs -j --help -h" ;;
+            "decode "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --E -E --rate-matching --transmitted --one-based --bit-reversed --read-as --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --nr --rnti --input -i --format --json --output -o --list -L --adaptive --exact --decoder --max-visits --flips --iterations --ensemble --order --fixed --llr-step --engine --status --keep-list --soft --jobs -j --help -h" ;;
             "decode "*) words="" files=1 ;;
+            "vectors --N "* | "vectors -N "*) words="" ;;
+            "vectors --K "* | "vectors -K "*) words="" ;;
+            "vectors --sequence "*) words="5g pw ga bec" files=1 ;;
+            "vectors --beta "*) words="" ;;
+            "vectors --design-snr "*) words="" ;;
+            "vectors --erasure "*) words="" ;;
+            "vectors --E "* | "vectors -E "*) words="" ;;
+            "vectors --rate-matching "*) words="5g puncture shorten" ;;
+            "vectors --transmitted "*) words="" ;;
+            "vectors --read-as "*) words="indices mask hex msb-first worst-first best-first ranks metric generator parity-check" ;;
+            "vectors --method "*) words="wd reliability rm-wd rm-polar ecr mixed ebch" ;;
+            "vectors --pimax "*) words="" ;;
+            "vectors --alpha "*) words="" ;;
+            "vectors --shift "*) words="" ;;
+            "vectors --info "*) words="" ;;
+            "vectors --pac "*) words="" ;;
+            "vectors --crc "*) words="" ;;
+            "vectors --distance "*) words="" ;;
+            "vectors --dynamic "*) words="" files=1 ;;
+            "vectors --nr "*) words="uplink downlink broadcast" ;;
+            "vectors --rnti "*) words="" ;;
+            "vectors --snr "*) words="" ;;
+            "vectors --frames "*) words="" ;;
+            "vectors --failing "*) words="" ;;
+            "vectors --saturating "*) words="" ;;
+            "vectors --list "* | "vectors -L "*) words="" ;;
+            "vectors --fixed "*) words="" ;;
+            "vectors --llr-step "*) words="" ;;
+            "vectors --channel "*) words="awgn rayleigh bec bsc" ;;
+            "vectors --modulation "*) words="bpsk qpsk 16qam 64qam" ;;
+            "vectors --p "*) words="" ;;
+            "vectors --max-frames "*) words="" ;;
+            "vectors --seed "*) words="" ;;
+            "vectors --output "* | "vectors -o "*) words="" ;;
+            "vectors "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --E -E --rate-matching --transmitted --one-based --bit-reversed --read-as --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --nr --rnti --snr --frames --failing --saturating --list -L --adaptive --fixed --llr-step --channel --modulation --p --esn0 --max-frames --seed --output -o --help -h" ;;
+            "vectors "*) words="" files=1 ;;
             "manual "*" -"*) words="--json --help -h" ;;
             "manual "*) words="man bash zsh fish" ;;
         esac

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -38,6 +39,12 @@ SHAPES = {
 
 def reference(name):
     return json.loads((ROOT / "tests" / "data" / f"{name}.json").read_text())
+
+
+def listings(page):
+    """The files that a page of the manual shows whole, each under the name in its first line."""
+    found = re.findall(r"^```systemverilog\n(// (\S+)\n.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
+    return {name: text for text, name in found}
 
 
 def need(tool):

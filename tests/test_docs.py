@@ -6,7 +6,7 @@ import shlex
 import subprocess
 
 import pytest
-from support import ENVIRONMENT, PROGRAM, ROOT, need
+from support import ENVIRONMENT, PROGRAM, ROOT, listings, need
 
 from polardesign._cli.app import COMMANDS
 
@@ -30,9 +30,11 @@ def run(script, folder):
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
 def test_examples_in_the_docs(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    for name, text in listings(page).items():
+        (tmp_path / name).write_text(text)
     for kind, text in blocks(page):
-        if "jq " in text:
-            need("jq")
+        for tool in {"jq", "iverilog"} & set(text.split()):
+            need(tool)
         if kind == "pycon":
             example = doctest.DocTestParser().get_doctest(text, {}, page.name, None, None)
             assert doctest.DocTestRunner().run(example).failed == 0

@@ -2,16 +2,20 @@ import json
 import math
 from collections import Counter
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 import pytest
 from scipy import stats
 from support import reference
 
-from polardesign import Code, InputError, Interrupted, decode, design, encode, load_run, simulate
+from polardesign import Code, InputError, Interrupted, decode, design, load_run, simulate
+from polardesign._decoders.families import chosen_decoders
 from polardesign._decoders.lists import ListDecoder
 from polardesign._simulation.rare.frames import FrameSpace
+from polardesign._simulation.rare.planning import make_plans
 from polardesign._simulation.rare.population import Reading
+from polardesign._simulation.rare.verdicts import Frames, fails
 
 NO_COUNTING = {"rare": True, "max_frames": 100}
 
@@ -22,6 +26,11 @@ def estimate(code, snr, size, **options):
     return point
 
 
+def clipping(code, llr):
+    """It heeds both the scale of the LLRs and the word that was sent."""
+    return decode(code, np.clip(llr, -3, 6), 1)
+
+
 @pytest.mark.parametrize(
     ("code", "size", "snr", "options"),
     [
@@ -30,8 +39,12 @@ def estimate(code, snr, size, **options):
         (design(N=32, E=41, K=16, pac="1101"), 2, 5.5, {}),
         (design(32, 12, crc="0x13"), 4, 5.5, {"adaptive": True}),
         (Code(8, [0, 6, 7], dynamic={5: [0]}, transmitted=range(1, 8)), 8, 8, {}),
+        (design(N=32, E=45, K=12, crc="0x13"), 4, 6.5, {"fixed": "3,4,4", "llr_step": 1}),
+        (design(32, 16), 1, 7.5, {"fixed": "4,4,4", "llr_step": 0.5}),
+        (design(16, 8), None, 6, {"decoder": "bp", "iterations": 5}),
+        (design(16, 8), None, 8, {"decoder": clipping}),
     ],
-    ids=["SC", "long CRC", "repeated", "adaptive", "ties"],
+    ids=["SC", "long CRC", "repeated", "adaptive", "ties", "fixed point", "saturation", "BP", "a function"],
 )
 def test_intervals_hold_a_direct_count(code, size, snr, options):
     truth = simulate(code, snr, list=size, errors=600, max_frames=10**8, **options).points[0]
@@ -48,10 +61,10 @@ def test_intervals_hold_a_direct_count(code, size, snr, options):
 )
 def test_a_frame_fails_only_if_its_payload_is_wrong(code):
     """Under a long CRC the sent word is often lost, and the payload right all the same."""
-    space, random = FrameSpace(code, ListDecoder(2), code.rate), np.random.default_rng(0)
-    x = space.frames_of_stream(1, np.arange(4000), 8)
-    decoded = decode(code, space._as_sent(x) * (1 - 2.0 * encode(code, [0] * code.K)), 2, details=True, engine="numpy")
-    assert np.array_equal(space.fails(x, random), decoded.bits.any(axis=1))
+    space = FrameSpace(code, ListDecoder(2), code.rate)
+    frames = Frames.carrying(code, np.zeros((4000, code.K), np.uint8), space.frames_of_stream(1, np.arange(4000), 8))
+    decoded = decode(code, space.llrs(frames.x, 8) * (1 - 2.0 * frames.words), 2, details=True, engine="numpy")
+    assert np.array_equal(fails(space, frames, 8), decoded.bits.any(axis=1))
     assert np.count_nonzero(~decoded.passed & ~decoded.bits.any(axis=1)) > 10
 
 
@@ -76,6 +89,37 @@ def test_steps_keep_the_law_of_frames_in_a_region(code):
         x = np.where(moved[:, :1] < 0.5, moved, x)
     assert stats.kstest(x[:, 0] - means[0], stats.truncnorm(-np.inf, 0.5 - means[0]).cdf).pvalue > 1e-4
     assert stats.kstest(np.square(x - means)[:, 1:].sum(axis=1), stats.chi2(len(means) - 1).cdf).pvalue > 1e-4
+
+
+@pytest.mark.parametrize("code", [design(2, 1), design(32, 16)], ids=str)
+def test_new_lengths_keep_the_law_of_frames(code):
+    space, random = FrameSpace(code, ListDecoder(exact=True), code.rate), np.random.default_rng(0)
+    x = start = (1 / space.sigma(0) + random.standard_normal((40_000, code.N))).astype(np.float32)
+    for _ in range(10):
+        x = space.with_new_lengths(x, 0, random)
+    law = stats.ncx2(code.N, code.N / space.sigma(0) ** 2)
+    assert stats.kstest(np.square(x).sum(axis=1), law.cdf).pvalue > 1e-4
+    assert np.mean((x != start).any(axis=1)) > 0.99
+
+
+def test_a_floor_from_saturated_llrs_is_found():
+    """The repetition code's one word wins or ties by the sum of 16 integers, whose law is known exactly."""
+    point, sigma = estimate(design(16, 1), 17, 1, fixed="2,8,8", llr_step=2, precision=0.1), (10**1.7 / 8) ** -0.5
+    chances = np.diff(stats.norm.cdf([-np.inf, -1, 1, np.inf], 2 / sigma**2, 2 / sigma))
+    sums = reduce(np.convolve, [chances] * 16)
+    assert point.bler == pytest.approx(sums[:16].sum() + sums[16] / 2, rel=0.15)
+    assert point.bler > 1000 * stats.norm.sf(4 / sigma) and next(iter(point.causes)) == "weight 16"
+
+
+def test_a_function_gets_both_blocks_at_once():
+    def both(code, llr):
+        assert code.E == 1100
+        return decode(code, llr, 1)
+
+    code = design(nr="uplink", K=360, E=1100)
+    plans = make_plans(code, chosen_decoders(both, False, {})[0], 0, 1.0)
+    assert len(plans) == 1 and plans[0].words.shape[1] == 1100
+    assert plans[0].words[:, :550].any() and plans[0].words[:, 550:].any()
 
 
 def test_a_stopped_curve_is_the_start_of_the_whole_one():
@@ -143,9 +187,7 @@ def test_an_estimate_is_never_shown_as_a_count(cli, tmp_path):
     )
 
 
-@pytest.mark.parametrize(
-    "options", [{"channel": "rayleigh"}, {"modulation": "16qam"}, {"exact": True}, {"decoder": "fano"}]
-)
-def test_what_is_not_a_cone_is_refused_by_name(options):
+@pytest.mark.parametrize("options", [{"channel": "rayleigh"}, {"modulation": "16qam"}, {"engine": "numpy"}])
+def test_what_is_not_bpsk_on_awgn_is_refused_by_name(options):
     with pytest.raises(InputError, match=f"`{next(iter(options))}"):
         simulate(design(16, 8), 9, rare=True, **options)

@@ -25,7 +25,6 @@ SAID = {
     "reversed.mask": "--bit-reversed",
     "shorten_mother.txt": "rows 14-15 carry information",
     "msb_first.mask": "position 0 is written last, as in Verilog, add --read-as msb-first",
-    "radix16.coe": "radix",
     "error_counts.txt": "a metric for each index",
 }
 

@@ -55,8 +55,6 @@ def cheapest_track(bench: Bench, codes: list[Code], ebn0_db: float, until: float
         rate = min(map(rare.rate, rare.measured), default=rate)
         if rate < _LIKELY_GAIN * _ESTIMATED_BELOW * max(1, length / 256) ** 2:
             return RareTrack(bench, [ebn0_db], "search")
-    if not bench.decoder.shortcuts.rescaled_llrs:  # frames that cannot be stretched have weights that vary too much
-        return Track(bench, ebn0_db, "search", ranking=True)
     units = min(1.35, max(0.0, 0.3 * math.log(3e-3 * _LIKELY_GAIN / rate)))
     tilt_db = round(units * FrameSpace(codes[0], bench.decoder, codes[0].rate).unit_db(ebn0_db), 3)
     return Track(bench, ebn0_db, "search", ranking=True, tilt_db=min(tilt_db, 3))

@@ -19,7 +19,8 @@ from polardesign._formats.variables import Unreadable, is_known, key_of, listing
 
 _VHDL = re.compile(r"(?i)\bconstant\s+(\w+)\s*:([^;:]{1,200}):=([^;]*);")
 _VERILOG = re.compile(r"\b(?:localparam|parameter)\b[^;=]{1,200}=[^;]*;|`define[ \t]+\w+[ \t]+\S.*")
-_UNIT = re.compile(r"(?im)^\s*(?:endmodule|endpackage|end\s+(?:package|architecture|entity))\b")
+_UNIT = re.compile(r"(?i)\b(?:module|package|entity)\s+\w")
+_UNIT_END = re.compile(rb"(?i)\bend\s*(?:module|package|architecture|entity)\b")
 _RANGE = re.compile(r"\[([^\]:]+)(?::([^\]]+))?\]|(?i:\((.+?)\s(?:down)?to\s(.+?)\))")
 _CASE_ITEM = re.compile(rf"(?<![\w'])({LITERAL}|[0-9]+|default)\s*:\s*(\w+)\s*<?=\s*([^;]{{1,80}});")
 _SHORTEST_NAMELESS_MASK = 8  # a shorter vector is more likely a state's number
@@ -30,8 +31,8 @@ Declaration = tuple[str, list[re.Match[str]], str]
 
 
 def read(source: Source) -> Code | Listing | None:
-    is_vhdl = bool(_VHDL.search(source.text))
-    if not (is_vhdl or _VERILOG.search(source.text) or _UNIT.search(source.text)):
+    is_vhdl, is_unit = bool(_VHDL.search(source.text)), _UNIT.search(source.text) and _UNIT_END.search(source.content)
+    if not (is_vhdl or is_unit or _VERILOG.search(source.text)):
         return None
     # Read anew, since # and % begin no comment here.
     comment = r"--[^\r\n]*" if is_vhdl else r"//[^\r\n]*"

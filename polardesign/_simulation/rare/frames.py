@@ -14,7 +14,6 @@ from polardesign._channels.noise import gaussian_noise, noise_deviation
 from polardesign._code.code import Code
 from polardesign._decoders.base import Decoder
 
-_REDRAWN_UNITS = 4  # how much further a rung may go, since ``with_new_lengths`` makes the weights fresh at each
 _SHORTEST = 1e-20  # a length that can still be divided by
 
 
@@ -58,11 +57,10 @@ class FrameSpace:
         return np.asarray(squares * (1 - scale * scale) / 2 + along * (scale * new - old) + constant)
 
     def unit_db(self, ebn0_db: float) -> float:
-        """The step in Eb/N0 over which the log-weights gain a deviation of 1, beside what fresh lengths undo."""
+        """The step in Eb/N0 over which the log-weights gain a deviation of 1."""
         power = self._power(ebn0_db)
-        variance = 2 * power / (power + 2)  # for each coordinate, over a step of 1 in ln σ
-        if not self.is_stretched:
-            variance = max(variance, (2 + 4 * power) / _REDRAWN_UNITS**2)
+        # For each coordinate, over a step of 1 in ln σ. Without a stretch it is ten times as much, or more.
+        variance = 2 * power / (power + 2) if self.is_stretched else 2 + 4 * power
         return float(20 / np.log(10) / np.sqrt(len(self.used) * variance))
 
     def _power(self, ebn0_db: float) -> float:

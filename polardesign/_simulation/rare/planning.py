@@ -20,8 +20,7 @@ from polardesign._spectrum.word_lists import known_light_words
 
 _PILOT_ERRORS = 16
 _MOST_LISTED_BITS = 1 << 24
-# The error rates at which a ladder starts. Within the sent word's bound, a frame that does not fail is nearly free.
-_BOUNDED_START, _PLAIN_START, _HIGHEST_START = 1.5e-3, 5e-3, 0.02
+_START_RATE, _HIGHEST_START = 1.5e-3, 0.02  # the first is for 256 bits; a longer frame costs more to find
 
 
 def make_plans(code: Code, decoder: Decoder, seed: int, lowest_db: float, purpose: str = "rare") -> tuple[Plan, ...]:
@@ -48,8 +47,7 @@ def _light_words(space: FrameSpace) -> Array:
 def _start(space: FrameSpace, seed: int, lowest_db: float) -> tuple[float, float]:
     """An Eb/N0 at which a fresh failing frame costs about what decorrelating an old one does, and the rate there."""
     code = space.code
-    usual = _BOUNDED_START if space.decoder.shortcuts.sent_word_bound else _PLAIN_START
-    wanted = min(_HIGHEST_START, usual * max(1, code.N / 256))
+    wanted = min(_HIGHEST_START, _START_RATE * max(1, code.N / 256))
     ebn0_db = min(lowest_db, round(normal_approximation_snr(code.E, code.K, 0.03), 2))
     rate = _rough_rate(space, seed, ebn0_db, wanted)
     while rate < wanted / 4 and ebn0_db > SNR_RANGE_DB[0]:

@@ -10,6 +10,7 @@ from polardesign._codec.encoder import encode_batch
 from polardesign._decoders.base import Decoded, Request
 from polardesign._decoders.batches import decode_batch
 from polardesign._decoders.list_fast import LaneDecoder
+from polardesign._decoders.list_fixed import FixedListDecoder
 from polardesign._decoders.lists import ListDecoder
 from polardesign._simulation.rare.frames import FrameSpace
 
@@ -43,10 +44,16 @@ def fails(space: FrameSpace, frames: Frames, ebn0_db: float) -> Mask:
 
 
 def causes(space: FrameSpace, frames: Frames, ebn0_db: float) -> Ints:
-    """For failing frames, the weight of the wrong codeword if it is more likely than the sent one, or LOST_PATH."""
+    """For failing frames, the weight of the wrong codeword if it is more likely than the sent one, or LOST_PATH.
+
+    In fixed point it need only be as likely by the quantised LLRs, since a longer list would not mend that either.
+    """
     decoded = _decoded(space, frames, ebn0_db)
     differences = frames.words ^ encode_batch(space.code, decoded.bits)
-    likelier = decoded.passed & (np.einsum("ij,ij->i", differences, space.llrs(frames.x, ebn0_db)) < 0)
+    llr = space.llrs(frames.x, ebn0_db)
+    if isinstance(space.decoder, FixedListDecoder):
+        llr = space.decoder.fixed.quantised(llr)
+    likelier = decoded.passed & (np.einsum("ij,ij->i", differences, llr) <= 0)
     return np.where(likelier, differences.sum(axis=1, dtype=np.int64), LOST_PATH)
 
 
