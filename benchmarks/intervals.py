@@ -23,11 +23,15 @@ COUNTED = [
 ]
 # Where the lightest words make nearly all errors, so that the union sum is tight: code, list size, Eb/N0, weights
 BOUNDED = [(design(256, 96, method="reliability", crc="0x4D1"), 32, 6.25, 24)]
+# Counted, under a floor from saturation: the same, and the widths
+SATURATED = [(design(32, 16), 1, 7.5, "4,4,4")]
 
 
-def coverage(code, size, snr, heaviest=None):
+def coverage(code, size, snr, heaviest=None, fixed=None):
+    options = {"list": size, "fixed": fixed}
+
     def estimate(seed):
-        return simulate(code, snr, list=size, rare=True, max_frames=100, seed=seed, jobs=1).points[0]
+        return simulate(code, snr, rare=True, max_frames=100, seed=seed, jobs=1, **options).points[0]
 
     with ThreadPoolExecutor(job_count(None)) as threads:
         points = list(threads.map(estimate, range(SEEDS)))
@@ -36,10 +40,10 @@ def coverage(code, size, snr, heaviest=None):
         low, high = (bounds(code, snr, limit).points[0].union_q for limit in (None, heaviest))
     else:
         errors = round((SHARPER / width) ** 2)
-        low = high = simulate(code, snr, list=size, errors=errors, max_frames=10**10, seed=SEEDS).points[0].bler
+        low = high = simulate(code, snr, errors=errors, max_frames=10**10, seed=SEEDS, **options).points[0].bler
     held = sum(point.ci95[0] <= high and low <= point.ci95[1] for point in points)
     report(
-        f"{code}, L = {size}, {snr} dB",
+        f"{code}, L = {size}, {snr} dB" + f", fixed {fixed}" * bool(fixed),
         held,
         f"of {SEEDS}",
         at_least=90,
@@ -50,4 +54,6 @@ def coverage(code, size, snr, heaviest=None):
 planning.known_light_words = lru_cache(planning.known_light_words)  # the list is the same for every seed
 for case in COUNTED + BOUNDED:
     coverage(*case)
+for *case, widths in SATURATED:
+    coverage(*case, fixed=widths)
 finish()

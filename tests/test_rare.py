@@ -91,15 +91,12 @@ def test_steps_keep_the_law_of_frames_in_a_region(code):
     assert stats.kstest(np.square(x - means)[:, 1:].sum(axis=1), stats.chi2(len(means) - 1).cdf).pvalue > 1e-4
 
 
-@pytest.mark.parametrize("code", [design(2, 1), design(32, 16)], ids=str)
-def test_new_lengths_keep_the_law_of_frames(code):
-    space, random = FrameSpace(code, ListDecoder(exact=True), code.rate), np.random.default_rng(0)
-    x = start = (1 / space.sigma(0) + random.standard_normal((40_000, code.N))).astype(np.float32)
-    for _ in range(10):
-        x = space.with_new_lengths(x, 0, random)
-    law = stats.ncx2(code.N, code.N / space.sigma(0) ** 2)
-    assert stats.kstest(np.square(x).sum(axis=1), law.cdf).pvalue > 1e-4
-    assert np.mean((x != start).any(axis=1)) > 0.99
+def test_a_floor_that_strong_llrs_bring_is_found():
+    """Such errors grow rarer at a lower Eb/N0, where true LLRs saturate less."""
+    code, options = design(nr="uplink", K=20, E=70), {"fixed": "5,5,6", "llr_step": 0.5}
+    truth = simulate(code, 9, list=4, errors=100, max_frames=10**8, **options).points[0]
+    point = estimate(code, 9, 4, **options)
+    assert point.ci95[0] < truth.ci95[1] and truth.ci95[0] < point.ci95[1]
 
 
 def test_a_floor_from_saturated_llrs_is_found():

@@ -11,10 +11,11 @@ from polardesign._channels.noise import gaussian_noise, random_bits, substream
 
 @dataclass(frozen=True)
 class Awgn:
-    """``sigma`` is the noise's deviation on each axis."""
+    """``sigma`` is the noise's deviation on each axis. The receiver's LLRs are ``llr_gain`` times the true ones."""
 
     sigma: float
     modulation: Modulation = Modulation()  # noqa: RUF009
+    llr_gain: float = 1.0
 
     def llrs(self, words: Array, key: int, frames: Ints) -> Floats:
         """Random bits fill the last symbol. Noise takes each symbol's sign, so that any word fares as zeros would."""
@@ -24,7 +25,10 @@ class Awgn:
         noise = gaussian_noise(key, frames, symbols[0].size).reshape(symbols.shape)
         gains = self.gains(key, frames, symbols.shape[1])
         received = gains * symbols + np.sign(symbols) * (self.sigma * noise)
-        return self.modulation.llrs(received, gains, self.sigma)[:, : words.shape[1]]
+        return self.amplified(self.modulation.llrs(received, gains, self.sigma)[:, : words.shape[1]])
+
+    def amplified(self, llr: Floats) -> Floats:
+        return llr if self.llr_gain == 1 else llr * self.llr_gain
 
     def gains(self, key: int, frames: Ints, symbols: int) -> Floats | float:
         return 1.0

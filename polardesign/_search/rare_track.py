@@ -9,8 +9,8 @@ from polardesign._code.code import Code
 from polardesign._decoders.lists import ListDecoder
 from polardesign._search.budget import Budget
 from polardesign._search.track import Bench, Count, Score
-from polardesign._simulation.rare.planning import make_plans
-from polardesign._simulation.rare.population import Plan, Reading, run_repeat
+from polardesign._simulation.rare.planning import Plan, make_plans
+from polardesign._simulation.rare.population import Reading, run_repeat
 from polardesign._simulation.rare.verdicts import LOST_PATH
 from polardesign._spectrum.threads import OutOfTime
 

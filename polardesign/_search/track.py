@@ -9,8 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from polardesign._base.types import Array, Floats
-from polardesign._channels.awgn import Awgn
-from polardesign._channels.noise import noise_deviation, stream_key, substream
+from polardesign._channels.noise import stream_key, substream
 from polardesign._code.code import Code
 from polardesign._decoders.lists import ListDecoder
 from polardesign._results.points import Point
@@ -144,7 +143,7 @@ class Track:
         while turns:
             code, first = turns.popleft()
             if first < stops[code]:
-                channel = Awgn(noise_deviation(self._drawn_db, code.rate))
+                channel = FrameSpace(code, self.bench.decoder, code.rate, self.ebn0_db).channel(self._drawn_db)
                 key = (
                     self._keys.setdefault(code, substream(self._key, str(len(self._keys))))
                     if self._ranking

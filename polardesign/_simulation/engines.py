@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -145,7 +145,9 @@ def _transmitter(trial: Trial) -> Transmitter:
 
 def _fixed_words(trial: Trial, frames: Ints) -> _Verdicts:
     assert isinstance(trial.channel, Awgn) and isinstance(trial.decoder, FixedListDecoder)
-    return _Verdicts(*judge_frames(trial.code.structure, trial.decoder, trial.key, trial.channel.sigma, frames))
+    fixed = replace(trial.decoder.fixed, step=trial.decoder.fixed.step / trial.channel.llr_gain)
+    setting = trial.code.structure, replace(trial.decoder, fixed=fixed), trial.key, trial.channel.sigma
+    return _Verdicts(*judge_frames(*setting, frames))
 
 
 def _zero_words(trial: Trial, frames: Ints) -> _Verdicts:

@@ -62,4 +62,4 @@ class Transmitter(NamedTuple):
         dice, scratch = own_zeros(room, np.int64), own_zeros(2 * room, np.float64).reshape(2, room)
         llr = np.empty(words.shape)
         sending.send_words(words, self.key, frames, self.channel.sigma, dice, scratch, llr)
-        return llr
+        return self.channel.amplified(llr)

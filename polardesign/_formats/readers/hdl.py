@@ -31,7 +31,10 @@ Declaration = tuple[str, list[re.Match[str]], str]
 
 
 def read(source: Source) -> Code | Listing | None:
-    is_vhdl, is_unit = bool(_VHDL.search(source.text)), _UNIT.search(source.text) and _UNIT_END.search(source.content)
+    is_vhdl, is_unit = (
+        bool(_VHDL.search(source.text)),
+        _UNIT.search(source.text) and _UNIT_END.search(source.content.replace(b"\0", b"")),
+    )
     if not (is_vhdl or is_unit or _VERILOG.search(source.text)):
         return None
     # Read anew, since # and % begin no comment here.

@@ -79,8 +79,10 @@ def number_of(text: str, known: Mapping[str, object]) -> int:
         return _integer(based[2] or based[4], int(based[1] or _BASES[based[3].lower() or "b"]))
     if re.fullmatch(r"[0-9_]+", text):
         return _integer(text, 10)
+    if len(text) > _LONGEST_FORMULA or not re.fullmatch(r"(?:[0-9]+\b|[A-Za-z_]\w*+|[-+*<() ])+", text):
+        raise NotConstant
     try:
-        return _computed(ast.parse(text if len(text) <= _LONGEST_FORMULA else "", mode="eval").body, known)
+        return _computed(ast.parse(text, mode="eval").body, known)
     except (SyntaxError, ValueError):
         raise NotConstant from None
 

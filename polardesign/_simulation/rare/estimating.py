@@ -13,8 +13,8 @@ import numpy as np
 
 from polardesign._results.points import RarePoint
 from polardesign._simulation.rare.floor import ListedWords
-from polardesign._simulation.rare.frames import FrameSpace
-from polardesign._simulation.rare.population import Plan, Reading, run_repeat
+from polardesign._simulation.rare.planning import Plan
+from polardesign._simulation.rare.population import Reading, run_repeat
 from polardesign._simulation.rare.repeats import FEWEST_REPEATS, reach_of, spread_of
 from polardesign._simulation.rare.verdicts import LOST_PATH
 from polardesign._simulation.workers import Workers
@@ -47,7 +47,7 @@ def refine(
     while_waiting: Callable[[], None],
 ) -> Iterator[RarePoint]:
     """Each point anew after each of its repeats."""
-    listed = [ListedWords(FrameSpace(plan.code, plan.decoder, plan.rate), plan.words) for plan in plans]
+    listed = [ListedWords(plan.space, plan.words) for plan in plans]
     state = {
         point.ebn0_db: replace(point, proven_floor=max(each.proven_floor(point.ebn0_db) for each in listed))
         for point in sorted(points, key=lambda point: point.ebn0_db)

@@ -1,8 +1,12 @@
 """Received frames as points of a Gaussian space, and the moves that keep their law.
 
 A frame x is seen from its own word, as if that were the zero word. It has a coordinate for each bit that is sent, of
-unit variance and mean 1/σ, so its LLRs are ±2x/σ. For min-sum list decoding, which only adds the copies of a repeated
-bit, they share one coordinate, of mean √copies / σ.
+unit variance and mean 1/σ, so that σ·x is what was received. For min-sum list decoding, which only adds the copies of
+a repeated bit, they share one coordinate, of mean √copies / σ.
+
+A decoder that heeds the scale of its LLRs is measured with the receiver set for one Eb/N0, whatever the noise is. The
+ways in which it fails there, saturation among them, are then all present where the noise is stronger. With true LLRs
+they would not be, since those shrink as the noise grows.
 """
 
 import math
@@ -10,6 +14,7 @@ import math
 import numpy as np
 
 from polardesign._base.types import Array, Floats, Ints
+from polardesign._channels.awgn import Awgn
 from polardesign._channels.noise import gaussian_noise, noise_deviation
 from polardesign._code.code import Code
 from polardesign._decoders.base import Decoder
@@ -18,10 +23,10 @@ _SHORTEST = 1e-20  # a length that can still be divided by
 
 
 class FrameSpace:
-    """``rate`` is that of the whole code, of which ``code`` may be one block."""
+    """``rate`` is that of the whole code, of which ``code`` may be one block. ``receiver_db`` is that Eb/N0."""
 
-    def __init__(self, code: Code, decoder: Decoder, rate: float) -> None:
-        self.code, self.decoder, self.rate = code, decoder, rate
+    def __init__(self, code: Code, decoder: Decoder, rate: float, receiver_db: float = 0.0) -> None:
+        self.code, self.decoder, self.rate, self.receiver_db = code, decoder, rate, receiver_db
         self.merges_copies, self.is_stretched = all(decoder.shortcuts), decoder.shortcuts.rescaled_llrs
         positions = code.structure.as_sent(np.arange(code.N)) if self.merges_copies else np.arange(code.E)
         self.used, self._coordinate, copies = np.unique(positions, return_inverse=True, return_counts=True)
@@ -29,6 +34,10 @@ class FrameSpace:
 
     def sigma(self, ebn0_db: float) -> float:
         return noise_deviation(ebn0_db, self.rate)
+
+    def channel(self, ebn0_db: float) -> Awgn:
+        gain = (self.sigma(ebn0_db) / self.sigma(self.receiver_db)) ** 2
+        return Awgn(self.sigma(ebn0_db), llr_gain=1.0 if self.is_stretched else gain)
 
     def frames_of_stream(self, key: int, numbers: Ints, ebn0_db: float) -> Array:
         """The frames that ``simulate`` decodes."""
@@ -38,15 +47,16 @@ class FrameSpace:
 
     def llrs(self, x: Array, ebn0_db: float) -> Floats:
         """[frame, E], had the zero word been sent."""
-        return np.asarray(x * (2 / self.sigma(ebn0_db) / self.gains.astype(float)))[:, self._coordinate]
+        scale = 2 / self.sigma(ebn0_db) * self.channel(ebn0_db).llr_gain
+        return np.asarray(x * (scale / self.gains.astype(float)))[:, self._coordinate]
 
     def scaling(self, old_db: float, new_db: float) -> float:
-        """A frame must still fail at the new Eb/N0, and so keeps its LLRs.
+        """A frame must still fail at the new Eb/N0, and so keeps what was received.
 
         But min-sum ignores scale, so its frames get the stretch that makes their weights vary least.
         """
         if not self.is_stretched:
-            return self.sigma(new_db) / self.sigma(old_db)
+            return self.sigma(old_db) / self.sigma(new_db)
         return float(np.sqrt((self._power(new_db) + 2) / (self._power(old_db) + 2)))
 
     def log_weights(self, x: Array, old_db: float, new_db: float) -> Floats:
@@ -59,8 +69,7 @@ class FrameSpace:
     def unit_db(self, ebn0_db: float) -> float:
         """The step in Eb/N0 over which the log-weights gain a deviation of 1."""
         power = self._power(ebn0_db)
-        # For each coordinate, over a step of 1 in ln σ. Without a stretch it is ten times as much, or more.
-        variance = 2 * power / (power + 2) if self.is_stretched else 2 + 4 * power
+        variance = 2 * power / (power + 2) if self.is_stretched else 2  # for one coordinate, over a step of 1 in ln σ
         return float(20 / np.log(10) / np.sqrt(len(self.used) * variance))
 
     def _power(self, ebn0_db: float) -> float:
@@ -86,25 +95,6 @@ class FrameSpace:
         along = random.normal(mean + kept * (along - mean), angle_step)
         rest *= (radius / _lengths(rest)).astype(np.float32)[:, None]
         return np.asarray(rest + along.astype(np.float32)[:, None] * axis)
-
-    def with_new_lengths(self, x: Array, ebn0_db: float, random: np.random.Generator) -> Array:
-        """A reversible step that keeps each frame's direction, and so seldom changes a decoder's answer.
-
-        Where frames keep their LLRs, a weight depends on the length alone. Given the direction, a length r has the
-        density r^(n−1)·exp(−r²/2 + a·r). The Gaussian at its peak proposes one, and Metropolis's rule corrects that.
-        """
-        old, degree = _lengths(x).astype(float), x.shape[1] - 1
-        pull = np.einsum("ij,j->i", x, self.gains) / old / self.sigma(ebn0_db)
-        peak = np.maximum((pull + np.sqrt(pull**2 + 4 * degree)) / 2, _SHORTEST)
-        deviation = 1 / np.sqrt(1 + degree / peak**2)
-
-        def log_ratio(length: Floats) -> Floats:
-            proposal = -(((length - peak) / deviation) ** 2) / 2
-            return np.asarray(degree * np.log(np.maximum(length, _SHORTEST)) - length**2 / 2 + pull * length - proposal)
-
-        new = random.normal(peak, deviation)
-        is_taken = (new > 0) & (log_ratio(old) - log_ratio(new) < random.exponential(size=len(x)))
-        return np.asarray(x * np.where(is_taken, new / old, 1).astype(np.float32)[:, None])
 
 
 def _lengths(rows: Array) -> Array:

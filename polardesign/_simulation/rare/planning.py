@@ -1,13 +1,14 @@
 """What the repeats share: where their ladder starts, and the light words."""
 
 import math
+from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
 from polardesign._base.limits import SNR_RANGE_DB
 from polardesign._base.types import Array
 from polardesign._bounds.normal import normal_approximation_snr
-from polardesign._channels.awgn import Awgn
 from polardesign._channels.noise import stream_key
 from polardesign._code.code import Code
 from polardesign._codec.encoder import block_parts
@@ -15,7 +16,6 @@ from polardesign._decoders.base import Decoder
 from polardesign._decoders.blocks import BlockDecoder
 from polardesign._simulation.engines import Trial, run_frames
 from polardesign._simulation.rare.frames import FrameSpace
-from polardesign._simulation.rare.population import Plan
 from polardesign._spectrum.word_lists import known_light_words
 
 _PILOT_ERRORS = 16
@@ -23,14 +23,39 @@ _MOST_LISTED_BITS = 1 << 24
 _START_RATE, _HIGHEST_START = 1.5e-3, 0.02  # the first is for 256 bits; a longer frame costs more to find
 
 
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """What the repeats for one block share. ``start_rate`` is only a guess, for sizing their first batch.
+
+    ``words`` are light codewords, in the coordinates of ``space``.
+    """
+
+    space: FrameSpace
+    purpose: str
+    seed: int
+    start_db: float
+    start_rate: float
+    words: Array
+
+
 def make_plans(code: Code, decoder: Decoder, seed: int, lowest_db: float, purpose: str = "rare") -> tuple[Plan, ...]:
     """One for each block, unless the decoder is the user's, which takes both at once."""
     plans = []
     for number, part in enumerate(code.blocks if isinstance(decoder, BlockDecoder) else [code]):
-        space = FrameSpace(part, decoder, code.rate)
+        space = FrameSpace(part, decoder, code.rate, lowest_db)
         start = _start(space, seed, lowest_db)
-        plans.append(Plan(part, decoder, code.rate, f"{purpose} {number}", seed, *start, _light_words(space)))
+        plans.append(Plan(space, f"{purpose} {number}", seed, *start, _light_words(space)))
     return tuple(plans)
+
+
+@lru_cache(maxsize=64)
+def aimed_at(plan: Plan, ebn0_db: float) -> Plan:
+    """With the receiver set for this Eb/N0."""
+    if ebn0_db == plan.space.receiver_db:
+        return plan
+    space = FrameSpace(plan.space.code, plan.space.decoder, plan.space.rate, ebn0_db)
+    start_db, start_rate = _start(space, plan.seed, ebn0_db)
+    return replace(plan, space=space, start_db=start_db, start_rate=start_rate)
 
 
 def _light_words(space: FrameSpace) -> Array:
@@ -61,7 +86,7 @@ def _start(space: FrameSpace, seed: int, lowest_db: float) -> tuple[float, float
 
 
 def _rough_rate(space: FrameSpace, seed: int, ebn0_db: float, wanted: float) -> float:
-    trial = Trial(space.code, space.decoder, Awgn(space.sigma(ebn0_db)), "fast", stream_key(seed, ebn0_db, "pilot"))
+    trial = Trial(space.code, space.decoder, space.channel(ebn0_db), "fast", stream_key(seed, ebn0_db, "pilot"))
     frames = errors = 0
     while errors < _PILOT_ERRORS and frames < 4 * _PILOT_ERRORS / wanted:
         more = max(2 * _PILOT_ERRORS, frames // 2)

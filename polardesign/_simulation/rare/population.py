@@ -1,28 +1,26 @@
 """One independent repeat: sequential Monte Carlo on the frames that fail (compare Bravyi and Vargo, arXiv:1308.6270).
 
 Collect failing frames where they are common. Then climb a fine ladder of Eb/N0: at each rung the mean weight is the
-ratio of two error rates, and every frame takes one step of a walk that keeps it failing. The ladder does not depend
-on the points asked for, so neither does a point's reading.
+ratio of two error rates, and every frame takes one step of a walk that keeps it failing. A point's reading does not
+depend on the other points that are asked for.
 """
 
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from polardesign._base.types import Array, Floats
-from polardesign._channels.awgn import Awgn
+from polardesign._base.types import Floats
 from polardesign._channels.noise import stream_key
-from polardesign._code.code import Code
-from polardesign._decoders.base import Decoder
 from polardesign._simulation.engines import Trial, run_frames
 from polardesign._simulation.rare.floor import listed_words
-from polardesign._simulation.rare.frames import FrameSpace
+from polardesign._simulation.rare.planning import Plan, aimed_at
 from polardesign._simulation.rare.verdicts import Frames, causes, fails
 from polardesign._simulation.transmitter import Transmitter
 
 _POPULATION = 128
+_UNSTRETCHED_POPULATION = 256  # a decoder that heeds scale has more ways to fail, and a small population loses some
 _RUNGS_A_UNIT = 24
 _KEPT_MOVES = 0.3
 _ANGLE_STEP, _MOST_STEP_RATIO = 0.45, 3
@@ -30,23 +28,6 @@ _RESAMPLE_BELOW = 0.8
 _FEWEST_FAMILIES = 1.5
 _MOST_COORDINATES = 1 << 22
 _NEGLIGIBLE_LOG = -690.0
-
-
-@dataclass(frozen=True, eq=False)
-class Plan:
-    """What the repeats for one block share. ``start_rate`` is only a guess, for sizing their first batch.
-
-    ``words`` are light codewords, in the coordinates of its ``FrameSpace``.
-    """
-
-    code: Code
-    decoder: Decoder
-    rate: float
-    purpose: str
-    seed: int
-    start_db: float
-    start_rate: float
-    words: Array
 
 
 class Reading(NamedTuple):
@@ -60,8 +41,7 @@ def run_repeat(plans: tuple[Plan, ...], effort: int, number: int, targets: tuple
     """A reading at each of the ascending ``targets``. Blocks fail independently."""
     readings = [Reading(Counter(), False) for _ in targets]
     for plan in plans:
-        population = _Population(plan, effort, number)
-        for place, (rates, collapsed) in enumerate(map(population.reading_at, targets)):
+        for place, (rates, collapsed) in enumerate(_readings(plan, effort, number, targets)):
             survived = 1 - sum(readings[place].causes.values())
             readings[place].causes.update({cause: rate * survived for cause, rate in rates.items()})
             readings[place] = Reading(readings[place].causes, collapsed or readings[place].collapsed)
@@ -70,35 +50,42 @@ def run_repeat(plans: tuple[Plan, ...], effort: int, number: int, targets: tuple
 
 def levels_down_to(plan: Plan, targets: list[float], rate: float) -> list[float]:
     """The ascending ``targets`` up to the first at which one repeat reads below ``rate``."""
-    population = _Population(plan, 0, 0)
-    for place, target in enumerate(targets[:-1]):
-        if sum(population.reading_at(target).causes.values()) < rate:
+    for place, reading in enumerate(_readings(plan, 0, 0, targets[:-1])):
+        if sum(reading.causes.values()) < rate:
             return targets[: place + 1]
     return targets
 
 
+def _readings(plan: Plan, effort: int, number: int, targets: Sequence[float]) -> Iterator[Reading]:
+    """One ladder passes them all if the decoder ignores scale. Otherwise each has its own receiver and ladder."""
+    if plan.space.is_stretched:
+        return map(_Population(plan, effort, number).reading_at, targets)
+    return (_Population(aimed_at(plan, target), effort, number).reading_at(target) for target in targets)
+
+
 class _Population:
     def __init__(self, plan: Plan, effort: int, number: int) -> None:
-        self.space, self.ebn0_db = FrameSpace(plan.code, plan.decoder, plan.rate), plan.start_db
+        self.space, self.ebn0_db = plan.space, plan.start_db
         self.listed = listed_words(self.space, plan.words)
         self.key = stream_key(plan.seed, plan.start_db, f"{plan.purpose} {effort} {number}")
         self.random = np.random.default_rng(self.key)
-        size = min(_POPULATION << effort, _MOST_COORDINATES // len(self.space.used))
-        self.rungs_a_unit = (_RUNGS_A_UNIT << effort) * (_POPULATION << effort) / size
+        wanted = (_POPULATION if self.space.is_stretched else _UNSTRETCHED_POPULATION) << effort
+        size = min(wanted, _MOST_COORDINATES // len(self.space.used))
+        self.rungs_a_unit = (_RUNGS_A_UNIT << effort) * wanted / size
         self.frames, self.log_rate = self._first_frames(plan, size)
         self.weights, self.family = np.full(size, 1 / size), np.arange(size)
         self.step = 0.5
 
     def _first_frames(self, plan: Plan, size: int) -> tuple[Frames, float]:
-        trial = Trial(plan.code, plan.decoder, Awgn(self.space.sigma(plan.start_db)), "fast", self.key)
+        trial = Trial(self.space.code, self.space.decoder, self.space.channel(plan.start_db), "fast", self.key)
         failed, done = np.zeros(0, np.int64), 0
         while len(failed) <= size:
             more = int((size - len(failed)) / 2 / plan.start_rate + 4 / plan.start_rate)
             failed, done = np.append(failed, run_frames(trial, done, done + more).frames), done + more
-        payloads = Transmitter(plan.code, trial.channel, self.key, False).payloads(failed[:size])
+        payloads = Transmitter(trial.code, trial.channel, self.key, False).payloads(failed[:size])
         x = self.space.frames_of_stream(self.key, failed[:size], plan.start_db)
         # Up to just before one more failure, the ratio is unbiased.
-        return Frames.carrying(plan.code, payloads, x), float(np.log(size / failed[size]))
+        return Frames.carrying(trial.code, payloads, x), float(np.log(size / failed[size]))
 
     def reading_at(self, target_db: float) -> Reading:
         while (rung := self.ebn0_db + self.space.unit_db(self.ebn0_db) / self.rungs_a_unit) <= target_db:
@@ -142,14 +129,9 @@ class _Population:
         self.frames, self.family, self.weights = self.frames.taken(chosen), self.family[chosen], np.full(size, 1 / size)
 
     def _move(self) -> None:
+        """A step that keeps the frames' law is taken if the frame then still fails."""
         angle_step = min(max(self.step, _ANGLE_STEP), _MOST_STEP_RATIO * self.step)
-        kept = self._try(self.space.stepped(self.frames.x, self.ebn0_db, self.step, angle_step, self.random))
-        self.step = min(1.0, self.step * float(np.exp((kept - _KEPT_MOVES) / 2)))
-        if not self.space.is_stretched:
-            self._try(self.space.with_new_lengths(self.frames.x, self.ebn0_db, self.random))
-
-    def _try(self, moved: Array) -> float:
-        """A step that keeps the frames' law is taken if the frame then still fails. Return the share that do."""
+        moved = self.space.stepped(self.frames.x, self.ebn0_db, self.step, angle_step, self.random)
         failing = fails(self.space, self.frames._replace(x=moved), self.ebn0_db)
         self.frames.x[failing] = moved[failing]
-        return float(failing.mean())
+        self.step = min(1.0, self.step * float(np.exp((failing.mean() - _KEPT_MOVES) / 2)))
