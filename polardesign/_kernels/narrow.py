@@ -81,20 +81,37 @@ def taken_from(typing: Any, value: Any, sources: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         if value.dtype.bitwidth == 8 and "+avx512vbmi" in FEATURES:
             return call(builder, "llvm.x86.avx512.permvar.qi.512", *args)
-        if "+avx512bw" not in FEATURES:
-            return _taken_through_memory(builder, *args)
-        words = ir.VectorType(ir.IntType(16), ROW)
-        return builder.trunc(_taken_in_halves(builder, *(builder.sext(each, words) for each in args)), args[0].type)
+        if "+avx512bw" in FEATURES:
+            words = ir.VectorType(ir.IntType(16), ROW)
+            return builder.trunc(_taken_in_halves(builder, *(builder.sext(each, words) for each in args)), args[0].type)
+        if value.dtype.bitwidth == 8 and "+avx2" in FEATURES:
+            return _taken_in_quarters(builder, *args)
+        return _taken_through_memory(builder, *args)
 
     return value(value, sources), build
 
 
-def _taken_in_halves(builder: Any, value: Any, sources: Any) -> Any:
-    def halves(row: Any) -> list[Any]:
-        return [builder.shuffle_vector(row, row, indices(range(first, first + ROW // 2))) for first in (0, ROW // 2)]
+def _halves(builder: Any, row: Any) -> list[Any]:
+    return [builder.shuffle_vector(row, row, indices(range(first, first + ROW // 2))) for first in (0, ROW // 2)]
 
-    low, high = halves(value)
-    taken = (call(builder, "llvm.x86.avx512.vpermi2var.hi.512", low, half, high) for half in halves(sources))
+
+def _taken_in_halves(builder: Any, value: Any, sources: Any) -> Any:
+    low, high = _halves(builder, value)
+    taken = (call(builder, "llvm.x86.avx512.vpermi2var.hi.512", low, half, high) for half in _halves(builder, sources))
+    return builder.shuffle_vector(*taken, indices(range(ROW)))
+
+
+def _taken_in_quarters(builder: Any, value: Any, sources: Any) -> Any:
+    """AVX2 shuffles within 16 bytes, so each quarter is shuffled, and the right one is then chosen in each lane."""
+    size, taken = ROW // 4, []
+    quarters = [builder.shuffle_vector(value, value, indices([*range(k * size, (k + 1) * size)] * 2)) for k in range(4)]
+    for half in _halves(builder, sources):
+        places = builder.and_(half, _each(half.type, size - 1))
+        choices = [call(builder, "llvm.x86.avx2.pshuf.b", quarter, places) for quarter in quarters]
+        for bit in (size, 2 * size):
+            is_upper = builder.icmp_signed("!=", builder.and_(half, _each(half.type, bit)), _each(half.type, 0))
+            choices = [builder.select(is_upper, *pair) for pair in zip(choices[1::2], choices[::2], strict=True)]
+        taken += choices
     return builder.shuffle_vector(*taken, indices(range(ROW)))
 
 
