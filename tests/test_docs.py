@@ -27,9 +27,18 @@ def run(script, folder):
     return result.stdout
 
 
+def run_example(script, folder, cli):
+    """Commands that need nothing of a shell run in this process, which saves a second or two of imports for each."""
+    lines = script.strip().splitlines()
+    if not all(re.fullmatch(r"polardesign [\w ,.:'=+/-]+", line) for line in lines):
+        return run(script, folder)
+    outcomes = [cli("", *shlex.split(line)[1:]) for line in lines]
+    assert [each.err for each in outcomes if each.status] == []
+    return "".join(each.out for each in outcomes)
+
+
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
-def test_examples_in_the_docs(page, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def test_examples_in_the_docs(page, tmp_path, cli):
     for name, text in listings(page).items():
         (tmp_path / name).write_text(text)
     for kind, text in blocks(page):
@@ -40,16 +49,17 @@ def test_examples_in_the_docs(page, tmp_path, monkeypatch):
             assert doctest.DocTestRunner().run(example).failed == 0
         elif kind == "console":
             line, _, shown = text.partition("\n")
-            assert run(line.removeprefix("$ "), tmp_path) == shown
+            assert run_example(line.removeprefix("$ "), tmp_path, cli) == shown
         else:
-            run(text, tmp_path)
+            run_example(text, tmp_path, cli)
 
 
 def test_examples_in_the_help(cli, tmp_path):
     for command in COMMANDS:
         examples = re.findall(r"^ +(polardesign .*)", cli(f"{command} --help").out.split("Example")[1], re.MULTILINE)
         assert any(f"polardesign {command} " in example for example in examples)
-        run("\n".join(examples).replace("--time 120", "--time 1"), tmp_path)
+        for example in examples:
+            run_example(example.replace("--time 120", "--time 1"), tmp_path, cli)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

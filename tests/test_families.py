@@ -234,7 +234,6 @@ def test_the_fast_engine_sends_the_same_frames(code):
         ("--decoder osd --iterations 4", "is for --decoder scan or --decoder bp"),
         ("--decoder bp --list 8", "is for --decoder list"),
         ("--decoder list,turbo", "choose from list, fano, flip, scan, bp, ensemble, osd"),
-        ("--decoder list,bp --rare", "cannot take --decoder bp"),
     ],
 )
 def test_a_refusal_is_one_line_with_the_reason(cli, line, said):

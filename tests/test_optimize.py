@@ -4,6 +4,7 @@ from support import ROOT, brute_force_weights
 
 from polardesign import Code, Interrupted, design, load, optimize, save, simulate, weights
 from polardesign._construction.records import code_digest
+from polardesign._decoders.lists import ListDecoder
 from polardesign._search.budget import Budget
 from polardesign._search.equations import REACHES, polished, with_random_equations
 from polardesign._search.estimates import _coset_weights
@@ -124,7 +125,7 @@ def test_equations_reach_the_distance_of_the_best_published_code():
 def test_weighted_frames_give_the_rate_at_the_higher_snr():
     code, budget = design(64, 32, pac="1101"), Budget(None, 10**7, None)
     with open_threads(2) as workers:
-        track = Track(Bench(4, 0, budget, workers, lambda: None), 4.0, "test", ranking=True, tilt_db=1.0)
+        track = Track(Bench(ListDecoder(4), 0, budget, workers, lambda: None), 4.0, "test", ranking=True, tilt_db=1.0)
         track.measure([code], 8000, 1.0)
     rate = sum(count.errors / count.frames for count in track.score(code))
     assert rate == pytest.approx(simulate(code, 4.0, list=4, errors=3000).points[0].bler, rel=0.1)

@@ -48,7 +48,7 @@ def clipping(code, llr):
 )
 def test_intervals_hold_a_direct_count(code, size, snr, options):
     truth = simulate(code, snr, list=size, errors=600, max_frames=10**8, **options).points[0]
-    points = [estimate(code, snr, size, seed=seed, **options) for seed in range(4)]
+    points = [estimate(code, snr, size, seed=seed, jobs=1, **options) for seed in range(4)]
     assert all(point.reliable and point.precision <= 0.25 and point.proven_floor <= truth.ci95[1] for point in points)
     assert sum(point.ci95[0] < truth.ci95[1] and truth.ci95[0] < point.ci95[1] for point in points) >= 3
     assert np.mean([point.bler for point in points]) == pytest.approx(truth.bler, rel=0.15)
@@ -74,7 +74,7 @@ def test_coverage_where_the_rate_is_known_exactly(monkeypatch):
         "polardesign._simulation.rare.planning.known_light_words", lambda _: np.eye(1, 8, dtype=np.uint8)
     )
     truth = -math.expm1(8 * math.log1p(-stats.norm.sf(math.sqrt(2 * 10**1.2))))
-    points = [estimate(design(8, 8), 12, 1, seed=seed) for seed in range(20)]
+    points = [estimate(design(8, 8), 12, 1, seed=seed, jobs=1) for seed in range(20)]
     assert sum(point.ci95[0] <= truth <= point.ci95[1] for point in points) >= 17
 
 
