@@ -121,7 +121,8 @@ FORMS = {
     "j.mif": "DEPTH = 16; % rows %\nWIDTH = 1;\nCONTENT\nBEGIN\n[0..F] : 1; -- all\n[0..6] : 0;\n8 : 0;\nEND;",
     "k.coe": "; a mask\nMEMORY_INITIALIZATION_RADIX=16; hex\nMEMORY_INITIALIZATION_VECTOR=\nFE80;",
     "l.mem": "@0\n" + "\n".join(f"{row:02x}" for row in INFO),
-    "m.mem": "1111111010000000 // one word",
+    "m.mem": "0000000101111111 // as under any other ending",
+    "n.m": f"the parameter set of the code\ninfo = {list(INFO)};",
 }
 
 

@@ -18,7 +18,8 @@ def plot_sweep(path: str, comparison: Comparison, layout: Layout) -> None:
     for row in sorted(comparison.rows, key=lambda row: row.spectrum.code.K):
         code = row.spectrum.code
         name = code.profile if code.design.get("method") == "nr" else f"{code.scheme} {code.profile}"
-        series.setdefault(f"{name}, E = {code.E}" + (f"; {row.curve.decoder}" if row.curve else ""), []).append(row)
+        label = "; ".join(filter(None, [f"{name}, E = {code.E}", comparison.decoder_name(row)]))
+        series.setdefault(label, []).append(row)
     curve = comparison.rows[0].curve
     with picture(path, *layout.size or (5.2, 3.7 + 0.17 * len(series))) as figure:
         axes, legend = figure.add_subplot(), dict[Any, str]()

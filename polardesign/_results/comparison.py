@@ -40,17 +40,19 @@ class Comparison:
     def compares_decoders(self, row: Row) -> bool:
         """Whether the rows of this size hold one code, under several decoders."""
         peers = self._of_size(row)
-        return len({each.spectrum.code for each in peers}) == 1 < len({*map(self._decoder, peers)})
+        return len({each.spectrum.code for each in peers}) == 1 < len({*map(self.decoder_name, peers)})
 
     def baseline(self, row: Row) -> Row:
         """The first row of the same size; where the codes differ, the first under the same decoder."""
         any_decoder = self.compares_decoders(row)
-        return next(each for each in self._of_size(row) if any_decoder or self._decoder(each) == self._decoder(row))
+        return next(
+            each for each in self._of_size(row) if any_decoder or self.decoder_name(each) == self.decoder_name(row)
+        )
 
-    def _decoder(self, row: Row) -> object:
+    def decoder_name(self, row: Row) -> str | None:
         """A step that was found for each code does not make it another decoder."""
         if row.curve and row.curve.fixed and self.has_best_steps:
-            return decoder_of(row.curve).name(), row.curve.fixed
+            return f"{row.curve.decoder.rpartition(', step')[0]}, best step"
         return row.curve.decoder if row.curve else None
 
     def _of_size(self, row: Row) -> list[Row]:

@@ -1,7 +1,9 @@
 """``simulate``: check what is asked, and run each curve."""
 
 import builtins
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
 from typing import Any, Literal, TypeVar, overload
 
 import numpy as np
@@ -36,6 +38,7 @@ DEFAULT_ERRORS = 100
 DEFAULT_MAX_FRAMES = 10_000_000
 DEFAULT_PRECISION = 0.25
 Chosen = TypeVar("Chosen", bound=Decoder)
+Result = TypeVar("Result", Curve, FalseAlarms)
 ListSizes = int | str | Sequence[int] | None
 
 
@@ -103,40 +106,49 @@ def simulate(
     )
     are_listed = np.ndim(sizes) > 0 or isinstance(decoder, builtins.list | tuple)
     are_listed |= isinstance(settings.get("fixed"), builtins.list) and not is_one_arithmetic(settings["fixed"])
-    alone, threads = isinstance(code, Code) and len(curves) == 1 and not are_listed, job_count(jobs)
-    results: builtins.list[Any] = curves
-
-    def run_curves() -> None:
-        floor = 0.0 if stop_bler is None else real_number(stop_bler, "`stop_bler`", 0, 1, closed=False)
-        wanted, points = _rare_precision(rare, precision, medium, name), medium.points(snr, p)
-        if wanted and errors is not None:
-            _say_what_errors_does(rule.errors, wanted)
-        _warn_about(decoders, medium, is_saved=save is not None)
-        with open_run(save) as run, open_workers(threads, scheduler) as workers:
-            sweep = Sweep(rule, floor, wanted, run, workers, progress)
-            for number, curve in enumerate(curves):
-                for grown in sweep.curve(curve, points, f"{number + 1}/{len(curves)} {curve.code}"):
-                    results[number] = grown
-
-    def run_false_alarms() -> None:
+    alone = isinstance(code, Code) and len(curves) == 1 and not are_listed
+    workers = partial(open_workers, job_count(jobs), scheduler)
+    if medium.is_silent:
         from polardesign._simulation.false_alarms import Watch, check_listeners
 
         check_listeners(curves, snr, save, {"rare": rare, "stop_bler": stop_bler})
-        points = None if snr is None and p is None else medium.points(snr, p)
         if errors is not None:
             warn_of_idle({"precision": precision}, "beside `errors`, which asks for false alarms to be counted")
-        results[:] = map(FalseAlarms, curves)
-        with open_workers(threads, scheduler) as workers:
-            watch = Watch(rule, _checked_precision(precision) if errors is None else None, workers, progress)
-            for number, blank in enumerate(results):
-                for grown in watch.points(blank, points, f"{number + 1}/{len(results)} {blank.code}"):
-                    results[number] = grown
+        levels = None if snr is None and p is None else medium.points(snr, p)
+        wanted = _checked_precision(precision) if errors is None else None
+        with _keeping(alarms := [*map(FalseAlarms, curves)], alone), workers() as pool:
+            _grow(alarms, partial(Watch(rule, wanted, pool, progress).points, given=levels))
+        return alarms[0] if alone else alarms
 
+    floor = 0.0 if stop_bler is None else real_number(stop_bler, "`stop_bler`", 0, 1, closed=False)
+    wanted, points = _rare_precision(rare, precision, medium, name), medium.points(snr, p)
+    if wanted and errors is not None:
+        _say_what_errors_does(rule.errors, wanted)
+    _warn_about(decoders, medium, is_saved=save is not None)
+
+    def run_curves() -> None:
+        with open_run(save) as run, workers() as pool:
+            _grow(curves, partial(Sweep(rule, floor, wanted, run, pool, progress).curve, given=points))
+
+    with _keeping(curves, alone):
+        with_own_exceptions(run_curves)
+    return curves[0] if alone else curves
+
+
+def _grow(results: list[Result], versions: Callable[..., Iterator[Result]]) -> None:
+    """Measure each in turn, and keep its latest version in its place."""
+    for number, blank in enumerate(results):
+        for grown in versions(blank, label=f"{number + 1}/{len(results)} {blank.code}"):
+            results[number] = grown
+
+
+@contextmanager
+def _keeping(results: list[Result], alone: bool) -> Iterator[None]:
+    """Ctrl-C takes along what there is."""
     try:
-        with_own_exceptions(run_false_alarms if medium.is_silent else run_curves)
+        yield
     except KeyboardInterrupt:
         raise Interrupted(results[0] if alone else results) from None
-    return results[0] if alone else results
 
 
 def checked_decoder(code: Code, decoder: Chosen) -> Chosen:

@@ -31,11 +31,9 @@ Declaration = tuple[str, list[re.Match[str]], str]
 
 
 def read(source: Source) -> Code | Listing | None:
-    is_vhdl, is_unit = (
-        bool(_VHDL.search(source.text)),
-        _UNIT.search(source.text) and _UNIT_END.search(source.content.replace(b"\0", b"")),
-    )
-    if not (is_vhdl or is_unit or _VERILOG.search(source.text)):
+    is_vhdl, first = _VHDL.search(source.text), _VERILOG.search(source.text)
+    is_unit = _UNIT.search(source.text) and _UNIT_END.search(source.content.replace(b"\0", b""))  # UTF-16 too
+    if not (is_vhdl or is_unit or first):
         return None
     # Read anew, since # and % begin no comment here.
     comment = r"--[^\r\n]*" if is_vhdl else r"//[^\r\n]*"
@@ -48,10 +46,13 @@ def read(source: Source) -> Code | Listing | None:
     if MARK in values:
         return code_of_constants(values)
     variables = {name: _variable(name, value, source) for name, value in values.items()} | _case_rom(text, values)
+    has_list = any(isinstance(value, Listing) and len(value.numbers) > 1 for value in variables.values())
+    if not (has_list or is_vhdl or is_unit) and first and first[0].startswith("parameter"):
+        return None  # a title or a script may hold that word too
     for name, value in variables.items():
         if isinstance(value, Unreadable) and is_known(name):
             raise InputError(f"its {quoted(name)} is no plain constant of the size declared; write its value out")
-    if not any(isinstance(value, Listing) and len(value.numbers) > 1 for value in variables.values()):
+    if not has_list:
         raise InputError(f"it is Verilog or VHDL with no code that can be read without running it; {_FORMS}")
     if re.search(r"(?i)\b(?:module|architecture)\b", text):
         log.info("took its constants, and did not run its logic")

@@ -115,22 +115,23 @@ def _mif(text: str) -> Listing:
 
 
 def _mem(text: str) -> Listing | None:
-    """None for plain decimal numbers, which other programs keep under this ending too."""
+    """None for what is read under any ending, as it always was: decimal numbers, and masks in long words."""
     items = text.replace("_", "").split()
-    if not items or not all(re.fullmatch(r"@?[0-9a-fA-F]+", item) for item in items):
+    if len(items) < 2 or not all(re.fullmatch(r"@[0-9a-fA-F]+|[0-9a-fA-F]{1,7}", item) for item in items):
         return None
-    if all(re.fullmatch(r"0|[1-9][0-9]{0,6}", item) for item in items) and max(map(int, items)) > 1:
+    if all(re.fullmatch(r"[01]{2,}", item) for item in items):
+        return None
+    if all(re.fullmatch(r"0|[1-9][0-9]*", item) for item in items) and max(map(int, items)) > 1:
         if max(map(int, items)) > 9:
-            warn("its numbers are read as decimal, though $readmemh would take them for hex; write 0A for a hex ten")
+            warn("its numbers are read as decimal, though $readmemh would take them for hex; for hex, begin with @0")
         return None
-    data = [item for item in items if item[0] != "@"]
-    radix = 2 if all(re.fullmatch("[01]+", item) for item in data) else 16
-    if len(data) == 1:
-        return _words(data, radix)
     words, address = [], 0
     for item in items:
-        address = _number(item[1:], 16) if item[0] == "@" else address + 1
-        words += [] if item[0] == "@" else [(address - 1, _number(item, radix))]
+        if item[0] == "@":
+            address = _number(item[1:], 16)
+        else:
+            words.append((address, _number(item, 16)))
+            address += 1
     if max((word for _, word in words), default=0) > 1:
-        log.info("read its words as %s", "binary" if radix == 2 else "hex")
+        log.info("read its words as hex")
     return words_by_address(words, None)
