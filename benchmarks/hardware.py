@@ -9,10 +9,11 @@ from harness import command, cost_of, finish, in_turns, json_of, report, seconds
 from polardesign import design
 
 CRC_POLAR = "--N 256 --K 128 --method reliability --crc"
+# Options, and the errors to count
 NEAR_ONE_IN_A_MILLION = [
-    f"{CRC_POLAR} crc11 --list 8 --fixed 6,8,10 --snr 3.9",
-    "--nr uplink --K 20 --E 70 --list 4 --fixed 5,6,6 --snr 7.25",
-    "--N 128 --K 64 --method reliability --list 4 --fixed 4,5,5 --snr 8.6",  # floating point has 3e-12 here
+    (f"{CRC_POLAR} crc11 --list 8 --fixed 6,8,10 --snr 3.9", 800),
+    ("--nr uplink --K 20 --E 70 --list 4 --fixed 5,6,6 --snr 7.25", 300),
+    ("--N 128 --K 64 --method reliability --list 4 --fixed 4,5,5 --snr 8.6", 300),  # floating point has 3e-12 here
 ]
 
 
@@ -45,9 +46,9 @@ def speeds(binary):
 
 
 def low_rates():
-    for options in NEAR_ONE_IN_A_MILLION:
+    for options, errors in NEAR_ONE_IN_A_MILLION:
         estimate = point_of(f"{options} --rare --precision 0.1 --max-frames 100")
-        report_agreement(options, estimate, point_of(f"{options} --errors 300 --max-frames 1e10"))
+        report_agreement(options, estimate, point_of(f"{options} --errors {errors} --max-frames 1e10"))
     points = []
     line = f"simulate {CRC_POLAR} crc11 --list 8 --fixed 6,8,10 --snr 3:0.5:5 --rare"
     report("a curve to 1e-9", seconds(lambda: points.extend(json_of(line)["results"][0]["points"])), "s", at_most=120)
