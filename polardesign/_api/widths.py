@@ -1,6 +1,6 @@
 """``compare``'s curves in fixed point: each beside floating point, and perhaps at its best step."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 from polardesign._base.limits import MAX_SEED
@@ -20,7 +20,7 @@ def beside_floating_point(simulation: Json) -> Json:
     """The settings ``fixed`` and ``llr_step``, with floating point first, since each loss is against it."""
     fixed, step = simulation.get("fixed"), simulation.get("llr_step")
     if fixed is None:
-        return {"llr_step": step}
+        return {}
     return {"fixed": [None, *widths_of(fixed)], "llr_step": None if asks_for_best(step) else step}
 
 
@@ -32,12 +32,12 @@ def curves_at_best_steps(code: Code, arguments: Json, target_bler: float, progre
         own: Json = arguments | {"decoder": [decoder]} | changes
         return simulate([code], **own, progress=progress)[0]
 
-    def measure(decoders: Sequence[FixedListDecoder], level: float) -> list[float]:
+    def measure(decoder: FixedListDecoder, level: float) -> float:
         """On noise that the curves never see, or the luck that chose a step would flatter it."""
         changes: Json = {"p" if medium_of(curves[0]).takes_p else "snr": level, "esn0": False}
         changes |= {"seed": (curves[0].seed + 1) % (MAX_SEED + 1), "save": None, "stop_bler": None}
         changes["errors"] = None if arguments.get("rare") else max(_FEWEST_ERRORS, arguments.get("errors") or 0)
-        return [curve_of(decoder, **changes).points[0].bler for decoder in decoders]
+        return curve_of(decoder, **changes).points[0].bler
 
     for decoder in arguments["decoder"]:
         if isinstance(decoder, FixedListDecoder):

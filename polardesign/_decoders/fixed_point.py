@@ -91,13 +91,11 @@ def chosen_arithmetics(fixed: Any, step: Any) -> list[FixedPoint | None]:
         raise InputError("`llr_step` is the unit of fixed point, and `fixed` is none; drop it")
     if count > 1 and len(steps) not in (1, count):
         raise InputError(f"there are {count} of `fixed` and {len(steps)} of `llr_step`; give one step, or one for each")
+    are_paired = count > 1 and len(steps) == count
+    own_steps = iter([[each] for each in steps] if are_paired else [steps] * count)
     arithmetics: list[FixedPoint | None] = []
     for each in widths:
-        if each is None:
-            arithmetics.append(None)
-        else:
-            own = [steps.pop(0)] if count > 1 and len(steps) > 1 else steps
-            arithmetics += [FixedPoint(*each, value) for value in own]
+        arithmetics += [None] if each is None else [FixedPoint(*each, value) for value in next(own_steps)]
     return arithmetics
 
 

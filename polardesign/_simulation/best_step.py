@@ -1,7 +1,7 @@
 """The step at which a fixed-point decoder errs least: a smaller one saturates more, and a larger one rounds more."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -14,8 +14,8 @@ _RUNGS_AN_OCTAVE = 2  # the rate is flat near its least, so a finer ladder would
 _USUAL_DECISION_LLR = 15  # what inner LLRs need to reach, at most rates and lengths
 _FRAMES_JUDGED = 64
 
-Measure = Callable[[Sequence[FixedListDecoder], float], list[float]]
-"""Decoders' error rates at one level, on common noise."""
+Measure = Callable[[FixedListDecoder, float], float]
+"""A decoder's error rate at one level, on noise that is the same for all."""
 
 
 def operating_level(curve: Curve, target_bler: float) -> float:
@@ -36,7 +36,7 @@ def with_best_step(decoder: FixedListDecoder, floating: Curve, level: float, mea
     best = round(_RUNGS_AN_OCTAVE * math.log2(np.clip(_first_guess(decoder, floating, level), *STEP_RANGE)))
     rates: dict[int, float] = {}
     while rungs := [rung for rung in (best, best - 1, best + 1) if rung not in rates and lowest <= rung <= highest]:
-        rates |= zip(rungs, measure([*map(at, rungs)], level), strict=True)
+        rates |= {rung: measure(at(rung), level) for rung in rungs}
         best = min(rates, key=rates.__getitem__)
     return at(best)
 
