@@ -7,8 +7,9 @@ from polardesign._construction.records import code_digest
 from polardesign._decoders.lists import ListDecoder
 from polardesign._search.budget import Budget
 from polardesign._search.equations import REACHES, polished, with_random_equations
-from polardesign._search.estimates import _coset_weights
-from polardesign._search.track import Bench, Track
+from polardesign._search.features import coset_weights
+from polardesign._search.measuring.counts import CountedRates
+from polardesign._search.measuring.experiment import Experiment
 from polardesign._simulation.workers import open_threads
 
 QUICK = {"list": 4, "snr": 3, "frames": 300_000, "candidates": 40}
@@ -99,7 +100,7 @@ def test_ctrl_c_returns_the_best_so_far():
 
 
 def test_coset_weights_equal_brute_force():
-    counts = np.cumsum(_coset_weights(4, 16)[::-1], axis=0)[::-1]
+    counts = np.cumsum(coset_weights(4, 16)[::-1], axis=0)[::-1]
     for row in range(16):
         assert {w: count for w, count in enumerate(counts[row]) if count} == brute_force_weights(
             Code(16, range(row, 16))
@@ -125,9 +126,11 @@ def test_equations_reach_the_distance_of_the_best_published_code():
 def test_weighted_frames_give_the_rate_at_the_higher_snr():
     code, budget = design(64, 32, pac="1101"), Budget(None, 10**7, None)
     with open_threads(2) as workers:
-        track = Track(Bench(ListDecoder(4), 0, budget, workers, lambda: None), 4.0, "test", ranking=True, tilt_db=1.0)
-        track.measure([code], 8000, 1.0)
-    rate = sum(count.errors / count.frames for count in track.score(code))
+        counts = CountedRates(
+            Experiment(ListDecoder(4), 0, budget, workers, lambda: None), 4.0, "test", ranking=True, tilt_db=1.0
+        )
+        counts.measure([code], 8000, 1.0)
+    rate = sum(count.errors / count.frames for count in counts.evidence(code))
     assert rate == pytest.approx(simulate(code, 4.0, list=4, errors=3000).points[0].bler, rel=0.1)
 
 

@@ -14,7 +14,7 @@ from polardesign._formats.amending import length_and_sending
 from polardesign._formats.conventions import Conventions
 from polardesign._reliability.ranking import Ranking
 from polardesign._reliability.rate_matching import Sending
-from polardesign._search.moulds import Mould, sendings
+from polardesign._search.mothers import MotherCode, sendings
 from polardesign._search.space import FREE, Space, starting_crc
 
 
@@ -64,12 +64,12 @@ def search_space(
         if sequence is not None and shaping["info"] is None:  # a pipe or an iterator can be read only once
             sequence = matched_reliability(length, size, sequence=sequence, **reading)
         profile = standard or design(length, size, crc=stand_in, sequence=sequence, **shaping, **lengths, **reading)
-    moulds = [Mould(matched_reliability(length, profile.K, sequence=sequence, **reading), sending)]
+    mothers = [MotherCode(matched_reliability(length, profile.K, sequence=sequence, **reading), sending)]
     if isinstance(given, Code) or any(value is not None for value in shaping.values()):
-        return Space(tuple(moulds), profile.K, taps, polynomial, profile.crc_bits, profile, precoder["equations"])
+        return Space(tuple(mothers), profile.K, taps, polynomial, profile.crc_bits, profile, precoder["equations"])
     if lengths["E"] is not None and lengths["rate_matching"] is None and lengths["transmitted"] is None:
-        moulds += _other_moulds(moulds[0].ranking, profile.E, len(profile.info), given is None)
-    return Space(tuple(moulds), profile.K, taps, polynomial, degree, None, precoder["equations"], standard)
+        mothers += _other_mothers(mothers[0].ranking, profile.E, len(profile.info), given is None)
+    return Space(tuple(mothers), profile.K, taps, polynomial, degree, None, precoder["equations"], standard)
 
 
 def _length_of_code(code: Code, size: int | None, options: Json, equations: bool) -> tuple[int, Sending | None]:
@@ -82,7 +82,7 @@ def _length_of_code(code: Code, size: int | None, options: Json, equations: bool
     return code.N, (code.transmitted and Sending(code.E, transmitted=code.transmitted)) or None
 
 
-def _other_moulds(ranking: Ranking, sent: int, size: int, any_length: bool) -> list[Mould]:
+def _other_mothers(ranking: Ranking, sent: int, size: int, any_length: bool) -> list[MotherCode]:
     """Other patterns and, unless N is pinned, the mother lengths on both sides of E."""
     own, above = len(ranking.order), mother_length(sent)
     lengths = dict.fromkeys([own, *([above, above // 2] if any_length and sent < above else [])])
@@ -91,7 +91,7 @@ def _other_moulds(ranking: Ranking, sent: int, size: int, any_length: bool) -> l
         for length in lengths
         if max(2, size) <= length <= MAX_OPTIMIZED_N
     ]
-    return [Mould(each, sending) for each in rankings for sending in sendings(len(each.order), sent) if sending]
+    return [MotherCode(each, sending) for each in rankings for sending in sendings(len(each.order), sent) if sending]
 
 
 def _pinned_precoder(

@@ -4,7 +4,7 @@ import math
 import time
 from dataclasses import dataclass, field
 
-from polardesign._base.types import Json
+from polardesign._results.searches import SearchRecord
 
 _LOADING_SECONDS = 2.0
 _WINDING_UP = 0.01  # of the time, for the tasks under way and the report
@@ -49,10 +49,18 @@ class Budget:
         """Of the time or the frames."""
         return max(self.time_share(), self.frames_used / self.frames if self.frames else 0.0)
 
+    def part_way(self, part: float, until: float = 1.0) -> float:
+        """The share at which that part of what is left before ``until`` will be spent."""
+        return (1 - part) * self.spent_share() + part * until
+
     def share(self) -> float:
+        """For the progress bar."""
         candidates = self.candidates_used / self.candidates if self.candidates else 0.0
         return min(1.0, max(self.spent_share(), candidates))
 
-    def to_json(self) -> Json:
-        limits = {"time": self.seconds, "frames": self.frames, "candidates": self.candidates}
-        return {"budget": limits, "frames": self.frames_used, "candidates": self.candidates_used}
+    def record(self) -> SearchRecord:
+        return SearchRecord(
+            budget={"time": self.seconds, "frames": self.frames, "candidates": self.candidates},
+            frames=self.frames_used,
+            candidates=self.candidates_used,
+        )

@@ -8,18 +8,17 @@ from itertools import zip_longest
 
 import numpy as np
 
-from polardesign._base.types import Floats
+from polardesign._base.types import Array, Floats
 from polardesign._channels.noise import noise_deviation
 from polardesign._code.code import Code, lightest_row_weight
 from polardesign._search.equations import reach_of
-from polardesign._search.estimates import Estimator, Features, stacked
+from polardesign._search.features import FeatureMap, Features, stacked
+from polardesign._search.measuring.estimates import EstimatedRates
+from polardesign._search.measuring.operating_point import Rates
 from polardesign._search.model import Model, row_effects
-from polardesign._search.moulds import pattern_in
 from polardesign._search.moves import descend
-from polardesign._search.rare_track import RareTrack
 from polardesign._search.screening import Screened, screen
 from polardesign._search.space import FREE, Space
-from polardesign._search.track import Track
 
 _GENERATION = 10
 _PRECODERS_TRIED = 8
@@ -36,14 +35,19 @@ Shape = tuple[int, tuple[int, ...] | None]
 
 
 class BlerSearch:
-    def __init__(self, space: Space, track: Track | RareTrack, known: list[Code], random: np.random.Generator) -> None:
-        self.space, self.track, self.budget, self.random = space, track, track.bench.budget, random
+    def __init__(self, space: Space, rates_measured: Rates, known: list[Code], random: np.random.Generator) -> None:
+        self.space, self.rates_measured, self.budget, self.random = (
+            space,
+            rates_measured,
+            rates_measured.experiment.budget,
+            random,
+        )
         self._heaviest = 2 * max(map(lightest_row_weight, known)) * space.N // min(space.N, space.E) + 8
         # Deep down a few light words outweigh all else, and measuring a code costs more than polishing it.
-        self._polish_steps = _POLISH_STEPS * (_DEEP_POLISH if isinstance(track, RareTrack) else 1)
-        self._estimators: dict[Shape, Estimator] = {}
+        self._polish_steps = _POLISH_STEPS * (_DEEP_POLISH if isinstance(rates_measured, EstimatedRates) else 1)
+        self._feature_maps: dict[Shape, FeatureMap] = {}
         self._effects: dict[Shape, Floats] = {}
-        self.prior = self.model = Model.prior(track.bench.decoder.list_size)
+        self.prior = self.model = Model.prior(rates_measured.experiment.decoder.paths)
         self._allowed: list[Code] = []
         self.features: dict[Code, Features] = {}
         self.predicted: dict[Code, list[float]] = {}
@@ -56,12 +60,12 @@ class BlerSearch:
 
     def start(self, until: float) -> None:
         """Measure the known codes, then race the most promising designed ones."""
-        self.track.measure(list(self.features), 40, until / 3)
+        self.rates_measured.measure(list(self.features), 40, until / 3)
         self._refit()
         if (
             self.space.profile is not None
             or self.budget.spent(until)
-            or not (designed := self.space.profiles(self.track.ebn0_db))
+            or not (designed := self.space.profiles(self.rates_measured.ebn0_db))
         ):
             return
         costs = [*map(self._cost, designed)]
@@ -109,21 +113,21 @@ class BlerSearch:
         while (
             len(field) > 1
             and errors <= most
-            and self.track.advance(field, errors, self.rate(self.standings()[0]), until)
+            and self.rates_measured.advance(field, errors, self.rate(self.standings()[0]), until)
         ):
             self._refit()
             field.sort(key=self.rate)
             field, errors = field[: max(2, len(field) * 2 // 3)], errors * 8 // 5
 
-    def _estimator(self, code: Code) -> Estimator:
-        if _shape(code) not in self._estimators:
+    def _feature_map(self, code: Code) -> FeatureMap:
+        if _shape(code) not in self._feature_maps:
             excluded = code.K // 4 * self.space.equations
-            settings = code.rate, self.track.ebn0_db, self._heaviest, pattern_in(code), self.space.mixes(code), excluded
-            self._estimators[_shape(code)] = Estimator(code.m, *settings)
-        return self._estimators[_shape(code)]
+            settings = self.rates_measured.ebn0_db, self._heaviest, self.space.mixes(code), excluded
+            self._feature_maps[_shape(code)] = FeatureMap(code, *settings)
+        return self._feature_maps[_shape(code)]
 
     def _cost(self, code: Code) -> float:
-        return float(self.model.log_rate(self._estimator(code).features(code.mask[None], code.crc_bits))[0])
+        return float(self.model.log_rate(self._feature_map(code).of_profiles(code.mask[None], code.crc_bits))[0])
 
     def _moved(self, code: Code, boldness: float, until: float) -> Code:
         if self.space.profile is not None:
@@ -134,7 +138,12 @@ class BlerSearch:
         toll = self._effects.get(_shape(code), 0) * self.predicted[code][0] / sum(
             self.predicted[code]
         ) + self.random.normal(0, boldness, code.N)
-        mask = descend(code, self._estimator(code), model, toll, lambda: self.budget.spent(until))
+        feature_map = self._feature_map(code)
+
+        def cost(masks: Array) -> Floats:
+            return np.asarray(model.log_rate(feature_map.of_profiles(masks, code.crc_bits)) + masks @ toll)
+
+        mask = descend(code, feature_map, cost, lambda: self.budget.spent(until))
         moved = self.space.remade(code, mask, code.pac, code.crc)
         return replace(moved, design={"method": "optimize"}) if moved.design.get("method") == "ebch" else moved
 
@@ -167,22 +176,23 @@ class BlerSearch:
 
     def _screened(self, choices: list[list[Code]], steps: int, until: float) -> list[tuple[Code, Features]]:
         """The best of each list of options, as far as the budget goes."""
-        bench, sigma = self.track.bench, noise_deviation(self.track.ebn0_db, self.space.K / self.space.E)
+        experiment, sigma = (
+            self.rates_measured.experiment,
+            noise_deviation(self.rates_measured.ebn0_db, self.space.K / self.space.E),
+        )
         seeds = self.random.integers(1 << 62, size=len(choices)).tolist()
         tasks = [
             partial(screen, codes, sigma, steps * self.space.equations, seed)
             for codes, seed in zip(choices, seeds, strict=True)
         ]
-        results, best = bench.workers.in_order(tasks, lambda: len(tasks), bench.show), []
+        results, best = experiment.workers.in_order(tasks, lambda: len(tasks), experiment.show_progress), []
         while not self.budget.spent(until) and (done := next(results, None)):
             options = [(each.code, self._features(each)) for each in done[1]]
             best.append(min(options, key=lambda option: option[1].union[0]))
         return best
 
     def _features(self, known: Screened) -> Features:
-        estimator = self._estimator(known.code)
-        features = estimator.features(known.code.mask[None], known.code.crc_bits)
-        return features._replace(union=np.array([estimator.union_with_counts(*known)]))
+        return self._feature_map(known.code).of_code(*known)
 
     def _admit(self, code: Code, features: Features) -> None:
         self._allowed += [code] * (code not in self.features and self.space.allows(code))
@@ -195,7 +205,7 @@ class BlerSearch:
 
     def _race(self, field: list[Code], until: float) -> None:
         for heat, errors in enumerate(_HEATS[: len(_HEATS) - (not self.budget.limits_simulation)]):
-            if not field or not self.track.advance(field, errors, self.rate(self.standings()[0]), until):
+            if not field or not self.rates_measured.advance(field, errors, self.rate(self.standings()[0]), until):
                 break
             self._refit()
             leader = self.rate(self.standings()[0])
@@ -203,10 +213,10 @@ class BlerSearch:
             field = field[: max(2, 4 * _GENERATION >> heat)]
 
     def _refit(self) -> None:
-        if not (measured := self.track.measured):
+        if not (measured := self.rates_measured.measured):
             return
-        scores = [*map(self.track.score, measured)]
-        self.model = self.prior.fitted(stacked([self.features[code] for code in measured]), np.array(scores))
+        scores = [*map(self.rates_measured.evidence, measured)]
+        self.model = self.prior.fitted(stacked([self.features[code] for code in measured]), scores)
         rates = dict(zip(self.features, self.model.rates(stacked(list(self.features.values()))), strict=True))
         best = min(rates[code].sum() for code in measured)
         near = [(code, score) for code, score in zip(measured, scores, strict=True) if rates[code].sum() < 3 * best]
@@ -222,7 +232,9 @@ class BlerSearch:
     def rate(self, code: Code, deviations: float = 0.0) -> float:
         """The error rate that the model and the code's own counts suggest together."""
         rate = variance = 0.0
-        for count, predicted, prior in zip(self.track.score(code), self.predicted[code], _PRIOR_ERRORS, strict=True):
+        for count, predicted, prior in zip(
+            self.rates_measured.evidence(code), self.predicted[code], _PRIOR_ERRORS, strict=True
+        ):
             # A count far above the prediction shows the model wrong about this code.
             least = (count.errors - 2 * math.sqrt(count.errors)) / max(1, count.frames)
             part = max((prior + count.errors) / (prior / predicted + count.frames), least)

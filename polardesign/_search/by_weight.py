@@ -13,7 +13,7 @@ from polardesign._reliability.ranking import DEFAULT_DESIGN_SNR
 from polardesign._results.spectrum import Spectrum
 from polardesign._search.budget import Budget
 from polardesign._search.equations import polished
-from polardesign._search.moulds import usable_rows
+from polardesign._search.mothers import usable_rows
 from polardesign._search.space import FREE, Space
 from polardesign._simulation.workers import Workers
 from polardesign._spectrum.counting import count_weights

@@ -13,7 +13,7 @@ from scipy.special import log_ndtr
 
 from polardesign._base.types import Array, Ints
 from polardesign._code.code import Code
-from polardesign._search.moulds import checking_rows
+from polardesign._search.mothers import checking_rows
 from polardesign._spectrum.light_words import lightest_sum
 from polardesign._spectrum.word_lists import light_words
 

@@ -1,103 +1,111 @@
-"""Turn the estimates into error rates, by Poisson regression on what has been simulated."""
+"""Turn features into error rates, by Poisson regression on what has been measured."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
 from polardesign._base.types import Array, Floats
-from polardesign._search.estimates import Features
+from polardesign._search.features import Features
+from polardesign._search.measuring.experiment import Evidence
 
-_LOST_PATH_SPREAD = np.array([2.0, 0.4, 0.3])  # prior deviations of the intercept and the slopes
-_PRIOR_WRONG_WORDS = 4
-_TRUSTED_ERRORS = 150
-_ROW_SPREAD, _PRECODER_SPREAD = 0.05, 0.04
+# The prior: exact for SC, and near what fits have given for longer lists.
+_LOG_SHARE = -0.3  # the union sum counts some errors twice
+_INTERCEPT_A_DOUBLING, _RIVALS_SLOPE_A_DOUBLING, _MOST_RIVALS_SLOPE = -1.2, 0.3, 2.0  # of the list size
+_PRIOR_DEVIATIONS = np.array([2.0, 0.4, 0.3])  # of the intercept and the two slopes
+_PRIOR_WRONG_WORDS = 4  # the errors that the prior share is worth
+
+_TRUSTED_ERRORS = 150  # the model's own error is about 8%, so a longer count of one code says no more about it
+_FULL_WEIGHT_WITHIN = 1.5  # a factor in BLER above the best
+_DIVERGED = 10  # a union sum this many times the measured rate
+_SLOPE_JITTER, _BALANCE_JITTER = 0.3, 0.4  # about the fit's uncertainty
+_ROW_DEVIATION = 0.05  # in ln(lost paths): how far the model misjudges one row
+_PRECODER_DEVIATION = 0.04  # and how far two precoders on one profile differ
+_OUTLIER_RATIO, _OUTLIER_ERRORS = 2, 10  # a count this far above the model has a cause other than its rows
+_NEWTON_STEPS = 40
+_LOG_RATES = -200, 0  # keep exponentials finite
+_FARTHEST_FEATURE = 40  # from the data's centre, for the same reason
+_TINY = 1e-9  # keeps an empty sum from being a divisor
 
 
 @dataclass(frozen=True)
 class Model:
-    """Wrong words are a share of the union estimate, and ln(lost paths) is linear in the other features."""
+    """Wrong words are a share of the union sum, and ln(lost paths) is linear in the other features."""
 
     log_share: float
-    lost_path: Floats
+    lost_path: Floats  # the intercept, and the slopes on ``rivals`` and ``sc``
 
     @classmethod
     def prior(cls, list_size: int) -> Self:
-        """Exact for SC, and about right for longer lists."""
-        bits = math.log2(list_size)
-        return cls(-0.3, np.array([-1.2 * bits, min(2.0, 0.3 * bits), 1.0]))
+        doublings = math.log2(list_size)
+        rivals_slope = min(_MOST_RIVALS_SLOPE, _RIVALS_SLOPE_A_DOUBLING * doublings)
+        return cls(_LOG_SHARE, np.array([_INTERCEPT_A_DOUBLING * doublings, rivals_slope, 1.0]))
 
     def log_rate(self, features: Features) -> Floats:
-        return np.logaddexp(_columns(features) @ self.lost_path, self.log_share + features.union)
+        return np.logaddexp(_regressors(features) @ self.lost_path, self.log_share + features.union)
 
     def rates(self, features: Features) -> Floats:
         """[code][lost paths or wrong words]."""
-        logs = np.stack([_columns(features) @ self.lost_path, self.log_share + features.union], axis=1)
-        return np.asarray(np.exp(np.clip(logs, -200, 0)))
+        logs = np.stack([_regressors(features) @ self.lost_path, self.log_share + features.union], axis=1)
+        return np.asarray(np.exp(np.clip(logs, *_LOG_RATES)))
 
-    def fitted(self, features: Features, scores: Floats) -> Self:
-        """Poor codes and much-measured ones count for less, since the fit matters only near the best."""
-        frames, errors = np.moveaxis(scores, 2, 0)
-        rates = ((errors + 1) / (frames + 1e-9)).sum(axis=1, keepdims=True)
-        least = np.maximum(errors - np.sqrt(errors), 0) / (frames + 1e-9)
-        weight = (
-            np.minimum(1, _TRUSTED_ERRORS / (errors + 1))
-            / np.maximum(1, least.sum(axis=1, keepdims=True) / rates.min() / 1.5) ** 2
-        )
+    def fitted(self, features: Features, evidence: Sequence[Evidence]) -> Self:
+        """With this model as the prior. Poor codes count for less, since the fit matters only near the best."""
+        frames, errors = np.moveaxis(np.array(evidence), 2, 0)  # each [code][kind]
+        rates = ((errors + 1) / (frames + _TINY)).sum(axis=1)
+        at_least = (np.maximum(errors - np.sqrt(errors), 0) / (frames + _TINY)).sum(axis=1, keepdims=True)
+        distrust = np.maximum(1, at_least / rates.min() / _FULL_WEIGHT_WITHIN) ** 2
+        weight = np.minimum(1, _TRUSTED_ERRORS / (errors + 1)) / distrust
         (lost_frames, word_frames), (lost, wrong) = (weight * frames).T, (weight * errors).T
-        # A union estimate far above every rate that was seen says that the sum diverges, not that few errors are words.
-        union = np.exp(np.clip(features.union, -200, 0))
-        near = union < 10 * rates[:, 0]
-        expected = (word_frames * union)[near].sum() + _PRIOR_WRONG_WORDS / math.exp(self.log_share)
-        share = (wrong[near].sum() + _PRIOR_WRONG_WORDS) / expected
-        return replace(
-            self,
-            log_share=math.log(share),
-            lost_path=_fit(_columns(features), lost, lost_frames, self.lost_path, _LOST_PATH_SPREAD),
-        )
+
+        # A union sum far above the rate that was seen says that the sum diverges, not that few errors are words.
+        union = np.exp(np.clip(features.union, *_LOG_RATES))
+        converged = union < _DIVERGED * rates
+        expected = (word_frames * union)[converged].sum() + _PRIOR_WRONG_WORDS / math.exp(self.log_share)
+        share = (wrong[converged].sum() + _PRIOR_WRONG_WORDS) / expected
+        lost_path = _poisson_fit(_regressors(features), lost, lost_frames, self.lost_path)
+        return replace(self, log_share=math.log(share), lost_path=lost_path)
 
     def jittered(self, features: Features, random: np.random.Generator) -> Self:
-        """A plausible other model, which agrees with this one at ``features`` but for the balance."""
-        lost_path = np.append(self.lost_path[0], np.maximum(self.lost_path[1:] + random.normal(0, 0.3, 2), 0))
-        lost_path[0] += _columns(features)[0] @ (self.lost_path - lost_path) + random.normal(0, 0.4)
+        """A plausible other model: its slopes turn about ``features``, and the two kinds of error change balance."""
+        slopes = np.maximum(self.lost_path[1:] + random.normal(0, _SLOPE_JITTER, 2), 0)
+        lost_path = np.append(self.lost_path[0], slopes)
+        lost_path[0] += _regressors(features)[0] @ (self.lost_path - lost_path) + random.normal(0, _BALANCE_JITTER)
         return replace(self, lost_path=lost_path)
 
 
 def row_effects(masks: Array, errors: Floats, expected: Floats) -> Floats:
     """What each free row adds to ln(lost paths) beyond the model, by ridge regression over similar codes."""
-    precision = (
-        1
-        / (1 / (np.maximum(errors, expected).clip(max=1e6) + 0.5) + _PRECODER_SPREAD**2)
-        * (errors < 2 * expected + 10)
-    )
-    residuals, varying = np.log((errors + 0.5) / (expected + 0.5)), masks.any(axis=0) & ~masks.all(axis=0)
-    columns = masks[:, varying] - np.average(masks[:, varying], axis=0, weights=precision + 1e-9)
+    variance = 1 / (np.maximum(errors, expected) + 0.5) + _PRECODER_DEVIATION**2
+    precision = (errors < _OUTLIER_RATIO * expected + _OUTLIER_ERRORS) / variance
+    residuals = np.log((errors + 0.5) / (expected + 0.5))
+    mean = np.average(masks, axis=0, weights=precision + _TINY)
+    varying = masks.any(axis=0) & ~masks.all(axis=0)
+    centred = (masks - mean)[:, varying]
+    ridge = np.eye(centred.shape[1]) / _ROW_DEVIATION**2
     effects = np.zeros(masks.shape[1])
-    effects[varying] = np.linalg.solve(
-        columns.T * precision @ columns + np.eye(columns.shape[1]) / _ROW_SPREAD**2, columns.T @ (precision * residuals)
-    )
+    effects[varying] = np.linalg.solve(centred.T * precision @ centred + ridge, centred.T @ (precision * residuals))
     # Masks are of one size, so a constant on every row moves only the level, and the mean mask's is the model's.
-    mean = np.average(masks, axis=0, weights=precision + 1e-9)
     return np.asarray(effects - effects @ mean / mean.sum())
 
 
-def _columns(features: Features) -> Floats:
+def _regressors(features: Features) -> Floats:
     return np.stack([np.ones_like(features.sc), features.rivals, features.sc], axis=1)
 
 
-def _fit(columns: Floats, counts: Floats, exposure: Floats, prior: Floats, spread: Floats) -> Floats:
+def _poisson_fit(regressors: Floats, counts: Floats, exposure: Floats, prior: Floats) -> Floats:
     """The posterior mode, by damped Newton steps. Slopes turn about the data's centre, and stay positive."""
-    centre = np.average(columns, axis=0, weights=counts + 1e-9)
+    centre = np.average(regressors, axis=0, weights=counts + _TINY)
     centre[0] = 0
-    centred = np.clip(columns - centre, -40, 40)
-    start = np.append(prior[0] + centre @ prior, prior[1:])
-    start[0] = np.clip(start[0], -200, 0)
+    centred = np.clip(regressors - centre, -_FARTHEST_FEATURE, _FARTHEST_FEATURE)
+    start = np.append(np.clip(prior[0] + centre @ prior, *_LOG_RATES), prior[1:])
     values = start.copy()
-    for _ in range(40):
+    for _ in range(_NEWTON_STEPS):
         expected = exposure * np.exp(np.minimum(centred @ values, 0))
-        gradient = centred.T @ (counts - expected) - (values - start) / spread**2
-        step = np.linalg.solve(centred.T * expected @ centred + np.diag(spread**-2.0), gradient)
+        gradient = centred.T @ (counts - expected) - (values - start) / _PRIOR_DEVIATIONS**2
+        step = np.linalg.solve(centred.T * expected @ centred + np.diag(_PRIOR_DEVIATIONS**-2.0), gradient)
         values += step / max(1, np.abs(step).max())
     values[1:] = np.maximum(values[1:], 0)
     values[0] -= centre @ values

@@ -1,32 +1,31 @@
-"""Local moves: swap an information row for a frozen one while the model says that it helps."""
+"""Local moves: swap a free row for a frozen one while that lowers a cost."""
 
 from collections.abc import Callable
 
 import numpy as np
 
-from polardesign._base.types import Array, Floats, Mask
+from polardesign._base.types import Array, Floats, Ints, Mask
 from polardesign._code.code import Code
-from polardesign._search.estimates import Estimator
-from polardesign._search.model import Model
+from polardesign._search.features import FeatureMap
 
-_SHORTLIST = 24
-_PAIRED = 7
-_MOST_SWAPS = 30
+Cost = Callable[[Array], Floats]
+"""Of each of many profiles, given as masks [profile, row]."""
+
+_SHORTLIST = 24  # rows of each kind that are tried alone
+_PAIRED = 7  # the best of those on each side, which are tried in pairs
+_MOST_SWAPS = 30  # farther than this, a model that was fitted near the start says little
 
 
-def descend(code: Code, estimator: Estimator, model: Model, toll: Floats, stop: Callable[[], bool]) -> Mask:
-    """A profile near ``code``'s that no single swap improves. A ``toll`` on each row varies the outcome."""
-
-    def cost(masks: Array) -> Floats:
-        return np.asarray(model.log_rate(estimator.features(masks, code.crc_bits)) + masks @ toll)
-
+def descend(code: Code, feature_map: FeatureMap, cost: Cost, stop: Callable[[], bool]) -> Mask:
+    """A profile near ``code``'s that no promising swap improves."""
     mask = code.mask.copy()
     current = cost(mask[None])[0]
-    for _ in range(0 if mask[estimator.usable].all() else _MOST_SWAPS):
+    for _ in range(0 if mask[feature_map.usable].all() else _MOST_SWAPS):
         leaving, joining = (
-            rows[np.argsort(cost(_flipped(mask, rows)))[:_PAIRED]] for rows in _shortlists(mask, code, estimator)
+            rows[np.argsort(cost(flipped(mask, rows)))[:_PAIRED]]
+            for rows in (_worth_freezing(mask, code.crc_bits, feature_map), _worth_freeing(mask, feature_map))
         )
-        swapped = _flipped(_flipped(mask, np.repeat(leaving, len(joining))), np.tile(joining, len(leaving)))
+        swapped = flipped(flipped(mask, np.repeat(leaving, len(joining))), np.tile(joining, len(leaving)))
         costs = cost(swapped)
         if costs.min() >= current or stop():
             break
@@ -34,20 +33,24 @@ def descend(code: Code, estimator: Estimator, model: Model, toll: Floats, stop: 
     return mask
 
 
-def _shortlists(mask: Mask, code: Code, estimator: Estimator) -> tuple[Array, Array]:
-    """To freeze: the weakest rows, those that lead the most light words, and the last. To free: the best."""
-    info, frozen = np.flatnonzero(mask), np.flatnonzero(~mask & estimator.usable)
-    shares = estimator.union_shares(mask[None], code.crc_bits)[0]
-    weakest, leading = (info[np.argsort(-values[info])[:_SHORTLIST]] for values in (estimator.log_z, shares))
-    best = frozen[np.argsort(estimator.log_z[frozen])]
-    heavy = best[estimator.row_weight[best] >= estimator.row_weight[info].min()]
-    return (
-        np.unique(np.concatenate([weakest, leading, info[-_SHORTLIST // 2 :]])),
-        np.union1d(best[:_SHORTLIST], heavy[: 2 * _SHORTLIST]),
-    )
+def _worth_freezing(mask: Mask, crc_bits: int, feature_map: FeatureMap) -> Ints:
+    """The weakest rows, those that lead the most light words, and the last, which can check all others."""
+    free = np.flatnonzero(mask)
+    harms = feature_map.log_bhattacharyya, feature_map.union_by_row(mask[None], crc_bits)[0]
+    weakest, leading = (free[np.argsort(-harm[free])[:_SHORTLIST]] for harm in harms)
+    return np.unique(np.concatenate([weakest, leading, free[-_SHORTLIST // 2 :]]))
 
 
-def _flipped(masks: Array, rows: Array) -> Array:
-    flipped = np.broadcast_to(masks, (len(rows), masks.shape[-1])).copy()
-    flipped[np.arange(len(rows)), rows] ^= True
-    return flipped
+def _worth_freeing(mask: Mask, feature_map: FeatureMap) -> Ints:
+    """The most reliable rows, and more of them among those that would not lower the lightest row's weight."""
+    frozen = np.flatnonzero(~mask & feature_map.usable)
+    best = frozen[np.argsort(feature_map.log_bhattacharyya[frozen])]
+    heavy = best[feature_map.row_weights[best] >= feature_map.row_weights[mask].min()]
+    return np.union1d(best[:_SHORTLIST], heavy[: 2 * _SHORTLIST])
+
+
+def flipped(masks: Array, rows: Ints) -> Array:
+    """A copy of the mask, or of each mask, for each of ``rows``, with that row freed or frozen."""
+    copies = np.broadcast_to(masks, (len(rows), masks.shape[-1])).copy()
+    copies[np.arange(len(rows)), rows] ^= True
+    return copies

@@ -12,15 +12,17 @@ from polardesign._code.code import Code, relabelled
 from polardesign._construction.records import code_digest
 from polardesign._decoders.decoding import decode
 from polardesign._decoders.lists import ListDecoder
+from polardesign._results.searches import contender
 from polardesign._results.spectrum import Spectrum
-from polardesign._search.aiming import cheapest_track, floor_of, snr_for
 from polardesign._search.budget import Budget
 from polardesign._search.by_bler import BlerSearch
 from polardesign._search.by_weight import WeightSearch, distance_of, merit
-from polardesign._search.confirmation import confirm, entry
-from polardesign._search.rare_track import is_affordable
+from polardesign._search.measuring.confirmation import confirm
+from polardesign._search.measuring.estimates import can_afford_estimates
+from polardesign._search.measuring.experiment import Experiment
+from polardesign._search.measuring.floor import floor_of
+from polardesign._search.measuring.operating_point import cheapest_rates, snr_for
 from polardesign._search.space import Space
-from polardesign._search.track import Bench
 from polardesign._simulation.engines import Trial, warm_up
 from polardesign._simulation.workers import Workers
 from polardesign._spectrum.counting import warm_up_counts
@@ -45,7 +47,7 @@ class Optimization:
     def result(self) -> Code:
         code = self.best()
         design = code.design if code in self.space.baselines else {"method": "optimize", "profile": _origin(code)}
-        search = self.record | self.budget.to_json() | {"digest": code_digest(code)}
+        search = self.record | self.budget.record() | {"digest": code_digest(code)}
         return relabelled(code, {**design, "search": search}, None)
 
     def show(self) -> None:
@@ -61,44 +63,49 @@ class Optimization:
         warm_up_counts()
         decode(Code(2, [1]), [0, 0], 1)  # the estimator's kernels
         self.budget.restart()
-        bench = Bench(decoder, self.seed, self.budget, workers, self.show)
+        experiment = Experiment(decoder, self.seed, self.budget, workers, self.show)
         snr, finished = ebn0_db, 1 - self._confirmation_share(decoder.list_size, workers.count())
         explored = _REAIMED + _EXPLORING * (finished - _REAIMED)
         if snr is None:
             snr = snr_for(
-                bench, self.allowed, normal_approximation_snr(self.space.E, self.space.K, target) + 0.5, target, _AIMED
+                experiment,
+                self.allowed,
+                normal_approximation_snr(self.space.E, self.space.K, target) + 0.5,
+                target,
+                _AIMED,
             )
-        search = self._begin(bench, snr, self.space.baselines, _STARTED)
+        search = self._begin(experiment, snr, self.space.baselines, _STARTED)
         if ebn0_db is None:
             leaders = search.standings()[:4]
-            snr = snr_for(bench, leaders[:1], snr, target, _REAIMED)
-            search = self._begin(bench, snr, list(dict.fromkeys(leaders + self.space.baselines)), explored)
+            snr = snr_for(experiment, leaders[:1], snr, target, _REAIMED)
+            search = self._begin(experiment, snr, list(dict.fromkeys(leaders + self.space.baselines)), explored)
         search.explore(explored)
         search.finish(finished)
         winner = search.standings()[0]
         self.best, self._status = lambda: winner, lambda: "confirming on fresh noise"
-        description = self._description(bench, winner, snr, finished + (1 - finished) / 4)
-        chosen, evidence = confirm(winner, self.space, bench, snr, search.rate)
-        evidence["winner"] |= description
-        self.best = lambda: chosen
-        self.record |= evidence | {"confirmed": True}
+        description = self._description(experiment, winner, snr, finished + (1 - finished) / 4)
+        baselines = {code: self.space.allows(code) for code in self.space.baselines}
+        verdict = confirm(experiment, snr, winner, baselines, search.rate)
+        self.best = lambda: verdict.chosen
+        self.record |= {"confirmed": True, "improved": verdict.improved, "baselines": verdict.baselines}
+        self.record["winner"] = {**verdict.winner, **description}
 
     def _confirmation_share(self, list_size: int, threads: int) -> float:
         """Long codes and lists need more, or no gain could be shown. The seconds are a rough guess."""
         seconds = 44 * (self.space.N / 256) * (max(4, list_size) / 32) ** 0.5 / threads
         return min(0.4, max(0.14, seconds / self.budget.seconds)) if self.budget.seconds else 0.24
 
-    def _begin(self, bench: Bench, ebn0_db: float, known: list[Code], until: float) -> BlerSearch:
+    def _begin(self, experiment: Experiment, ebn0_db: float, known: list[Code], until: float) -> BlerSearch:
         self.record["ebn0_db"] = ebn0_db
-        track = cheapest_track(bench, known, ebn0_db, min(until, self.budget.spent_share() + _AIMED))
-        search = BlerSearch(self.space, track, known, self.random)
+        rates = cheapest_rates(experiment, known, ebn0_db, min(until, self.budget.spent_share() + _AIMED))
+        search = BlerSearch(self.space, rates, known, self.random)
         self.best = lambda: search.standings()[0]
 
         def status() -> str:
             leader = self.best()
             rate = (
                 f"BLER about {search.rate(leader):.1e}"
-                if any(count.errors for count in track.score(leader))
+                if any(count.errors for count in rates.evidence(leader))
                 else "no error yet"
             )
             return f"best of {self.budget.candidates_used}: {leader.scheme}, {rate}"
@@ -107,11 +114,13 @@ class Optimization:
         search.start(until)
         return search
 
-    def _description(self, bench: Bench, code: Code, ebn0_db: float, until: float) -> Json:
+    def _description(self, experiment: Experiment, code: Code, ebn0_db: float, until: float) -> Json:
         """Its distance and its floor, as far as the budget allows."""
         seconds = self.budget.seconds_left() / 16
-        spectrum = bench.workers.run(partial(distance_of, code, seconds, 8), self.show)
-        floor = floor_of(bench, code, spectrum.d_min, ebn0_db, until) if is_affordable(self.budget) else None
+        spectrum = experiment.workers.run(partial(distance_of, code, seconds, 8), self.show)
+        floor = (
+            floor_of(experiment, code, spectrum.d_min, ebn0_db, until) if can_afford_estimates(self.budget) else None
+        )
         return spectrum.distance_json() | {"floor": floor}
 
     def by_weight(self, workers: Workers) -> None:
@@ -140,10 +149,9 @@ class Optimization:
             self.record |= {
                 "confirmed": not best.partial,
                 "improved": all(_beats(best, each) for each in rivals),
-                "winner": None if best.partial else entry(best.code) | best.distance_json(),
+                "winner": None if best.partial else contender(best.code, best),
                 "baselines": [
-                    entry(each.code) | each.distance_json() | {"allowed": self.space.allows(each.code)}
-                    for each in spectra
+                    contender(each.code, each) | {"allowed": self.space.allows(each.code)} for each in spectra
                 ],
             }
 

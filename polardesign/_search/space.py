@@ -16,7 +16,7 @@ from polardesign._construction.shortened_taps import code_on_pattern
 from polardesign._construction.table_one import default_crc, standard_codes
 from polardesign._reliability.ranking import named_ranking
 from polardesign._search.equations import REACHES, with_random_equations
-from polardesign._search.moulds import Mould, pattern_in
+from polardesign._search.mothers import MotherCode, pattern_in
 
 FREE = "search"
 _TAP_DEGREES = (8, 24)
@@ -29,10 +29,10 @@ _LONGEST_EBCH = 256
 class Space:
     """``pac`` and ``crc`` are pinned values, None for none, or FREE. ``profile`` pins the information set.
 
-    The first mould is the baselines'. ``standard`` is a 5G code, which is then the only baseline.
+    The first mother is the baselines'. ``standard`` is a 5G code, which is then the only baseline.
     """
 
-    moulds: tuple[Mould, ...]
+    mothers: tuple[MotherCode, ...]
     K: int
     pac: str | None
     crc: str | None
@@ -43,11 +43,11 @@ class Space:
 
     @property
     def N(self) -> int:
-        return self.moulds[0].N
+        return self.mothers[0].N
 
     @property
     def E(self) -> int:
-        return self.moulds[0].sending.E if self.moulds[0].sending else self.N
+        return self.mothers[0].sending.E if self.mothers[0].sending else self.N
 
     def crc_degrees(self) -> list[int]:
         """Equations can do all that a CRC does, and sooner."""
@@ -68,7 +68,7 @@ class Space:
         """PAC on the WD profile and CRC-polar; where the pins rule one out, its nearest allowed code too."""
         if self.standard:
             return [self.standard]
-        usual = standard_codes(self.moulds[0].ranking, self.K, self.moulds[0].sending)
+        usual = standard_codes(self.mothers[0].ranking, self.K, self.mothers[0].sending)
         given = [self.profile] if self.profile and self.profile.additions() and self.allows(self.profile) else []
         return list(dict.fromkeys([*usual, *map(self._nearest, usual), *given]))
 
@@ -80,8 +80,8 @@ class Space:
             return self.remade(self.profile, self.profile.mask, pac, self.profile.crc if self.crc == FREE else crc)
         if self.crc_bits not in (None, crc_degree(crc)):
             crc = starting_crc(self.N, self.crc_bits or 0)
-        plain = Recipe(code.design["method"], sending=self.moulds[0].sending).build(
-            self.moulds[0].ranking, self.K, None, crc
+        plain = Recipe(code.design["method"], sending=self.mothers[0].sending).build(
+            self.mothers[0].ranking, self.K, None, crc
         )
         return self.remade(plain, plain.mask, pac, crc)
 
@@ -105,23 +105,23 @@ class Space:
         return pattern is None or bool(np.isfinite(pattern.strengths).all())
 
     def profiles(self, design_snr: float) -> list[Code]:
-        """Every method's profile in every mould, with a range of swaps, shifts and CRC lengths, and no precoder yet."""
+        """Every method's profile in every mother, with a range of swaps, shifts and CRC lengths, and no precoder yet."""
         if self.profile is not None:
             return [code for code in self.baselines if self.allows(code)]
         methods = [(method, DEFAULT_PIMAX) for method in METHODS] + [("wd", self.N)]
-        several, codes = len(self.moulds) > 1, []
-        for mould in self.moulds:
-            gaussian = named_ranking("ga", mould.N, self.K / mould.N, design_snr=design_snr)
+        several, codes = len(self.mothers) > 1, []
+        for mother in self.mothers:
+            gaussian = named_ranking("ga", mother.N, self.K / mother.N, design_snr=design_snr)
             for degree in self.crc_degrees():
                 crc = starting_crc(self.N, degree) if self.crc == FREE else self.crc
-                room = Recipe(sending=mould.sending).room(gaussian, self.K, degree)
+                room = Recipe(sending=mother.sending).room(gaussian, self.K, degree)
                 # Without a convolution a frozen bit checks nothing, and a CRC does a shift's job.
                 shifts = _SHIFTS[:: 1 + 2 * several] if self.pac and (degree == 0 or self.crc_bits) else (0,)
                 codes += [
-                    Recipe(method, pimax, shift, design_snr=design_snr, sending=mould.sending).build(
+                    Recipe(method, pimax, shift, design_snr=design_snr, sending=mother.sending).build(
                         ranking, self.K, None, crc
                     )
-                    for ranking in (gaussian, mould.ranking)[: 2 - several]
+                    for ranking in (gaussian, mother.ranking)[: 2 - several]
                     for method, pimax in methods[: 2 if several else None]
                     for shift in shifts
                     if shift <= room
@@ -150,7 +150,7 @@ class Space:
 
     def ebch_distances(self) -> list[int]:
         """The three highest at which an extended BCH code is large enough. Random equations seldom match them."""
-        if not self.equations or self.profile or self.moulds[0].sending or not 8 <= self.N <= _LONGEST_EBCH:
+        if not self.equations or self.profile or self.mothers[0].sending or not 8 <= self.N <= _LONGEST_EBCH:
             return []
         sizes = {len(ebch_code(self.N, distance, None)[0]): distance for distance in range(4, self.N // 4 + 3, 2)}
         return [distance for size, distance in sizes.items() if size >= self.K + (self.crc_bits or 0)][-3:]
@@ -159,7 +159,7 @@ class Space:
         """Freeze some weak rows and the last lightest ones, or trade one of ``near``'s for a late row."""
         free, equations = ebch_code(self.N, distance, None)
         spare = len(free) - self.K - (self.crc_bits or 0)
-        weakest_first = free[np.argsort(self.moulds[0].ranking.rank[free] + random.normal(0, self.N / 64, len(free)))]
+        weakest_first = free[np.argsort(self.mothers[0].ranking.rank[free] + random.normal(0, self.N / 64, len(free)))]
         left = np.sort(weakest_first[random.integers(spare + 1) :])
         lightest_last = left[np.argsort(-np.bitwise_count(left).astype(int), kind="stable")]
         crc = starting_crc(self.N, self.crc_bits or 0) if self.crc == FREE else self.crc

@@ -13,7 +13,9 @@ from polardesign._reliability.rate_matching import RULES, Pattern, Sending, patt
 
 
 @dataclass(frozen=True, eq=False)
-class Mould:
+class MotherCode:
+    """A mother length, by its ranking, and how its bits are sent."""
+
     ranking: Ranking
     sending: Sending | None = None
 

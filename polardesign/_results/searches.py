@@ -1,0 +1,78 @@
+"""What ``optimize`` records in a code's ``design["search"]``. These keys are released, and so stay."""
+
+from typing import Any, NotRequired, TypedDict, cast
+
+from polardesign._code.code import Code
+from polardesign._results.points import AnyPoint
+from polardesign._results.spectrum import Spectrum
+
+
+class Floor(TypedDict):
+    """Where words of ``weight`` begin to make most errors. ``ebn0_db`` is None if they do not by ``looked_to_db``."""
+
+    ebn0_db: float | None
+    bler: float
+    weight: NotRequired[int]
+    at_or_below: NotRequired[bool]
+    looked_to_db: NotRequired[float]
+
+
+class Contender(TypedDict, total=False):
+    """The winner or a baseline. It has the keys of a point or of a spectrum, of which these are the ones we read."""
+
+    name: str
+    pac: str | None
+    crc: str | None
+    allowed: bool  # of a baseline: whether it keeps the user's pins
+    gain: float | None  # of a baseline: how many times lower the winner's BLER is
+
+    method: str
+    ebn0_db: float
+    frames: int
+    block_errors: int
+    bler: float
+    ci95: list[float]
+    reliable: bool
+
+    d_min: int | None
+    A_dmin: int | None
+    d_min_at_least: int
+    d_min_at_most: int | None
+    floor: Floor | None
+
+
+class Limits(TypedDict):
+    time: float | None
+    frames: int | None
+    candidates: int | None
+
+
+class SearchRecord(TypedDict, total=False):
+    """It has the decoder's keys too. A search that Ctrl-C ended lacks the later ones."""
+
+    seed: int
+    objective: str
+    target_bler: float | None
+    ebn0_db: float
+    budget: Limits
+    frames: int
+    candidates: int
+    digest: str  # of the code that is returned, so that a changed code loses the record
+    confirmed: bool
+    improved: bool
+    winner: Contender | None
+    baselines: list[Contender]
+
+
+def search_record(code: Code) -> SearchRecord:
+    return cast(SearchRecord, code.design["search"])
+
+
+def contender(code: Code, measured: AnyPoint | Spectrum | None = None) -> Contender:
+    """Seconds are left out, so that a repeated search gives the same file."""
+    keys: dict[str, Any] = {"name": str(code), "pac": code.pac, "crc": code.crc}
+    if isinstance(measured, Spectrum):
+        keys |= measured.distance_json()
+    elif measured is not None:
+        keys |= {key: value for key, value in measured.to_json().items() if key not in ("seconds", "repeats")}
+    return cast(Contender, keys)
