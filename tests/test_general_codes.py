@@ -31,8 +31,9 @@ from polardesign._code.labels import METHODS
 from polardesign._spectrum.light_words import light_codeword
 from polardesign._spectrum.lightest import lightest_words
 from polardesign._spectrum.threads import Effort
-from polardesign._spectrum.tree_walk import next_possible_weight, walk, walk_from
+from polardesign._spectrum.tree_walk import next_possible_weight, walk
 from polardesign._spectrum.whole import listed_counts
+from polardesign._spectrum.word_lists import word_lists
 
 pytestmark = [pytest.mark.kernels, pytest.mark.filterwarnings("ignore:a matrix cannot hold the CRC's mask")]
 
@@ -91,9 +92,9 @@ def test_every_count_equals_brute_force(m):
 def test_solving_the_tail_equals_visiting_each_word(options, limit):
     code = design(**options)
     solved = walk(code, limit, Effort(jobs=2))
-    visited = walk_from(code.structure, code.structure.leading, limit, Effort(), keep=1 << 22)
-    assert solved.counts == visited.counts != {} and solved.shares == visited.shares
-    assert solved.steps != visited.steps
+    lists = word_lists(code.structure, np.flatnonzero(code.structure.leading), 1 << 40, 1 << 20)
+    visited = next(each for each in lists if each.limit >= limit)
+    assert visited.complete and solved.counts == Counter(visited.weights[visited.weights <= limit].tolist()) != {}
 
 
 @pytest.mark.parametrize("m", range(1, 7))

@@ -1,13 +1,10 @@
-import numpy as np
 import pytest
-from support import ROOT, brute_force_weights
+from support import ROOT
 
-from polardesign import Code, Interrupted, design, load, optimize, save, simulate, weights
+from polardesign import Interrupted, design, load, optimize, save, simulate, weights
 from polardesign._construction.records import code_digest
 from polardesign._decoders.lists import ListDecoder
 from polardesign._search.budget import Budget
-from polardesign._search.equations import REACHES, polished, with_random_equations
-from polardesign._search.features import coset_weights
 from polardesign._search.measuring.counts import CountedRates
 from polardesign._search.measuring.experiment import Experiment
 from polardesign._simulation.workers import open_threads
@@ -97,25 +94,6 @@ def test_ctrl_c_returns_the_best_so_far():
     with pytest.raises(Interrupted) as stop:
         optimize(64, 32, **QUICK, progress=interrupt)
     assert stop.value.partial.K == 32 and not stop.value.partial.design["search"]["confirmed"]
-
-
-def test_coset_weights_equal_brute_force():
-    counts = np.cumsum(coset_weights(4, 16)[::-1], axis=0)[::-1]
-    for row in range(16):
-        assert {w: count for w, count in enumerate(counts[row]) if count} == brute_force_weights(
-            Code(16, range(row, 16))
-        )
-
-
-def test_chosen_equations_exclude_light_words_and_count_the_rest():
-    random = np.random.default_rng(0)
-    for reach in range(REACHES):
-        drawn = with_random_equations(design(64, 34, method="reliability", shift=2), random, reach)
-        better, counts, limit = polished(drawn, 0.5, 1_000_000, random)
-        assert better.info == drawn.info and counts == weights(better, limit).weights
-        assert [counts.get(w, 0) for w in range(limit + 1)] < [
-            weights(drawn, limit).weights.get(w, 0) for w in range(limit + 1)
-        ]
 
 
 def test_equations_reach_the_distance_of_the_best_published_code():

@@ -1,246 +1,169 @@
-"""Search for the least block error rate: propose by the model, screen by exact counts, race on common noise."""
+"""Search for the least block error rate: propose by the model, screen by exact counts, race by simulation."""
 
-import math
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Iterator
 from functools import partial
-from itertools import zip_longest
+from itertools import islice, takewhile
 
 import numpy as np
 
 from polardesign._base.types import Array, Floats
 from polardesign._channels.noise import noise_deviation
-from polardesign._code.code import Code, lightest_row_weight
-from polardesign._search.equations import reach_of
-from polardesign._search.features import FeatureMap, Features, stacked
+from polardesign._code.code import Code
+from polardesign._search.equations.scopes import USUAL_SCOPES, Scope
 from polardesign._search.measuring.estimates import EstimatedRates
 from polardesign._search.measuring.operating_point import Rates
-from polardesign._search.model import Model, row_effects
 from polardesign._search.moves import descend
-from polardesign._search.screening import Screened, screen
-from polardesign._search.space import FREE, Space
+from polardesign._search.precoders import MOST_DEEPENING, Precoders
+from polardesign._search.screening import Candidate, Draft, screen
+from polardesign._search.space import Space
+from polardesign._search.standings import Entry, Standings, shape_of
+from polardesign._search.starts import designed_profiles
 
 _GENERATION = 10
-_PRECODERS_TRIED = 8
-_POLISH_STEPS, _DEEP_POLISH, _FINAL_POLISH = 2_000_000, 3, 5
-_PRIOR_ERRORS = 24, 100  # how many simulated errors the model's word is worth: on lost paths, and on wrong words
+_POLYNOMIALS_TRIED = 8
+_PARENT_CHANCE = 0.2  # that the best profile is a move's start; otherwise the same for the next, and so on
+_FIRST_ERRORS, _FIRST_SHARE = 40, 1 / 3  # for the known codes, and of the first phase
 _HEATS = (0.25, 4, 12, 36, 80, 200)  # errors that the leader is expected to make by each heat's end
-_LEAST_TOLL, _MOST_TOLL = 0.01, 2.0
-_PATIENCE = 40  # generations in which no new profile has led
-_FINALISTS = 8
-_HOPELESS = 2.5  # in ln(rate), above the best
-_MOST_FINAL_ERRORS = 20_000
+_FIRST_FIELD = 4 * _GENERATION  # the most that survive the first heat; half as many survive each later one
 
-Shape = tuple[int, tuple[int, ...] | None]
+# The temperature is the deviation of a random cost on each row, in ln(BLER). It rises when moves find nothing new.
+_COLDEST, _HOTTEST, _WARMING = 0.01, 2.0, 1.5
+_PATIENCE, _UNTIMED_PATIENCE = 40, 20  # generations in which no new profile has led
+
+_DEEP_STEPS = 3  # times the usual: deep down a few light words outweigh all else, and measuring costs more than solving
+_DEEPENING_A_SHARE = 80  # solving is worth that many times the usual steps if all errors are wrong words
+
+_FINALISTS, _FINALISTS_SOLVED_AGAIN = 8, 4
+_FINAL_GROWTH, _FINAL_SURVIVORS = 1.6, 2 / 3  # from one round to the next, of the errors and of the field
+_MOST_FINAL_ERRORS = 20_000
 
 
 class BlerSearch:
-    def __init__(self, space: Space, rates_measured: Rates, known: list[Code], random: np.random.Generator) -> None:
-        self.space, self.rates_measured, self.budget, self.random = (
-            space,
-            rates_measured,
-            rates_measured.experiment.budget,
-            random,
-        )
-        self._heaviest = 2 * max(map(lightest_row_weight, known)) * space.N // min(space.N, space.E) + 8
-        # Deep down a few light words outweigh all else, and measuring a code costs more than polishing it.
-        self._polish_steps = _POLISH_STEPS * (_DEEP_POLISH if isinstance(rates_measured, EstimatedRates) else 1)
-        self._feature_maps: dict[Shape, FeatureMap] = {}
-        self._effects: dict[Shape, Floats] = {}
-        self.prior = self.model = Model.prior(rates_measured.experiment.decoder.paths)
-        self._allowed: list[Code] = []
-        self.features: dict[Code, Features] = {}
-        self.predicted: dict[Code, list[float]] = {}
-        for each in screen(known, 1.0, 0, 0):
-            self._admit(each.code, self._features(each))
-
-    def standings(self) -> list[Code]:
-        """The allowed codes, best first. A little-measured code is ranked by a cautious guess."""
-        return sorted(self._allowed, key=lambda code: self.rate(code, 1.0))
+    def __init__(self, space: Space, rates: Rates, standings: Standings, random: np.random.Generator) -> None:
+        self._space, self._rates, self._standings, self._random = space, rates, standings, random
+        self._budget = rates.experiment.budget
+        self._precoders = Precoders(space, self._budget, random)
+        if isinstance(rates, EstimatedRates):
+            self._precoders.usual_steps *= _DEEP_STEPS
 
     def start(self, until: float) -> None:
         """Measure the known codes, then race the most promising designed ones."""
-        self.rates_measured.measure(list(self.features), 40, until / 3)
-        self._refit()
-        if (
-            self.space.profile is not None
-            or self.budget.spent(until)
-            or not (designed := self.space.profiles(self.rates_measured.ebn0_db))
-        ):
+        probes = [entry.probe() for entry in self._standings.entries]
+        self._rates.measure(probes, _FIRST_ERRORS, self._budget.part_way(_FIRST_SHARE, until))
+        self._standings.refit()
+        if self._space.profile is not None or self._budget.spent(until):
             return
-        costs = [*map(self._cost, designed)]
-        ranked = [designed[place] for place in np.argsort(costs)]
-        # Each CRC length and each pattern sends its best, so that a model that is wrong about one kind finds out.
-        kinds = [
-            {key(code): code for code in reversed(ranked)}.values() for key in (_shape, lambda code: code.crc_bits)
-        ]
-        subcodes = [
-            self.space.ebch_subcode(each, self.random) for each in self.space.ebch_distances() for _ in range(2)
-        ]
-        subcodes = [code for code in subcodes if self._cost(code) < min(costs) + _HOPELESS]
-        self._enter(list(dict.fromkeys([*ranked[:_GENERATION], *kinds[0], *kinds[1], *subcodes])), until)
+        scopes = USUAL_SCOPES if self._space.equations else (None,)
+        designed = [(code, scope) for code in designed_profiles(self._space, self._rates.ebn0_db) for scope in scopes]
+        ranked = sorted(designed, key=lambda start: self._predicted(*start))
+        # Each pattern and each CRC length sends its best, so that a model that is wrong about one kind finds out.
+        by_shape = {shape_of(code): (code, scope) for code, scope in reversed(ranked)}
+        by_crc = {code.crc_bits: (code, scope) for code, scope in reversed(ranked)}
+        starts = dict.fromkeys([*ranked[:_GENERATION], *by_shape.values(), *by_crc.values()])
+        self._race(self._screened((self._drafts(*start) for start in starts), until), until)
 
     def explore(self, until: float) -> None:
-        """Move from the best codes, the more boldly the fewer new profiles that finds."""
-        boldness = _LEAST_TOLL
-        leaders: list[object] = []
-        while boldness < _MOST_TOLL and self.budget.candidates_left(1) and not self.budget.spent(until):
-            standings = self.standings()
-            # Equations have far more variety than taps, so a timed search goes on trying new ones.
-            leaders.append(len(leaders) if self.space.equations and self.budget.seconds else standings[0].info)
-            if set(leaders) == set(leaders[: -_PATIENCE // (1 if self.budget.seconds else 2)]):
+        """Move from the best codes, at a temperature that keeps about half of the moves new."""
+        temperature, budget = _COLDEST, self._budget
+        leaders: list[Entry] = []
+        while temperature < _HOTTEST and budget.candidates_left(1) and not budget.spent(until):
+            ranked, known = self._standings.ranked(), len(self._standings.entries)
+            leaders.append(ranked[0])
+            if self._has_settled(leaders):
                 break
-            starts = [standings[min(len(standings), int(self.random.geometric(0.2))) - 1] for _ in range(_GENERATION)]
-            moved = [self._moved(code, boldness, until) for code in starts]
-            new_profiles = {code.info for code in moved} - {code.info for code in standings}
-            entered = self._enter(moved, until, starts)
-            if 2 * len(new_profiles) >= _GENERATION:
-                boldness = max(_LEAST_TOLL, boldness / 1.5)
+            places = np.minimum(self._random.geometric(_PARENT_CHANCE, _GENERATION), len(ranked)) - 1
+            tried = budget.candidates_used
+            self._race(self._screened((self._moved(ranked[at], temperature, until) for at in places), until), until)
+            if 2 * (len(self._standings.entries) - known) >= _GENERATION:
+                temperature = max(_COLDEST, temperature / _WARMING)
+            elif budget.candidates_used > tried:
+                temperature = min(_WARMING * temperature, _HOTTEST / 2)
             else:
-                boldness = min(1.5 * boldness, _MOST_TOLL / 2) if entered else 2 * boldness
+                temperature *= 2
 
     def finish(self, until: float) -> None:
-        """Measure the best few for longer and longer, dropping the worst third each time."""
-        field, errors = self.standings()[:_FINALISTS], 2 * _HEATS[-1]
-        most = _MOST_FINAL_ERRORS if self.budget.limits_simulation else errors
-        if self.space.equations:  # more work on a finalist's equations may exclude more words
-            better = self._screened(
-                [[code] for code in field[: _FINALISTS // 2] if code.dynamic], _FINAL_POLISH * self._polish_steps, until
-            )
-            for code, features in better:
-                self._admit(code, features)
-            field = list(dict.fromkeys([*(code for code, _ in better), *field]))
-        while (
-            len(field) > 1
-            and errors <= most
-            and self.rates_measured.advance(field, errors, self.rate(self.standings()[0]), until)
-        ):
-            self._refit()
-            field.sort(key=self.rate)
-            field, errors = field[: max(2, len(field) * 2 // 3)], errors * 8 // 5
+        """Measure the best few for longer and longer, with fewer each time."""
+        drafts = map(self._solved_again, self._standings.ranked()[:_FINALISTS_SOLVED_AGAIN])
+        self._screened(drafts, self._budget.part_way(1 / 2, until), are_new=False)
+        field, errors = self._standings.ranked()[:_FINALISTS], 2 * _HEATS[-1]
+        most = _MOST_FINAL_ERRORS if self._budget.limits_simulation else errors
+        while len(field) > 1 and errors <= most and self._advance(field, errors, until):
+            field.sort(key=lambda entry: entry.estimate.rate())
+            field, errors = field[: max(2, int(len(field) * _FINAL_SURVIVORS))], int(errors * _FINAL_GROWTH)
 
-    def _feature_map(self, code: Code) -> FeatureMap:
-        if _shape(code) not in self._feature_maps:
-            excluded = code.K // 4 * self.space.equations
-            settings = self.rates_measured.ebn0_db, self._heaviest, self.space.mixes(code), excluded
-            self._feature_maps[_shape(code)] = FeatureMap(code, *settings)
-        return self._feature_maps[_shape(code)]
+    def _has_settled(self, leaders: list[Entry]) -> bool:
+        """Equations have far more variety than taps, so a timed search goes on trying new ones."""
+        if self._budget.seconds and self._space.equations:
+            return False
+        return set(leaders) == set(leaders[: -(_PATIENCE if self._budget.seconds else _UNTIMED_PATIENCE)])
 
-    def _cost(self, code: Code) -> float:
-        return float(self.model.log_rate(self._feature_map(code).of_profiles(code.mask[None], code.crc_bits))[0])
+    def _predicted(self, code: Code, scope: Scope | None) -> float:
+        features = self._standings.feature_map(code).of_profiles(code.mask[None], code.crc_bits, scope)
+        return float(self._standings.model.log_rate(features)[0])
 
-    def _moved(self, code: Code, boldness: float, until: float) -> Code:
-        if self.space.profile is not None:
-            return code
-        if code.design.get("method") == "ebch" and self.random.random() < 0.8:
-            return self.space.ebch_subcode(code.design["distance"], self.random, code)
-        model = self.model.jittered(self.features[code], self.random)
-        toll = self._effects.get(_shape(code), 0) * self.predicted[code][0] / sum(
-            self.predicted[code]
-        ) + self.random.normal(0, boldness, code.N)
-        feature_map = self._feature_map(code)
+    def _moved(self, parent: Entry, temperature: float, until: float) -> list[Draft]:
+        """Descend under a plausible model, which knows what the solver will reach within the scope."""
+        code, scope = parent.code, self._precoders.scope(parent.best.scope)
+        if self._space.profile is None:
+            model = self._standings.model.jittered(parent.features, self._random)
+            feature_map, lost_share = self._standings.feature_map(code), 1 - _word_share(parent)
+            row_costs = lost_share * self._standings.row_effects(code) + self._random.normal(0, temperature, code.N)
 
-        def cost(masks: Array) -> Floats:
-            return np.asarray(model.log_rate(feature_map.of_profiles(masks, code.crc_bits)) + masks @ toll)
+            def cost(masks: Array) -> Floats:
+                return model.log_rate(feature_map.of_profiles(masks, code.crc_bits, scope)) + masks @ row_costs
 
-        mask = descend(code, feature_map, cost, lambda: self.budget.spent(until))
-        moved = self.space.remade(code, mask, code.pac, code.crc)
-        return replace(moved, design={"method": "optimize"}) if moved.design.get("method") == "ebch" else moved
+            mask = descend(code, feature_map, cost, lambda: self._budget.spent(until))
+            code = self._space.remade(code, mask, code.pac, code.crc)
+        return self._drafts(code, scope, _deepening(parent))
 
-    def _enter(self, profiles: list[Code], until: float, parents: Sequence[Code] = ()) -> bool:
-        """Give each profile the best of a few precoders, and race them. Return whether any code was new."""
-        choices = [options for pair in zip_longest(profiles, parents) if (options := self._options(*pair))]
-        field = []
-        for code, features in self._screened(
-            choices[: self.budget.candidates_left(len(choices))], self._polish_steps, until
-        ):
-            if code not in self.features:
-                self._admit(code, features)
-                self.budget.candidates_used += 1
-                field.append(code)
-        self._race(field, until)
-        return bool(field)
+    def _drafts(self, profile: Code, scope: Scope | None, most_deepening: float = 1.0) -> list[Draft]:
+        if scope is not None:
+            return [self._precoders.with_equations(profile, scope, most_deepening)]
+        tries = _POLYNOMIALS_TRIED if self._precoders.has_free_polynomial(profile) else 1
+        own = [profile] if profile.pac and self._space.allows(profile) else []
+        codes = dict.fromkeys([*own, *(self._precoders.with_polynomials(profile) for _ in range(tries))])
+        return [Draft(code) for code in codes if self._standings.is_new(code)]
 
-    def _options(self, profile: Code, parent: Code | None) -> list[Code]:
-        space = self.space
-        if profile.design.get("method") == "ebch":
-            return [profile]
-        free = (space.pac == FREE and space.mixes(profile)) or (space.crc == FREE and profile.crc)
-        reach = reach_of(parent) if parent and space.equations and self.random.random() < 0.6 else None
-        drawn = [
-            space.with_new_precoder(profile, self.random, reach=reach)
-            for _ in range(1 if space.equations or not free else _PRECODERS_TRIED)
-        ]
-        own = [profile] if profile.pac and space.allows(profile) and not space.equations else []
-        return [code for code in dict.fromkeys([*own, *drawn]) if code not in self.features]
+    def _solved_again(self, entry: Entry) -> list[Draft]:
+        scope = entry.best.scope
+        return [Draft(entry.code, scope, self._precoders.steps(_deepening(entry)))] if scope else []
 
-    def _screened(self, choices: list[list[Code]], steps: int, until: float) -> list[tuple[Code, Features]]:
-        """The best of each list of options, as far as the budget goes."""
-        experiment, sigma = (
-            self.rates_measured.experiment,
-            noise_deviation(self.rates_measured.ebn0_db, self.space.K / self.space.E),
-        )
-        seeds = self.random.integers(1 << 62, size=len(choices)).tolist()
-        tasks = [
-            partial(screen, codes, sigma, steps * self.space.equations, seed)
-            for codes, seed in zip(choices, seeds, strict=True)
-        ]
-        results, best = experiment.workers.in_order(tasks, lambda: len(tasks), experiment.show_progress), []
-        while not self.budget.spent(until) and (done := next(results, None)):
-            options = [(each.code, self._features(each)) for each in done[1]]
-            best.append(min(options, key=lambda option: option[1].union[0]))
-        return best
-
-    def _features(self, known: Screened) -> Features:
-        return self._feature_map(known.code).of_code(*known)
-
-    def _admit(self, code: Code, features: Features) -> None:
-        self._allowed += [code] * (code not in self.features and self.space.allows(code))
-        self.features[code] = features
-        self.predicted[code] = self._with_effects(code, self.model.rates(features)[0])
-
-    def _with_effects(self, code: Code, rates: Floats) -> list[float]:
-        effect = self._effects[_shape(code)] @ code.mask if _shape(code) in self._effects else 0.0
-        return [float(rates[0]) * math.exp(effect), float(rates[1])]
-
-    def _race(self, field: list[Code], until: float) -> None:
-        for heat, errors in enumerate(_HEATS[: len(_HEATS) - (not self.budget.limits_simulation)]):
-            if not field or not self.rates_measured.advance(field, errors, self.rate(self.standings()[0]), until):
+    def _screened(self, choices: Iterable[list[Draft]], until: float, are_new: bool = True) -> list[Entry]:
+        """Admit each list's codes, as far as the budget goes. Return the profiles that have a better code now."""
+        experiment, budget = self._rates.experiment, self._budget
+        in_time = takewhile(lambda _: not budget.spent(until), filter(None, choices))
+        tasks = self._tasks(islice(in_time, budget.candidates_left(1 << 30) if are_new else None))
+        improved: dict[Entry | None, None] = {}
+        for _, candidates in experiment.workers.in_order(tasks, lambda: 1 << 30, experiment.show_progress):
+            improved |= dict.fromkeys(map(self._standings.admit, candidates))
+            budget.candidates_used += are_new
+            if budget.spent(until):
                 break
-            self._refit()
-            leader = self.rate(self.standings()[0])
-            field = sorted((code for code in field if self.rate(code, -1.0) < leader), key=self.rate)
-            field = field[: max(2, 4 * _GENERATION >> heat)]
+        return [entry for entry in improved if entry]
 
-    def _refit(self) -> None:
-        if not (measured := self.rates_measured.measured):
-            return
-        scores = [*map(self.rates_measured.evidence, measured)]
-        self.model = self.prior.fitted(stacked([self.features[code] for code in measured]), scores)
-        rates = dict(zip(self.features, self.model.rates(stacked(list(self.features.values()))), strict=True))
-        best = min(rates[code].sum() for code in measured)
-        near = [(code, score) for code, score in zip(measured, scores, strict=True) if rates[code].sum() < 3 * best]
-        for shape in dict.fromkeys(_shape(code) for code, _ in near):
-            own = [
-                (code.mask, score.lost_paths.errors, score.lost_paths.frames * rates[code][0])
-                for code, score in near
-                if _shape(code) == shape
-            ]
-            self._effects[shape] = row_effects(*map(np.array, zip(*own, strict=True)))
-        self.predicted = {code: self._with_effects(code, rate) for code, rate in rates.items()}
+    def _tasks(self, choices: Iterable[list[Draft]]) -> Iterator[partial[list[Candidate]]]:
+        sigma = noise_deviation(self._rates.ebn0_db, self._space.K / self._space.E)
+        return (partial(screen, drafts, sigma, int(self._random.integers(1 << 62))) for drafts in choices)
 
-    def rate(self, code: Code, deviations: float = 0.0) -> float:
-        """The error rate that the model and the code's own counts suggest together."""
-        rate = variance = 0.0
-        for count, predicted, prior in zip(
-            self.rates_measured.evidence(code), self.predicted[code], _PRIOR_ERRORS, strict=True
-        ):
-            # A count far above the prediction shows the model wrong about this code.
-            least = (count.errors - 2 * math.sqrt(count.errors)) / max(1, count.frames)
-            part = max((prior + count.errors) / (prior / predicted + count.frames), least)
-            rate, variance = rate + part, variance + part * part / (prior + count.errors)
-        return rate * math.exp(deviations * math.sqrt(variance) / rate)
+    def _race(self, field: list[Entry], until: float) -> None:
+        """A profile stays in while it may be as good as the leader."""
+        for heat, errors in enumerate(_HEATS if self._budget.limits_simulation else _HEATS[:-1]):
+            if not field or not self._advance(field, errors, until):
+                break
+            leader = self._standings.leader().estimate.rate()
+            field = [entry for entry in field if entry.estimate.rate(-1.0) < leader]
+            field = sorted(field, key=lambda entry: entry.estimate.rate())[: max(2, _FIRST_FIELD >> heat)]
+
+    def _advance(self, field: list[Entry], errors: float, until: float) -> bool:
+        probes, rate = [entry.probe() for entry in field], self._standings.leader().estimate.rate()
+        in_time = self._rates.advance(probes, errors, rate, until)
+        self._standings.refit()
+        return in_time
 
 
-def _shape(code: Code) -> Shape:
-    return code.N, code.transmitted
+def _word_share(entry: Entry) -> float:
+    return entry.estimate.wrong_words / entry.estimate.rate()
+
+
+def _deepening(entry: Entry) -> float:
+    return min(MOST_DEEPENING, max(1.0, _DEEPENING_A_SHARE * _word_share(entry)))

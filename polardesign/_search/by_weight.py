@@ -1,9 +1,9 @@
 """Search for the largest d_min, then the smallest A_dmin, by exact counts alone."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable
 from functools import partial
-from itertools import takewhile
+from itertools import chain, islice, takewhile
 
 import numpy as np
 
@@ -12,9 +12,12 @@ from polardesign._code.taps import DEFAULT_TAPS
 from polardesign._reliability.ranking import DEFAULT_DESIGN_SNR
 from polardesign._results.spectrum import Spectrum
 from polardesign._search.budget import Budget
-from polardesign._search.equations import polished
+from polardesign._search.equations.scopes import Scope
 from polardesign._search.mothers import usable_rows
+from polardesign._search.precoders import Precoders
+from polardesign._search.screening import Draft, word_costs
 from polardesign._search.space import FREE, Space
+from polardesign._search.starts import designed_profiles, ebch_distances, random_ebch_subcode
 from polardesign._simulation.workers import Workers
 from polardesign._spectrum.counting import count_weights
 from polardesign._spectrum.threads import Effort
@@ -22,7 +25,10 @@ from polardesign._spectrum.threads import Effort
 _GENERATION = 48
 _ELITE = 8
 _MOST_DESIGNED = 512
-_POLISH_STEPS, _POLISH_SIGMA = 3_000_000, 0.3  # noise this faint makes each weight outweigh all heavier ones
+_PATIENCE = 3  # generations with no code that is new
+_SWAP_CHANCE = 0.3  # most variants keep their profile, since the designed ones are hard to better
+_SMALL_CHANGE_CHANCE, _LAST_CHANGE_CHANCE = 0.7, 0.6  # mostly one or two terms of a polynomial change
+_FAINT_NOISE = 0.3  # a deviation at which each weight outweighs all heavier ones
 _COUNT_STEPS = 30_000_000
 _MOST_REMEMBERED = 200_000
 
@@ -31,10 +37,8 @@ def distance_of(code: Code, seconds: float, patience: int = 1) -> Spectrum:
     return count_weights(code, None, Effort(deadline=time.monotonic() + seconds, step_limit=patience * _COUNT_STEPS))
 
 
-def _polished_distance(code: Code, polish: bool, seconds: float) -> Spectrum:
-    if polish and code.dynamic:
-        code = polished(code, _POLISH_SIGMA, _POLISH_STEPS, np.random.default_rng(hash(code) % (1 << 62)))[0]
-    return distance_of(code, seconds)
+def _finished_distance(draft: Draft, seed: int, seconds: float) -> tuple[Spectrum, Scope | None]:
+    return distance_of(draft.finished(word_costs(draft.code, _FAINT_NOISE), seed), seconds), draft.scope
 
 
 def merit(spectrum: Spectrum) -> tuple[int, float]:
@@ -43,67 +47,78 @@ def merit(spectrum: Spectrum) -> tuple[int, float]:
 
 
 class WeightSearch:
-    """Keep the best few codes; try small changes to them, and fresh polynomials."""
+    """Keep the best few codes; try small changes to them, and fresh precoders."""
 
     def __init__(self, space: Space, budget: Budget, workers: Workers, random: np.random.Generator) -> None:
-        self.space, self.budget, self.workers, self.random = space, budget, workers, random
-        self.elite: list[Spectrum] = []
+        self._space, self._budget, self._workers, self._random = space, budget, workers, random
+        self._precoders = Precoders(space, budget, random)
+        self._elite: list[tuple[Spectrum, Scope | None]] = []
         self._seen: set[int] = set()
 
-    def count(self, codes: list[Code], show: Callable[[], None]) -> Iterator[Spectrum]:
-        """The codes' distances in order, until the budget is spent."""
-        tasks = (
-            partial(_polished_distance, code, self.space.equations, self.budget.seconds_left() / 2)
-            for code in takewhile(lambda _: not self.budget.spent(1), codes)
-        )
-        return (spectrum for _, spectrum in self.workers.in_order(tasks, lambda: self.workers.count() + 1, show))
+    @property
+    def best(self) -> Spectrum:
+        return self._elite[0][0]
 
-    def add(self, spectrum: Spectrum) -> None:
-        if self.space.allows(spectrum.code) and all(merit(spectrum) != merit(other) for other in self.elite):
-            self.elite = sorted([*self.elite, spectrum], key=merit)[:_ELITE]
+    def add(self, spectrum: Spectrum, scope: Scope | None = None) -> None:
+        if self._space.allows(spectrum.code) and all(merit(spectrum) != merit(other) for other, _ in self._elite):
+            self._elite = sorted([*self._elite, (spectrum, scope)], key=lambda each: merit(each[0]))[:_ELITE]
 
     def run(self, show: Callable[[], None]) -> None:
-        designed = [self._first_precoder(code) for code in self.space.profiles(DEFAULT_DESIGN_SNR)[:_MOST_DESIGNED]]
-        designed += [self.space.ebch_subcode(distance, self.random) for distance in self.space.ebch_distances()]
-        self._try(sorted(designed, key=lambda code: (-lightest_row_weight(code), code.crc_bits)), show)
-        barren = 0
-        while barren < 3 and self.budget.candidates_left(1) and not self.budget.spent(1):
+        space, barren = self._space, 0
+        subcodes = [Draft(random_ebch_subcode(space, distance, self._random)) for distance in ebch_distances(space)]
+        profiles = designed_profiles(space, DEFAULT_DESIGN_SNR)[:_MOST_DESIGNED]
+        profiles.sort(key=lambda code: (-lightest_row_weight(code), code.crc_bits))
+        self._try(chain(subcodes, map(self._first_draft, profiles)), show)
+        while barren < _PATIENCE and self._budget.candidates_left(1) and not self._budget.spent(1):
             barren = 0 if self._try([self._variant() for _ in range(_GENERATION)], show) else barren + 1
 
-    def _first_precoder(self, code: Code) -> Code:
-        if self.space.equations:
-            return self.space.with_new_precoder(code, self.random)
-        return self.space.remade(
-            code, code.mask, code.pac or DEFAULT_TAPS if self.space.pac == FREE else self.space.pac, code.crc
-        )
+    def _first_draft(self, code: Code, inherited: Scope | None = None) -> Draft:
+        if scope := self._precoders.scope(inherited):
+            return self._precoders.with_equations(code, scope)
+        taps = (code.pac or DEFAULT_TAPS) if self._space.pac == FREE else self._space.pac
+        return Draft(self._space.remade(code, code.mask, taps, code.crc))
 
-    def _try(self, codes: list[Code], show: Callable[[], None]) -> bool:
+    def _try(self, drafts: Iterable[Draft], show: Callable[[], None]) -> bool:
+        """Count those that are new, until the budget is spent. Return whether any was."""
+        budget, tried = self._budget, self._budget.candidates_used
+        in_time = takewhile(lambda _: not budget.spent(1), filter(self._is_new, drafts))
+        tasks = (
+            partial(_finished_distance, draft, hash(draft.code) % (1 << 62), budget.seconds_left() / 2)
+            for draft in islice(in_time, budget.candidates_left(_MOST_REMEMBERED))
+        )
+        for _, result in self._workers.in_order(tasks, lambda: self._workers.count() + 1, show):
+            self.add(*result)
+            budget.candidates_used += 1
+            show()
+        return budget.candidates_used > tried
+
+    def _is_new(self, draft: Draft) -> bool:
         if len(self._seen) > _MOST_REMEMBERED:
             self._seen.clear()
-        fresh = [code for code in dict.fromkeys(codes) if hash(code) not in self._seen]
-        fresh = fresh[: self.budget.candidates_left(len(fresh))]
-        self._seen.update(map(hash, fresh))
-        for spectrum in self.count(fresh, show):
-            self.add(spectrum)
-            self.budget.candidates_used += 1
-            show()
-        return bool(fresh)
+        is_new = hash(draft.code) not in self._seen
+        self._seen.add(hash(draft.code))
+        return is_new
 
-    def _variant(self) -> Code:
-        code = self.elite[self.random.integers(len(self.elite))].code
-        if code.design.get("method") == "ebch":
-            return self.space.ebch_subcode(code.design["distance"], self.random)
-        if self.space.profile is None and not code.mask[usable_rows(code)].all() and self.random.random() < 0.3:
-            return self._swapped(code)
-        for _ in range(self.random.geometric(0.6)):
-            code = self.space.with_new_precoder(code, self.random, nearby=self.random.random() < 0.7)
-        return code
+    def _variant(self) -> Draft:
+        space, random = self._space, self._random
+        spectrum, scope = self._elite[random.integers(len(self._elite))]
+        code = spectrum.code
+        if space.profile is None and code.design.get("method") == "ebch":
+            return Draft(random_ebch_subcode(space, code.design["distance"], random))
+        if space.profile is None and not code.mask[usable_rows(code)].all() and random.random() < _SWAP_CHANCE:
+            return self._first_draft(self._swapped(code), scope)
+        if space.equations:
+            return self._first_draft(code, scope)
+        for _ in range(random.geometric(_LAST_CHANGE_CHANCE)):
+            is_small = random.random() < _SMALL_CHANGE_CHANCE
+            code = self._precoders.with_one_term_changed(code) if is_small else self._precoders.with_polynomials(code)
+        return Draft(code)
 
     def _swapped(self, code: Code) -> Code:
         """Trade a row for a frozen one that is as heavy as any."""
         frozen = np.flatnonzero(~code.mask & usable_rows(code))
         ones = np.bitwise_count(frozen)
         info = np.flatnonzero(code.mask)
-        joining = self.random.choice(frozen[ones >= min(ones.max(), np.bitwise_count(info).min())])
-        info[self.random.integers(len(info))] = joining
-        return self._first_precoder(self.space.remade(code, np.isin(np.arange(code.N), info), code.pac, code.crc))
+        joining = self._random.choice(frozen[ones >= min(ones.max(), np.bitwise_count(info).min())])
+        info[self._random.integers(len(info))] = joining
+        return self._space.remade(code, np.isin(np.arange(code.N), info), code.pac, code.crc)

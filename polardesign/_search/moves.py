@@ -36,7 +36,7 @@ def descend(code: Code, feature_map: FeatureMap, cost: Cost, stop: Callable[[], 
 def _worth_freezing(mask: Mask, crc_bits: int, feature_map: FeatureMap) -> Ints:
     """The weakest rows, those that lead the most light words, and the last, which can check all others."""
     free = np.flatnonzero(mask)
-    harms = feature_map.log_bhattacharyya, feature_map.union_by_row(mask[None], crc_bits)[0]
+    harms = feature_map.log_bhattacharyya, feature_map.union.by_row(mask[None], crc_bits)[0]
     weakest, leading = (free[np.argsort(-harm[free])[:_SHORTLIST]] for harm in harms)
     return np.unique(np.concatenate([weakest, leading, free[-_SHORTLIST // 2 :]]))
 

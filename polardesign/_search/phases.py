@@ -22,13 +22,16 @@ from polardesign._search.measuring.estimates import can_afford_estimates
 from polardesign._search.measuring.experiment import Experiment
 from polardesign._search.measuring.floor import floor_of
 from polardesign._search.measuring.operating_point import cheapest_rates, snr_for
+from polardesign._search.screening import Candidate, Draft, screen
 from polardesign._search.space import Space
+from polardesign._search.standings import Standings
 from polardesign._simulation.engines import Trial, warm_up
 from polardesign._simulation.workers import Workers
 from polardesign._spectrum.counting import warm_up_counts
 
 # The share of the budget at which each early phase ends.
 _AIMED, _STARTED, _REAIMED = 0.05, 0.2, 0.27
+_KEPT_LEADERS = 4  # when the search starts again at a better Eb/N0
 _EXPLORING = 0.7  # of what is left between those and the confirmation
 
 
@@ -74,18 +77,19 @@ class Optimization:
                 target,
                 _AIMED,
             )
-        search = self._begin(experiment, snr, self.space.baselines, _STARTED)
+        known = screen([*map(Draft, self.space.baselines)], 1.0, 0)
+        search, standings = self._begin(experiment, snr, known, _STARTED)
         if ebn0_db is None:
-            leaders = search.standings()[:4]
-            snr = snr_for(experiment, leaders[:1], snr, target, _REAIMED)
-            search = self._begin(experiment, snr, list(dict.fromkeys(leaders + self.space.baselines)), explored)
+            leaders = [entry.best for entry in standings.ranked()[:_KEPT_LEADERS]]
+            snr = snr_for(experiment, [leaders[0].code], snr, target, _REAIMED)
+            search, standings = self._begin(experiment, snr, leaders + known, explored)
         search.explore(explored)
         search.finish(finished)
-        winner = search.standings()[0]
+        winner = standings.leader().code
         self.best, self._status = lambda: winner, lambda: "confirming on fresh noise"
         description = self._description(experiment, winner, snr, finished + (1 - finished) / 4)
         baselines = {code: self.space.allows(code) for code in self.space.baselines}
-        verdict = confirm(experiment, snr, winner, baselines, search.rate)
+        verdict = confirm(experiment, snr, winner, baselines, lambda code: standings.entry_of(code).estimate.rate())
         self.best = lambda: verdict.chosen
         self.record |= {"confirmed": True, "improved": verdict.improved, "baselines": verdict.baselines}
         self.record["winner"] = {**verdict.winner, **description}
@@ -95,24 +99,24 @@ class Optimization:
         seconds = 44 * (self.space.N / 256) * (max(4, list_size) / 32) ** 0.5 / threads
         return min(0.4, max(0.14, seconds / self.budget.seconds)) if self.budget.seconds else 0.24
 
-    def _begin(self, experiment: Experiment, ebn0_db: float, known: list[Code], until: float) -> BlerSearch:
+    def _begin(
+        self, experiment: Experiment, ebn0_db: float, known: list[Candidate], until: float
+    ) -> tuple[BlerSearch, Standings]:
         self.record["ebn0_db"] = ebn0_db
-        rates = cheapest_rates(experiment, known, ebn0_db, min(until, self.budget.spent_share() + _AIMED))
-        search = BlerSearch(self.space, rates, known, self.random)
-        self.best = lambda: search.standings()[0]
+        codes = list(dict.fromkeys(each.code for each in known))
+        rates = cheapest_rates(experiment, codes, ebn0_db, min(until, self.budget.spent_share() + _AIMED))
+        standings = Standings(self.space, rates, known)
 
         def status() -> str:
-            leader = self.best()
-            rate = (
-                f"BLER about {search.rate(leader):.1e}"
-                if any(count.errors for count in rates.evidence(leader))
-                else "no error yet"
-            )
-            return f"best of {self.budget.candidates_used}: {leader.scheme}, {rate}"
+            leader = standings.leader()
+            has_failed = any(count.errors for probe in leader.probes for count in rates.evidence(probe))
+            rate = f"BLER about {leader.estimate.rate():.1e}" if has_failed else "no error yet"
+            return f"best of {self.budget.candidates_used}: {leader.code.scheme}, {rate}"
 
-        self._status = status
+        self.best, self._status = lambda: standings.leader().code, status
+        search = BlerSearch(self.space, rates, standings, self.random)
         search.start(until)
-        return search
+        return search, standings
 
     def _description(self, experiment: Experiment, code: Code, ebn0_db: float, until: float) -> Json:
         """Its distance and its floor, as far as the budget allows."""
@@ -132,10 +136,10 @@ class Optimization:
         spectra = [distance_of(code, seconds) for code in baselines]
         for spectrum in spectra:
             search.add(spectrum)
-        self.best = lambda: search.elite[0].code
+        self.best = lambda: search.best.code
         self._status = lambda: (
-            f"best of {self.budget.candidates_used}: d_min {search.elite[0].d_min}, A_dmin {search.elite[0].A_dmin}"
-            if search.elite[0].d_min
+            f"best of {self.budget.candidates_used}: d_min {search.best.d_min}, A_dmin {search.best.A_dmin}"
+            if search.best.d_min
             else "no count has finished yet"
         )
         try:
@@ -143,7 +147,7 @@ class Optimization:
         finally:
             # A baseline that is proven to be better stands, though its own count is unfinished.
             rivals = [each for each in spectra if self.space.allows(each.code)]
-            proven, best = max(rivals, key=lambda each: each.d_min_at_least), search.elite[0]
+            proven, best = max(rivals, key=lambda each: each.d_min_at_least), search.best
             best = proven if proven.d_min_at_least > (best.d_min or 0) else best
             self.best = lambda: best.code
             self.record |= {

@@ -1,48 +1,79 @@
-"""Give a candidate the best of several precoders by exact counts, before any frame is simulated."""
+"""Solve a draft's equations and count its light words exactly, before any frame is simulated."""
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
+from polardesign._base.types import Floats
 from polardesign._code.code import Code
-from polardesign._search.equations import polished
+from polardesign._search.equations.scopes import Scope
+from polardesign._search.equations.solving import solved
+from polardesign._search.features import log_pairwise
 from polardesign._spectrum.lightest import lightest_words
 from polardesign._spectrum.threads import Effort, OutOfTime
-from polardesign._spectrum.word_lists import light_words
+from polardesign._spectrum.tree_walk import next_possible_weight, walk
 
-_COUNT_STEPS = 1_000_000
-_MOST_WORDS = 4096
+_COSET_STEPS = 1_000_000
+_WALK_STEPS = 250_000  # for a code whose equations are not solved
+_COUNT_STEPS_A_STEP = 3  # for one whose are: as long as solving took, and enough for the weights that it changed
+_STEPS_A_WALK = 20_000  # what setting one up costs
+_GROWTH = 3  # the least by which the next weight multiplies a walk's steps
+_ENOUGH_WORDS = 20_000  # heavier ones are so many that every precoder leaves about the average
+_FINEST_STEP = 24  # a rate-matched code has words of every weight, so its limit rises by at least this part
+_LOG_COST_RANGE = 300  # keeps every cost a float
 
 
-class Screened(NamedTuple):
-    """``counts`` is complete up to the weight ``up_to``."""
+class Draft(NamedTuple):
+    """A code with a random precoder. If it has a ``scope``, its equations are to be solved, in so many ``steps``."""
 
     code: Code
+    scope: Scope | None = None
+    steps: int = 0
+
+    def finished(self, word_costs: Floats, seed: int) -> Code:
+        if self.scope is None:
+            return self.code
+        return solved(self.code, self.scope, word_costs, self.steps, np.random.default_rng(seed))
+
+
+class Candidate(NamedTuple):
+    """``counts`` is exact and complete up to the weight ``up_to``."""
+
+    code: Code
+    scope: Scope | None
     counts: dict[int, int]
     up_to: int
 
 
-def screen(codes: list[Code], sigma: float, steps: int, seed: int) -> list[Screened]:
-    """With ``steps`` to spend on each, codes that have equations get better ones."""
-    random = np.random.default_rng(seed)
-    return [
-        _counted(Screened(*polished(code, sigma, steps, random)) if steps and code.dynamic else Screened(code, {}, 0))
-        for code in codes
-    ]
+def word_costs(code: Code, sigma: float) -> Floats:
+    """By weight: the union bound's terms, scaled so that the lightest row's is 1."""
+    logs = log_pairwise(np.arange(code.E + 1), sigma)
+    logs -= logs[min(code.structure.w_min, code.E)]
+    return np.asarray(np.exp(logs.clip(-_LOG_COST_RANGE, _LOG_COST_RANGE)))
 
 
-def _counted(known: Screened) -> Screened:
-    """At least the lightest rows' weight, where that is cheap."""
-    structure = known.code.structure
-    if known.up_to >= structure.w_min:
-        return known
-    if not structure.keeps_weights:
-        _, weights, up_to = light_words(structure, structure.leading, _COUNT_STEPS // 4, _MOST_WORDS)
-        return Screened(
-            known.code, {weight: count for weight, count in enumerate(np.bincount(weights).tolist()) if count}, up_to
-        )
-    try:
-        count = sum(lightest_words(known.code, Effort(step_limit=_COUNT_STEPS)).values())
-    except OutOfTime:
-        return known
-    return Screened(known.code, {structure.w_min: count} if count else {}, structure.w_min)
+def screen(drafts: list[Draft], sigma: float, seed: int) -> list[Candidate]:
+    return [_counted(draft._replace(code=draft.finished(word_costs(draft.code, sigma), seed))) for draft in drafts]
+
+
+def _counted(draft: Draft) -> Candidate:
+    """As far as is cheap."""
+    code, w_min = draft.code, draft.code.structure.w_min
+    if draft.scope is None and code.structure.keeps_weights:
+        with suppress(OutOfTime):
+            count = sum(lightest_words(code, Effort(step_limit=_COSET_STEPS)).values())
+            return Candidate(code, None, {w_min: count} if count else {}, w_min)
+        return Candidate(code, None, {}, w_min - 1)
+    return Candidate(code, draft.scope, *_walked(code, max(_WALK_STEPS, _COUNT_STEPS_A_STEP * draft.steps)))
+
+
+def _walked(code: Code, steps: int) -> tuple[dict[int, int], int]:
+    counts: dict[int, int] = {}
+    up_to, last_steps = code.structure.w_min - 1, 0
+    with suppress(OutOfTime):
+        while up_to < code.E and steps > _GROWTH * last_steps and sum(counts.values()) < _ENOUGH_WORDS:
+            limit = next_possible_weight(code, up_to + (0 if code.structure.keeps_weights else up_to // _FINEST_STEP))
+            counts, _, last_steps = walk(code, limit, Effort(step_limit=steps))
+            up_to, steps = limit, steps - last_steps - _STEPS_A_WALK
+    return counts, up_to

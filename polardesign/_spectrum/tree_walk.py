@@ -1,59 +1,77 @@
 """Every count up to a weight, for any code."""
 
-from typing import NamedTuple
+from contextlib import suppress
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from polardesign._algebra.transform import polar_transform
-from polardesign._base.types import Array, Mask
+from polardesign._base.types import Array, Ints
 from polardesign._code.code import Code
 from polardesign._code.structure import Structure
-from polardesign._spectrum.threads import Effort, run_search
+from polardesign._spectrum.threads import Effort, OutOfTime, run_search
+
+if TYPE_CHECKING:
+    from polardesign._kernels.walk import Walk
 
 
 class WalkResult(NamedTuple):
     counts: dict[int, int]
     shares: dict[int, int]  # the words of exactly the limit's weight, by leading row
     steps: int
-    words: Array  # the u of each word kept
+
+
+class Visited(NamedTuple):
+    """``blocks`` holds, for each word, the transform of each 16 bits of its u."""
+
+    blocks: Array
+    complete: bool
+    steps: int
 
 
 def walk(code: Code, limit: int, effort: Effort) -> WalkResult:
-    return walk_from(code.structure, code.structure.leading, limit, effort)
-
-
-def walk_from(code: Structure, rows: Mask, limit: int, effort: Effort, keep: int = 0) -> WalkResult:
-    """Count the words up to ``limit`` that start at one of ``rows``. A thread stops once it has kept ``keep``."""
     from polardesign._kernels import walk as kernels
-    from polardesign._kernels.precoder import precoder_of
     from polardesign._kernels.tail import tail_columns
 
-    leaders = np.flatnonzero(rows & (code.row_weights <= limit))
-    split = effort.split_bits(len(leaders), code.N)
-    at_limit = np.zeros(len(leaders) << split, np.int64)
-    due = np.cumsum(code.checks * code.closing) if code.check_bits else np.zeros(0, np.int64)
-    tails = np.zeros(0, np.int64) if keep else tail_columns(code)
-    problem = kernels.Walk(code.m, precoder_of(code, 16, "words"), due, tails, leaders, limit, split, at_limit)
-    root = np.minimum(code.strengths, limit + 1)
+    structure = code.structure
+    leaders = np.flatnonzero(structure.leading & (structure.row_weights <= limit))
+    problem = _problem(structure, leaders, limit, effort.split_bits(len(leaders), code.N), tail_columns(structure))
     scratches = run_search(
         kernels.count_up_to,
         problem,
-        lambda: kernels.new_scratch(root, limit, code.K, keep),
-        len(at_limit),
+        lambda: kernels.new_scratch(np.minimum(structure.strengths, limit + 1), limit, code.K, 0),
+        len(problem.at_limit),
         effort,
         f"counting up to weight {limit}",
     )
     *counts, steps, _ = np.sum([scratch.counts for scratch in scratches], axis=0).tolist()
-    shares = at_limit.reshape(len(leaders), -1).sum(axis=1).tolist()
-    width = min(16, code.N)
-    kept = np.concatenate([scratch.kept[: scratch.counts[-1] * code.N // width] for scratch in scratches])
-    words = np.unpackbits(kept.view(np.uint8), bitorder="little").reshape(-1, 16)[:, :width]
+    shares = problem.at_limit.reshape(len(leaders), -1).sum(axis=1).tolist()
     return WalkResult(
         {weight: count for weight, count in enumerate(counts) if count},
         dict(zip(leaders.tolist(), shares, strict=True)),
         steps,
-        polar_transform(words).reshape(-1, code.N),
     )
+
+
+def visit(code: Structure, leaders: Ints, limit: int, steps: int, room: int) -> Visited:
+    """The words up to ``limit`` that start at each of ``leaders`` in turn, until the steps or the room run out."""
+    from polardesign._kernels import walk as kernels
+
+    problem = _problem(code, leaders[code.row_weights[leaders] <= limit], limit, 0, np.zeros(0, np.int64))
+    scratch, finished = kernels.new_scratch(np.minimum(code.strengths, limit + 1), limit, code.K, room + 1), False
+    with suppress(OutOfTime):
+        run_search(kernels.count_up_to, problem, lambda: scratch, len(problem.at_limit), Effort(step_limit=steps), "")
+        finished = True
+    *_, steps_taken, kept = scratch.counts.tolist()
+    return Visited(scratch.kept.reshape(room + 1, -1)[:kept], finished and kept <= room, steps_taken)
+
+
+def _problem(code: Structure, leaders: Ints, limit: int, split: int, tails: Array) -> "Walk":
+    from polardesign._kernels.precoder import precoder_of
+    from polardesign._kernels.walk import Walk
+
+    due = np.cumsum(code.checks * code.closing) if code.check_bits else np.zeros(0, np.int64)
+    at_limit = np.zeros(len(leaders) << split, np.int64)
+    return Walk(code.m, precoder_of(code, 16, "words"), due, tails, leaders, limit, split, at_limit)
 
 
 def next_possible_weight(code: Code, weight: int) -> int:

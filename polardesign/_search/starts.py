@@ -1,0 +1,70 @@
+"""Where a search starts: the profiles of our design methods, and subcodes of extended BCH codes."""
+
+import numpy as np
+
+from polardesign._code.code import Code
+from polardesign._code.labels import METHODS
+from polardesign._construction.ebch import ebch_code
+from polardesign._construction.recipe import DEFAULT_PIMAX, Recipe
+from polardesign._reliability.ranking import named_ranking
+from polardesign._search.equations.scopes import Scope, random_equations, with_equations
+from polardesign._search.mothers import MotherCode
+from polardesign._search.space import Space
+
+_SHIFTS = [0, 1, 2, 3, 4, 6, 8, 11, 16]
+_SHIFTS_OF_MANY_MOTHERS = _SHIFTS[::3]
+_EBCH_LENGTHS = range(8, 257)  # longer ones are too costly to count, and far too hard for a list decoder
+_EBCH_DISTANCES = 3
+_RANK_NOISE = 1 / 64  # of the length, so that each subcode freezes other weak rows
+
+
+def designed_profiles(space: Space, design_snr: float) -> list[Code]:
+    """Every method's profile in every mother, with a range of swaps, shifts and CRC lengths, and no precoder yet."""
+    if space.profile is not None:
+        return [code for code in space.baselines if space.allows(code)]
+    return list(dict.fromkeys(code for mother in space.mothers for code in _designed(space, mother, design_snr)))
+
+
+def _designed(space: Space, mother: MotherCode, design_snr: float) -> list[Code]:
+    gaussian = named_ranking("ga", mother.N, space.K / mother.N, design_snr=design_snr)
+    rankings, shifts = [gaussian, mother.ranking], _SHIFTS
+    methods = [(method, DEFAULT_PIMAX) for method in METHODS] + [("wd", space.N)]
+    if len(space.mothers) > 1:
+        rankings, methods, shifts = rankings[:1], methods[:2], _SHIFTS_OF_MANY_MOTHERS
+    codes = []
+    for degree in space.crc_degrees():
+        room = Recipe(sending=mother.sending).room(gaussian, space.K, degree)
+        # Without a convolution a frozen bit checks nothing, and a CRC does a shift's job.
+        shifts_help = space.pac and (degree == 0 or space.crc_bits)
+        codes += [
+            Recipe(method, pimax, shift, design_snr=design_snr, sending=mother.sending).build(
+                ranking, space.K, None, space.crc_of_degree(degree)
+            )
+            for ranking in rankings
+            for method, pimax in methods
+            for shift in (shifts if shifts_help else [0])
+            if shift <= room
+        ]
+    return codes
+
+
+def ebch_distances(space: Space) -> list[int]:
+    """The highest at which an extended BCH code is large enough. The solver seldom reaches that far."""
+    if not space.equations or space.profile or space.mothers[0].sending or space.N not in _EBCH_LENGTHS:
+        return []
+    sizes = {len(ebch_code(space.N, distance, None)[0]): distance for distance in range(4, space.N // 4 + 3, 2)}
+    return [distance for size, distance in sizes.items() if size >= space.K + (space.crc_bits or 0)][-_EBCH_DISTANCES:]
+
+
+def random_ebch_subcode(space: Space, distance: int, random: np.random.Generator) -> Code:
+    """Freeze some weak rows and the last lightest ones, and give those random equations."""
+    length, crc_bits = space.N, space.crc_bits or 0
+    free, bch_equations = ebch_code(length, distance, None)
+    ranks = space.mothers[0].ranking.rank[free] + random.normal(0, _RANK_NOISE * length, len(free))
+    size = space.K + crc_bits
+    strongest = np.sort(free[np.argsort(ranks)][random.integers(len(free) - size + 1) :])
+    lightest_last = strongest[np.argsort(-np.bitwise_count(strongest).astype(int), kind="stable")]
+    design = {"method": "ebch", "distance": distance}
+    code = Code(length, lightest_last[:size], crc=space.crc_of_degree(crc_bits), design=design)
+    own = {row: terms for row, terms in random_equations(code, Scope(), random).items() if row in free}
+    return with_equations(code, own | bch_equations)

@@ -1,0 +1,147 @@
+"""The expected sum of a cost over a profile's light words, such as the union bound's terms. It is never reported."""
+
+import math
+from collections.abc import Callable, Mapping
+
+import numpy as np
+from scipy.special import comb
+
+from polardesign._algebra.monomials import degrees, lambda_sizes
+from polardesign._algebra.transform import polarized
+from polardesign._base.types import Array, Floats, Mask
+from polardesign._code.code import Code
+from polardesign._search.equations.scopes import Scope
+from polardesign._search.mothers import pattern_in
+
+LogCost = Callable[[Array], Floats]
+"""The logarithm of what a word of each weight costs."""
+
+LOG_ZERO = -1e6  # finite, so that differences of two are never NaN
+_LN2 = math.log(2)
+_MOST_WEIGHT = 150  # C(4096, 150) still fits a float
+_TINY = 1e-300
+_NEGLIGIBLE_LOG = -50  # smaller terms would only be slow, as denormal numbers
+_LOG_UNCOUNTED_SHARE = -3 * _LN2  # a plain code's next weight adds about an eighth of what its lightest does
+
+# What the solver reaches, as fitted to its results.
+_FEWEST_CHECKS = 2  # after a word's first row, for the solver to have a choice
+_BITS_A_REMOVED_WORD = 4  # among all rows, it removes about one word for this many free bits
+_EVEN_CHECKS = 4  # with so few after a row, every column leaves the same number of its flats
+_LOG_BEAM_GAIN = 1.5  # the beam is worth e^1.5 times as many columns to choose from
+
+
+class WordSums:
+    """For codes of the mother length and pattern of ``like``. Profiles come as masks, [profile, row].
+
+    All results are logarithms. ``mixes`` says that frozen bits will depend on free ones.
+    """
+
+    def __init__(self, like: Code, log_cost: LogCost, heaviest: int, mixes: bool) -> None:
+        m, rows, pattern = like.m, np.arange(like.N), pattern_in(like)
+        self._log_cost, self._mixes, self._removable = log_cost, mixes, like.K / _BITS_A_REMOVED_WORD
+        self.row_weights = 1 << (m - degrees(rows, m))
+
+        # Each row's words are taken to be sent as often as the row itself is.
+        copies = np.ones(like.N) if pattern is None else np.where(np.isinf(pattern.strengths), 1, pattern.strengths)
+        stretch = polarized(copies, lambda first, _: first, np.add) / self.row_weights
+
+        # Without a precoder, a row leads 2^degree parallel flats of its own weight in each of 2^|λ| directions: Eq. 1.
+        self._flat_weights, self._log_directions = self.row_weights * stretch, lambda_sizes(rows, m) * _LN2
+        self._direction_terms = degrees(rows, m) * _LN2 + log_cost(self._flat_weights)
+        self._plain_terms = self._log_directions + self._direction_terms
+
+        # With one, it leads those of its coset's words that pass the later checks. These tables are [row, weight].
+        self._counts = coset_weights(m, min(heaviest, _MOST_WEIGHT, like.N))
+        self._weights = stretch[:, None] * np.arange(self._counts.shape[1])
+        with np.errstate(divide="ignore"):
+            self._terms = np.maximum(np.log(self._counts) + log_cost(self._weights), LOG_ZERO)
+        padded = np.pad(self._terms, ((0, 0), (0, 1)), constant_values=LOG_ZERO)
+        self._terms_from = np.logaddexp.accumulate(padded[:, ::-1], axis=1)[:, ::-1].T  # [least weight, row]
+
+    def of_profiles(self, masks: Array, crc_bits: int, scope: Scope | None) -> Floats:
+        """After equations are solved within ``scope``, or with None, averaged over random precoders."""
+        if scope is None:
+            return log_sum(self.by_row(masks, crc_bits))
+        solved = self._solved_among_lightest if scope.lightest_only else self._solved_among_all
+        return solved(masks, crc_bits)
+
+    def of_code(self, code: Code, counts: Mapping[int, int], up_to: int) -> float:
+        """With the code's exact ``counts`` in place of the averages, ``up_to`` a weight."""
+        mixes = bool(code.pac or code.dynamic)
+        if mixes:
+            heavier = log_sum(np.where(self._weights > up_to, self._terms, LOG_ZERO))
+        else:
+            heavier = self._plain_terms + _LOG_UNCOUNTED_SHARE * (self._flat_weights <= up_to)
+        rest = log_sum(_log_survival(code.mask[None], code.crc_bits, mixes) + heavier)
+        weights = [weight for weight in counts if weight <= up_to]
+        exact = np.log([float(counts[weight]) for weight in weights]) + self._log_cost(np.array(weights))
+        return float(np.logaddexp.reduce([*rest, *exact]))
+
+    def by_row(self, masks: Array, crc_bits: int) -> Floats:
+        """What the words that start at each row add, averaged over random precoders."""
+        terms: Floats = self._terms_from[0] if self._mixes else self._plain_terms
+        return _log_survival(masks, crc_bits, self._mixes) + terms
+
+    def _solved_among_all(self, masks: Array, crc_bits: int) -> Floats:
+        """Equations remove the lightest words first: of n, they leave n − r(1 − e^(−n/r)), with r ``_removable``."""
+        survival, top = _log_survival(masks, crc_bits, True), self._terms.max(axis=0)
+        solvable = survival < -(crc_bits + _FEWEST_CHECKS - 0.5) * _LN2
+        chances = np.exp(np.where(solvable, survival, LOG_ZERO))
+        counts, sums = chances @ self._counts, chances @ np.exp(self._terms - top)
+        so_far = np.cumsum(counts, axis=1)
+        left_so_far = so_far + self._removable * np.expm1(-so_far / self._removable)
+        share_left = np.clip(np.diff(left_so_far, axis=1, prepend=0) / (counts + _TINY), 0, 1)
+        solved = log_sum(np.log(np.maximum(sums * share_left, _TINY)) + top)
+        return np.logaddexp(solved, log_sum(np.where(solvable, LOG_ZERO, survival + self._terms_from[0])))
+
+    def _solved_among_lightest(self, masks: Array, crc_bits: int) -> Floats:
+        """The flats that each lightest row's best column leaves, and the average's words from 1.5 w_min on.
+
+        With c checks after it, a row has 2^c columns, and each leaves a Poisson number of directions. The least of
+        those numbers lies √(ln 2^c / 2) below the mean, on the scale of square roots.
+        """
+        w_min = np.where(masks, self.row_weights, masks.shape[1]).min(axis=1, keepdims=True)
+        payload = _payload(masks, crc_bits)
+        checks = _from_the_end(~payload & (self.row_weights >= w_min))
+        mean = np.exp(np.maximum(self._log_directions - checks * _LN2, _NEGLIGIBLE_LOG))
+        log_choices = (checks - crc_bits) * _LN2 + _LOG_BEAM_GAIN
+        least = (np.sqrt(mean) - np.sqrt(np.maximum(log_choices, 0) / 2)) ** 2 * (mean > log_choices)
+        left = np.where(checks <= _EVEN_CHECKS + crc_bits, mean * (mean >= 1), least)
+        leads_flats = payload & (self.row_weights == w_min) & (left > 0)
+        flats = np.where(leads_flats, np.log(left + _TINY) + self._direction_terms, LOG_ZERO)
+        heavier = self._terms_from[np.minimum((3 * w_min[:, 0] + 1) // 2, len(self._terms_from) - 1)]
+        return np.logaddexp(log_sum(flats), log_sum(_log_survival(masks, crc_bits, True) + heavier))
+
+
+def _from_the_end(rows: Mask) -> Array:
+    """How many of ``rows`` there are at or after each row."""
+    return np.cumsum(rows[:, ::-1], axis=1)[:, ::-1]
+
+
+def _payload(masks: Array, crc_bits: int) -> Mask:
+    return np.asarray(masks & (_from_the_end(masks) > crc_bits)) if crc_bits else masks
+
+
+def _log_survival(masks: Array, crc_bits: int, mixes: bool) -> Floats:
+    """The chance that a word which starts at each row passes the later checks. None starts at a frozen or CRC row."""
+    payload = _payload(masks, crc_bits)
+    return np.where(payload, -_LN2 * (_from_the_end(~payload) if mixes else crc_bits), LOG_ZERO)
+
+
+def log_sum(logs: Floats) -> Floats:
+    top = logs.max(axis=1)
+    return np.asarray(top + np.log(np.exp(np.maximum(logs - top[:, None], _NEGLIGIBLE_LOG)).sum(axis=1)))
+
+
+def coset_weights(m: int, heaviest: int) -> Floats:
+    """[row, w]: the words of weight w that start at that row, when all later rows are free."""
+    weight = np.arange(heaviest + 1)
+    gained = weight - weight[:, None]
+    counts = (weight == 1).astype(float)[None]
+    for stage in range(m):
+        # (a + b | b): b is free on the support of a, and each other one bit of b adds 2.
+        spread = 2.0 ** weight[:, None] * comb((1 << stage) - weight[:, None], gained // 2) * (gained % 2 == 0)
+        doubled = np.zeros_like(counts)
+        doubled[:, ::2] = counts[:, : heaviest // 2 + 1]
+        counts = np.vstack([counts @ spread, doubled])
+    return np.asarray(counts)
