@@ -8,6 +8,7 @@ import numba
 from numba.core import event
 from numba.extending import intrinsic
 
+from polardesign._base.clock import work_clock
 from polardesign._base.errors import log
 from polardesign._kernels.cache import KernelCache
 
@@ -48,17 +49,18 @@ def instruction(function: Callable[..., Any]) -> Callable[..., Any]:
     return cast(Callable[..., Any], intrinsic(function))
 
 
-class _CompileNotice(event.Listener):  # type: ignore[misc]
+class _CompileListener(event.Listener):  # type: ignore[misc]
     def __init__(self) -> None:
         self.unsaid = threading.Lock()
 
     def on_start(self, compile_event: Any) -> None:
+        work_clock.pause()
         ours = compile_event.data["dispatcher"].py_func.__module__.startswith(__package__)
         if ours and self.unsaid.acquire(blocking=False):
             log.info("compiling the fast kernels, which takes a few seconds; later runs reuse them")
 
     def on_end(self, compile_event: Any) -> None:
-        """numba requires this method."""
+        work_clock.resume()
 
 
-event.register("numba:compile", _CompileNotice())
+event.register("numba:compile", _CompileListener())

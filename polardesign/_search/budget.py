@@ -1,12 +1,12 @@
 """What a search may spend: seconds, frames, candidates, or several of them."""
 
 import math
-import time
 from dataclasses import dataclass, field
 
+from polardesign._base.clock import work_clock
 from polardesign._results.searches import SearchRecord
 
-_LOADING_SECONDS = 2.0
+_MOST_LOADING_SECONDS, _MOST_LOADING_SHARE = 2.0, 1 / 4
 _WINDING_UP = 0.01  # of the time, for the tasks under way and the report
 
 
@@ -19,7 +19,8 @@ class Budget:
     candidates: int | None
     frames_used: int = 0
     candidates_used: int = 0
-    started: float = field(default_factory=time.monotonic)
+    _started: float = field(default_factory=work_clock.now)
+    _loading_seconds: float = 0.0
 
     @property
     def limits_simulation(self) -> bool:
@@ -27,14 +28,17 @@ class Budget:
         return bool(self.seconds or self.frames)
 
     def restart(self) -> None:
-        """Charge for loading the kernels, but not for compiling them, which happens once."""
-        self.started = max(self.started, time.monotonic() - min(_LOADING_SECONDS, (self.seconds or 0) / 4))
+        """The phases share what loading the kernels has left. A cluster may have compiled them, hence the limits."""
+        most = min(_MOST_LOADING_SECONDS, _MOST_LOADING_SHARE * (self.seconds or 0))
+        self._started, self._loading_seconds = work_clock.now(), min(most, work_clock.now() - self._started)
 
     def time_share(self) -> float:
-        return (time.monotonic() - self.started) / self.seconds + _WINDING_UP if self.seconds else 0.0
+        if not self.seconds:
+            return 0.0
+        return (work_clock.now() - self._started) / (self.seconds - self._loading_seconds) + _WINDING_UP
 
     def seconds_left(self) -> float:
-        return self.seconds * (1 - self.time_share()) if self.seconds else math.inf
+        return (self.seconds - self._loading_seconds) * (1 - self.time_share()) if self.seconds else math.inf
 
     def frames_left(self, share: float) -> float:
         return max(0, int(share * self.frames) - self.frames_used) if self.frames else math.inf
