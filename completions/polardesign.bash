@@ -265,6 +265,12 @@ _polardesign() {
             "optimize --nr "*) words="uplink downlink broadcast" ;;
             "optimize --rnti "*) words="" ;;
             "optimize --list "* | "optimize -L "*) words="" ;;
+            "optimize --decoder "*) words="list fano flip scan bp ensemble osd" ;;
+            "optimize --max-visits "*) words="" ;;
+            "optimize --flips "*) words="" ;;
+            "optimize --iterations "*) words="" ;;
+            "optimize --ensemble "*) words="" ;;
+            "optimize --order "*) words="" ;;
             "optimize --fixed "*) words="" ;;
             "optimize --llr-step "*) words="" ;;
             "optimize --snr "*) words="" ;;
@@ -280,7 +286,7 @@ _polardesign() {
             "optimize --format "*) words="table json csv markdown latex indices mask pc npy mat alist mpec h hex sv vhd mem coe" ;;
             "optimize --output "* | "optimize -o "*) words="" files=1 ;;
             "optimize --matrix "*) words="generator parity-check" ;;
-            "optimize "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --E -E --rate-matching --transmitted --one-based --bit-reversed --read-as --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --nr --rnti --list -L --fixed --llr-step --snr --target-bler --objective --time --frames --candidates --crc-bits --polar --equations --seed --jobs -j --scheduler --format --json --output -o --matrix --help -h" ;;
+            "optimize "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --E -E --rate-matching --transmitted --one-based --bit-reversed --read-as --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --nr --rnti --list -L --adaptive --exact --decoder --max-visits --flips --iterations --ensemble --order --fixed --llr-step --snr --target-bler --objective --time --frames --candidates --crc-bits --polar --equations --seed --jobs -j --scheduler --format --json --output -o --matrix --help -h" ;;
             "optimize "*) words="" files=1 ;;
             "encode --N "* | "encode -N "*) words="" ;;
             "encode --K "* | "encode -K "*) words="" ;;

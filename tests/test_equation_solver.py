@@ -12,7 +12,7 @@ from polardesign._kernels.columns import Beam, Choices, cheapest_columns, new_sc
 from polardesign._search.equations.by_columns import solve_by_columns
 from polardesign._search.equations.by_rows import improve_by_rows
 from polardesign._search.equations.problem import problems, solution_of
-from polardesign._search.equations.scopes import USUAL_SCOPES, Scope, random_equations, with_equations
+from polardesign._search.equations.scopes import PURE_SCOPE, USUAL_SCOPES, random_equations, with_equations
 from polardesign._search.equations.solving import solved
 from polardesign._search.screening import word_costs
 from polardesign._spectrum.word_lists import packed, word_lists
@@ -83,7 +83,7 @@ def test_equations_lift_the_distance_above_the_lightest_row():
     """No (64,32) code is known with more than 12."""
     random, profile = np.random.default_rng(0), design(64, info="13-15,22-23,25-31,38-39,41-47,51,53-55,57-63")
     assert (profile.K, weights(profile).d_min) == (32, 8)
-    code = solved(drawn(profile, Scope(True, 99), random), LIGHTEST, word_costs(profile, 0.5), 10**6, random)
+    code = solved(drawn(profile, PURE_SCOPE, random), LIGHTEST, word_costs(profile, 0.5), 10**6, random)
     assert code.info == profile.info and weights(code).d_min == 12
 
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from polardesign._api.designing import SequenceSource
-from polardesign._base.errors import InputError, Interrupted, warn_of_idle
+from polardesign._base.errors import InputError, Interrupted, warn, warn_of_idle
 from polardesign._base.indices import Indices
 from polardesign._base.limits import (
     MAX_FRAMES,
@@ -15,18 +15,19 @@ from polardesign._base.limits import (
     whole_number,
 )
 from polardesign._base.ranges import Snr, parse_snr
-from polardesign._base.types import Progress, no_progress
+from polardesign._base.types import Json, Progress, no_progress
 from polardesign._code.code import Code
 from polardesign._code.crc import Crc
 from polardesign._code.taps import Taps
-from polardesign._decoders.families import chosen_list_size
-from polardesign._decoders.fixed_point import chosen_arithmetics
-from polardesign._decoders.list_fixed import in_arithmetic
+from polardesign._decoders.base import Decoder
+from polardesign._decoders.families import SETTINGS, chosen_decoders, chosen_list_size
+from polardesign._decoders.function import DecoderFunction, with_own_exceptions
 from polardesign._decoders.lists import ListDecoder
+from polardesign._report.searches import missed_distance
 from polardesign._results.curves import DEFAULT_TARGET_BLER
+from polardesign._results.searches import search_record
 from polardesign._search.budget import Budget
 from polardesign._simulation.cluster import open_workers
-from polardesign._simulation.simulating import checked_decoder
 
 OBJECTIVES = ("bler", "weight")
 DEFAULT_SECONDS = 60.0
@@ -60,13 +61,16 @@ def optimize(
     shift: int | None = None,
     alpha: float | None = None,
     sequence: SequenceSource = None,
+    distance: int | None = None,
+    decoder: str | DecoderFunction | None = None,
+    exact: bool = False,
     fixed: Any = None,
     llr_step: Any = None,
     seed: int = 0,
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress = no_progress,
-    **sequence_options: Any,
+    **options: Any,
 ) -> Code:
     """Search for the best code; ``code.design["search"]`` holds the evidence.
 
@@ -74,48 +78,63 @@ def optimize(
     ``polar`` both), ``crc_bits``, and the profile, by ``info``, by ``method``, ``pimax`` or ``shift``,
     or by a Code in N's place. With ``E``, the pattern and N are searched too, unless ``rate_matching``,
     ``transmitted`` or N pins them. ``equations`` lets the result have equations in place of taps. With ``nr``,
-    the standard's code is the baseline and its CRC stays. With ``fixed``, every code is measured in fixed point.
+    the standard's code is the baseline and its CRC stays.
+
+    ``distance`` admits only codes that an exact count proves to have at least that d_min. If none is found, the nearest
+    is returned with a warning. Every code is measured under ``decoder`` and its settings, which are as in ``simulate``.
 
     The budget is ``time`` seconds (60 if none is given), ``frames`` or
-    ``candidates``; without ``time``, a ``seed`` repeats exactly. ``sequence_options`` go to ``reliability``.
+    ``candidates``; without ``time``, a ``seed`` repeats exactly. Other ``options`` go to ``reliability``.
 
     >>> best = optimize(32, 16, method="wd", objective="weight", candidates=40)
     >>> best.design["search"]["winner"]["d_min"]
     8
     """
-    from polardesign._api.search_space import search_space
+    from polardesign._api.search_space import LengthPins, Link, Pins, PrecoderPins, ProfilePins, search_space
 
-    shaping = {"info": info, "method": method, "pimax": pimax, "shift": shift, "alpha": alpha}
-    lengths = {"E": E, "rate_matching": rate_matching, "transmitted": transmitted}
-    precoder = {"pac": pac, "crc": crc, "crc_bits": crc_bits, "polar": polar, "equations": equations}
-    space = search_space(N, K, shaping, lengths, precoder, {"nr": nr, "rnti": rnti}, sequence, sequence_options)
-    size = chosen_list_size(list, list_size)
-    arithmetic, *others = chosen_arithmetics(fixed, llr_step)
-    if others:
-        raise InputError("optimize designs for one decoder; give one `fixed` and one `llr_step`")
-    floating = ListDecoder() if size is None else ListDecoder(size)
-    decoder = checked_decoder(space.baselines[0], in_arithmetic(floating, arithmetic))
+    settings = {name: options.pop(name) for name in SETTINGS if name in options}
+    settings |= {"list_size": chosen_list_size(list, list_size), "fixed": fixed, "llr_step": llr_step}
+    chosen = _one_decoder(decoder, exact, settings)
     by_weight = one_of(objective, "`objective`", OBJECTIVES) == "weight"
     ebn0_db, target = _operating_point(snr, target_bler)
     if by_weight:
-        simulation = {"snr": snr, "target_bler": target_bler, "list": size, "fixed": fixed}
-        warn_of_idle(simulation, "under `objective='weight'`, which simulates nothing")
+        simulation = {"snr": snr, "target_bler": target_bler, "list": settings.pop("list_size"), "decoder": decoder}
+        warn_of_idle(simulation | settings | {"exact": exact}, "under `objective='weight'`, which simulates nothing")
+    pins = Pins(
+        N,
+        K,
+        ProfilePins(info, method, pimax, shift, alpha),
+        LengthPins(E, rate_matching, transmitted),
+        PrecoderPins(pac, crc, crc_bits, polar, equations),
+        Link(nr, rnti),
+        distance,
+        sequence,
+        options,
+    )
+    space = search_space(pins, ListDecoder() if by_weight else chosen)
     if scheduler is not None:
         warn_of_idle({"jobs": jobs}, "beside `scheduler`, whose workers have their own threads; drop it")
-    budget = _budget(time, frames, candidates, by_weight)
+    setting = space, _budget(time, frames, candidates, by_weight), whole_number(seed, "`seed`", 0, MAX_SEED), progress
 
-    from polardesign._search.phases import Optimization
+    from polardesign._search.phases import BlerOptimization, WeightOptimization
 
-    search = Optimization(space, budget, whole_number(seed, "`seed`", 0, MAX_SEED), progress)
+    search = WeightOptimization(*setting) if by_weight else BlerOptimization(*setting, ebn0_db, target)
     try:
         with open_workers(jobs, scheduler) as workers:
-            if by_weight:
-                search.by_weight(workers)
-            else:
-                search.by_bler(workers, decoder, ebn0_db, target)
+            with_own_exceptions(lambda: search.run(workers))
     except KeyboardInterrupt:
         raise Interrupted(search.result()) from None
-    return search.result()
+    best = search.result()
+    if missed := missed_distance(search_record(best)):
+        warn(missed)
+    return best
+
+
+def _one_decoder(choice: Any, exact: bool, settings: Json) -> Decoder:
+    chosen, *others = chosen_decoders("list" if choice is None else choice, exact, settings)
+    if others:
+        raise InputError("optimize designs for one decoder; give one `decoder`, `list`, `fixed` and `llr_step`")
+    return chosen
 
 
 def _operating_point(snr: Snr | None, target_bler: float | None) -> tuple[float | None, float]:

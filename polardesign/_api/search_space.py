@@ -1,85 +1,171 @@
 """What ``optimize`` may search, from what was pinned."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 from polardesign._api.designing import SequenceSource, design, matched_reliability
 from polardesign._base.errors import InputError, refuse_beside
-from polardesign._base.limits import MAX_DEGREE, MAX_OPTIMIZED_N, mother_length, whole_number
+from polardesign._base.indices import Indices
+from polardesign._base.limits import MAX_DEGREE, MAX_E, MAX_OPTIMIZED_N, mother_length, whole_number
 from polardesign._base.types import Json
+from polardesign._bounds.distance import highest_open_distance, refuting_bound
 from polardesign._code.blocks import one_block_only
 from polardesign._code.code import Code
 from polardesign._code.crc import Crc, crc_degree, parse_crc
 from polardesign._code.taps import Taps, parse_taps
+from polardesign._decoders.base import Decoder
 from polardesign._formats.amending import length_and_sending
 from polardesign._formats.conventions import Conventions
 from polardesign._reliability.ranking import Ranking
 from polardesign._reliability.rate_matching import Sending
 from polardesign._search.mothers import MotherCode, sendings
 from polardesign._search.space import FREE, Space, starting_crc
+from polardesign._simulation.simulating import checked_decoder
 
 
-def search_space(
-    given: int | Code | None,
-    size: int | None,
-    shaping: Json,
-    lengths: Json,
-    precoder: Json,
-    link: Json,
-    sequence: SequenceSource,
-    reading: Json,
-) -> Space:
-    """The dictionaries hold ``optimize``'s arguments, by what they pin."""
-    standard = None
-    if link["nr"] is not None or link["rnti"] is not None:
-        refuse_beside(
-            "`nr`",
-            {
-                "crc": precoder["crc"],
-                "crc_bits": precoder["crc_bits"],
-                "polar": precoder["polar"],
-                "N": isinstance(given, Code),
-            },
+class ProfilePins(NamedTuple):
+    info: Indices | None
+    method: str | None
+    pimax: int | None
+    shift: int | None
+    alpha: float | None
+
+
+class LengthPins(NamedTuple):
+    E: int | None
+    rate_matching: str | None
+    transmitted: Indices | None
+
+
+class PrecoderPins(NamedTuple):
+    pac: Taps
+    crc: Crc
+    crc_bits: int | None
+    polar: bool
+    equations: bool
+
+
+class Link(NamedTuple):
+    nr: str | None
+    rnti: int | None
+
+
+class Pins(NamedTuple):
+    """``optimize``'s arguments, under their own names. ``sequence_options`` are passed on to ``reliability``."""
+
+    N: int | Code | None
+    K: int | None
+    profile: ProfilePins
+    lengths: LengthPins
+    precoder: PrecoderPins
+    link: Link
+    distance: int | None
+    sequence: SequenceSource
+    sequence_options: Json
+
+
+class _Precoder(NamedTuple):
+    """As ``Space`` has them."""
+
+    pac: str | None
+    crc: str | None
+    crc_bits: int | None
+
+
+def search_space(pins: Pins, decoder: Decoder) -> Space:
+    if pins.precoder.equations and not decoder.takes_precoders:
+        raise InputError(
+            f"`decoder='{decoder.family}'` needs frozen bits that are 0; drop `equations`, or choose another"
         )
-        standard = design(None if isinstance(given, Code) else given, size, **link, **shaping, **lengths)
-        if len(standard.blocks) > 1:
-            raise InputError("optimize searches one block, and the standard makes two here; halve `K` and `E`")
-        size, precoder, lengths = standard.K, precoder | {"crc": standard.crc}, lengths | {"E": standard.E}
-    taps, polynomial, degree = _pinned_precoder(**precoder)
-    conventions = Conventions(False, reading.get("one_based", False), reading.get("bit_reversed", False))
-    if isinstance(given, Code):
-        length, sending = _length_of_code(given, size, shaping | lengths, precoder["equations"])
-    else:
-        length, sending = length_and_sending(standard.N if standard else given, *lengths.values(), conventions)  # type: ignore[call-arg]
+    is_bch = pins.profile.method == "ebch"
+    if is_bch:
+        if pins.precoder.polar or parse_taps(pins.precoder.pac):
+            raise InputError("`method='ebch'` sets the frozen bits itself; drop `pac` and `polar`")
+        pins = pins._replace(precoder=pins.precoder._replace(equations=True))
+    space = replace(_pinned_space(pins, decoder.takes_precoders), decoder=decoder)
+    if is_bch:
+        space = replace(space, bch_distance=pins.distance)
+    elif pins.distance is not None:
+        space = replace(space, distance=_possible_distance(pins.distance, space.E, space.K))
+    if decoder.needs_symmetry and space.profile is None and not space.pac:
+        return space  # the search will find profiles that suit it
+    return replace(space, decoder=checked_decoder(next(filter(space.allows, space.baselines)), decoder))
+
+
+def _possible_distance(asked: int, sent: int, size: int) -> int:
+    distance = whole_number(asked, "`distance`", 1, MAX_E)
+    if bound := refuting_bound(sent, size, distance):
+        raise InputError(
+            f"no ({sent},{size}) code has a distance of {distance}, by the {bound} bound; "
+            f"lower `K`, or give a `distance` of at most {highest_open_distance(sent, size)}"
+        )
+    return distance
+
+
+def _pinned_space(pins: Pins, takes_precoders: bool) -> Space:
+    standard = _standard_code(pins)
+    if standard:
+        lengths, pinned = pins.lengths._replace(E=standard.E), pins.precoder._replace(crc=standard.crc)
+        pins = pins._replace(K=standard.K, lengths=lengths, precoder=pinned)
+    precoder, equations, options = _pinned_precoder(pins.precoder), pins.precoder.equations, pins.sequence_options
+    if precoder.pac == FREE and not takes_precoders:
+        precoder = precoder._replace(pac=None)
+    length, sending = _length_and_sending(pins, standard)
     if length > MAX_OPTIMIZED_N:
         raise InputError(f"optimize stops at N = {MAX_OPTIMIZED_N}, and N is {length}; use design for longer codes")
-    stand_in = starting_crc(length, degree or 0) if polynomial == FREE else polynomial
-    if isinstance(given, Code):
-        keeps_crc = degree is None or polynomial == given.crc or (polynomial == FREE and degree == given.crc_bits)
-        profile = (
-            replace(given, name=None)
-            if keeps_crc
-            else replace(given, crc=stand_in, crc_mask=0, crc_padding=0, name=None)
-        )
-    else:
-        if sequence is not None and shaping["info"] is None:  # a pipe or an iterator can be read only once
-            sequence = matched_reliability(length, size, sequence=sequence, **reading)
-        profile = standard or design(length, size, crc=stand_in, sequence=sequence, **shaping, **lengths, **reading)
-    mothers = [MotherCode(matched_reliability(length, profile.K, sequence=sequence, **reading), sending)]
-    if isinstance(given, Code) or any(value is not None for value in shaping.values()):
-        return Space(tuple(mothers), profile.K, taps, polynomial, profile.crc_bits, profile, precoder["equations"])
-    if lengths["E"] is not None and lengths["rate_matching"] is None and lengths["transmitted"] is None:
-        mothers += _other_mothers(mothers[0].ranking, profile.E, len(profile.info), given is None)
-    return Space(tuple(mothers), profile.K, taps, polynomial, degree, None, precoder["equations"], standard)
+    if pins.sequence is not None and pins.profile.info is None and not isinstance(pins.N, Code):
+        # A pipe or an iterator can be read only once.
+        pins = pins._replace(sequence=matched_reliability(length, pins.K, sequence=pins.sequence, **options))
+    profile = standard or _profile(pins, precoder, length)
+    mothers = [MotherCode(matched_reliability(length, profile.K, sequence=pins.sequence, **options), sending)]
+    if isinstance(pins.N, Code) or _any_given(*pins.profile):
+        return Space(tuple(mothers), profile.K, precoder.pac, precoder.crc, profile.crc_bits, profile, equations)
+    if pins.lengths.E is not None and not _any_given(pins.lengths.rate_matching, pins.lengths.transmitted):
+        mothers += _other_mothers(mothers[0].ranking, profile.E, len(profile.info), pins.N is None)
+    return Space(tuple(mothers), profile.K, *precoder, None, equations, standard)
 
 
-def _length_of_code(code: Code, size: int | None, options: Json, equations: bool) -> tuple[int, Sending | None]:
+def _any_given(*values: object) -> bool:
+    return any(value is not None for value in values)
+
+
+def _standard_code(pins: Pins) -> Code | None:
+    if not _any_given(*pins.link):
+        return None
+    _, crc, crc_bits, polar, _ = pins.precoder
+    refuse_beside("`nr`", {"crc": crc, "crc_bits": crc_bits, "polar": polar, "N": isinstance(pins.N, Code)})
+    assert not isinstance(pins.N, Code)
+    code = design(pins.N, pins.K, **pins.link._asdict(), **pins.profile._asdict(), **pins.lengths._asdict())
     if len(code.blocks) > 1:
+        raise InputError("optimize searches one block, and the standard makes two here; halve `K` and `E`")
+    return code
+
+
+def _length_and_sending(pins: Pins, standard: Code | None) -> tuple[int, Sending | None]:
+    if not isinstance(given := pins.N, Code):
+        options = pins.sequence_options
+        conventions = Conventions(False, options.get("one_based", False), options.get("bit_reversed", False))
+        return length_and_sending(standard.N if standard else given, *pins.lengths, conventions)
+    if len(given.blocks) > 1:
         raise one_block_only("optimize")
-    if any(value is not None for value in options.values()) or size not in (None, code.K):
+    if _any_given(*pins.profile, *pins.lengths) or pins.K not in (None, given.K):
         raise InputError("the code that was given pins the profile, the pattern and K; drop the other options for them")
-    if code.dynamic and not equations:
+    if given.dynamic and not pins.precoder.equations:
         raise InputError("the code that was given has equations; add `equations` to search others, or `dynamic='none'`")
-    return code.N, (code.transmitted and Sending(code.E, transmitted=code.transmitted)) or None
+    return given.N, Sending(given.E, transmitted=given.transmitted) if given.transmitted else None
+
+
+def _profile(pins: Pins, precoder: _Precoder, length: int) -> Code:
+    """The one that is pinned, or else the usual one, which checks the sizes."""
+    _, crc, degree = precoder
+    stand_in = starting_crc(length, degree or 0) if crc == FREE else crc
+    if not isinstance(given := pins.N, Code):
+        arguments = pins.profile._asdict() | pins.lengths._asdict() | pins.sequence_options
+        distance = pins.distance if pins.profile.method == "ebch" else None
+        return design(length, pins.K, crc=stand_in, sequence=pins.sequence, distance=distance, **arguments)
+    if degree is None or crc == given.crc or (crc == FREE and degree == given.crc_bits):
+        return replace(given, name=None)
+    return replace(given, crc=stand_in, crc_mask=0, crc_padding=0, name=None)
 
 
 def _other_mothers(ranking: Ranking, sent: int, size: int, any_length: bool) -> list[MotherCode]:
@@ -94,19 +180,18 @@ def _other_mothers(ranking: Ranking, sent: int, size: int, any_length: bool) -> 
     return [MotherCode(each, sending) for each in rankings for sending in sendings(len(each.order), sent) if sending]
 
 
-def _pinned_precoder(
-    pac: Taps, crc: Crc, crc_bits: int | None, polar: bool, equations: bool
-) -> tuple[str | None, str | None, int | None]:
+def _pinned_precoder(pins: PrecoderPins) -> _Precoder:
+    pac, crc, crc_bits, polar, equations = pins
     if equations and (polar or parse_taps(pac)):
         raise InputError("`equations` searches what the frozen bits are; drop it, or drop `pac` and `polar`")
     if polar and (parse_taps(pac) or parse_crc(crc) or crc_bits):
         raise InputError("`polar` rules out a precoder; drop it, or drop `pac` and `crc`")
     if polar:
-        return None, None, 0
+        return _Precoder(None, None, 0)
     taps = FREE if pac is None or equations else parse_taps(pac)
     if crc is None:
-        return taps, FREE, None if crc_bits is None else whole_number(crc_bits, "`crc_bits`", 0, MAX_DEGREE)
+        return _Precoder(taps, FREE, None if crc_bits is None else whole_number(crc_bits, "`crc_bits`", 0, MAX_DEGREE))
     polynomial = parse_crc(crc)
     if crc_bits not in (None, crc_degree(polynomial)):
         raise InputError(f"`crc` has degree {crc_degree(polynomial)}, but `crc_bits` is {crc_bits}; drop one")
-    return taps, polynomial, crc_degree(polynomial)
+    return _Precoder(taps, polynomial, crc_degree(polynomial))

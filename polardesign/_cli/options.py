@@ -142,7 +142,8 @@ class CodeOptions(SequenceOptions):
         ),
     ] = None
     distance: Annotated[
-        int | None, Option("--distance", metavar="D", help="The extended BCH code's distance, for ebch.")
+        int | None,
+        Option("--distance", metavar="D", help="For ebch, the BCH code's distance; in optimize, the least d_min."),
     ] = None
     dynamic: Annotated[
         str | None,

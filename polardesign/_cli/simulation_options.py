@@ -33,7 +33,7 @@ Scheduler = Annotated[
 
 
 @dataclass(frozen=True)
-class DecoderOptions:
+class DecoderChoice:
     adaptive: Adaptive = False
     exact: Annotated[
         bool, Option("--exact", help="The exact check-node rule and path metric, in place of min-sum.")
@@ -69,11 +69,15 @@ class DecoderOptions:
     ] = None
     fixed: Widths = None
     llr_step: LlrStep = None
-    engine: Annotated[str | None, Option("--engine", metavar="fast|numpy", help="numpy is the slow reference.")] = None
 
     def arguments(self) -> dict[str, Any]:
         """Only what was given, so that the library can tell."""
         return {name: value for name, value in vars(self).items() if value is not None}
+
+
+@dataclass(frozen=True)
+class DecoderOptions(DecoderChoice):
+    engine: Annotated[str | None, Option("--engine", metavar="fast|numpy", help="numpy is the slow reference.")] = None
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,6 @@ MEANINGS = {
     DONE: "Done.",
     FAILED: "Any other failure.",
     BAD_INPUT: "Bad input. One line on standard error gives the cause and the remedy.",
-    TIMED_OUT: "Time ran out. What was established is printed and marked partial.",
+    TIMED_OUT: "Time ran out. What was established is printed and marked partial, or short of --distance.",
     INTERRUPTED: "Interrupted.",
 }

@@ -75,6 +75,8 @@ class Decoder(ABC):
     has_soft_output: ClassVar[bool] = False
     has_check_nodes: ClassVar[bool] = True
     checks_crc: ClassVar[bool] = True
+    takes_precoders: ClassVar[bool] = True  # taps and equations
+    needs_symmetry: ClassVar[bool] = False
     exact: bool = False
 
     @classmethod
@@ -106,6 +108,10 @@ class Decoder(ABC):
     def paths(self) -> int:
         """How many sets of N LLRs it holds for each frame."""
         return 1
+
+    @property
+    def needs_crc(self) -> bool:
+        return False
 
     @property
     def shortcuts(self) -> Shortcuts:

@@ -23,6 +23,7 @@ from polardesign._decoders.receiving import finite
 from polardesign._decoders.sc import run_sc
 
 MAX_ENSEMBLE = 256
+_CODES_IN_TURN = 48  # a search measures about this many side by side
 _PROBES = 32  # frames of pure noise, on which two different decoders are all but sure to differ
 _PATIENCE = 40  # draws in a row that bring nothing new, and as many again for every eight that did
 
@@ -31,6 +32,8 @@ _PATIENCE = 40  # draws in a row that bring nothing new, and as many again for e
 class Ensemble(BlockDecoder):
     family = "ensemble"
     work_unit = "passes"
+    takes_precoders = False
+    needs_symmetry = True
     ensemble: int = 8
 
     def __post_init__(self) -> None:
@@ -75,7 +78,7 @@ def members(code: Structure, count: int) -> list[Ints]:
     return _members(code.free.tobytes(), count)
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=_CODES_IN_TURN)
 def _members(free: bytes, count: int) -> list[Ints]:
     """SC is blind to many automorphisms, and which ones depends on the code, so each is tried.
 

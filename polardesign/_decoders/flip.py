@@ -65,6 +65,10 @@ class Flip(BlockDecoder):
     def name(self) -> str:
         return f"SC-flip, up to {self.flips} flip{'s' * (self.flips != 1)}"
 
+    @property
+    def needs_crc(self) -> bool:
+        return True
+
     def passes(self, code: Code) -> float:
         return 1 + self.flips
 

@@ -40,6 +40,7 @@ class IterativeDecoder(BlockDecoder):
     stops_early: ClassVar[bool]
     work_unit = "iterations"
     has_soft_output = True
+    takes_precoders = False
     iterations: int
 
     @abstractmethod

@@ -83,6 +83,10 @@ class ListDecoder(BlockDecoder):
         return self.list_size
 
     @property
+    def needs_crc(self) -> bool:
+        return self.adaptive
+
+    @property
     def shortcuts(self) -> Shortcuts:
         return Shortcuts() if self.exact else Shortcuts(zero_word=True, sent_word_bound=True, rescaled_llrs=True)
 

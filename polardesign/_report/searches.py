@@ -3,8 +3,8 @@
 import json
 import math
 
-from polardesign._base.types import Json
 from polardesign._code.code import Code
+from polardesign._decoders.families import decoder_of_json
 from polardesign._formats.readers.table import CODE_COLUMN
 from polardesign._report.designs import code_notes
 from polardesign._report.labels import title_of
@@ -20,11 +20,12 @@ from polardesign._report.table import (
     proven_range,
 )
 from polardesign._results.points import AnyPoint, Point, RarePoint
+from polardesign._results.searches import Contender, SearchRecord, contender, search_record
 
 
 def search_table(code: Code) -> Table:
     """It holds the code whole: in its title and notes, or in CSV as a code file in the returned code's row."""
-    search, entries = code.design["search"], _entries(code)
+    search, entries = search_record(code), _entries(code)
     columns = [Column("role", "role", True), Column("code", "code", True), Column("pac", None), Column("crc", None)]
     names = [each["name"].split(" ", 1)[1] for _, each in entries]
     rows: list[list[Cell]] = [
@@ -44,7 +45,7 @@ def search_table(code: Code) -> Table:
     else:
         columns += [*BLER_COLUMNS, Column("gain", "gain")]
         extras = [[*bler_cells(_point_of(each, code)), number(each.get("gain"), ".2f")] for _, each in entries]
-    own = next(place for place, (_, each) in enumerate(entries) if _describes(each, code))
+    own = next(place for place, (role, each) in enumerate(entries) if _is_returned(role, each, code))
     files = [json.dumps(code.to_json()) if place == own else None for place in range(len(rows))]
     rows = [[*row, *extra, file] for row, extra, file in zip(rows, extras, files, strict=True)]
     notes = [search_verdict(code), *winner_notes(search), *code_notes(code, math.inf)]
@@ -52,44 +53,77 @@ def search_table(code: Code) -> Table:
     return Table(title_of(code), [*columns, Column(CODE_COLUMN, None)], rows, notes)
 
 
-def _describes(entry: Json, code: Code) -> bool:
-    return (entry["name"], entry["pac"], entry["crc"]) == (str(code), code.pac, code.crc) or "returned" in entry
+def _is_returned(role: str, entry: Contender, code: Code) -> bool:
+    is_found_code = role != "baseline" and code.design.get("method") == "optimize"
+    return is_found_code or (entry["name"], entry["pac"], entry["crc"]) == (str(code), code.pac, code.crc)
 
 
-def _entries(code: Code) -> list[tuple[str, Json]]:
-    """Each code once. The best candidate is a winner only if it was shown to be one."""
-    search = code.design["search"]
+def _entries(code: Code) -> list[tuple[str, Contender]]:
+    """Each code once, with its role. The best candidate is a winner only if it was shown to be one."""
+    search = search_record(code)
     entries, best = [("baseline", each) for each in search.get("baselines", [])], search.get("winner")
-    if best and not any(
-        all(best.get(key) == value for key, value in each.items() if key not in ("allowed", "gain"))
-        for _, each in entries
-    ):
-        mark = {"returned": True} if code.design.get("method") == "optimize" else {}
-        entries.insert(0, ("winner" if search["improved"] else "candidate", best | mark))
-    if not any(_describes(each, code) for _, each in entries):
-        entries.insert(0, ("unconfirmed", {"name": str(code), "pac": code.pac, "crc": code.crc}))
+    if best and not any(_is_same(best, each) for _, each in entries):
+        entries.insert(0, ("winner" if search["improved"] else "candidate", best))
+    if not any(_is_returned(role, each, code) for role, each in entries):
+        entries.insert(0, ("unconfirmed", contender(code)))
     return entries
 
 
-def _distance(entry: Json) -> str:
+def _is_same(best: Contender, baseline: Contender) -> bool:
+    return all(best.get(key) == value for key, value in baseline.items() if key not in ("allowed", "gain"))
+
+
+def _distance(entry: Contender) -> str:
     return (
         proven_range(entry["d_min_at_least"], entry.get("d_min_at_most") or entry["d_min"]) if "d_min" in entry else "-"
     )
 
 
-def _point_of(entry: Json, code: Code) -> AnyPoint:
+def _point_of(entry: Contender, code: Code) -> AnyPoint:
     if entry.get("method") == "rare":
-        return RarePoint(entry["ebn0_db"], code.K, entry["bler"], tuple(entry["ci95"]), entry["reliable"], {}, 0.0, ())
+        low, high = entry["ci95"]
+        return RarePoint(entry["ebn0_db"], code.K, entry["bler"], (low, high), entry["reliable"], {}, 0.0, ())
     return Point(entry.get("ebn0_db"), code.K, entry.get("frames", 0), entry.get("block_errors", 0))
 
 
-def winner_notes(search: Json) -> list[str]:
+def missed_distance(search: SearchRecord) -> str | None:
+    distance = search.get("distance")
+    if distance is None or distance["reached"]:
+        return None
+    return (
+        f"no code was proven to have d_min ≥ {distance['asked']}; the one returned has at least "
+        f"{distance['d_min_at_least']}. One may still exist: raise the budget, and let it search `equations`"
+    )
+
+
+def winner_notes(search: SearchRecord) -> list[str]:
+    return [*_distance_notes(search), *_ensemble_notes(search), *_floor_notes(search)]
+
+
+def _distance_notes(search: SearchRecord) -> list[str]:
+    if (distance := search.get("distance")) is None:
+        return []
+    asked, proven = distance["asked"], distance["d_min_at_least"]
+    outcome = "as asked" if distance["reached"] else f"short of the {asked} that was asked for"
+    return [f"An exact count proves d_min ≥ {proven}, {outcome}."]
+
+
+def _ensemble_notes(search: SearchRecord) -> list[str]:
+    return [
+        f"{each['name']} has too little symmetry for the ensemble, which has {each['ensemble']} there"
+        + (": it is SC." if each["ensemble"] == 1 else ".")
+        for each in (search.get("winner") or {}, *search.get("baselines", []))
+        if "ensemble" in each and each["ensemble"] < search["decoder"]["ensemble"]
+    ]
+
+
+def _floor_notes(search: SearchRecord) -> list[str]:
     best = search.get("winner") or {}
     if "floor" not in best:
         return []
     count = f" with A_dmin = {best['A_dmin']}" if best["d_min"] else ""
     role = "winner" if search["improved"] else "candidate"
-    floor, where = best["floor"], "There was no time to look for its floor"
+    floor, where = best["floor"], "Its floor was not sought, for lack of time or under this decoder"
     if floor and floor["ebn0_db"] is None:
         where = f"No floor begins by {floor['looked_to_db']:g} dB, where the BLER is ~{floor['bler']:.0e}"
     elif floor:
@@ -99,10 +133,10 @@ def winner_notes(search: Json) -> list[str]:
 
 
 def search_verdict(code: Code) -> str:
-    search = code.design["search"]
+    search = search_record(code)
     tried = f"{search['candidates']} candidates"
     if search.get("winner", {}) is None:
-        return f"No code was counted to the end and shown best, so the baseline {code} is returned; raise `time`."
+        return f"No code was counted to the end and shown best; {code} has the best proven distance. Raise `time`."
     if not search["confirmed"]:
         return f"This is the best of {tried} so far. It has not been confirmed."
     if not search["candidates"]:
@@ -110,10 +144,19 @@ def search_verdict(code: Code) -> str:
     if search["objective"] == "weight":
         outcome = "" if search["improved"] else " None is shown to beat every baseline."
         return f"Ranked {tried} by exact d_min, then A_dmin.{outcome}"
-    measured = f"on fresh noise at {search['ebn0_db']:g} dB with L = {search['list']}"
-    if "fixed" in search:
-        measured += f", in fixed point {','.join(map(str, search['fixed']))}"
+    measured = f"on fresh noise at {search['ebn0_db']:g} dB {_decoding(search)}"
+    allowed = [each["allowed"] for each in search["baselines"]]
     if search["improved"]:
-        pinned = " within your pins" * (not all(each["allowed"] for each in search["baselines"]))
+        pinned = " within your pins" * (any(allowed) and not all(allowed))
         return f"The best of {tried} beats each baseline{pinned} {measured}."
+    if not any(allowed):
+        return f"No baseline has the distance, so the best of {tried} is returned, though not shown better {measured}."
     return f"The best of {tried} was not shown to be better {measured}, so the better baseline, {code}, is returned."
+
+
+def _decoding(search: SearchRecord) -> str:
+    decoder = search.get("decoder", {})
+    if any(decoder.get(key) for key in ("family", "max_visits", "adaptive", "exact")):
+        return f"under {decoder_of_json(decoder)}"
+    widths = f", in fixed point {','.join(map(str, search['fixed']))}" if "fixed" in search else ""
+    return f"with L = {search['list']}{widths}"

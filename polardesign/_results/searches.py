@@ -1,7 +1,9 @@
 """What ``optimize`` records in a code's ``design["search"]``. These keys are released, and so stay."""
 
+from collections.abc import Sequence
 from typing import Any, NotRequired, TypedDict, cast
 
+from polardesign._base.types import Json
 from polardesign._code.code import Code
 from polardesign._results.points import AnyPoint
 from polardesign._results.spectrum import Spectrum
@@ -23,8 +25,9 @@ class Contender(TypedDict, total=False):
     name: str
     pac: str | None
     crc: str | None
-    allowed: bool  # of a baseline: whether it keeps the user's pins
+    allowed: bool  # of a baseline: whether it keeps the user's pins, and the distance
     gain: float | None  # of a baseline: how many times lower the winner's BLER is
+    ensemble: int  # under an ensemble decoder: how many automorphisms it has, up to those that were asked for
 
     method: str
     ebn0_db: float
@@ -47,11 +50,24 @@ class Limits(TypedDict):
     candidates: int | None
 
 
+class Distance(TypedDict):
+    """What was asked, and what an exact count proves of the code that is returned."""
+
+    asked: int
+    d_min_at_least: int
+    reached: bool
+
+
 class SearchRecord(TypedDict, total=False):
-    """It has the decoder's keys too. A search that Ctrl-C ended lacks the later ones."""
+    """A search that Ctrl-C ended lacks the later keys."""
 
     seed: int
     objective: str
+    decoder: Json  # as in a curve; the next three repeat its keys
+    list: int
+    fixed: Sequence[int]
+    llr_step: float
+    distance: Distance
     target_bler: float | None
     ebn0_db: float
     budget: Limits
@@ -61,7 +77,7 @@ class SearchRecord(TypedDict, total=False):
     confirmed: bool
     improved: bool
     winner: Contender | None
-    baselines: list[Contender]
+    baselines: Sequence[Contender]
 
 
 def search_record(code: Code) -> SearchRecord:

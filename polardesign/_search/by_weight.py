@@ -1,5 +1,6 @@
 """Search for the largest d_min, then the smallest A_dmin, by exact counts alone."""
 
+import math
 import time
 from collections.abc import Callable, Iterable
 from functools import partial
@@ -42,8 +43,8 @@ def _finished_distance(draft: Draft, seed: int, seconds: float) -> tuple[Spectru
 
 
 def merit(spectrum: Spectrum) -> tuple[int, float]:
-    """Smaller is better. A code that was too costly to count ranks last, since nothing exact is known."""
-    return (0, 0) if spectrum.d_min is None else (-spectrum.d_min, spectrum.A_dmin or 0)
+    """Smaller is better. A code that was too costly to count has only what is proven of it."""
+    return -spectrum.d_min_at_least, spectrum.A_dmin or math.inf
 
 
 class WeightSearch:

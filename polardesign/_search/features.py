@@ -1,7 +1,8 @@
 """Cheap predictors of a profile's two ways to fail. They only steer the search, and are never reported.
 
 The decoder may prefer a wrong codeword: we sum the union terms of the low weights. Or it may drop the sent path: we
-take SC's error sum, and the number of wrong paths expected to lead the sent one. ``model.py`` turns these into rates.
+take SC's error sum, and the number of wrong paths expected to lead the sent one. Decoders such as BP are misled even by
+light words that a CRC would remove, so we sum those too. ``model.py`` turns these into rates.
 """
 
 import math
@@ -27,6 +28,7 @@ class Features(NamedTuple):
     union: Floats
     rivals: Floats
     sc: Floats
+    unchecked: Floats
 
 
 def stacked(features: list[Features]) -> Features:
@@ -58,7 +60,8 @@ class FeatureMap:
         return self._with_union(code.mask[None], np.array([self.union.of_code(code, counts, up_to)]))
 
     def _with_union(self, masks: Array, union: Floats) -> Features:
-        return Features(union, self._rivals(masks), log_sum(np.where(masks, self._log_sc_errors, LOG_ZERO)))
+        sc, unchecked = (log_sum(np.where(masks, each, LOG_ZERO)) for each in (self._log_sc_errors, self.union.plain))
+        return Features(union, self._rivals(masks), sc, unchecked)
 
     def _rivals(self, masks: Array) -> Floats:
         """The wrong paths expected to lead the sent one, as the root of their squares' sum over the free rows.

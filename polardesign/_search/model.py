@@ -8,13 +8,17 @@ from typing import Self
 import numpy as np
 
 from polardesign._base.types import Array, Floats
+from polardesign._decoders.base import Decoder
+from polardesign._decoders.lists import ListDecoder
 from polardesign._search.features import Features
 from polardesign._search.measuring.experiment import Evidence
 
-# The prior: exact for SC, and near what fits have given for longer lists.
+# The prior for a list: exact for SC, and near what fits have given for longer ones.
 _LOG_SHARE = -0.3  # the union sum counts some errors twice
 _INTERCEPT_A_DOUBLING, _RIVALS_SLOPE_A_DOUBLING, _MOST_RIVALS_SLOPE = -1.2, 0.3, 2.0  # of the list size
-_PRIOR_DEVIATIONS = np.array([2.0, 0.4, 0.3])  # of the intercept and the two slopes
+_LIST_DEVIATIONS = np.array([2.0, 0.4, 0.3, 0.001])  # a list is not misled by words that a check removes
+# Of other decoders little is known beforehand, and the features say less.
+_OTHER_PRIOR, _OTHER_DEVIATIONS, _OTHER_DOUBT = np.array([0.0, 0.1, 0.6, 0.4]), np.array([4.0, 0.4, 0.4, 0.4]), 4.0
 _PRIOR_WRONG_WORDS = 4  # the errors that the prior share is worth
 
 _TRUSTED_ERRORS = 150  # the model's own error is about 8%, so a longer count of one code says no more about it
@@ -35,13 +39,17 @@ class Model:
     """Wrong words are a share of the union sum, and ln(lost paths) is linear in the other features."""
 
     log_share: float
-    lost_path: Floats  # the intercept, and the slopes on ``rivals`` and ``sc``
+    lost_path: Floats  # the intercept, and the slopes on ``rivals``, ``sc`` and ``unchecked``
+    prior_deviations: Floats  # of those
+    doubt: float  # how many times farther it may be off than for a list decoder
 
     @classmethod
-    def prior(cls, list_size: int) -> Self:
-        doublings = math.log2(list_size)
+    def prior(cls, decoder: Decoder) -> Self:
+        if not isinstance(decoder, ListDecoder):
+            return cls(_LOG_SHARE, _OTHER_PRIOR, _OTHER_DEVIATIONS, _OTHER_DOUBT)
+        doublings = math.log2(decoder.list_size)
         rivals_slope = min(_MOST_RIVALS_SLOPE, _RIVALS_SLOPE_A_DOUBLING * doublings)
-        return cls(_LOG_SHARE, np.array([_INTERCEPT_A_DOUBLING * doublings, rivals_slope, 1.0]))
+        return cls(_LOG_SHARE, np.array([_INTERCEPT_A_DOUBLING * doublings, rivals_slope, 1, 0]), _LIST_DEVIATIONS, 1)
 
     def log_rate(self, features: Features) -> Floats:
         return np.logaddexp(_regressors(features) @ self.lost_path, self.log_share + features.union)
@@ -57,7 +65,7 @@ class Model:
         rates = ((errors + 1) / (frames + _TINY)).sum(axis=1)
         at_least = (np.maximum(errors - np.sqrt(errors), 0) / (frames + _TINY)).sum(axis=1, keepdims=True)
         distrust = np.maximum(1, at_least / rates.min() / _FULL_WEIGHT_WITHIN) ** 2
-        weight = np.minimum(1, _TRUSTED_ERRORS / (errors + 1)) / distrust
+        weight = np.minimum(1, _TRUSTED_ERRORS / self.doubt**2 / (errors + 1)) / distrust
         (lost_frames, word_frames), (lost, wrong) = (weight * frames).T, (weight * errors).T
 
         # A union sum far above the rate that was seen says that the sum diverges, not that few errors are words.
@@ -65,26 +73,26 @@ class Model:
         converged = union < _DIVERGED * rates
         expected = (word_frames * union)[converged].sum() + _PRIOR_WRONG_WORDS / math.exp(self.log_share)
         share = (wrong[converged].sum() + _PRIOR_WRONG_WORDS) / expected
-        lost_path = _poisson_fit(_regressors(features), lost, lost_frames, self.lost_path)
+        lost_path = _poisson_fit(_regressors(features), lost, lost_frames, self.lost_path, self.prior_deviations)
         return replace(self, log_share=math.log(share), lost_path=lost_path)
 
     def jittered(self, features: Features, random: np.random.Generator) -> Self:
         """A plausible other model: its slopes turn about ``features``, and the two kinds of error change balance."""
-        slopes = np.maximum(self.lost_path[1:] + random.normal(0, _SLOPE_JITTER, 2), 0)
-        lost_path = np.append(self.lost_path[0], slopes)
+        turns = random.normal(0, np.minimum(_SLOPE_JITTER, self.prior_deviations[1:]))
+        lost_path = np.append(self.lost_path[0], np.maximum(self.lost_path[1:] + turns, 0))
         lost_path[0] += _regressors(features)[0] @ (self.lost_path - lost_path) + random.normal(0, _BALANCE_JITTER)
         return replace(self, lost_path=lost_path)
 
 
-def row_effects(masks: Array, errors: Floats, expected: Floats) -> Floats:
+def row_effects(masks: Array, errors: Floats, expected: Floats, doubt: float) -> Floats:
     """What each free row adds to ln(lost paths) beyond the model, by ridge regression over similar codes."""
     variance = 1 / (np.maximum(errors, expected) + 0.5) + _PRECODER_DEVIATION**2
-    precision = (errors < _OUTLIER_RATIO * expected + _OUTLIER_ERRORS) / variance
+    precision = (errors < doubt * _OUTLIER_RATIO * expected + _OUTLIER_ERRORS) / variance
     residuals = np.log((errors + 0.5) / (expected + 0.5))
     mean = np.average(masks, axis=0, weights=precision + _TINY)
     varying = masks.any(axis=0) & ~masks.all(axis=0)
     centred = (masks - mean)[:, varying]
-    ridge = np.eye(centred.shape[1]) / _ROW_DEVIATION**2
+    ridge = np.eye(centred.shape[1]) / (doubt * _ROW_DEVIATION) ** 2
     effects = np.zeros(masks.shape[1])
     effects[varying] = np.linalg.solve(centred.T * precision @ centred + ridge, centred.T @ (precision * residuals))
     # Masks are of one size, so a constant on every row moves only the level, and the mean mask's is the model's.
@@ -92,10 +100,10 @@ def row_effects(masks: Array, errors: Floats, expected: Floats) -> Floats:
 
 
 def _regressors(features: Features) -> Floats:
-    return np.stack([np.ones_like(features.sc), features.rivals, features.sc], axis=1)
+    return np.stack([np.ones_like(features.sc), features.rivals, features.sc, features.unchecked], axis=1)
 
 
-def _poisson_fit(regressors: Floats, counts: Floats, exposure: Floats, prior: Floats) -> Floats:
+def _poisson_fit(regressors: Floats, counts: Floats, exposure: Floats, prior: Floats, deviations: Floats) -> Floats:
     """The posterior mode, by damped Newton steps. Slopes turn about the data's centre, and stay positive."""
     centre = np.average(regressors, axis=0, weights=counts + _TINY)
     centre[0] = 0
@@ -104,8 +112,8 @@ def _poisson_fit(regressors: Floats, counts: Floats, exposure: Floats, prior: Fl
     values = start.copy()
     for _ in range(_NEWTON_STEPS):
         expected = exposure * np.exp(np.minimum(centred @ values, 0))
-        gradient = centred.T @ (counts - expected) - (values - start) / _PRIOR_DEVIATIONS**2
-        step = np.linalg.solve(centred.T * expected @ centred + np.diag(_PRIOR_DEVIATIONS**-2.0), gradient)
+        gradient = centred.T @ (counts - expected) - (values - start) / deviations**2
+        step = np.linalg.solve(centred.T * expected @ centred + np.diag(deviations**-2.0), gradient)
         values += step / max(1, np.abs(step).max())
     values[1:] = np.maximum(values[1:], 0)
     values[0] -= centre @ values

@@ -1,24 +1,27 @@
 """A search from start to finish, for each objective."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
+from typing import NamedTuple, cast
 
 import numpy as np
 
-from polardesign._base.types import Json, Progress
+from polardesign._base.types import Progress
 from polardesign._bounds.normal import normal_approximation_snr
 from polardesign._channels.awgn import Awgn
 from polardesign._code.code import Code, relabelled
 from polardesign._construction.records import code_digest
-from polardesign._decoders.decoding import decode
-from polardesign._decoders.lists import ListDecoder
-from polardesign._results.searches import contender
+from polardesign._decoders.ensemble import Ensemble, members
+from polardesign._results.searches import Contender, Distance, SearchRecord, contender
 from polardesign._results.spectrum import Spectrum
 from polardesign._search.budget import Budget
 from polardesign._search.by_bler import BlerSearch
 from polardesign._search.by_weight import WeightSearch, distance_of, merit
+from polardesign._search.equations.solving import warm_up_solver
 from polardesign._search.measuring.confirmation import confirm
-from polardesign._search.measuring.estimates import can_afford_estimates
+from polardesign._search.measuring.estimates import USUAL_LENGTH
 from polardesign._search.measuring.experiment import Experiment
 from polardesign._search.measuring.floor import floor_of
 from polardesign._search.measuring.operating_point import cheapest_rates, snr_for
@@ -27,143 +30,204 @@ from polardesign._search.space import Space
 from polardesign._search.standings import Standings
 from polardesign._simulation.engines import Trial, warm_up
 from polardesign._simulation.workers import Workers
-from polardesign._spectrum.counting import warm_up_counts
+from polardesign._spectrum.counting import nothing_counted, warm_up_counts
 
 # The share of the budget at which each early phase ends.
 _AIMED, _STARTED, _REAIMED = 0.05, 0.2, 0.27
-_KEPT_LEADERS = 4  # when the search starts again at a better Eb/N0
 _EXPLORING = 0.7  # of what is left between those and the confirmation
+_LAST_CHANCE = 0.85  # a search that has not reached its distance goes on until here, since little else is worth doing
+_GAP_DB = 0.5  # about what a good code needs beyond the normal approximation
+_KEPT_LEADERS = 4  # when the search starts again at a better Eb/N0
+_SHOWN_SHARE = 0.004  # progress is reported in steps of this size
+
+# On one thread, at N = 256 and L = 32. The cost grows as about the root of a decoder's passes, from a few on.
+_CONFIRMATION_SECONDS, _USUAL_PASSES, _FEWEST_PASSES = 44, 32, 4
+_LEAST_CONFIRMATION, _MOST_CONFIRMATION, _UNTIMED_CONFIRMATION = 0.14, 0.4, 0.24  # shares of the budget
+_FLOOR_SHARE, _DISTANCE_SHARE = 1 / 4, 1 / 16  # of the confirmation
+_WINNERS_PATIENCE = 8  # times the steps that any other code's count gets
+_BASELINES_SHARE = 1 / 3  # of the time, at most, for counting them under the weight objective
 
 
-class Optimization:
-    """``best`` is always a usable answer, so that Ctrl-C can return it. ``record`` says how it was found."""
+class Choice(NamedTuple):
+    code: Code
+    d_min_at_least: int
+
+
+class Optimization(ABC):
+    """``result`` is always a usable answer, so that Ctrl-C can return it."""
 
     def __init__(self, space: Space, budget: Budget, seed: int, progress: Progress) -> None:
-        self.space, self.budget, self.seed, self.progress = space, budget, seed, progress
-        self.random = np.random.default_rng(seed)
-        self.record: Json = {"seed": seed, "confirmed": False}
-        self.allowed = list(filter(space.allows, space.baselines))
-        self.best: Callable[[], Code] = lambda: self.allowed[0]
+        self._space, self._budget, self._seed, self._progress = space, budget, seed, progress
+        self._random = np.random.default_rng(seed)
+        self._record = SearchRecord(seed=seed, confirmed=False)
+        self._allowed = list(filter(space.allows, space.baselines))
+        self._best: Callable[[], Choice] = lambda: _choice(nothing_counted(self._allowed[0]))
         self._status: Callable[[], str] = lambda: "measuring the baselines"
         self._shown_at = -1.0
 
+    @abstractmethod
+    def run(self, workers: Workers) -> None: ...
+
     def result(self) -> Code:
-        code = self.best()
-        design = code.design if code in self.space.baselines else {"method": "optimize", "profile": _origin(code)}
-        search = self.record | self.budget.record() | {"digest": code_digest(code)}
+        code, proven = self._best()
+        design = code.design if code in self._space.baselines else {"method": "optimize", "profile": _origin(code)}
+        search = self._record | self._budget.record() | SearchRecord(digest=code_digest(code))
+        if asked := self._space.distance:
+            search["distance"] = Distance(asked=asked, d_min_at_least=proven, reached=proven >= asked)
         return relabelled(code, {**design, "search": search}, None)
 
-    def show(self) -> None:
-        share = self.budget.share()
-        if share >= self._shown_at + 0.004:
-            self._shown_at = share
-            self.progress(self._status(), share)
-
-    def by_bler(self, workers: Workers, decoder: ListDecoder, ebn0_db: float | None, target: float) -> None:
-        settings = {name: value for name, value in decoder.to_json().items() if name != "adaptive"}
-        self.record |= {"objective": "bler", **settings, "target_bler": target if ebn0_db is None else None}
-        workers.run(partial(warm_up, Trial(self.allowed[0], decoder, Awgn(1.0), "fast", 0)))
+    def _warm_up_screening(self) -> None:
+        """The last of the kernels, after which the budget starts."""
         warm_up_counts()
-        decode(Code(2, [1]), [0, 0], 1)  # the estimator's kernels
-        self.budget.restart()
-        experiment = Experiment(decoder, self.seed, self.budget, workers, self.show)
-        snr, finished = ebn0_db, 1 - self._confirmation_share(decoder.list_size, workers.count())
-        explored = _REAIMED + _EXPLORING * (finished - _REAIMED)
-        if snr is None:
-            snr = snr_for(
-                experiment,
-                self.allowed,
-                normal_approximation_snr(self.space.E, self.space.K, target) + 0.5,
-                target,
-                _AIMED,
-            )
-        known = screen([*map(Draft, self.space.baselines)], 1.0, 0)
-        search, standings = self._begin(experiment, snr, known, _STARTED)
-        if ebn0_db is None:
-            leaders = [entry.best for entry in standings.ranked()[:_KEPT_LEADERS]]
-            snr = snr_for(experiment, [leaders[0].code], snr, target, _REAIMED)
-            search, standings = self._begin(experiment, snr, leaders + known, explored)
-        search.explore(explored)
-        search.finish(finished)
-        winner = standings.leader().code
-        self.best, self._status = lambda: winner, lambda: "confirming on fresh noise"
-        description = self._description(experiment, winner, snr, finished + (1 - finished) / 4)
-        baselines = {code: self.space.allows(code) for code in self.space.baselines}
-        verdict = confirm(experiment, snr, winner, baselines, lambda code: standings.entry_of(code).estimate.rate())
-        self.best = lambda: verdict.chosen
-        self.record |= {"confirmed": True, "improved": verdict.improved, "baselines": verdict.baselines}
-        self.record["winner"] = {**verdict.winner, **description}
+        if self._space.equations:
+            warm_up_solver()
+        self._budget.restart()
 
-    def _confirmation_share(self, list_size: int, threads: int) -> float:
-        """Long codes and lists need more, or no gain could be shown. The seconds are a rough guess."""
-        seconds = 44 * (self.space.N / 256) * (max(4, list_size) / 32) ** 0.5 / threads
-        return min(0.4, max(0.14, seconds / self.budget.seconds)) if self.budget.seconds else 0.24
+    def _show(self) -> None:
+        share = self._budget.share()
+        if share >= self._shown_at + _SHOWN_SHARE:
+            self._shown_at = share
+            self._progress(self._status(), share)
+
+
+class BlerOptimization(Optimization):
+    """At ``ebn0_db``, or if that is None, where good codes reach the ``target`` BLER."""
+
+    def __init__(
+        self, space: Space, budget: Budget, seed: int, progress: Progress, ebn0_db: float | None, target: float
+    ) -> None:
+        super().__init__(space, budget, seed, progress)
+        self._ebn0_db, self._target = ebn0_db, target
+        decoder = space.decoder.to_json()
+        self._record |= cast(
+            SearchRecord, {key: decoder[key] for key in ("list", "fixed", "llr_step") if key in decoder}
+        )
+        self._record |= SearchRecord(objective="bler", decoder=decoder, target_bler=target if ebn0_db is None else None)
+
+    def run(self, workers: Workers) -> None:
+        space = self._space
+        workers.run(partial(warm_up, Trial(self._allowed[0], space.decoder, Awgn(1.0), "fast", 0)))
+        self._warm_up_screening()
+        experiment = Experiment(space.decoder, self._seed, self._budget, workers, self._show)
+        finished = 1 - self._confirmation_share(workers.count())
+        explored = _REAIMED + _EXPLORING * (finished - _REAIMED)
+        baselines = screen([*map(Draft, space.baselines)], 1.0, space.distance, 0)
+        if self._ebn0_db is None:
+            search, standings = self._aim(experiment, baselines, explored)
+        else:
+            search, standings = self._begin(experiment, self._ebn0_db, baselines, _STARTED)
+        search.explore(explored, at_latest=max(finished, _LAST_CHANCE))
+        search.finish(finished)
+        self._confirm(experiment, standings, baselines)
+
+    def _confirmation_share(self, threads: int) -> float:
+        """Long codes and slow decoders need more, or no gain could be shown."""
+        if not self._budget.seconds:
+            return _UNTIMED_CONFIRMATION
+        passes = max(_FEWEST_PASSES, self._space.decoder.passes(self._allowed[0]))
+        seconds = _CONFIRMATION_SECONDS * self._space.N / USUAL_LENGTH * (passes / _USUAL_PASSES) ** 0.5 / threads
+        return min(_MOST_CONFIRMATION, max(_LEAST_CONFIRMATION, seconds / self._budget.seconds))
+
+    def _aim(self, experiment: Experiment, baselines: list[Candidate], until: float) -> tuple[BlerSearch, Standings]:
+        """Start where the baselines reach the target, and again where the first leader does."""
+        guess_db = normal_approximation_snr(self._space.E, self._space.K, self._target) + _GAP_DB
+        ebn0_db = snr_for(experiment, self._allowed, guess_db, self._target, _AIMED)
+        _, standings = self._begin(experiment, ebn0_db, baselines, _STARTED)
+        leaders = [entry.best for entry in standings.ranked()[:_KEPT_LEADERS]]
+        ebn0_db = snr_for(experiment, [leaders[0].code], ebn0_db, self._target, _REAIMED)
+        return self._begin(experiment, ebn0_db, leaders + baselines, until)
 
     def _begin(
         self, experiment: Experiment, ebn0_db: float, known: list[Candidate], until: float
     ) -> tuple[BlerSearch, Standings]:
-        self.record["ebn0_db"] = ebn0_db
+        self._record["ebn0_db"] = ebn0_db
         codes = list(dict.fromkeys(each.code for each in known))
-        rates = cheapest_rates(experiment, codes, ebn0_db, min(until, self.budget.spent_share() + _AIMED))
-        standings = Standings(self.space, rates, known)
+        rates = cheapest_rates(experiment, codes, ebn0_db, min(until, self._budget.spent_share() + _AIMED))
+        standings = Standings(self._space, rates, known)
 
         def status() -> str:
             leader = standings.leader()
             has_failed = any(count.errors for probe in leader.probes for count in rates.evidence(probe))
             rate = f"BLER about {leader.estimate.rate():.1e}" if has_failed else "no error yet"
-            return f"best of {self.budget.candidates_used}: {leader.code.scheme}, {rate}"
+            distance = f", d_min at least {leader.best.d_min_at_least}" if self._space.distance else ""
+            return f"best of {self._budget.candidates_used}: {leader.code.scheme}{distance}, {rate}"
 
-        self.best, self._status = lambda: standings.leader().code, status
-        search = BlerSearch(self.space, rates, standings, self.random)
+        self._best, self._status = lambda: _choice(standings.leader().best), status
+        search = BlerSearch(self._space, rates, standings, self._random)
         search.start(until)
         return search, standings
 
-    def _description(self, experiment: Experiment, code: Code, ebn0_db: float, until: float) -> Json:
-        """Its distance and its floor, as far as the budget allows."""
-        seconds = self.budget.seconds_left() / 16
-        spectrum = experiment.workers.run(partial(distance_of, code, seconds, 8), self.show)
-        floor = (
-            floor_of(experiment, code, spectrum.d_min, ebn0_db, until) if can_afford_estimates(self.budget) else None
-        )
-        return spectrum.distance_json() | {"floor": floor}
+    def _confirm(self, experiment: Experiment, standings: Standings, baselines: list[Candidate]) -> None:
+        """A baseline is a rival only if it is as near the distance as the winner is."""
+        space, ebn0_db, winner = self._space, self._record["ebn0_db"], standings.leader().best
+        self._best, self._status = lambda: _choice(winner), lambda: "confirming on fresh noise"
+        seconds = _DISTANCE_SHARE * self._budget.seconds_left()
+        spectrum = experiment.workers.run(partial(distance_of, winner.code, seconds, _WINNERS_PATIENCE), self._show)
+        if spectrum.d_min_at_least < winner.d_min_at_least:
+            spectrum = replace(spectrum, d_min_at_least=winner.d_min_at_least)
+        floor = floor_of(experiment, winner.code, spectrum.d_min, ebn0_db, self._budget.part_way(_FLOOR_SHARE))
+        description = cast(Contender, spectrum.distance_json() | {"floor": floor})
 
-    def by_weight(self, workers: Workers) -> None:
-        self.record["objective"] = "weight"
-        warm_up_counts()
-        self.budget.restart()
-        search, baselines = WeightSearch(self.space, self.budget, workers, self.random), self.space.baselines
-        seconds = self.budget.seconds_left() / (3 * len(baselines))
+        proven = {each.code: each.d_min_at_least for each in baselines} | {winner.code: spectrum.d_min_at_least}
+        needed = min(space.distance or 0, spectrum.d_min_at_least)
+        allowed = {code: space.allows(code) and proven[code] >= needed for code in space.baselines}
+        verdict = confirm(
+            experiment, ebn0_db, winner.code, allowed, lambda code: standings.entry_of(code).estimate.rate()
+        )
+        if isinstance(space.decoder, Ensemble):
+            for entry, code in zip([verdict.winner, *verdict.baselines], [winner.code, *allowed], strict=True):
+                entry["ensemble"] = len(members(code.structure, space.decoder.ensemble))
+        self._best = lambda: Choice(verdict.chosen, proven[verdict.chosen])
+        self._record |= SearchRecord(
+            confirmed=True, improved=verdict.improved, baselines=verdict.baselines, winner=verdict.winner | description
+        )
+
+
+class WeightOptimization(Optimization):
+    def run(self, workers: Workers) -> None:
+        self._record["objective"] = "weight"
+        self._warm_up_screening()
+        search, baselines = WeightSearch(self._space, self._budget, workers, self._random), self._space.baselines
+        seconds = _BASELINES_SHARE * self._budget.seconds_left() / len(baselines)
         spectra = [distance_of(code, seconds) for code in baselines]
         for spectrum in spectra:
             search.add(spectrum)
-        self.best = lambda: search.best.code
-        self._status = lambda: (
-            f"best of {self.budget.candidates_used}: d_min {search.best.d_min}, A_dmin {search.best.A_dmin}"
-            if search.best.d_min
-            else "no count has finished yet"
-        )
+
+        def status() -> str:
+            best, tried = search.best, f"best of {self._budget.candidates_used}"
+            if best.d_min is None:
+                return f"d_min is at least {best.d_min_at_least}, and its count has not finished"
+            return f"{tried}: d_min {best.d_min}, A_dmin {best.A_dmin}"
+
+        self._best, self._status = lambda: _choice(search.best), status
         try:
-            search.run(self.show)
+            search.run(self._show)
         finally:
-            # A baseline that is proven to be better stands, though its own count is unfinished.
-            rivals = [each for each in spectra if self.space.allows(each.code)]
-            proven, best = max(rivals, key=lambda each: each.d_min_at_least), search.best
-            best = proven if proven.d_min_at_least > (best.d_min or 0) else best
-            self.best = lambda: best.code
-            self.record |= {
-                "confirmed": not best.partial,
-                "improved": all(_beats(best, each) for each in rivals),
-                "winner": None if best.partial else contender(best.code, best),
-                "baselines": [
-                    contender(each.code, each) | {"allowed": self.space.allows(each.code)} for each in spectra
-                ],
-            }
+            self._conclude(search.best, spectra)
+
+    def _conclude(self, best: Spectrum, baselines: list[Spectrum]) -> None:
+        """A code whose count is unfinished is the winner only if what is proven of it is enough."""
+        rivals = [each for each in baselines if self._space.allows(each.code)]
+        improved = all(_beats(best, each) for each in rivals)
+        is_winner = improved or not best.partial
+        self._record |= SearchRecord(
+            confirmed=is_winner,
+            improved=improved,
+            winner=contender(best.code, best) if is_winner else None,
+            baselines=[
+                contender(each.code, each) | Contender(allowed=self._space.allows(each.code)) for each in baselines
+            ],
+        )
+
+
+def _choice(counted: Spectrum | Candidate) -> Choice:
+    return Choice(counted.code, counted.d_min_at_least)
 
 
 def _beats(winner: Spectrum, baseline: Spectrum) -> bool:
-    """A baseline that was too costly to count may be the better one, unless it has a lighter word."""
-    if winner.d_min is None or baseline.partial:
-        return (baseline.d_min_at_most or baseline.code.E) < (winner.d_min or 0)
+    """Where a count is unfinished, only a lighter word in the baseline decides."""
+    if winner.partial or baseline.partial:
+        return (baseline.d_min_at_most or baseline.code.E) < winner.d_min_at_least
     return merit(winner) < merit(baseline)
 
 

@@ -10,6 +10,7 @@ from polardesign._search.budget import Budget
 from polardesign._search.equations.scopes import Scope, random_equations, random_scope, with_equations
 from polardesign._search.screening import Draft
 from polardesign._search.space import FREE, Space
+from polardesign._search.starts import within_ebch
 
 _TAP_DEGREES = (8, 24)  # shorter taps reach too few rows, and longer ones gain nothing
 _INHERITED_SCOPES = 0.6  # the share of drafts that keep the scope of the code that they come from
@@ -36,6 +37,8 @@ class Precoders:
     def with_equations(self, profile: Code, scope: Scope, most_deepening: float = MOST_DEEPENING) -> Draft:
         """A profile that comes up again gets 1, 2, 1, 4, 1, 2, 1, 8, … times the steps: as much time at each depth."""
         code, key = self.with_polynomials(profile), (profile.info, profile.transmitted, scope.lightest_only)
+        if self._space.bch_distance:
+            return Draft(within_ebch(code, self._space.bch_distance, self._random))
         self._attempts[key] += 1
         deepening = min(most_deepening, self._attempts[key] & -self._attempts[key])
         return Draft(with_equations(code, random_equations(code, scope, self._random)), scope, self.steps(deepening))

@@ -12,17 +12,21 @@ from polardesign._code.taps import DEFAULT_TAPS
 from polardesign._construction.recipe import Recipe
 from polardesign._construction.shortened_taps import code_on_pattern
 from polardesign._construction.table_one import default_crc, standard_codes
+from polardesign._decoders.base import Decoder
+from polardesign._decoders.lists import ListDecoder
 from polardesign._search.mothers import MotherCode, pattern_in
 
 FREE = "search"
 _CRC_DEGREES = (4, 6, 8, 11, 16)
+_USUAL_DECODER = ListDecoder()
 
 
 @dataclass(frozen=True)
 class Space:
     """``pac`` and ``crc`` are pinned values, None for none, or FREE. ``profile`` pins the information set.
 
-    The first mother is the baselines'. ``standard`` is a 5G code, which is then the only baseline.
+    The first mother is the baselines'. ``standard`` is a 5G code, which is then the only baseline. A code must be
+    proven to reach ``distance``, or lie within the extended BCH code of ``bch_distance``.
     """
 
     mothers: tuple[MotherCode, ...]
@@ -33,6 +37,9 @@ class Space:
     profile: Code | None
     equations: bool = False
     standard: Code | None = None
+    decoder: Decoder = _USUAL_DECODER
+    distance: int | None = None
+    bch_distance: int | None = None
 
     @property
     def N(self) -> int:
@@ -44,7 +51,11 @@ class Space:
 
     def crc_degrees(self) -> list[int]:
         """Equations can do all that a CRC does, and sooner."""
-        return [self.crc_bits] if self.crc_bits is not None else [0, *_CRC_DEGREES * (not self.equations)]
+        if self.crc_bits is not None:
+            return [self.crc_bits]
+        if self.decoder.needs_crc:
+            return [*_CRC_DEGREES]
+        return [0] if self.equations else [0, *_CRC_DEGREES]
 
     def crc_of_degree(self, degree: int) -> str | None:
         return starting_crc(self.N, degree) if self.crc == FREE else self.crc
@@ -57,20 +68,36 @@ class Space:
             and self.crc in (FREE, code.crc)
             and self.crc_bits in (None, code.crc_bits)
             and (self.profile is None or self.profile.info == code.info)
+            and (self.bch_distance is None or code.design.get("method") == "ebch")
         )
 
     @cached_property
     def baselines(self) -> list[Code]:
-        """PAC on the WD profile and CRC-polar; where the pins rule one out, its nearest allowed code too."""
+        """The usual codes; where the pins rule one out, its nearest allowed code too."""
         if self.standard:
             return [self.standard]
-        usual = standard_codes(self.mothers[0].ranking, self.K, self.mothers[0].sending)
+        usual = self._usual_codes()
         given = [self.profile] if self.profile and self.profile.additions() and self.allows(self.profile) else []
         return list(dict.fromkeys([*usual, *map(self._nearest, usual), *given]))
+
+    def _usual_codes(self) -> list[Code]:
+        """PAC on the WD profile and CRC-polar, or for a decoder that cannot take both, the WD and the plain profile."""
+        ranking, sending = self.mothers[0].ranking, self.mothers[0].sending
+        recipes = [Recipe(method, sending=sending) for method in ("wd", "reliability")]
+        if self.decoder.needs_crc:
+            room = recipes[0].room(ranking, self.K, 0)
+            crc = starting_crc(self.N, max(1, min(room, crc_degree(default_crc(self.N)))))
+            return [recipe.build(ranking, self.K, crc=crc) for recipe in recipes]
+        pac, *with_crc = standard_codes(ranking, self.K, sending)
+        if self.decoder.takes_precoders:
+            return [pac, *with_crc]
+        return [*(recipe.build(ranking, self.K) for recipe in recipes), *with_crc]
 
     def _nearest(self, code: Code) -> Code:
         pac = (code.pac or code.design.get("taps")) if self.pac == FREE else self.pac
         crc = code.crc if self.crc == FREE else self.crc
+        if self.profile is not None and self.bch_distance:
+            return self.profile
         if self.profile is not None:
             pac = (self.profile.pac or (None if self.profile.crc else DEFAULT_TAPS)) if self.pac == FREE else pac
             return self.remade(self.profile, self.profile.mask, pac, self.profile.crc if self.crc == FREE else crc)

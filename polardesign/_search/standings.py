@@ -70,7 +70,7 @@ class Standings:
         self._heaviest = 2 * w_min * space.N // min(space.N, space.E) + _WEIGHTS_PAST_TWICE
         self._feature_maps: dict[Shape, FeatureMap] = {}
         self._row_effects: dict[Shape, Floats] = {}
-        self._prior = self.model = Model.prior(rates.experiment.decoder.paths)
+        self._prior = self.model = Model.prior(space.decoder)
         self._entries: dict[object, Entry] = {}
         self._seen: set[int] = set()
         for candidate in known:
@@ -87,8 +87,12 @@ class Standings:
     def leader(self) -> Entry:
         return min((entry for entry in self._entries.values() if entry.allowed), key=self._standing)
 
-    def _standing(self, entry: Entry) -> float:
-        return entry.estimate.rate(1.0)
+    def _standing(self, entry: Entry) -> tuple[tuple[int, int], float]:
+        return entry.best.shortfall(self._space.distance), entry.estimate.rate(1.0)
+
+    def may_win(self, entry: Entry) -> bool:
+        """Whether measuring it could matter: it is no farther from the distance than the leader is."""
+        return self._standing(entry)[0] <= self._standing(self.leader())[0]
 
     def is_new(self, code: Code) -> bool:
         return hash(code) not in self._seen
@@ -124,8 +128,11 @@ class Standings:
     def _is_better(self, one: Candidate, other: Candidate) -> bool:
         """By the weights that both have counted. In a tie, the longer count is worth more."""
         union, up_to = self.feature_map(one.code).union, min(one.up_to, other.up_to)
-        sums = [union.of_code(each.code, each.counts, up_to) for each in (one, other)]
-        return (sums[0], -one.up_to) < (sums[1], -other.up_to)
+
+        def rank(each: Candidate) -> tuple[tuple[int, int], float, int]:
+            return each.shortfall(self._space.distance), union.of_code(each.code, each.counts, up_to), -each.up_to
+
+        return rank(one) < rank(other)
 
     def refit(self) -> None:
         """Fit the model to every count so far, then the rows' effects to what it leaves, and estimate again."""
@@ -142,7 +149,8 @@ class Standings:
             if near:
                 by_shape.setdefault(shape_of(code), []).append((code.mask, lost.errors, lost.frames * lost_rate))
         for shape, counts in by_shape.items():
-            self._row_effects[shape] = row_effects(*map(np.array, zip(*counts, strict=True)))
+            masks, errors, expected = map(np.array, zip(*counts, strict=True))
+            self._row_effects[shape] = row_effects(masks, errors, expected, self.model.doubt)
         for entry in self.entries:
             entry.estimate = self._estimate(entry)
 
@@ -153,6 +161,7 @@ class Standings:
         evidence = np.array([*map(self._rates.evidence, entry.probes)]).reshape(-1, 2, 2)  # [probe, kind, field]
         expected, errors = (evidence[..., 0] * predicted[1:]).sum(axis=0), evidence[..., 1].sum(axis=0)
         at_least = (errors - _SURPRISE * np.sqrt(errors)) / np.where(expected > 0, expected, np.inf)
-        rates = predicted[0] * np.maximum((_PRIOR_ERRORS + errors) / (_PRIOR_ERRORS + expected), at_least)
-        deviation = math.sqrt(((rates / rates.sum()) ** 2 / (_PRIOR_ERRORS + errors)).sum())
+        prior_errors = _PRIOR_ERRORS / self.model.doubt**2
+        rates = predicted[0] * np.maximum((prior_errors + errors) / (prior_errors + expected), at_least)
+        deviation = math.sqrt(((rates / rates.sum()) ** 2 / (prior_errors + errors)).sum())
         return Estimate(float(rates[0]), float(rates[1]), deviation)

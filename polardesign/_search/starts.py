@@ -1,4 +1,4 @@
-"""Where a search starts: the profiles of our design methods, and subcodes of extended BCH codes."""
+"""Where a search starts: the profiles of our design methods, symmetric ones, and subcodes of extended BCH codes."""
 
 import numpy as np
 
@@ -8,11 +8,13 @@ from polardesign._construction.ebch import ebch_code
 from polardesign._construction.recipe import DEFAULT_PIMAX, Recipe
 from polardesign._reliability.ranking import named_ranking
 from polardesign._search.equations.scopes import Scope, random_equations, with_equations
-from polardesign._search.mothers import MotherCode
+from polardesign._search.mothers import MotherCode, pattern_in, usable_rows
 from polardesign._search.space import Space
+from polardesign._search.symmetry import symmetric_profiles
 
 _SHIFTS = [0, 1, 2, 3, 4, 6, 8, 11, 16]
 _SHIFTS_OF_MANY_MOTHERS = _SHIFTS[::3]
+_SYMMETRIC_DRAWS = 300
 _EBCH_LENGTHS = range(8, 257)  # longer ones are too costly to count, and far too hard for a list decoder
 _EBCH_DISTANCES = 3
 _RANK_NOISE = 1 / 64  # of the length, so that each subcode freezes other weak rows
@@ -48,23 +50,39 @@ def _designed(space: Space, mother: MotherCode, design_snr: float) -> list[Code]
     return codes
 
 
+def symmetric_starts(space: Space, random: np.random.Generator) -> list[Code]:
+    """With each CRC length, on the baselines' pattern."""
+    like = space.baselines[0]
+    return [
+        space.remade(like, mask, None, space.crc_of_degree(degree))
+        for degree in space.crc_degrees()
+        for mask in symmetric_profiles(usable_rows(like), space.K + degree, _SYMMETRIC_DRAWS, random)
+    ]
+
+
 def ebch_distances(space: Space) -> list[int]:
     """The highest at which an extended BCH code is large enough. The solver seldom reaches that far."""
     if not space.equations or space.profile or space.mothers[0].sending or space.N not in _EBCH_LENGTHS:
         return []
     sizes = {len(ebch_code(space.N, distance, None)[0]): distance for distance in range(4, space.N // 4 + 3, 2)}
-    return [distance for size, distance in sizes.items() if size >= space.K + (space.crc_bits or 0)][-_EBCH_DISTANCES:]
+    return [distance for size, distance in sizes.items() if size >= space.K + space.crc_degrees()[0]][-_EBCH_DISTANCES:]
 
 
 def random_ebch_subcode(space: Space, distance: int, random: np.random.Generator) -> Code:
     """Freeze some weak rows and the last lightest ones, and give those random equations."""
-    length, crc_bits = space.N, space.crc_bits or 0
-    free, bch_equations = ebch_code(length, distance, None)
+    length, crc_bits = space.N, space.crc_degrees()[0]
+    free, _ = ebch_code(length, distance, None)
     ranks = space.mothers[0].ranking.rank[free] + random.normal(0, _RANK_NOISE * length, len(free))
     size = space.K + crc_bits
     strongest = np.sort(free[np.argsort(ranks)][random.integers(len(free) - size + 1) :])
     lightest_last = strongest[np.argsort(-np.bitwise_count(strongest).astype(int), kind="stable")]
     design = {"method": "ebch", "distance": distance}
     code = Code(length, lightest_last[:size], crc=space.crc_of_degree(crc_bits), design=design)
+    return within_ebch(code, distance, random)
+
+
+def within_ebch(code: Code, distance: int, random: np.random.Generator) -> Code:
+    """The extended BCH code's equations, and random ones on its other rows that are frozen here."""
+    free, bch_equations = ebch_code(code.N, distance, pattern_in(code))
     own = {row: terms for row, terms in random_equations(code, Scope(), random).items() if row in free}
     return with_equations(code, own | bch_equations)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 
 import numpy as np
 from scipy.special import comb
@@ -48,7 +49,7 @@ class WordSums:
         # Without a precoder, a row leads 2^degree parallel flats of its own weight in each of 2^|λ| directions: Eq. 1.
         self._flat_weights, self._log_directions = self.row_weights * stretch, lambda_sizes(rows, m) * _LN2
         self._direction_terms = degrees(rows, m) * _LN2 + log_cost(self._flat_weights)
-        self._plain_terms = self._log_directions + self._direction_terms
+        self.plain = self._log_directions + self._direction_terms
 
         # With one, it leads those of its coset's words that pass the later checks. These tables are [row, weight].
         self._counts = coset_weights(m, min(heaviest, _MOST_WEIGHT, like.N))
@@ -71,7 +72,7 @@ class WordSums:
         if mixes:
             heavier = log_sum(np.where(self._weights > up_to, self._terms, LOG_ZERO))
         else:
-            heavier = self._plain_terms + _LOG_UNCOUNTED_SHARE * (self._flat_weights <= up_to)
+            heavier = self.plain + _LOG_UNCOUNTED_SHARE * (self._flat_weights <= up_to)
         rest = log_sum(_log_survival(code.mask[None], code.crc_bits, mixes) + heavier)
         weights = [weight for weight in counts if weight <= up_to]
         exact = np.log([float(counts[weight]) for weight in weights]) + self._log_cost(np.array(weights))
@@ -79,7 +80,7 @@ class WordSums:
 
     def by_row(self, masks: Array, crc_bits: int) -> Floats:
         """What the words that start at each row add, averaged over random precoders."""
-        terms: Floats = self._terms_from[0] if self._mixes else self._plain_terms
+        terms: Floats = self._terms_from[0] if self._mixes else self.plain
         return _log_survival(masks, crc_bits, self._mixes) + terms
 
     def _solved_among_all(self, masks: Array, crc_bits: int) -> Floats:
@@ -113,6 +114,11 @@ class WordSums:
         return np.logaddexp(log_sum(flats), log_sum(_log_survival(masks, crc_bits, True) + heavier))
 
 
+def short_words(like: Code, distance: int, mixes: bool) -> WordSums:
+    """The number of words below that distance."""
+    return WordSums(like, lambda weights: np.where(weights < distance, 0.0, LOG_ZERO), distance, mixes)
+
+
 def _from_the_end(rows: Mask) -> Array:
     """How many of ``rows`` there are at or after each row."""
     return np.cumsum(rows[:, ::-1], axis=1)[:, ::-1]
@@ -133,6 +139,7 @@ def log_sum(logs: Floats) -> Floats:
     return np.asarray(top + np.log(np.exp(np.maximum(logs - top[:, None], _NEGLIGIBLE_LOG)).sum(axis=1)))
 
 
+@lru_cache(maxsize=8)
 def coset_weights(m: int, heaviest: int) -> Floats:
     """[row, w]: the words of weight w that start at that row, when all later rows are free."""
     weight = np.arange(heaviest + 1)

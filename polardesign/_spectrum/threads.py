@@ -14,6 +14,7 @@ from polardesign._base.types import Progress, no_progress
 Scratch = TypeVar("Scratch", bound=tuple[Any, ...])
 
 _POLL_SECONDS = 0.1
+_STEPS_UNWATCHED = 10_000_000  # so few end before Ctrl-C is missed, and a thread would cost more than many such
 _SCRATCH_BYTES = 500 << 20
 
 
@@ -61,6 +62,11 @@ def run_search(
     control[STOP] = 1
     search(problem, scratches[0], control)  # load or compile here, where Ctrl-C is heard
     control[[NEXT_TASK, STOP]] = 0
+    if len(scratches) == 1 and effort.step_limit <= _STEPS_UNWATCHED and effort.deadline == math.inf:
+        search(problem, scratches[0], control)
+        if control[STOP]:
+            raise OutOfTime
+        return scratches
     with ThreadPoolExecutor(len(scratches)) as threads:
         try:
             running = [threads.submit(search, problem, scratch, control) for scratch in scratches]

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from typing import Annotated, Any
 
 from typer import Option
@@ -7,11 +8,13 @@ from polardesign._base.errors import InputError, log
 from polardesign._cli.endings import report_even_if_interrupted
 from polardesign._cli.options import CodeFile, CodeOptions, Jobs, Seed, count
 from polardesign._cli.output import CodeOutput
-from polardesign._cli.simulation_options import ListSize, LlrStep, Scheduler, Widths
+from polardesign._cli.simulation_options import DecoderChoice, ListSize, Scheduler
+from polardesign._cli.statuses import DONE, TIMED_OUT
 from polardesign._cli.streams import print_bytes, showing_progress
 from polardesign._code.code import Code
 from polardesign._formats.writing import WHOLE_FORMATS, json_bytes, lost_options
-from polardesign._report.searches import search_table, search_verdict, winner_notes
+from polardesign._report.searches import missed_distance, search_table, search_verdict, winner_notes
+from polardesign._results.searches import search_record
 
 
 def command(
@@ -19,8 +22,7 @@ def command(
     *,
     options: CodeOptions,
     list_size: ListSize = None,
-    fixed: Widths = None,
-    llr_step: LlrStep = None,
+    decoding: DecoderChoice,
     snr: Annotated[str | None, Option("--snr", metavar="DB", help="The Eb/N0 at which the code is to be best.")] = None,
     target_bler: Annotated[
         float | None,
@@ -50,38 +52,39 @@ def command(
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     out: CodeOutput,
-) -> None:
+) -> int:
     """Search for the best code, and confirm it on fresh noise.
 
     What you give is pinned and the rest is searched: --pac and --crc (none rules one out), and the
     profile by a file, --info, --method, --pimax or --shift. With --E, the pattern is searched too.
     With --nr, the baseline is the standard's code, and its CRC stays. If the winner is not shown to be better
-    than the baselines, the better baseline is returned. Ctrl-C returns the best so far.
+    than the baselines, the better baseline is returned. If --distance is not reached, the nearest code is
+    returned, and the exit status is 3. Ctrl-C returns the best so far.
 
     \b
     Examples:
       polardesign optimize --N 256 --K 128 --list 32 --snr 2.75 --time 120 -o best.json
       polardesign optimize --N 128 --K 64 --method wd --objective weight --candidates 200
+      polardesign optimize --N 64 --K 32 --equations --distance 12 --time 10
+      polardesign optimize --N 128 --K 64 --decoder bp --snr 4
       polardesign optimize --nr uplink --K 32 --E 108 --list 8 --equations --time 120
     """
     if not file:
         out.check_conventions(options)
-    if options.systematic or options.distance is not None or (options.dynamic and not file):
-        raise InputError(
-            "optimize takes no --systematic, --distance or --dynamic; design with them, and give it the file"
-        )
-    arguments: dict[str, Any] = {"N": options.loaded(file)} if file else {"N": options.N, "K": options.size()}
-    if not file:
+    if options.systematic or (options.dynamic and not file):
+        raise InputError("optimize takes no --systematic or --dynamic; design with them, and give it the file")
+    arguments: dict[str, Any] = {"N": options.N, "K": options.size(), "sequence": options.sequence}
+    if file:
+        arguments = {"N": replace(options, distance=None).loaded(file)}
+    else:
         arguments |= options.profile_arguments() | options.sequence_arguments() | options.length_arguments()
-        arguments["sequence"] = options.sequence
-        del arguments["distance"]
-    arguments |= options.pick("pac", "crc") | {
+    arguments |= options.pick("pac", "crc", "distance") | {
         "crc_bits": crc_bits,
         "polar": polar,
         "equations": equations,
         "objective": objective,
     }
-    arguments |= {"list": list_size, "fixed": fixed, "llr_step": llr_step}
+    arguments |= {"list": list_size} | decoding.arguments()
     arguments |= {"snr": snr, "target_bler": target_bler, "seed": seed or 0}
     arguments |= {"time": time, "frames": frames, "candidates": candidates, "jobs": jobs, "scheduler": scheduler}
 
@@ -94,12 +97,13 @@ def command(
             if out.format not in WHOLE_FORMATS and (lost_options(code) or out.matrix):
                 _keep_whole(code, out)
             out.write_code(code, options.conventions)
-            for note in (search_verdict(code), *winner_notes(code.design["search"])):
+            for note in (search_verdict(code), *winner_notes(search_record(code))):
                 log.info("%s", note)
         else:
             out.emit(code.to_json, lambda: [search_table(code)])
 
-    report_even_if_interrupted(search, report)
+    best = report_even_if_interrupted(search, report)
+    return TIMED_OUT if missed_distance(search_record(best)) else DONE
 
 
 def _keep_whole(code: Code, out: CodeOutput) -> None:

@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from polardesign._base.limits import MAX_N
 from polardesign._base.types import Ints, Mask
 from polardesign._code.code import Code
 from polardesign._search.mothers import checking_rows
 
 # A decoder's work grows with the terms. Early words meet so many equations that each need look back only a little.
 _LONG_EQUATIONS, _LOOK_BACK = 64, 32
-_PURE_CHECKS = (6, 7, 8, 9, 10, 12, 14, 1 << 20)  # the best is near 9; with fewer, words of odd weights come through
+_PURE_CHECKS = (6, 7, 8, 9, 10, 12, 14, MAX_N)  # the best is near 9; with fewer, words of odd weights come through
 
 
 class Scope(NamedTuple):
@@ -37,6 +38,7 @@ class Scope(NamedTuple):
 
 
 USUAL_SCOPES = Scope(), Scope(True, 9)
+PURE_SCOPE = Scope(True, MAX_N)
 
 
 def random_scope(random: np.random.Generator) -> Scope:

@@ -40,6 +40,11 @@ def solved(code: Code, scope: Scope, word_costs: Floats, steps: int, random: np.
     return with_equations(code, dict(structure.equations))
 
 
+def warm_up_solver() -> None:
+    """Load or compile its kernels, on a code whose light words no equation removes."""
+    solved(Code(8, [1, 2, 3, 5, 7]), Scope(), np.ones(9), 1000, np.random.default_rng(0))
+
+
 def _openings(code: Code, scope: Scope) -> list[Mask]:
     checks = np.flatnonzero(scope.checks(code))
     counts = _OPENED_AMONG_LIGHTEST if scope.lightest_only else _OPENED_AMONG_ALL

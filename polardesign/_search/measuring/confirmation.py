@@ -32,15 +32,18 @@ class Verdict(NamedTuple):
 def confirm(
     experiment: Experiment, ebn0_db: float, winner: Code, baselines: dict[Code, bool], guess: Callable[[Code], float]
 ) -> Verdict:
-    """``baselines`` says which are allowed. To win, an interval must lie wholly below that of each allowed one."""
+    """``baselines`` says which are allowed. To win, an interval must lie wholly below that of each allowed one.
+
+    If none is allowed, the winner stands in any case, and has ``improved`` only if it beats them all.
+    """
     points = _measured(experiment, list(dict.fromkeys([winner, *baselines])), ebn0_db, guess)
     rivals, own = [code for code, allowed in baselines.items() if allowed], points[winner]
-    improved = all(own.ci95[1] < points[code].ci95[0] for code in rivals)
+    unbeaten = [code for code in rivals or baselines if own.ci95[1] >= points[code].ci95[0]]
     entries = [contender(code, points[code]) for code in baselines]
     for entry, (code, allowed) in zip(entries, baselines.items(), strict=True):
         entry.update({"allowed": allowed, "gain": _gain(own, points[code])})
-    chosen = winner if improved else min(rivals, key=lambda code: points[code].ci95[1])
-    return Verdict(chosen, improved, contender(winner, own), entries)
+    chosen = min(unbeaten, key=lambda code: points[code].ci95[1]) if rivals and unbeaten else winner
+    return Verdict(chosen, not unbeaten, contender(winner, own), entries)
 
 
 def _measured(
