@@ -12,6 +12,7 @@ Cost = Callable[[Array], Floats]
 """Of each of many profiles, given as masks [profile, row]."""
 
 _SHORTLIST = 24  # rows of each kind that are tried alone
+_LAST_ROWS = 10
 _PAIRED = 7  # the best of those on each side, which are tried in pairs
 _MOST_SWAPS = 30  # farther than this, a model that was fitted near the start says little
 
@@ -34,11 +35,12 @@ def descend(code: Code, feature_map: FeatureMap, cost: Cost, stop: Callable[[], 
 
 
 def _worth_freezing(mask: Mask, crc_bits: int, feature_map: FeatureMap) -> Ints:
-    """The weakest rows, those that lead the most light words, and the last, which can check all others."""
+    """The weakest rows, those that lead the most light words, and the last or last lightest, which make good checks."""
     free = np.flatnonzero(mask)
     harms = feature_map.log_bhattacharyya, feature_map.union.by_row(mask[None], crc_bits)[0]
     weakest, leading = (free[np.argsort(-harm[free])[:_SHORTLIST]] for harm in harms)
-    return np.unique(np.concatenate([weakest, leading, free[-_SHORTLIST // 2 :]]))
+    lightest = free[feature_map.row_weights[free] == feature_map.row_weights[free].min()]
+    return np.unique(np.concatenate([weakest, leading, free[-_LAST_ROWS:], lightest[-_LAST_ROWS:]]))
 
 
 def _worth_freeing(mask: Mask, feature_map: FeatureMap) -> Ints:

@@ -6,7 +6,7 @@ from polardesign._code.code import Code
 from polardesign._code.labels import METHODS
 from polardesign._construction.ebch import ebch_code
 from polardesign._construction.recipe import DEFAULT_PIMAX, Recipe
-from polardesign._reliability.ranking import named_ranking
+from polardesign._reliability.ranking import Ranking, named_ranking
 from polardesign._search.equations.scopes import Scope, random_equations, with_equations
 from polardesign._search.mothers import MotherCode, pattern_in, usable_rows
 from polardesign._search.space import Space
@@ -14,6 +14,7 @@ from polardesign._search.symmetry import symmetric_profiles
 
 _SHIFTS = [0, 1, 2, 3, 4, 6, 8, 11, 16]
 _SHIFTS_OF_MANY_MOTHERS = _SHIFTS[::3]
+_FEWEST_LIGHTEST_CHECKS, _MOST_LIGHTEST_CHECKS = 3, 12  # fewer leave the solver no choice, and more only cost rows
 _SYMMETRIC_DRAWS = 300
 _EBCH_LENGTHS = range(8, 257)  # longer ones are too costly to count, and far too hard for a list decoder
 _EBCH_DISTANCES = 3
@@ -47,6 +48,22 @@ def _designed(space: Space, mother: MotherCode, design_snr: float) -> list[Code]
             for shift in (shifts if shifts_help else [0])
             if shift <= room
         ]
+        if space.equations and mother.sending is None:
+            codes += _with_lightest_checks(space, gaussian, degree, room)
+    return codes
+
+
+def _with_lightest_checks(space: Space, ranking: Ranking, crc_bits: int, room: int) -> list[Code]:
+    """The most reliable rows of at least some weight, less the last lightest ones, whose equations remove the most."""
+    ones, size, codes = np.bitwise_count(ranking.order), space.K + crc_bits, []
+    for least in np.unique(ones).tolist():
+        heavy = ranking.order[ones >= least]
+        for checks in range(_FEWEST_LIGHTEST_CHECKS, min(_MOST_LIGHTEST_CHECKS, room, len(heavy) - size) + 1):
+            rows = np.sort(heavy[-size - checks :])
+            frozen = rows[np.bitwise_count(rows) == least][-checks:]
+            if len(frozen) == checks:
+                crc, design = space.crc_of_degree(crc_bits), {"method": "optimize"}
+                codes.append(Code(space.N, np.setdiff1d(rows, frozen), crc=crc, design=design))
     return codes
 
 

@@ -27,7 +27,7 @@ _LOG_UNCOUNTED_SHARE = -3 * _LN2  # a plain code's next weight adds about an eig
 # What the solver reaches, as fitted to its results.
 _FEWEST_CHECKS = 2  # after a word's first row, for the solver to have a choice
 _BITS_A_REMOVED_WORD = 4  # among all rows, it removes about one word for this many free bits
-_EVEN_CHECKS = 4  # with so few after a row, every column leaves the same number of its flats
+_REMOVED_DIRECTIONS = np.array([0, 0, 0, 0.5, 1, 4, 8, 16])  # from a row's mean, by the lightest checks after it
 _LOG_BEAM_GAIN = 1.5  # the beam is worth e^1.5 times as many columns to choose from
 
 
@@ -47,9 +47,9 @@ class WordSums:
         stretch = polarized(copies, lambda first, _: first, np.add) / self.row_weights
 
         # Without a precoder, a row leads 2^degree parallel flats of its own weight in each of 2^|λ| directions: Eq. 1.
-        self._flat_weights, self._log_directions = self.row_weights * stretch, lambda_sizes(rows, m) * _LN2
-        self._direction_terms = degrees(rows, m) * _LN2 + log_cost(self._flat_weights)
-        self.plain = self._log_directions + self._direction_terms
+        self._flat_weights, self._lambda_sizes = self.row_weights * stretch, lambda_sizes(rows, m)
+        self._log_flats = (self._lambda_sizes + degrees(rows, m)) * _LN2
+        self.plain: Floats = self._log_flats + log_cost(self._flat_weights)
 
         # With one, it leads those of its coset's words that pass the later checks. These tables are [row, weight].
         self._counts = coset_weights(m, min(heaviest, _MOST_WEIGHT, like.N))
@@ -98,18 +98,22 @@ class WordSums:
     def _solved_among_lightest(self, masks: Array, crc_bits: int) -> Floats:
         """The flats that each lightest row's best column leaves, and the average's words from 1.5 w_min on.
 
-        With c checks after it, a row has 2^c columns, and each leaves a Poisson number of directions. The least of
-        those numbers lies √(ln 2^c / 2) below the mean, on the scale of square roots.
+        A check on a lightest row removes whole directions, and one on a heavier row some flats of each. In the second
+        case each of the 2^c columns leaves a Poisson number, and the least lies √(ln 2^c / 2) below their mean, on the
+        scale of square roots. The solver does as well as the better of the two ways.
         """
         w_min = np.where(masks, self.row_weights, masks.shape[1]).min(axis=1, keepdims=True)
         payload = _payload(masks, crc_bits)
         checks = _from_the_end(~payload & (self.row_weights >= w_min))
-        mean = np.exp(np.maximum(self._log_directions - checks * _LN2, _NEGLIGIBLE_LOG))
-        log_choices = (checks - crc_bits) * _LN2 + _LOG_BEAM_GAIN
-        least = (np.sqrt(mean) - np.sqrt(np.maximum(log_choices, 0) / 2)) ** 2 * (mean > log_choices)
-        left = np.where(checks <= _EVEN_CHECKS + crc_bits, mean * (mean >= 1), least)
-        leads_flats = payload & (self.row_weights == w_min) & (left > 0)
-        flats = np.where(leads_flats, np.log(left + _TINY) + self._direction_terms, LOG_ZERO)
+        lightest_checks = _from_the_end(~masks & (self.row_weights == w_min))
+        directions = np.exp2(np.maximum(self._lambda_sizes - lightest_checks, _NEGLIGIBLE_LOG))
+        by_direction = np.maximum(0, 1 - _REMOVED_DIRECTIONS.take(lightest_checks, mode="clip") / directions)
+        log_mean = np.maximum(self._log_flats - checks * _LN2, _NEGLIGIBLE_LOG)
+        log_choices = np.maximum(0, (checks - crc_bits) * _LN2 + _LOG_BEAM_GAIN)
+        by_flat = np.maximum(0, 1 - np.sqrt(log_choices / 2) * np.exp(-log_mean / 2)) ** 2
+        share_left = np.where(checks > lightest_checks + crc_bits, np.minimum(by_direction, by_flat), by_direction)
+        leads_flats = payload & (self.row_weights == w_min) & (share_left > 0)
+        flats = np.where(leads_flats, np.log(share_left + _TINY) + self.plain - checks * _LN2, LOG_ZERO)
         heavier = self._terms_from[np.minimum((3 * w_min[:, 0] + 1) // 2, len(self._terms_from) - 1)]
         return np.logaddexp(log_sum(flats), log_sum(_log_survival(masks, crc_bits, True) + heavier))
 

@@ -12,7 +12,7 @@ from polardesign._search.mothers import checking_rows
 
 # A decoder's work grows with the terms. Early words meet so many equations that each need look back only a little.
 _LONG_EQUATIONS, _LOOK_BACK = 64, 32
-_PURE_CHECKS = (6, 7, 8, 9, 10, 12, 14, MAX_N)  # the best is near 9; with fewer, words of odd weights come through
+_PURE_CHECKS = (8, 9, 10, 12, 14, MAX_N, MAX_N)  # with fewer, words between w_min and 1.5 w_min come through
 
 
 class Scope(NamedTuple):
