@@ -136,16 +136,19 @@ class BlerSearch:
         if scope and self._is_short() and self._random.random() < _PURE_CHANCE:
             scope = PURE_SCOPE
         if self._space.profile is None:
-            cost = self._plausible_cost(parent, scope, temperature)
+            if scope and code.crc_bits not in self._space.crc_degrees() and not self._space.decoder.needs_crc:
+                # Equations on a baseline's CRC rows do as much, and a move may then shed some of them.
+                code = self._space.remade(code, code.mask & (np.cumsum(code.mask) <= code.K), None, None)
+            cost = self._plausible_cost(parent, code, scope, temperature)
             mask = self._cheapest_symmetric(code, cost) if self._space.decoder.needs_symmetry else None
             if mask is None:
                 mask = descend(code, self._standings.feature_map(code), cost, lambda: self._budget.spent(until))
             code = self._space.remade(code, mask, code.pac, code.crc)
         return self._drafts(code, scope, MOST_DEEPENING if self._space.distance else _deepening(parent))
 
-    def _plausible_cost(self, parent: Entry, scope: Scope | None, temperature: float) -> Cost:
+    def _plausible_cost(self, parent: Entry, code: Code, scope: Scope | None, temperature: float) -> Cost:
         """ln(BLER) under one of the models that fit, which knows what the solver will reach within the scope."""
-        code, random = parent.code, self._random
+        random = self._random
         model, feature_map = self._standings.model.jittered(parent.features, random), self._standings.feature_map(code)
         row_costs = (1 - _word_share(parent)) * self._standings.row_effects(code) + random.normal(
             0, temperature, code.N

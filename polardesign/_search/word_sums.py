@@ -2,15 +2,14 @@
 
 import math
 from collections.abc import Callable, Mapping
-from functools import lru_cache
 
 import numpy as np
-from scipy.special import comb
 
 from polardesign._algebra.monomials import degrees, lambda_sizes
 from polardesign._algebra.transform import polarized
 from polardesign._base.types import Array, Floats, Mask
 from polardesign._code.code import Code
+from polardesign._search.cosets import coset_weights
 from polardesign._search.equations.scopes import Scope
 from polardesign._search.mothers import pattern_in
 
@@ -42,22 +41,31 @@ class WordSums:
         self._log_cost, self._mixes, self._removable = log_cost, mixes, like.K / _BITS_A_REMOVED_WORD
         self.row_weights = 1 << (m - degrees(rows, m))
 
+        # A shortened row is 0 in every word that is 0 at the shortened positions, so it checks nothing more.
+        self._is_sent = np.ones(like.N, bool) if pattern is None else np.isfinite(pattern.strengths)
+        self._counts = coset_weights(self._is_sent, min(heaviest, _MOST_WEIGHT, like.N))
+
         # Each row's words are taken to be sent as often as the row itself is.
-        copies = np.ones(like.N) if pattern is None else np.where(np.isinf(pattern.strengths), 1, pattern.strengths)
+        copies = np.ones(like.N) if pattern is None else np.where(self._is_sent, pattern.strengths, 1)
         stretch = polarized(copies, lambda first, _: first, np.add) / self.row_weights
 
         # Without a precoder, a row leads 2^degree parallel flats of its own weight in each of 2^|λ| directions: Eq. 1.
-        self._flat_weights, self._lambda_sizes = self.row_weights * stretch, lambda_sizes(rows, m)
-        self._log_flats = (self._lambda_sizes + degrees(rows, m)) * _LN2
+        self._flat_weights = self.row_weights * stretch
+        self._log_flats = (lambda_sizes(rows, m) + degrees(rows, m)) * _LN2 + self._log_unshortened()
         self.plain: Floats = self._log_flats + log_cost(self._flat_weights)
 
         # With one, it leads those of its coset's words that pass the later checks. These tables are [row, weight].
-        self._counts = coset_weights(m, min(heaviest, _MOST_WEIGHT, like.N))
         self._weights = stretch[:, None] * np.arange(self._counts.shape[1])
         with np.errstate(divide="ignore"):
             self._terms = np.maximum(np.log(self._counts) + log_cost(self._weights), LOG_ZERO)
         padded = np.pad(self._terms, ((0, 0), (0, 1)), constant_values=LOG_ZERO)
         self._terms_from = np.logaddexp.accumulate(padded[:, ::-1], axis=1)[:, ::-1].T  # [least weight, row]
+
+    def _log_unshortened(self) -> Floats:
+        """The share of each row's lightest words that miss the shortened positions."""
+        whole = coset_weights(np.ones_like(self._is_sent), self._counts.shape[1] - 1)
+        at = np.arange(len(whole)), np.minimum(self.row_weights, whole.shape[1] - 1)
+        return np.asarray(np.log(self._counts[at] + _TINY) - np.log(whole[at] + _TINY))
 
     def of_profiles(self, masks: Array, crc_bits: int, scope: Scope | None) -> Floats:
         """After equations are solved within ``scope``, or with None, averaged over random precoders."""
@@ -73,7 +81,7 @@ class WordSums:
             heavier = log_sum(np.where(self._weights > up_to, self._terms, LOG_ZERO))
         else:
             heavier = self.plain + _LOG_UNCOUNTED_SHARE * (self._flat_weights <= up_to)
-        rest = log_sum(_log_survival(code.mask[None], code.crc_bits, mixes) + heavier)
+        rest = log_sum(self._log_survival(code.mask[None], code.crc_bits, mixes) + heavier)
         weights = [weight for weight in counts if weight <= up_to]
         exact = np.log([float(counts[weight]) for weight in weights]) + self._log_cost(np.array(weights))
         return float(np.logaddexp.reduce([*rest, *exact]))
@@ -81,11 +89,16 @@ class WordSums:
     def by_row(self, masks: Array, crc_bits: int) -> Floats:
         """What the words that start at each row add, averaged over random precoders."""
         terms: Floats = self._terms_from[0] if self._mixes else self.plain
-        return _log_survival(masks, crc_bits, self._mixes) + terms
+        return self._log_survival(masks, crc_bits, self._mixes) + terms
+
+    def _log_survival(self, masks: Array, crc_bits: int, mixes: bool) -> Floats:
+        """The chance that a word from each row passes the later checks. None starts at a frozen or CRC row."""
+        payload = _payload(masks, crc_bits)
+        return np.where(payload, -_LN2 * (_from_the_end(~payload & self._is_sent) if mixes else crc_bits), LOG_ZERO)
 
     def _solved_among_all(self, masks: Array, crc_bits: int) -> Floats:
         """Equations remove the lightest words first: of n, they leave n − r(1 − e^(−n/r)), with r ``_removable``."""
-        survival, top = _log_survival(masks, crc_bits, True), self._terms.max(axis=0)
+        survival, top = self._log_survival(masks, crc_bits, True), self._terms.max(axis=0)
         solvable = survival < -(crc_bits + _FEWEST_CHECKS - 0.5) * _LN2
         chances = np.exp(np.where(solvable, survival, LOG_ZERO))
         counts, sums = chances @ self._counts, chances @ np.exp(self._terms - top)
@@ -104,9 +117,10 @@ class WordSums:
         """
         w_min = np.where(masks, self.row_weights, masks.shape[1]).min(axis=1, keepdims=True)
         payload = _payload(masks, crc_bits)
-        checks = _from_the_end(~payload & (self.row_weights >= w_min))
-        lightest_checks = _from_the_end(~masks & (self.row_weights == w_min))
-        directions = np.exp2(np.maximum(self._lambda_sizes - lightest_checks, _NEGLIGIBLE_LOG))
+        checks = _from_the_end(~payload & self._is_sent & (self.row_weights >= w_min))
+        lightest_checks = _from_the_end(~masks & self._is_sent & (self.row_weights == w_min))
+        log_directions = self._log_flats - np.log(masks.shape[1] / self.row_weights)
+        directions = np.exp(np.maximum(log_directions - lightest_checks * _LN2, _NEGLIGIBLE_LOG))
         by_direction = np.maximum(0, 1 - _REMOVED_DIRECTIONS.take(lightest_checks, mode="clip") / directions)
         log_mean = np.maximum(self._log_flats - checks * _LN2, _NEGLIGIBLE_LOG)
         log_choices = np.maximum(0, (checks - crc_bits) * _LN2 + _LOG_BEAM_GAIN)
@@ -115,7 +129,7 @@ class WordSums:
         leads_flats = payload & (self.row_weights == w_min) & (share_left > 0)
         flats = np.where(leads_flats, np.log(share_left + _TINY) + self.plain - checks * _LN2, LOG_ZERO)
         heavier = self._terms_from[np.minimum((3 * w_min[:, 0] + 1) // 2, len(self._terms_from) - 1)]
-        return np.logaddexp(log_sum(flats), log_sum(_log_survival(masks, crc_bits, True) + heavier))
+        return np.logaddexp(log_sum(flats), log_sum(self._log_survival(masks, crc_bits, True) + heavier))
 
 
 def short_words(like: Code, distance: int, mixes: bool) -> WordSums:
@@ -132,27 +146,6 @@ def _payload(masks: Array, crc_bits: int) -> Mask:
     return np.asarray(masks & (_from_the_end(masks) > crc_bits)) if crc_bits else masks
 
 
-def _log_survival(masks: Array, crc_bits: int, mixes: bool) -> Floats:
-    """The chance that a word which starts at each row passes the later checks. None starts at a frozen or CRC row."""
-    payload = _payload(masks, crc_bits)
-    return np.where(payload, -_LN2 * (_from_the_end(~payload) if mixes else crc_bits), LOG_ZERO)
-
-
 def log_sum(logs: Floats) -> Floats:
     top = logs.max(axis=1)
     return np.asarray(top + np.log(np.exp(np.maximum(logs - top[:, None], _NEGLIGIBLE_LOG)).sum(axis=1)))
-
-
-@lru_cache(maxsize=8)
-def coset_weights(m: int, heaviest: int) -> Floats:
-    """[row, w]: the words of weight w that start at that row, when all later rows are free."""
-    weight = np.arange(heaviest + 1)
-    gained = weight - weight[:, None]
-    counts = (weight == 1).astype(float)[None]
-    for stage in range(m):
-        # (a + b | b): b is free on the support of a, and each other one bit of b adds 2.
-        spread = 2.0 ** weight[:, None] * comb((1 << stage) - weight[:, None], gained // 2) * (gained % 2 == 0)
-        doubled = np.zeros_like(counts)
-        doubled[:, ::2] = counts[:, : heaviest // 2 + 1]
-        counts = np.vstack([counts @ spread, doubled])
-    return np.asarray(counts)
