@@ -16,7 +16,8 @@ from polardesign._search.measuring.experiment import Evidence
 # The prior for a list: exact for SC, and near what fits have given for longer ones.
 _LOG_SHARE = -0.3  # the union sum counts some errors twice
 _INTERCEPT_A_DOUBLING, _RIVALS_SLOPE_A_DOUBLING, _MOST_RIVALS_SLOPE = -1.2, 0.3, 2.0  # of the list size
-_LIST_DEVIATIONS = np.array([2.0, 0.4, 0.3, 0.001])  # a list is not misled by words that a check removes
+_LIST_DEVIATIONS = np.array([2.0, 0.7, 0.6, 0.001])  # a list is not misled by words that a check removes
+_DEEP_DOUBT = 2.5  # at rates too low to count, one row changes far more
 # Of other decoders little is known beforehand, and the features say less.
 _OTHER_PRIOR, _OTHER_DEVIATIONS, _OTHER_DOUBT = np.array([0.0, 0.1, 0.6, 0.4]), np.array([4.0, 0.4, 0.4, 0.4]), 4.0
 _PRIOR_WRONG_WORDS = 4  # the errors that the prior share is worth
@@ -24,7 +25,7 @@ _PRIOR_WRONG_WORDS = 4  # the errors that the prior share is worth
 _TRUSTED_ERRORS = 150  # the model's own error is about 8%, so a longer count of one code says no more about it
 _FULL_WEIGHT_WITHIN = 1.5  # a factor in BLER above the best
 _DIVERGED = 10  # a union sum this many times the measured rate
-_SLOPE_JITTER, _BALANCE_JITTER = 0.3, 0.4  # about the fit's uncertainty
+_SLOPE_JITTER, _BALANCE_JITTER = 0.45, 0.4  # about the fit's uncertainty
 _ROW_DEVIATION = 0.05  # in ln(lost paths): how far the model misjudges one row
 _PRECODER_DEVIATION = 0.04  # and how far two precoders on one profile differ
 _OUTLIER_RATIO, _OUTLIER_ERRORS = 2, 10  # a count this far above the model has a cause other than its rows
@@ -41,15 +42,16 @@ class Model:
     log_share: float
     lost_path: Floats  # the intercept, and the slopes on ``rivals``, ``sc`` and ``unchecked``
     prior_deviations: Floats  # of those
-    doubt: float  # how many times farther it may be off than for a list decoder
+    doubt: float  # how many times farther it may be off than for a list decoder at a rate that can be counted
 
     @classmethod
-    def prior(cls, decoder: Decoder) -> Self:
+    def prior(cls, decoder: Decoder, is_deep: bool) -> Self:
         if not isinstance(decoder, ListDecoder):
             return cls(_LOG_SHARE, _OTHER_PRIOR, _OTHER_DEVIATIONS, _OTHER_DOUBT)
         doublings = math.log2(decoder.list_size)
         rivals_slope = min(_MOST_RIVALS_SLOPE, _RIVALS_SLOPE_A_DOUBLING * doublings)
-        return cls(_LOG_SHARE, np.array([_INTERCEPT_A_DOUBLING * doublings, rivals_slope, 1, 0]), _LIST_DEVIATIONS, 1)
+        lost_path = np.array([_INTERCEPT_A_DOUBLING * doublings, rivals_slope, 1, 0])
+        return cls(_LOG_SHARE, lost_path, _LIST_DEVIATIONS, _DEEP_DOUBT if is_deep else 1)
 
     def log_rate(self, features: Features) -> Floats:
         return np.logaddexp(_regressors(features) @ self.lost_path, self.log_share + features.union)

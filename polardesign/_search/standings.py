@@ -13,6 +13,7 @@ import numpy as np
 from polardesign._base.types import Floats
 from polardesign._code.code import Code, lightest_row_weight
 from polardesign._search.features import FeatureMap, Features, stacked
+from polardesign._search.measuring.estimates import EstimatedRates
 from polardesign._search.measuring.operating_point import Rates
 from polardesign._search.model import Model, row_effects
 from polardesign._search.screening import Candidate
@@ -70,7 +71,7 @@ class Standings:
         self._heaviest = 2 * w_min * space.N // min(space.N, space.E) + _WEIGHTS_PAST_TWICE
         self._feature_maps: dict[Shape, FeatureMap] = {}
         self._row_effects: dict[Shape, Floats] = {}
-        self._prior = self.model = Model.prior(space.decoder)
+        self._prior = self.model = Model.prior(space.decoder, isinstance(rates, EstimatedRates))
         self._entries: dict[object, Entry] = {}
         self._seen: set[int] = set()
         for candidate in known:
@@ -90,9 +91,15 @@ class Standings:
     def _standing(self, entry: Entry) -> tuple[tuple[int, int], float]:
         return entry.best.shortfall(self._space.distance), entry.estimate.rate(1.0)
 
+    def is_short(self) -> bool:
+        """Whether no code has reached the distance."""
+        return any(self.leader().best.shortfall(self._space.distance))
+
     def may_win(self, entry: Entry) -> bool:
-        """Whether measuring it could matter: it is no farther from the distance than the leader is."""
-        return self._standing(entry)[0] <= self._standing(self.leader())[0]
+        """It is as near the distance as the leader. Where measuring is costly, its words alone must not lose."""
+        shortfall, rate = self._standing(self.leader())
+        has_lost = isinstance(self._rates, EstimatedRates) and entry.estimate.wrong_words > rate
+        return self._standing(entry)[0] <= shortfall and not has_lost
 
     def is_new(self, code: Code) -> bool:
         return hash(code) not in self._seen

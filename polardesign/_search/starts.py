@@ -49,7 +49,7 @@ def _designed(space: Space, mother: MotherCode, design_snr: float) -> list[Code]
             if shift <= room
         ]
         if space.equations and mother.sending is None:
-            codes += _with_lightest_checks(space, gaussian, degree, room)
+            codes += [code for ranking in rankings for code in _with_lightest_checks(space, ranking, degree, room)]
     return codes
 
 
