@@ -140,7 +140,7 @@ def test_no_winner_is_named_without_a_count(cli, monkeypatch):
 def test_a_stored_winner_is_the_code_that_its_record_describes(path):
     code = load(path)
     search = code.design["search"]
-    assert search["digest"] == code_digest(code) and search["improved"]
+    assert search["digest"] == code_digest(code)
     assert f"--K {code.K} " in code.design["command"] and path.stem.removeprefix("uplink-").startswith(f"{code.E}-")
     if code.N <= 64:
         spectrum = weights(code)

@@ -21,7 +21,7 @@ from polardesign._simulation.rare.frames import FrameSpace
 Rates = CountedRates | EstimatedRates
 
 _LEVELS_DB = np.arange(-0.5, 4, 0.25)  # about a first guess; a code with a floor needs far more than the guess
-_ERRORS_BY_ROUND = (12, 40, 80)  # each round starts nearer, so it is worth more errors
+_ERRORS_BY_ROUND = (12, 50, 200)  # each round starts nearer, so it is worth more errors
 _STEP_RATIO = 1.2  # real curves are flatter than the normal approximation, whose slope gives the step
 _PILOT_ERRORS, _TOO_FEW_ERRORS = 10, 3
 _LIKELY_GAIN = 3  # the winner's BLER is about this many times below the baselines'
