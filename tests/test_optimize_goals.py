@@ -43,7 +43,7 @@ def test_a_distance_that_is_missed_is_not_called_impossible(cli, tmp_path):
     with pytest.warns(InputWarning, match="has at least 12. One may still exist"):
         best = optimize(64, 32, equations=True, distance=14, objective="weight", candidates=6)
     assert best.design["search"]["distance"] == {"asked": 14, "d_min_at_least": 12, "reached": False}
-    cli(f"design --N 32 --K 16 --method reliability -o {tmp_path}/given.json")
+    cli(f"design --N 32 --K 18 --method reliability -o {tmp_path}/given.json")
     shown = cli(f"optimize {tmp_path}/given.json --polar --distance 6 --list 1 --snr 2 --frames 1e4")
     assert shown.status == 3 and "proves d_min ≥ 4, short of the 6" in shown.out
 
