@@ -45,6 +45,7 @@ def design(
     beta: float | None = None,
     design_snr: float | None = None,
     erasure: float | None = None,
+    crossover: float | None = None,
     alpha: float | None = None,
     distance: int | None = None,
     dynamic: Dynamic | PathName = None,
@@ -60,8 +61,8 @@ def design(
 ) -> Code:
     """Design a code of length N with K payload bits, by Algorithm 2 unless ``method`` says otherwise.
 
-    ``sequence`` is "5g", "pw", "ga", "bec", a file, a list of indices or a ``Ranking``. ``info`` gives the information
-    set outright, as indices or a mask. ``E`` sends that many bits, chosen by ``rate_matching`` or listed in
+    ``sequence`` is "5g", "pw", "ga", "bec", "tv", a file, a list of indices or a ``Ranking``. ``info`` gives the
+    information set outright, as indices or a mask. ``E`` sends that many bits, chosen by ``rate_matching`` or listed in
     ``transmitted``. ``nr`` names a link of 5G, whose standard then fixes all but K, E and ``rnti``. The last three
     arguments say how to read ``info``, ``sequence``, ``dynamic`` and ``transmitted``.
 
@@ -70,7 +71,8 @@ def design(
     >>> design(nr="uplink", K=64, E=216)
     <Code (216,64+11) CRC-Polar NR uplink, N=256, crc='0xE21'>
     """
-    settings = {"beta": beta, "design_snr": design_snr, "erasure": erasure, "alpha": alpha, "distance": distance}
+    order_settings = {"beta": beta, "design_snr": design_snr, "erasure": erasure, "crossover": crossover}
+    settings = order_settings | {"alpha": alpha, "distance": distance}
     shaping: dict[str, Any] = {
         "sequence": sequence,
         "method": method,
@@ -110,7 +112,7 @@ def design(
     if taps and dynamic is not None:
         raise InputError("`dynamic` takes the place of `pac`; drop one")
     size = payload_size(length, K, crc_degree(polynomial), sending)
-    ranking = ranking_for(length, size / length, sequence, beta, design_snr, erasure, conventions)
+    ranking = ranking_for(length, size / length, sequence, order_settings, conventions)
     code = recipe.build(ranking, size, taps, polynomial)
     warn_of_idle_settings(settings | {"pimax": pimax}, [code.design])
     return amended(code, conventions, dynamic, systematic, None)
@@ -124,6 +126,7 @@ def reliability(
     beta: float | None = None,
     design_snr: float | None = None,
     erasure: float | None = None,
+    crossover: float | None = None,
     E: int | None = None,
     rate_matching: str | None = None,
     transmitted: Indices | None = None,
@@ -131,12 +134,12 @@ def reliability(
     bit_reversed: bool = False,
     read_as: str | None = None,
 ) -> Ranking:
-    """Rank the sub-channels. K, by default half the bits sent, sets GA's rate and whether 5G punctures or shortens.
+    """Rank the sub-channels. K, by default half the bits sent, sets the rate, and whether 5G punctures or shortens.
 
     >>> reliability(8).order.tolist()
     [0, 1, 2, 4, 3, 5, 6, 7]
     """
-    settings: dict[str, Any] = {"beta": beta, "design_snr": design_snr, "erasure": erasure}
+    settings: dict[str, Any] = {"beta": beta, "design_snr": design_snr, "erasure": erasure, "crossover": crossover}
     others: dict[str, Any] = {"E": E, "rate_matching": rate_matching, "transmitted": transmitted}
     others |= {"one_based": one_based, "bit_reversed": bit_reversed, "read_as": read_as}
     ranking = matched_reliability(N, K, sequence=sequence, **settings, **others)
@@ -152,6 +155,7 @@ def matched_reliability(
     beta: float | None = None,
     design_snr: float | None = None,
     erasure: float | None = None,
+    crossover: float | None = None,
     E: int | None = None,
     rate_matching: str | None = None,
     transmitted: Indices | None = None,
@@ -162,7 +166,8 @@ def matched_reliability(
     length, sending = length_and_sending(N, E, rate_matching, transmitted, conventions)
     sent = sending.E if sending else length
     size = max(1, min(sent // 2, length)) if K is None else payload_size(length, K, 0, sending)
-    ranking = ranking_for(length, size / length, sequence, beta, design_snr, erasure, conventions)
+    settings = {"beta": beta, "design_snr": design_snr, "erasure": erasure, "crossover": crossover}
+    ranking = ranking_for(length, size / length, sequence, settings, conventions)
     return Recipe(sending=sending).matched(ranking, size, 0)[0]
 
 
@@ -176,9 +181,7 @@ def ranking_for(
     length: int,
     rate: float,
     sequence: SequenceSource,
-    beta: float | None,
-    design_snr: float | None,
-    erasure: float | None,
+    settings: Mapping[str, Any],
     conventions: Conventions,
 ) -> Ranking:
     if isinstance(sequence, Ranking):
@@ -189,7 +192,7 @@ def ranking_for(
         sequence = default_sequence(length)
     if isinstance(sequence, str) and sequence.lower() in SEQUENCES:
         warn_of_idle({"read_as": conventions.read_as}, _NO_FILE)
-        return named_ranking(sequence.lower(), length, rate, beta=beta, design_snr=design_snr, erasure=erasure)
+        return named_ranking(sequence.lower(), length, rate, **settings)
     if not isinstance(sequence, str | os.PathLike):
         from polardesign._formats.sequences import read_sequence
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from polardesign._base.errors import InputError, warn
-from polardesign._bounds.bounding import bounds as bounds_of
+from polardesign._bounds.bounding import bounds_from, spectrum_for_bounds
 from polardesign._code.code import Code
 from polardesign._formats.curve_json import curve_with_points
 from polardesign._formats.json_text import fields_of
@@ -84,7 +84,6 @@ def bounds_along(drawables: Sequence[Curve | Trace]) -> dict[Code, Bounds]:
         span = [
             point.level for each in covered if (each.code.E, each.code.K) == (code.E, code.K) for point in each.points
         ]
-        known[code] = bounds_of(
-            code, np.unique(np.linspace(min(span), max(span), _BOUND_POINTS)), timeout=_BOUND_SECONDS
-        )
+        snrs = np.unique(np.linspace(min(span), max(span), _BOUND_POINTS)).tolist()
+        known[code] = bounds_from(spectrum_for_bounds(code, timeout=_BOUND_SECONDS), snrs, None, proves_sc=False)
     return known

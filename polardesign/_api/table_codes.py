@@ -15,12 +15,11 @@ from polardesign._construction.recipe import Recipe
 from polardesign._construction.table_one import SIZES, default_crc
 from polardesign._formats.amending import amended, length_and_sending
 from polardesign._formats.conventions import Conventions
-from polardesign._reliability.ranking import Ranking
+from polardesign._reliability.ranking import RATE_DEPENDENT, SEQUENCE_SETTINGS, Ranking
 from polardesign._spectrum.threads import Effort
 
 Sizes = int | str | Iterable[int] | None
 _READING = ("one_based", "bit_reversed", "read_as")
-_ORDER_SETTINGS = ("beta", "design_snr", "erasure")
 _METHOD_SETTINGS = ("pimax", "alpha", "design_snr", "distance")
 _LEAST_SECONDS = 1.0  # however short the timeout, so that an ordinary table keeps all its rows
 
@@ -55,7 +54,7 @@ def table_codes(
     by_length = {each: payloads or SIZES[each or 0] for each in lengths}
     groups = (rows for each, own in by_length.items() for rows in _rows_of_length(each, own, polar, options))
     table = _in_time(groups, sum(map(len, by_length.values())), effort)
-    settings = {name: options.get(name) for name in _ORDER_SETTINGS + _METHOD_SETTINGS}
+    settings = {name: options.get(name) for name in SEQUENCE_SETTINGS + _METHOD_SETTINGS}
     warn_of_idle_settings(settings, [code.design for code in table.codes])
     return table
 
@@ -89,11 +88,11 @@ def _rows_of_length(given: int | None, sizes: Sequence[int], polar: bool, option
     profiles = [plain, *(recipe for recipe in recipes if recipe.method != "reliability" or recipe.shift)]
     pac = parse_taps(DEFAULT_TAPS if options.get("pac") is None else options["pac"])
     crc = parse_crc(default_crc(length) if options.get("crc") is None else options["crc"])
-    ranking_options = {name: options[name] for name in ("sequence", *_ORDER_SETTINGS, *_READING) if name in options}
+    ranking_options = {name: options[name] for name in ("sequence", *SEQUENCE_SETTINGS, *_READING) if name in options}
     ranking: Ranking | None = None
     for size in [payload_size(length, size, 0, sending) for size in sizes]:
-        # Only ga depends on K, and a sequence on standard input can be read only once.
-        if ranking is None or ranking.name == "ga":
+        # Few orders depend on K, and a sequence on standard input can be read only once.
+        if ranking is None or ranking.name in RATE_DEPENDENT:
             ranking = matched_reliability(length, size, **ranking_options)
         codes = []
         if crc and plain.room(ranking, size, crc_degree(crc)) >= 0:

@@ -2,6 +2,8 @@
 
 import math
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -13,6 +15,7 @@ from polardesign._bounds.converse import metaconverse
 from polardesign._bounds.normal import normal_approximation
 from polardesign._bounds.random_coding import random_coding_union
 from polardesign._code.code import Code, checked_code
+from polardesign._reliability import tal_vardy
 from polardesign._reliability.gaussian import error_probabilities
 from polardesign._results.bounds import BoundPoint, Bounds
 from polardesign._results.spectrum import Spectrum
@@ -22,6 +25,8 @@ from polardesign._spectrum.whole import listing_seconds
 _FREE_LISTING_SECONDS = 0.05
 _LARGEST_LOG = 700.0
 _MOST_THREADS = 2  # each takes up to 200 MB in the longest codes
+_LONGEST_PROVEN = 4096  # SC's bound takes half a second a point there, so longer codes get it only if tv designed them
+_SC_PARTS = 32  # of each degraded channel, which leaves the sum of P(E_i) a few per cent too high
 _DEEPEST_PLAIN_TAIL = 37  # Q(37) is 6e-300
 
 
@@ -39,19 +44,22 @@ def bounds(
 
     Without ``max_weight``, the whole distribution is used wherever it costs next to nothing.
     """
-    snrs = parse_snr(snr)
-    seconds = sum(listing_seconds(block, block.E) or math.inf for block in checked_code(code).blocks)
-    whole = all or (max_weight is None and seconds < _FREE_LISTING_SECONDS)
+    snrs, proves_sc = parse_snr(snr), checked_code(code).N <= _LONGEST_PROVEN or code.design.get("sequence") == "tv"
     try:
-        return _bounds_from(
-            weights(code, max_weight, all=whole, jobs=jobs, timeout=timeout, progress=progress), snrs, jobs
-        )
+        spectrum = spectrum_for_bounds(code, max_weight, all, jobs=jobs, timeout=timeout, progress=progress)
+        return bounds_from(spectrum, snrs, jobs, proves_sc)
     except Interrupted as stop:
         assert isinstance(stop.partial, Spectrum)
-        raise Interrupted(_bounds_from(stop.partial, snrs, jobs)) from None
+        raise Interrupted(bounds_from(stop.partial, snrs, jobs, proves_sc=False)) from None
 
 
-def _bounds_from(spectrum: Spectrum, snrs: list[float], jobs: int | None) -> Bounds:
+def spectrum_for_bounds(code: Code, max_weight: int | None = None, all: bool = False, **effort: Any) -> Spectrum:
+    seconds = sum(listing_seconds(block, block.E) or math.inf for block in code.blocks)
+    whole = all or (max_weight is None and seconds < _FREE_LISTING_SECONDS)
+    return weights(code, max_weight, all=whole, **effort)
+
+
+def bounds_from(spectrum: Spectrum, snrs: list[float], jobs: int | None, proves_sc: bool) -> Bounds:
     code = spectrum.code
     weight = np.array(list(spectrum.weights), float)
     log_counts = np.array([math.log(count) for count in spectrum.weights.values()])
@@ -61,7 +69,8 @@ def _bounds_from(spectrum: Spectrum, snrs: list[float], jobs: int | None) -> Bou
         bhattacharyya = _sum_of_logs(log_counts - weight * esn0)  # Eq. 4
         gaussian = _sum_of_logs(log_counts + _log_q(np.sqrt(2 * weight * esn0)))
         limits = (limit(code.E, code.K, ebn0_db) for limit in (normal_approximation, metaconverse, random_coding_union))
-        return BoundPoint(ebn0_db, bhattacharyya, gaussian, _sc_estimate(code, ebn0_db), *limits)
+        point = BoundPoint(ebn0_db, bhattacharyya, gaussian, _sc_estimate(code, ebn0_db), *limits)
+        return replace(point, sc_bound=_sc_bound(code, ebn0_db)) if proves_sc else point
 
     with ThreadPoolExecutor(min(job_count(jobs), _MOST_THREADS)) as threads:
         return Bounds(spectrum, tuple(threads.map(point_at, snrs)))
@@ -87,3 +96,12 @@ def _sc_estimate(code: Code, ebn0_db: float) -> float:
         strengths = block.structure.strengths if block.transmitted else None
         log_success += np.log1p(-error_probabilities(code.m, ebn0_db, code.rate, strengths)[block.mask]).sum()
     return -math.expm1(log_success) + 0.0
+
+
+def _sc_bound(code: Code, ebn0_db: float) -> float:
+    """SC fails only if some bit would be wrong though all before it are right, so the sum of the P(E_i) bounds it."""
+    channel, total = tal_vardy.awgn(ebn0_db, code.rate), np.finfo(float).tiny
+    for block in code.blocks:
+        upper = tal_vardy.upper_bounds(channel, block.structure.strengths, _SC_PARTS, block.mask)
+        total += np.exp(upper.log_errors[block.mask]).sum()
+    return min(1.0, float(total))

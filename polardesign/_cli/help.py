@@ -8,7 +8,8 @@ from typer.core import TyperCommand
 # An option that is in no group belongs to its command, and is listed after the first.
 _GROUPS = {
     "The code": "--N --K --pimax --pac --crc",
-    "Choosing the rows": "--method --sequence --beta --design-snr --erasure --alpha --shift --distance --info",
+    "Choosing the rows": "--method --sequence --beta --design-snr --erasure --crossover --alpha --shift --distance"
+    " --info",
     "Equations, other lengths and 5G": "--dynamic --systematic --E --rate-matching --transmitted --nr --rnti",
     "Decoder": "--list --adaptive --exact --decoder",
     "Channel": "--channel --modulation --p --esn0",

@@ -15,7 +15,7 @@ from polardesign._construction.recipe import ALL_METHODS, Recipe
 from polardesign._formats.amending import length_and_sending
 from polardesign._formats.conventions import READ_AS, Conventions
 from polardesign._formats.files import STANDARD_STREAM
-from polardesign._reliability.ranking import SEQUENCES, Ranking
+from polardesign._reliability.ranking import SEQUENCE_SETTINGS, SEQUENCES, Ranking
 from polardesign._reliability.rate_matching import RULES, Sending
 
 
@@ -62,10 +62,14 @@ class SequenceOptions:
     ] = None
     beta: Annotated[float | None, Option("--beta", metavar="NUMBER", help="The base of pw; 2^(1/4) by default.")] = None
     design_snr: Annotated[
-        float | None, Option("--design-snr", metavar="DB", help="The Eb/N0 for ga and mixed; 2 by default.")
+        float | None, Option("--design-snr", metavar="DB", help="The Eb/N0 for ga, tv and mixed; 2 by default.")
     ] = None
     erasure: Annotated[
         float | None, Option("--erasure", metavar="NUMBER", help="The erasure probability for bec; 0.5 by default.")
+    ] = None
+    crossover: Annotated[
+        float | None,
+        Option("--crossover", metavar="NUMBER", help="Design tv for the BSC of this crossover probability."),
     ] = None
     E: Annotated[
         int | None, Option("--E", "-E", metavar="BITS", help="The bits sent, any number; --N may then be left out.")
@@ -99,7 +103,7 @@ class SequenceOptions:
         return {name: getattr(self, name) for name in names}
 
     def sequence_arguments(self) -> dict[str, Any]:
-        return self.pick("beta", "design_snr", "erasure", "one_based", "bit_reversed", "read_as")
+        return self.pick(*SEQUENCE_SETTINGS, "one_based", "bit_reversed", "read_as")
 
     def length_arguments(self) -> dict[str, Any]:
         return self.pick("E", "rate_matching", "transmitted")
@@ -183,14 +187,14 @@ class CodeOptions(SequenceOptions):
             return None
         length, sending = self._length_and_sending()
         rate = payload_size(length, self.size(), 0, sending) / length
-        return ranking_for(length, rate, self.sequence, self.beta, self.design_snr, self.erasure, self.conventions)
+        return ranking_for(length, rate, self.sequence, self.pick(*SEQUENCE_SETTINGS), self.conventions)
 
     def designed(self, ranking: Ranking | None = None) -> Code:
         arguments: dict[str, Any] = self.design_arguments() | {"sequence": ranking or self.sequence}
         return design(self.N, self.size(), **arguments)
 
     def loaded(self, file: str) -> Code:
-        refuse_beside("a code file", self.profile_arguments() | self.pick("sequence", "beta", "design_snr", "erasure"))
+        refuse_beside("a code file", self.profile_arguments() | self.pick("sequence", *SEQUENCE_SETTINGS))
         reading = self.pick("N", "frozen", "one_based", "bit_reversed", "read_as")
         from polardesign._formats.reading import load
 

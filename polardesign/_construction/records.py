@@ -30,7 +30,7 @@ def true_record(code: Code) -> bool:
             return _is_standard(code)
         if method not in (*METHODS, "ebch"):
             return True
-        if record.get("sequence") not in SEQUENCES:  # its file may be gone
+        if record.get("sequence") not in SEQUENCES or record["sequence"] == "tv":  # a file may be gone, and tv is slow
             return not set(record.get("removed", ())) & set(code.info) and set(record.get("added", ())) <= set(
                 code.info
             )

@@ -1,22 +1,27 @@
 """Reliability orders: from a sequence's name and parameters to a ranking of the sub-channels."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 
 from polardesign._base.errors import InputError
-from polardesign._base.limits import SNR_RANGE_DB, real_number
+from polardesign._base.limits import MAX_N, SNR_RANGE_DB, real_number
 from polardesign._base.types import Array, Floats, Ints, Json, Mask
-from polardesign._reliability import gaussian, metrics
-from polardesign._reliability.portable import LN10
+from polardesign._reliability import gaussian, metrics, tal_vardy
+from polardesign._reliability.portable import LN10, exp
 from polardesign._reliability.rate_matching import Pattern
 
-SEQUENCES = ("5g", "pw", "ga", "bec")
+SEQUENCES = ("5g", "pw", "ga", "bec", "tv")
+RATE_DEPENDENT = ("ga", "tv")
+SEQUENCE_SETTINGS = ("beta", "design_snr", "erasure", "crossover")
 DEFAULT_BETA = math.sqrt(math.sqrt(2))
 DEFAULT_DESIGN_SNR = 2.0
 DEFAULT_ERASURE = 0.5
+# The parts of each channel in tv, up to each length. The work grows with their square, and the bounds' gap falls so.
+_TV_PARTS = {1 << 14: 64, 1 << 16: 48, MAX_N: 24}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -29,6 +34,7 @@ class Ranking:
     metric_name: str
     parameters: Json = field(default_factory=dict)
     ruined: Mask | None = None  # rows that rate matching rules out; they come first in ``order``
+    _lower_bounds: Callable[[], Floats] | None = field(default=None, kw_only=True)
 
     def __repr__(self) -> str:
         return f"<Ranking {self.name}, N={len(self.order)}>"
@@ -45,6 +51,13 @@ class Ranking:
     def rank(self) -> Ints:
         """Each sub-channel's place in ``order``: 0 is the least reliable."""
         return np.argsort(self.order)
+
+    @cached_property
+    def error_bounds(self) -> tuple[Floats, Floats] | None:
+        """Under "tv", what each sub-channel's P(E_i) is proven to be at least, and at most."""
+        if self._lower_bounds is None:
+            return None
+        return self._lower_bounds(), np.clip(exp(self.metric * LN10), np.finfo(float).tiny, 0.5)
 
     def most_reliable(self, count: int) -> Ints:
         return self.order[len(self.order) - count :]
@@ -84,12 +97,15 @@ def named_ranking(
     beta: float | None = None,
     design_snr: float | None = None,
     erasure: float | None = None,
+    crossover: float | None = None,
     strengths: Floats | None = None,
 ) -> Ranking:
     """One of ``SEQUENCES``. Of two sub-channels that tie, the higher index is the more reliable."""
     m = length.bit_length() - 1
     if name == "5g":
         return listed_ranking(name, metrics.nr_sequence(), length)
+    if name == "tv":
+        return _tal_vardy_ranking(np.ones(length) if strengths is None else strengths, rate, design_snr, crossover)
     if name == "pw":
         beta = checked_beta(beta)
         # Outside 1/2..2 the order no longer changes, but floats would lose the small terms.
@@ -109,10 +125,23 @@ def named_ranking(
     return Ranking(name, np.argsort(quality, kind="stable"), metric, metric_name, parameters)
 
 
+def _tal_vardy_ranking(strengths: Floats, rate: float, design_snr: float | None, crossover: float | None) -> Ranking:
+    if crossover is None:
+        parameters = {"design_snr": checked_design_snr(design_snr)}
+        channel = tal_vardy.awgn(parameters["design_snr"], rate)
+    else:
+        parameters = {"crossover": real_number(crossover, "`crossover`", 0, 0.5, closed=False)}
+        channel = tal_vardy.bsc(parameters["crossover"])
+    setting = channel, strengths, next(parts for longest, parts in _TV_PARTS.items() if len(strengths) <= longest)
+    log_errors, qualities = tal_vardy.upper_bounds(*setting)
+    order, lower_bounds = np.argsort(qualities, kind="stable"), partial(tal_vardy.lower_bounds, *setting)
+    return Ranking("tv", order, log_errors / LN10, "log10 P(E) at most", parameters, _lower_bounds=lower_bounds)
+
+
 @lru_cache(maxsize=16)
 def matched_ranking(ranking: Ranking, pattern: Pattern, rate: float) -> Ranking:
-    """The ranking under rate matching. GA and BEC see the pattern; the other orders only lose the ruined rows."""
-    if ranking.name in ("ga", "bec") and ranking.parameters:
+    """The ranking under rate matching. GA, BEC and TV see the pattern; the other orders only lose the ruined rows."""
+    if ranking.name in ("ga", "bec", "tv") and ranking.parameters:
         ranking = named_ranking(
             ranking.name, len(ranking.order), rate, strengths=pattern.strengths, **ranking.parameters
         )

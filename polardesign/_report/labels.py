@@ -9,7 +9,7 @@ from polardesign._construction.records import code_digest
 from polardesign._results.curves import Curve, medium_of
 
 Item = TypeVar("Item")
-_SETTINGS = ("pimax", "design_snr", "beta", "erasure", "alpha", "rate_matching", "rnti")
+_SETTINGS = ("pimax", "design_snr", "beta", "erasure", "crossover", "alpha", "rate_matching", "rnti")
 
 
 def precoder_text(pac: str | None, crc: str | None) -> str:

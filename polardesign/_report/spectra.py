@@ -61,7 +61,7 @@ def bounds_table(bounds: Bounds) -> Table:
             number(p.ebn0_db, "g"),
             *map(probability, (p.union_bhattacharyya, p.union_q, p.sc, p.normal_approximation)),
             kind,
-            *map(probability, (p.metaconverse, p.rcu)),
+            *map(probability, (p.metaconverse, p.rcu, p.sc_bound)),
         ]
         for p in bounds.points
     ]
@@ -74,10 +74,16 @@ def bounds_table(bounds: Bounds) -> Table:
         Column("union", None),
         Column("metaconverse", "meta-converse"),
         Column("rcu", "RCU"),
+        Column("sc_bound", "SC at most" if bounds.points[0].sc_bound else None),
     ]
     reach = "use every weight, so they bound ML decoding"
     if kind == "estimate":
         reach = f"stop at weight {bounds.spectrum.exact_up_to}, so they are only estimates of ML decoding"
-    notes = [f"The union sums {reach}. SC is an estimate by Gaussian approximation.", *_partial_note(bounds.spectrum)]
+    notes = [
+        f"The union sums {reach}. Eq. 5 is an estimate by Gaussian approximation.",
+        *_partial_note(bounds.spectrum),
+    ]
+    if bounds.points[0].sc_bound:
+        notes.append("SC at most is proven, for the exact check-node rule, by Tal and Vardy's degraded channels.")
     notes.append("No code of this size is below the meta-converse, and some code is at or below the RCU bound.")
     return Table(title_of(bounds.spectrum.code), columns, rows, notes)

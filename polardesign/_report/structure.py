@@ -11,6 +11,7 @@ from polardesign._reliability.ranking import Ranking
 from polardesign._report.table import Cell, Column, Table, number
 
 Groups = dict[int, list[list[int]]]
+_BOUND_COLUMNS = {"error_at_least": "P(E) at least", "error_at_most": "P(E) at most"}
 
 
 def levels_json(m: int, groups: Groups) -> Json:
@@ -68,7 +69,8 @@ def _channels(ranking: Ranking) -> dict[str, list[float]]:
     indices = np.arange(len(ranking.order))
     columns = indices, ranking.metric, ranking.rank, degrees(indices, ranking.m), lambda_sizes(indices, ranking.m)
     keys = "index", "metric", "rank", "degree", "lambda"
-    return {key: column.tolist() for key, column in zip(keys, columns, strict=True)}
+    bounds = dict(zip(_BOUND_COLUMNS, ranking.error_bounds or (), strict=False))
+    return {key: column.tolist() for key, column in (dict(zip(keys, columns, strict=True)) | bounds).items()}
 
 
 def reliability_json(ranking: Ranking, beta: float, classes: list[WeightClass]) -> Json:
@@ -88,11 +90,11 @@ def reliability_json(ranking: Ranking, beta: float, classes: list[WeightClass]) 
 def channel_table(ranking: Ranking) -> Table:
     channels = _channels(ranking)
     rows: list[list[Cell]] = [
-        [int(index), number(metric, ".6g"), *map(int, rest)]
-        for index, metric, *rest in zip(*channels.values(), strict=True)
+        [int(index), number(metric, ".6g"), int(rank), int(degree), int(size), *(number(p, ".3e") for p in bounds)]
+        for index, metric, rank, degree, size, *bounds in zip(*channels.values(), strict=True)
     ]
-    headings = "index", ranking.metric_name, "rank", "degree", "|λ|"
-    columns = [Column(key, heading) for key, heading in zip(channels, headings, strict=True)]
+    headings = "index", ranking.metric_name, "rank", "degree", "|λ|", *_BOUND_COLUMNS.values()
+    columns = [Column(key, heading) for key, heading in zip(channels, headings, strict=False)]
     return Table(
         f"Sub-channels of N = {len(rows)}, by {ranking.name}", columns, rows, ["Rank 0 is the least reliable."]
     )

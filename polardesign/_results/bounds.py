@@ -8,7 +8,10 @@ from polardesign._results.spectrum import Spectrum
 
 @dataclass(frozen=True)
 class BoundPoint:
-    """The union sums are None when no weight is known. The last three depend on E and K alone."""
+    """The union sums are None when no weight is known. The three limits after ``sc`` depend on E and K alone.
+
+    ``sc`` is an estimate. ``sc_bound`` is proven to be at least the BLER of exact SC; it is None for long codes.
+    """
 
     ebn0_db: float
     union_bhattacharyya: float | None
@@ -17,6 +20,7 @@ class BoundPoint:
     normal_approximation: float
     metaconverse: float | None = None
     rcu: float | None = None
+    sc_bound: float | None = None
 
 
 @dataclass(frozen=True)

@@ -23,9 +23,9 @@ def command(
 ) -> int:
     """Bound and estimate the BLER without simulating.
 
-    Gives the union-Bhattacharyya sum (Eq. 4) and its Q-function form, SC's BLER (Eq. 5), the
-    normal approximation, the meta-converse and the random-coding union bound, for BPSK on AWGN. A union
-    sum is a bound only with every weight, and is labelled accordingly.
+    Gives the union-Bhattacharyya sum (Eq. 4) and its Q-function form, SC's BLER (Eq. 5) and a
+    proven bound on it, the normal approximation, the meta-converse and the random-coding union bound, for BPSK
+    on AWGN. A union sum is a bound only with every weight, and is labelled accordingly.
 
     \b
     Example:

@@ -31,7 +31,9 @@ def command(
     """
     out.check_beside(plot)
     ranking, beta = options.ranking(), checked_beta(options.beta)
-    warn_of_idle_settings(options.pick("design_snr", "erasure"), [ranking.parameters])  # the overlap takes beta
+    warn_of_idle_settings(
+        options.pick("design_snr", "erasure", "crossover"), [ranking.parameters]
+    )  # the overlap takes beta
     if not options.reads_positions():
         warn_of_idle(options.pick("one_based", "bit_reversed"), "here: the table always shows natural indices from 0")
     classes = weight_classes(ranking.m, beta)
