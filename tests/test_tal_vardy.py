@@ -70,7 +70,7 @@ def test_the_bounds_hold_on_awgn_beside_a_count():
 
 
 @pytest.mark.parametrize(
-    "options", [{"design_snr": -30}, {"design_snr": 50}, {}, {"crossover": 1e-9}, {"crossover": 0.4}]
+    "options", [{"design_snr": -30}, {"design_snr": 50}, {}, {"crossover": 1e-9}, {"crossover": 0.499}]
 )
 def test_the_order_keeps_the_one_that_holds_on_every_channel(options):
     ranking = reliability(128, sequence="tv", **options)

@@ -129,6 +129,15 @@ def order_violations(quality: Array) -> int:
     return sum(int(np.count_nonzero(worse > better)) for worse, better in _steps(quality))
 
 
+def raised_to_order(quality: Array) -> Array:
+    """Each index's quality, or that of an index that is worse on every channel, if that is higher."""
+    raised = quality.copy()
+    while order_violations(raised):
+        for worse, better in _steps(raised):
+            np.maximum(better, worse, out=better)
+    return raised
+
+
 def decreasing_core(mask: Mask) -> Mask:
     """The largest decreasing subset: the members f for which every g ⪯ f is a member too."""
     core = mask.copy()

@@ -2,7 +2,7 @@
 
 import inspect
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any
 
 from polardesign._api.designing import design
@@ -20,10 +20,12 @@ from polardesign._decoders.families import SETTINGS, chosen_decoders, chosen_lis
 from polardesign._decoders.fixed_point import asks_for_best
 from polardesign._results.comparison import Comparison, Row
 from polardesign._results.curves import DEFAULT_TARGET_BLER, Curve
-from polardesign._simulation.simulating import checked_decoder, simulate
+from polardesign._simulation.simulating import DEFAULT_MAX_FRAMES, checked_decoder, simulate
 from polardesign._spectrum.counting import effort_for
 from polardesign._spectrum.threads import Effort
 from polardesign._spectrum.turns import Turns
+
+_FEWEST_ERRORS = 10  # expected at the target; the point below it must have some, too
 
 
 def compare(
@@ -41,8 +43,9 @@ def compare(
 ) -> list[Json]:
     """The rows that the command prints as JSON, for the codes in N's place or for those that the options name.
 
-    ``options`` are those of ``design`` and of ``simulate``; K and ``method`` may be lists. With ``fixed``, floating
-    point is simulated too, and each row in fixed point has its ``loss_db``; ``llr_step="best"`` finds each one's step.
+    ``options`` are those of ``design`` and of ``simulate``; K, ``method`` and ``sequence`` may be lists. Given
+    ``target_bler`` and no ``snr``, it finds the Eb/N0 that each code needs. With ``fixed``, floating point is simulated
+    too, and each row in fixed point has its ``loss_db``; ``llr_step="best"`` finds each one's step.
 
     >>> [(row["scheme"], row["profile"], row["d_min"]) for row in compare(128, 64)]
     [('CRC-Polar', '5G', 8), ('PAC', '5G', 8), ('PAC', '5G-WD', 16)]
@@ -63,14 +66,12 @@ def compare(
         raise Interrupted(stop.partial.to_json()["rows"]) from None
 
 
-def simulates(codes: Sequence[Code], target_bler: float | None, simulation: Json) -> bool:
-    """For 5G's codes, and for widths, a target is enough: the points are then found."""
-    finds_points = all(code.design.get("method") == "nr" for code in codes) or simulation.get("fixed") is not None
-    return (
-        simulation.get("snr") is not None
-        or simulation.get("p") is not None
-        or (target_bler is not None and finds_points)
-    )
+def finds_points(target_bler: float | None, simulation: Json) -> bool:
+    return target_bler is not None and simulation.get("snr") is None and simulation.get("p") is None
+
+
+def simulates(target_bler: float | None, simulation: Json) -> bool:
+    return any(each is not None for each in (target_bler, simulation.get("snr"), simulation.get("p")))
 
 
 def comparison(
@@ -86,7 +87,10 @@ def comparison(
     )
     if str(simulation.get("channel")).lower() == "noise":
         raise InputError("`channel='noise'` has no block errors to compare; give it to simulate")
-    wanted, finds_steps = simulates(codes, target_bler, simulation), asks_for_best(simulation.get("llr_step"))
+    wanted, finds_steps = simulates(target_bler, simulation), asks_for_best(simulation.get("llr_step"))
+    # For 5G's own codes and for widths, a floor above the target is a finding, and the rows are still shown.
+    must_reach = finds_points(target_bler, simulation) and simulation.get("fixed") is None
+    must_reach &= any(code.design.get("method") != "nr" for code in codes)
     arguments: list[Json] = []
     if wanted and codes:
         # Refuse bad options before any work. Simulating no code checks all but whether the decoders suit the codes.
@@ -96,12 +100,14 @@ def comparison(
             _arguments_for(code, target, shared) | {"jobs": effort.jobs, "decoder": decoders} for code in codes
         ]
         simulate([], **arguments[0])
+        if must_reach:
+            _check_countable(target, simulation)
         for own, suited in zip(arguments, _suited(codes, decoders), strict=True):
             own["decoder"] = suited
     elif needy := [name for name in ("rare", "save", "precision") if simulation.get(name)]:
         raise InputError(f"`{needy[0]}` is for simulated curves; add `snr`, as in `snr='1:0.5:4'`")
     else:
-        warn_of_idle(simulation | {"target_bler": target_bler}, "without `snr`, since nothing is simulated")
+        warn_of_idle(simulation, "without `snr` or `target_bler`, since nothing is simulated")
     turns, curves = Turns(codes, effort), list[list[Curve]]()
 
     def result() -> Comparison:
@@ -126,7 +132,20 @@ def comparison(
         if isinstance(partial := getattr(stop, "partial", None), list) and not finds_steps:
             curves[-1] = partial
         raise Interrupted(result()) from None
-    return result()
+    finished = result()
+    if must_reach and all(finished.level(row) is None for row in finished.rows):
+        raise InputError(
+            f"no code was seen to fall through a BLER of {target:g}; choose another `target_bler`, or give `snr`"
+        )
+    return finished
+
+
+def _check_countable(target: float, simulation: Json) -> None:
+    frames = float(simulation.get("max_frames") or DEFAULT_MAX_FRAMES)
+    if not simulation.get("rare") and target * frames < _FEWEST_ERRORS:
+        raise InputError(
+            f"{frames:g} frames are too few to see a BLER of {target:g}; add `rare`, or raise `max_frames`"
+        )
 
 
 def _decoders(simulation: Json) -> list[Decoder]:

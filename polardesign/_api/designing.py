@@ -63,8 +63,9 @@ def design(
 
     ``sequence`` is "5g", "pw", "ga", "bec", "tv", a file, a list of indices or a ``Ranking``. ``info`` gives the
     information set outright, as indices or a mask. ``E`` sends that many bits, chosen by ``rate_matching`` or listed in
-    ``transmitted``. ``nr`` names a link of 5G, whose standard then fixes all but K, E and ``rnti``. The last three
-    arguments say how to read ``info``, ``sequence``, ``dynamic`` and ``transmitted``.
+    ``transmitted``. ``nr`` names a link of 5G, whose standard then fixes all but K, E and ``rnti``; a ``sequence``
+    or a ``method`` beside it chooses other rows within that chain. The last three arguments say how to read ``info``,
+    ``sequence``, ``dynamic`` and ``transmitted``.
 
     >>> design(256, 128).design["removed"]
     [208, 224]
@@ -80,22 +81,25 @@ def design(
         "shift": shift or None,
         **settings,
     }
-    if nr is not None or info is not None:
+    conventions = Conventions(False, one_based, bit_reversed, read_as)
+    if info is not None or (nr is not None and sequence is None):
         warn_of_idle({"read_as": read_as}, _NO_FILE)
     if nr is not None:
         others = {"pac": pac, "crc": crc, "info": info, "dynamic": dynamic, "systematic": systematic}
-        refuse_beside("`nr`", shaping | others | {"rate_matching": rate_matching, "transmitted": transmitted})
-        code = nr_code(nr, K, E, rnti)
+        refuse_beside("`nr`", others | {"rate_matching": rate_matching, "transmitted": transmitted})
+        if sequence is None and method is None:
+            refuse_beside("`nr`", shaping)
+            code = nr_code(nr, K, E, rnti)
+        else:
+            recipe = Recipe.checked(method or "reliability", pimax, shift, alpha, design_snr, distance)
+            code = _in_the_chain(nr, K, E, rnti, recipe, loaded_sequence(sequence, conventions), order_settings)
+            warn_of_idle_settings(settings | {"pimax": pimax}, [code.design])
         if N not in (None, code.N):
             raise InputError(f"the standard chooses N = {code.N} here, not {quoted(N)}; drop `N`")
         return code
     if rnti is not None:
         raise InputError("`rnti` is for the 5G downlink; add `nr='downlink'`, or drop it")
-    conventions, taps, polynomial = (
-        Conventions(False, one_based, bit_reversed, read_as),
-        parse_taps(pac),
-        parse_crc(crc),
-    )
+    taps, polynomial = parse_taps(pac), parse_crc(crc)
     length, sending = length_and_sending(N, E, rate_matching, transmitted, conventions)
     if polynomial and int(polynomial, 16) % 2 == 0:
         warn(f"the CRC {polynomial} has no constant term; if it is in Koopman's notation, append a 1 bit")
@@ -188,21 +192,53 @@ def ranking_for(
         if len(sequence.order) != length:
             raise InputError(f"the ranking is for N = {len(sequence.order)}, not {length}; make one for this N")
         return replace(sequence, ruined=None) if sequence.ruined is not None else sequence
-    if sequence is None:
-        sequence = default_sequence(length)
+    loaded = loaded_sequence(sequence, conventions) or default_sequence(length)
+    if isinstance(loaded, Ranking):
+        return listed_ranking(loaded.name, loaded.order, length)
+    warn_of_idle({"read_as": conventions.read_as}, _NO_FILE)
+    return named_ranking(loaded, length, rate, **settings)
+
+
+def loaded_sequence(sequence: SequenceSource, conventions: Conventions) -> str | Ranking | None:
+    """One of our names, or all that a file or a list holds. A pipe or an iterator can be read only once."""
+    if sequence is None or isinstance(sequence, Ranking):
+        return sequence
     if isinstance(sequence, str) and sequence.lower() in SEQUENCES:
-        warn_of_idle({"read_as": conventions.read_as}, _NO_FILE)
-        return named_ranking(sequence.lower(), length, rate, **settings)
+        return sequence.lower()
     if not isinstance(sequence, str | os.PathLike):
         from polardesign._formats.sequences import read_sequence
 
-        return listed_ranking("custom", read_sequence(Listing.of(sequence), conventions, "sequence"), length)
+        name, order = "custom", read_sequence(Listing.of(sequence), conventions, "sequence")
+        return listed_ranking(name, order, len(order))
     if sequence != STANDARD_STREAM and not os.path.exists(sequence):
         raise InputError(f"`sequence` {quoted(str(sequence))} is not a file or one of {', '.join(SEQUENCES)}; check it")
-    name = "custom" if sequence == STANDARD_STREAM else Path(sequence).name
     from polardesign._formats.reading import load_sequence
 
-    return listed_ranking(name, load_sequence(sequence, conventions), length)
+    name, order = "custom" if sequence == STANDARD_STREAM else Path(sequence).name, load_sequence(sequence, conventions)
+    return listed_ranking(name, order, len(order))
+
+
+def _in_the_chain(
+    link: str,
+    size: int | None,
+    sent: int | None,
+    rnti: int | None,
+    recipe: Recipe,
+    sequence: str | Ranking | None,
+    settings: Mapping[str, Any],
+) -> Code:
+    """5G's chain around other rows. If they are the standard's by definition, it is the standard's code."""
+    standard = nr_code(link, size, sent, rnti)
+    if recipe.method == "ebch":
+        raise InputError("5G's chain has no room for the equations of `method='ebch'`; choose another, or drop `nr`")
+    if recipe.method == "reliability" and not recipe.shift and sequence in (None, "5g"):
+        return standard
+    payload = standard.blocks[-1].K
+    if isinstance(sequence, Ranking):
+        ranking = listed_ranking(sequence.name, sequence.order, standard.N)
+    else:
+        ranking = named_ranking(sequence or "5g", standard.N, payload / standard.N, **settings)
+    return nr_code(link, size, sent, rnti, lambda pattern, rows: recipe.rows_on(ranking, pattern, rows, payload))
 
 
 def payload_size(length: int, size: object, crc_bits: int, sending: Sending | None = None) -> int:

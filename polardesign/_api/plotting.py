@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from polardesign._base.errors import InputError, warn
+from polardesign._base.errors import InputError, warn, warn_of_idle
+from polardesign._base.limits import one_of
 from polardesign._bounds.bounding import bounds_from, spectrum_for_bounds
 from polardesign._code.code import Code
 from polardesign._formats.curve_json import curve_with_points
@@ -22,12 +23,14 @@ if TYPE_CHECKING:
 
 _BOUND_SECONDS = 10
 _BOUND_POINTS = 40
+_ROW_KEYS = {"K", "E", "scheme", "profile"}
 
 
 def plot(
     curves: Any,
     ax: "Axes | None" = None,
     *,
+    against: str = "snr",
     bounds: bool = False,
     size: tuple[float, float] | None = None,
     xlim: tuple[float, float] | None = None,
@@ -41,10 +44,15 @@ def plot(
 
     ``curves`` is a ``Curve``, a row of ``compare``, a file that the command ``plot`` reads, or a list of those.
     ``bounds`` adds the meta-converse, the random-coding union bound, the normal approximation and the union sums.
+    With ``against="K"``, the rows of ``compare`` are drawn against the payload size, as that command draws them.
     """
     from polardesign._report.curve_plots import draw_curves
 
-    layout, drawables = Layout(size, xlim, ylim, xlabel, ylabel, title, labels, one_axis=True), drawables_of(curves)
+    layout = Layout(size, xlim, ylim, xlabel, ylabel, title, labels, one_axis=True)
+    if one_of(against, "`against`", ("snr", "k")) == "k":
+        warn_of_idle({"bounds": bounds, "labels": labels}, "on a picture against K")
+        return _plot_against_size(curves, ax, layout)
+    drawables = drawables_of(curves)
     if not any(each.points if isinstance(each, Curve) else each.marks for each in drawables):
         raise InputError("there is no simulated point to draw; give curves from simulate(), or compare() with `snr`")
     if ax is None:
@@ -53,6 +61,22 @@ def plot(
         ax = pyplot.figure(figsize=layout.size or (5.6, 4.2 + 0.2 * len(drawables)), layout="constrained").add_subplot()
     draw_curves(ax, drawables, layout.names(drawables), bounds_along(drawables) if bounds else {}, layout)
     return ax
+
+
+def _plot_against_size(rows: Any, axes: "Axes | None", layout: Layout) -> "Axes":
+    from polardesign._report.sweep_plots import draw_sweep, sweep_size
+    from polardesign._report.sweeps import sweep_of
+
+    listed = [*rows] if isinstance(rows, Iterable) else []
+    if not listed or not all(isinstance(row, Mapping) and row.keys() >= _ROW_KEYS for row in listed):
+        raise InputError("a picture against K needs rows with their K; give the list that compare() returns")
+    sweep = sweep_of(listed)
+    if axes is None:
+        from matplotlib import pyplot
+
+        axes = pyplot.figure(figsize=layout.size or sweep_size(sweep), layout="constrained").add_subplot()
+    draw_sweep(axes, sweep, layout)
+    return axes
 
 
 def drawables_of(curves: Any) -> list[Curve | Trace]:

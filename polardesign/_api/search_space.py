@@ -134,6 +134,7 @@ def _standard_code(pins: Pins) -> Code | None:
         return None
     _, crc, crc_bits, polar, _ = pins.precoder
     refuse_beside("`nr`", {"crc": crc, "crc_bits": crc_bits, "polar": polar, "N": isinstance(pins.N, Code)})
+    refuse_beside("`nr`", {"method": pins.profile.method})
     assert not isinstance(pins.N, Code)
     code = design(pins.N, pins.K, **pins.link._asdict(), **pins.profile._asdict(), **pins.lengths._asdict())
     if len(code.blocks) > 1:

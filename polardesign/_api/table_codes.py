@@ -1,10 +1,11 @@
 """The codes that ``compare``'s options name."""
 
+import os
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from polardesign._api.designing import design, matched_reliability, payload_size, warn_of_idle_settings
+from polardesign._api.designing import design, loaded_sequence, matched_reliability, payload_size, warn_of_idle_settings
 from polardesign._base.errors import InputError, log, naming, refuse_beside, warn, warn_of_idle
 from polardesign._base.ranges import parse_numbers
 from polardesign._base.types import Json
@@ -15,7 +16,7 @@ from polardesign._construction.recipe import Recipe
 from polardesign._construction.table_one import SIZES, default_crc
 from polardesign._formats.amending import amended, length_and_sending
 from polardesign._formats.conventions import Conventions
-from polardesign._reliability.ranking import RATE_DEPENDENT, SEQUENCE_SETTINGS, Ranking
+from polardesign._reliability.ranking import RATE_DEPENDENT, SEQUENCE_SETTINGS, Ranking, listed_ranking
 from polardesign._spectrum.threads import Effort
 
 Sizes = int | str | Iterable[int] | None
@@ -40,6 +41,8 @@ def table_codes(
             parse_numbers(sizes) if isinstance(sizes, str) else [*sizes] if isinstance(sizes, Iterable) else [sizes]
         )
     payloads = [size for size in listed if size is not None]
+    conventions = Conventions(**{name: options[name] for name in _READING if name in options})
+    sequences = [loaded_sequence(each, conventions) for each in _listed_sequences(options.get("sequence"))]
     outright = {name: options.get(name) for name in ("nr", "rnti", "info", "dynamic")}
     if paper:
         refuse_beside("`paper`", outright | {name: options.get(name) for name in ("E", "transmitted")})
@@ -47,16 +50,52 @@ def table_codes(
             raise InputError(f"Table I has N = 128 and 256, not {length}; use one of them, or drop `paper`")
     if any(value is not None for value in outright.values()):
         warn_of_idle({"polar": polar}, "where the options name one code for each K; drop it")
-        return _in_time(([design(length, size, **options)] for size in payloads or [None]), len(payloads), effort)
+        variants = _variants(options, sequences)
+        designed = ([design(length, size, **each) for each in variants] for size in payloads or [None])
+        return _in_time(map(_distinct, designed), len(payloads), effort)
     if not payloads and not paper:
         raise InputError("the payload sizes are missing; add `K`, as in `K=24,64,96`")
     lengths = SIZES if paper and length is None else [length]
     by_length = {each: payloads or SIZES[each or 0] for each in lengths}
-    groups = (rows for each, own in by_length.items() for rows in _rows_of_length(each, own, polar, options))
+    groups = (
+        _distinct([code for codes in by_sequence for code in codes])
+        for each, own in by_length.items()
+        for by_sequence in zip(*(_rows_of_length(each, own, polar, options, order) for order in sequences), strict=True)
+    )
     table = _in_time(groups, sum(map(len, by_length.values())), effort)
     settings = {name: options.get(name) for name in SEQUENCE_SETTINGS + _METHOD_SETTINGS}
     warn_of_idle_settings(settings, [code.design for code in table.codes])
     return table
+
+
+def _listed_sequences(given: Any) -> list[Any]:
+    """A list of numbers is one sequence, and so is a file with a comma in its name."""
+    if isinstance(given, str) and not os.path.exists(given):
+        return [name.strip() for name in given.split(",")]
+    is_several = isinstance(given, list | tuple) and any(
+        isinstance(each, str | os.PathLike | Ranking) for each in given
+    )
+    return list(given) if is_several else [given]
+
+
+def _listed_methods(given: Any) -> list[str]:
+    return [str(name).strip() for name in (given.split(",") if isinstance(given, str) else given)]
+
+
+def _variants(options: Json, sequences: list[str | Ranking | None]) -> list[Json]:
+    """``design``'s options for each code of one K. Other rows within 5G's chain stand after the standard's own."""
+    if options.get("nr") is None or (sequences == [None] and options.get("method") is None):
+        if len(sequences) > 1:
+            raise InputError("`info` and `dynamic` name one code; give one `sequence`")
+        return [options | {"sequence": sequences[0]}]
+    standard = {name: options.get(name) for name in ("nr", "rnti", "E")}
+    methods = _listed_methods(options.get("method") or "reliability")
+    return [standard, *(options | {"sequence": each, "method": method} for each in sequences for method in methods)]
+
+
+def _distinct(codes: list[Code]) -> list[Code]:
+    """Two names for one code both stay, since each is a line in a picture against K."""
+    return list({(code, str(code)): code for code in codes}.values())
 
 
 def _in_time(groups: Iterator[list[Code]], count: int, effort: Effort) -> TableCodes:
@@ -74,26 +113,28 @@ def _in_time(groups: Iterator[list[Code]], count: int, effort: Effort) -> TableC
     return TableCodes(codes, partial=False)
 
 
-def _rows_of_length(given: int | None, sizes: Sequence[int], polar: bool, options: Json) -> Iterator[list[Code]]:
+def _rows_of_length(
+    given: int | None, sizes: Sequence[int], polar: bool, options: Json, sequence: str | Ranking | None
+) -> Iterator[list[Code]]:
     """For each K: CRC-polar, then PAC on the plain profile and on each method's."""
     conventions = Conventions(**{name: options[name] for name in _READING if name in options})
     length, sending = length_and_sending(
         given, options.get("E"), options.get("rate_matching"), options.get("transmitted"), conventions
     )
-    methods = options.get("method") or "wd"
     settings = {name: options.get(name) for name in ("shift", *_METHOD_SETTINGS)}
-    names = methods.split(",") if isinstance(methods, str) else methods
-    recipes = [Recipe.checked(str(name).strip(), **settings, sending=sending) for name in names]
+    methods = _listed_methods(options.get("method") or "wd")
+    recipes = [Recipe.checked(method, **settings, sending=sending) for method in methods]
     plain = Recipe("reliability", sending=sending)
     profiles = [plain, *(recipe for recipe in recipes if recipe.method != "reliability" or recipe.shift)]
     pac = parse_taps(DEFAULT_TAPS if options.get("pac") is None else options["pac"])
     crc = parse_crc(default_crc(length) if options.get("crc") is None else options["crc"])
-    ranking_options = {name: options[name] for name in ("sequence", *SEQUENCE_SETTINGS, *_READING) if name in options}
+    ranking_options = {name: options[name] for name in SEQUENCE_SETTINGS if name in options}
+    if isinstance(sequence, Ranking) and len(sequence.order) != length:
+        sequence = listed_ranking(sequence.name, sequence.order, length)
     ranking: Ranking | None = None
     for size in [payload_size(length, size, 0, sending) for size in sizes]:
-        # Few orders depend on K, and a sequence on standard input can be read only once.
         if ranking is None or ranking.name in RATE_DEPENDENT:
-            ranking = matched_reliability(length, size, **ranking_options)
+            ranking = matched_reliability(length, size, sequence=sequence, **ranking_options)
         codes = []
         if crc and plain.room(ranking, size, crc_degree(crc)) >= 0:
             codes.append(plain.build(ranking, size, crc=crc))

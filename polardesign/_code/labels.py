@@ -25,6 +25,9 @@ def profile_name(design: Mapping[str, Any]) -> str:
     method, sequence = str(design.get("method")), str(design.get("sequence", "custom"))
     if method == "nr":
         return f"NR {design.get('link')}"
+    if method == "nr-chain":
+        own = {key: design.get(key) for key in ("sequence", "shift")} | {"method": design.get("profile_method")}
+        return f"{profile_name(own)} in NR {design.get('link')}"
     if method not in _METHOD_SUFFIXES:
         return {"optimize": "optimized", "ebch": f"eBCH-{design.get('distance')}"}.get(method, "custom")
     shift = f" shift {design['shift']}" if design.get("shift") else ""

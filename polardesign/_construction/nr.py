@@ -1,6 +1,7 @@
 """5G NR's polar codes, from the CRC to the last interleaver (3GPP TS 38.212, sections 5.1 to 5.4, 6.3 and 7)."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,9 @@ from polardesign._code.code import Code
 from polardesign._code.crc import NAMED_CRCS, crc_columns
 from polardesign._reliability.metrics import nr_sequence
 from polardesign._reliability.rate_matching import Pattern, Sending
+
+Profile = Callable[[Pattern, int], tuple[Ints, Json]]
+"""That many rows for the pattern, least reliable first, and the record of how they were chosen."""
 
 LINKS = ("uplink", "downlink", "broadcast")
 BROADCAST_K, BROADCAST_E = 32, 864
@@ -30,7 +34,8 @@ _INPUT_ORDER = """
 """
 
 
-def nr_code(link: str, payload: int | None, sent: int | None, rnti: int | None) -> Code:
+def nr_code(link: str, payload: int | None, sent: int | None, rnti: int | None, profile: Profile | None = None) -> Code:
+    """With a ``profile``, that chooses the rows, and all else is still the standard's."""
     link = one_of(link, "`nr`", LINKS)
     if link == "broadcast":
         if payload not in (None, BROADCAST_K) or sent not in (None, BROADCAST_E):
@@ -42,29 +47,29 @@ def nr_code(link: str, payload: int | None, sent: int | None, rnti: int | None) 
         raise InputError("only the downlink masks its CRC with an RNTI; drop `rnti`")
     payload, sent = whole_number(payload, "`K`", 1, MAX_N), whole_number(sent, "`E`", 1, MAX_E)
     if link == "uplink":
-        return _uplink(payload, sent)
-    return _downlink(link, payload, sent, whole_number(rnti or 0, "`rnti`", 0, 0xFFFF))
+        return _uplink(payload, sent, profile)
+    return _downlink(link, payload, sent, whole_number(rnti or 0, "`rnti`", 0, 0xFFFF), profile)
 
 
 def _forbidden(rule: str, section: str, remedy: str) -> InputError:
     return InputError(f"{rule} (TS 38.212, section {section}); {remedy}")
 
 
-def _uplink(payload: int, sent: int) -> Code:
+def _uplink(payload: int, sent: int, profile: Profile | None) -> Code:
     if payload < SHORTEST_PAYLOAD:
         raise _forbidden("the uplink uses polar codes only from 12 payload bits", "6.3.1.2", "raise `K`")
     if payload > 1706:
         raise _forbidden("the uplink's payload is at most 1706 bits", "5.2.1", "lower `K`")
     if payload < 1013 and (payload < 360 or sent < 1088):
-        return _uplink_block(payload, sent, 0)
+        return _uplink_block(payload, sent, 0, profile)
     size = math.ceil(payload / 2)
-    first, second = _uplink_block(size, sent // 2, payload % 2), _uplink_block(size, sent // 2, 0)
+    first, second = _uplink_block(size, sent // 2, payload % 2, profile), _uplink_block(size, sent // 2, 0, profile)
     return TwoBlocks(first, second, sent, dict(first.design) | {"blocks": 2})
 
 
-def _uplink_block(payload: int, sent: int, filler: int) -> Code:
+def _uplink_block(payload: int, sent: int, filler: int, profile: Profile | None) -> Code:
     crc, size, parity = ("crc6", payload + 6, _PARITY_CHECKS) if payload < 20 else ("crc11", payload + 11, 0)
-    pattern, rows, record = _mother_code("uplink", size, parity, sent, 10)
+    pattern, rows, record = _mother_code("uplink", size, parity, sent, 10, profile)
     checks = rows[:parity].copy()
     if parity and sent - size + 3 > 192:  # one check moves to the most reliable of the lightest rows
         best_first = rows[parity:][::-1]
@@ -76,14 +81,14 @@ def _uplink_block(payload: int, sent: int, filler: int) -> Code:
     return Code(len(pattern.ruined), info[filler:], crc=crc, dynamic=dynamic, transmitted=transmitted, design=record)
 
 
-def _downlink(link: str, payload: int, sent: int, rnti: int) -> Code:
+def _downlink(link: str, payload: int, sent: int, rnti: int, profile: Profile | None) -> Code:
     if payload > 140:
         raise _forbidden(
             "the downlink's payload is at most 140 bits, which its interleaver holds", "5.3.1.1", "lower `K`"
         )
     padding = max(0, SHORTEST_PAYLOAD - payload)
     size = payload + padding + _LONG_CRC
-    pattern, rows, record = _mother_code(link, size, 0, sent, 9)
+    pattern, rows, record = _mother_code(link, size, 0, sent, 9, profile)
     order = np.array(_INPUT_ORDER.split(), np.int64)
     order, rows = order[order >= len(order) - size] - (len(order) - size), np.sort(rows)
     padded = (order >= payload) & (order < payload + padding)
@@ -95,7 +100,9 @@ def _downlink(link: str, payload: int, sent: int, rnti: int) -> Code:
     return Code(len(pattern.ruined), rows[~padded], crc="crc24c", transmitted=pattern.sent, design=record, **options)
 
 
-def _mother_code(link: str, size: int, parity: int, sent: int, most_m: int) -> tuple[Pattern, Ints, Json]:
+def _mother_code(
+    link: str, size: int, parity: int, sent: int, most_m: int, profile: Profile | None
+) -> tuple[Pattern, Ints, Json]:
     """The pattern, the rows that are not frozen, least reliable first, and the record of these choices."""
     if sent > _MOST_SENT:
         raise _forbidden(f"a block is at most {_MOST_SENT} bits as sent, not {sent}", "5.4.1", "lower `E`")
@@ -109,7 +116,10 @@ def _mother_code(link: str, size: int, parity: int, sent: int, most_m: int) -> t
     if len(rows) < size + parity:
         raise _forbidden(f"rate matching leaves {len(rows)} rows for {size + parity} bits", "5.4.1.1", "raise `E`")
     record = {"method": "nr", "link": link, "sequence": "5g", "length_rule": reason, "rate_matching": pattern.kind}
-    return pattern, rows[-size - parity :], record
+    if profile is None:
+        return pattern, rows[-size - parity :], record
+    own_rows, own_record = profile(pattern, size + parity)
+    return pattern, own_rows, record | own_record | {"method": "nr-chain", "profile_method": own_record["method"]}
 
 
 def _exponent(size: int, sent: int, most_m: int) -> tuple[int, str]:

@@ -91,13 +91,26 @@ class Recipe:
                 raise InputError("`method='ebch'` sets the frozen bits itself; drop `pac`")
             code = ebch_subcode(ranking, size, self.distance or 0, crc, pattern)
         else:
-            rows = self._rows(ranking, size + self.shift, payload, pattern, record)
-            if self.shift:
-                record["shift"] = self.shift
-                rows = rows[np.argsort(ranking.rank[rows])[:size]]
-            code = code_on_pattern(length, rows, pac, crc, pattern)
+            code = code_on_pattern(
+                length, self._shifted_rows(ranking, size, payload, pattern, record), pac, crc, pattern
+            )
         record["removed"], record["added"] = ranking.changes(code.mask)
         return relabelled(code, record | dict(code.design), None)
+
+    def rows_on(self, ranking: Ranking, pattern: Pattern, size: int, payload: int) -> tuple[Ints, Json]:
+        """For a chain that has its own pattern and checks: ``size`` rows, least reliable first, and their record."""
+        ranking = matched_ranking(ranking, pattern, payload / len(pattern.sent))
+        if size + self.shift > (usable := np.count_nonzero(ranking.usable)):
+            raise InputError(f"`shift={self.shift}` needs more positions than there are; use at most {usable - size}")
+        record: Json = {"method": self.method, "sequence": ranking.name, **ranking.parameters}
+        return self._shifted_rows(ranking, size, payload, pattern, record), record
+
+    def _shifted_rows(self, ranking: Ranking, size: int, payload: int, pattern: Pattern | None, record: Json) -> Ints:
+        """Least reliable first."""
+        rows = self._rows(ranking, size + self.shift, payload, pattern, record)
+        if self.shift:
+            record["shift"] = self.shift
+        return rows[np.argsort(ranking.rank[rows])[:size]]
 
     def _check_room(self, ranking: Ranking, payload: int, crc_bits: int) -> None:
         if self.sending:

@@ -85,7 +85,7 @@ def amended(
 def _changed(code: Code, sending: Sending | None, changes: dict[str, Any]) -> Code:
     """What a search measured, or a standard fixed, does not hold for another code."""
     record = {key: value for key, value in code.design.items() if key not in ("search", "taps")}
-    record = {} if record.get("method") in ("nr", "ebch") else record
+    record = {} if record.get("method") in ("nr", "nr-chain", "ebch") else record
     if sending is not None:
         shortened = np.isinf(sending.pattern(code.N, len(code.info)).strengths)
     else:

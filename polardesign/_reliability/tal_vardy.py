@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from polardesign._algebra.monomials import raised_to_order
 from polardesign._base.types import Floats, Ints, Mask
 from polardesign._reliability.mixtures import Mixtures, polarize, reduced
 from polardesign._reliability.portable import LN2, LN10, exp, log, log_sum
@@ -56,7 +57,10 @@ def upper_bounds(channel: Channel, strengths: Floats, size: int, wanted: Mask | 
     summary = _polarized(channel, strengths, size, wanted, upgrade=False)
     margin = _ROUNDING_A_POSITION * len(strengths)
     log_errors = np.minimum(log(summary.errors + _DROPPED), summary.log_bhattacharyyas - LN2)
-    return UpperBounds(np.minimum(log_errors + margin, -LN2), summary.log_advantages - log_errors)
+    qualities = summary.log_advantages - log_errors
+    if wanted is None and (strengths == strengths[0]).all():  # a row's bound then holds for all that are above it
+        log_errors, qualities = -raised_to_order(-log_errors), raised_to_order(qualities)
+    return UpperBounds(np.minimum(log_errors + margin, -LN2), qualities)
 
 
 def lower_bounds(channel: Channel, strengths: Floats, size: int) -> Floats:

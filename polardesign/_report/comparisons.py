@@ -93,13 +93,26 @@ def _distance_table(comparison: Comparison) -> Table:
             Column("p", "p") if takes_p else Column("ebn0_db", "Eb/N0"),
         ]
         columns.append(Column(None, None) if takes_p else Column("gain_db", "gain dB"))
-        columns.append(Column(named, None))
+        columns += [
+            Column(named, None),
+            Column(None, "95% interval"),
+            Column("level_low", None),
+            Column("level_high", None),
+        ]
         for cells, row in zip(rows, comparison.rows, strict=True):
             level = number(comparison.level(row), ".3g" if takes_p else ".2f")
             cells += [row.curve.list_size, _short_name(row.curve)] if row.curve else [None, None]
             cells += [level, number(comparison.gain_db(row), "+.2f"), row.curve.decoder if row.curve else None]
+            cells += _interval_cells(comparison.interval(row), ".3g" if takes_p else ".2f")
         notes += _target_notes(comparison, curves)
     return Table("Distance properties", columns, rows, notes)
+
+
+def _interval_cells(interval: tuple[float, float] | None, style: str) -> list[Cell]:
+    """For people, and then for CSV."""
+    if interval is None:
+        return [None] * 3
+    return ["..".join(format(end, style) for end in interval), *(number(end, style) for end in interval)]
 
 
 def _short_name(curve: Curve) -> str:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from polardesign._base.types import Json
 from polardesign._decoders.list_fixed import FixedListDecoder, in_arithmetic
-from polardesign._results.curves import Curve, decoder_of, level_at, medium_of
+from polardesign._results.curves import Curve, decoder_of, level_at, level_interval, medium_of
 from polardesign._results.spectrum import Spectrum
 
 
@@ -36,6 +36,10 @@ class Comparison:
     def level(self, row: Row) -> float | None:
         """The Eb/N0 or p at the target."""
         return level_at(row.curve, self.target_bler) if row.curve else None
+
+    def interval(self, row: Row) -> tuple[float, float] | None:
+        """Of its ``level``, at 95%."""
+        return level_interval(row.curve, self.target_bler) if row.curve else None
 
     def compares_decoders(self, row: Row) -> bool:
         """Whether the rows of this size hold one code, under several decoders."""
@@ -86,6 +90,7 @@ class Comparison:
         if row.curve:
             result |= row.curve.to_json() | {"target_bler": self.target_bler, "gain_db": self.gain_db(row)}
             result |= {"ebn0_db": None, "p" if medium_of(row.curve).takes_p else "ebn0_db": self.level(row)}
+            result["level_ci95"] = [*interval] if (interval := self.interval(row)) else None
             result |= {"loss_db": self.loss_db(row)} if row.curve.fixed else {}
         return result
 

@@ -1,6 +1,5 @@
 """One code's error rates under one decoder, on one channel."""
 
-import math
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
@@ -11,6 +10,7 @@ from polardesign._decoders.base import Decoder
 from polardesign._decoders.fano import Fano
 from polardesign._decoders.list_fixed import FixedListDecoder
 from polardesign._decoders.lists import ListDecoder
+from polardesign._results.crossings import crossing, crossing_interval
 from polardesign._results.points import AnyPoint, Point
 
 DEFAULT_TARGET_BLER = 1e-3
@@ -125,8 +125,16 @@ def empty_point(curve: Curve, level: float) -> Point:
 
 def level_at(curve: Curve, bler: float) -> float | None:
     """The Eb/N0 or p at which the curve first falls through ``bler``. An unreliable estimate is not used."""
-    measured = [(point.level, point.bler) for point in curve.points if point.bler and getattr(point, "reliable", True)]
-    for (left, above), (right, below) in pairwise(sorted(measured, reverse=medium_of(curve).takes_p)):
-        if above >= bler >= below and above > below:
-            return left + (right - left) * math.log(above / bler) / math.log(above / below)
-    return None
+    pair = _points_around(curve, bler)
+    return pair and crossing(*pair, bler)
+
+
+def level_interval(curve: Curve, bler: float) -> tuple[float, float] | None:
+    pair = _points_around(curve, bler)
+    return pair and crossing_interval(*pair, bler)
+
+
+def _points_around(curve: Curve, bler: float) -> tuple[AnyPoint, AnyPoint] | None:
+    measured = [point for point in curve.points if point.bler and getattr(point, "reliable", True)]
+    measured.sort(key=lambda point: point.level, reverse=medium_of(curve).takes_p)
+    return next(((one, other) for one, other in pairwise(measured) if one.bler >= bler >= other.bler < one.bler), None)

@@ -3,7 +3,7 @@ from typing import Annotated
 
 from typer import Option
 
-from polardesign._api.comparing import comparison, simulates
+from polardesign._api.comparing import comparison, finds_points, simulates
 from polardesign._api.table_codes import TableCodes, table_codes
 from polardesign._base.errors import InputError, warn_of_idle
 from polardesign._base.types import no_progress
@@ -36,16 +36,17 @@ def command(
 ) -> int:
     """Compare CRC-polar and PAC codes as Table I does, or sweep 5G's codes.
 
-    --K and --method take lists. The taps are 1011011, and the CRC is 0x1A5 up to N = 128 and 0x180F
-    beyond, unless --pac and --crc say otherwise. With --snr the rows are simulated too. With --nr,
-    --plot draws d_min against K, or with --target-bler the Eb/N0 that it needs. With --fixed and
-    --target-bler, it gives each width's loss against floating point.
+    --K, --method and --sequence take lists. The taps are 1011011, and the CRC is 0x1A5 up to N = 128 and
+    0x180F beyond, unless --pac and --crc say otherwise. With --snr the rows are simulated too, and
+    --target-bler alone finds the Eb/N0 that each needs. --plot then draws the gain against K, and with
+    neither, d_min. With --fixed, it gives each width's loss against floating point.
 
     \b
     Examples:
       polardesign compare --paper
       polardesign compare --N 128 --K 24,64,96 --method wd,ecr,mixed
       polardesign compare --N 128 --K 64 --snr 2:0.5:4 --stop-bler 1e-3 --plot bler.pdf
+      polardesign compare --N 64 --K 16:16:48 --sequence 5g,pw --list 4 --target-bler 1e-2 --plot gain.pdf
       polardesign compare --nr uplink --E 108 --K 20:8:60 --plot distance.pdf
       polardesign compare --nr uplink --E 64 --K 20 --list 4 --fixed 5,6,7 --fixed 4,4,5 --target-bler 1e-2
     """
@@ -62,8 +63,8 @@ def command(
             effort = effort_for(jobs, timeout, progress)
             table = table_codes(options.N, options.sizes(), paper, polar, options.design_arguments(), effort)
     codes = table.codes
-    simulated, several = simulates(codes, target_bler, simulation.arguments()), len({code.K for code in codes}) > 1
-    sweeps = several and bool(options.nr or not simulated)
+    simulated, several = simulates(target_bler, simulation.arguments()), len({code.K for code in codes}) > 1
+    sweeps = several and bool(options.nr or not simulated or finds_points(target_bler, simulation.arguments()))
     picture.check(plot, logarithmic=not sweeps)
     if plot and sweeps:
         idle = {name: getattr(picture, name) for name in ("bounds", "labels", "one_axis")}
@@ -81,8 +82,10 @@ def command(
         out.emit(result.to_json, lambda: comparison_tables(result), lambda: comparison_csv(result))
         if plot and sweeps:
             from polardesign._report.sweep_plots import plot_sweep
+            from polardesign._report.sweeps import sweep_of
 
-            plot_sweep(plot, result, picture.layout)
+            decoders = [*map(result.decoder_name, result.rows)]
+            plot_sweep(plot, sweep_of(result.to_json()["rows"], decoders), picture.layout)
         else:
             picture.draw(plot, [row.curve for row in result.rows if row.curve])
 
