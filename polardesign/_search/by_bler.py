@@ -15,6 +15,7 @@ from polardesign._search.standings import Entry, Standings
 
 _GENERATION = 10
 _PARENT_CHANCE = 0.2  # that the best profile is a move's start; otherwise the same for the next, and so on
+_OTHER_KIND_CHANCE = 0.35
 _FIRST_ERRORS, _FIRST_SHARE = 40, 1 / 3  # for the known codes, and of the first phase
 _DRAFTING_SHARE = 1 / 2  # of the time that a phase has left, so that the drafts are finished and raced as well
 _HEATS = (0.25, 4, 12, 36, 80, 200)  # errors that the leader is expected to make by each heat's end
@@ -57,10 +58,9 @@ class BlerSearch:
             leaders.append(ranked[0])
             if budget.spent(until) or self._has_settled(leaders):
                 break
-            places = np.minimum(self._random.geometric(_PARENT_CHANCE, _GENERATION), len(ranked)) - 1
-            tried = budget.candidates_used
+            parents, tried = [self._parent(ranked) for _ in range(_GENERATION)], budget.candidates_used
             self._race(
-                self._screened((self._proposals.moved(ranked[at], temperature, until) for at in places), until), until
+                self._screened((self._proposals.moved(parent, temperature, until) for parent in parents), until), until
             )
             if 2 * (len(self._standings.entries) - known) >= _GENERATION:
                 temperature = max(_COLDEST, temperature / _WARMING)
@@ -78,6 +78,12 @@ class BlerSearch:
         while len(field) > 1 and errors <= most and self._advance(field, errors, until):
             field.sort(key=lambda entry: entry.estimate.rate())
             field, errors = field[: max(2, int(len(field) * _FINAL_SURVIVORS))], int(errors * _FINAL_GROWTH)
+
+    def _parent(self, ranked: list[Entry]) -> Entry:
+        """The two kinds of equations want profiles that are many swaps apart, so the one that trails has turns too."""
+        others = [entry for entry in ranked if _has_lightest_scope(entry) != _has_lightest_scope(ranked[0])]
+        field = others if others and self._random.random() < _OTHER_KIND_CHANCE else ranked
+        return field[min(self._random.geometric(_PARENT_CHANCE), len(field)) - 1]
 
     def _has_settled(self, leaders: list[Entry]) -> bool:
         """Equations have far more variety than taps, so a timed search goes on trying new ones."""
@@ -118,3 +124,7 @@ class BlerSearch:
         in_time = self._rates.advance(probes, errors, rate, until)
         self._standings.refit()
         return in_time
+
+
+def _has_lightest_scope(entry: Entry) -> bool:
+    return bool(entry.best.scope and entry.best.scope.lightest_only)

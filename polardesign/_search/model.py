@@ -29,7 +29,7 @@ _SLOPE_JITTER, _BALANCE_JITTER = 0.45, 0.4  # about the fit's uncertainty
 _ROW_DEVIATION = 0.05  # in ln(lost paths): how far the model misjudges one row
 _PRECODER_DEVIATION = 0.04  # and how far two precoders on one profile differ
 _OUTLIER_RATIO, _OUTLIER_ERRORS = 2, 10  # a count this far above the model has a cause other than its rows
-_NEWTON_STEPS = 40
+_NEWTON_STEPS, _SETTLED = 40, 1e-4
 _LOG_RATES = -200, 0  # keep exponentials finite
 _FARTHEST_FEATURE = 40  # from the data's centre, for the same reason
 _TINY = 1e-9  # keeps an empty sum from being a divisor
@@ -111,12 +111,16 @@ def _poisson_fit(regressors: Floats, counts: Floats, exposure: Floats, prior: Fl
     centre[0] = 0
     centred = np.clip(regressors - centre, -_FARTHEST_FEATURE, _FARTHEST_FEATURE)
     start = np.append(np.clip(prior[0] + centre @ prior, *_LOG_RATES), prior[1:])
-    values = start.copy()
+    values, is_slope = start.copy(), np.arange(len(prior)) > 0
     for _ in range(_NEWTON_STEPS):
         expected = exposure * np.exp(np.minimum(centred @ values, 0))
         gradient = centred.T @ (counts - expected) - (values - start) / deviations**2
-        step = np.linalg.solve(centred.T * expected @ centred + np.diag(deviations**-2.0), gradient)
-        values += step / max(1, np.abs(step).max())
-    values[1:] = np.maximum(values[1:], 0)
+        curvature = centred.T * expected @ centred + np.diag(deviations**-2.0)
+        free = ~(is_slope & (values <= 0) & (gradient < 0))  # the others make up for a slope that rests at 0
+        step = np.linalg.solve(curvature[np.ix_(free, free)], gradient[free])
+        values[free] += step / max(1, np.abs(step).max())
+        values[1:] = np.maximum(values[1:], 0)
+        if np.abs(step).max() < _SETTLED:
+            break
     values[0] -= centre @ values
     return values
