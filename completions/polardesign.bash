@@ -2,7 +2,7 @@
 _polardesign() {
     local current=${COMP_WORDS[COMP_CWORD]} previous=${COMP_WORDS[COMP_CWORD-1]} words="" files="" word
     if ((COMP_CWORD == 1)); then
-        words="design genz enumerate compare simulate plot bounds reliability optimize encode decode vectors manual --help --version"
+        words="design genz enumerate compare simulate plot bounds reliability optimize sequence encode decode vectors manual --help --version"
     else
         case "${COMP_WORDS[1]} $previous $current" in
             "design --N "* | "design -N "*) words="" ;;
@@ -12,10 +12,10 @@ _polardesign() {
             "design --design-snr "*) words="" ;;
             "design --erasure "*) words="" ;;
             "design --crossover "*) words="" ;;
+            "design --read-as "*) words="indices mask hex msb-first worst-first best-first ranks metric generator parity-check" ;;
             "design --E "* | "design -E "*) words="" ;;
             "design --rate-matching "*) words="5g puncture shorten" ;;
             "design --transmitted "*) words="" ;;
-            "design --read-as "*) words="indices mask hex msb-first worst-first best-first ranks metric generator parity-check" ;;
             "design --method "*) words="wd reliability rm-wd rm-polar ecr mixed ebch" ;;
             "design --pimax "*) words="" ;;
             "design --alpha "*) words="" ;;
@@ -33,7 +33,7 @@ _polardesign() {
             "design --format "*) words="table json csv markdown latex indices mask pc npy mat alist mpec h hex sv vhd mem coe" ;;
             "design --output "* | "design -o "*) words="" files=1 ;;
             "design --matrix "*) words="generator parity-check" ;;
-            "design "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --E -E --rate-matching --transmitted --one-based --bit-reversed --read-as --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --nr --rnti --equations --timeout --jobs -j --plot --format --json --output -o --matrix --help -h" ;;
+            "design "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --nr --rnti --equations --timeout --jobs -j --plot --format --json --output -o --matrix --help -h" ;;
             "design "*) words="" files=1 ;;
             "genz --m "* | "genz -m "*) words="" ;;
             "genz --degree "*) words="" ;;
@@ -49,10 +49,10 @@ _polardesign() {
             "enumerate --design-snr "*) words="" ;;
             "enumerate --erasure "*) words="" ;;
             "enumerate --crossover "*) words="" ;;
+            "enumerate --read-as "*) words="indices mask hex msb-first worst-first best-first ranks metric generator parity-check" ;;
             "enumerate --E "* | "enumerate -E "*) words="" ;;
             "enumerate --rate-matching "*) words="5g puncture shorten" ;;
             "enumerate --transmitted "*) words="" ;;
-            "enumerate --read-as "*) words="indices mask hex msb-first worst-first best-first ranks metric generator parity-check" ;;
             "enumerate --method "*) words="wd reliability rm-wd rm-polar ecr mixed ebch" ;;
             "enumerate --pimax "*) words="" ;;
             "enumerate --alpha "*) words="" ;;
@@ -70,7 +70,7 @@ _polardesign() {
             "enumerate --plot "*) words="" files=1 ;;
             "enumerate --format "*) words="table json csv markdown latex" ;;
             "enumerate --output "* | "enumerate -o "*) words="" files=1 ;;
-            "enumerate "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --E -E --rate-matching --transmitted --one-based --bit-reversed --read-as --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --nr --rnti --max-weight --all --breakdown --explain --jobs -j --timeout --plot --format --json --output -o --help -h" ;;
+            "enumerate "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --nr --rnti --max-weight --all --breakdown --explain --jobs -j --timeout --plot --format --json --output -o --help -h" ;;
             "enumerate "*) words="" files=1 ;;
             "compare --N "* | "compare -N "*) words="" ;;
             "compare --K "* | "compare -K "*) words="" ;;
@@ -79,10 +79,10 @@ _polardesign() {
             "compare --design-snr "*) words="" ;;
             "compare --erasure "*) words="" ;;
             "compare --crossover "*) words="" ;;
+            "compare --read-as "*) words="indices mask hex msb-first worst-first best-first ranks metric generator parity-check" ;;
             "compare --E "* | "compare -E "*) words="" ;;
             "compare --rate-matching "*) words="5g puncture shorten" ;;
             "compare --transmitted "*) words="" ;;
-            "compare --read-as "*) words="indices mask hex msb-first worst-first best-first ranks metric generator parity-check" ;;
             "compare --method "*) words="wd reliability rm-wd rm-polar ecr mixed ebch" ;;
             "compare --pimax "*) words="" ;;
             "compare --alpha "*) words="" ;;
@@ -128,7 +128,7 @@ _polardesign() {
             "compare --label "*) words="" ;;
             "compare --format "*) words="table json csv markdown latex" ;;
             "compare --output "* | "compare -o "*) words="" files=1 ;;
-            "compare "*" -"*) words="--paper --polar --N -N --K -K --sequence --beta --design-snr --erasure --crossover --E -E --rate-matching --transmitted --one-based --bit-reversed --read-as --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --nr --rnti --adaptive --exact --decoder --max-visits --flips --iterations --ensemble --order --fixed --llr-step --engine --snr --list -L --channel --modulation --p --esn0 --errors --max-frames --stop-bler --rare --precision --seed --scheduler --save --target-bler --jobs -j --timeout --plot --size --xlim --ylim --xlabel --ylabel --title --label --one-axis --bounds --format --json --output -o --help -h" ;;
+            "compare "*" -"*) words="--paper --polar --N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --nr --rnti --adaptive --exact --decoder --max-visits --flips --iterations --ensemble --order --fixed --llr-step --engine --snr --list -L --channel --modulation --p --esn0 --errors --max-frames --stop-bler --rare --precision --seed --scheduler --save --target-bler --jobs -j --timeout --plot --size --xlim --ylim --xlabel --ylabel --title --label --one-axis --bounds --format --json --output -o --help -h" ;;
             "compare "*) words="" files=1 ;;
             "simulate --N "* | "simulate -N "*) words="" ;;
             "simulate --K "* | "simulate -K "*) words="" ;;
@@ -137,10 +137,10 @@ _polardesign() {
             "simulate --design-snr "*) words="" ;;
             "simulate --erasure "*) words="" ;;
             "simulate --crossover "*) words="" ;;
+            "simulate --read-as "*) words="indices mask hex msb-first worst-first best-first ranks metric generator parity-check" ;;
             "simulate --E "* | "simulate -E "*) words="" ;;
             "simulate --rate-matching "*) words="5g puncture shorten" ;;
             "simulate --transmitted "*) words="" ;;
-            "simulate --read-as "*) words="indices mask hex msb-first worst-first best-first ranks metric generator parity-check" ;;
             "simulate --method "*) words="wd reliability rm-wd rm-polar ecr mixed ebch" ;;
             "simulate --pimax "*) words="" ;;
             "simulate --alpha "*) words="" ;;
@@ -184,7 +184,7 @@ _polardesign() {
             "simulate --label "*) words="" ;;
             "simulate --format "*) words="table json csv markdown latex" ;;
             "simulate --output "* | "simulate -o "*) words="" files=1 ;;
-            "simulate "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --E -E --rate-matching --transmitted --one-based --bit-reversed --read-as --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --nr --rnti --adaptive --exact --decoder --max-visits --flips --iterations --ensemble --order --fixed --llr-step --engine --snr --list -L --channel --modulation --p --esn0 --errors --max-frames --stop-bler --rare --precision --seed --scheduler --save --jobs -j --plot --size --xlim --ylim --xlabel --ylabel --title --label --one-axis --bounds --format --json --output -o --help -h" ;;
+            "simulate "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --nr --rnti --adaptive --exact --decoder --max-visits --flips --iterations --ensemble --order --fixed --llr-step --engine --snr --list -L --channel --modulation --p --esn0 --errors --max-frames --stop-bler --rare --precision --seed --scheduler --save --jobs -j --plot --size --xlim --ylim --xlabel --ylabel --title --label --one-axis --bounds --format --json --output -o --help -h" ;;
             "simulate "*) words="" files=1 ;;
             "plot --size "*) words="" ;;
             "plot --xlim "*) words="" ;;
@@ -204,10 +204,10 @@ _polardesign() {
             "bounds --design-snr "*) words="" ;;
             "bounds --erasure "*) words="" ;;
             "bounds --crossover "*) words="" ;;
+            "bounds --read-as "*) words="indices mask hex msb-first worst-first best-first ranks metric generator parity-check" ;;
             "bounds --E "* | "bounds -E "*) words="" ;;
             "bounds --rate-matching "*) words="5g puncture shorten" ;;
             "bounds --transmitted "*) words="" ;;
-            "bounds --read-as "*) words="indices mask hex msb-first worst-first best-first ranks metric generator parity-check" ;;
             "bounds --method "*) words="wd reliability rm-wd rm-polar ecr mixed ebch" ;;
             "bounds --pimax "*) words="" ;;
             "bounds --alpha "*) words="" ;;
@@ -232,7 +232,7 @@ _polardesign() {
             "bounds --title "*) words="" ;;
             "bounds --format "*) words="table json csv markdown latex" ;;
             "bounds --output "* | "bounds -o "*) words="" files=1 ;;
-            "bounds "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --E -E --rate-matching --transmitted --one-based --bit-reversed --read-as --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --nr --rnti --snr --max-weight --all --jobs -j --timeout --plot --size --xlim --ylim --xlabel --ylabel --title --format --json --output -o --help -h" ;;
+            "bounds "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --nr --rnti --snr --max-weight --all --jobs -j --timeout --plot --size --xlim --ylim --xlabel --ylabel --title --format --json --output -o --help -h" ;;
             "bounds "*) words="" files=1 ;;
             "reliability --N "* | "reliability -N "*) words="" ;;
             "reliability --K "* | "reliability -K "*) words="" ;;
@@ -241,14 +241,14 @@ _polardesign() {
             "reliability --design-snr "*) words="" ;;
             "reliability --erasure "*) words="" ;;
             "reliability --crossover "*) words="" ;;
+            "reliability --read-as "*) words="indices mask hex msb-first worst-first best-first ranks metric generator parity-check" ;;
             "reliability --E "* | "reliability -E "*) words="" ;;
             "reliability --rate-matching "*) words="5g puncture shorten" ;;
             "reliability --transmitted "*) words="" ;;
-            "reliability --read-as "*) words="indices mask hex msb-first worst-first best-first ranks metric generator parity-check" ;;
             "reliability --plot "*) words="" files=1 ;;
             "reliability --format "*) words="table json csv markdown latex" ;;
             "reliability --output "* | "reliability -o "*) words="" files=1 ;;
-            "reliability "*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --E -E --rate-matching --transmitted --one-based --bit-reversed --read-as --overlap --plot --format --json --output -o --help -h" ;;
+            "reliability "*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --overlap --plot --format --json --output -o --help -h" ;;
             "optimize --N "* | "optimize -N "*) words="" ;;
             "optimize --K "* | "optimize -K "*) words="" ;;
             "optimize --sequence "*) words="5g pw ga bec tv" files=1 ;;
@@ -256,10 +256,10 @@ _polardesign() {
             "optimize --design-snr "*) words="" ;;
             "optimize --erasure "*) words="" ;;
             "optimize --crossover "*) words="" ;;
+            "optimize --read-as "*) words="indices mask hex msb-first worst-first best-first ranks metric generator parity-check" ;;
             "optimize --E "* | "optimize -E "*) words="" ;;
             "optimize --rate-matching "*) words="5g puncture shorten" ;;
             "optimize --transmitted "*) words="" ;;
-            "optimize --read-as "*) words="indices mask hex msb-first worst-first best-first ranks metric generator parity-check" ;;
             "optimize --method "*) words="wd reliability rm-wd rm-polar ecr mixed ebch" ;;
             "optimize --pimax "*) words="" ;;
             "optimize --alpha "*) words="" ;;
@@ -293,8 +293,44 @@ _polardesign() {
             "optimize --format "*) words="table json csv markdown latex indices mask pc npy mat alist mpec h hex sv vhd mem coe" ;;
             "optimize --output "* | "optimize -o "*) words="" files=1 ;;
             "optimize --matrix "*) words="generator parity-check" ;;
-            "optimize "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --E -E --rate-matching --transmitted --one-based --bit-reversed --read-as --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --nr --rnti --list -L --adaptive --exact --decoder --max-visits --flips --iterations --ensemble --order --fixed --llr-step --snr --target-bler --objective --time --frames --candidates --crc-bits --polar --equations --seed --jobs -j --scheduler --format --json --output -o --matrix --help -h" ;;
+            "optimize "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --nr --rnti --list -L --adaptive --exact --decoder --max-visits --flips --iterations --ensemble --order --fixed --llr-step --snr --target-bler --objective --time --frames --candidates --crc-bits --polar --equations --seed --jobs -j --scheduler --format --json --output -o --matrix --help -h" ;;
             "optimize "*) words="" files=1 ;;
+            "sequence --N "* | "sequence -N "*) words="" ;;
+            "sequence --K "* | "sequence -K "*) words="" ;;
+            "sequence --sequence "*) words="5g pw ga bec tv" files=1 ;;
+            "sequence --beta "*) words="" ;;
+            "sequence --design-snr "*) words="" ;;
+            "sequence --erasure "*) words="" ;;
+            "sequence --crossover "*) words="" ;;
+            "sequence --read-as "*) words="indices mask hex msb-first worst-first best-first ranks metric generator parity-check" ;;
+            "sequence --pac "*) words="" ;;
+            "sequence --crc "*) words="" ;;
+            "sequence --list "* | "sequence -L "*) words="" ;;
+            "sequence --decoder "*) words="list fano flip scan bp ensemble osd" ;;
+            "sequence --max-visits "*) words="" ;;
+            "sequence --flips "*) words="" ;;
+            "sequence --iterations "*) words="" ;;
+            "sequence --ensemble "*) words="" ;;
+            "sequence --order "*) words="" ;;
+            "sequence --fixed "*) words="" ;;
+            "sequence --llr-step "*) words="" ;;
+            "sequence --target-bler "*) words="" ;;
+            "sequence --time "*) words="" ;;
+            "sequence --frames "*) words="" ;;
+            "sequence --candidates "*) words="" ;;
+            "sequence --seed "*) words="" ;;
+            "sequence --jobs "* | "sequence -j "*) words="" ;;
+            "sequence --scheduler "*) words="" ;;
+            "sequence --plot "*) words="" files=1 ;;
+            "sequence --size "*) words="" ;;
+            "sequence --xlim "*) words="" ;;
+            "sequence --ylim "*) words="" ;;
+            "sequence --xlabel "*) words="" ;;
+            "sequence --ylabel "*) words="" ;;
+            "sequence --title "*) words="" ;;
+            "sequence --format "*) words="table json csv markdown latex indices" ;;
+            "sequence --output "* | "sequence -o "*) words="" files=1 ;;
+            "sequence "*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --pac --crc --list -L --adaptive --exact --decoder --max-visits --flips --iterations --ensemble --order --fixed --llr-step --target-bler --time --frames --candidates --seed --jobs -j --scheduler --plot --size --xlim --ylim --xlabel --ylabel --title --format --json --output -o --help -h" ;;
             "encode --N "* | "encode -N "*) words="" ;;
             "encode --K "* | "encode -K "*) words="" ;;
             "encode --sequence "*) words="5g pw ga bec tv" files=1 ;;
@@ -302,10 +338,10 @@ _polardesign() {
             "encode --design-snr "*) words="" ;;
             "encode --erasure "*) words="" ;;
             "encode --crossover "*) words="" ;;
+            "encode --read-as "*) words="indices mask hex msb-first worst-first best-first ranks metric generator parity-check" ;;
             "encode --E "* | "encode -E "*) words="" ;;
             "encode --rate-matching "*) words="5g puncture shorten" ;;
             "encode --transmitted "*) words="" ;;
-            "encode --read-as "*) words="indices mask hex msb-first worst-first best-first ranks metric generator parity-check" ;;
             "encode --method "*) words="wd reliability rm-wd rm-polar ecr mixed ebch" ;;
             "encode --pimax "*) words="" ;;
             "encode --alpha "*) words="" ;;
@@ -323,7 +359,7 @@ _polardesign() {
             "encode --random "*) words="" ;;
             "encode --payloads "*) words="" files=1 ;;
             "encode --seed "*) words="" ;;
-            "encode "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --E -E --rate-matching --transmitted --one-based --bit-reversed --read-as --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --nr --rnti --input -i --format --json --output -o --random --payloads --seed --help -h" ;;
+            "encode "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --nr --rnti --input -i --format --json --output -o --random --payloads --seed --help -h" ;;
             "encode "*) words="" files=1 ;;
             "decode --N "* | "decode -N "*) words="" ;;
             "decode --K "* | "decode -K "*) words="" ;;
@@ -332,10 +368,10 @@ _polardesign() {
             "decode --design-snr "*) words="" ;;
             "decode --erasure "*) words="" ;;
             "decode --crossover "*) words="" ;;
+            "decode --read-as "*) words="indices mask hex msb-first worst-first best-first ranks metric generator parity-check" ;;
             "decode --E "* | "decode -E "*) words="" ;;
             "decode --rate-matching "*) words="5g puncture shorten" ;;
             "decode --transmitted "*) words="" ;;
-            "decode --read-as "*) words="indices mask hex msb-first worst-first best-first ranks metric generator parity-check" ;;
             "decode --method "*) words="wd reliability rm-wd rm-polar ecr mixed ebch" ;;
             "decode --pimax "*) words="" ;;
             "decode --alpha "*) words="" ;;
@@ -361,7 +397,7 @@ _polardesign() {
             "decode --llr-step "*) words="" ;;
             "decode --engine "*) words="fast numpy" ;;
             "decode --jobs "* | "decode -j "*) words="" ;;
-            "decode "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --E -E --rate-matching --transmitted --one-based --bit-reversed --read-as --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --nr --rnti --input -i --format --json --output -o --list -L --adaptive --exact --decoder --max-visits --flips --iterations --ensemble --order --fixed --llr-step --engine --status --keep-list --soft --jobs -j --help -h" ;;
+            "decode "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --nr --rnti --input -i --format --json --output -o --list -L --adaptive --exact --decoder --max-visits --flips --iterations --ensemble --order --fixed --llr-step --engine --status --keep-list --soft --jobs -j --help -h" ;;
             "decode "*) words="" files=1 ;;
             "vectors --N "* | "vectors -N "*) words="" ;;
             "vectors --K "* | "vectors -K "*) words="" ;;
@@ -370,10 +406,10 @@ _polardesign() {
             "vectors --design-snr "*) words="" ;;
             "vectors --erasure "*) words="" ;;
             "vectors --crossover "*) words="" ;;
+            "vectors --read-as "*) words="indices mask hex msb-first worst-first best-first ranks metric generator parity-check" ;;
             "vectors --E "* | "vectors -E "*) words="" ;;
             "vectors --rate-matching "*) words="5g puncture shorten" ;;
             "vectors --transmitted "*) words="" ;;
-            "vectors --read-as "*) words="indices mask hex msb-first worst-first best-first ranks metric generator parity-check" ;;
             "vectors --method "*) words="wd reliability rm-wd rm-polar ecr mixed ebch" ;;
             "vectors --pimax "*) words="" ;;
             "vectors --alpha "*) words="" ;;
@@ -398,7 +434,7 @@ _polardesign() {
             "vectors --max-frames "*) words="" ;;
             "vectors --seed "*) words="" ;;
             "vectors --output "* | "vectors -o "*) words="" ;;
-            "vectors "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --E -E --rate-matching --transmitted --one-based --bit-reversed --read-as --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --nr --rnti --snr --frames --failing --saturating --list -L --adaptive --fixed --llr-step --channel --modulation --p --esn0 --max-frames --seed --output -o --help -h" ;;
+            "vectors "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --nr --rnti --snr --frames --failing --saturating --list -L --adaptive --fixed --llr-step --channel --modulation --p --esn0 --max-frames --seed --output -o --help -h" ;;
             "vectors "*) words="" files=1 ;;
             "manual "*" -"*) words="--json --help -h" ;;
             "manual "*) words="man bash zsh fish" ;;

@@ -3,34 +3,29 @@
 from typing import Any
 
 from polardesign._api.designing import SequenceSource
+from polardesign._api.search_options import budget_of, check_workers, one_decoder
 from polardesign._base.errors import InputError, Interrupted, warn, warn_of_idle
 from polardesign._base.indices import Indices
 from polardesign._base.limits import (
-    MAX_FRAMES,
-    MAX_SECONDS,
     MAX_SEED,
-    count_of,
     one_of,
     real_number,
     whole_number,
 )
 from polardesign._base.ranges import Snr, parse_snr
-from polardesign._base.types import Json, Progress, no_progress
+from polardesign._base.types import Progress, no_progress
 from polardesign._code.code import Code
 from polardesign._code.crc import Crc
 from polardesign._code.taps import Taps
-from polardesign._decoders.base import Decoder
-from polardesign._decoders.families import SETTINGS, chosen_decoders, chosen_list_size
+from polardesign._decoders.families import SETTINGS, chosen_list_size
 from polardesign._decoders.function import DecoderFunction, with_own_exceptions
 from polardesign._decoders.lists import ListDecoder
 from polardesign._report.searches import missed_distance
 from polardesign._results.curves import DEFAULT_TARGET_BLER
 from polardesign._results.searches import search_record
-from polardesign._search.budget import Budget
 from polardesign._simulation.cluster import open_workers
 
 OBJECTIVES = ("bler", "weight")
-DEFAULT_SECONDS = 60.0
 
 
 def optimize(
@@ -94,10 +89,12 @@ def optimize(
 
     settings = {name: options.pop(name) for name in SETTINGS if name in options}
     settings |= {"list_size": chosen_list_size(list, list_size), "fixed": fixed, "llr_step": llr_step}
-    chosen = _one_decoder(decoder, exact, settings)
+    chosen = one_decoder(decoder, exact, settings)
     by_weight = one_of(objective, "`objective`", OBJECTIVES) == "weight"
     ebn0_db, target = _operating_point(snr, target_bler)
     if by_weight:
+        if frames is not None:
+            raise InputError("`objective='weight'` simulates no frames; limit it with `time` or `candidates`")
         simulation = {"snr": snr, "target_bler": target_bler, "list": settings.pop("list_size"), "decoder": decoder}
         warn_of_idle(simulation | settings | {"exact": exact}, "under `objective='weight'`, which simulates nothing")
     pins = Pins(
@@ -112,9 +109,8 @@ def optimize(
         options,
     )
     space = search_space(pins, ListDecoder() if by_weight else chosen)
-    if scheduler is not None:
-        warn_of_idle({"jobs": jobs}, "beside `scheduler`, whose workers have their own threads; drop it")
-    setting = space, _budget(time, frames, candidates, by_weight), whole_number(seed, "`seed`", 0, MAX_SEED), progress
+    check_workers(jobs, scheduler)
+    setting = space, budget_of(time, frames, candidates), whole_number(seed, "`seed`", 0, MAX_SEED), progress
 
     from polardesign._search.phases import BlerOptimization, WeightOptimization
 
@@ -130,13 +126,6 @@ def optimize(
     return best
 
 
-def _one_decoder(choice: Any, exact: bool, settings: Json) -> Decoder:
-    chosen, *others = chosen_decoders("list" if choice is None else choice, exact, settings)
-    if others:
-        raise InputError("optimize designs for one decoder; give one `decoder`, `list`, `fixed` and `llr_step`")
-    return chosen
-
-
 def _operating_point(snr: Snr | None, target_bler: float | None) -> tuple[float | None, float]:
     if snr is None:
         target = DEFAULT_TARGET_BLER if target_bler is None else target_bler
@@ -147,15 +136,3 @@ def _operating_point(snr: Snr | None, target_bler: float | None) -> tuple[float 
     if len(points) > 1:
         raise InputError(f"optimize works at one Eb/N0, and `snr` has {len(points)}; give one")
     return points[0], DEFAULT_TARGET_BLER
-
-
-def _budget(seconds: float | None, frames: int | None, candidates: int | None, by_weight: bool) -> Budget:
-    if by_weight and frames is not None:
-        raise InputError("`objective='weight'` simulates no frames; limit it with `time` or `candidates`")
-    if seconds is None and frames is None and candidates is None:
-        seconds = DEFAULT_SECONDS
-    return Budget(
-        None if seconds is None else real_number(seconds, "`time`", 0, MAX_SECONDS, closed=False),
-        None if frames is None else count_of(frames, "`frames`", 1, MAX_FRAMES),
-        None if candidates is None else whole_number(candidates, "`candidates`", 1, MAX_FRAMES),
-    )

@@ -5,6 +5,7 @@ from polardesign._api.comparing import compare
 from polardesign._api.designing import design, reliability
 from polardesign._api.optimizing import optimize
 from polardesign._api.plotting import plot
+from polardesign._api.sequencing import sequence
 from polardesign._base.errors import InputError, InputWarning, Interrupted, PolarDesignError
 from polardesign._base.version import __version__
 from polardesign._bounds.bounding import bounds
@@ -62,6 +63,7 @@ __all__ = [
     "plot",
     "reliability",
     "save",
+    "sequence",
     "simulate",
     "vectors",
     "weights",

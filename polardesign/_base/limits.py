@@ -29,6 +29,7 @@ MAX_VECTOR_NUMBERS = 1 << 25  # in one of a test bench's files
 MAX_WHOLE_DIMENSION = 32
 MAX_DUAL_WEIGHT = 16384  # each count through the dual code has up to N bits
 MAX_OPTIMIZED_N = 4096
+MIN_SEQUENCE_N, MAX_SEQUENCE_N = 16, 4096
 MAX_DRAWN_MONOMIALS = 300
 MAX_E = MAX_N
 MAX_EQUATION_TERMS = 1 << 21

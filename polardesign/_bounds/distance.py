@@ -31,3 +31,13 @@ def _spheres_fit(length: int, size: int, distance: int) -> bool:
         shell = shell * (length - radius) // (radius + 1)
         sphere += shell
     return sphere << size <= 1 << length
+
+
+def gilbert_varshamov_distance(length: int, size: int) -> int:
+    """About the distance of a random code: the least weight up to which it is expected to have a word."""
+    shell = sphere = 1
+    weight = 0
+    while sphere << size <= 1 << length:
+        shell = shell * (length - weight) // (weight + 1)
+        sphere, weight = sphere + shell, weight + 1
+    return weight

@@ -26,6 +26,7 @@ COMMANDS = (
     "bounds",
     "reliability",
     "optimize",
+    "sequence",
     "encode",
     "decode",
     "vectors",

@@ -44,12 +44,19 @@ Timeout = Annotated[
     float | None,
     Option("--timeout", metavar="SECONDS", help="Stop counting then, print what is proven, and exit with 3."),
 ]
+PacOption = Annotated[
+    str | None, Option("--pac", metavar="TAPS", help="PAC taps, c0 first: 1011011, 1,0,1,1,0,1,1, 0o133 or none.")
+]
+CrcOption = Annotated[
+    str | None,
+    Option("--crc", metavar="POLYNOMIAL", help="A CRC with its leading term: 0x1A5, x^8+x^7+x^5+x^2+1, crc11 or none."),
+]
 MaxWeight = Annotated[int | None, Option("--max-weight", metavar="W", help="Count every weight up to W.")]
 AllWeights = Annotated[bool, Option("--all", help="Count the whole distribution; K or E-K must be at most 32.")]
 
 
 @dataclass(frozen=True)
-class SequenceOptions:
+class OrderOptions:
     N: Annotated[int | None, Option("--N", "-N", metavar="LENGTH", help="The code length, a power of two.")] = None
     K: Annotated[str | None, Option("--K", "-K", metavar="BITS", help="Payload bits, not counting a CRC.")] = None
     sequence: Annotated[
@@ -71,6 +78,23 @@ class SequenceOptions:
         float | None,
         Option("--crossover", metavar="NUMBER", help="Design tv for the BSC of this crossover probability."),
     ] = None
+    one_based: Annotated[bool, Option("--one-based", help="Indices that are read or exported count from 1.")] = False
+    bit_reversed: Annotated[
+        bool, Option("--bit-reversed", help="Positions that are read or exported are in bit-reversed order.")
+    ] = False
+    read_as: Annotated[
+        str | None, Option("--read-as", metavar="|".join(READ_AS), help="What an ambiguous file holds.")
+    ] = None
+
+    def pick(self, *names: str) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in names}
+
+    def sequence_arguments(self) -> dict[str, Any]:
+        return self.pick(*SEQUENCE_SETTINGS, "one_based", "bit_reversed", "read_as")
+
+
+@dataclass(frozen=True)
+class SequenceOptions(OrderOptions):
     E: Annotated[
         int | None, Option("--E", "-E", metavar="BITS", help="The bits sent, any number; --N may then be left out.")
     ] = None
@@ -79,13 +103,6 @@ class SequenceOptions:
     ] = None
     transmitted: Annotated[
         str | None, Option("--transmitted", metavar="INDICES", help="The positions sent, in order; they may repeat.")
-    ] = None
-    one_based: Annotated[bool, Option("--one-based", help="Indices that are read or exported count from 1.")] = False
-    bit_reversed: Annotated[
-        bool, Option("--bit-reversed", help="Positions that are read or exported are in bit-reversed order.")
-    ] = False
-    read_as: Annotated[
-        str | None, Option("--read-as", metavar="|".join(READ_AS), help="What an ambiguous file holds.")
     ] = None
 
     def sizes(self) -> list[int]:
@@ -98,12 +115,6 @@ class SequenceOptions:
         if self.K is not None and len(self.sizes()) != 1:
             raise InputError(f"--K is {quoted(self.K)}; give one number, since only compare takes a list")
         return None if self.K is None else self.sizes()[0]
-
-    def pick(self, *names: str) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in names}
-
-    def sequence_arguments(self) -> dict[str, Any]:
-        return self.pick(*SEQUENCE_SETTINGS, "one_based", "bit_reversed", "read_as")
 
     def length_arguments(self) -> dict[str, Any]:
         return self.pick("E", "rate_matching", "transmitted")
@@ -136,15 +147,8 @@ class CodeOptions(SequenceOptions):
     info: Annotated[
         str | None, Option("--info", metavar="INDICES", help="An explicit information set, such as 15,23,26-31.")
     ] = None
-    pac: Annotated[
-        str | None, Option("--pac", metavar="TAPS", help="PAC taps, c0 first: 1011011, 1,0,1,1,0,1,1, 0o133 or none.")
-    ] = None
-    crc: Annotated[
-        str | None,
-        Option(
-            "--crc", metavar="POLYNOMIAL", help="A CRC with its leading term: 0x1A5, x^8+x^7+x^5+x^2+1, crc11 or none."
-        ),
-    ] = None
+    pac: PacOption = None
+    crc: CrcOption = None
     distance: Annotated[
         int | None,
         Option("--distance", metavar="D", help="For ebch, the BCH code's distance; in optimize, the least d_min."),

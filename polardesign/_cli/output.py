@@ -162,6 +162,22 @@ class CodeOutput(Output):
 
 
 @dataclass(frozen=True)
+class OrderOutput(Output):
+    """For a command whose result is an order, which a text file holds as a list that --sequence reads."""
+
+    format: Annotated[
+        str | None,
+        Option(
+            "--format",
+            metavar="|".join([*_ENDINGS.values(), "indices"]),
+            help="The format; by default a table, or what -o's ending says.",
+        ),
+    ] = None
+
+    _endings: ClassVar[dict[str, str]] = _ENDINGS | {".txt": "indices"}
+
+
+@dataclass(frozen=True)
 class PictureOutput(Output):
     """For a command whose -o may name a picture."""
 

@@ -33,6 +33,19 @@ Scheduler = Annotated[
 
 
 @dataclass(frozen=True)
+class BudgetOptions:
+    time: Annotated[
+        float | None, Option("--time", metavar="SECONDS", help="The budget in seconds; 60 if none is given.")
+    ] = None
+    frames: Annotated[
+        int | None, Option("--frames", metavar="COUNT", parser=count, help="A budget in frames, which repeats exactly.")
+    ] = None
+    candidates: Annotated[
+        int | None, Option("--candidates", metavar="COUNT", help="A budget in candidates, which repeats exactly.")
+    ] = None
+
+
+@dataclass(frozen=True)
 class DecoderChoice:
     adaptive: Adaptive = False
     exact: Annotated[

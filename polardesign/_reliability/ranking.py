@@ -17,6 +17,7 @@ from polardesign._reliability.rate_matching import Pattern
 SEQUENCES = ("5g", "pw", "ga", "bec", "tv")
 RATE_DEPENDENT = ("ga", "tv")
 SEQUENCE_SETTINGS = ("beta", "design_snr", "erasure", "crossover")
+SEQUENCE_FORMAT, SEQUENCE_VERSION = "polardesign.sequence", 1
 DEFAULT_BETA = math.sqrt(math.sqrt(2))
 DEFAULT_DESIGN_SNR = 2.0
 DEFAULT_ERASURE = 0.5
@@ -34,6 +35,7 @@ class Ranking:
     metric_name: str
     parameters: Json = field(default_factory=dict)
     ruined: Mask | None = None  # rows that rate matching rules out; they come first in ``order``
+    search: Json | None = field(default=None, kw_only=True)  # how ``sequence`` found it, and what it measured
     _lower_bounds: Callable[[], Floats] | None = field(default=None, kw_only=True)
 
     def __repr__(self) -> str:
@@ -58,6 +60,11 @@ class Ranking:
         if self._lower_bounds is None:
             return None
         return self._lower_bounds(), np.clip(exp(self.metric * LN10), np.finfo(float).tiny, 0.5)
+
+    def to_json(self) -> Json:
+        """A sequence file, which ``sequence=`` reads."""
+        record = {"name": self.name, "N": len(self.order), "order": self.order.tolist(), "search": self.search}
+        return {"format": SEQUENCE_FORMAT, "version": SEQUENCE_VERSION, **record}
 
     def most_reliable(self, count: int) -> Ints:
         return self.order[len(self.order) - count :]

@@ -85,10 +85,14 @@ def search_record(code: Code) -> SearchRecord:
 
 
 def contender(code: Code, measured: AnyPoint | Spectrum | None = None) -> Contender:
-    """Seconds are left out, so that a repeated search gives the same file."""
     keys: dict[str, Any] = {"name": str(code), "pac": code.pac, "crc": code.crc}
     if isinstance(measured, Spectrum):
         keys |= measured.distance_json()
     elif measured is not None:
-        keys |= {key: value for key, value in measured.to_json().items() if key not in ("seconds", "repeats")}
+        keys |= without_timing(measured)
     return cast(Contender, keys)
+
+
+def without_timing(point: AnyPoint) -> Json:
+    """So that a repeated search gives the same file."""
+    return {key: value for key, value in point.to_json().items() if key not in ("seconds", "repeats")}

@@ -1,12 +1,15 @@
 """What a search may spend: seconds, frames, candidates, or several of them."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from polardesign._base.clock import work_clock
+from polardesign._base.types import Progress
 from polardesign._results.searches import SearchRecord
 
 _MOST_LOADING_SECONDS, _MOST_LOADING_SHARE = 2.0, 1 / 4
+_SHOWN_SHARE = 0.004  # progress is reported in steps of this size
 _WINDING_UP = 0.01  # of the time, for the tasks under way and the report
 
 
@@ -68,3 +71,17 @@ class Budget:
             frames=self.frames_used,
             candidates=self.candidates_used,
         )
+
+
+class ProgressBar:
+    """Reports ``status()`` as the budget is spent."""
+
+    def __init__(self, budget: Budget, progress: Progress) -> None:
+        self.status: Callable[[], str] = lambda: "measuring the baselines"
+        self._budget, self._progress, self._shown_at = budget, progress, -1.0
+
+    def show(self) -> None:
+        share = self._budget.share()
+        if share >= self._shown_at + _SHOWN_SHARE:
+            self._shown_at = share
+            self._progress(self.status(), share)

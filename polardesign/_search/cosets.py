@@ -7,10 +7,13 @@ from scipy.special import comb
 
 from polardesign._base.types import Floats, Mask
 
+_WEIGHTS_AT_ONCE = 25  # so that searches at many sizes share a few tables
+
 
 def coset_weights(is_sent: Mask, heaviest: int) -> Floats:
     """[row, weight], of the words that are 0 at the shortened positions. Exact if there are none, and else a mean."""
-    return _coset_weights(is_sent.tobytes(), heaviest)
+    shared_limit = -(-heaviest // _WEIGHTS_AT_ONCE) * _WEIGHTS_AT_ONCE
+    return _coset_weights(is_sent.tobytes(), shared_limit)[:, : heaviest + 1]
 
 
 @lru_cache(maxsize=128)  # a pattern's halves, quarters and so on are of few kinds

@@ -51,7 +51,7 @@ class FeatureMap:
         self.union = WordSums(like, partial(log_pairwise, sigma=noise_deviation(ebn0_db, like.rate)), heaviest, mixes)
         self.usable, self.row_weights = usable_rows(like), self.union.row_weights
         mean_llrs = np.exp(log_mean_llrs(like.m, ebn0_db, like.rate, pattern.strengths if pattern else None))
-        self.log_bhattacharyya, self._log_sc_errors = -mean_llrs / 4, log_ndtr(-np.sqrt(mean_llrs / 2))
+        self.log_bhattacharyya, self.log_sc_errors = -mean_llrs / 4, log_ndtr(-np.sqrt(mean_llrs / 2))
 
     def of_profiles(self, masks: Array, crc_bits: int, scope: Scope | None = None) -> Features:
         return self._with_union(masks, self.union.of_profiles(masks, crc_bits, scope))
@@ -60,7 +60,7 @@ class FeatureMap:
         return self._with_union(code.mask[None], np.array([self.union.of_code(code, counts, up_to)]))
 
     def _with_union(self, masks: Array, union: Floats) -> Features:
-        sc, unchecked = (log_sum(np.where(masks, each, LOG_ZERO)) for each in (self._log_sc_errors, self.union.plain))
+        sc, unchecked = (log_sum(np.where(masks, each, LOG_ZERO)) for each in (self.log_sc_errors, self.union.plain))
         return Features(union, self._rivals(masks), sc, unchecked)
 
     def _rivals(self, masks: Array) -> Floats:

@@ -16,7 +16,7 @@ from polardesign._construction.records import code_digest
 from polardesign._decoders.ensemble import Ensemble, members
 from polardesign._results.searches import Contender, Distance, SearchRecord, contender
 from polardesign._results.spectrum import Spectrum
-from polardesign._search.budget import Budget
+from polardesign._search.budget import Budget, ProgressBar
 from polardesign._search.by_bler import BlerSearch
 from polardesign._search.by_weight import WeightSearch, distance_of, merit
 from polardesign._search.equations.solving import warm_up_solver
@@ -38,7 +38,6 @@ _EXPLORING = 0.7  # of what is left between those and the confirmation
 _LAST_CHANCE = 0.85  # a search that has not reached its distance goes on until here, since little else is worth doing
 _GAP_DB = 0.5  # about what a good code needs beyond the normal approximation
 _KEPT_LEADERS = 4  # when the search starts again at a better Eb/N0
-_SHOWN_SHARE = 0.004  # progress is reported in steps of this size
 
 # On one thread, at N = 256 and L = 32. The cost grows as about the root of a decoder's passes, from a few on.
 _CONFIRMATION_SECONDS, _USUAL_PASSES, _FEWEST_PASSES = 44, 32, 4
@@ -57,13 +56,12 @@ class Optimization(ABC):
     """``result`` is always a usable answer, so that Ctrl-C can return it."""
 
     def __init__(self, space: Space, budget: Budget, seed: int, progress: Progress) -> None:
-        self._space, self._budget, self._seed, self._progress = space, budget, seed, progress
+        self._space, self._budget, self._seed = space, budget, seed
         self._random = np.random.default_rng(seed)
         self._record = SearchRecord(seed=seed, confirmed=False)
         self._allowed = list(filter(space.allows, space.baselines))
         self._best: Callable[[], Choice] = lambda: _choice(nothing_counted(self._allowed[0]))
-        self._status: Callable[[], str] = lambda: "measuring the baselines"
-        self._shown_at = -1.0
+        self._bar = ProgressBar(budget, progress)
 
     @abstractmethod
     def run(self, workers: Workers) -> None: ...
@@ -82,12 +80,6 @@ class Optimization(ABC):
         if self._space.equations:
             warm_up_solver()
         self._budget.restart()
-
-    def _show(self) -> None:
-        share = self._budget.share()
-        if share >= self._shown_at + _SHOWN_SHARE:
-            self._shown_at = share
-            self._progress(self._status(), share)
 
 
 class BlerOptimization(Optimization):
@@ -108,7 +100,7 @@ class BlerOptimization(Optimization):
         space = self._space
         workers.run(partial(warm_up, Trial(self._allowed[0], space.decoder, Awgn(1.0), "fast", 0)))
         self._warm_up_screening()
-        experiment = Experiment(space.decoder, self._seed, self._budget, workers, self._show)
+        experiment = Experiment(space.decoder, self._seed, self._budget, workers, self._bar.show)
         finished = 1 - self._confirmation_share(workers.count())
         explored = _REAIMED + _EXPLORING * (finished - _REAIMED)
         baselines = screen([*map(Draft, space.baselines)], 1.0, space.distance, 0)
@@ -152,7 +144,7 @@ class BlerOptimization(Optimization):
             distance = f", d_min at least {leader.best.d_min_at_least}" if self._space.distance else ""
             return f"best of {self._budget.candidates_used}: {leader.code.scheme}{distance}, {rate}"
 
-        self._best, self._status = lambda: _choice(standings.leader().best), status
+        self._best, self._bar.status = lambda: _choice(standings.leader().best), status
         search = BlerSearch(self._space, rates, standings, self._random)
         search.start(until)
         return search, standings
@@ -160,9 +152,9 @@ class BlerOptimization(Optimization):
     def _confirm(self, experiment: Experiment, standings: Standings, baselines: list[Candidate]) -> None:
         """A baseline is a rival only if it is as near the distance as the winner is."""
         space, ebn0_db, winner = self._space, self._record["ebn0_db"], standings.leader().best
-        self._best, self._status = lambda: _choice(winner), lambda: "confirming on fresh noise"
+        self._best, self._bar.status = lambda: _choice(winner), lambda: "confirming on fresh noise"
         seconds = _DISTANCE_SHARE * self._budget.seconds_left()
-        spectrum = experiment.workers.run(partial(distance_of, winner.code, seconds, _WINNERS_PATIENCE), self._show)
+        spectrum = experiment.workers.run(partial(distance_of, winner.code, seconds, _WINNERS_PATIENCE), self._bar.show)
         if spectrum.d_min_at_least < winner.d_min_at_least:
             spectrum = replace(spectrum, d_min_at_least=winner.d_min_at_least)
         floor = floor_of(experiment, winner.code, spectrum.d_min, ebn0_db, self._budget.part_way(_FLOOR_SHARE))
@@ -199,9 +191,9 @@ class WeightOptimization(Optimization):
                 return f"d_min is at least {best.d_min_at_least}, and its count has not finished"
             return f"{tried}: d_min {best.d_min}, A_dmin {best.A_dmin}"
 
-        self._best, self._status = lambda: _choice(search.best), status
+        self._best, self._bar.status = lambda: _choice(search.best), status
         try:
-            search.run(self._show)
+            search.run(self._bar.show)
         finally:
             self._conclude(search.best, spectra)
 

@@ -91,6 +91,12 @@ class WordSums:
         terms: Floats = self._terms_from[0] if self._mixes else self.plain
         return self._log_survival(masks, crc_bits, self._mixes) + terms
 
+    def if_freed(self, masks: Array, crc_bits: int) -> Floats:
+        """About what the words that start at each frozen row would add, if it were free."""
+        if not self._mixes:
+            return np.broadcast_to(self.plain - crc_bits * _LN2, masks.shape)
+        return np.asarray(self._terms_from[0] - _LN2 * (_from_the_end(~masks & self._is_sent) - 1 + crc_bits))
+
     def _log_survival(self, masks: Array, crc_bits: int, mixes: bool) -> Floats:
         """The chance that a word from each row passes the later checks. None starts at a frozen or CRC row."""
         payload = _payload(masks, crc_bits)

@@ -6,9 +6,9 @@ from typer import Option
 from polardesign._api.optimizing import optimize
 from polardesign._base.errors import InputError, log
 from polardesign._cli.endings import report_even_if_interrupted
-from polardesign._cli.options import CodeFile, CodeOptions, Jobs, Seed, count
+from polardesign._cli.options import CodeFile, CodeOptions, Jobs, Seed
 from polardesign._cli.output import CodeOutput
-from polardesign._cli.simulation_options import DecoderChoice, ListSize, Scheduler
+from polardesign._cli.simulation_options import BudgetOptions, DecoderChoice, ListSize, Scheduler
 from polardesign._cli.statuses import DONE, TIMED_OUT
 from polardesign._cli.streams import print_bytes, showing_progress
 from polardesign._code.code import Code
@@ -32,15 +32,7 @@ def command(
         str,
         Option("--objective", metavar="bler|weight", help="weight ranks by d_min, then A_dmin, with no simulation."),
     ] = "bler",
-    time: Annotated[
-        float | None, Option("--time", metavar="SECONDS", help="The budget in seconds; 60 if none is given.")
-    ] = None,
-    frames: Annotated[
-        int | None, Option("--frames", metavar="COUNT", parser=count, help="A budget in frames, which repeats exactly.")
-    ] = None,
-    candidates: Annotated[
-        int | None, Option("--candidates", metavar="COUNT", help="A budget in candidates, which repeats exactly.")
-    ] = None,
+    budget: BudgetOptions,
     crc_bits: Annotated[
         int | None, Option("--crc-bits", metavar="COUNT", help="Pin the CRC's degree, and search its polynomial.")
     ] = None,
@@ -86,7 +78,7 @@ def command(
     }
     arguments |= {"list": list_size} | decoding.arguments()
     arguments |= {"snr": snr, "target_bler": target_bler, "seed": seed or 0}
-    arguments |= {"time": time, "frames": frames, "candidates": candidates, "jobs": jobs, "scheduler": scheduler}
+    arguments |= vars(budget) | {"jobs": jobs, "scheduler": scheduler}
 
     def search() -> Code:
         with showing_progress(log_tenths=True) as progress:

@@ -12,6 +12,7 @@ from polardesign._code.code import CODE_FORMAT, CODE_VERSION, Code
 from polardesign._formats.json_text import check_format, fields_of, parse_json
 from polardesign._formats.listing import Listing, Source
 from polardesign._formats.variables import PRECODER_KEYS, Unreadable, key_of, listing_of, warn_of_unused
+from polardesign._reliability.ranking import SEQUENCE_FORMAT, SEQUENCE_VERSION
 
 _RECORD_KEYS = ("format", "version", "design", "name")
 
@@ -23,6 +24,8 @@ def read(source: Source) -> Code | Listing | None:
         return None
     document = parse_json(source.text)
     keys = {key.strip().lower(): key for key in document}
+    if document.get("format") == SEQUENCE_FORMAT:
+        return _sequence_of_json(document)
     for key in ("rows", "results"):
         if key in keys and "info" not in keys:
             raise InputError(f"it holds several codes; pick one with jq '.{key}[0].code'")
@@ -33,6 +36,15 @@ def read(source: Source) -> Code | Listing | None:
     if not isinstance(document, dict) or "format" in map(key_of, document):
         return code_of_json(document)
     return _listing_of_object(document, source)
+
+
+def _sequence_of_json(fields: Json) -> Listing:
+    """The order that ``Ranking.to_json`` wrote."""
+    check_format(fields, SEQUENCE_FORMAT, SEQUENCE_VERSION)
+    if not isinstance(order := fields.get("order"), list) or fields.get("N", len(order)) != len(order):
+        raise InputError('the sequence lacks its "order" of N indices; give one')
+    warn_of_unused([key for key in fields if key not in (*_RECORD_KEYS, "N", "order", "search")])
+    return replace(Listing.of(order), kind="worst-first")
 
 
 def code_of_json(document: object) -> Code:

@@ -46,6 +46,17 @@ def confirm(
     return Verdict(chosen, not unbeaten, contender(winner, own), entries)
 
 
+def fresh_point(
+    experiment: Experiment, code: Code, ebn0_db: float, guess: float, errors: int, until: float
+) -> AnyPoint:
+    """A rate that may be reported, as precise as that many errors, or as the budget's share ``until`` allows."""
+    if can_afford_estimates(experiment.budget) and guess < counting_limit(code.N):
+        return _refined(experiment, code, blank_estimate(ebn0_db, code.K), 2 / math.sqrt(errors), until)
+    counts = CountedRates(experiment, ebn0_db, "confirmation")
+    counts.measure([code], errors, until)
+    return counts.point(code)
+
+
 def _measured(
     experiment: Experiment, codes: list[Code], ebn0_db: float, guess: Callable[[Code], float]
 ) -> dict[Code, AnyPoint]:
@@ -65,13 +76,13 @@ def _measured(
     }
 
 
-def _refined(experiment: Experiment, code: Code, point: RarePoint, precision: float) -> RarePoint:
+def _refined(experiment: Experiment, code: Code, point: RarePoint, precision: float, until: float = 1.0) -> RarePoint:
     """As far as the budget goes."""
     workers, budget = experiment.workers, experiment.budget
 
     def check() -> None:
         experiment.show_progress()
-        if budget.spent(1):
+        if budget.spent(until):
             raise OutOfTime
 
     with suppress(OutOfTime):

@@ -24,6 +24,7 @@ _LEVELS_DB = np.arange(-0.5, 4, 0.25)  # about a first guess; a code with a floo
 _ERRORS_BY_ROUND = (12, 50, 200)  # each round starts nearer, so it is worth more errors
 _STEP_RATIO = 1.2  # real curves are flatter than the normal approximation, whose slope gives the step
 _PILOT_ERRORS, _TOO_FEW_ERRORS = 10, 3
+_LEAST_RATE = 1e-300  # stands for 0
 _LIKELY_GAIN = 3  # the winner's BLER is about this many times below the baselines'
 _WEIGHTED_DOWN_TO = 1e-6  # the winner's BLER below which the estimator is cheaper than weighted frames
 _DRAWN_RATE = 3e-3  # failures are cheapest to find near this rate: above it, every frame is slow to decode
@@ -34,12 +35,12 @@ _MOST_UNITS, _MOST_TILT_DB = 1.35, 3  # beyond these the weights spread too far
 def snr_for(experiment: Experiment, codes: list[Code], guess_db: float, target: float, until: float) -> float:
     """The Eb/N0 at which the best of ``codes`` is near ``target``."""
     if target < counting_limit(codes[0].N) and can_afford_estimates(experiment.budget):
-        return _in_range(_estimated_snr(experiment, codes, guess_db, target, until))
-    return _in_range(_counted_snr(experiment, codes, guess_db, target, until))
+        return in_snr_range(_estimated_snr(experiment, codes, guess_db, target, until))
+    return in_snr_range(_counted_snr(experiment, codes, guess_db, target, until))
 
 
 def _estimated_snr(experiment: Experiment, codes: list[Code], guess_db: float, target: float, until: float) -> float:
-    levels = _in_range(guess_db) + _LEVELS_DB
+    levels = in_snr_range(guess_db) + _LEVELS_DB
     estimates = EstimatedRates(experiment, levels.tolist(), "aim")
     estimates.measure(codes, 2 * ERRORS_A_REPEAT, until)
 
@@ -52,7 +53,7 @@ def _estimated_snr(experiment: Experiment, codes: list[Code], guess_db: float, t
 
 def _counted_snr(experiment: Experiment, codes: list[Code], ebn0_db: float, target: float, until: float) -> float:
     for errors in _ERRORS_BY_ROUND:
-        counts = CountedRates(experiment, _in_range(ebn0_db), "aim")
+        counts = CountedRates(experiment, in_snr_range(ebn0_db), "aim")
         counts.measure(codes, errors, until)
         point = min(map(counts.point, codes), key=lambda point: point.bler)
         if point.block_errors < errors // 4:  # the budget ran out
@@ -62,24 +63,32 @@ def _counted_snr(experiment: Experiment, codes: list[Code], ebn0_db: float, targ
     return ebn0_db
 
 
-def _in_range(ebn0_db: float) -> float:
+def in_snr_range(ebn0_db: float) -> float:
     return round(min(max(ebn0_db, SNR_RANGE_DB[0]), SNR_RANGE_DB[1]), 2)
 
 
 def cheapest_rates(experiment: Experiment, codes: list[Code], ebn0_db: float, until: float) -> Rates:
     """For ranking codes that are somewhat better than these."""
     length = codes[0].N
-    slowness = max(1, length / USUAL_LENGTH)
     pilot = CountedRates(experiment, ebn0_db, "pilot", ranking=True)
-    pilot.measure(codes, _PILOT_ERRORS, until, most_frames=_PILOT_ERRORS / counting_limit(length) / slowness)
+    pilot.measure(codes, _PILOT_ERRORS, until, most_frames=_PILOT_ERRORS / counting_limit(length) / _slowness(length))
     rate = min((point.block_errors + 0.5) / (point.frames + 1) for point in map(pilot.point, codes))
     unseen = [code for code in codes if pilot.point(code).block_errors < _TOO_FEW_ERRORS]
     if unseen and can_afford_estimates(experiment.budget):
         estimates = EstimatedRates(experiment, [ebn0_db], "pilot")
         estimates.measure(unseen, 1, until)
-        rate = min(map(estimates.rate, estimates.measured), default=rate)
-        if rate < _LIKELY_GAIN * _WEIGHTED_DOWN_TO * slowness**2:
-            return EstimatedRates(experiment, [ebn0_db], "search")
-    units = min(_MOST_UNITS, max(0.0, _UNITS_A_NEPER * math.log(_DRAWN_RATE * _LIKELY_GAIN / rate)))
-    tilt_db = round(units * FrameSpace(codes[0], experiment.decoder, codes[0].rate).unit_db(ebn0_db), 3)
-    return CountedRates(experiment, ebn0_db, "search", ranking=True, tilt_db=min(tilt_db, _MOST_TILT_DB))
+        rate = max(_LEAST_RATE, min(map(estimates.rate, estimates.measured), default=rate))
+    return rates_near(experiment, codes[0], ebn0_db, rate / _LIKELY_GAIN, "search")
+
+
+def rates_near(experiment: Experiment, like: Code, ebn0_db: float, rate: float, purpose: str) -> Rates:
+    """The cheapest way to rank codes of this size whose BLER is near ``rate``."""
+    if rate < _WEIGHTED_DOWN_TO * _slowness(like.N) ** 2 and can_afford_estimates(experiment.budget):
+        return EstimatedRates(experiment, [ebn0_db], purpose)
+    units = min(_MOST_UNITS, max(0.0, _UNITS_A_NEPER * math.log(_DRAWN_RATE / rate)))
+    tilt_db = round(units * FrameSpace(like, experiment.decoder, like.rate).unit_db(ebn0_db), 3)
+    return CountedRates(experiment, ebn0_db, purpose, ranking=True, tilt_db=min(tilt_db, _MOST_TILT_DB))
+
+
+def _slowness(length: int) -> float:
+    return max(1, length / USUAL_LENGTH)

@@ -1,0 +1,62 @@
+"""Grow nested sets of rows, one row at a time, and keep the many whose predicted Eb/N0 sums to the least."""
+
+import numpy as np
+
+from polardesign._base.types import Array, Floats, Ints
+from polardesign._search.moves import flipped
+from polardesign._search.nested.forecast import Forecast, Predictor
+
+_MOST_HARMLESS, _MOST_RELIABLE = 12, 4  # frozen rows that each set tries next
+_WEIGHT_BELOW_THE_RANGE = 0.05  # sizes that nobody asked for still steer the sets towards those that matter
+_BEHIND_COST, _SAFE_LEAD_DB = 2, 0.03  # a size at which Algorithm 2 is hardly beaten counts this many times more
+
+
+def grown_order(forecast: Forecast, width: int, seed: int | None) -> Ints:
+    """Worst first. With a ``seed``, under another plausible model, so that the next fit has something to learn."""
+    task = forecast.task
+    start = task.start.order[::-1]
+    masks, costs = np.isin(np.arange(task.N), start[: task.crc_bits])[None], np.zeros(1)
+    steps: list[tuple[Ints, Ints]] = []  # for each set that is kept: its parent, and the row that it adds
+    for size in range(1, task.sizes[-1] + 1):
+        predictor, rival = forecast.predictor(size), task.code_by("wd", task.start, size).mask[None]
+        if seed is not None:
+            model = predictor.model.jittered(predictor.features(rival), np.random.default_rng(seed))
+            predictor = predictor._replace(model=model)
+        parents, rows = _distinct_children(masks, _worth_adding(masks, predictor))
+        children = flipped(masks[parents], rows)
+        lag_db = predictor.needed_db(children) - predictor.needed_db(rival)
+        own_costs = lag_db + _BEHIND_COST * np.maximum(0, lag_db + _SAFE_LEAD_DB)
+        costs = costs[parents] + own_costs * (1 if size in task.sizes else _WEIGHT_BELOW_THE_RANGE)
+        kept = np.argsort(costs, kind="stable")[:width]
+        masks, costs = children[kept], costs[kept]
+        steps.append((parents[kept], rows[kept]))
+    return np.concatenate([start[: task.crc_bits], _rows_of_the_best(steps), start[~masks[0][start]]])[::-1]
+
+
+def _worth_adding(masks: Array, predictor: Predictor) -> Ints:
+    """[set, choice]: the frozen rows that add least to its two kinds of error, and the most reliable ones."""
+    feature_map, features = predictor.feature_map, predictor.features(masks)
+    words = feature_map.union.if_freed(masks, predictor.crc_bits) - features.union[:, None]
+    harms: Floats = np.maximum(words, feature_map.log_sc_errors - features.sc[:, None])
+    frozen = np.count_nonzero(~masks[0])
+    lists = (harms, _MOST_HARMLESS), (feature_map.log_sc_errors, _MOST_RELIABLE)
+    ranked = [
+        np.argsort(np.where(masks, np.inf, each), kind="stable")[:, : min(frozen, count)] for each, count in lists
+    ]
+    return np.hstack(ranked)
+
+
+def _distinct_children(masks: Array, choices: Ints) -> tuple[Ints, Ints]:
+    """Parents and rows. The sets come cheapest first, so of two ways to one child, the first is the better."""
+    parents, rows = np.repeat(np.arange(len(masks)), choices.shape[1]), choices.ravel()
+    row_digests = np.random.default_rng(0).integers(1 << 50, size=len(masks[0]))
+    _, first = np.unique(np.asarray(masks @ row_digests)[parents] + row_digests[rows], return_index=True)
+    return parents[np.sort(first)], rows[np.sort(first)]
+
+
+def _rows_of_the_best(steps: list[tuple[Ints, Ints]]) -> Ints:
+    added, place = [], 0
+    for parents, rows in reversed(steps):
+        added.append(rows[place])
+        place = parents[place]
+    return np.array(added[::-1])

@@ -1,0 +1,121 @@
+"""The Eb/N0 that a profile needs at each size, by ``optimize``'s model, fitted to the measurements at nearby sizes."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from polardesign._base.types import Array, Floats, Ints
+from polardesign._bounds.distance import gilbert_varshamov_distance
+from polardesign._bounds.normal import normal_approximation, normal_approximation_snr
+from polardesign._code.code import Code
+from polardesign._search.features import FeatureMap, Features, stacked
+from polardesign._search.measuring.experiment import Count, Evidence
+from polardesign._search.measuring.operating_point import in_snr_range
+from polardesign._search.model import Model
+from polardesign._search.nested.task import Task
+
+_FIRST_GAP_DB = 0.6  # about what a good code needs beyond the normal approximation
+_FLATTER = 1.2  # real curves are less steep than the normal approximation
+_NEIGHBOURHOOD = 0.1  # of the length: the deviation of the weights that measurements have in the fit at one size
+_FAR_WEIGHT = 0.02  # that any measurement keeps, so that a size with none near it still has a fit
+_FITS = 32  # along the length; the model changes slowly with the size
+_LIMITS = 25
+_SHORTEST_APPROXIMATED = 4  # the normal approximation fails for fewer payload bits
+
+
+class Measurement(NamedTuple):
+    code: Code
+    features: Features
+    evidence: Evidence
+
+
+class Predictor(NamedTuple):
+    """At one size."""
+
+    feature_map: FeatureMap
+    model: Model
+    crc_bits: int
+    log_best_possible: float
+    nepers_a_db: float
+
+    def features(self, masks: Array) -> Features:
+        """The union sum stops where a random code's words begin. No profile avoids those, so they are a constant."""
+        features = self.feature_map.of_profiles(masks, self.crc_bits)
+        return features._replace(union=np.logaddexp(features.union, self.log_best_possible))
+
+    def needed_db(self, masks: Array) -> Floats:
+        """Up to a constant."""
+        return self.model.log_rate(self.features(masks)) / self.nepers_a_db
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """``gaps_db`` holds, for some sizes, how far beyond the normal approximation the best code so far is."""
+
+    task: Task
+    gaps_db: tuple[tuple[int, float], ...] = ()
+    models: tuple[Model, ...] = ()
+
+    def ebn0_db(self, size: int) -> float:
+        """Where a good code of that size is expected to reach the target."""
+        sizes, gaps = np.array(self.gaps_db or [(size, _FIRST_GAP_DB)]).T
+        weights = _closeness(sizes, size, self.task.N) ** 4
+        return in_snr_range(self.limit_db(size) + float(np.average(gaps, weights=weights)))
+
+    def limit_db(self, size: int) -> float:
+        return _limit_db(self.task.N, size, self.task.target_bler)
+
+    def nepers_a_db(self, size: int) -> float:
+        """How steeply ln(BLER) falls at the target."""
+        target = self.task.target_bler
+        return 1 / _FLATTER / (_limit_db(self.task.N, size, target / math.e) - self.limit_db(size))
+
+    def predictor(self, size: int, ebn0_db: float | None = None) -> Predictor:
+        task, ebn0_db = self.task, self.ebn0_db(size) if ebn0_db is None else ebn0_db
+        like = Code(task.N, range(task.N - size, task.N))
+        feature_map = FeatureMap(like, ebn0_db, gilbert_varshamov_distance(task.N, size), bool(task.pac))
+        model = self.models[size * _FITS // (task.N + 1)] if self.models else self._prior()
+        best_possible = max(normal_approximation(task.N, size, ebn0_db), np.finfo(float).tiny)
+        return Predictor(feature_map, model, task.crc_bits, math.log(best_possible), self.nepers_a_db(size))
+
+    def with_gap(self, size: int, ebn0_db: float, rate: float) -> Self:
+        """After the best code of that size was seen to have that rate."""
+        needed_db = ebn0_db + math.log(rate / self.task.target_bler) / self.nepers_a_db(size)
+        return replace(self, gaps_db=(*self.gaps_db, (size, needed_db - self.limit_db(size))))
+
+    def fitted(self, measurements: list[Measurement]) -> Self:
+        if not measurements:
+            return self
+        features, sizes = stacked([each.features for each in measurements]), [each.code.K for each in measurements]
+        evidence = [each.evidence for each in measurements]
+        overall, models = self._prior().fitted(features, evidence), []
+        for centre in (np.arange(_FITS) + 0.5) * self.task.N / _FITS:
+            weights = _closeness(np.array(sizes), centre, self.task.N)
+            models.append(overall.fitted(features, [*map(_scaled, evidence, weights.tolist())]))
+        return replace(self, models=tuple(models))
+
+    def _prior(self) -> Model:
+        return Model.prior(self.task.decoder, is_deep=False)
+
+
+def _closeness(sizes: Array, size: float, length: int) -> Floats:
+    return np.asarray(_FAR_WEIGHT + np.exp(-(((sizes - size) / (_NEIGHBOURHOOD * length)) ** 2) / 2))
+
+
+def _scaled(evidence: Evidence, weight: float) -> Evidence:
+    return Evidence(*(Count(weight * count.frames, weight * count.errors) for count in evidence))
+
+
+def _limit_db(length: int, size: int, bler: float) -> float:
+    return float(np.interp(size, *_limits_db(length, bler)))
+
+
+@lru_cache(maxsize=8)
+def _limits_db(length: int, bler: float) -> tuple[Ints, list[float]]:
+    """The normal approximation at some sizes, which lie closer at both ends, where it bends."""
+    shares = (1 - np.cos(np.linspace(0, math.pi, _LIMITS))) / 2
+    sizes = np.unique(np.clip(shares * length, _SHORTEST_APPROXIMATED, length - 1).astype(np.int64))
+    return sizes, [normal_approximation_snr(length, size, bler) for size in sizes.tolist()]
