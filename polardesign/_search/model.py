@@ -15,7 +15,8 @@ from polardesign._search.measuring.experiment import Evidence
 
 # The prior for a list: exact for SC, and near what fits have given for longer ones.
 _LOG_SHARE = -0.3  # the union sum counts some errors twice
-_INTERCEPT_A_DOUBLING, _RIVALS_SLOPE_A_DOUBLING, _MOST_RIVALS_SLOPE = -1.2, 0.3, 2.0  # of the list size
+_INTERCEPT_A_DOUBLING, _RIVALS_SLOPE_A_DOUBLING, _MOST_RIVALS_SLOPE = -1.6, 0.36, 2.2  # of the list size
+_SC_SLOPE_A_DOUBLING = 0.75  # a factor: a long list rides out a lone weak row, at which SC would fail
 _LIST_DEVIATIONS = np.array([2.0, 0.7, 0.6, 0.001])  # a list is not misled by words that a check removes
 _DEEP_DOUBT = 2.5  # at rates too low to count, one row changes far more
 # Of other decoders little is known beforehand, and the features say less.
@@ -50,7 +51,7 @@ class Model:
             return cls(_LOG_SHARE, _OTHER_PRIOR, _OTHER_DEVIATIONS, _OTHER_DOUBT)
         doublings = math.log2(decoder.list_size)
         rivals_slope = min(_MOST_RIVALS_SLOPE, _RIVALS_SLOPE_A_DOUBLING * doublings)
-        lost_path = np.array([_INTERCEPT_A_DOUBLING * doublings, rivals_slope, 1, 0])
+        lost_path = np.array([_INTERCEPT_A_DOUBLING * doublings, rivals_slope, _SC_SLOPE_A_DOUBLING**doublings, 0])
         return cls(_LOG_SHARE, lost_path, _LIST_DEVIATIONS, _DEEP_DOUBT if is_deep else 1)
 
     def log_rate(self, features: Features) -> Floats:
