@@ -33,7 +33,7 @@ from polardesign._simulation.workers import Workers
 from polardesign._spectrum.counting import nothing_counted, warm_up_counts
 
 # The share of the budget at which each early phase ends.
-_AIMED, _STARTED, _REAIMED = 0.05, 0.2, 0.27
+_AIMED, _STARTED, _REAIMED, _RESTARTED = 0.05, 0.2, 0.27, 0.5
 _EXPLORING = 0.7  # of what is left between those and the confirmation
 _LAST_CHANCE = 0.85  # a search that has not reached its distance goes on until here, since little else is worth doing
 _GAP_DB = 0.5  # about what a good code needs beyond the normal approximation
@@ -42,6 +42,7 @@ _KEPT_LEADERS = 4  # when the search starts again at a better Eb/N0
 # On one thread, at N = 256 and L = 32. The cost grows as about the root of a decoder's passes, from a few on.
 _CONFIRMATION_SECONDS, _USUAL_PASSES, _FEWEST_PASSES = 44, 32, 4
 _LEAST_CONFIRMATION, _MOST_CONFIRMATION, _UNTIMED_CONFIRMATION = 0.14, 0.4, 0.24  # shares of the budget
+_DEEP_CONFIRMATION = 2  # times as long: far down, an estimate may have to start again with twice the population
 _FLOOR_SHARE, _DISTANCE_SHARE = 1 / 4, 1 / 16  # of the confirmation
 _WINNERS_PATIENCE = 8  # times the steps that any other code's count gets
 _BASELINES_SHARE = 1 / 3  # of the time, at most, for counting them under the weight objective
@@ -101,33 +102,33 @@ class BlerOptimization(Optimization):
         workers.run(partial(warm_up, Trial(self._allowed[0], space.decoder, Awgn(1.0), "fast", 0)))
         self._warm_up_screening()
         experiment = Experiment(space.decoder, self._seed, self._budget, workers, self._bar.show)
-        finished = 1 - self._confirmation_share(workers.count())
-        explored = _REAIMED + _EXPLORING * (finished - _REAIMED)
         baselines = screen([*map(Draft, space.baselines)], 1.0, space.distance, 0)
         if self._ebn0_db is None:
-            search, standings = self._aim(experiment, baselines, explored)
+            search, standings = self._aim(experiment, baselines)
         else:
             search, standings = self._begin(experiment, self._ebn0_db, baselines, _STARTED)
-        search.explore(explored, at_latest=max(finished, _LAST_CHANCE))
+        finished = 1 - self._confirmation_share(workers.count(), standings.is_deep)
+        search.explore(_REAIMED + _EXPLORING * (finished - _REAIMED), at_latest=max(finished, _LAST_CHANCE))
         search.finish(finished)
         self._confirm(experiment, standings, baselines)
 
-    def _confirmation_share(self, threads: int) -> float:
-        """Long codes and slow decoders need more, or no gain could be shown."""
+    def _confirmation_share(self, threads: int, is_deep: bool) -> float:
+        """Long codes, slow decoders and deep rates need more, or no gain could be shown."""
         if not self._budget.seconds:
             return _UNTIMED_CONFIRMATION
         passes = max(_FEWEST_PASSES, self._space.decoder.passes(self._allowed[0]))
         seconds = _CONFIRMATION_SECONDS * self._space.N / USUAL_LENGTH * (passes / _USUAL_PASSES) ** 0.5 / threads
+        seconds *= _DEEP_CONFIRMATION if is_deep else 1
         return min(_MOST_CONFIRMATION, max(_LEAST_CONFIRMATION, seconds / self._budget.seconds))
 
-    def _aim(self, experiment: Experiment, baselines: list[Candidate], until: float) -> tuple[BlerSearch, Standings]:
+    def _aim(self, experiment: Experiment, baselines: list[Candidate]) -> tuple[BlerSearch, Standings]:
         """Start where the baselines reach the target, and again where the first leader does."""
         guess_db = normal_approximation_snr(self._space.E, self._space.K, self._target) + _GAP_DB
         ebn0_db = snr_for(experiment, self._allowed, guess_db, self._target, _AIMED)
         _, standings = self._begin(experiment, ebn0_db, baselines, _STARTED)
         leaders = [entry.best for entry in standings.ranked()[:_KEPT_LEADERS]]
         ebn0_db = snr_for(experiment, [leaders[0].code], ebn0_db, self._target, _REAIMED)
-        return self._begin(experiment, ebn0_db, leaders + baselines, until)
+        return self._begin(experiment, ebn0_db, leaders + baselines, _RESTARTED)
 
     def _begin(
         self, experiment: Experiment, ebn0_db: float, known: list[Candidate], until: float
@@ -139,7 +140,7 @@ class BlerOptimization(Optimization):
 
         def status() -> str:
             leader = standings.leader()
-            has_failed = any(count.errors for probe in leader.probes for count in rates.evidence(probe))
+            has_failed = any(count.errors for code in rates.measured for count in rates.evidence(code))
             rate = f"BLER about {leader.estimate.rate():.1e}" if has_failed else "no error yet"
             distance = f", d_min at least {leader.best.d_min_at_least}" if self._space.distance else ""
             return f"best of {self._budget.candidates_used}: {leader.code.scheme}{distance}, {rate}"

@@ -9,7 +9,6 @@ from polardesign._base.types import Array, Floats, Mask
 from polardesign._code.code import Code
 from polardesign._search.equations.scopes import PURE_SCOPE, USUAL_SCOPES, Scope
 from polardesign._search.features import stacked
-from polardesign._search.measuring.estimates import EstimatedRates
 from polardesign._search.measuring.operating_point import Rates
 from polardesign._search.moves import Cost, descend
 from polardesign._search.precoders import MOST_DEEPENING, Precoders
@@ -37,7 +36,7 @@ class Proposals:
         self._budget = rates.experiment.budget
         self._precoders = Precoders(space, self._budget, random)
         self._short_words: dict[Shape, WordSums] = {}
-        if isinstance(rates, EstimatedRates):
+        if standings.is_deep:
             self._precoders.usual_steps *= _DEEP_STEPS
 
     def starts(self, count: int) -> Iterator[list[Draft]]:

@@ -71,7 +71,8 @@ class Standings:
         self._heaviest = 2 * w_min * space.N // min(space.N, space.E) + _WEIGHTS_PAST_TWICE
         self._feature_maps: dict[Shape, FeatureMap] = {}
         self._row_effects: dict[Shape, Floats] = {}
-        self._prior = self.model = Model.prior(space.decoder, isinstance(rates, EstimatedRates))
+        self.is_deep = isinstance(rates, EstimatedRates)
+        self._prior = self.model = Model.prior(space.decoder, self.is_deep)
         self._entries: dict[object, Entry] = {}
         self._seen: set[int] = set()
         for candidate in known:
@@ -98,7 +99,7 @@ class Standings:
     def may_win(self, entry: Entry) -> bool:
         """It is as near the distance as the leader. Where measuring is costly, its words alone must not lose."""
         shortfall, rate = self._standing(self.leader())
-        has_lost = isinstance(self._rates, EstimatedRates) and entry.estimate.wrong_words > rate
+        has_lost = self.is_deep and entry.estimate.wrong_words > rate
         return self._standing(entry)[0] <= shortfall and not has_lost
 
     def is_new(self, code: Code) -> bool:
