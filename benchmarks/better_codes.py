@@ -9,7 +9,7 @@ from pathlib import Path
 from harness import REFERENCE, command, cost_of, finish, report, seconds
 from scipy.optimize import brentq
 
-from polardesign import load, weights
+from polardesign import load, simulate, weights
 from polardesign._bounds.converse import metaconverse
 
 STORED = Path(__file__).parent.parent / "codes"
@@ -74,8 +74,10 @@ def published():
 
 
 def deep():
-    own, _ = search("256-128-deep", "--N 256 --K 128 --snr 4 --equations", 180)
-    report("  at 4 dB", own["bler"], "", at_most=3e-9)
+    search("256-128-deep", "--N 256 --K 128 --snr 4 --equations", 180)
+    # The confirmation is good to about a quarter here, which cannot decide the target.
+    (point,) = simulate(load(options.folder / "256-128-deep.json"), 4, rare=True, precision=0.1, seed=1).points
+    report("  at 4 dB, to a tenth", point.bler, "", at_most=3e-9, detail=f"{point}; {point.causes.get('lost path', 0):.0%} lost paths")
 
 
 def long():

@@ -64,7 +64,7 @@ def test_the_model_finds_the_rates_that_made_the_counts(decoder, truth):
     lost = np.exp(truth[0] + np.stack(features[1:]).T @ truth[1:])
     rates, frames = np.stack([lost, 0.5 * np.exp(features.union)], axis=1), 5 / lost.mean()
     evidence = [Evidence(*(Count(frames, errors) for errors in each)) for each in random.poisson(frames * rates)]
-    prior = Model.prior(decoder, is_deep=False)
+    prior = Model.prior(decoder, 256, is_deep=False)
 
     def error(model):
         return np.sqrt(np.mean(np.log(model.rates(features) / rates) ** 2))
@@ -74,7 +74,7 @@ def test_the_model_finds_the_rates_that_made_the_counts(decoder, truth):
 
 
 def test_a_jittered_model_keeps_its_slopes_positive_and_its_level_on_average():
-    random, model = np.random.default_rng(2), Model.prior(ListDecoder(32), is_deep=False)
+    random, model = np.random.default_rng(2), Model.prior(ListDecoder(32), 256, is_deep=False)
     features = Features(*np.array([[-10.0], [-3], [-5], [-8]]))
     others = [model.jittered(features, random) for _ in range(400)]
     levels = np.log([each.rates(features)[0, 0] / model.rates(features)[0, 0] for each in others])

@@ -17,6 +17,7 @@ from polardesign._search.measuring.experiment import Evidence
 _LOG_SHARE = -0.3  # the union sum counts some errors twice
 _INTERCEPT_A_DOUBLING, _RIVALS_SLOPE_A_DOUBLING, _MOST_RIVALS_SLOPE = -1.6, 0.36, 2.2  # of the list size
 _SC_SLOPE_A_DOUBLING = 0.75  # a factor: a long list rides out a lone weak row, at which SC would fail
+_LONE_ROWS_UP_TO = 256  # in longer codes no row is alone, and the slope passes back to SC's sum
 _LIST_DEVIATIONS = np.array([2.0, 0.7, 0.6, 0.001])  # a list is not misled by words that a check removes
 _DEEP_DOUBT = 2.5  # at rates too low to count, one row changes far more
 # Of other decoders little is known beforehand, and the features say less.
@@ -46,12 +47,13 @@ class Model:
     doubt: float  # how many times farther it may be off than for a list decoder at a rate that can be counted
 
     @classmethod
-    def prior(cls, decoder: Decoder, is_deep: bool) -> Self:
+    def prior(cls, decoder: Decoder, length: int, is_deep: bool) -> Self:
         if not isinstance(decoder, ListDecoder):
             return cls(_LOG_SHARE, _OTHER_PRIOR, _OTHER_DEVIATIONS, _OTHER_DOUBT)
-        doublings = math.log2(decoder.list_size)
-        rivals_slope = min(_MOST_RIVALS_SLOPE, _RIVALS_SLOPE_A_DOUBLING * doublings)
-        lost_path = np.array([_INTERCEPT_A_DOUBLING * doublings, rivals_slope, _SC_SLOPE_A_DOUBLING**doublings, 0])
+        doublings, crowding = math.log2(decoder.list_size), max(1, length / _LONE_ROWS_UP_TO)
+        rivals_slope = min(_MOST_RIVALS_SLOPE, _RIVALS_SLOPE_A_DOUBLING * doublings) / crowding
+        sc_slope = min(1, _SC_SLOPE_A_DOUBLING**doublings * crowding)
+        lost_path = np.array([_INTERCEPT_A_DOUBLING * doublings, rivals_slope, sc_slope, 0])
         return cls(_LOG_SHARE, lost_path, _LIST_DEVIATIONS, _DEEP_DOUBT if is_deep else 1)
 
     def log_rate(self, features: Features) -> Floats:

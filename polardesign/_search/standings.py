@@ -72,7 +72,7 @@ class Standings:
         self._feature_maps: dict[Shape, FeatureMap] = {}
         self._row_effects: dict[Shape, Floats] = {}
         self.is_deep = isinstance(rates, EstimatedRates)
-        self._prior = self.model = Model.prior(space.decoder, self.is_deep)
+        self._prior = self.model = Model.prior(space.decoder, space.N, self.is_deep)
         self._entries: dict[object, Entry] = {}
         self._seen: set[int] = set()
         for candidate in known:

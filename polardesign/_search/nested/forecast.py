@@ -98,7 +98,7 @@ class Forecast:
         return replace(self, models=tuple(models))
 
     def _prior(self) -> Model:
-        return Model.prior(self.task.decoder, is_deep=False)
+        return Model.prior(self.task.decoder, self.task.N, is_deep=False)
 
 
 def _closeness(sizes: Array, size: float, length: int) -> Floats:
