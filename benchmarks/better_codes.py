@@ -77,12 +77,20 @@ def deep():
     search("256-128-deep", "--N 256 --K 128 --snr 4 --equations", 180)
     # The confirmation is good to about a quarter here, which cannot decide the target.
     (point,) = simulate(load(options.folder / "256-128-deep.json"), 4, rare=True, precision=0.1, seed=1).points
-    report("  at 4 dB, to a tenth", point.bler, "", at_most=3e-9, detail=f"{point}; {point.causes.get('lost path', 0):.0%} lost paths")
+    report(
+        "  at 4 dB, to a tenth",
+        point.bler,
+        "",
+        at_most=3e-9,
+        detail=f"{point}; {point.causes.get('lost path', 0):.0%} lost paths",
+    )
 
 
 def long():
-    own, _ = search("1024-512-long", "--N 1024 --K 512 --list 256 --snr 2 --equations", 600)
-    report("  upper limit over the published", own["ci95"][1] / PUBLISHED_AT_256_PATHS, "", at_most=1)
+    """Ten minutes see too few errors to part our code from CRC-polar, so that baseline is ruled out."""
+    search("1024-512-long", "--N 1024 --K 512 --list 256 --snr 2 --equations --crc none", 600)
+    (point,) = simulate(load(options.folder / "1024-512-long.json"), 2, list=256, max_frames=10**6, seed=1).points
+    report("  upper limit over the published", point.ci95[1] / PUBLISHED_AT_256_PATHS, "", at_most=1, detail=str(point))
 
 
 def distance():

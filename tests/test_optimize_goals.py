@@ -9,7 +9,11 @@ from polardesign import Code, InputError, InputWarning, decode, design, load, op
 from polardesign._base.clock import work_clock
 from polardesign._bounds.distance import highest_open_distance, refuting_bound
 from polardesign._construction.records import code_digest
+from polardesign._decoders.lists import ListDecoder
 from polardesign._search.budget import Budget
+from polardesign._search.measuring.estimates import can_afford_estimates
+from polardesign._search.measuring.experiment import Experiment
+from polardesign._simulation.workers import open_threads
 
 QUICK = {"list": 2, "snr": 3, "frames": 100_000, "candidates": 30}
 
@@ -160,3 +164,10 @@ def test_a_stored_winner_measures_as_its_record_says_and_beats_its_baselines(nam
     (again,) = simulate(code, search["ebn0_db"], rare=True, precision=0.15, seed=7, **decoder).points
     low, high = search["winner"]["ci95"]
     assert again.ci95[0] < high and low < again.ci95[1] < min(each["ci95"][0] for each in search["baselines"])
+
+
+def test_estimates_are_tried_only_if_the_time_pays_for_them():
+    """One that is cut short says nothing, and has taken the time of a count."""
+    with open_threads(2) as workers:
+        short, long = (Experiment(ListDecoder(size), 0, Budget(600, None, None), workers, print) for size in (32, 256))
+        assert can_afford_estimates(short, design(1024, 512)) and not can_afford_estimates(long, design(1024, 512))

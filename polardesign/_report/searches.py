@@ -151,7 +151,8 @@ def search_verdict(code: Code) -> str:
         return f"The best of {tried} beats each baseline{pinned} {measured}."
     if not any(allowed):
         return f"No baseline has the distance, so the best of {tried} is returned, though not shown better {measured}."
-    return f"The best of {tried} was not shown to be better {measured}, so the better baseline, {code}, is returned."
+    outcome = f"so the better baseline, {code}, is returned. A larger budget searches and measures longer."
+    return f"The best of {tried} was not shown to be better {measured}, {outcome}"
 
 
 def _decoding(search: SearchRecord) -> str:

@@ -21,7 +21,7 @@ from polardesign._search.by_bler import BlerSearch
 from polardesign._search.by_weight import WeightSearch, distance_of, merit
 from polardesign._search.equations.solving import warm_up_solver
 from polardesign._search.measuring.confirmation import confirm
-from polardesign._search.measuring.estimates import USUAL_LENGTH
+from polardesign._search.measuring.estimates import USUAL_LENGTH, USUAL_PASSES
 from polardesign._search.measuring.experiment import Experiment
 from polardesign._search.measuring.floor import floor_of
 from polardesign._search.measuring.operating_point import cheapest_rates, snr_for
@@ -40,9 +40,10 @@ _GAP_DB = 0.5  # about what a good code needs beyond the normal approximation
 _KEPT_LEADERS = 4  # when the search starts again at a better Eb/N0
 
 # On one thread, at N = 256 and L = 32. The cost grows as about the root of a decoder's passes, from a few on.
-_CONFIRMATION_SECONDS, _USUAL_PASSES, _FEWEST_PASSES = 44, 32, 4
+_CONFIRMATION_SECONDS, _FEWEST_PASSES = 44, 4
 _LEAST_CONFIRMATION, _MOST_CONFIRMATION, _UNTIMED_CONFIRMATION = 0.14, 0.4, 0.24  # shares of the budget
-_DEEP_CONFIRMATION = 2  # times as long: far down, an estimate may have to start again with twice the population
+# Far down it takes this many times as long, since an estimate may have to start again with twice the population.
+_DEEP_CONFIRMATION, _MOST_DEEP_CONFIRMATION = 2, 0.6
 _FLOOR_SHARE, _DISTANCE_SHARE = 1 / 4, 1 / 16  # of the confirmation
 _WINNERS_PATIENCE = 8  # times the steps that any other code's count gets
 _BASELINES_SHARE = 1 / 3  # of the time, at most, for counting them under the weight objective
@@ -117,9 +118,11 @@ class BlerOptimization(Optimization):
         if not self._budget.seconds:
             return _UNTIMED_CONFIRMATION
         passes = max(_FEWEST_PASSES, self._space.decoder.passes(self._allowed[0]))
-        seconds = _CONFIRMATION_SECONDS * self._space.N / USUAL_LENGTH * (passes / _USUAL_PASSES) ** 0.5 / threads
-        seconds *= _DEEP_CONFIRMATION if is_deep else 1
-        return min(_MOST_CONFIRMATION, max(_LEAST_CONFIRMATION, seconds / self._budget.seconds))
+        seconds = _CONFIRMATION_SECONDS * self._space.N / USUAL_LENGTH * (passes / USUAL_PASSES) ** 0.5 / threads
+        seconds, most = (
+            (_DEEP_CONFIRMATION * seconds, _MOST_DEEP_CONFIRMATION) if is_deep else (seconds, _MOST_CONFIRMATION)
+        )
+        return min(most, max(_LEAST_CONFIRMATION, seconds / self._budget.seconds))
 
     def _aim(self, experiment: Experiment, baselines: list[Candidate]) -> tuple[BlerSearch, Standings]:
         """Start where the baselines reach the target, and again where the first leader does."""

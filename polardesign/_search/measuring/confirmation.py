@@ -10,7 +10,12 @@ from polardesign._code.code import Code
 from polardesign._results.points import AnyPoint, RarePoint
 from polardesign._results.searches import Contender, contender
 from polardesign._search.measuring.counts import CountedRates
-from polardesign._search.measuring.estimates import FRAMES_A_REPEAT, can_afford_estimates, counting_limit
+from polardesign._search.measuring.estimates import (
+    FRAMES_A_REPEAT,
+    can_afford_estimates,
+    counting_limit,
+    estimates_in_time,
+)
 from polardesign._search.measuring.experiment import Experiment
 from polardesign._simulation.rare.estimating import blank_estimate, refine
 from polardesign._simulation.rare.planning import make_plans
@@ -20,6 +25,7 @@ _ERRORS = 2000  # ±4.5%, if the budget lasts
 _ERRORS_WITHOUT_LIMIT = 300  # under a budget in candidates alone
 _ROUGH_ERRORS, _ROUGH_SHARE = 30, 1 / 8  # a first count, and its share of what is left
 _ROUGH_PRECISION = 0.25
+_COUNTABLE_BELOW = 10  # a factor below the rate at which counting is cheapest, where it still sees some errors
 
 
 class Verdict(NamedTuple):
@@ -50,7 +56,7 @@ def fresh_point(
     experiment: Experiment, code: Code, ebn0_db: float, guess: float, errors: int, until: float
 ) -> AnyPoint:
     """A rate that may be reported, as precise as that many errors, or as the budget's share ``until`` allows."""
-    if can_afford_estimates(experiment.budget) and guess < counting_limit(code.N):
+    if can_afford_estimates(experiment, code) and guess < counting_limit(code.N):
         return _refined(experiment, code, blank_estimate(ebn0_db, code.K), 2 / math.sqrt(errors), until)
     counts = CountedRates(experiment, ebn0_db, "confirmation")
     counts.measure([code], errors, until)
@@ -63,17 +69,31 @@ def _measured(
     """By counting or by estimating, whichever is cheaper for each code. A short count stands in if time runs out."""
     budget, counts = experiment.budget, CountedRates(experiment, ebn0_db, "confirmation")
     errors = _ERRORS if budget.limits_simulation else _ERRORS_WITHOUT_LIMIT
-    deep = [code for code in codes if can_afford_estimates(budget) and guess(code) < counting_limit(code.N)]
+    deep = _worth_estimating(experiment, codes, guess)
+    counted = [code for code in codes if code not in deep]
     if deep:
         most_frames = _ROUGH_ERRORS / counting_limit(codes[0].N)
         counts.measure(codes, _ROUGH_ERRORS, budget.part_way(_ROUGH_SHARE), most_frames)
     # Every code gets an interval before any gets a narrow one.
     estimates = {code: _refined(experiment, code, blank_estimate(ebn0_db, code.K), _ROUGH_PRECISION) for code in deep}
-    counts.measure([code for code in codes if code not in deep], errors, budget.part_way(1 / 2) if deep else 1.0)
+    counts.measure(counted, _ROUGH_ERRORS, 1.0)
+    counts.measure(counted, errors, budget.part_way(1 / 2) if deep else 1.0)
     estimates = {code: _refined(experiment, code, point, 2 / math.sqrt(errors)) for code, point in estimates.items()}
     return {
         code: estimates[code] if code in deep and estimates[code].reliable else counts.point(code) for code in codes
     }
+
+
+def _worth_estimating(experiment: Experiment, codes: list[Code], guess: Callable[[Code], float]) -> list[Code]:
+    """The deepest first. An unfinished estimate says nothing, so where time is short, a count is made if it can be."""
+    if not can_afford_estimates(experiment, codes[0]):
+        return []
+    limit, in_time = counting_limit(codes[0].N), max(1, estimates_in_time(experiment, codes[0]))
+    return [
+        code
+        for place, code in enumerate(sorted(codes, key=guess), 1)
+        if guess(code) < (limit if place <= in_time else limit / _COUNTABLE_BELOW)
+    ]
 
 
 def _refined(experiment: Experiment, code: Code, point: RarePoint, precision: float, until: float = 1.0) -> RarePoint:

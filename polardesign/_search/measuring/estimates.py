@@ -7,7 +7,6 @@ from functools import partial
 
 from polardesign._code.code import Code
 from polardesign._decoders.base import Decoder
-from polardesign._search.budget import Budget
 from polardesign._search.measuring.experiment import Count, Evidence, Experiment
 from polardesign._simulation.rare.planning import Plan, make_plans
 from polardesign._simulation.rare.population import Reading, run_repeat
@@ -18,15 +17,31 @@ Repeat = tuple[tuple[Plan, ...], list[Reading]]
 
 FRAMES_A_REPEAT = 100_000  # what a budget in frames is charged
 ERRORS_A_REPEAT = 40  # a count that is about as precise
-USUAL_LENGTH = 256  # the limits between counting and estimating were measured here; longer codes scale them
+# The limits between counting and estimating were measured at this length and list size; others scale them.
+USUAL_LENGTH, USUAL_PASSES = 256, 32
 
 _FEWEST_REPEATS = 500  # that a budget in frames must pay for, or a search could compare too few codes
+_FEWEST_ESTIMATES = 2  # that a budget in seconds must pay for: one to search, and one to confirm
+_SECONDS_AN_ESTIMATE, _LENGTH_EXPONENT = 12, 1.5  # on one thread, and its growth
 _COUNTED_DOWN_TO = 3e-5
 _LEAST_RATE = 1e-80  # stands for 0, and can still be divided by
 
 
-def can_afford_estimates(budget: Budget) -> bool:
-    return budget.frames is None or budget.frames >= _FEWEST_REPEATS * FRAMES_A_REPEAT
+def can_afford_estimates(experiment: Experiment, like: Code) -> bool:
+    """Whether the whole budget pays for enough of them. If not, even a short count says more."""
+    budget = experiment.budget
+    has_time = (budget.seconds or math.inf) >= _FEWEST_ESTIMATES * _seconds_an_estimate(experiment, like)
+    return has_time and (budget.frames or math.inf) >= _FEWEST_REPEATS * FRAMES_A_REPEAT
+
+
+def estimates_in_time(experiment: Experiment, like: Code) -> float:
+    """About how many reliable estimates the time that is left pays for."""
+    return experiment.budget.seconds_left() / _seconds_an_estimate(experiment, like)
+
+
+def _seconds_an_estimate(experiment: Experiment, like: Code) -> float:
+    slowness = (like.N / USUAL_LENGTH) ** _LENGTH_EXPONENT * max(1, experiment.decoder.passes(like) / USUAL_PASSES)
+    return float(_SECONDS_AN_ESTIMATE * slowness / experiment.workers.count())
 
 
 def counting_limit(length: int) -> float:

@@ -5,14 +5,19 @@ import numpy as np
 from polardesign._bounds.normal import normal_approximation_snr
 from polardesign._code.code import Code
 from polardesign._results.searches import Floor
-from polardesign._search.measuring.estimates import ERRORS_A_REPEAT, USUAL_LENGTH, EstimatedRates, can_afford_estimates
+from polardesign._search.measuring.estimates import (
+    ERRORS_A_REPEAT,
+    EstimatedRates,
+    can_afford_estimates,
+    estimates_in_time,
+)
 from polardesign._search.measuring.experiment import Experiment
 from polardesign._simulation.rare.verdicts import LOST_PATH
 
 _DEEPEST_RATE = 1e-13  # no link is specified below this
 _GAP_DB = 1  # about what a good code needs beyond the normal approximation
 _MOST_SPAN_DB, _STEP_DB = 5, 0.25
-_LEAST_SECONDS = 6  # left, at N = 256; a repeat cannot be stopped, and would take the time of what follows
+_LEAST_ESTIMATES = 1.25  # in the time left; a repeat cannot be stopped, and the confirmation matters more
 
 
 def floor_of(experiment: Experiment, code: Code, d_min: int | None, ebn0_db: float, until: float) -> Floor | None:
@@ -20,8 +25,7 @@ def floor_of(experiment: Experiment, code: Code, d_min: int | None, ebn0_db: flo
 
     None if time is short, or the decoder heeds the LLRs' scale: each Eb/N0 would then need an estimate of its own.
     """
-    budget = experiment.budget
-    is_short = budget.seconds_left() < _LEAST_SECONDS * code.N / USUAL_LENGTH or not can_afford_estimates(budget)
+    is_short = estimates_in_time(experiment, code) < _LEAST_ESTIMATES or not can_afford_estimates(experiment, code)
     if is_short or not experiment.decoder.shortcuts.rescaled_llrs:
         return None
     span = normal_approximation_snr(code.E, code.K, _DEEPEST_RATE) + _GAP_DB - ebn0_db

@@ -34,7 +34,7 @@ _MOST_UNITS, _MOST_TILT_DB = 1.35, 3  # beyond these the weights spread too far
 
 def snr_for(experiment: Experiment, codes: list[Code], guess_db: float, target: float, until: float) -> float:
     """The Eb/N0 at which the best of ``codes`` is near ``target``."""
-    if target < counting_limit(codes[0].N) and can_afford_estimates(experiment.budget):
+    if target < counting_limit(codes[0].N) and can_afford_estimates(experiment, codes[0]):
         return in_snr_range(_estimated_snr(experiment, codes, guess_db, target, until))
     return in_snr_range(_counted_snr(experiment, codes, guess_db, target, until))
 
@@ -74,7 +74,7 @@ def cheapest_rates(experiment: Experiment, codes: list[Code], ebn0_db: float, un
     pilot.measure(codes, _PILOT_ERRORS, until, most_frames=_PILOT_ERRORS / counting_limit(length) / _slowness(length))
     rate = min((point.block_errors + 0.5) / (point.frames + 1) for point in map(pilot.point, codes))
     unseen = [code for code in codes if pilot.point(code).block_errors < _TOO_FEW_ERRORS]
-    if unseen and can_afford_estimates(experiment.budget):
+    if unseen and can_afford_estimates(experiment, codes[0]):
         estimates = EstimatedRates(experiment, [ebn0_db], "pilot")
         estimates.measure(unseen, 1, until)
         rate = max(_LEAST_RATE, min(map(estimates.rate, estimates.measured), default=rate))
@@ -83,7 +83,7 @@ def cheapest_rates(experiment: Experiment, codes: list[Code], ebn0_db: float, un
 
 def rates_near(experiment: Experiment, like: Code, ebn0_db: float, rate: float, purpose: str) -> Rates:
     """The cheapest way to rank codes of this size whose BLER is near ``rate``."""
-    if rate < _WEIGHTED_DOWN_TO * _slowness(like.N) ** 2 and can_afford_estimates(experiment.budget):
+    if rate < _WEIGHTED_DOWN_TO * _slowness(like.N) ** 2 and can_afford_estimates(experiment, like):
         return EstimatedRates(experiment, [ebn0_db], purpose)
     units = min(_MOST_UNITS, max(0.0, _UNITS_A_NEPER * math.log(_DRAWN_RATE / rate)))
     tilt_db = round(units * FrameSpace(like, experiment.decoder, like.rate).unit_db(ebn0_db), 3)
