@@ -35,7 +35,9 @@ def _needed_table(ranking: Ranking, search: SequenceRecord) -> Table:
     needed = {(row["K"], f"{row['scheme']} {row['profile']}"): row["ebn0_db"] for row in search["rows"]}
     sizes, names = (list(dict.fromkeys(each)) for each in zip(*needed, strict=True))
     rows: list[list[Cell]] = [[size, *(number(needed.get((size, name)), ".2f") for name in names)] for size in sizes]
-    notes = ["-: the budget was too short to see the target there."] * (None in needed.values())
+    causes = ["the CRC does not fit"] * (len(needed) < len(sizes) * len(names))
+    causes += ["the budget was too short to see the target"] * (None in needed.values())
+    notes = [f"-: {', or '.join(causes)}."] if causes else []
     if any(point["method"] == "rare" for row in search["rows"] for point in row["points"]):
         notes.append("The rates behind these are estimates.")
     title = f"Eb/N0 for {_setting(ranking, search)}"

@@ -5,6 +5,7 @@ import numpy as np
 from polardesign._base.types import Array, Floats, Ints
 from polardesign._search.moves import flipped
 from polardesign._search.nested.forecast import Forecast, Predictor
+from polardesign._search.nested.task import Task
 
 _MOST_HARMLESS, _MOST_RELIABLE = 12, 4  # frozen rows that each set tries next
 _WEIGHT_BELOW_THE_RANGE = 0.05  # sizes that nobody asked for still steer the sets towards those that matter
@@ -18,19 +19,29 @@ def grown_order(forecast: Forecast, width: int, seed: int | None) -> Ints:
     masks, costs = np.isin(np.arange(task.N), start[: task.crc_bits])[None], np.zeros(1)
     steps: list[tuple[Ints, Ints]] = []  # for each set that is kept: its parent, and the row that it adds
     for size in range(1, task.sizes[-1] + 1):
-        predictor, rival = forecast.predictor(size), task.code_by("wd", task.start, size).mask[None]
-        if seed is not None:
-            model = predictor.model.jittered(predictor.features(rival), np.random.default_rng(seed))
-            predictor = predictor._replace(model=model)
+        predictor = _plausible(forecast, size, seed)
         parents, rows = _distinct_children(masks, _worth_adding(masks, predictor))
         children = flipped(masks[parents], rows)
-        lag_db = predictor.needed_db(children) - predictor.needed_db(rival)
-        own_costs = lag_db + _BEHIND_COST * np.maximum(0, lag_db + _SAFE_LEAD_DB)
-        costs = costs[parents] + own_costs * (1 if size in task.sizes else _WEIGHT_BELOW_THE_RANGE)
+        costs = costs[parents] + costs_at(task, predictor, size, children)
         kept = np.argsort(costs, kind="stable")[:width]
         masks, costs = children[kept], costs[kept]
         steps.append((parents[kept], rows[kept]))
     return np.concatenate([start[: task.crc_bits], _rows_of_the_best(steps), start[~masks[0][start]]])[::-1]
+
+
+def costs_at(task: Task, predictor: Predictor, size: int, masks: Array) -> Floats:
+    """What each set adds to its order's sum: about the dB by which it trails Algorithm 2."""
+    lag_db = predictor.needed_db(masks) - predictor.needed_db(task.code_by("wd", task.start, size).mask[None])
+    costs = lag_db + _BEHIND_COST * np.maximum(0, lag_db + _SAFE_LEAD_DB)
+    return np.asarray(costs * (1 if size in task.sizes else _WEIGHT_BELOW_THE_RANGE))
+
+
+def _plausible(forecast: Forecast, size: int, seed: int | None) -> Predictor:
+    task, predictor = forecast.task, forecast.predictor(size)
+    if seed is None:
+        return predictor
+    centre = predictor.features(task.code_by("wd", task.start, size).mask[None])
+    return predictor._replace(model=predictor.model.jittered(centre, np.random.default_rng(seed)))
 
 
 def _worth_adding(masks: Array, predictor: Predictor) -> Ints:

@@ -22,9 +22,9 @@ from polardesign._search.nested.task import Task
 _ERRORS, _ERRORS_WITHOUT_LIMIT = 1000, 100  # at the target, if the budget lasts
 _SLOPE_FACTOR, _HIGHEST_RATE = 8, 0.4  # the slope comes from a cheap point at this many times the target
 _SLOPE_SHARE, _AIMING_SHARE = 1 / 5, 1 / 8  # of a code's time, for that point and for each rough one
-_AIMING_ERRORS, _MOST_AIMS = 15, 4
-_NEAR_ENOUGH = 1.7  # a factor in BLER; the line through two points is followed only a little past them
-_FARTHEST = 3
+_AIMING_ERRORS, _MOST_AIMS = 15, 6
+_NEAR_ENOUGH = 1.7  # a factor in BLER
+_FARTHEST = 3  # and the most by which the line through two points is followed past them
 
 
 def confirm(
@@ -65,20 +65,21 @@ def _points_near_the_target(experiment: Experiment, forecast: Forecast, code: Co
     def measured(ebn0_db: float, rate: float, errors: int, part: float) -> AnyPoint:
         return fresh_point(experiment, code, in_snr_range(ebn0_db), rate, errors, budget.part_way(part, until))
 
-    ebn0_db = forecast.ebn0_db(code.K) - math.log(high_rate / target) / slope
-    for _ in range(_MOST_AIMS):
-        rough = measured(ebn0_db, high_rate, _AIMING_ERRORS, _AIMING_SHARE)
-        if not rough.bler:
-            return []
-        ebn0_db += math.log(rough.bler / high_rate) / slope
-        if abs(math.log(rough.bler / high_rate)) < math.log(_NEAR_ENOUGH):
-            break
-    high = measured(ebn0_db, high_rate, errors, _SLOPE_SHARE)
+    def aimed(ebn0_db: float, rate: float) -> float:
+        """A code far from the forecast has another slope, and so takes several steps."""
+        for _ in range(_MOST_AIMS):
+            rough = measured(ebn0_db, rate, _AIMING_ERRORS, _AIMING_SHARE)
+            excess = math.log(rough.bler / rate) if rough.bler else 0
+            ebn0_db += excess / slope
+            if abs(excess) < math.log(_NEAR_ENOUGH):
+                break
+        return ebn0_db
+
+    guess_db = forecast.ebn0_db(code.K) - math.log(high_rate / target) / slope
+    high = measured(aimed(guess_db, high_rate), high_rate, errors, _SLOPE_SHARE)
     if not high.bler:
         return []
-    rough = measured(high.level + math.log(high.bler / target) / slope, target, _AIMING_ERRORS, _AIMING_SHARE)
-    is_line = 0 < rough.bler < high.bler / _NEAR_ENOUGH
-    return [high, measured(crossing(high, rough, target) if is_line else rough.level, target, errors, 1)]
+    return [high, measured(aimed(high.level + math.log(high.bler / target) / slope, target), target, errors, 1)]
 
 
 def _needed(task: Task, code: Code, points: list[AnyPoint]) -> Needed:

@@ -76,7 +76,7 @@ class Forecast:
     def predictor(self, size: int, ebn0_db: float | None = None) -> Predictor:
         task, ebn0_db = self.task, self.ebn0_db(size) if ebn0_db is None else ebn0_db
         like = Code(task.N, range(task.N - size, task.N))
-        feature_map = FeatureMap(like, ebn0_db, gilbert_varshamov_distance(task.N, size), bool(task.pac))
+        feature_map = FeatureMap(like, ebn0_db, _heaviest_summed(task.N, size), bool(task.pac))
         model = self.models[size * _FITS // (task.N + 1)] if self.models else self._prior()
         best_possible = max(normal_approximation(task.N, size, ebn0_db), np.finfo(float).tiny)
         return Predictor(feature_map, model, task.crc_bits, math.log(best_possible), self.nepers_a_db(size))
@@ -99,6 +99,12 @@ class Forecast:
 
     def _prior(self) -> Model:
         return Model.prior(self.task.decoder, self.task.N, is_deep=False)
+
+
+def _heaviest_summed(length: int, size: int) -> int:
+    """A random code's distance. At extreme rates the best rows are heavier, and their words must count."""
+    row_weights = np.sort(1 << np.bitwise_count(np.arange(length)).astype(int))
+    return max(gilbert_varshamov_distance(length, size), int(row_weights[-size]))
 
 
 def _closeness(sizes: Array, size: float, length: int) -> Floats:
