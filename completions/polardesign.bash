@@ -16,7 +16,7 @@ _polardesign() {
             "design --E "* | "design -E "*) words="" ;;
             "design --rate-matching "*) words="5g puncture shorten" ;;
             "design --transmitted "*) words="" ;;
-            "design --method "*) words="wd reliability rm-wd rm-polar ecr mixed ebch" ;;
+            "design --method "*) words="wd reliability rm-wd rm-polar ecr mixed nested ebch" ;;
             "design --pimax "*) words="" ;;
             "design --alpha "*) words="" ;;
             "design --shift "*) words="" ;;
@@ -53,7 +53,7 @@ _polardesign() {
             "enumerate --E "* | "enumerate -E "*) words="" ;;
             "enumerate --rate-matching "*) words="5g puncture shorten" ;;
             "enumerate --transmitted "*) words="" ;;
-            "enumerate --method "*) words="wd reliability rm-wd rm-polar ecr mixed ebch" ;;
+            "enumerate --method "*) words="wd reliability rm-wd rm-polar ecr mixed nested ebch" ;;
             "enumerate --pimax "*) words="" ;;
             "enumerate --alpha "*) words="" ;;
             "enumerate --shift "*) words="" ;;
@@ -83,7 +83,7 @@ _polardesign() {
             "compare --E "* | "compare -E "*) words="" ;;
             "compare --rate-matching "*) words="5g puncture shorten" ;;
             "compare --transmitted "*) words="" ;;
-            "compare --method "*) words="wd reliability rm-wd rm-polar ecr mixed ebch" ;;
+            "compare --method "*) words="wd reliability rm-wd rm-polar ecr mixed nested ebch" ;;
             "compare --pimax "*) words="" ;;
             "compare --alpha "*) words="" ;;
             "compare --shift "*) words="" ;;
@@ -141,7 +141,7 @@ _polardesign() {
             "simulate --E "* | "simulate -E "*) words="" ;;
             "simulate --rate-matching "*) words="5g puncture shorten" ;;
             "simulate --transmitted "*) words="" ;;
-            "simulate --method "*) words="wd reliability rm-wd rm-polar ecr mixed ebch" ;;
+            "simulate --method "*) words="wd reliability rm-wd rm-polar ecr mixed nested ebch" ;;
             "simulate --pimax "*) words="" ;;
             "simulate --alpha "*) words="" ;;
             "simulate --shift "*) words="" ;;
@@ -208,7 +208,7 @@ _polardesign() {
             "bounds --E "* | "bounds -E "*) words="" ;;
             "bounds --rate-matching "*) words="5g puncture shorten" ;;
             "bounds --transmitted "*) words="" ;;
-            "bounds --method "*) words="wd reliability rm-wd rm-polar ecr mixed ebch" ;;
+            "bounds --method "*) words="wd reliability rm-wd rm-polar ecr mixed nested ebch" ;;
             "bounds --pimax "*) words="" ;;
             "bounds --alpha "*) words="" ;;
             "bounds --shift "*) words="" ;;
@@ -260,7 +260,7 @@ _polardesign() {
             "optimize --E "* | "optimize -E "*) words="" ;;
             "optimize --rate-matching "*) words="5g puncture shorten" ;;
             "optimize --transmitted "*) words="" ;;
-            "optimize --method "*) words="wd reliability rm-wd rm-polar ecr mixed ebch" ;;
+            "optimize --method "*) words="wd reliability rm-wd rm-polar ecr mixed nested ebch" ;;
             "optimize --pimax "*) words="" ;;
             "optimize --alpha "*) words="" ;;
             "optimize --shift "*) words="" ;;
@@ -342,7 +342,7 @@ _polardesign() {
             "encode --E "* | "encode -E "*) words="" ;;
             "encode --rate-matching "*) words="5g puncture shorten" ;;
             "encode --transmitted "*) words="" ;;
-            "encode --method "*) words="wd reliability rm-wd rm-polar ecr mixed ebch" ;;
+            "encode --method "*) words="wd reliability rm-wd rm-polar ecr mixed nested ebch" ;;
             "encode --pimax "*) words="" ;;
             "encode --alpha "*) words="" ;;
             "encode --shift "*) words="" ;;
@@ -372,7 +372,7 @@ _polardesign() {
             "decode --E "* | "decode -E "*) words="" ;;
             "decode --rate-matching "*) words="5g puncture shorten" ;;
             "decode --transmitted "*) words="" ;;
-            "decode --method "*) words="wd reliability rm-wd rm-polar ecr mixed ebch" ;;
+            "decode --method "*) words="wd reliability rm-wd rm-polar ecr mixed nested ebch" ;;
             "decode --pimax "*) words="" ;;
             "decode --alpha "*) words="" ;;
             "decode --shift "*) words="" ;;
@@ -410,7 +410,7 @@ _polardesign() {
             "vectors --E "* | "vectors -E "*) words="" ;;
             "vectors --rate-matching "*) words="5g puncture shorten" ;;
             "vectors --transmitted "*) words="" ;;
-            "vectors --method "*) words="wd reliability rm-wd rm-polar ecr mixed ebch" ;;
+            "vectors --method "*) words="wd reliability rm-wd rm-polar ecr mixed nested ebch" ;;
             "vectors --pimax "*) words="" ;;
             "vectors --alpha "*) words="" ;;
             "vectors --shift "*) words="" ;;

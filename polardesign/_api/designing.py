@@ -118,6 +118,8 @@ def design(
     size = payload_size(length, K, crc_degree(polynomial), sending)
     ranking = ranking_for(length, size / length, sequence, order_settings, conventions)
     code = recipe.build(ranking, size, taps, polynomial)
+    if recipe.method == "nested" and ranking.name != default_sequence(length):
+        warn("`method='nested'` has its own order, and is only compared with `sequence`; drop one")
     warn_of_idle_settings(settings | {"pimax": pimax}, [code.design])
     return amended(code, conventions, dynamic, systematic, None)
 

@@ -12,7 +12,7 @@ _METHOD_SUFFIXES = {
     "mixed": "-Mixed",
 }
 METHODS = tuple(_METHOD_SUFFIXES)
-"""The methods that choose rows alone."""
+"""The methods that choose rows alone, from a sequence."""
 
 
 def scheme_name(design: Mapping[str, Any], taps: bool, crc: bool, equations: bool) -> str:
@@ -28,7 +28,9 @@ def profile_name(design: Mapping[str, Any]) -> str:
     if method == "nr-chain":
         own = {key: design.get(key) for key in ("sequence", "shift")} | {"method": design.get("profile_method")}
         return f"{profile_name(own)} in NR {design.get('link')}"
+    shift = f" shift {design['shift']}" if design.get("shift") else ""
+    if method == "nested":
+        return method + shift
     if method not in _METHOD_SUFFIXES:
         return {"optimize": "optimized", "ebch": f"eBCH-{design.get('distance')}"}.get(method, "custom")
-    shift = f" shift {design['shift']}" if design.get("shift") else ""
     return (sequence.upper() if len(sequence) <= 3 else sequence) + _METHOD_SUFFIXES[method] + shift

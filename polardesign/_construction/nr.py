@@ -12,8 +12,8 @@ from polardesign._base.types import Ints, Json
 from polardesign._code.blocks import TwoBlocks
 from polardesign._code.code import Code
 from polardesign._code.crc import NAMED_CRCS, crc_columns
-from polardesign._reliability.metrics import nr_sequence
 from polardesign._reliability.rate_matching import Pattern, Sending
+from polardesign._reliability.stored import nr_sequence
 
 Profile = Callable[[Pattern, int], tuple[Ints, Json]]
 """That many rows for the pattern, least reliable first, and the record of how they were chosen."""

@@ -19,9 +19,10 @@ from polardesign._construction.shortened_taps import code_on_pattern
 from polardesign._construction.wd import weight_distribution_profile
 from polardesign._reliability.ranking import DEFAULT_DESIGN_SNR, SEQUENCES, Ranking, checked_design_snr, matched_ranking
 from polardesign._reliability.rate_matching import Pattern, Sending
+from polardesign._reliability.stored import nested_sequence
 
 DEFAULT_PIMAX = 5
-ALL_METHODS = (*METHODS, "ebch")
+ALL_METHODS = (*METHODS, "nested", "ebch")
 
 
 @dataclass(frozen=True)
@@ -132,6 +133,9 @@ class Recipe:
             record |= {"alpha": self.alpha, "design_snr": self.design_snr}
             sent, strengths = (len(pattern.sent), pattern.strengths) if pattern else (len(ranking.order), None)
             return mixed_profile(ranking, size, payload / sent, self.design_snr, self.alpha, strengths)
+        if self.method == "nested":
+            order = nested_sequence(len(ranking.order))
+            return order[ranking.usable[order]][-size:]
         if self.method == "reliability":
             return ranking.most_reliable(size)
         return (rm_wd_profile if self.method == "rm-wd" else rm_polar_profile)(ranking, size)

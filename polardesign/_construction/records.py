@@ -8,9 +8,8 @@ from polardesign._base.errors import InputError
 from polardesign._base.limits import MAX_N
 from polardesign._code.code import Code
 from polardesign._code.crc import crc_degree
-from polardesign._code.labels import METHODS
 from polardesign._construction.nr import nr_code
-from polardesign._construction.recipe import Recipe
+from polardesign._construction.recipe import ALL_METHODS, Recipe
 from polardesign._reliability.ranking import SEQUENCES, named_ranking
 from polardesign._reliability.rate_matching import RULES, Sending
 
@@ -28,7 +27,7 @@ def true_record(code: Code) -> bool:
     with suppress(InputError, TypeError):  # a record that cannot be followed is not true either
         if method == "nr":
             return _is_standard(code)
-        if method not in (*METHODS, "ebch"):
+        if method not in ALL_METHODS:
             return True
         if record.get("sequence") not in SEQUENCES or record["sequence"] == "tv":  # a file may be gone, and tv is slow
             return not set(record.get("removed", ())) & set(code.info) and set(record.get("added", ())) <= set(

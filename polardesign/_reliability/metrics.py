@@ -1,21 +1,10 @@
-"""The 5G table, polarization weight, and the erasure channel."""
-
-from functools import cache
-from pathlib import Path
+"""Polarization weight, and the erasure channel."""
 
 import numpy as np
 
 from polardesign._algebra.transform import polarized
-from polardesign._base.types import Floats, Ints
+from polardesign._base.types import Floats
 from polardesign._reliability.portable import exp, interleave, log, log_sum
-
-NR_LENGTH = 1024
-
-
-@cache
-def nr_sequence() -> Ints:
-    lines = Path(__file__).with_name("nr_sequence.txt").read_text(encoding="ascii").splitlines()
-    return np.array([int(item) for line in lines if not line.startswith("#") for item in line.split()])
 
 
 def polarization_weights(m: int, beta: float) -> Floats:

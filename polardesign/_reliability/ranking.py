@@ -10,7 +10,7 @@ import numpy as np
 from polardesign._base.errors import InputError
 from polardesign._base.limits import MAX_N, SNR_RANGE_DB, real_number
 from polardesign._base.types import Array, Floats, Ints, Json, Mask
-from polardesign._reliability import gaussian, metrics, tal_vardy
+from polardesign._reliability import gaussian, metrics, stored, tal_vardy
 from polardesign._reliability.portable import LN10, exp
 from polardesign._reliability.rate_matching import Pattern
 
@@ -76,7 +76,7 @@ class Ranking:
 
 
 def default_sequence(length: int) -> str:
-    return "5g" if length <= metrics.NR_LENGTH else "pw"
+    return "5g" if length <= stored.NR_LENGTH else "pw"
 
 
 def checked_beta(beta: float | None) -> float:
@@ -110,7 +110,7 @@ def named_ranking(
     """One of ``SEQUENCES``. Of two sub-channels that tie, the higher index is the more reliable."""
     m = length.bit_length() - 1
     if name == "5g":
-        return listed_ranking(name, metrics.nr_sequence(), length)
+        return listed_ranking(name, stored.nr_sequence(), length)
     if name == "tv":
         return _tal_vardy_ranking(np.ones(length) if strengths is None else strengths, rate, design_snr, crossover)
     if name == "pw":

@@ -23,7 +23,6 @@ _NEIGHBOURHOOD = 0.1  # of the length: the deviation of the weights that measure
 _FAR_WEIGHT = 0.02  # that any measurement keeps, so that a size with none near it still has a fit
 _FITS = 32  # along the length; the model changes slowly with the size
 _LIMITS = 25
-_SHORTEST_APPROXIMATED = 4  # the normal approximation fails for fewer payload bits
 
 
 class Measurement(NamedTuple):
@@ -123,5 +122,6 @@ def _limit_db(length: int, size: int, bler: float) -> float:
 def _limits_db(length: int, bler: float) -> tuple[Ints, list[float]]:
     """The normal approximation at some sizes, which lie closer at both ends, where it bends."""
     shares = (1 - np.cos(np.linspace(0, math.pi, _LIMITS))) / 2
-    sizes = np.unique(np.clip(shares * length, _SHORTEST_APPROXIMATED, length - 1).astype(np.int64))
+    fewest = length.bit_length() - 1  # its third term grants half that many bits at no Eb/N0 at all
+    sizes = np.unique(np.clip(shares * length, fewest, length - 1).astype(np.int64))
     return sizes, [normal_approximation_snr(length, size, bler) for size in sizes.tolist()]
