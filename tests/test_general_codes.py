@@ -117,6 +117,12 @@ def test_engines_agree_frame_for_frame(m):
         assert fast == plain
 
 
+def test_engines_agree_where_only_the_crc_keeps_a_shortened_bit_at_0():
+    (code,) = (each for each in codes(4, 5, 6) if each.structure.paths_can_tie > each.structure.has_blind_bit)
+    fast, plain = (simulate(code, -1, list=3, errors=900, engine=engine).points[0] for engine in ("fast", "numpy"))
+    assert counts(fast) == counts(plain)
+
+
 def test_a_pac_code_and_its_equations_are_one_code():
     pac = design(128, 64, pac="1011011")
     equations = as_equations(pac)

@@ -9,7 +9,7 @@ import pytest
 from support import ENVIRONMENT
 
 from polardesign._kernels.jit import kernel
-from polardesign._kernels.lanes import HAS_PERMUTE, load, store
+from polardesign._kernels.lanes import load, store
 from polardesign._kernels.vector_type import FEATURES
 
 pytestmark = pytest.mark.kernels
@@ -17,7 +17,7 @@ pytestmark = pytest.mark.kernels
 
 @pytest.mark.skipif(os.environ.get("NUMBA_CPU_NAME") != "generic", reason="runs with NUMBA_CPU_NAME=generic")
 def test_a_generic_cpu_takes_the_path_without_avx512():
-    assert not HAS_PERMUTE
+    assert not {"+avx2", "+avx512f"} & set(FEATURES)
 
 
 @pytest.mark.skipif(not os.environ.get("NUMBA_BOUNDSCHECK"), reason="runs with NUMBA_BOUNDSCHECK=1")

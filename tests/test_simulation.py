@@ -9,9 +9,10 @@ from polardesign import Code, Curve, Point, design, simulate
 from polardesign._channels.awgn import Awgn
 from polardesign._channels.noise import gaussian_noise, noise_deviation, stream_key
 from polardesign._decoders.base import ENGINES
-from polardesign._decoders.list_fast import kernel_tables
+from polardesign._decoders.list_lanes import LaneDecoder
 from polardesign._decoders.lists import ListDecoder
-from polardesign._kernels import pool, zero_word
+from polardesign._kernels.min_sum import traversal
+from polardesign._kernels.min_sum.pool import MOST_FRAMES, new_pool
 from polardesign._simulation.engines import Trial, run_frames
 
 pytestmark = pytest.mark.kernels
@@ -63,14 +64,13 @@ def test_engines_agree_on_a_long_code():
 @pytest.mark.parametrize("size", [2, 3, 5, 8, 13])
 def test_paths_that_tie_leave_every_frame_its_own_list(size):
     """Noise this faint leaves LLRs that a float32 metric absorbs, so forks tie with their parents at the cut."""
-    frames = 256
+    frames = MOST_FRAMES
     for code in (design(64, 40, pac="1011011"), design(128, 64), design(256, 200)):
-        paths = pool.new_pool(code.m, size, frames)
-        tables = *kernel_tables(code.structure), np.zeros(0, np.int64), np.zeros(0, np.float32)
-        wrong_bits, outcome = np.ones(frames, np.int64), np.zeros(frames, np.int8)
-        zero_word.simulate_frames(paths, *tables, np.arange(2 * frames), 1, 1e-7, False, wrong_bits, outcome)
-        assert paths.paths.tolist() == [size] * frames
-        assert not wrong_bits.any()
+        lanes, pool = LaneDecoder.of_zero_words(code.structure, 1, 1e-7, 0, frames), new_pool(code.m, size, frames)
+        traversal.decode_lists(pool, *lanes._setting, np.arange(frames), traversal.UNBOUNDED, lanes._results)
+        assert sorted(pool.lists.members.ravel()) == list(range(size * frames))
+        assert (pool.holders[code.m, pool.lists.members] == np.arange(frames)[:, None]).all()
+        assert not lanes.has_ones.any()
 
 
 def test_the_largest_sizes_work():

@@ -159,6 +159,10 @@ class Structure:
         return np.ones(self.N, np.int64) if self.sent is None else np.bincount(self.sent, minlength=self.N)
 
     @cached_property
+    def has_repeats(self) -> bool:
+        return self.sent is not None and bool(self.copies.max() > 1)
+
+    @cached_property
     def shortened(self) -> Mask:
         """The positions that are not sent, and are 0 in every codeword."""
         return self.zero_among(self.copies == 0)
@@ -207,6 +211,13 @@ class Structure:
     def has_blind_bit(self) -> bool:
         """Whether puncturing leaves a free bit with an LLR of 0, so that the decoder's paths tie."""
         return not self.keeps_weights and not self.row_weights[self.free].all()
+
+    @cached_property
+    def paths_can_tie(self) -> bool:
+        """Even on AWGN: at a blind bit, or by going against a shortened bit that only the CRC keeps at 0."""
+        if self.check_bits and self.shortened.any() and (self.shortened != self.unchecked.shortened).any():
+            return True
+        return self.has_blind_bit
 
 
 def unit_words(size: int, positions: Ints, first: int) -> Array:

@@ -33,13 +33,12 @@ class BlockDecoder(Decoder):
 
     def decode(self, code: Code, llr: Array, request: Request) -> Decoded:
         if len(code.blocks) == 1:
-            return self._decode_sent(code.structure, llr, request)
-        first, second = (
-            self._decode_sent(each.structure, llr[:, sent], request) for each, _, sent in block_parts(code)
-        )
+            return self.decode_sent(code.structure, llr, request)
+        first, second = (self.decode_sent(each.structure, llr[:, sent], request) for each, _, sent in block_parts(code))
         return _joined(first, second, code.E)
 
-    def _decode_sent(self, code: Structure, llr: Array, request: Request) -> Decoded:
+    def decode_sent(self, code: Structure, llr: Array, request: Request) -> Decoded:
+        """From one block's LLRs as received, [frame, E]."""
         result = self.decode_block(code, self.mother_llrs(code, llr, request.engine), request)
         return result if result.llr is None else replace(result, llr=sent_llrs(code, result.llr))
 

@@ -5,7 +5,6 @@ decoder's answer; if none is, the frame is decoded again without a bound. That r
 a vector. A frame whose answer a tie or that precision may have decided goes to the kernel that keeps numpy's order.
 """
 
-import threading
 from functools import lru_cache
 from typing import Any
 
@@ -16,63 +15,49 @@ from polardesign._code.structure import Structure
 from polardesign._decoders.base import Decoded
 from polardesign._decoders.fixed_point import FixedPoint, limits_of
 from polardesign._decoders.list_plain import FinalLists, blank_lists, keep_winners
-from polardesign._decoders.receiving import finite, refuse_nan
+from polardesign._decoders.receiving import finite, mother_llrs, refuse_nan
 
-_KEPT_POOLS, _LARGEST_KEPT_POOL = 8, 8 << 20
-_own = threading.local()
+
+def decode_sent(code: Structure, llr: Array, sizes: list[int]) -> Decoded:
+    """By min-sum, from the LLRs as received. Each size in turn takes the frames that have not passed yet."""
+    from polardesign._decoders.list_lanes import LaneDecoder
+
+    # Where copies of a bit cancel, single precision would lose more than the kernels allow for.
+    as_sent = code.offset is None and not code.has_repeats
+    lanes = LaneDecoder.of_llrs(code, llr if as_sent else mother_llrs(code, llr), as_sent=as_sent)
+    tally = lanes.run_sc()
+    if lanes.has_nan:
+        refuse_nan(llr)
+    pending, settled_in_order = np.arange(len(llr)), []
+    for size in sizes:
+        if size > 1 and len(sizes) > 1:
+            tally = lanes.run_list(pending, size)
+        elif size > 1:
+            tally = lanes.run_list_within_last_metric(pending, size)
+            if tally.failures:
+                tally = tally._replace(doubts=tally.doubts + lanes.run_list(pending[~lanes.passed], size).doubts)
+        if not (tally.failures or tally.doubts):
+            break
+        passed = lanes.passed
+        if tally.doubts:
+            rows = pending[lanes.doubtful[pending]]
+            lists = final_lists(code, finite(mother_llrs(code, llr[rows])), size, False, winner_only=True)
+            passed[rows] = lists.passed[:, 0]
+            is_final = passed[rows] | (size == sizes[-1])
+            settled_in_order.append((rows[is_final], FinalLists._make(part[is_final] for part in lists)))
+        pending = pending[~passed[pending]]
+    result = Decoded(lanes.payloads(), lanes.passed)
+    for rows, lists in settled_in_order:
+        keep_winners(result, rows, lists)
+    return result
 
 
 def decode_into(result: Decoded, code: Structure, llr: Array, sizes: list[int], exact: bool) -> None:
+    """By the kernel that keeps numpy's order, from the mother code's LLRs."""
     rows = np.arange(len(llr))
-    if exact or result.candidates is not None:
-        for size in sizes:
-            _in_order(result, code, llr, rows, size, exact)
-            rows = rows[~result.passed[rows]]
-        return
-    lanes = LaneDecoder(code, llr, result.bits)
-    lanes.decode(rows, 1, None)
-    bounds = lanes.metric.copy()
     for size in sizes:
-        if size > 1:
-            lanes.decode(rows, size, bounds)
-        result.passed[rows] = lanes.passed[rows]
-        _in_order(result, code, llr, rows[lanes.doubtful[rows]], size, False)
+        _in_order(result, code, llr, rows, size, exact)
         rows = rows[~result.passed[rows]]
-
-
-class LaneDecoder:
-    """Frames in single precision, and what the last decoding of each gave."""
-
-    def __init__(self, code: Structure, llr: Array, bits: Array) -> None:
-        from polardesign._kernels import received
-
-        with np.errstate(over="ignore", under="ignore"):
-            self._llr = np.require(llr, np.float32, ["C", "A", "W"]).reshape(-1)
-        refuse_nan(self._llr)
-        self._code, self._kernels, self._tables = code, received, kernel_tables(code)
-        self._status, self.metric = np.empty(len(llr), np.int8), np.empty(len(llr))
-        self._results = received.Results(code.K, bits.reshape(-1), self._status, self.metric)
-
-    @property
-    def passed(self) -> Array:
-        return np.asarray(self._status == self._kernels.PASSED)
-
-    @property
-    def doubtful(self) -> Array:
-        return np.asarray(self._status == self._kernels.DOUBTFUL)
-
-    def decode(self, rows: Ints, size: int, bounds: Array | None) -> None:
-        """Any bounds give the same answers; near the winners' metrics they give them soonest."""
-        self.decode_within(rows, size, bounds)
-        if bounds is not None:
-            self.decode_within(rows[self._status[rows] == self._kernels.FAILED], size, None)
-
-    def decode_within(self, rows: Ints, size: int, bounds: Array | None) -> None:
-        """A frame in which no path is left keeps the bits that it had."""
-        if len(rows):
-            self.metric[rows] = np.inf if bounds is None else bounds[rows]
-            pool = pool_for(self._code.m, size, bounds is not None)
-            self._kernels.decode_rows(pool, *self._tables, self._llr, rows, self._results)
 
 
 @lru_cache(maxsize=32)
@@ -81,21 +66,6 @@ def kernel_tables(code: Structure) -> tuple[Any, Any]:
     from polardesign._kernels.precoder import precoder_of
 
     return precoder_of(code, 32, "sums"), payload_of(code)
-
-
-def pool_for(m: int, size: int, bounded: bool) -> Any:
-    """Each thread keeps its small pools, since making one takes longer than decoding a frame."""
-    pools, key = vars(_own), f"{m} {size} {bounded}"
-    if key in pools:
-        return pools[key]
-    from polardesign._kernels.pool import batch_size, new_pool
-
-    pool = new_pool(m, size, batch_size(1 << m, size, bounded))
-    if len(pools) >= _KEPT_POOLS or sum(each.llr.nbytes for each in pools.values()) > _LARGEST_KEPT_POOL:
-        pools.clear()
-    if pool.llr.nbytes <= _LARGEST_KEPT_POOL:
-        pools[key] = pool
-    return pool
 
 
 def _in_order(result: Decoded, code: Structure, llr: Array, rows: Ints, size: int, exact: bool) -> None:

@@ -39,6 +39,11 @@ class ListDecoder(BlockDecoder):
             )
         return self
 
+    def decode_sent(self, code: Structure, llr: Array, request: Request) -> Decoded:
+        if request == Request() and all(self.shortcuts):
+            return list_fast.decode_sent(code, llr, self.sizes)
+        return super().decode_sent(code, llr, request)
+
     def decode_block(self, code: Structure, llr: Array, request: Request) -> Decoded:
         result = self._blank(code, len(llr), request)
         engine = list_fast if request.engine == "fast" else list_plain

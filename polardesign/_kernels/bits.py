@@ -24,6 +24,16 @@ def lowest_bit(typing: Any, word: Any) -> Any:
     return types.int64(types.int64), lambda context, builder, _, args: builder.cttz(args[0], zero_is_defined)
 
 
+@instruction
+def highest_bit(typing: Any, word: Any) -> Any:
+    """Its place, in a word that is not 0."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.sub(args[0].type(63), builder.ctlz(args[0], ir.Constant(ir.IntType(1), 1)))
+
+    return types.int64(types.int64), build
+
+
 @inlined
 def transform(word: Any) -> Any:
     """The polar transform of up to 32 bits, in an integer or in each lane."""

@@ -1,5 +1,6 @@
 """Instructions on vectors of 16 lanes. Those that only compute take a vector of any length."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from llvmlite import ir
@@ -7,11 +8,9 @@ from numba import types
 
 from polardesign._kernels.jit import instruction
 from polardesign._kernels.vector_type import (
-    FEATURES,
     VectorType,
     as_vector,
     build_load,
-    call,
     call_lanewise,
     indices,
     is_float,
@@ -22,8 +21,9 @@ from polardesign._kernels.vector_type import (
 
 LANES = 16
 ALL_LANES = (1 << LANES) - 1
+TURNED = 4
+"""The rows that ``turn`` makes."""
 Lanes = Any
-HAS_PERMUTE = "+avx512f" in FEATURES
 
 
 def _sixteen(dtype: Any) -> VectorType:
@@ -50,6 +50,17 @@ def store(typing: Any, array: Any, offset: Any, value: Any) -> Any:
 
 
 @instruction
+def low_half(typing: Any, value: Any) -> Any:
+    """The first eight lanes, for work that is too small for sixteen."""
+    result = VectorType(value.dtype, LANES // 2)
+    return result(value), lambda context, builder, _, args: _lanes_of(builder, args[0], range(result.count))
+
+
+def _lanes_of(builder: Any, vector: Any, lanes: Iterable[int]) -> Any:
+    return builder.shuffle_vector(vector, vector, indices(lanes))
+
+
+@instruction
 def splat(typing: Any, scalar: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return as_vector(context, builder, args[0], signature.args[0], signature.return_type)
@@ -65,13 +76,16 @@ def lane_numbers(typing: Any) -> Any:
 
 @instruction
 def convert(typing: Any, value: Any, dtype: Any) -> Any:
-    """Each lane as ``dtype``: an integer to a float or back, cut toward 0, or an unsigned integer to another width."""
+    """Each lane as ``dtype``. A float is cut toward 0, or rounded to a narrower float; integers widen unsigned."""
     result = _sixteen(dtype.instance_type)
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         wider = result.dtype.bitwidth > value.dtype.bitwidth
         resize = builder.zext if wider else builder.trunc
-        emit = builder.sitofp if is_float(result) else builder.fptosi if is_float(value) else resize
+        if is_float(value):
+            emit = builder.fptrunc if is_float(result) else builder.fptosi
+        else:
+            emit = builder.sitofp if is_float(result) else resize
         return emit(args[0], context.get_value_type(result))
 
     return result(value, dtype), build
@@ -80,7 +94,7 @@ def convert(typing: Any, value: Any, dtype: Any) -> Any:
 @instruction
 def reinterpret(typing: Any, value: Any) -> Any:
     """The bits of float lanes as integer lanes of the same width, or back."""
-    result = _sixteen(getattr(types, f"{'int' if is_float(value) else 'float'}{value.dtype.bitwidth}"))
+    result = VectorType(getattr(types, f"{'int' if is_float(value) else 'float'}{value.dtype.bitwidth}"), value.count)
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.bitcast(args[0], context.get_value_type(result))
@@ -117,6 +131,20 @@ def maximum(typing: Any, left: Any, right: Any) -> Any:
 
 
 @instruction
+def least_lane(typing: Any, value: Any) -> Any:
+    """The least of a vector's lanes, none of which may be NaN."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        vector = args[0]
+        while (count := vector.type.count) > 1:
+            low, high = (_lanes_of(builder, vector, range(first, first + count // 2)) for first in (0, count // 2))
+            vector = builder.select(less(builder, value, low, high), low, high)
+        return builder.extract_element(vector, ir.Constant(ir.IntType(32), 0))
+
+    return value.dtype(value), build
+
+
+@instruction
 def copysign(typing: Any, size: Any, sign: Any) -> Any:
     return size(size, sign), lambda context, builder, signature, args: call_lanewise(builder, "llvm.copysign", *args)
 
@@ -143,10 +171,11 @@ def below(typing: Any, left: Any, right: Any) -> Any:
 
 @instruction
 def equal(typing: Any, left: Any, right: Any) -> Any:
-    """An integer whose bit k says that two integer vectors agree in lane k."""
+    """An integer whose bit k says that two vectors agree in lane k."""
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return _lane_mask(builder, builder.icmp_signed("==", *operands(context, builder, signature, args)))
+        compare = builder.fcmp_ordered if is_float(left) else builder.icmp_signed
+        return _lane_mask(builder, compare("==", *operands(context, builder, signature, args)))
 
     return types.int64(left, right), build
 
@@ -170,16 +199,6 @@ def parity(typing: Any, value: Any) -> Any:
         return builder.and_(call_lanewise(builder, "llvm.ctpop", args[0]), ir.Constant(args[0].type, [1] * LANES))
 
     return value(value), build
-
-
-@instruction
-def permute(typing: Any, value: Any, order: Any) -> Any:
-    """Lane k gets float32 lane ``order[k] % 16``. Without ``HAS_PERMUTE``, every lane stays in place."""
-
-    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return call(builder, "llvm.x86.avx512.permvar.sf.512", *args) if HAS_PERMUTE else args[0]
-
-    return value(value, order), build
 
 
 @instruction
@@ -212,6 +231,53 @@ def transpose(typing: Any, array: Any, offset: Any) -> Any:
             builder.store(row, pointer, align=4)
 
     return types.void(array, offset), build
+
+
+@instruction
+def turn(typing: Any, source: Any, first: Any, stride: Any, target: Any, first_row: Any, row_stride: Any) -> Any:
+    """Read 16 runs of four values, ``stride`` apart, and write their transpose: four vectors, ``row_stride`` apart."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        def pointer(place: int, step: int, count: int) -> Any:
+            start = builder.add(args[place + 1], builder.mul(args[place + 2], args[place + 2].type(step)))
+            vector = context.get_value_type(VectorType(source.dtype, count))
+            own = pointer_to(
+                context, builder, types.void(signature.args[place], types.int64), [args[place], start], count
+            )
+            return builder.bitcast(own, vector.as_pointer())
+
+        def joined(low: Any, high: Any) -> Any:
+            return builder.shuffle_vector(low, high, indices(range(2 * low.type.count)))
+
+        def mixed(left: Any, right: Any, order: tuple[int, ...]) -> Any:
+            """The same shuffle in each run, which every processor does in one step."""
+            return builder.shuffle_vector(
+                left, right, indices(run + k for run in range(0, LANES, TURNED) for k in order)
+            )
+
+        run_type = context.get_value_type(VectorType(source.dtype, TURNED))
+        runs = [builder.load(pointer(0, step, TURNED), align=4, typ=run_type) for step in range(LANES)]
+        a, b, c, d = (joined(joined(*runs[k:8:TURNED]), joined(*runs[8 + k :: TURNED])) for k in range(TURNED))
+        for half in (0, 2):
+            order = half, LANES + half, half + 1, LANES + half + 1
+            pairs = mixed(a, b, order), mixed(c, d, order)
+            for row, part in enumerate((0, 2), half):
+                turned = mixed(*pairs, (part, part + 1, LANES + part, LANES + part + 1))
+                builder.store(turned, pointer(3, row, LANES), align=4)
+
+    return types.void(source, types.int64, types.int64, target, types.int64, types.int64), build
+
+
+@instruction
+def bits_as_bytes(typing: Any, word: Any) -> Any:
+    """32 lanes of uint8, each with one bit of an int32, lowest first."""
+    result = VectorType(types.uint8, 32)
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        bits = builder.bitcast(args[0], ir.VectorType(ir.IntType(1), result.count))
+        return builder.zext(bits, context.get_value_type(result))
+
+    return result(types.int32), build
 
 
 @instruction

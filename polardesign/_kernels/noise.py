@@ -17,30 +17,11 @@ _ROOT_HALF_BITS = 0x3F3504F3
 
 
 @inlined
-def receive_zeros(
-    received: Array, first: int, frames: Lanes, length: int, sent: Array, prior: Array, key: int, sigma: float
-) -> None:
-    """Write 1 + σ·noise for each lane's frame, one row of lanes a position, from ``received[first]`` on.
-
-    Under rate matching, sample k is added to row ``sent[k]``, which starts from its ``prior``.
-    """
-    if not len(sent):
-        receive_in_order(received, first, frames, length // 2, key, sigma)
-        return
-    for row in range(len(prior)):
-        store(received, first + row * LANES, prior[row])
-    counter = frames * (len(sent) // 2) * GOLDEN + key
-    for pair in range(len(sent) // 2):
-        counter += GOLDEN
-        uniform, bits = _dice(counter)
-        even, odd = _samples(square_root(_minus_log(uniform)) * sigma, bits)
-        for row, sample in ((first + sent[2 * pair] * LANES, even), (first + sent[2 * pair + 1] * LANES, odd)):
-            store(received, row, load(received, row) + sample)
-
-
-@inlined
 def receive_in_order(received: Array, first: int, frames: Lanes, pairs: int, key: int, sigma: float) -> None:
-    """Three short loops are quicker than one long one, of which the processor could not overlap several rounds."""
+    """Write 1 + σ·noise for each lane's frame, one row of lanes a sample, from ``received[first]`` on.
+
+    Three short loops are quicker than one long one, of which the processor could not overlap several rounds.
+    """
     counter, even_rows = frames * pairs * GOLDEN + key, range(first, first + 2 * pairs * LANES, 2 * LANES)
     for row in even_rows:
         counter += GOLDEN

@@ -7,13 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from polardesign._base.types import Array, Ints, Mask
+from polardesign._base.types import Ints, Mask
 from polardesign._channels.awgn import Awgn
 from polardesign._channels.medium import Channel
 from polardesign._code.code import Code
 from polardesign._decoders.base import Decoder, Request
 from polardesign._decoders.batches import decode_batch
-from polardesign._decoders.list_fast import kernel_tables, pool_for
 from polardesign._decoders.list_fixed import FixedListDecoder
 from polardesign._decoders.lists import ListDecoder
 from polardesign._simulation.fixed_words import judge_frames
@@ -21,6 +20,7 @@ from polardesign._simulation.transmitter import Transmitter, is_bpsk_on_awgn
 
 _BITS_AT_ONCE = 1 << 21  # encoded together, so that numpy's cost for each call is small
 _LLRS_AT_ONCE = 1 << 18  # stay in the cache
+_PACKED_BITS_AT_ONCE = 1 << 23  # a megabyte of decoded words
 _KEPT_BYTES = 1 << 24
 _FRAMES_AT_ONCE = 1 << 19
 _LONGEST_FULLY_RANKED = 256
@@ -82,7 +82,7 @@ def run_frames(trial: Trial, first: int, stop: int) -> Failures:
 def warm_up(trial: Trial) -> None:
     """Load or compile the kernels that a trial needs, so that this does not count as simulation time."""
     if _judge_for(trial) is _zero_words:
-        run_frames(Trial(Code(2, [1]), ListDecoder(1), Awgn(1.0), "fast", 0), 0, 1)
+        run_frames(Trial(Code(2, [1]), ListDecoder(2), Awgn(1.0), "fast", 0), 0, 1)
     elif _judge_for(trial) is _fixed_words:
         run_frames(trial, 0, 1)
     else:
@@ -101,7 +101,7 @@ def _judge_for(trial: Trial) -> Callable[[Trial, Ints], _Verdicts]:
         return _random_words
     if isinstance(decoder, FixedListDecoder) and decoder.fits_lanes(decoder.list_size, trial.engine):
         return _fixed_words
-    return _zero_words if all(decoder.shortcuts) and not code.structure.has_blind_bit else _random_words
+    return _zero_words if all(decoder.shortcuts) and not code.structure.paths_can_tie else _random_words
 
 
 def _random_words(trial: Trial, frames: Ints) -> _Verdicts:
@@ -151,33 +151,34 @@ def _fixed_words(trial: Trial, frames: Ints) -> _Verdicts:
 
 
 def _zero_words(trial: Trial, frames: Ints) -> _Verdicts:
-    """Decode within the sent word's metric, then in full the few frames that this leaves unsettled."""
-    from polardesign._kernels import lanes, pool, zero_word
+    """The channel and the decoder are symmetric, so where paths do not tie the zero word stands for any word."""
+    parts = [_judge_zero_words(trial, frames[rows]) for rows in _batches(trial.code, len(frames), _PACKED_BITS_AT_ONCE)]
+    return _Verdicts(*map(np.concatenate, zip(*(part[:3] for part in parts), strict=True)))
+
+
+def _judge_zero_words(trial: Trial, frames: Ints) -> _Verdicts:
+    """Decode within the sent word's metric, then in full the few frames in which that leaves no path that passes."""
+    from polardesign._decoders.list_lanes import LaneDecoder
 
     assert isinstance(trial.channel, Awgn) and isinstance(trial.decoder, ListDecoder)
-    code, sigma = trial.code.structure, trial.channel.sigma
-    sent: Array = np.zeros(0, np.int64) if code.sent is None else np.append(code.sent, np.full(code.E % 2, code.N))
-    prior = np.zeros(0, np.float32) if code.sent is None else np.float32(pool.CERTAIN) * code.shortened
-    wrong_bits = np.zeros(len(frames), np.int64)
-    outcome = np.full(len(frames), zero_word.UNSETTLED, np.int8)
-
-    def decode_unsettled(size: int, bounded: bool) -> None:
-        chosen = np.flatnonzero(outcome == zero_word.UNSETTLED)
-        if len(chosen):
-            numbers = np.append(frames[chosen], np.zeros(lanes.LANES, np.int64))
-            results = wrong_bits[chosen], outcome[chosen]
-            setting = pool_for(code.m, size, bounded), *kernel_tables(code), sent, prior
-            zero_word.simulate_frames(*setting, numbers, trial.key, sigma, bounded, *results)
-            wrong_bits[chosen], outcome[chosen] = results
-
-    if trial.ranking and trial.decoder.list_size > 1 and code.N > _LONGEST_FULLY_RANKED:
-        decode_unsettled(1, bounded=False)
-        outcome[wrong_bits > 0] = zero_word.UNSETTLED
-    for size in trial.decoder.sizes:
-        if size > 1:
-            decode_unsettled(size, bounded=True)
-        if size == 1 or not trial.ranking:
-            decode_unsettled(size, bounded=False)
+    code, sizes, pending = trial.code.structure, trial.decoder.sizes, np.arange(len(frames))
+    lanes = LaneDecoder.of_zero_words(code, trial.key, trial.channel.sigma, int(frames[0]), len(frames))
+    if sizes[0] == 1:
+        lanes.run_sc()
+        pending = np.flatnonzero(~lanes.passed)
+    elif trial.ranking and code.N > _LONGEST_FULLY_RANKED:
+        lanes.run_sc()
+        pending = np.flatnonzero(lanes.has_ones | ~lanes.passed)
+    else:
+        lanes.clear_codewords()
+    for size in sizes[sizes[0] == 1 :]:
+        lanes.run_list_within_zero_word(pending, size)
+        pending = pending[~lanes.passed[pending]]
+        if not trial.ranking:
+            lanes.run_list(pending, size)
+            pending = pending[~lanes.passed[pending]]
+    wrong_bits, wrong = np.zeros(len(frames), np.int64), np.flatnonzero(lanes.has_ones)
+    wrong_bits[wrong] = np.count_nonzero(lanes.payloads(wrong), axis=1)
     if trial.ranking:
-        wrong_bits |= outcome == zero_word.UNSETTLED
-    return _Verdicts(wrong_bits, outcome == zero_word.MORE_LIKELY, outcome != zero_word.UNSETTLED)
+        wrong_bits |= ~lanes.passed
+    return _Verdicts(wrong_bits, lanes.beats_zero, lanes.passed)

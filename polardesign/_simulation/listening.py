@@ -47,7 +47,7 @@ class Listener:
         if isinstance(self.decoder, FixedListDecoder):
             return True
         if isinstance(self.decoder, ListDecoder | Flip):
-            return block.has_blind_bit or not np.array_equal(block.shortened, block.unchecked.shortened)
+            return block.paths_can_tie
         return not block.copies.all()
 
     def _llrs(self, frames: range) -> Floats:

@@ -9,7 +9,6 @@ from polardesign._code.code import Code
 from polardesign._codec.encoder import encode_batch
 from polardesign._decoders.base import Decoded, Request
 from polardesign._decoders.batches import decode_batch
-from polardesign._decoders.list_fast import LaneDecoder
 from polardesign._decoders.list_fixed import FixedListDecoder
 from polardesign._decoders.lists import ListDecoder
 from polardesign._simulation.rare.frames import FrameSpace
@@ -36,7 +35,7 @@ def fails(space: FrameSpace, frames: Frames, ebn0_db: float) -> Mask:
     """Whether the decoder gets the payload wrong, or gives the frame up."""
     decoder = space.decoder
     if space.merges_copies and isinstance(decoder, ListDecoder):
-        is_symmetric = not space.code.structure.has_blind_bit
+        is_symmetric = not space.code.structure.paths_can_tie
         if is_symmetric and not decoder.adaptive:
             return _zero_word_fails(space, frames.x, decoder.list_size)
     decoded = _decoded(space, frames, ebn0_db)
@@ -65,17 +64,22 @@ def _decoded(space: FrameSpace, frames: Frames, ebn0_db: float) -> Decoded:
 
 def _zero_word_fails(space: FrameSpace, x: Array, size: int) -> Mask:
     """Most frames are settled within the sent word's metric."""
+    from polardesign._decoders.list_lanes import LaneDecoder
+
     structure, llr = space.code.structure, x
     if structure.sent is not None:
         llr = np.tile(np.where(structure.shortened, np.inf, 0).astype(np.float32), (len(x), 1))
         llr[:, space.used] = x * space.gains
-    bits = np.ones((len(x), structure.K), np.uint8)
-    lanes = LaneDecoder(structure, llr, bits)
-    bounds = None if size == 1 else -np.minimum(llr, 0).sum(axis=1, dtype=float)
-    lanes.decode_within(np.arange(len(x)), size, bounds)
-    if structure.check_bits and size > 1:
-        # The sent word is lost if no path passes, but the winner may still differ from it in CRC bits alone.
-        # That is ruled out only where the best path is known, and its payload is wrong.
-        is_wrong = np.isfinite(lanes.metric) & bits.any(axis=1)
-        lanes.decode_within(np.flatnonzero(~lanes.passed & ~is_wrong), size, None)
-    return np.asarray(bits.any(axis=1))
+    lanes = LaneDecoder.of_llrs(structure, llr)
+    if size == 1:
+        lanes.run_sc()
+        return np.asarray(lanes.payloads().any(axis=1))
+    lanes.clear_codewords()
+    lanes.run_list_within_zero_word(np.arange(len(x)), size)
+    is_wrong = lanes.payloads().any(axis=1)
+    if not structure.check_bits:
+        return np.asarray(is_wrong | ~lanes.has_path)
+    # The sent word is lost if no path passes, but the winner may still differ from it in CRC bits alone.
+    # That is ruled out only where the best path is known, and its payload is wrong.
+    lanes.run_list(np.flatnonzero(~lanes.passed & ~is_wrong), size)
+    return np.asarray(lanes.payloads().any(axis=1))

@@ -1,0 +1,177 @@
+"""SC for sixteen frames abreast, one in each lane."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from polardesign._base.types import Array
+from polardesign._kernels.bits import check_node, flipped, lowest_bit
+from polardesign._kernels.jit import inlined, kernel
+from polardesign._kernels.lanes import (
+    ALL_LANES,
+    LANES,
+    TURNED,
+    Lanes,
+    below,
+    convert,
+    equal,
+    lane_numbers,
+    load,
+    odd,
+    parity,
+    splat,
+    store,
+)
+from polardesign._kernels.memory import own_zeros
+from polardesign._kernels.min_sum.results import (
+    BEATS_ZERO,
+    DOUBTFUL,
+    LARGEST_TRUSTED,
+    PASSES,
+    Results,
+    beats_zero,
+    tie_width,
+)
+from polardesign._kernels.min_sum.source import Receiver, Source, is_noise, receive
+from polardesign._kernels.min_sum.whole_nodes import (
+    MIXED,
+    WORD,
+    WORD_STAGE,
+    Node,
+    advance_registers,
+    best_codeword,
+    bits_in,
+    node_at,
+    tapped_bits,
+    with_codeword,
+)
+from polardesign._kernels.precoder import Precoder
+
+
+class Tree(NamedTuple):
+    """Each entry is a row of lanes."""
+
+    m: int
+    llr: Array  # stage s in rows 2^s to 2^(s+1) − 1; the frames are stage m
+    sums: Array  # [word]: the codewords of the finished subtrees
+    registers: Array  # one row
+    metric: Array  # one row
+
+
+def new_tree(m: int) -> Tree:
+    llr, sums = own_zeros(((2 << m) + TURNED) * LANES, np.float32), own_zeros(-(-(1 << m) // WORD) * LANES, np.int32)
+    return Tree(m, llr, sums, own_zeros(LANES, np.int64), own_zeros(LANES, np.float32))
+
+
+@kernel
+def decode_frames(
+    tree: Tree, code: Precoder, checks: Array, source: Source, receiver: Receiver, count: int, results: Results
+) -> tuple[int, int]:
+    """Decode the first ``count`` frames. Return how many fail the CRC, and how many are doubtful."""
+    failures = doubts = 0
+    received = LANES << tree.m
+    for first in range(0, count, LANES):
+        lanes = min(LANES, count - first)
+        store(receiver.frames, 0, convert(lane_numbers(), np.int64) + first)
+        receive(source, receiver, lanes, tree.llr[received:])
+        doubtful = _walk(tree, code) | ~below(load(tree.metric, 0), LARGEST_TRUSTED)
+        passing, ones = ~_failing_lanes(tree, checks), splat(np.int32(0))
+        for word in range(len(code.free)):
+            ones |= load(tree.sums, word * LANES)
+            store(results.codewords[word], first, load(tree.sums, word * LANES))
+        rivals = passing & ~equal(ones, 0) if is_noise(source) else 0
+        for lane in range(lanes):
+            status = (passing >> lane & 1) * PASSES | (doubtful >> lane & 1) * DOUBTFUL
+            if rivals >> lane & 1 and beats_zero(results, first + lane, tree.llr, received + lane, LANES):
+                status |= BEATS_ZERO
+            results.status[first + lane], results.metric[first + lane] = status, tree.metric[lane]
+            failures, doubts = failures + (~passing >> lane & 1), doubts + (doubtful >> lane & 1)
+    return failures, doubts
+
+
+@inlined
+def _walk(tree: Tree, code: Precoder) -> int:
+    """Leave the codewords in ``sums``, and return the lanes in which two choices tied."""
+    position, stage, tied = 0, tree.m, 0
+    store(tree.registers, 0, 0)
+    store(tree.metric, 0, 0)
+    while True:
+        node = node_at(code, position, stage)
+        if node.kind == MIXED:
+            stage -= 1
+            _go_left(tree, stage)
+            continue
+        tied |= _decide(tree, code, node)
+        position += 1 << stage
+        stage = lowest_bit(position)
+        _combine_words(tree, position, stage)
+        if stage == tree.m:
+            return tied
+        _go_right(tree, position, stage)
+
+
+@inlined
+def _go_left(tree: Tree, stage: int) -> None:
+    span = LANES << stage
+    for row in range(span, 2 * span, LANES):
+        store(tree.llr, row, check_node(load(tree.llr, row + span), load(tree.llr, row + 2 * span)))
+
+
+@inlined
+def _go_right(tree: Tree, position: int, stage: int) -> None:
+    span, left = LANES << stage, position - (1 << stage)
+    for first in range(0, span, WORD * LANES):
+        bits = load(tree.sums, (left >> WORD_STAGE) * LANES + (first >> WORD_STAGE)) >> (left & WORD - 1)
+        for row in range(span + first, span + min(span, first + WORD * LANES), LANES):
+            store(tree.llr, row, load(tree.llr, row + 2 * span) + flipped(load(tree.llr, row + span), bits))
+            bits >>= 1
+
+
+@inlined
+def _decide(tree: Tree, code: Precoder, node: Node) -> int:
+    """Return the lanes in which the next best codeword ties with the best."""
+    frozen_values = tapped_bits(node, tree.registers, 0) if code.taps != 1 else _forced_lanes(tree, code, node)
+    choice = best_codeword(node, tree.llr, LANES << node.stage, frozen_values)
+    current, metric = (node.position >> WORD_STAGE) * LANES, load(tree.metric, 0) + choice.loss
+    store(tree.sums, current, with_codeword(node, load(tree.sums, current), choice.codeword))
+    store(tree.metric, 0, metric)
+    if code.taps != 1:
+        advance_registers(node, choice.codeword, code.taps, tree.registers, 0)
+    return int(below(choice.weakest + choice.partner_cost, tie_width(metric)))
+
+
+@inlined
+def _forced_lanes(tree: Tree, code: Precoder, node: Node) -> Lanes:
+    """What the equations put in a node's frozen bits."""
+    wanted, forced = bits_in(code.dynamic, node.position, node.stage), splat(np.int32(0))
+    while wanted:
+        mask, words = code.mask_at[node.position + lowest_bit(wanted)], (node.position >> WORD_STAGE) + 1
+        forced |= parity(_masked_sum(tree, code.masks[mask:], words)) << lowest_bit(wanted)
+        wanted &= wanted - 1
+    return forced
+
+
+@inlined
+def _failing_lanes(tree: Tree, checks: Array) -> int:
+    failing = 0
+    for check in range(len(checks)):
+        failing |= odd(_masked_sum(tree, checks[check], len(tree.sums) // LANES))
+    return failing & ALL_LANES
+
+
+@inlined
+def _masked_sum(tree: Tree, mask: Array, words: int) -> Lanes:
+    total = splat(np.int32(0))
+    for word in range(words):
+        total ^= load(tree.sums, word * LANES) & mask[word]
+    return total
+
+
+@inlined
+def _combine_words(tree: Tree, position: int, stage: int) -> None:
+    """Finish the codewords of the subtrees that end here, have several words, and are of ``stage`` at most."""
+    end = (position >> WORD_STAGE) * LANES
+    for level in range(stage - WORD_STAGE):
+        span = LANES << level
+        for right in range(end - span, end, LANES):
+            store(tree.sums, right - span, load(tree.sums, right - span) ^ load(tree.sums, right))

@@ -1,0 +1,64 @@
+"""What the kernels say of each frame."""
+
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from polardesign._algebra.transform import transposed_transform
+from polardesign._base.types import Array
+from polardesign._code.structure import Structure
+from polardesign._kernels.bits import lowest_bit
+from polardesign._kernels.jit import inlined
+from polardesign._kernels.lanes import LANES
+from polardesign._kernels.min_sum.source import CERTAIN
+from polardesign._kernels.min_sum.whole_nodes import WORD, WORD_STAGE
+
+PASSES, DOUBTFUL, BEATS_ZERO = 1, 2, 4
+"""The bits of a status. The winner passes the CRC; a tie or the range of single precision may have chosen it; the
+frame is a noisy zero word, and the winner is more likely than that."""
+
+LARGEST_TRUSTED = CERTAIN / 4
+"""A larger metric went against a certain LLR, which swallows the others."""
+
+
+class Results(NamedTuple):
+    """By frame, with room for a whole vector at the end."""
+
+    codewords: Array  # [word, frame]
+    status: Array
+    metric: Array
+
+
+def new_results(length: int, frames: int) -> Results:
+    room = (frames // LANES + 1 | 1) * LANES  # an odd number of cache lines, so that the words share no cache set
+    return Results(np.empty((-(-length // WORD), room), np.int32), np.empty(room, np.int8), np.empty(room))
+
+
+@lru_cache(maxsize=32)
+def parity_checks(code: Structure) -> Array:
+    """[check, word]: the CRC as masks on the codeword, in whole vectors."""
+    masks = np.zeros((code.check_bits, max(LANES * WORD, code.N)), np.uint8)
+    if code.check_bits:
+        masks[:, : code.N] = (
+            transposed_transform(code.checks_on_u(code.checks)) >> np.arange(code.check_bits)[:, None] & 1
+        )
+    return np.packbits(masks, axis=1, bitorder="little").view(np.int32)
+
+
+@inlined
+def tie_width(metric: Any) -> Any:
+    """Within this of one another, single precision cannot order two metrics."""
+    return metric * 2.0**-21 + 1e-30
+
+
+@inlined
+def beats_zero(results: Results, frame: int, llr: Array, first: int, stride: int) -> bool:
+    """Whether the frame's codeword is likelier than the zero word, by LLRs that start at ``llr[first]``."""
+    lead = 0.0
+    for word in range(len(results.codewords)):
+        ones = results.codewords[word, frame] & (1 << WORD) - 1
+        while ones:
+            lead -= llr[first + ((word << WORD_STAGE) + lowest_bit(ones)) * stride]
+            ones &= ones - 1
+    return lead > 0
