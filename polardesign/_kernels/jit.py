@@ -11,6 +11,7 @@ from numba.extending import intrinsic
 from polardesign._base.clock import work_clock
 from polardesign._base.errors import log
 from polardesign._kernels.cache import KernelCache
+from polardesign._kernels.compiler import KernelCompiler, PartCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -21,7 +22,7 @@ _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False
 
 def kernel(function: Function) -> Function:
     """Compile an entry point, and cache it."""
-    compiled = numba.njit(**_OPTIONS)(function)
+    compiled = numba.njit(pipeline_class=KernelCompiler, **_OPTIONS)(function)
     compiled._cache = KernelCache(function)
     return cast(Function, compiled)
 
@@ -37,7 +38,7 @@ def subroutine(function: Function) -> Function:
 
 
 def _part(function: Function, **options: bool) -> Function:
-    compiled = numba.njit(no_cpython_wrapper=True, **options, **_OPTIONS)(function)
+    compiled = numba.njit(pipeline_class=PartCompiler, no_cpython_wrapper=True, **options, **_OPTIONS)(function)
     # numba would compile a copy for each constant argument; LLVM folds constants as it inlines anyway.
     template = compiled.get_call_template
     compiled.get_call_template = lambda args, keywords: template(tuple(map(numba.types.unliteral, args)), keywords)

@@ -1,0 +1,146 @@
+"""numba's compiler, cut down to what kernels need. It leans on numba's private names, as does ``cache``.
+
+Left alone, numba optimises each part of a kernel twice and makes machine code of it, and then does all that again in
+each caller. Here a part stays as LLVM's input, and a kernel is optimised once, with all its parts.
+"""
+
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from llvmlite import binding
+from numba import _dynfunc
+from numba.core import codegen, compiler, compiler_machinery, typed_passes, untyped_passes
+from numba.core.datamodel import default_manager, models
+from numba.core.types import NamedTuple
+from numba.core.types.functions import BaseFunction
+
+# The passes that are left out serve closures, ``with``, ``raise`` and whole-array expressions, which kernels lack.
+_PASSES = (
+    untyped_passes.TranslateByteCode,
+    untyped_passes.FixupArgs,
+    untyped_passes.IRProcessing,
+    untyped_passes.GenericRewrites,
+    untyped_passes.ReconstructSSA,
+    typed_passes.NopythonTypeInference,
+    typed_passes.PreLowerStripPhis,
+    typed_passes.IRLegalization,
+    typed_passes.AnnotateTypes,
+    typed_passes.NativeLowering,
+    typed_passes.NoPythonBackend,
+)
+_known_signatures: dict[Any, Any] = {}
+
+
+class _Compiler(compiler.CompilerBase):  # type: ignore[misc]
+    def define_pipelines(self) -> list[Any]:
+        pipeline = compiler_machinery.PassManager("kernel")
+        pipeline._ENFORCING = False  # its checks of itself, after each pass
+        for each in _PASSES:
+            pipeline.add_pass(each)
+        pipeline.finalize()
+        return [pipeline]
+
+
+class KernelCompiler(_Compiler):
+    def compile_extra(self, function: Any) -> Any:
+        self.state.library = _KernelLibrary(self.state.targetctx.codegen(), function.__qualname__)
+        self.state.library.enable_object_caching()
+        with _no_garbage_collection(), _signatures_remembered():
+            return super().compile_extra(function)
+
+
+class PartCompiler(_Compiler):
+    def compile_extra(self, function: Any) -> Any:
+        self.state.library = _PartLibrary(self.state.targetctx.codegen(), function.__qualname__)
+        self.state.targetctx = self.state.targetctx.subtarget()
+        self.state.targetctx.get_executable = _entry_point_of_part
+        return super().compile_extra(function)
+
+
+class _Library(codegen.JITCodeLibrary):  # type: ignore[misc]
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+
+class _PartLibrary(_Library):
+    def finalize(self) -> None:
+        self._finalized = True
+
+
+class _KernelLibrary(_Library):
+    def finalize(self) -> None:
+        module = self._final_module
+        own = {function.name for function in module.functions if not function.is_declaration}
+        needed = list(dict.fromkeys(self._linking_libraries))
+        for library in needed:
+            if isinstance(library, _PartLibrary):
+                needed += [each for each in dict.fromkeys(library._linking_libraries) if each not in needed]
+                module.link_in(library._final_module, preserve=True)
+            else:
+                module.link_in(library._get_module_for_linking(), preserve=True)
+        for function in module.functions:
+            if not function.is_declaration and function.name not in own:
+                function.linkage = binding.Linkage.internal  # so that no copy is left once it is inlined
+        passes, builder = self._codegen._module_pass_manager()
+        passes.run(module, builder)
+        self._finalize_final_module()
+
+
+def _entry_point_of_part(library: Any, description: Any, environment: Any) -> Any:
+    """numba knows a compiled function by its entry point from Python. A part's has no address."""
+    return _dynfunc.make_function(description.lookup_module(), description.qualname, "", 0, environment, (library,))
+
+
+@contextmanager
+def _no_garbage_collection() -> Iterator[None]:
+    """It would look through the compiler's million objects again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@contextmanager
+def _signatures_remembered() -> Iterator[None]:
+    """numba tries every meaning of ``+`` each time it meets one. It holds a lock, so no other code sees this."""
+    resolve = BaseFunction.get_call_type
+
+    def remembered(function: Any, context: Any, arguments: Any, keywords: Any) -> Any:
+        if keywords:
+            return resolve(function, context, arguments, keywords)
+        key = function, tuple(arguments)
+        if key not in _known_signatures:
+            _known_signatures[key] = resolve(function, context, arguments, keywords)
+        return _known_signatures[key]
+
+    BaseFunction.get_call_type = remembered
+    try:
+        yield
+    finally:
+        BaseFunction.get_call_type = resolve
+
+
+class _WholeTuple(models.TupleModel):  # type: ignore[misc]
+    """Passed as one value. numba would take each array in it apart into seven arguments, at every call."""
+
+    def get_argument_type(self) -> Any:
+        return self.get_value_type()
+
+    def as_argument(self, builder: Any, value: Any) -> Any:
+        return value
+
+    def from_argument(self, builder: Any, value: Any) -> Any:
+        return value
+
+
+def _model_of_named_tuple(manager: Any, kind: Any) -> Any:
+    is_ours = kind.instance_class.__module__.startswith(__package__)
+    return (_WholeTuple if is_ours else models.TupleModel)(manager, kind)
+
+
+default_manager.register(NamedTuple, _model_of_named_tuple)
