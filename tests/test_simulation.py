@@ -67,10 +67,10 @@ def test_paths_that_tie_leave_every_frame_its_own_list(size):
     frames = MOST_FRAMES
     for code in (design(64, 40, pac="1011011"), design(128, 64), design(256, 200)):
         lanes, pool = LaneDecoder.of_zero_words(code.structure, 1, 1e-7, 0, frames), new_pool(code.m, size, frames)
-        traversal.decode_lists(pool, *lanes._setting, np.arange(frames), traversal.UNBOUNDED, lanes._results)
+        traversal.decode_lists(pool, *lanes._arguments, np.arange(frames), traversal.UNBOUNDED, lanes.results)
         assert sorted(pool.lists.members.ravel()) == list(range(size * frames))
         assert (pool.holders[code.m, pool.lists.members] == np.arange(frames)[:, None]).all()
-        assert not lanes.has_ones.any()
+        assert not lanes.has_ones().any()
 
 
 def test_the_largest_sizes_work():

@@ -35,11 +35,11 @@ class Structure:
     inverse: Array | None = None  # [free bit, message bit], for a systematic code with equations
     sent: Ints | None = None  # None sends each position once, in order
 
-    @property
+    @cached_property
     def N(self) -> int:
         return len(self.free)
 
-    @property
+    @cached_property
     def m(self) -> int:
         return self.N.bit_length() - 1
 

@@ -18,11 +18,11 @@ _FEWEST_SHARED = 16  # a vector of frames
 
 def decode_batch(code: Code, llr: Array, decoder: Decoder, request: Request, threads: int = 1) -> Decoded:
     """From LLRs as received, [frame, E]."""
-    count, held = len(llr), code.N * decoder.paths
+    count = len(llr)
     step = _batch_size(code, decoder, count, threads) if count > 1 else 1
     if count <= step:
         return decoder.decode(code, llr, request)
-    starts = range(0, count, step)
+    starts, held = range(0, count, step), code.N * decoder.paths
 
     def parts() -> Iterator[Decoded]:
         if min(threads, _PATH_LLRS_IN_MEMORY // held) <= 1:

@@ -20,6 +20,8 @@ from polardesign._decoders.list_fixed import FixedListDecoder
 from polardesign._decoders.lists import ListDecoder
 from polardesign._decoders.receiving import warn_of_bits
 
+_PLAIN_REQUEST = Request()
+
 
 @overload
 def decode(
@@ -73,38 +75,39 @@ def decode(
     [1, 0]
     """
     size = chosen_list_size(list, list_size)
+    request = _PLAIN_REQUEST
+    if keep_list or soft or engine != request.engine:
+        request = Request(one_of(engine, "`engine`", ENGINES), bool(keep_list), bool(soft))
     if decoder == "list" and max_visits is None and not settings and (size is None or isinstance(size, int)):
-        chosen = _list_decoder(size, bool(adaptive), bool(exact))
+        chosen = _list_decoder(checked_code(code), request, size, bool(adaptive), bool(exact))
     else:
-        chosen = _one_decoder(
-            decoder, exact, settings | {"list_size": size, "adaptive": adaptive, "max_visits": max_visits}
-        )
-    chosen = chosen.for_code(checked_code(code))
-    request = Request(one_of(engine, "`engine`", ENGINES), bool(keep_list), bool(soft))
-    _check_request(code, chosen, request)
+        settings |= {"list_size": size, "adaptive": adaptive, "max_visits": max_visits}
+        chosen = _one_decoder(checked_code(code), request, decoder, exact, settings)
     received = frames_of(llr, code.E, "llr", "N" if code.E == code.N else "E")
-    frames, shape = received.reshape(-1, code.E), received.shape[:-1]
+    frames, shape = received.reshape(-1, received.shape[-1]), received.shape[:-1]
     warn_of_bits(frames)
     threads = 1 if len(frames) == 1 and jobs is None else job_count(jobs)
     result = with_own_exceptions(lambda: decode_batch(code, frames, chosen, request, threads))
     if not (details or keep_list or soft):
-        return result.bits.reshape(*shape, code.K)
-    return Decoded(**{name: part.reshape((*shape, *part.shape[1:])) for name, part in result._arrays().items()})
+        return result.bits.reshape(shape + result.bits.shape[1:])
+    return Decoded(**{name: part.reshape(shape + part.shape[1:]) for name, part in result._arrays().items()})
 
 
-def _one_decoder(choice: Any, exact: bool, settings: dict[str, Any]) -> Decoder:
+def _one_decoder(code: Code, request: Request, choice: Any, exact: bool, settings: dict[str, Any]) -> Decoder:
     chosen, *others = chosen_decoders(choice, exact, settings)
     if others:
         raise InputError(
             "decode takes one `decoder`, `list`, `fixed` and `llr_step`; give one, or compare with simulate"
         )
+    chosen = chosen.for_code(code)
+    _check_request(code, chosen, request)
     return chosen
 
 
 @lru_cache(maxsize=32, typed=True)
-def _list_decoder(size: int | None, adaptive: bool, exact: bool) -> Decoder:
-    """Checking the options anew would take a fifth of the time of a call for one frame."""
-    return chosen_decoders("list", exact, {"list_size": size, "adaptive": adaptive})[0]
+def _list_decoder(code: Code, request: Request, size: int | None, adaptive: bool, exact: bool) -> Decoder:
+    """Checking the options anew would take longer than decoding one frame."""
+    return _one_decoder(code, request, "list", exact, {"list_size": size, "adaptive": adaptive})
 
 
 def _check_request(code: Code, decoder: Decoder, request: Request) -> None:

@@ -5,8 +5,8 @@ decoder's answer; if none is, the frame is decoded again without a bound. That r
 a vector. A frame whose answer a tie or that precision may have decided goes to the kernel that keeps numpy's order.
 """
 
-from functools import lru_cache
-from typing import Any
+from functools import cache, lru_cache
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -15,41 +15,46 @@ from polardesign._code.structure import Structure
 from polardesign._decoders.base import Decoded
 from polardesign._decoders.fixed_point import FixedPoint, limits_of
 from polardesign._decoders.list_plain import FinalLists, blank_lists, keep_winners
-from polardesign._decoders.receiving import finite, mother_llrs, refuse_nan
+from polardesign._decoders.receiving import finite, mother_llrs
+
+if TYPE_CHECKING:
+    from polardesign._decoders.list_lanes import LaneDecoder
 
 
 def decode_sent(code: Structure, llr: Array, sizes: list[int]) -> Decoded:
     """By min-sum, from the LLRs as received. Each size in turn takes the frames that have not passed yet."""
-    from polardesign._decoders.list_lanes import LaneDecoder
-
     # Where copies of a bit cancel, single precision would lose more than the kernels allow for.
     as_sent = code.offset is None and not code.has_repeats
-    lanes = LaneDecoder.of_llrs(code, llr if as_sent else mother_llrs(code, llr), as_sent=as_sent)
-    tally = lanes.run_sc()
-    if lanes.has_nan:
-        refuse_nan(llr)
-    pending, settled_in_order = np.arange(len(llr)), []
+    lanes = _lane_decoder().of_llrs(code, llr if as_sent else mother_llrs(code, llr), as_sent)
+    failures, doubts = lanes.run_sc()
+    pending, passed, settled_in_order = np.arange(len(llr)), lanes.results.passed, []
     for size in sizes:
         if size > 1 and len(sizes) > 1:
-            tally = lanes.run_list(pending, size)
+            failures, doubts = lanes.run_list(pending, size)
         elif size > 1:
-            tally = lanes.run_list_within_last_metric(pending, size)
-            if tally.failures:
-                tally = tally._replace(doubts=tally.doubts + lanes.run_list(pending[~lanes.passed], size).doubts)
-        if not (tally.failures or tally.doubts):
-            break
-        passed = lanes.passed
-        if tally.doubts:
-            rows = pending[lanes.doubtful[pending]]
+            failures, doubts = lanes.run_list_within_last_metric(pending, size)
+            doubts += lanes.run_list(lanes.failing(pending), size)[1] if failures else 0
+        if doubts:
+            rows = pending[lanes.results.doubtful[pending]]
             lists = final_lists(code, finite(mother_llrs(code, llr[rows])), size, False, winner_only=True)
             passed[rows] = lists.passed[:, 0]
             is_final = passed[rows] | (size == sizes[-1])
             settled_in_order.append((rows[is_final], FinalLists._make(part[is_final] for part in lists)))
-        pending = pending[~passed[pending]]
-    result = Decoded(lanes.payloads(), lanes.passed)
+        elif not failures:
+            break
+        pending = lanes.failing(pending)
+    result = Decoded(lanes.payloads(), passed)
     for rows, lists in settled_in_order:
         keep_winners(result, rows, lists)
     return result
+
+
+@cache
+def _lane_decoder() -> "type[LaneDecoder]":
+    """numba loads slowly, and even an import of what is loaded costs a twentieth of a call for one frame."""
+    from polardesign._decoders.list_lanes import LaneDecoder
+
+    return LaneDecoder
 
 
 def decode_into(result: Decoded, code: Structure, llr: Array, sizes: list[int], exact: bool) -> None:

@@ -5,134 +5,125 @@ It imports numba, so import it where it is needed.
 
 import threading
 from collections.abc import Callable
-from functools import lru_cache
-from typing import Any, NamedTuple, Self, TypeVar
+from typing import Any, NamedTuple, Self, TypeVar, cast
 
 import numpy as np
 
 from polardesign._base.types import Array, Ints, Mask
 from polardesign._code.structure import Structure
+from polardesign._decoders.receiving import refuse_nan
 from polardesign._kernels.lanes import LANES
 from polardesign._kernels.min_sum import one_path, payloads, traversal
-from polardesign._kernels.min_sum.pool import MOST_FRAMES, new_pool
-from polardesign._kernels.min_sum.results import BEATS_ZERO, DOUBTFUL, PASSES, new_results, parity_checks
-from polardesign._kernels.min_sum.source import CERTAIN, Source, new_receiver
+from polardesign._kernels.min_sum.pool import MOST_FRAMES, Pool, new_pool
+from polardesign._kernels.min_sum.results import new_results, parity_checks
+from polardesign._kernels.min_sum.source import CERTAIN, Receiver, Source, new_receiver
 from polardesign._kernels.min_sum.traversal import BY_METRIC, BY_ZERO_WORD, UNBOUNDED
 from polardesign._kernels.min_sum.whole_nodes import WORD
-from polardesign._kernels.precoder import precoder_of
+from polardesign._kernels.precoder import Precoder, precoder_of
 
 _Memory = TypeVar("_Memory")
 
-_MOST_KEPT_LLRS = 1 << 22  # 16 MB for each thread
+_MOST_KEPT_BYTES = 1 << 24
 _PATH_LLRS_IN_CACHE = 1 << 16
 _MOST_PATH_LLRS = 1 << 21
 _TYPICAL_BOUNDED_LIST = 4
 _NO_SINGLES, _NO_DOUBLES, _NO_POSITIONS = np.zeros(0, np.float32), np.zeros(0), np.zeros(0, np.int64)
+_OWN_TYPES = np.dtype(np.float32), np.dtype(np.float64)
 _own = threading.local()
 
 
-class Tally(NamedTuple):
-    """Of the frames that one call decoded."""
+class _Setting(NamedTuple):
+    """What one thread's kernels need for one code."""
 
-    failures: int
-    doubts: int
+    precoder: Precoder
+    checks: Array
+    layout: payloads.Layout
+    sent: Ints
+    prior: Array
+    receiver: Receiver
+    tree: one_path.Tree
+    work: Array
 
 
 class LaneDecoder:
-    """A batch of frames, and what the last decoding of each gave."""
+    """A batch of frames, with the ``results`` of the last run on each.
 
-    def __init__(self, code: Structure, source: Source, count: int) -> None:
-        self._code, self._count, self._results = code, count, new_results(code.N, count)
-        receiver = _kept(new_receiver, (source.width, len(source.sent) > 0), 2 * LANES * source.width)
-        self._setting = *_tables(code), source, receiver
-        self._has_nan = receiver.has_nan
-        self._has_nan[0] = False
+    A run returns how many of its frames failed the CRC, and how many are doubtful.
+    """
+
+    def __init__(self, code: Structure, setting: _Setting, source: Source, count: int) -> None:
+        self._code, self._setting, self._count = code, setting, count
+        self._arguments = setting.precoder, setting.checks, source, setting.receiver
+        self.results = new_results(code.N, count)
 
     @classmethod
-    def of_llrs(cls, code: Structure, llr: Array, *, as_sent: bool = False) -> Self:
+    def of_llrs(cls, code: Structure, llr: Array, as_sent: bool = False) -> Self:
         """[frame, N], or ``as_sent`` [frame, E]. Copies of a position are then added in single precision."""
-        if llr.dtype not in (np.float32, np.float64) or not llr.flags.carray:
+        if llr.dtype not in _OWN_TYPES or not llr.flags.carray:
             with np.errstate(over="ignore", under="ignore"):
                 llr = np.array(llr, np.float32, order="C")
-        singles, doubles = (llr.ravel(), _NO_DOUBLES) if llr.dtype == np.float32 else (_NO_SINGLES, llr.ravel())
-        sent, prior = _rate_matching(code) if as_sent else (_NO_POSITIONS, _NO_SINGLES)
-        return cls(code, Source(llr.shape[1], singles, doubles, sent, prior), len(llr))
+        singles, doubles = (llr.ravel(), _NO_DOUBLES) if llr.itemsize == 4 else (_NO_SINGLES, llr.ravel())
+        setting = _setting_of(code, as_sent)
+        return cls(code, setting, Source(llr.shape[1], singles, doubles, setting.sent, setting.prior), len(llr))
 
     @classmethod
     def of_zero_words(cls, code: Structure, key: int, sigma: float, first: int, count: int) -> Self:
         """Those frames of a noise stream."""
-        source = Source(code.E, _NO_SINGLES, _NO_DOUBLES, *_rate_matching(code), first, key, sigma)
-        return cls(code, source, count)
+        setting, stream = _setting_of(code, True), (int(first), int(key), float(sigma))
+        return cls(code, setting, Source(code.E, _NO_SINGLES, _NO_DOUBLES, setting.sent, setting.prior, *stream), count)
 
-    def run_sc(self) -> Tally:
-        """On every frame."""
-        tree = _kept(one_path.new_tree, (self._code.m,), 2 * LANES * self._code.N)
-        return Tally(*one_path.decode_frames(tree, *self._setting, self._count, self._results))
+    def run_sc(self) -> tuple[int, int]:
+        """On every frame. It refuses NaN."""
+        has_nan = self._setting.receiver.has_nan
+        tally = one_path.decode_frames(self._setting.tree, *self._arguments, self.results)
+        if has_nan[0]:
+            has_nan[0] = False
+            refuse_nan(np.array(np.nan))
+        return tally
 
-    def run_list(self, frames: Ints, size: int, bounding: int = UNBOUNDED) -> Tally:
+    def run_list(self, frames: Ints, size: int, bounding: int = UNBOUNDED) -> tuple[int, int]:
         """A frame in which the bound leaves no path fails, with an infinite metric and the codeword that it had."""
-        length = self._code.N
-        batch = _batch_size(length, size, bounding != UNBOUNDED)
-        pool = _kept(new_pool, (self._code.m, size, batch), (batch * size + 3 * LANES) * length)
-        return Tally(*traversal.decode_lists(pool, *self._setting, frames, bounding, self._results))
+        pool = _kept(_pool_of, self._code.m, size, bounding != UNBOUNDED)
+        return traversal.decode_lists(pool, *self._arguments, frames, bounding, self.results)
 
-    def run_list_within_last_metric(self, frames: Ints, size: int) -> Tally:
+    def run_list_within_last_metric(self, frames: Ints, size: int) -> tuple[int, int]:
         return self.run_list(frames, size, BY_METRIC)
 
-    def run_list_within_zero_word(self, frames: Ints, size: int) -> Tally:
+    def run_list_within_zero_word(self, frames: Ints, size: int) -> tuple[int, int]:
         return self.run_list(frames, size, BY_ZERO_WORD)
 
-    def clear_codewords(self) -> None:
-        self._results.codewords[:] = 0
+    def failing(self, frames: Ints) -> Ints:
+        return frames[~self.results.passed[frames]]
 
-    @property
-    def has_nan(self) -> bool:
-        """In a frame that was decoded."""
-        return bool(self._has_nan[0])
-
-    @property
-    def passed(self) -> Mask:
-        return self._having(PASSES)
-
-    @property
-    def doubtful(self) -> Mask:
-        return self._having(DOUBTFUL)
-
-    @property
-    def beats_zero(self) -> Mask:
-        return self._having(BEATS_ZERO)
-
-    def _having(self, flag: int) -> Mask:
-        return np.asarray(self._results.status[: self._count] & flag, bool)
-
-    @property
-    def has_path(self) -> Mask:
-        return np.asarray(np.isfinite(self._results.metric[: self._count]))
-
-    @property
     def has_ones(self) -> Mask:
-        return np.asarray(np.bitwise_or.reduce(self._results.codewords[:, : self._count]) != 0)
+        return np.asarray(np.bitwise_or.reduce(self.results.codewords[:, : self._count]) != 0)
 
     def payloads(self, frames: Ints | None = None) -> Array:
         """Of all frames, or of those given."""
-        code, codewords = self._code, self._results.codewords
+        codewords = self.results.codewords
         if frames is not None:
             codewords = np.take(codewords, np.append(frames, np.zeros(LANES, np.int64)), axis=1)
-        bits = np.empty((self._count if frames is None else len(frames), code.K), np.uint8)
-        payloads.write_payloads(payloads.layout_of(code), codewords, _kept(payloads.new_work, (code.N,), code.N), bits)
+        bits = np.empty((self._count if frames is None else len(frames), self._code.K), np.uint8)
+        payloads.write_payloads(self._setting.layout, codewords, self._setting.work, bits)
         return bits
 
 
-@lru_cache(maxsize=32)
-def _tables(code: Structure) -> tuple[Any, Array]:
-    return precoder_of(code, WORD, "sums"), parity_checks(code)
+def _setting_of(code: Structure, as_sent: bool) -> _Setting:
+    """Each thread keeps its last one."""
+    last = vars(_own).get("setting")
+    if last is None or last[0] is not code or last[1] != as_sent:
+        sent, prior = _NO_POSITIONS, _NO_SINGLES
+        if as_sent and code.sent is not None:
+            sent, prior = np.array(code.sent, np.int64), np.float32(CERTAIN) * code.shortened
+        tables = precoder_of(code, WORD, "sums"), parity_checks(code), payloads.layout_of(code), sent, prior
+        receiver = _kept(new_receiver, len(sent) or code.N, len(sent) > 0)
+        setting = _Setting(*tables, receiver, _kept(one_path.new_tree, code.m), payloads.new_work(code.N))
+        last = _own.setting = code, as_sent, setting
+    return cast(_Setting, last[2])
 
 
-@lru_cache(maxsize=32)
-def _rate_matching(code: Structure) -> tuple[Ints, Array]:
-    if code.sent is None:
-        return _NO_POSITIONS, _NO_SINGLES
-    return np.array(code.sent, np.int64), np.float32(CERTAIN) * code.shortened
+def _pool_of(m: int, list_size: int, bounded: bool) -> Pool:
+    return new_pool(m, list_size, _batch_size(1 << m, list_size, bounded))
 
 
 def _batch_size(length: int, list_size: int, bounded: bool) -> int:
@@ -142,14 +133,18 @@ def _batch_size(length: int, list_size: int, bounded: bool) -> int:
     return max(1, min(wanted, MOST_FRAMES, _MOST_PATH_LLRS // (length * list_size)))
 
 
-def _kept(make: Callable[..., _Memory], arguments: tuple[int, ...], llrs: int) -> _Memory:
+def _kept(make: Callable[..., _Memory], *arguments: int) -> _Memory:
     """Each thread keeps its working memory while that is small, since making it takes longer than decoding a frame."""
-    kept: dict[Any, tuple[_Memory, int]] = vars(_own).setdefault("kept", {})
-    if (make, arguments) in kept:
-        return kept[make, arguments][0]
-    memory = make(*arguments)
-    if llrs <= _MOST_KEPT_LLRS:
-        if llrs + sum(size for _, size in kept.values()) > _MOST_KEPT_LLRS:
+    kept: dict[Any, _Memory] = vars(_own).setdefault("kept", {})
+    memory = kept.get((make, arguments))
+    if memory is None:
+        memory = make(*arguments)
+        if sum(map(_bytes_in, [memory, *kept.values()])) > _MOST_KEPT_BYTES:
             kept.clear()
-        kept[make, arguments] = memory, llrs
+        if _bytes_in(memory) <= _MOST_KEPT_BYTES:
+            kept[make, arguments] = memory
     return memory
+
+
+def _bytes_in(memory: Any) -> int:
+    return sum(map(_bytes_in, memory)) if isinstance(memory, tuple) else int(getattr(memory, "nbytes", 0))

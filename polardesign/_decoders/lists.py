@@ -1,6 +1,7 @@
 """Successive-cancellation list decoding (Tal and Vardy, IEEE Trans. IT 61(5), 2015), of which SC is the list of one."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -16,6 +17,8 @@ from polardesign._decoders.blocks import BlockDecoder
 from polardesign._decoders.list_plain import FinalLists, blank_lists
 from polardesign._decoders.list_soft import soft_output
 from polardesign._decoders.receiving import finite
+
+_PAYLOADS_FAST = Request()
 
 
 @dataclass(frozen=True)
@@ -40,7 +43,7 @@ class ListDecoder(BlockDecoder):
         return self
 
     def decode_sent(self, code: Structure, llr: Array, request: Request) -> Decoded:
-        if request == Request() and all(self.shortcuts):
+        if request == _PAYLOADS_FAST and self._is_min_sum_in_floats:
             return list_fast.decode_sent(code, llr, self.sizes)
         return super().decode_sent(code, llr, request)
 
@@ -69,7 +72,11 @@ class ListDecoder(BlockDecoder):
         """Their bits are those of ``Structure.checks``."""
         return np.hstack([self.final_lists(code, llr, size, engine).syndromes for size in self.sizes])
 
-    @property
+    @cached_property
+    def _is_min_sum_in_floats(self) -> bool:
+        return all(self.shortcuts)
+
+    @cached_property
     def sizes(self) -> list[int]:
         """The list sizes that are tried in turn."""
         doublings = (self.list_size - 1).bit_length() if self.adaptive else 0
@@ -96,8 +103,8 @@ class ListDecoder(BlockDecoder):
         return Shortcuts() if self.exact else Shortcuts(zero_word=True, sent_word_bound=True, rescaled_llrs=True)
 
     def warm_up(self, code: Code, engine: str) -> None:
-        """LLRs of 0 tie, which brings in the second kernel."""
-        ListDecoder(1, exact=self.exact).decode(Code(2, [1]), np.zeros((1, 2)), Request(engine))
+        """LLRs of 0 tie, which brings in the kernel that keeps numpy's order too."""
+        ListDecoder(min(2, self.list_size), exact=self.exact).decode(Code(2, [1]), np.zeros((1, 2)), Request(engine))
 
     def to_json(self) -> Json:
         return {"list": self.list_size, "adaptive": self.adaptive, **self._arithmetic_json()}

@@ -52,7 +52,9 @@ def refuse_nan(frames: Array) -> None:
 def warn_of_bits(frames: Array) -> None:
     """Bits, and symbols that wrapped round in uint8, all favour 0, and so decode to a clean frame of zeros."""
     sample = frames[:_FRAMES_JUDGED]
-    lowest, highest = (float(sample.min()), float(sample.max())) if sample.size else (0, 0)
+    if not sample.size:
+        return
+    lowest, highest = sample.item(sample.argmin()), sample.item(sample.argmax())  # far quicker than min and max
     if not -highest / _WRAP_MARGIN < lowest < highest < CERTAIN:
         return
     if lowest == 0 and highest == 1 and ((sample == 0) | (sample == 1)).all():

@@ -6,7 +6,7 @@ from llvmlite import ir
 from numba import types
 
 from polardesign._kernels.jit import inlined, instruction
-from polardesign._kernels.lanes import Lanes, magnitude, minimum, reinterpret
+from polardesign._kernels.lanes import Lanes, maximum, minimum, reinterpret
 
 SIGN = -(1 << 31)
 REGISTER = (1 << 63) - 1
@@ -68,9 +68,8 @@ def syndrome_of(v: int, columns: Any, first: int) -> int:
 
 @inlined
 def check_node(a: Lanes, b: Lanes) -> Lanes:
-    """Min-sum f: the smaller magnitude, with the product of the signs."""
-    least = reinterpret(minimum(magnitude(a), magnitude(b)))
-    return reinterpret(least | (reinterpret(a) ^ reinterpret(b)) & SIGN)
+    """Min-sum f: the smaller magnitude with the product of the signs, which is max(min(a, b), −max(a, b))."""
+    return maximum(minimum(a, b), reinterpret(reinterpret(maximum(a, b)) ^ SIGN))
 
 
 @inlined

@@ -83,8 +83,11 @@ class _KernelLibrary(_Library):
         for function in module.functions:
             if not function.is_declaration and function.name not in own:
                 function.linkage = binding.Linkage.internal  # so that no copy is left once it is inlined
-        passes, builder = self._codegen._module_pass_manager()
-        passes.run(module, builder)
+        tuning = binding.create_pipeline_tuning_options(speed_level=3)
+        tuning.loop_vectorization = tuning.loop_unrolling = True
+        tuning.slp_vectorization = False  # as in numba
+        builder = binding.create_pass_builder(self._codegen._tm, tuning)
+        builder.getModulePassManager().run(module, builder)
         self._finalize_final_module()
 
 

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable
+from functools import wraps
 from typing import Any, TypeVar, cast
 
 import numba
@@ -25,6 +26,25 @@ def kernel(function: Function) -> Function:
     compiled = numba.njit(pipeline_class=KernelCompiler, **_OPTIONS)(function)
     compiled._cache = KernelCache(function)
     return cast(Function, compiled)
+
+
+def direct_kernel(function: Function) -> Function:
+    """A kernel whose arguments always have the types of its first call's.
+
+    They are not looked at again, since with thirty arrays that takes longer than decoding a frame.
+    """
+    compiled: Any = kernel(function)
+    entry_point = None
+
+    @wraps(function)
+    def call(*arguments: Any) -> Any:
+        nonlocal entry_point
+        if entry_point is None or numba.config.BOUNDSCHECK:  # the run that checks bounds checks this promise too
+            entry_point = compiled.compile(tuple(map(numba.typeof, arguments)))
+            assert len(compiled.signatures) == 1
+        return entry_point(*arguments)
+
+    return cast(Function, call)
 
 
 def inlined(function: Function) -> Function:

@@ -5,6 +5,7 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 
 from polardesign._kernels.jit import instruction
 from polardesign._kernels.vector_type import (
@@ -289,6 +290,19 @@ def at(typing: Any, array: Any, offset: Any) -> Any:
         return builder.load_atomic(pointer, "monotonic", array.dtype.bitwidth // 8, typ=element)
 
     return array.dtype(array, offset), build
+
+
+@instruction
+def prefetch(typing: Any, array: Any, offset: Any) -> Any:
+    """Ask for the cache line of ``array[offset]``, without waiting for it."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        pointer = builder.bitcast(pointer_to(context, builder, signature, args), cgutils.voidptr_t)
+        hints = [cgutils.int32_t(each) for each in (0, 2, 1)]  # to read it, in the second cache, as data
+        shape = ir.FunctionType(ir.VoidType(), [each.type for each in (pointer, *hints)])
+        builder.call(cgutils.get_or_insert_function(builder.module, shape, "llvm.prefetch.p0"), [pointer, *hints])
+
+    return types.void(array, offset), build
 
 
 @instruction

@@ -163,22 +163,22 @@ def _judge_zero_words(trial: Trial, frames: Ints) -> _Verdicts:
     assert isinstance(trial.channel, Awgn) and isinstance(trial.decoder, ListDecoder)
     code, sizes, pending = trial.code.structure, trial.decoder.sizes, np.arange(len(frames))
     lanes = LaneDecoder.of_zero_words(code, trial.key, trial.channel.sigma, int(frames[0]), len(frames))
+    results = lanes.results
     if sizes[0] == 1:
         lanes.run_sc()
-        pending = np.flatnonzero(~lanes.passed)
+        pending = lanes.failing(pending)
     elif trial.ranking and code.N > _LONGEST_FULLY_RANKED:
         lanes.run_sc()
-        pending = np.flatnonzero(lanes.has_ones | ~lanes.passed)
+        pending = np.flatnonzero(lanes.has_ones() | ~results.passed)
     else:
-        lanes.clear_codewords()
+        results.codewords[:] = 0
     for size in sizes[sizes[0] == 1 :]:
         lanes.run_list_within_zero_word(pending, size)
-        pending = pending[~lanes.passed[pending]]
         if not trial.ranking:
-            lanes.run_list(pending, size)
-            pending = pending[~lanes.passed[pending]]
-    wrong_bits, wrong = np.zeros(len(frames), np.int64), np.flatnonzero(lanes.has_ones)
+            lanes.run_list(lanes.failing(pending), size)
+        pending = lanes.failing(pending)
+    wrong_bits, wrong = np.zeros(len(frames), np.int64), np.flatnonzero(lanes.has_ones())
     wrong_bits[wrong] = np.count_nonzero(lanes.payloads(wrong), axis=1)
     if trial.ranking:
-        wrong_bits |= ~lanes.passed
-    return _Verdicts(wrong_bits, lanes.beats_zero, lanes.passed)
+        wrong_bits |= ~results.passed
+    return _Verdicts(wrong_bits, results.beats_zero, results.passed)

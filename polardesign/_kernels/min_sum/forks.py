@@ -125,7 +125,8 @@ def _pop_least(values: Array, count: int) -> tuple[np.float32, int]:
     for first in range(0, count, LANES):
         lanes = equal(load(values, first), value)
         place = first + lowest_bit(lanes) if lanes else place
-    # A whole vector is written, since reading one back after a single value has changed stalls the processor.
+    # A whole vector is added to: the next load would stall after a store of one value, and masked stores are slow.
     first = place & -LANES
-    store(values, first, blend(equal(lane_numbers(), place - first), splat(np.float32(np.inf)), load(values, first)))
+    popped = blend(equal(lane_numbers(), place - first), splat(np.float32(np.inf)), splat(np.float32(0)))
+    store(values, first, load(values, first) + popped)
     return value, place

@@ -6,7 +6,7 @@ import numpy as np
 
 from polardesign._base.types import Array
 from polardesign._kernels.bits import check_node, flipped, lowest_bit
-from polardesign._kernels.jit import inlined, kernel
+from polardesign._kernels.jit import direct_kernel, inlined
 from polardesign._kernels.lanes import (
     ALL_LANES,
     LANES,
@@ -24,15 +24,12 @@ from polardesign._kernels.lanes import (
 )
 from polardesign._kernels.memory import own_zeros
 from polardesign._kernels.min_sum.results import (
-    BEATS_ZERO,
-    DOUBTFUL,
     LARGEST_TRUSTED,
-    PASSES,
     Results,
     beats_zero,
     tie_width,
 )
-from polardesign._kernels.min_sum.source import Receiver, Source, is_noise, receive
+from polardesign._kernels.min_sum.source import Receiver, Source, fetch_ahead, is_noise, receive
 from polardesign._kernels.min_sum.whole_nodes import (
     MIXED,
     WORD,
@@ -63,34 +60,35 @@ def new_tree(m: int) -> Tree:
     return Tree(m, llr, sums, own_zeros(LANES, np.int64), own_zeros(LANES, np.float32))
 
 
-@kernel
+@direct_kernel
 def decode_frames(
-    tree: Tree, code: Precoder, checks: Array, source: Source, receiver: Receiver, count: int, results: Results
+    tree: Tree, code: Precoder, checks: Array, source: Source, receiver: Receiver, results: Results
 ) -> tuple[int, int]:
-    """Decode the first ``count`` frames. Return how many fail the CRC, and how many are doubtful."""
+    """Decode every frame. Return how many fail the CRC, and how many are doubtful."""
     failures = doubts = 0
-    received = LANES << tree.m
+    received, count = LANES << tree.m, len(results.passed)
     for first in range(0, count, LANES):
         lanes = min(LANES, count - first)
         store(receiver.frames, 0, convert(lane_numbers(), np.int64) + first)
         receive(source, receiver, lanes, tree.llr[received:])
-        doubtful = _walk(tree, code) | ~below(load(tree.metric, 0), LARGEST_TRUSTED)
+        doubtful = _walk(tree, code, source, first + LANES) | ~below(load(tree.metric, 0), LARGEST_TRUSTED)
         passing, ones = ~_failing_lanes(tree, checks), splat(np.int32(0))
         for word in range(len(code.free)):
             ones |= load(tree.sums, word * LANES)
             store(results.codewords[word], first, load(tree.sums, word * LANES))
         rivals = passing & ~equal(ones, 0) if is_noise(source) else 0
         for lane in range(lanes):
-            status = (passing >> lane & 1) * PASSES | (doubtful >> lane & 1) * DOUBTFUL
-            if rivals >> lane & 1 and beats_zero(results, first + lane, tree.llr, received + lane, LANES):
-                status |= BEATS_ZERO
-            results.status[first + lane], results.metric[first + lane] = status, tree.metric[lane]
+            frame = first + lane
+            results.metric[frame], results.passed[frame] = tree.metric[lane], passing >> lane & 1
+            results.doubtful[frame] = doubtful >> lane & 1
+            is_rival = rivals >> lane & 1 != 0
+            results.beats_zero[frame] = is_rival and beats_zero(results, frame, tree.llr, received + lane, LANES)
             failures, doubts = failures + (~passing >> lane & 1), doubts + (doubtful >> lane & 1)
     return failures, doubts
 
 
 @inlined
-def _walk(tree: Tree, code: Precoder) -> int:
+def _walk(tree: Tree, code: Precoder, source: Source, next_frame: int) -> int:
     """Leave the codewords in ``sums``, and return the lanes in which two choices tied."""
     position, stage, tied = 0, tree.m, 0
     store(tree.registers, 0, 0)
@@ -102,6 +100,7 @@ def _walk(tree: Tree, code: Precoder) -> int:
             _go_left(tree, stage)
             continue
         tied |= _decide(tree, code, node)
+        fetch_ahead(source, next_frame * source.width + position * LANES, LANES << stage)
         position += 1 << stage
         stage = lowest_bit(position)
         _combine_words(tree, position, stage)

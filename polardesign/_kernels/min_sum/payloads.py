@@ -8,7 +8,7 @@ import numpy as np
 from polardesign._base.types import Array
 from polardesign._code.structure import Structure
 from polardesign._kernels.bits import transform
-from polardesign._kernels.jit import inlined, kernel
+from polardesign._kernels.jit import direct_kernel, inlined
 from polardesign._kernels.lanes import LANES, at, bits_as_bytes, load, splat, store
 from polardesign._kernels.min_sum.whole_nodes import WORD, WORD_STAGE, deconvolved
 
@@ -34,7 +34,7 @@ def new_work(length: int) -> Array:
     return np.zeros(2 * -(-length // WORD) * LANES, np.int32)
 
 
-@kernel
+@direct_kernel
 def write_payloads(layout: Layout, codewords: Array, work: Array, payloads: Array) -> None:
     """``codewords`` are [word, frame], with room for a vector at the end. ``payloads`` are [frame, bit]."""
     (count, size), words = payloads.shape, len(codewords)

@@ -14,25 +14,24 @@ from polardesign._kernels.lanes import LANES
 from polardesign._kernels.min_sum.source import CERTAIN
 from polardesign._kernels.min_sum.whole_nodes import WORD, WORD_STAGE
 
-PASSES, DOUBTFUL, BEATS_ZERO = 1, 2, 4
-"""The bits of a status. The winner passes the CRC; a tie or the range of single precision may have chosen it; the
-frame is a noisy zero word, and the winner is more likely than that."""
-
 LARGEST_TRUSTED = CERTAIN / 4
 """A larger metric went against a certain LLR, which swallows the others."""
 
 
 class Results(NamedTuple):
-    """By frame, with room for a whole vector at the end."""
+    """By frame."""
 
-    codewords: Array  # [word, frame]
-    status: Array
+    codewords: Array  # [word, frame], with room for a whole vector at the end
     metric: Array
+    passed: Array  # the CRC
+    doubtful: Array  # a tie, or the range of single precision, may have chosen the winner
+    beats_zero: Array  # the frame is a noisy zero word, and a word that passes is more likely
 
 
 def new_results(length: int, frames: int) -> Results:
     room = (frames // LANES + 1 | 1) * LANES  # an odd number of cache lines, so that the words share no cache set
-    return Results(np.empty((-(-length // WORD), room), np.int32), np.empty(room, np.int8), np.empty(room))
+    codewords = np.empty((-(-length // WORD), room), np.int32)
+    return Results(codewords, np.empty(frames), np.empty(frames, bool), np.empty(frames, bool), np.empty(frames, bool))
 
 
 @lru_cache(maxsize=32)

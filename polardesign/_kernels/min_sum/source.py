@@ -15,6 +15,7 @@ from polardesign._kernels.lanes import (
     load,
     maximum,
     minimum,
+    prefetch,
     reinterpret,
     splat,
     store,
@@ -59,6 +60,15 @@ def new_receiver(width: int, is_rate_matched: bool) -> Receiver:
 @inlined
 def is_noise(source: Source) -> bool:
     return len(source.singles) + len(source.doubles) == 0
+
+
+@inlined
+def fetch_ahead(source: Source, first: int, count: int) -> None:
+    """Have the cache fetch values that will be received next, while other work goes on."""
+    for value in range(first, min(first + count, len(source.singles)), LANES):
+        prefetch(source.singles, value)
+    for value in range(first, min(first + count, len(source.doubles)), LANES // 2):
+        prefetch(source.doubles, value)
 
 
 @subroutine

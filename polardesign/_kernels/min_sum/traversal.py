@@ -8,7 +8,7 @@ import numpy as np
 
 from polardesign._base.types import Array
 from polardesign._kernels.bits import SIGN, check_node, lowest_bit
-from polardesign._kernels.jit import inlined, kernel, subroutine
+from polardesign._kernels.jit import direct_kernel, inlined, subroutine
 from polardesign._kernels.lanes import (
     LANES,
     TURNED,
@@ -27,7 +27,7 @@ from polardesign._kernels.lanes import (
 )
 from polardesign._kernels.min_sum.forks import drop_beyond_bound, in_use, take_offers
 from polardesign._kernels.min_sum.pool import NARROWEST, Pool, entry_size, stage_start, start_frames
-from polardesign._kernels.min_sum.results import DOUBTFUL, PASSES, Results
+from polardesign._kernels.min_sum.results import Results
 from polardesign._kernels.min_sum.source import Receiver, Source, is_noise, receive
 from polardesign._kernels.min_sum.whole_nodes import (
     MIXED,
@@ -53,7 +53,7 @@ _LEAST_BOUND = 1e-29
 _REBASE_EVERY = 512
 
 
-@kernel
+@direct_kernel
 def decode_lists(
     pool: Pool,
     code: Precoder,
@@ -75,8 +75,8 @@ def decode_lists(
             pool.paths.bound[own] = results.metric[batch[own]] * _BOUND_MARGIN + _LEAST_BOUND
         _walk(pool, code, len(batch))
         for own in range(len(batch)):
-            status = choose_winner(pool, checks, own, is_noise(source), results, batch[own])
-            failures, doubts = failures + (status & PASSES == 0), doubts + (status & DOUBTFUL != 0)
+            choose_winner(pool, checks, own, is_noise(source), results, batch[own])
+            failures, doubts = failures + (not results.passed[batch[own]]), doubts + results.doubtful[batch[own]]
     return failures, doubts
 
 

@@ -8,10 +8,7 @@ from polardesign._kernels.jit import inlined
 from polardesign._kernels.lanes import LANES, at, load, odd, splat
 from polardesign._kernels.min_sum.pool import Pool, entry_size, stage_start
 from polardesign._kernels.min_sum.results import (
-    BEATS_ZERO,
-    DOUBTFUL,
     LARGEST_TRUSTED,
-    PASSES,
     Results,
     beats_zero,
     tie_width,
@@ -19,7 +16,7 @@ from polardesign._kernels.min_sum.results import (
 
 
 @inlined
-def choose_winner(pool: Pool, checks: Array, own: int, zero_was_sent: bool, results: Results, frame: int) -> int:
+def choose_winner(pool: Pool, checks: Array, own: int, zero_was_sent: bool, results: Results, frame: int) -> None:
     """Write the results of ``frame``, the pool's frame ``own``. If no path is left, it keeps the codeword it had."""
     winner, best_fails, best, second = -1, True, np.inf, np.inf
     for path in pool.lists.members[own, : pool.lists.sizes[own]]:
@@ -31,21 +28,18 @@ def choose_winner(pool: Pool, checks: Array, own: int, zero_was_sent: bool, resu
             winner, best_fails, best, second = path, fails, metric, best if fails == best_fails else np.inf
         elif fails == best_fails:
             second = min(second, metric)
-    status = 0 if best_fails else PASSES
-    if winner >= 0:
-        ones = 0
-        for word in range(len(results.codewords)):
-            results.codewords[word, np.uint64(frame)] = bits = at(pool.sums, winner * pool.sums_stride + word)
-            ones |= bits
-        # A tie among paths above the winner cannot have touched it, unless a path that passes was lost there.
-        tied = pool.lists.tied[own] < np.inf if best_fails else pool.lists.tied[own] <= best + tie_width(best)
-        if tied or second <= best + tie_width(best) or best > LARGEST_TRUSTED:
-            status |= DOUBTFUL
+    results.metric[frame], results.passed[frame] = best, not best_fails
+    results.doubtful[frame] = results.beats_zero[frame] = False
+    if winner < 0:
+        return
+    for word in range(len(results.codewords)):
+        results.codewords[word, np.uint64(frame)] = at(pool.sums, winner * pool.sums_stride + word)
+    # A tie among paths above the winner cannot have touched it, unless a path that passes was lost there.
+    tied = pool.lists.tied[own] < np.inf if best_fails else pool.lists.tied[own] <= best + tie_width(best)
+    results.doubtful[frame] = tied or second <= best + tie_width(best) or best > LARGEST_TRUSTED
+    if zero_was_sent and not best_fails:
         received = stage_start(pool.room, pool.m) + own * entry_size(pool.m)
-        if zero_was_sent and ones and not best_fails and beats_zero(results, frame, pool.llr, received, 1):
-            status |= BEATS_ZERO
-    results.status[frame], results.metric[frame] = status, best
-    return status
+        results.beats_zero[frame] = beats_zero(results, frame, pool.llr, received, 1)
 
 
 @inlined

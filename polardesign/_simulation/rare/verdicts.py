@@ -74,12 +74,12 @@ def _zero_word_fails(space: FrameSpace, x: Array, size: int) -> Mask:
     if size == 1:
         lanes.run_sc()
         return np.asarray(lanes.payloads().any(axis=1))
-    lanes.clear_codewords()
+    lanes.results.codewords[:] = 0
     lanes.run_list_within_zero_word(np.arange(len(x)), size)
     is_wrong = lanes.payloads().any(axis=1)
     if not structure.check_bits:
-        return np.asarray(is_wrong | ~lanes.has_path)
+        return np.asarray(is_wrong | np.isinf(lanes.results.metric))
     # The sent word is lost if no path passes, but the winner may still differ from it in CRC bits alone.
     # That is ruled out only where the best path is known, and its payload is wrong.
-    lanes.run_list(np.flatnonzero(~lanes.passed & ~is_wrong), size)
+    lanes.run_list(np.flatnonzero(~lanes.results.passed & ~is_wrong), size)
     return np.asarray(lanes.payloads().any(axis=1))
