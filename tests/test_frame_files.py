@@ -1,5 +1,7 @@
 """Files of bits and LLRs as people have them, and input that would decode to a wrong answer in silence."""
 
+import math
+
 import numpy as np
 import pandas
 import pytest
@@ -7,6 +9,7 @@ from scipy.io import savemat
 from support import ROOT
 
 from polardesign import InputError, InputWarning, decode, design, encode
+from polardesign._formats import frame_lines
 
 CASES = ROOT / "tests" / "data" / "cases"
 CODE, DECODE = design(8, 4), "decode --N 8 --K 4"
@@ -90,3 +93,52 @@ def test_a_list_size_that_equals_the_default_is_still_given():
         decode(CODE, LLR, list_size=32, list=2)
     with pytest.warns(InputWarning, match="`list` has no effect"):
         decode(CODE, LLR, 32, decoder="fano")
+
+
+def _read_slowly_and_quickly(text, width, monkeypatch):
+    outcomes = []
+    for least in (math.inf, 1):
+        monkeypatch.setattr(frame_lines, "_WORTH_A_KERNEL", least)
+        try:
+            batches = frame_lines.frames_of_text(iter([text]), frame_lines.FrameShape(width, "E", False))
+            outcomes.append([batch.tobytes() for batch in batches])
+        except InputError as error:
+            outcomes.append(str(error))
+    return outcomes
+
+
+@pytest.mark.kernels
+@pytest.mark.parametrize("style", ["%r", "%.18e", "%.4f", "%g", "%+.0f", "%.15E"])
+def test_the_kernel_reads_the_very_doubles_that_python_does(style):
+    random = np.random.default_rng(0)
+    values = random.normal(size=(200, 100)) * 10.0 ** random.integers(-150 * ("f" not in style), 12, (200, 100))
+    cells = [[style % value for value in row] for row in values.tolist()]
+    frames = frame_lines._plain_llrs("".join(" ".join(row) + "\r\n" for row in cells).encode(), 100)
+    assert frames.tobytes() == np.array([[*map(float, row)] for row in cells]).tobytes()
+
+
+@pytest.mark.kernels
+@pytest.mark.parametrize(
+    "number", ["9007199254740993", "4503599627370497.5", "1e400", "1e-320", "0." + "3" * 30, "18446744073709551616"]
+)
+def test_it_declines_what_it_cannot_round_for_sure(number, monkeypatch):
+    assert frame_lines._plain_llrs(f"1 {number}\n".encode(), 2) is None
+    assert _read_slowly_and_quickly(f"1 {number}\n".encode(), 2, monkeypatch)[1] == [
+        np.array([1, float(number)]).tobytes()
+    ]
+
+
+@pytest.mark.kernels
+def test_the_kernel_changes_nothing_that_is_read_or_refused(monkeypatch):
+    random, taken = np.random.default_rng(1), 0
+    numbers = ["0", "1", "2", "3", "-1", "+2.", ".5", "-0", "1e3", "2.5E-1", "007", ".", "e", "1e", "-", "nan", "1.2.3"]
+    joints = [" ", ",", "\t", ", ", " ,", "  ", ",,", ";", "", "\r", "\n", " #"]
+    for _ in range(3000):
+        kinds = random.choice([4, 11, 11, len(numbers)]), random.choice([1, 2, 6, len(joints)])
+        cells = [(numbers[random.integers(kinds[0])], joints[random.integers(kinds[1])]) for _ in range(8)]
+        lines = ["".join(part for cell in cells[first : first + 4] for part in cell) for first in (0, 4)]
+        text = "".join(line.rstrip(",") + "\n" for line in lines).encode()
+        slowly, quickly = _read_slowly_and_quickly(text, 4, monkeypatch)
+        assert slowly == quickly, text
+        taken += frame_lines._plain_llrs(text, 4) is not None
+    assert taken > 3000 / 4  # or the comparison would say little

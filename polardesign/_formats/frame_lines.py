@@ -15,6 +15,7 @@ from polardesign._formats.json_text import without_comments
 
 _BYTES_A_VALUE = 64  # far more than any number is printed with
 _ROOM_FOR_A_COMMENT = 1 << 20
+_WORTH_A_KERNEL = 1 << 12  # bytes; a few frames are read before it would be loaded
 _SHORTEST_HEADER = 4  # 0,1 and 0,1,2 are likely frames
 _DECIMAL_COMMA = re.compile(r"[-+]?[0-9]+(,[0-9]+)?([eE][-+]?[0-9]+)?")
 _SEPARATORS = str.maketrans(',;"', "   ")
@@ -42,39 +43,67 @@ class FrameShape(NamedTuple):
 
 def frames_of_text(chunks: Iterator[bytes], shape: FrameShape) -> Iterator[Array]:
     """A batch for each chunk that ends a line."""
-    number, is_first, has_row_names = 0, True, False
-    for lines in _whole_lines(chunks, shape):
-        frames = []
-        for line in lines:
-            number += 1
-            line = without_comments(line) if re.search(r"[#%/]", line) else line
-            if not line.strip(" \t,;[]"):
-                continue
-            if is_first and _numbers_the_columns(line, shape.width):
-                log.info("skipped line %d, which looks like a header: it numbers the columns, as pandas does", number)
-                has_row_names = line[0] in ",;\t"
-            else:
-                values = re.split(r"[,;\t]", line, maxsplit=1)[-1] if has_row_names else line
-                with naming(f"line {number}"):
-                    frames.append(_frame(values.strip(" \t,;[]"), shape))
-            is_first = False
-        if frames:
-            yield np.array(frames)
-
-
-def _whole_lines(chunks: Iterator[bytes], shape: FrameShape) -> Iterator[list[str]]:
-    """A line that cannot be a frame is refused by its length, before it is parsed or even read to its end."""
-    held, count, longest = b"", 0, _BYTES_A_VALUE * shape.width + _ROOM_FOR_A_COMMENT
+    reader, held = _LineReader(shape), b""
     for chunk in itertools.chain(chunks, [b"\n"]):
         held += chunk
         end = max(held.rfind(b"\n"), held.rfind(b"\r", 0, -1)) + 1  # a last \r may be half of \r\n
-        lines = re.split(r"\r\n?|\n", decode_text(held[:end]))[:-1]
-        held = held[end:]
-        for number, length in enumerate([*map(len, lines), len(held)], count + 1):
-            if length > longest:
-                raise InputError(f"line {number}: it is over {longest >> 20} MiB long; give {shape} on each line")
-        count += len(lines)
-        yield lines
+        frames, held = reader.frames_of(held[:end]), held[end:]
+        if len(frames):
+            yield frames
+        reader.check_length(len(held))
+
+
+class _LineReader:
+    def __init__(self, shape: FrameShape) -> None:
+        self._shape, self._lines_read = shape, 0
+        self._is_first, self._has_row_names = True, False
+
+    def check_length(self, length: int) -> None:
+        """The next line is refused by its length, before it is parsed or even read to its end."""
+        longest = _BYTES_A_VALUE * self._shape.width + _ROOM_FOR_A_COMMENT
+        if length > longest:
+            raise InputError(
+                f"line {self._lines_read + 1}: it is over {longest >> 20} MiB long; give {self._shape} on each line"
+            )
+
+    def frames_of(self, text: bytes) -> Array:
+        """Of whole lines."""
+        if len(text) >= _WORTH_A_KERNEL and not self._shape.bits and not self._has_row_names:
+            plain = _plain_llrs(text, self._shape.width)
+            if plain is not None and not (self._is_first and (plain[0] == np.arange(self._shape.width)).all()):
+                self._lines_read, self._is_first = self._lines_read + len(plain), False
+                return plain
+        frames = map(self._frame_of, re.split(r"\r\n?|\n", decode_text(text))[:-1])
+        return np.array([frame for frame in frames if frame is not None])
+
+    def _frame_of(self, line: str) -> Array | None:
+        self.check_length(len(line))
+        self._lines_read += 1
+        line = without_comments(line) if re.search(r"[#%/]", line) else line
+        if not line.strip(" \t,;[]"):
+            return None
+        was_first, self._is_first = self._is_first, False
+        if was_first and _numbers_the_columns(line, self._shape.width):
+            log.info(
+                "skipped line %d, which looks like a header: it numbers the columns, as pandas does", self._lines_read
+            )
+            self._has_row_names = line[0] in ",;\t"
+            return None
+        values = re.split(r"[,;\t]", line, maxsplit=1)[-1] if self._has_row_names else line
+        with naming(f"line {self._lines_read}"):
+            return _frame(values.strip(" \t,;[]"), self._shape)
+
+
+def _plain_llrs(text: bytes, width: int) -> Array | None:
+    """None unless every line is a frame of plain decimal numbers."""
+    from polardesign._kernels import decimals
+
+    lines = text.count(b"\n")
+    if not text.endswith(b"\n") or 2 * lines * width > len(text):
+        return None
+    frames = np.empty((lines, width))
+    status = decimals.read_lines(np.frombuffer(text, np.uint8), decimals.powers_of_ten(), frames)
+    return None if status == decimals.DECLINED else frames
 
 
 def _numbers_the_columns(line: str, width: int) -> bool:
