@@ -131,7 +131,7 @@ def draw(codes):
         | dict(zip(("target_bler", "ebn0_db", "level_ci95"), (TARGET, *needed(code, 32, TARGET)), strict=True))
         for code in codes
     ]
-    plot(rows, options.folder / "nested-256.png", against="K")
+    plot(rows, against="K").figure.savefig(options.folder / "nested-256.png", dpi=200)
 
 
 parser = argparse.ArgumentParser(description=__doc__)

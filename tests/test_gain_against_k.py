@@ -82,3 +82,8 @@ def test_what_cannot_be_compared_is_refused_in_one_line(cli, tmp_path, line, cau
     (tmp_path / "twice.txt").write_text(" ".join(map(str, [*range(63), 5])))
     outcome = cli(f"compare --N 64 {line}")
     assert outcome.status == 2 and cause in outcome.err.splitlines()[-1] and not outcome.out
+
+
+def test_a_path_in_place_of_axes_is_refused():
+    with pytest.raises(InputError, match="savefig"):
+        plot([], "gain.png", against="K")

@@ -48,6 +48,8 @@ def plot(
     """
     from polardesign._report.curve_plots import draw_curves
 
+    if ax is not None and not hasattr(ax, "figure"):
+        raise InputError("`ax` takes matplotlib axes; to write a file, use plot(...).figure.savefig(path)")
     layout = Layout(size, xlim, ylim, xlabel, ylabel, title, labels, one_axis=True)
     if one_of(against, "`against`", ("snr", "k")) == "k":
         warn_of_idle({"bounds": bounds, "labels": labels}, "on a picture against K")
