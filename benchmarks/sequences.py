@@ -28,8 +28,8 @@ def sizes(length):
     return np.linspace(0.08 * length, 0.85 * length, 20).round().astype(int).tolist()
 
 
-def climb(code, target, step):
-    first = round(normal_approximation_snr(code.E, code.K, 100 * target), 1)
+def climb(code, start_bler, step):
+    first = round(normal_approximation_snr(code.E, code.K, start_bler), 1)
     return f"{first}:{step}:{first + 6}"
 
 
@@ -39,11 +39,13 @@ def needed(code, list_size, target=TARGET):
     setting = {"list": list_size, "seed": SEED + code.K}
     if target == TARGET:
         setting["errors"] = ERRORS[code.N]
-        *_, worse, _, better = simulate(code, climb(code, target, 0.2), stop_bler=CLIMB_TO * target, **setting).points
+        *_, worse, _, better = simulate(
+            code, climb(code, 100 * target, 0.2), stop_bler=CLIMB_TO * target, **setting
+        ).points
         pair = better, simulate(code, round(crossing(worse, better, target), 2), **setting).points[0]
         pair = pair if crossing_interval(*pair, target) else (worse, pair[1])
     else:
-        curve = simulate(code, climb(code, target, 0.5), rare=True, precision=0.5, stop_bler=target, **setting)
+        curve = simulate(code, climb(code, 10 * target, 0.5), rare=True, precision=0.5, stop_bler=target, **setting)
         pair = curve.points[-2:]
     return crossing(*pair, target), crossing_interval(*pair, target) or (math.nan, math.nan)
 
@@ -119,10 +121,13 @@ def shipped_deep_part():
 
 
 def one_table_part():
-    """The longest table would serve for all if its rows below N lost under 0.05 dB."""
+    """The longest table would serve for all if its first N rows, as in 5G, or its last N lost under 0.05 dB."""
+    longest = np.array(nested_sequence(1024))
     for length in (128, 256):
-        cut = pac(length, sequence=nested_sequence(1024), method="reliability")
-        report_gain(f"N = {length}, its own table over the longest", pac(length, method="nested"), cut, 32)
+        for part, first in (("first", 0), ("last", 1024 - length)):
+            order = longest[(longest >= first) & (longest < first + length)] - first
+            name = f"N = {length}, its own table over the {part} rows of the longest"
+            report_gain(name, pac(length, method="nested"), pac(length, sequence=order, method="reliability"), 32)
 
 
 def draw(codes):

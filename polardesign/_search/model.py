@@ -64,12 +64,15 @@ class Model:
         logs = np.stack([_regressors(features) @ self.lost_path, self.log_share + features.union], axis=1)
         return np.asarray(np.exp(np.clip(logs, *_LOG_RATES)))
 
-    def fitted(self, features: Features, evidence: Sequence[Evidence]) -> Self:
-        """With this model as the prior. Poor codes count for less, since the fit matters only near the best."""
+    def fitted(self, features: Features, evidence: Sequence[Evidence], best_rate: float | None = None) -> Self:
+        """With this model as the prior. Poor codes count for less, since the fit matters only near the best.
+
+        That is the least rate that was seen, unless ``best_rate`` is given.
+        """
         frames, errors = np.moveaxis(np.array(evidence), 2, 0)  # each [code][kind]
         rates = ((errors + 1) / (frames + _TINY)).sum(axis=1)
         at_least = (np.maximum(errors - np.sqrt(errors), 0) / (frames + _TINY)).sum(axis=1, keepdims=True)
-        distrust = np.maximum(1, at_least / rates.min() / _FULL_WEIGHT_WITHIN) ** 2
+        distrust = np.maximum(1, at_least / (best_rate or rates.min()) / _FULL_WEIGHT_WITHIN) ** 2
         weight = np.minimum(1, _TRUSTED_ERRORS / self.doubt**2 / (errors + 1)) / distrust
         (lost_frames, word_frames), (lost, wrong) = (weight * frames).T, (weight * errors).T
 

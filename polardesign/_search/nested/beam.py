@@ -7,7 +7,7 @@ from polardesign._search.moves import flipped
 from polardesign._search.nested.forecast import Forecast, Predictor
 from polardesign._search.nested.task import Task
 
-_MOST_HARMLESS, _MOST_RELIABLE = 12, 4  # frozen rows that each set tries next
+_MOST_HARMLESS, _MOST_RELIABLE = 20, 4  # frozen rows that each set tries next
 _WEIGHT_BELOW_THE_RANGE = 0.05  # sizes that nobody asked for still steer the sets towards those that matter
 _BEHIND_COST, _SAFE_LEAD_DB = 2, 0.03  # a size at which Algorithm 2 is hardly beaten counts this many times more
 

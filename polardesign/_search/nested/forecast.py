@@ -23,6 +23,7 @@ _NEIGHBOURHOOD = 0.1  # of the length: the deviation of the weights that measure
 _FAR_WEIGHT = 0.02  # that any measurement keeps, so that a size with none near it still has a fit
 _FITS = 32  # along the length; the model changes slowly with the size
 _LIMITS = 25
+_MOST_UNAVOIDABLE = 0.15  # of the target; for a few bits the normal approximation reads far too high
 
 
 class Measurement(NamedTuple):
@@ -77,7 +78,8 @@ class Forecast:
         like = Code(task.N, range(task.N - size, task.N))
         feature_map = FeatureMap(like, ebn0_db, _heaviest_summed(task.N, size), bool(task.pac))
         model = self.models[size * _FITS // (task.N + 1)] if self.models else self._prior()
-        best_possible = max(normal_approximation(task.N, size, ebn0_db), np.finfo(float).tiny)
+        best_possible = min(normal_approximation(task.N, size, ebn0_db), _MOST_UNAVOIDABLE * task.target_bler)
+        best_possible = max(best_possible, np.finfo(float).tiny)
         return Predictor(feature_map, model, task.crc_bits, math.log(best_possible), self.nepers_a_db(size))
 
     def with_gap(self, size: int, ebn0_db: float, rate: float) -> Self:
@@ -89,11 +91,11 @@ class Forecast:
         if not measurements:
             return self
         features, sizes = stacked([each.features for each in measurements]), [each.code.K for each in measurements]
-        evidence = [each.evidence for each in measurements]
-        overall, models = self._prior().fitted(features, evidence), []
+        evidence, target = [each.evidence for each in measurements], self.task.target_bler
+        overall, models = self._prior().fitted(features, evidence, target), []
         for centre in (np.arange(_FITS) + 0.5) * self.task.N / _FITS:
             weights = _closeness(np.array(sizes), centre, self.task.N)
-            models.append(overall.fitted(features, [*map(_scaled, evidence, weights.tolist())]))
+            models.append(overall.fitted(features, [*map(_scaled, evidence, weights.tolist())], target))
         return replace(self, models=tuple(models))
 
     def _prior(self) -> Model:
