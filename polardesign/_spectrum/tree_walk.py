@@ -43,7 +43,8 @@ def walk(code: Code, limit: int, effort: Effort) -> WalkResult:
         effort,
         f"counting up to weight {limit}",
     )
-    *counts, steps, _ = np.sum([scratch.counts for scratch in scratches], axis=0).tolist()
+    counts = np.sum([scratch.counts for scratch in scratches], axis=0).tolist()
+    steps = sum(int(scratch.steps_taken[0]) for scratch in scratches)
     shares = problem.at_limit.reshape(len(leaders), -1).sum(axis=1).tolist()
     return WalkResult(
         {weight: count for weight, count in enumerate(counts) if count},
@@ -61,8 +62,8 @@ def visit(code: Structure, leaders: Ints, limit: int, steps: int, room: int) -> 
     with suppress(OutOfTime):
         run_search(kernels.count_up_to, problem, lambda: scratch, len(problem.at_limit), Effort(step_limit=steps), "")
         finished = True
-    *_, steps_taken, kept = scratch.counts.tolist()
-    return Visited(scratch.kept.reshape(room + 1, -1)[:kept], finished and kept <= room, steps_taken)
+    kept = int(scratch.kept_count[0])
+    return Visited(scratch.kept[:kept], finished and kept <= room, int(scratch.steps_taken[0]))
 
 
 def _problem(code: Structure, leaders: Ints, limit: int, split: int, tails: Array) -> "Walk":
