@@ -1,8 +1,9 @@
 """The fast list decoder: the numpy decoder's answers, for a fraction of the paths.
 
 SC goes first, and its word's metric bounds the list. If a path that passes the CRC is left, the best one is the full
-decoder's answer; if none is, the frame is decoded again without a bound. That runs in single precision, many frames to
-a vector. A frame whose answer a tie or that precision may have decided goes to the kernel that keeps numpy's order.
+decoder's answer; if none is, the frame is decoded again without a bound. That runs in single precision, in
+``list_lanes``. A frame whose answer a tie or that precision may have decided goes to the kernel that keeps numpy's
+order.
 """
 
 from functools import cache, lru_cache
