@@ -1,6 +1,7 @@
 """A code's lightest words themselves, within a limit on steps, so that the list is the same every time."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -66,6 +67,7 @@ def _weights_of(blocks: Array, copies: Ints) -> Ints:
     return weights
 
 
+@lru_cache(maxsize=8)
 def known_light_words(code: Code) -> Array:
     """Mother words: every one up to the highest weight that is cheap to list, or those that a search finds.
 
