@@ -1,12 +1,21 @@
-"""Whole commands, and ``decode`` from Python, beside the last release: none may be over a tenth slower."""
+"""Whole commands, and ``decode`` from Python, beside the last release: none may be over a tenth slower.
+
+The targets for text in a pipe and for compiling are ratios to commit d553619.
+"""
 
 import argparse
+import io
+import os
 import subprocess
 import sys
+import tempfile
 from functools import partial
 from pathlib import Path
 
-from harness import command, cost_of, finish, in_turns, report
+import numpy as np
+from harness import command, cost_of, finish, in_turns, received, report, seconds
+
+from polardesign import design
 
 PW = "--method reliability --sequence pw"
 LEAST = round(1 / 1.1, 2)
@@ -30,6 +39,12 @@ CASES = [
     ("simulate --N 256 --K 128 --method reliability --crc 0x180F --snr 3.6 --rare", 5),
     ("optimize --N 128 --K 64 --method wd --objective weight --candidates 500", 5),
 ]
+README_EXAMPLES = [
+    "enumerate --N 128 --K 64 --pac 1011011 --max-weight 20",
+    "simulate --nr uplink --K 64 --E 216 --list 8 --snr 1:0.5:2",
+    "optimize --E 100 --K 50 --list 8 --snr 3 --equations --time 3",
+]
+PIPED_LINES = 60_000
 DECODING = """
 import time, numpy as np, polardesign as pd
 code, random = pd.design(256, 128, pac={pac}), np.random.default_rng(0)
@@ -56,12 +71,27 @@ def script_seconds(script, folder):
     return float(subprocess.run([sys.executable, "-c", script], cwd=folder, capture_output=True, check=True).stdout)
 
 
-def compare(name, rounds, measure, folders):
+def pipe_seconds(text, folder):
+    """Beyond those of starting, which a test bench pays once."""
+    run = partial(subprocess.run, command("decode --N 128 --K 64"), cwd=folder, capture_output=True, check=True)
+    return seconds(partial(run, input=text)) - seconds(partial(run, input=text[: text.index(b"\n", 10_000) + 1]))
+
+
+def compiling_seconds(folder):
+    """What the README's examples take more on their first run than on their second."""
+    with tempfile.TemporaryDirectory() as cache:
+        environment = os.environ | {"NUMBA_CACHE_DIR": cache, "XDG_CACHE_HOME": cache}
+        run = partial(subprocess.run, cwd=folder, env=environment, capture_output=True, check=True)
+        first, second = (seconds(lambda: [run(command(line)) for line in README_EXAMPLES]) for _ in range(2))
+    return first - second
+
+
+def compare(name, rounds, measure, folders, least=LEAST):
     runs = [partial(measure, folder) for folder in folders]
     for run in runs:  # compile
         run()
     ours, theirs = in_turns(rounds, *runs)
-    report(name, theirs / ours, "times as fast", at_least=LEAST, detail=f"{ours:.2f} s against {theirs:.2f} s")
+    report(name, theirs / ours, "times as fast", at_least=least, detail=f"{ours:.2f} s against {theirs:.2f} s")
 
 
 parser = argparse.ArgumentParser(description=__doc__)
@@ -75,6 +105,12 @@ for line, rounds in CASES:
 for name, settings in DECODING_CASES.items():
     if arguments.only in name:
         compare(name, 7, partial(script_seconds, DECODING.format(**settings)), folders)
+for style in ("%.4f", "%.18e") if arguments.only in "decode, text in a pipe" else ():
+    text = io.BytesIO()
+    np.savetxt(text, received(design(128, 64), 3, PIPED_LINES)[1], style)
+    compare(f"decode, {PIPED_LINES} lines of {style} in a pipe", 3, partial(pipe_seconds, text.getvalue()), folders, 5)
+if arguments.only in "compiling":
+    compare("compiling for the README's examples", 1, compiling_seconds, folders, 2)
 ours, theirs = (cost_of(command(CASES[1][0]), folder)[1] for folder in folders)
 report("memory at N = 2^20", ours / theirs, "times", at_most=1.1, detail=f"{ours:.0f} MB against {theirs:.0f} MB")
 finish()

@@ -55,6 +55,9 @@ for code, size, snr, frames, target in CASES:
         at_least=target if binary else None,
         detail=f"{ours:,.0f} frames/s ({single:,.0f} in float32) against {whole:,.0f}; its decoder alone {alone:,.0f}",
     )
+    if binary and size == 1:
+        report("  beside its decoder alone, which takes float32", single / alone, "times", at_least=1)
+        report("  the same from float64", ours / alone, "times", at_least=1)
 llr = received(PAC, 2.75, 200_000)[1]
 for code in (CASES[0][0], PAC):
     frames = received(code, 2.75, 3000)[1]
@@ -65,12 +68,12 @@ for code in (CASES[0][0], PAC):
         at_most=100,
     )
 one, both, whole_numbers = in_turns(
-    3,
+    7,
     partial(speed, PAC, llr, 32),
     partial(speed, PAC, llr, 32, jobs=2),
     partial(speed, PAC, np.rint(4 * llr).clip(-127, 127).astype(np.int8), 32),
 )
-report("two cores", both / one, "times one")
+report("two cores", both / one, "times one", at_least=1.7)
 report("int8 LLRs in quarters", whole_numbers / one, "times float64")
 tracemalloc.start()
 decode(PAC, llr)

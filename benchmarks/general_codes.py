@@ -6,7 +6,7 @@ from harness import finish, in_turns, report, simulated_speed
 from polardesign import Code, design, simulate
 
 
-def compare_speeds(name, code, mother, snr, size):
+def compare_speeds(name, code, mother, snr, size, least=0.5):
     """The mother code runs at the Eb/N0 at which it has the same error rate."""
     rate = simulate(code, snr, list=size, errors=400).points[0].bler
     like = simulate(mother, snr + np.arange(-1.5, 1, 0.25), list=size, errors=200, stop_bler=rate).ebn0_at(rate)
@@ -17,7 +17,7 @@ def compare_speeds(name, code, mother, snr, size):
         name,
         ours / theirs,
         "times",
-        at_least=0.5,
+        at_least=least,
         detail=f"{ours:,.0f} against {theirs:,.0f} frames/s at a BLER of {rate:.1e}",
     )
 
@@ -32,6 +32,7 @@ for rule in ("5g", "puncture", "shorten"):
         pac,
         3.25,
         32,
+        0.8 if rule == "puncture" else 0.5,
     )
 compare_speeds(
     "uplink (64,216) over (256,64+11)",

@@ -42,7 +42,7 @@ report("  the last point", last["bler"], "", at_most=1e-9, detail=shown(last))
 (point,) = estimated("--N 256 --K 96 --method reliability --crc 0x4D1", 32, 5.5, 60)
 report("  the interval's upper end", point["ci95"][1], "", at_least=3.4e-11, detail=shown(point))
 theirs = KNOWN["aff3ct"]
-points = estimated(theirs["options"], theirs["list"], ",".join(str(each["ebn0_db"]) for each in theirs["points"]), 300)
+points = estimated(theirs["options"], theirs["list"], ",".join(str(each["ebn0_db"]) for each in theirs["points"]), 600)
 for point, known in zip(points, theirs["points"], strict=True):
     ratio = point["bler"] / known["bler"]
     report(f"  {known['ebn0_db']} dB, factor from AFF3CT", max(ratio, 1 / ratio), "", at_most=1.5, detail=shown(point))

@@ -17,8 +17,9 @@ CASES = [
     (design(256, 128), 32, False, 2.75, 25),
     (design(256, 128, pac="1011011"), 32, False, 2.75, 25),
     (CRC_POLAR, 32, False, 2.75, 15),
-    (CRC_POLAR, 32, True, 2.75, 1),
-    (design(1024, 512, method="reliability", crc="crc11"), 8, False, 2.0, 1),
+    (CRC_POLAR, 32, True, 2.75, 6),
+    (design(1024, 512, method="reliability", crc="crc11"), 8, False, 2.0, 7),
+    (design(4096, 2048, method="reliability", crc="crc11"), 8, False, 2.0, 5),
     (design(256, 128, method="reliability"), 1, False, 2.75, 0.5),
 ]
 

@@ -1,5 +1,6 @@
 """The fast decoders against their numpy twins, and the commands around them."""
 
+import itertools
 import subprocess
 
 import numpy as np
@@ -8,6 +9,7 @@ from scipy.special import logsumexp
 from support import ENVIRONMENT, PROGRAM, SHAPES, assert_twins_agree, every_payload, general_code, received
 
 from polardesign import Code, InputError, decode, design, encode, simulate
+from polardesign._decoders.list_lanes import LaneDecoder
 
 pytestmark = pytest.mark.kernels
 
@@ -40,6 +42,49 @@ def test_the_fast_decoder_gives_numpys_answers_ties_included(code, shape):
 def test_a_tie_at_the_end_of_the_list_never_drops_a_better_path(code, size, shape):
     """Such a fault shows in about one frame in a thousand."""
     assert_twins_agree(code, TIE_HEAVY[shape](received(code, 10_000, 0)[1]), size)
+
+
+def _code_of_whole_nodes(random, m):
+    """Nodes of every size and kind, side by side in any order."""
+
+    def free_bits(size):
+        if size > 32 or (size > 1 and random.random() < 0.4):
+            return free_bits(size // 2) + free_bits(size // 2)
+        frozen = random.choice([0, 1, size - 1, size])
+        return [False] * frozen + [True] * (size - frozen)
+
+    info = np.flatnonzero([*free_bits(1 << m)[:-5], *[True] * 5])
+    equations = {bit: np.flatnonzero(random.random(bit) < 0.3) for bit in np.setdiff1d(np.arange(1 << m), info)}
+    precoder = [{}, {"pac": "1011011"}, {"pac": "1" + "01" * 30}, {"dynamic": equations}][random.integers(4)]
+    return Code(1 << m, info, crc=random.choice([None, "0x13"]), **precoder)
+
+
+@pytest.mark.parametrize(("size", "frames"), [(1, 1000), (2, 500), (7, 150), (40, 30), (130, 10)])
+def test_deciding_a_whole_node_keeps_the_list_that_its_bits_would(size, frames):
+    """These codes are so bad that the winner hangs on every cut of the list. No frame may lean on the slow kernel."""
+    random, doubtful = np.random.default_rng(size), 0
+    for code in (_code_of_whole_nodes(random, 7) for _ in range(12)):
+        llr = received(code, frames, 3)[1]
+        lanes, plain = LaneDecoder.of_llrs(code.structure, llr), decode(code, llr, size, engine="numpy", keep_list=True)
+        lanes.run_sc() if size == 1 else lanes.run_list(np.arange(frames), size)
+        sure = ~lanes.results.doubtful
+        assert np.array_equal(lanes.payloads()[sure], plain.bits[sure])
+        assert np.array_equal(lanes.results.passed[sure], plain.passed[sure])
+        doubtful += np.count_nonzero(~sure)
+    assert doubtful <= 12 * frames / 10
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64, ">f4"])
+@pytest.mark.parametrize("sent", [3, 16, 21, 64])
+def test_nan_is_found_in_any_place_and_then_forgotten(sent, dtype):
+    code, llr = design(E=sent, K=2), np.full((18, sent), -1, dtype)
+    clean = decode(code, llr)
+    for frame, position in itertools.product((0, 15, 16, 17), range(sent)):
+        llr[frame, position] = np.nan
+        with pytest.raises(InputError, match="NaN"):
+            decode(code, llr)
+        assert np.array_equal(decode(code, llr[:frame]), clean[:frame])
+        llr[frame, position] = -1
 
 
 def test_both_engines_count_the_same_erasures():

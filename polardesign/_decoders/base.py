@@ -109,6 +109,10 @@ class Decoder(ABC):
         """How many sets of N LLRs it holds for each frame."""
         return 1
 
+    def streams(self, request: Request) -> bool:
+        """Whether it works through a batch a few frames at a time, so that a large one costs no more memory."""
+        return False
+
     @property
     def needs_crc(self) -> bool:
         return False

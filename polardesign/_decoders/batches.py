@@ -11,6 +11,7 @@ from polardesign._code.code import Code
 from polardesign._decoders.base import Decoded, Decoder, Request
 
 _LLRS_AT_ONCE = 1 << 18  # stay in the cache
+_STREAMED_LLRS = 1 << 21  # so that Python, which runs on one core at a time, takes little of the time
 _PATH_LLRS_IN_MEMORY = 1 << 23
 _STEPS_AT_ONCE = 1 << 28  # hear Ctrl-C within seconds, even if every frame is as hard as can be
 _FEWEST_SHARED = 16  # a vector of frames
@@ -19,7 +20,7 @@ _FEWEST_SHARED = 16  # a vector of frames
 def decode_batch(code: Code, llr: Array, decoder: Decoder, request: Request, threads: int = 1) -> Decoded:
     """From LLRs as received, [frame, E]."""
     count = len(llr)
-    step = _batch_size(code, decoder, count, threads) if count > 1 else 1
+    step = _batch_size(code, decoder, request, count, threads) if count > 1 else 1
     if count <= step:
         return decoder.decode(code, llr, request)
     starts, held = range(0, count, step), code.N * decoder.paths
@@ -43,10 +44,11 @@ def decode_batch(code: Code, llr: Array, decoder: Decoder, request: Request, thr
     return Decoded(**whole)
 
 
-def _batch_size(code: Code, decoder: Decoder, count: int, threads: int) -> int:
+def _batch_size(code: Code, decoder: Decoder, request: Request, count: int, threads: int) -> int:
+    longest = max(code.N, code.E)
+    by_memory = min(_LLRS_AT_ONCE // longest, _PATH_LLRS_IN_MEMORY // (code.N * decoder.paths))
     limits = (
-        _LLRS_AT_ONCE // max(code.N, code.E),
-        _PATH_LLRS_IN_MEMORY // (code.N * decoder.paths),
+        _STREAMED_LLRS // longest if decoder.streams(request) else by_memory,
         int(_STEPS_AT_ONCE / (code.N * decoder.passes(code))),
         max(_FEWEST_SHARED, -(-count // threads)),
     )

@@ -11,7 +11,7 @@ import numpy as np
 
 from polardesign._base.types import Array, Ints, Mask
 from polardesign._code.structure import Structure
-from polardesign._decoders.receiving import refuse_nan
+from polardesign._decoders.receiving import nan_error
 from polardesign._kernels.lanes import LANES
 from polardesign._kernels.min_sum import one_path, payloads, traversal
 from polardesign._kernels.min_sum.pool import MOST_FRAMES, Pool, new_pool
@@ -78,7 +78,7 @@ class LaneDecoder:
         tally = one_path.decode_frames(self._setting.tree, *self._arguments, self.results)
         if has_nan[0]:
             has_nan[0] = False
-            refuse_nan(np.array(np.nan))
+            raise nan_error()
         return tally
 
     def run_list(self, frames: Ints, size: int, bounding: int = UNBOUNDED) -> tuple[int, int]:

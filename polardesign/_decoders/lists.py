@@ -43,7 +43,7 @@ class ListDecoder(BlockDecoder):
         return self
 
     def decode_sent(self, code: Structure, llr: Array, request: Request) -> Decoded:
-        if request == _PAYLOADS_FAST and self._is_min_sum_in_floats:
+        if self.streams(request):
             return list_fast.decode_sent(code, llr, self.sizes)
         return super().decode_sent(code, llr, request)
 
@@ -71,6 +71,9 @@ class ListDecoder(BlockDecoder):
     def syndromes_tried(self, code: Structure, llr: Array, engine: str) -> Ints:
         """Their bits are those of ``Structure.checks``."""
         return np.hstack([self.final_lists(code, llr, size, engine).syndromes for size in self.sizes])
+
+    def streams(self, request: Request) -> bool:
+        return request == _PAYLOADS_FAST and self._is_min_sum_in_floats
 
     @cached_property
     def _is_min_sum_in_floats(self) -> bool:

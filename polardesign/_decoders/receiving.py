@@ -46,7 +46,11 @@ def finite(frames: Array) -> Floats:
 
 def refuse_nan(frames: Array) -> None:
     if np.isnan(frames.max(initial=0)):
-        raise InputError("llr holds NaN; give 0 for a position about which nothing is known")
+        raise nan_error()
+
+
+def nan_error() -> InputError:
+    return InputError("llr holds NaN; give 0 for a position about which nothing is known")
 
 
 def warn_of_bits(frames: Array) -> None:
