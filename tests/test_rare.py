@@ -16,6 +16,7 @@ from polardesign._simulation.rare.frames import FrameSpace
 from polardesign._simulation.rare.planning import make_plans
 from polardesign._simulation.rare.population import Reading
 from polardesign._simulation.rare.verdicts import Frames, fails
+from polardesign._spectrum import word_lists
 
 NO_COUNTING = {"rare": True, "max_frames": 100}
 
@@ -188,3 +189,12 @@ def test_an_estimate_is_never_shown_as_a_count(cli, tmp_path):
 def test_what_is_not_bpsk_on_awgn_is_refused_by_name(options):
     with pytest.raises(InputError, match=f"`{next(iter(options))}"):
         simulate(design(16, 8), 9, rare=True, **options)
+
+
+def test_a_curve_lists_its_light_words_once_and_few_if_it_cannot_list_all(monkeypatch):
+    code, listings = design(256, 128), []  # it has 46,384 lightest words
+    list_words = word_lists.word_lists
+    monkeypatch.setattr(word_lists, "word_lists", lambda *given: listings.append(given) or list_words(*given))
+    word_lists.known_light_words.cache_clear()
+    plans = [make_plans(code, ListDecoder(size), 0, level)[0] for size, level in ((1, 6), (2, 7))]
+    assert len(listings) == 1 and [len(plan.words) for plan in plans] == [2048, 2048]

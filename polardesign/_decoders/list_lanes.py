@@ -23,10 +23,10 @@ from polardesign._kernels.precoder import Precoder, precoder_of
 
 _Memory = TypeVar("_Memory")
 
-_MOST_KEPT_BYTES = 1 << 24
-_PATH_LLRS_IN_CACHE = 1 << 16
-_MOST_PATH_LLRS = 1 << 21
-_TYPICAL_BOUNDED_LIST = 4
+_MOST_KEPT_BYTES = 1 << 24  # by each thread, between calls
+_PATH_LLRS_IN_CACHE = 1 << 16  # half of a small second cache
+_MOST_PATH_LLRS = 1 << 21  # of a batch whose lists are all full, so that its pool can be kept
+_TYPICAL_BOUNDED_LIST = 4  # paths, at the error rates that most frames are spent on
 _NO_SINGLES, _NO_DOUBLES, _NO_POSITIONS = np.zeros(0, np.float32), np.zeros(0), np.zeros(0, np.int64)
 _OWN_TYPES = np.dtype(np.float32), np.dtype(np.float64)
 _own = threading.local()
@@ -109,17 +109,18 @@ class LaneDecoder:
 
 
 def _setting_of(code: Structure, as_sent: bool) -> _Setting:
-    """Each thread keeps its last one."""
-    last = vars(_own).get("setting")
-    if last is None or last[0] is not code or last[1] != as_sent:
+    """Each thread keeps its last one, if that is small."""
+    last_code, was_as_sent, setting = vars(_own).get("setting", (None, None, None))
+    if last_code is not code or was_as_sent != as_sent:
         sent, prior = _NO_POSITIONS, _NO_SINGLES
         if as_sent and code.sent is not None:
             sent, prior = np.array(code.sent, np.int64), np.float32(CERTAIN) * code.shortened
         tables = precoder_of(code, WORD, "sums"), parity_checks(code), payloads.layout_of(code), sent, prior
         receiver = _kept(new_receiver, len(sent) or code.N, len(sent) > 0)
         setting = _Setting(*tables, receiver, _kept(one_path.new_tree, code.m), payloads.new_work(code.N))
-        last = _own.setting = code, as_sent, setting
-    return cast(_Setting, last[2])
+        if _bytes_in(setting) <= _MOST_KEPT_BYTES:
+            _own.setting = code, as_sent, setting
+    return cast(_Setting, setting)
 
 
 def _pool_of(m: int, list_size: int, bounded: bool) -> Pool:

@@ -166,17 +166,17 @@ def _judge_zero_words(trial: Trial, frames: Ints) -> _Verdicts:
     results = lanes.results
     if sizes[0] == 1:
         lanes.run_sc()
-        pending = lanes.failing(pending)
-    elif trial.ranking and code.N > _LONGEST_FULLY_RANKED:
-        lanes.run_sc()
-        pending = np.flatnonzero(lanes.has_ones() | ~results.passed)
+        for size in sizes[1:]:  # in the frames that SC fails, the bound would save less than it costs
+            pending = lanes.failing(pending)
+            lanes.run_list(pending, size)
     else:
         results.codewords[:] = 0
-    for size in sizes[sizes[0] == 1 :]:
-        lanes.run_list_within_zero_word(pending, size)
+        if trial.ranking and code.N > _LONGEST_FULLY_RANKED:
+            lanes.run_sc()
+            pending = np.flatnonzero(lanes.has_ones() | ~results.passed)
+        lanes.run_list_within_zero_word(pending, sizes[0])
         if not trial.ranking:
-            lanes.run_list(lanes.failing(pending), size)
-        pending = lanes.failing(pending)
+            lanes.run_list(lanes.failing(pending), sizes[0])
     wrong_bits, wrong = np.zeros(len(frames), np.int64), np.flatnonzero(lanes.has_ones())
     wrong_bits[wrong] = np.count_nonzero(lanes.payloads(wrong), axis=1)
     if trial.ranking:

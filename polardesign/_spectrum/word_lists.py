@@ -71,13 +71,14 @@ def _weights_of(blocks: Array, copies: Ints) -> Ints:
 def known_light_words(code: Code) -> Array:
     """Mother words: every one up to the highest weight that is cheap to list, or those that a search finds.
 
-    Of the lightest there may be more than of the others, and then only a part.
+    Of the lightest there may be more than of the others. If even then some are missing, only a few are kept: a long
+    part of them costs every estimate time, and makes it no sharper.
     """
     room = max(16, _MOST_BITS // code.N)
     enough, u = min(room, _ENOUGH_WORDS), np.zeros((0, 1), np.uint64)
     for listed in word_lists(code.structure, np.flatnonzero(code.structure.leading), _STEPS, room):
         if (listed.complete and len(listed.u) <= enough) or (not len(u) and (listed.complete or len(listed.u) > room)):
-            u = listed.u
+            u = listed.u if listed.complete else listed.u[:enough]
         if len(listed.u) > enough // 3:
             break
     if len(u):
