@@ -59,7 +59,7 @@ def test_examples_in_the_help(cli, tmp_path):
         examples = re.findall(r"^ +(polardesign .*)", cli(f"{command} --help").out.split("Example")[1], re.MULTILINE)
         assert any(f"polardesign {command} " in example for example in examples)
         for example in examples:
-            run_example(example.replace("--time 120", "--time 1"), tmp_path, cli)
+            run_example(re.sub(r"--time \d+", "--time 1", example), tmp_path, cli)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
