@@ -59,11 +59,13 @@ def test_examples_in_the_help(cli, tmp_path):
         examples = re.findall(r"^ +(polardesign .*)", cli(f"{command} --help").out.split("Example")[1], re.MULTILINE)
         assert any(f"polardesign {command} " in example for example in examples)
         for example in examples:
-            run_example(re.sub(r"--time \d+", "--time 1", example), tmp_path, cli)
+            is_timed = command in ("optimize", "sequence") and "--candidates" not in example
+            run_example(re.sub(r" --time \d+", "", example) + " --time 1" * is_timed, tmp_path, cli)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\(([\w./-]+)#?([\w-]*)\)", page.read_text()):
         assert (page.parent / target).exists()
-        assert not anchor or f"#-{anchor}\n" in (page.parent / target).read_text().lower().replace(" ", "-")
+        if anchor:
+            assert f"#-{anchor}\n" in (page.parent / target).read_text().lower().replace("'", "").replace(" ", "-")

@@ -28,7 +28,7 @@ from polardesign._reliability.ranking import SEQUENCES, Ranking, default_sequenc
 from polardesign._reliability.rate_matching import Sending
 
 SequenceSource = PathName | Iterable[int] | Ranking | None
-_NO_FILE = "without a file of a code or a sequence; drop it"
+NO_FILE = "without a file of a code or a sequence; drop it"
 
 
 def design(
@@ -83,7 +83,7 @@ def design(
     }
     conventions = Conventions(False, one_based, bit_reversed, read_as)
     if info is not None or (nr is not None and sequence is None):
-        warn_of_idle({"read_as": read_as}, _NO_FILE)
+        warn_of_idle({"read_as": read_as}, NO_FILE)
     if nr is not None:
         others = {"pac": pac, "crc": crc, "info": info, "dynamic": dynamic, "systematic": systematic}
         refuse_beside("`nr`", others | {"rate_matching": rate_matching, "transmitted": transmitted})
@@ -197,7 +197,7 @@ def ranking_for(
     loaded = loaded_sequence(sequence, conventions) or default_sequence(length)
     if isinstance(loaded, Ranking):
         return listed_ranking(loaded.name, loaded.order, length)
-    warn_of_idle({"read_as": conventions.read_as}, _NO_FILE)
+    warn_of_idle({"read_as": conventions.read_as}, NO_FILE)
     return named_ranking(loaded, length, rate, **settings)
 
 

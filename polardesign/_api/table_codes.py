@@ -5,7 +5,14 @@ import time
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from polardesign._api.designing import design, loaded_sequence, matched_reliability, payload_size, warn_of_idle_settings
+from polardesign._api.designing import (
+    NO_FILE,
+    design,
+    loaded_sequence,
+    matched_reliability,
+    payload_size,
+    warn_of_idle_settings,
+)
 from polardesign._base.errors import InputError, log, naming, refuse_beside, warn, warn_of_idle
 from polardesign._base.ranges import parse_numbers
 from polardesign._base.types import Json
@@ -55,6 +62,8 @@ def table_codes(
         return _in_time(map(_distinct, designed), len(payloads), effort)
     if not payloads and not paper:
         raise InputError("the payload sizes are missing; add `K`, as in `K=24,64,96`")
+    if not any(isinstance(each, Ranking) for each in sequences):
+        warn_of_idle({"read_as": conventions.read_as}, NO_FILE)
     lengths = SIZES if paper and length is None else [length]
     by_length = {each: payloads or SIZES[each or 0] for each in lengths}
     groups = (
