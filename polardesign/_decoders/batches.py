@@ -12,6 +12,7 @@ from polardesign._decoders.base import Decoded, Decoder, Request
 
 _LLRS_AT_ONCE = 1 << 18  # stay in the cache
 _STREAMED_LLRS = 1 << 21  # so that Python, which runs on one core at a time, takes little of the time
+_STREAMED_STEPS_A_THREAD = 1 << 21  # fewer are done before a thread has started
 _PATH_LLRS_IN_MEMORY = 1 << 23
 _STEPS_AT_ONCE = 1 << 28  # hear Ctrl-C within seconds, even if every frame is as hard as can be
 _FEWEST_SHARED = 16  # a vector of frames
@@ -45,11 +46,8 @@ def decode_batch(code: Code, llr: Array, decoder: Decoder, request: Request, thr
 
 
 def _batch_size(code: Code, decoder: Decoder, request: Request, count: int, threads: int) -> int:
-    longest = max(code.N, code.E)
-    by_memory = min(_LLRS_AT_ONCE // longest, _PATH_LLRS_IN_MEMORY // (code.N * decoder.paths))
-    limits = (
-        _STREAMED_LLRS // longest if decoder.streams(request) else by_memory,
-        int(_STEPS_AT_ONCE / (code.N * decoder.passes(code))),
-        max(_FEWEST_SHARED, -(-count // threads)),
-    )
-    return max(1, min(limits))
+    longest, steps = max(code.N, code.E), code.N * decoder.passes(code)
+    most, fewest = min(_LLRS_AT_ONCE // longest, _PATH_LLRS_IN_MEMORY // (code.N * decoder.paths)), _FEWEST_SHARED
+    if decoder.streams(request):
+        most, fewest = _STREAMED_LLRS // longest, max(fewest, int(_STREAMED_STEPS_A_THREAD / steps))
+    return max(1, min(most, int(_STEPS_AT_ONCE / steps), max(fewest, -(-count // threads))))
