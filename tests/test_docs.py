@@ -60,6 +60,7 @@ def test_examples_in_the_help(cli, tmp_path):
         assert any(f"polardesign {command} " in example for example in examples)
         for example in examples:
             is_timed = command in ("optimize", "sequence") and "--candidates" not in example
+            assert not (is_timed and "--distance" in example), "its exit status would hang on the machine's speed"
             run_example(re.sub(r" --time \d+", "", example) + " --time 1" * is_timed, tmp_path, cli)
 
 

@@ -57,7 +57,7 @@ def command(
     Examples:
       polardesign optimize --N 256 --K 128 --list 32 --snr 2.75 --time 120 -o best.json
       polardesign optimize --N 128 --K 64 --method wd --objective weight --candidates 200
-      polardesign optimize --N 64 --K 32 --equations --distance 12 --time 10
+      polardesign optimize --N 64 --K 32 --equations --distance 12 --candidates 4
       polardesign optimize --N 128 --K 64 --decoder bp --snr 4
       polardesign optimize --nr uplink --K 32 --E 108 --list 8 --equations --time 120
     """
