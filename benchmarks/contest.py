@@ -39,9 +39,10 @@ LEAST_P_VALUE = 0.05 / len(CODES)
 
 
 def our_code(sent, size, crc, snr):
+    """Systematic, as theirs are: under a CRC that is another code, with another error rate."""
     profile = {"method": "reliability", "sequence": "ga", "design_snr": snr + DESIGN_OFFSET_DB}
     length = {"N": sent} if sent.bit_count() == 1 else {"E": sent, "rate_matching": "shorten"}
-    return design(K=size, crc=crc, **length, **profile)
+    return design(K=size, crc=crc, systematic=True, **length, **profile)
 
 
 def our_round(code, list_size, snr, frames, errors):

@@ -34,6 +34,13 @@ class Decoded:
     llr: Array | None = None
     p_wrong: Array | None = None
 
+    @classmethod
+    def _of_payloads(cls, bits: Array, passed: Array) -> Self:
+        """Setting all nine frozen fields one by one would take a tenth of a call that decodes one frame."""
+        result = object.__new__(cls)
+        vars(result).update(bits=bits, passed=passed)
+        return result
+
     def _given_up(self) -> Array:
         """Such a frame is an error, whatever it holds. Only Fano's decoder has any."""
         return np.asarray(~self.passed & (self.visits is not None))

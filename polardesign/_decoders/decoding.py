@@ -3,6 +3,7 @@
 from functools import lru_cache
 from typing import Any, Literal, overload
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from polardesign._base.cores import job_count
@@ -83,12 +84,19 @@ def decode(
     else:
         settings |= {"list_size": size, "adaptive": adaptive, "max_visits": max_visits}
         chosen = _one_decoder(checked_code(code), request, decoder, exact, settings)
-    received = frames_of(llr, code.E, "llr", "N" if code.E == code.N else "E")
-    frames, shape = received.reshape(-1, received.shape[-1]), received.shape[:-1]
+    width = code.E
+    received = frames_of(llr, width, "llr", "N" if width == code.N else "E")
+    wants_details = details or keep_list or soft
+    if received.ndim == 1 and decoder == "list" and jobs is None and not wants_details:
+        # Batches and threads would cost one frame a tenth of its time.
+        frames = received[None]
+        warn_of_bits(frames)
+        return np.asarray(chosen.decode(code, frames, request).bits[0])
+    frames, shape = received.reshape(-1, width), received.shape[:-1]
     warn_of_bits(frames)
     threads = 1 if len(frames) == 1 and jobs is None else job_count(jobs)
     result = with_own_exceptions(lambda: decode_batch(code, frames, chosen, request, threads))
-    if not (details or keep_list or soft):
+    if not wants_details:
         return result.bits.reshape(shape + result.bits.shape[1:])
     return Decoded(**{name: part.reshape(shape + part.shape[1:]) for name, part in result._arrays().items()})
 

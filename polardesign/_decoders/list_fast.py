@@ -26,7 +26,9 @@ def decode_sent(code: Structure, llr: Array, sizes: list[int]) -> Decoded:
     """By min-sum, from the LLRs as received. Each size in turn takes the frames that have not passed yet."""
     # Where copies of a bit cancel, single precision would lose more than the kernels allow for.
     as_sent = code.offset is None and not code.has_repeats
-    lanes = _lane_decoder().of_llrs(code, llr if as_sent else mother_llrs(code, llr), as_sent)
+    fits_one_frame = len(llr) == 1 and llr.itemsize <= 8
+    start = _lane_decoder().of_one_frame if fits_one_frame else _lane_decoder().of_llrs
+    lanes = start(code, llr if as_sent else mother_llrs(code, llr), as_sent)
     failures, doubts = lanes.run_sc()
     pending, passed, settled_in_order = np.arange(len(llr)), lanes.results.passed, []
     for size in sizes:
@@ -44,7 +46,7 @@ def decode_sent(code: Structure, llr: Array, sizes: list[int]) -> Decoded:
         elif not failures:
             break
         pending = lanes.failing(pending)
-    result = Decoded(lanes.payloads(), passed)
+    result = Decoded._of_payloads(lanes.payloads(), passed.copy())
     for rows, lists in settled_in_order:
         keep_winners(result, rows, lists)
     return result

@@ -15,7 +15,7 @@ from polardesign._decoders.receiving import nan_error
 from polardesign._kernels.lanes import LANES
 from polardesign._kernels.min_sum import one_path, payloads, traversal
 from polardesign._kernels.min_sum.pool import MOST_FRAMES, Pool, new_pool
-from polardesign._kernels.min_sum.results import new_results, parity_checks
+from polardesign._kernels.min_sum.results import Results, new_results, parity_checks
 from polardesign._kernels.min_sum.source import CERTAIN, Receiver, Source, new_receiver
 from polardesign._kernels.min_sum.traversal import BY_METRIC, BY_ZERO_WORD, UNBOUNDED
 from polardesign._kernels.min_sum.whole_nodes import WORD
@@ -43,6 +43,8 @@ class _Setting(NamedTuple):
     receiver: Receiver
     tree: one_path.Tree
     work: Array
+    one_frame: Source
+    one_result: Results
 
 
 class LaneDecoder:
@@ -51,10 +53,10 @@ class LaneDecoder:
     A run returns how many of its frames failed the CRC, and how many are doubtful.
     """
 
-    def __init__(self, code: Structure, setting: _Setting, source: Source, count: int) -> None:
-        self._code, self._setting, self._count = code, setting, count
+    def __init__(self, code: Structure, setting: _Setting, source: Source, results: Results) -> None:
+        self._code, self._setting, self._count = code, setting, len(results.passed)
         self._arguments = setting.precoder, setting.checks, source, setting.receiver
-        self.results = new_results(code.N, count)
+        self.results = results
 
     @classmethod
     def of_llrs(cls, code: Structure, llr: Array, as_sent: bool = False) -> Self:
@@ -64,13 +66,22 @@ class LaneDecoder:
                 llr = np.array(llr, np.float32, order="C")
         singles, doubles = (llr.ravel(), _NO_DOUBLES) if llr.itemsize == 4 else (_NO_SINGLES, llr.ravel())
         setting = _setting_of(code, as_sent)
-        return cls(code, setting, Source(llr.shape[1], singles, doubles, setting.sent, setting.prior), len(llr))
+        source = Source(llr.shape[1], singles, doubles, setting.sent, setting.prior)
+        return cls(code, setting, source, new_results(code.N, len(llr)))
+
+    @classmethod
+    def of_one_frame(cls, code: Structure, llr: Array, as_sent: bool) -> Self:
+        """The same in the thread's own memory, so its ``results`` last only until the next such frame."""
+        setting = _setting_of(code, as_sent)
+        setting.one_frame.doubles[:] = llr
+        return cls(code, setting, setting.one_frame, setting.one_result)
 
     @classmethod
     def of_zero_words(cls, code: Structure, key: int, sigma: float, first: int, count: int) -> Self:
         """Those frames of a noise stream."""
         setting, stream = _setting_of(code, True), (int(first), int(key), float(sigma))
-        return cls(code, setting, Source(code.E, _NO_SINGLES, _NO_DOUBLES, setting.sent, setting.prior, *stream), count)
+        source = Source(code.E, _NO_SINGLES, _NO_DOUBLES, setting.sent, setting.prior, *stream)
+        return cls(code, setting, source, new_results(code.N, count))
 
     def run_sc(self) -> tuple[int, int]:
         """On every frame. It refuses NaN."""
@@ -116,8 +127,10 @@ def _setting_of(code: Structure, as_sent: bool) -> _Setting:
         if as_sent and code.sent is not None:
             sent, prior = np.array(code.sent, np.int64), np.float32(CERTAIN) * code.shortened
         tables = precoder_of(code, WORD, "sums"), parity_checks(code), payloads.layout_of(code), sent, prior
-        receiver = _kept(new_receiver, len(sent) or code.N, len(sent) > 0)
-        setting = _Setting(*tables, receiver, _kept(one_path.new_tree, code.m), payloads.new_work(code.N))
+        width = len(sent) or code.N
+        memory = _kept(new_receiver, width, len(sent) > 0), _kept(one_path.new_tree, code.m), payloads.new_work(code.N)
+        one_frame = Source(width, _NO_SINGLES, np.zeros(width), sent, prior)
+        setting = _Setting(*tables, *memory, one_frame, new_results(code.N, 1))
         if _bytes_in(setting) <= _MOST_KEPT_BYTES:
             _own.setting = code, as_sent, setting
     return cast(_Setting, setting)

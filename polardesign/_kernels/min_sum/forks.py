@@ -28,6 +28,9 @@ from polardesign._kernels.min_sum.pool import Pool, copy_path, drop_path, enrol,
 from polardesign._kernels.min_sum.results import tie_width
 from polardesign._kernels.min_sum.whole_nodes import Node
 
+_LONGEST_SCANNED_LIST = 8
+"""Going through so few paths one by one is quicker than gathering them into vectors."""
+
 
 @inlined
 def in_use(first: int, count: int) -> int:
@@ -48,9 +51,11 @@ def drop_beyond_bound(pool: Pool, node: Node, count: int) -> int:
 
 
 @inlined
-def take_offers(pool: Pool, node: Node, count: int) -> int:
+def take_offers(pool: Pool, node: Node, frames: int, count: int) -> int:
     """Take those within the bound, as far as each list has room; then let the rest compete. Return the paths."""
     paths, sizes, full, first = pool.paths, pool.lists.sizes, 0, 0
+    if count == frames * pool.list_size:
+        full, first = (1 << frames) - 1, count
     while first < count:
         seen = min(count, first + LANES)
         offering = below(load(paths.offer, first), load(paths.bound, first)) & in_use(first, count)
@@ -64,8 +69,14 @@ def take_offers(pool: Pool, node: Node, count: int) -> int:
             full |= int(sizes[frame] == pool.list_size) << int(frame)
         first = seen
     while full:
-        _compete(pool, node, lowest_bit(full))
-        full &= full - 1
+        frame, full = lowest_bit(full), full & full - 1
+        if pool.list_size <= _LONGEST_SCANNED_LIST:
+            worst_kept, best_dropped = _compete_by_scanning(pool, node, frame)
+        else:
+            worst_kept, best_dropped = _compete_in_vectors(pool, node, frame)
+        kept = pool.lists.base[frame] + worst_kept
+        if best_dropped - worst_kept <= tie_width(kept):
+            pool.lists.tied[frame] = min(pool.lists.tied[frame], kept)
     return count
 
 
@@ -89,8 +100,28 @@ def _fork(pool: Pool, node: Node, parent: np.uint32, child: np.uint32) -> None:
 
 
 @inlined
-def _compete(pool: Pool, node: Node, frame: int) -> None:
-    """In a full list, put the best offer in place of the worst path for as long as it is better."""
+def _compete_by_scanning(pool: Pool, node: Node, frame: int) -> tuple[np.float32, np.float32]:
+    """In a full list, put the best offer in place of the worst path for as long as it is better.
+
+    Return the worst metric that is kept, and the best that is not.
+    """
+    paths, members, best_dropped = pool.paths, pool.lists.members[frame], np.float32(np.inf)
+    while True:
+        parent = child = np.uint32(at(members, 0))
+        offer, worst = paths.offer[parent], paths.metric[child]
+        for rank in range(1, pool.list_size):
+            path = np.uint32(at(members, rank))
+            parent, offer = path if paths.offer[path] < offer else parent, min(offer, paths.offer[path])
+            child, worst = path if paths.metric[path] > worst else child, max(worst, paths.metric[path])
+        if offer >= worst:
+            return worst, min(best_dropped, offer)
+        _fork(pool, node, parent, child)
+        best_dropped = min(best_dropped, worst)
+
+
+@inlined
+def _compete_in_vectors(pool: Pool, node: Node, frame: int) -> tuple[np.float32, np.float32]:
+    """The same, in rounds: each takes all the offers that stood at its start and are good enough."""
     paths, members, size = pool.paths, pool.lists.members[frame], pool.list_size
     offers, merits = pool.contest[: size + LANES], pool.contest[size + LANES :]  # a merit is a metric, negated
     best_dropped = np.float32(np.inf)
@@ -109,10 +140,7 @@ def _compete(pool: Pool, node: Node, frame: int) -> None:
             best_new_offer = min(best_new_offer, paths.offer[parent], paths.offer[child])
         worst_kept = max(-merit, worst_taken)
         if best_new_offer >= worst_kept:
-            break
-    kept = pool.lists.base[frame] + worst_kept
-    if min(best_dropped, offer, best_new_offer) - worst_kept <= tie_width(kept):
-        pool.lists.tied[frame] = min(pool.lists.tied[frame], kept)
+            return worst_kept, min(best_dropped, offer, best_new_offer)
 
 
 @inlined

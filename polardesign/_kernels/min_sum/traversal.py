@@ -113,7 +113,7 @@ def _walk(pool: Pool, code: Precoder, frames: int) -> None:
         if any_beyond:
             count = drop_beyond_bound(pool, node, count)
         if any_offer:
-            count = take_offers(pool, node, count)
+            count = take_offers(pool, node, frames, count)
         _add_codewords(pool, code, node, count)
         position += 1 << stage
         stage = lowest_bit(position)
