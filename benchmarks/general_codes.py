@@ -34,6 +34,8 @@ for rule in ("5g", "puncture", "shorten"):
         32,
         0.8 if rule == "puncture" else 0.5,
     )
+matched = design(E=216, K=128, pac="1011011", rate_matching="puncture", sequence="ga", design_snr=3.25)
+compare_speeds("the same by puncturing, on rows chosen for that pattern", matched, pac, 3.25, 32)
 compare_speeds(
     "uplink (64,216) over (256,64+11)",
     design(nr="uplink", K=64, E=216),
