@@ -11,14 +11,12 @@ from polardesign._kernels.lanes import (
     ALL_LANES,
     LANES,
     TURNED,
-    Lanes,
     below,
     convert,
     equal,
     lane_numbers,
     load,
     odd,
-    parity,
     splat,
     store,
 )
@@ -37,7 +35,8 @@ from polardesign._kernels.min_sum.whole_nodes import (
     Node,
     advance_registers,
     best_codeword,
-    bits_in,
+    forced_lanes,
+    masked_sum,
     node_at,
     tapped_bits,
     with_codeword,
@@ -129,7 +128,7 @@ def _go_right(tree: Tree, position: int, stage: int) -> None:
 @inlined
 def _decide(tree: Tree, code: Precoder, node: Node) -> int:
     """Return the lanes in which the next best codeword ties with the best."""
-    frozen_values = tapped_bits(node, tree.registers, 0) if code.taps != 1 else _forced_lanes(tree, code, node)
+    frozen_values = tapped_bits(node, tree.registers, 0) if code.taps != 1 else forced_lanes(node, code, tree.sums)
     choice = best_codeword(node, tree.llr, LANES << node.stage, frozen_values)
     current, metric = (node.position >> WORD_STAGE) * LANES, load(tree.metric, 0) + choice.loss
     store(tree.sums, current, with_codeword(node, load(tree.sums, current), choice.codeword))
@@ -140,30 +139,11 @@ def _decide(tree: Tree, code: Precoder, node: Node) -> int:
 
 
 @inlined
-def _forced_lanes(tree: Tree, code: Precoder, node: Node) -> Lanes:
-    """What the equations put in a node's frozen bits."""
-    wanted, forced = bits_in(code.dynamic, node.position, node.stage), splat(np.int32(0))
-    while wanted:
-        mask, words = code.mask_at[node.position + lowest_bit(wanted)], (node.position >> WORD_STAGE) + 1
-        forced |= parity(_masked_sum(tree, code.masks[mask:], words)) << lowest_bit(wanted)
-        wanted &= wanted - 1
-    return forced
-
-
-@inlined
 def _failing_lanes(tree: Tree, checks: Array) -> int:
     failing = 0
     for check in range(len(checks)):
-        failing |= odd(_masked_sum(tree, checks[check], len(tree.sums) // LANES))
+        failing |= odd(masked_sum(tree.sums, checks[check], len(tree.sums) // LANES))
     return failing & ALL_LANES
-
-
-@inlined
-def _masked_sum(tree: Tree, mask: Array, words: int) -> Lanes:
-    total = splat(np.int32(0))
-    for word in range(words):
-        total ^= load(tree.sums, word * LANES) & mask[word]
-    return total
 
 
 @inlined

@@ -64,6 +64,7 @@ class Pool(NamedTuple):
     paths: Paths
     lists: Lists
     rows: Array  # scratch: frames or a node, abreast
+    sums_abreast: Array  # scratch: [word][lane]
     contest: Array  # scratch: two values for each rank
 
 
@@ -87,6 +88,7 @@ def new_pool(m: int, list_size: int, batch: int) -> Pool:
         paths=Paths(*(own_zeros(room + LANES, kind) for kind in kinds)),
         lists=lists,
         rows=own_zeros(max(length, WORD) * LANES, floats),
+        sums_abreast=own_zeros(sums_stride * LANES, words),
         contest=contest,
     )
 

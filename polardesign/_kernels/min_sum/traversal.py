@@ -37,12 +37,13 @@ from polardesign._kernels.min_sum.whole_nodes import (
     advance_registers,
     best_codeword,
     bits_in,
+    forced_lanes,
     node_at,
     tapped_bits,
     with_codeword,
 )
 from polardesign._kernels.min_sum.winners import choose_winner
-from polardesign._kernels.precoder import Precoder, forced_bits
+from polardesign._kernels.precoder import Precoder
 
 UNBOUNDED, BY_METRIC, BY_ZERO_WORD = range(3)
 """A frame's bound is none, the metric that its results hold, or that of the zero word."""
@@ -187,18 +188,11 @@ def _hold_own_entries(pool: Pool, count: int, stage: int) -> None:
 def _choose_codewords(pool: Pool, code: Precoder, node: Node, count: int) -> tuple[int, int]:
     """Give each path its best codeword. Say whether any is then beyond its bound, and whether any offer is within."""
     paths, size, any_beyond, any_offer = pool.paths, entry_size(node.stage), 0, 0
-    equations = bits_in(code.dynamic, node.position, node.stage)
-    for path in range(count if equations else 0):
-        sums, word = path * pool.sums_stride, node.position >> WORD_STAGE
-        pool.sums[np.uint64(sums + word)] = paths.current_sums[path]
-        paths.registers[path] = forced_bits(code, equations, node.position, pool.sums, sums, word + 1)
     for first in range(0, count, LANES):
         entries = stage_start(pool.room, node.stage) + first * size
         for row in range(0, 1 << node.stage, TURNED):
             turn(pool.llr, entries + row, size, pool.rows, row * LANES, LANES)
-        is_precoded = equations or code.taps != 1
-        frozen_values = tapped_bits(node, paths.registers, first) if is_precoded else splat(np.int32(0))
-        choice = best_codeword(node, pool.rows, 0, frozen_values)
+        choice = best_codeword(node, pool.rows, 0, _frozen_values(pool, code, node, first))
         metric, bound = load(paths.metric, first) + choice.loss, load(paths.bound, first)
         offer = metric + (choice.weakest + choice.partner_cost)
         store(paths.metric, first, metric)
@@ -211,6 +205,20 @@ def _choose_codewords(pool: Pool, code: Precoder, node: Node, count: int) -> tup
         any_beyond |= ~below(metric, bound) & in_use(first, count)
         any_offer |= below(offer, bound) & in_use(first, count)
     return any_beyond, any_offer
+
+
+@inlined
+def _frozen_values(pool: Pool, code: Precoder, node: Node, first: int) -> Lanes:
+    """The node's frozen bits of u, for sixteen paths from ``first`` on."""
+    if code.taps != 1:
+        return tapped_bits(node, pool.paths.registers, first)
+    if not bits_in(code.dynamic, node.position, node.stage):
+        return splat(np.int32(0))
+    current = node.position >> WORD_STAGE
+    for word in range(0, current, TURNED):
+        turn(pool.sums, first * pool.sums_stride + word, pool.sums_stride, pool.sums_abreast, word * LANES, LANES)
+    store(pool.sums_abreast, current * LANES, load(pool.paths.current_sums, first))
+    return forced_lanes(node, code, pool.sums_abreast)
 
 
 @inlined

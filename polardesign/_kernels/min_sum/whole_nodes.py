@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from polardesign._base.types import Array
-from polardesign._kernels.bits import SIGN, flipped, transform
+from polardesign._kernels.bits import SIGN, flipped, lowest_bit, transform
 from polardesign._kernels.jit import inlined
 from polardesign._kernels.lanes import (
     LANES,
@@ -23,6 +23,7 @@ from polardesign._kernels.lanes import (
     magnitude,
     maximum,
     minimum,
+    parity,
     reinterpret,
     splat,
     store,
@@ -124,6 +125,25 @@ def best_codeword(node: Node, llr: Array, first: int, frozen_values: Lanes) -> C
 def tapped_bits(node: Node, registers: Array, first: int) -> Lanes:
     """What the convolution puts in the node's frozen bits. A register holds what it adds to the coming bits of u."""
     return convert(load(registers, first) & (1 << frozen_count(node)) - 1, np.int32)
+
+
+@inlined
+def forced_lanes(node: Node, code: Precoder, sums: Array) -> Lanes:
+    """What the equations put in the node's frozen bits, from a row of lanes for each word of partial sums."""
+    wanted, forced = bits_in(code.dynamic, node.position, node.stage), splat(np.int32(0))
+    while wanted:
+        mask, words = code.mask_at[node.position + lowest_bit(wanted)], (node.position >> WORD_STAGE) + 1
+        forced |= parity(masked_sum(sums, code.masks[mask:], words)) << lowest_bit(wanted)
+        wanted &= wanted - 1
+    return forced
+
+
+@inlined
+def masked_sum(sums: Array, mask: Array, words: int) -> Lanes:
+    total = splat(np.int32(0))
+    for word in range(words):
+        total ^= load(sums, word * LANES) & mask[word]
+    return total
 
 
 @inlined
