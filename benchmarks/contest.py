@@ -32,7 +32,14 @@ CODES = [
     (320, 256, 32, "0x7d9", 4.1),
     (640, 512, 32, "0x1f13", 3.75),
 ]
+# Rows are chosen by the Gaussian approximation, half a dB above the Eb/N0. At three sizes another order had
+# clearly fewer errors, on other noise than this benchmark's.
 DESIGN_OFFSET_DB = 0.5
+OTHER_ORDERS = {
+    (256, 64): {"sequence": "5g"},
+    (512, 128): {"sequence": "ga", "design_snr": 3.6},
+    (160, 128): {"sequence": "ga", "design_snr": 5.65},
+}
 ROUNDS, LLRS_A_ROUND = 9, 8_000_000
 TIMER_NANOSECONDS = 40  # more than a reading of the clock takes
 LEAST_P_VALUE = 0.05 / len(CODES)
@@ -40,9 +47,9 @@ LEAST_P_VALUE = 0.05 / len(CODES)
 
 def our_code(sent, size, crc, snr):
     """Systematic, as theirs are: under a CRC that is another code, with another error rate."""
-    profile = {"method": "reliability", "sequence": "ga", "design_snr": snr + DESIGN_OFFSET_DB}
+    order = OTHER_ORDERS.get((sent, size), {"sequence": "ga", "design_snr": snr + DESIGN_OFFSET_DB})
     length = {"N": sent} if sent.bit_count() == 1 else {"E": sent, "rate_matching": "shorten"}
-    return design(K=size, crc=crc, systematic=True, **length, **profile)
+    return design(K=size, crc=crc, method="reliability", systematic=True, **length, **order)
 
 
 def our_round(code, list_size, snr, frames, errors):
