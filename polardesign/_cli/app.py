@@ -10,56 +10,45 @@ import typer
 
 from polardesign._base.errors import InputError
 from polardesign._base.version import __version__
-from polardesign._cli.help import GroupedCommand
-from polardesign._cli.slips import check_arguments
+from polardesign._cli.help import JOBS, Command, Program
+from polardesign._cli.slips import check_arguments, not_a_number
 from polardesign._cli.statuses import INTERRUPTED
 from polardesign._cli.streams import print_bytes
 
 PROGRAM = "polardesign"
-COMMANDS = (
-    "design",
-    "genz",
-    "enumerate",
-    "compare",
-    "simulate",
-    "plot",
-    "bounds",
-    "reliability",
-    "optimize",
-    "sequence",
-    "encode",
-    "decode",
-    "vectors",
-    "manual",
-)
+COMMANDS = tuple(name for names in JOBS.values() for name in names)
 
 
 def dispatch(arguments: Sequence[str]) -> int:
     """Only the command that is asked for is imported and built, which keeps start-up short."""
-    wanted = [name for name in arguments[:1] if name in COMMANDS]
+    wanted, given = [name for name in arguments[:1] if name in COMMANDS], {}
     try:
         program = build(wanted or COMMANDS)
         for name in wanted:
-            check_arguments(program.commands[name], arguments[1:])
+            given = check_arguments(program.commands[name], arguments[1:])
         status = program.main(list(arguments) or ["--help"], PROGRAM, standalone_mode=False)
     except SystemExit as stop:
         if isinstance(stop.__context__, BrokenPipeError):  # typer and rich both turn that into a failure
             raise BrokenPipeError from None
         raise
     except typer.TyperException as error:
+        option = error.param if isinstance(error, typer.BadParameter) else None
+        if option is not None and option.opts[0] in given:
+            raise not_a_number(program.commands[wanted[0]], option, given[option.opts[0]]) from None
         message = " ".join(error.format_message().split()).rstrip(".")
-        raise InputError(f"{message}; see {' '.join([PROGRAM, *wanted])} --help") from None
+        joint = " See" if message.endswith("?") else "; see"
+        raise InputError(f"{message}{joint} {' '.join([PROGRAM, *wanted])} --help") from None
     if status == INTERRUPTED:  # typer has swallowed the exception
         raise KeyboardInterrupt
     return int(status or 0)
 
 
 def build(names: Iterable[str]) -> Any:
-    settings = {"help_option_names": ["-h", "--help"], "max_content_width": 100}
-    app = typer.Typer(add_completion=False, rich_markup_mode=None, context_settings=settings)
+    settings = {"help_option_names": ["-h", "--help"]}
+    app = typer.Typer(cls=Program, add_completion=False, rich_markup_mode=None, context_settings=settings)
     app.callback()(_program)
     for name in names:
-        app.command(name, cls=GroupedCommand)(
+        app.command(name, cls=Command)(
             _with_groups_expanded(import_module(f"polardesign._cli.commands.{name}").command)
         )
     return typer.main.get_command(app)

@@ -1,11 +1,11 @@
 """The man page and the shell completions, generated from the commands themselves."""
 
-import inspect
 import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from polardesign._base.version import __version__
+from polardesign._cli.help import description_of
 from polardesign._cli.statuses import MEANINGS
 
 _ROFF = {"\\": r"\e", "-": r"\-", "^": r"\(ha", "'": r"\(aq", "λ": r"\(*l", "Δ": r"\(*D", "Σ": r"\(*S"}
@@ -33,11 +33,11 @@ def _parameters(command: Any) -> list[_Parameter]:
         flags = [flag for flag in each.opts if flag.startswith("-")]
         default = f" Default: {each.default}." if flags and each.metavar and each.default is not None else ""
         parameters.append(_Parameter(flags, each.metavar or "", (each.help or "") + default))
-    return [*parameters, _Parameter(["--help", "-h"], "", "Show the help.")]
+    return [*parameters, _Parameter(["--help", "-h"], "", "Show all options, or with -h the main ones.")]
 
 
 def _summary(command: Any) -> str:
-    return inspect.cleandoc(command.help).splitlines()[0]
+    return description_of(command).summary
 
 
 def _roff(text: str) -> str:
@@ -68,16 +68,15 @@ def man_page(program: Any) -> str:
     lines += ["Indices start at 0, in natural order. SNR is Eb/N0 in dB.", ".SH COMMON OPTIONS"]
     lines += ["These mean the same in every command that takes them.", *_man_entries(shared), ".SH COMMANDS"]
     for name, command in program.commands.items():
-        description, examples = inspect.cleandoc(command.help).split("\b\n")
-        own = _parameters(command)
-        lines += [f".SS {name}", _roff(description.strip()).replace("\n\n", "\n.PP\n")]
+        (summary, paragraphs, examples), own = description_of(command), _parameters(command)
+        lines += [f".SS {name}", "\n.PP\n".join(map(_roff, [summary, *paragraphs]))]
         if len(common := [each.flags[0] for each in own if each in shared]) > 1:
             lines += [
                 ".PP",
                 "Common options: " + ("all." if len(common) == len(shared) else _roff(", ".join(common)) + "."),
             ]
-        lines += [*_man_entries([each for each in own if each not in shared]), ".PP", examples.splitlines()[0]]
-        lines += [line for example in examples.splitlines()[1:] for line in (".IP", _roff(example.strip()))]
+        lines += [*_man_entries([each for each in own if each not in shared]), ".PP", "Examples:"]
+        lines += [line for example in examples for line in (".IP", _roff(example))]
     lines += [".SH EXIT STATUS", *(line for status, text in MEANINGS.items() for line in (".TP", str(status), text))]
     lines += [".SH ENVIRONMENT", ".TP", "NUMBA_CACHE_DIR", "Where compiled kernels are kept."]
     lines += [".TP", "POLARDESIGN_DEBUG", "If set, an unexpected failure shows its traceback."]

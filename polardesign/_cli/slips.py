@@ -3,9 +3,9 @@
 import os
 from collections.abc import Sequence
 from itertools import takewhile
-from typing import Any
+from typing import Any, get_args
 
-from polardesign._base.errors import InputError, warn
+from polardesign._base.errors import InputError, quoted, warn
 from polardesign._base.ranges import is_real
 
 _MISSPELLINGS = {
@@ -20,12 +20,13 @@ _MISSPELLINGS = {
     "-e": "--E",
     "--ebn0": "--snr",
 }
-_TAKE_LISTS = ("--snr", "--p", "--K", "--list", "--info", "--transmitted")
+_TAKE_LISTS = ("--snr", "--p", "--K", "--E", "--list", "--info", "--transmitted")
 
 
-def check_arguments(command: Any, arguments: Sequence[str]) -> None:
+def check_arguments(command: Any, arguments: Sequence[str]) -> dict[str, str]:
+    """Return the value of each option that has one."""
     options = {flag: each for each in command.params for flag in each.opts if flag.startswith("-")}
-    seen, place = set(), 0
+    seen, place = dict[str, str](), 0
     while place < len(arguments) and arguments[place] != "--":
         flag, joined, value = arguments[place].partition("=")
         place += 1
@@ -45,4 +46,16 @@ def check_arguments(command: Any, arguments: Sequence[str]) -> None:
                 f"{name} is given twice, and only the last counts"
                 + "; join the values with commas" * (name in _TAKE_LISTS)
             )
-        seen.add(name)
+        seen[name] = value
+    return seen
+
+
+def not_a_number(command: Any, option: Any, value: str) -> InputError:
+    """The parser converts nothing but numbers, so that is what it has refused."""
+    is_whole = int in _types_in(command.callback.__annotations__[option.name])
+    wanted = "one whole number" if is_whole else "one number, with a point for decimals"
+    return InputError(f"{option.opts[0]} is {quoted(value)}; give {wanted}")
+
+
+def _types_in(annotation: Any) -> list[Any]:
+    return [annotation, *(inner for part in get_args(annotation) for inner in _types_in(part))]
