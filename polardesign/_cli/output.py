@@ -26,7 +26,8 @@ from polardesign._formats.writing import (
     code_bytes,
     json_bytes,
 )
-from polardesign._report.render import as_csv, as_latex, as_markdown, as_plain
+from polardesign._report.latex import as_latex
+from polardesign._report.render import as_csv, as_markdown, as_plain
 from polardesign._report.table import Table
 
 _ENDINGS = {".txt": "table", ".json": "json", ".csv": "csv", ".md": "markdown", ".tex": "latex"}

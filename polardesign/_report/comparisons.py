@@ -5,7 +5,16 @@ from dataclasses import replace
 from polardesign._construction.table_one import WHY_COUNTS_DIFFER
 from polardesign._report.curves import curve_tables
 from polardesign._report.labels import code_labels, precoder_text
-from polardesign._report.table import DISTANCE_COLUMNS, Cell, Column, Shown, Table, distance_cells, number
+from polardesign._report.table import (
+    DISTANCE_COLUMNS,
+    Cell,
+    Column,
+    Shown,
+    Table,
+    distance_cells,
+    number,
+    with_interval,
+)
 from polardesign._results.comparison import Comparison, Row
 from polardesign._results.curves import Curve, decoder_of, medium_of
 from polardesign._results.points import RarePoint
@@ -100,19 +109,21 @@ def _distance_table(comparison: Comparison) -> Table:
             Column("level_high", None),
         ]
         for cells, row in zip(rows, comparison.rows, strict=True):
-            level = number(comparison.level(row), ".3g" if takes_p else ".2f")
+            level, *interval = _level_cells(comparison, row, ".3g" if takes_p else ".2f")
             cells += [row.curve.list_size, _short_name(row.curve)] if row.curve else [None, None]
             cells += [level, number(comparison.gain_db(row), "+.2f"), row.curve.decoder if row.curve else None]
-            cells += _interval_cells(comparison.interval(row), ".3g" if takes_p else ".2f")
+            cells += interval
         notes += _target_notes(comparison, curves)
     return Table("Distance properties", columns, rows, notes)
 
 
-def _interval_cells(interval: tuple[float, float] | None, style: str) -> list[Cell]:
-    """For people, and then for CSV."""
-    if interval is None:
-        return [None] * 3
-    return ["..".join(format(end, style) for end in interval), *(number(end, style) for end in interval)]
+def _level_cells(comparison: Comparison, row: Row, pattern: str) -> list[Cell]:
+    """The level, its interval for people, and its two ends for CSV."""
+    level, interval = comparison.level(row), comparison.interval(row)
+    if level is None or interval is None:
+        return [number(level, pattern), None, None, None]
+    text, ends = with_interval(level, interval, pattern)
+    return [Shown(text, level), ends, *(number(end, pattern) for end in interval)]
 
 
 def _short_name(curve: Curve) -> str:

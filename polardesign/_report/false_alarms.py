@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from polardesign._report.labels import code_labels, curve_labels
-from polardesign._report.table import Cell, Column, Shown, Table, number
+from polardesign._report.table import Cell, Column, Shown, Table, number, rate_cells
 from polardesign._results.curves import Curve, decoder_of, medium_of
 from polardesign._results.false_alarms import FalseAlarmPoint, FalseAlarms
 from polardesign._results.points import Point
@@ -40,7 +40,7 @@ def _is_counted(point: FalseAlarmPoint) -> bool:
 
 def _cells(point: FalseAlarmPoint) -> list[Cell]:
     low, high = point.ci95
-    rate: list[Cell] = [Shown(f"~{point.false_alarm:.2e}", point.false_alarm), f"{low:.2e}..{high:.2e}"]
+    rate = rate_cells(point.false_alarm, point.ci95, is_estimate=True)
     if _is_counted(point):
         rate = _counted_rate(point.false_alarm, point.ci95)
     ends = number(low, "g"), number(high, "g")
@@ -48,8 +48,7 @@ def _cells(point: FalseAlarmPoint) -> list[Cell]:
 
 
 def _counted_rate(rate: float, interval: tuple[float, float]) -> list[Cell]:
-    low, high = interval
-    return [number(rate, ".2e"), f"{low:.1e}..{high:.1e}"] if rate else [Shown(f"<{high:.2e}", None), "none seen"]
+    return rate_cells(rate, interval) if rate else [Shown(f"<{interval[1]:.2e}", None), "none seen"]
 
 
 def undetected_tables(curves: Sequence[Curve]) -> list[Table]:

@@ -6,7 +6,7 @@ from typing import cast
 from polardesign._decoders.families import decoder_of_json
 from polardesign._reliability.ranking import Ranking
 from polardesign._report.labels import precoder_text
-from polardesign._report.table import Cell, Column, Table, number
+from polardesign._report.table import Cell, Column, Shown, Table, number, with_interval
 from polardesign._results.sequences import SequenceRecord
 
 _LINE_WIDTH = 100
@@ -17,16 +17,10 @@ def sequence_tables(ranking: Ranking) -> list[Table]:
     notes = [sequence_verdict(ranking), f"The order, worst first: {_listed(ranking)}"]
     columns = [Column("over", "over", True), Column("sizes", "sizes"), Column("mean_db", "mean dB")]
     columns += [Column(None, "95% interval"), Column("least_db", "least dB")]
-    rows: list[list[Cell]] = [
-        [
-            gain["over"],
-            gain["sizes"],
-            number(gain["mean_db"], "+.3f"),
-            "..".join(f"{end:+.3f}" for end in gain["ci95"]),
-            number(gain["least_db"], "+.2f"),
-        ]
-        for gain in search.get("gains", [])
-    ]
+    rows: list[list[Cell]] = []
+    for gain in search.get("gains", []):
+        mean, ends = with_interval(gain["mean_db"], gain["ci95"], "+.3f")
+        rows.append([gain["over"], gain["sizes"], Shown(mean, gain["mean_db"]), ends, number(gain["least_db"], "+.2f")])
     gains = Table("The gain of the designed order", columns, rows, notes)
     return [_needed_table(ranking, search), gains] if "rows" in search else [gains]
 

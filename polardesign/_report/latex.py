@@ -1,0 +1,135 @@
+"""Tables as LaTeX. Rates and signed numbers are set as mathematics; whatever else a cell holds stays text."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+
+from polardesign._base.errors import printable
+from polardesign._report.table import Cell, Column, Shown, Table
+
+_SYMBOLS = {
+    **{char: "\\" + char for char in "&%$#_{}"},
+    **{char: f"${char}$" for char in "<>|"},
+    "\\": r"\textbackslash{}",
+    "~": r"$\sim$",
+    "^": r"\textasciicircum{}",
+    "[": "{[}",
+    "*": "{*}",
+    "λ": r"$\lambda$",
+    "β": r"$\beta$",
+    "Δ": r"$\Delta$",
+    "≥": r"$\geq$",
+    "≤": r"$\leq$",
+    "≠": r"$\neq$",
+    "π": r"$\pi$",
+    "2^(r + |λ|)": r"$2^{r + |\lambda|}$",
+    "α": r"$\alpha$",
+    "Σ": r"$\Sigma$",
+    "×": r"$\times$",
+    "…": r"\ldots{}",
+    "|λ_f|": r"$|\lambda_f|$",
+    "|λ_h|": r"$|\lambda_h|$",
+    "|λ_f(f/h)|": r"$|\lambda_f(f/h)|$",
+    "|λ_g(g/h)|": r"$|\lambda_g(g/h)|$",
+    "■": r"$\bullet$",
+    "·": r"$\cdot$",
+    "d_min": r"$d_{\min}$",
+    "A_dmin": r"$A_{d_{\min}}$",
+    "A_wmin": r"$A_{w_{\min}}$",
+    "|λ|": r"$|\lambda|$",
+    "Eb/N0": r"$E_b/N_0$",
+    "Es/N0": r"$E_s/N_0$",
+    "√2": r"$\sqrt{2}$",
+    "--": "-{}-",
+}
+_RATE = r"(?<![\w.])[~<]?\d(?:\.\d+)?e[-+]\d+(?!\w)"
+_SPECIAL = re.compile("|".join([_RATE, *map(re.escape, sorted(_SYMBOLS, key=len, reverse=True)), r"[^ -~]"]))
+_NUMBER = re.compile(r"([~<]?)([-+]?\d+(?:\.\d+)?)(?:e([-+]\d+))?")
+_MONOMIAL = re.compile(r"(x\d+)+")
+_ROWS_A_PAGE = 40  # a tabular cannot break across pages
+_LONGEST_UNWRAPPED = 40  # characters in a cell
+# The font for a table of up to so many characters a line, to fit an article's 345 points
+_FONTS = {58: "", 68: r"\small", 78: r"\footnotesize", 10**9: r"\scriptsize"}
+
+
+def as_latex(tables: Sequence[Table]) -> str:
+    """A fragment for ``\\input`` that needs no package."""
+    lines = []
+    for table in tables:
+        lines += [rf"{{\raggedright\textbf{{{_text(table.title)}}}\par}}\nopagebreak\smallskip", *_tabulars(table)]
+        lines += [rf"\noindent ${table.formula}$\par\smallskip"] if table.formula else []
+        lines += [rf"{{\raggedright\small {_text(note)}\par}}" for note in table.notes] + [r"\medskip"]
+    return "\n".join(lines) + "\n"
+
+
+def _tabulars(table: Table) -> list[str]:
+    columns, texts = table.for_people()
+    shown = [place for place, column in enumerate(table.columns) if column.heading is not None]
+    rows = [
+        [_cell(cells[place], text, column) for place, text, column in zip(shown, row, columns, strict=True)]
+        for cells, row in zip(table.rows, texts, strict=True)
+    ]
+    headings = [column.heading or "" for column in columns]
+    widths = [max(map(len, cells)) for cells in zip(headings, *texts, strict=True)]
+    layout = "".join(map(_alignment, columns, widths))
+    line_length = sum(min(width, _LONGEST_UNWRAPPED) + 2 for width in widths)
+    font = next(font for longest, font in _FONTS.items() if line_length <= longest)
+    opening = rf"{{{font}\setlength{{\tabcolsep}}{{0.4em}}\noindent\begin{{tabular}}{{{layout}}}"
+    lines = []
+    for first in range(0, len(rows), _ROWS_A_PAGE):
+        lines += [opening, r"\hline", " & ".join(map(_text, headings)) + r" \\ \hline"]
+        lines += [" & ".join(row) + r" \\" for row in rows[first : first + _ROWS_A_PAGE]]
+        lines += [r"\hline", r"\end{tabular}\par}\smallskip"]
+    return lines
+
+
+def _alignment(column: Column, width: int) -> str:
+    if not column.is_text:
+        return "r"
+    return r"p{0.3\linewidth}" if width > _LONGEST_UNWRAPPED else "l"
+
+
+def _cell(cell: Cell, text: str, column: Column) -> str:
+    if isinstance(cell, Shown) and cell.latex:
+        return f"${cell.latex}$"
+    if column.key != "name" and _MONOMIAL.fullmatch(text):
+        return "$" + re.sub(r"\d+", r"_{\g<0>}", text) + "$"
+    parts = text.split("..")
+    if column.is_text or re.fullmatch(r"\d+(\.\d+)?", text) or not all(map(_NUMBER.fullmatch, parts)):
+        return _text(text)
+    return f"${_number(text) if len(parts) == 1 else _interval(*parts)}$"
+
+
+def _number(text: str) -> str:
+    r"""
+    >>> print(_number("~1.20e-05"), _number("1e-06"))
+    {\sim}1.20\times10^{-5} 10^{-6}
+    """
+    match = _NUMBER.fullmatch(text)
+    assert match
+    mark, digits, exponent = {"": "", "~": r"{\sim}", "<": "{<}"}[match[1]], match[2], int(match[3] or 0)
+    if not exponent:
+        return mark + digits
+    return mark + rf"{digits}\times" * (digits != "1") + f"10^{{{exponent}}}"
+
+
+def _interval(low: str, high: str) -> str:
+    """A power of ten that both ends share is written once."""
+    (low_digits, _, exponent), (high_digits, _, high_exponent) = low.partition("e"), high.partition("e")
+    if exponent and exponent == high_exponent and int(exponent):
+        return rf"[{low_digits}, {high_digits}]\times10^{{{int(exponent)}}}"
+    return f"[{_number(low)}, {_number(high)}]"
+
+
+def _text(text: str) -> str:
+    escaped = _SPECIAL.sub(_replacement, printable(text))
+    if re.search(r"[\d,;=+-]{60}", text):
+        return escaped.replace(",", r",\allowbreak{}").replace("+", r"+\allowbreak{}")
+    return escaped
+
+
+def _replacement(match: re.Match[str]) -> str:
+    if _NUMBER.fullmatch(match[0]) and match[0].isascii():
+        return f"${_number(match[0])}$"
+    letter = unicodedata.normalize("NFKD", match[0])[0]  # pdflatex stops at a character that it has no glyph for
+    return _SYMBOLS.get(match[0], letter if letter.isascii() and letter.isalnum() else "?")
