@@ -1,7 +1,8 @@
-"""``plot``: error-rate curves on the caller's axes."""
+"""``plot``: error rates, bounds and weights on the caller's axes."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,10 +17,13 @@ from polardesign._report.layout import Layout
 from polardesign._results.bounds import Bounds
 from polardesign._results.curves import Curve
 from polardesign._results.false_alarms import FalseAlarms
-from polardesign._results.traces import Trace
+from polardesign._results.spectrum import Spectrum
+from polardesign._results.traces import Trace, axis_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_Drawing = Callable[["Axes"], None]
 
 _BOUND_SECONDS = 10
 _BOUND_POINTS = 40
@@ -45,40 +49,84 @@ def plot(
     ``curves`` is a ``Curve``, a row of ``compare``, a file that the command ``plot`` reads, or a list of those.
     ``bounds`` adds the meta-converse, the random-coding union bound, the normal approximation and the union sums.
     With ``against="K"``, the rows of ``compare`` are drawn against the payload size, as that command draws them.
-    """
-    from polardesign._report.curve_plots import draw_curves
 
+    It also draws what ``bounds()`` returns, alone or beside curves, and one or several of what ``weights()`` returns.
+    """
     if ax is not None and not hasattr(ax, "figure"):
         raise InputError("`ax` takes matplotlib axes; to write a file, use plot(...).figure.savefig(path)")
     layout = Layout(size, xlim, ylim, xlabel, ylabel, title, labels, one_axis=True)
+    items = _flattened(curves)
     if one_of(against, "`against`", ("snr", "k")) == "k":
         warn_of_idle({"bounds": bounds, "labels": labels}, "on a picture against K")
-        return _plot_against_size(curves, ax, layout)
-    drawables = drawables_of(curves)
-    if not any(each.points if isinstance(each, Curve) else each.marks for each in drawables):
-        raise InputError("there is no simulated point to draw; give curves from simulate(), or compare() with `snr`")
-    if ax is None:
-        from matplotlib import pyplot
+        draw = _sweep_drawing(items, layout)
+    elif any(isinstance(each, Spectrum) for each in items):
+        warn_of_idle({"bounds": bounds}, "on a picture of weights")
+        draw = _spectra_drawing(items, layout)
+    else:
+        draw = _rates_drawing(items, bounds, layout)
+    if ax is not None:
+        draw(ax)
+        return ax
+    return _on_a_new_figure(draw, layout)
 
-        ax = pyplot.figure(figsize=layout.size or (5.6, 4.2 + 0.2 * len(drawables)), layout="constrained").add_subplot()
-    draw_curves(ax, drawables, layout.names(drawables), bounds_along(drawables) if bounds else {}, layout)
-    return ax
+
+def _flattened(given: Any) -> list[Any]:
+    if isinstance(given, Iterable) and not isinstance(given, str | bytes | Mapping | Trace):
+        return [each for item in given for each in _flattened(item)]
+    return [given]
 
 
-def _plot_against_size(rows: Any, axes: "Axes | None", layout: Layout) -> "Axes":
-    from polardesign._report.sweep_plots import draw_sweep, sweep_size
+def _on_a_new_figure(draw: _Drawing, layout: Layout) -> "Axes":
+    from matplotlib import pyplot
+
+    from polardesign._report.axes import PANEL_SIZE
+    from polardesign._report.figures import make_room_for_legends
+
+    figure = pyplot.figure(figsize=layout.size or PANEL_SIZE, layout="constrained")
+    draw(axes := figure.add_subplot())
+    if not layout.size:
+        make_room_for_legends(figure)
+    return axes
+
+
+def _sweep_drawing(rows: list[Any], layout: Layout) -> _Drawing:
+    from polardesign._report.sweep_plots import draw_sweep
     from polardesign._report.sweeps import sweep_of
 
-    listed = [*rows] if isinstance(rows, Iterable) else []
-    if not listed or not all(isinstance(row, Mapping) and row.keys() >= _ROW_KEYS for row in listed):
+    if not rows or not all(isinstance(row, Mapping) and row.keys() >= _ROW_KEYS for row in rows):
         raise InputError("a picture against K needs rows with their K; give the list that compare() returns")
-    sweep = sweep_of(listed)
-    if axes is None:
-        from matplotlib import pyplot
+    return lambda axes: draw_sweep(axes, sweep_of(rows), layout)
 
-        axes = pyplot.figure(figsize=layout.size or sweep_size(sweep), layout="constrained").add_subplot()
-    draw_sweep(axes, sweep, layout)
-    return axes
+
+def _spectra_drawing(spectra: list[Any], layout: Layout) -> _Drawing:
+    from polardesign._report.spectrum_plots import draw_spectra
+
+    if not all(isinstance(each, Spectrum) for each in spectra):
+        raise InputError("weights and error rates cannot share an axis; draw each kind on its own")
+    return lambda axes: draw_spectra(axes, spectra, layout)
+
+
+def _rates_drawing(items: list[Any], adds_bounds: bool, layout: Layout) -> _Drawing:
+    from polardesign._report.bound_plots import draw_bounds
+    from polardesign._report.curve_plots import draw_curves
+
+    given_bounds = [each for each in items if isinstance(each, Bounds)]
+    drawables = drawables_of([each for each in items if not isinstance(each, Bounds)])
+    if given_bounds and not drawables:
+        return lambda axes: draw_bounds(axes, given_bounds, layout)
+    if not any(each.points if isinstance(each, Curve) else each.marks for each in drawables):
+        raise InputError("there is no simulated point to draw; give curves from simulate(), or compare() with `snr`")
+    if given_bounds and any(
+        (axis_of(each) if isinstance(each, Curve) else each.axis) != "ebn0_db" for each in drawables
+    ):
+        raise InputError("bounds are drawn against Eb/N0, and these curves are not; draw each kind on its own")
+
+    def draw(axes: "Axes") -> None:
+        draw_curves(axes, drawables, layout.names(drawables), bounds_along(drawables) if adds_bounds else {}, layout)
+        if given_bounds:
+            draw_bounds(axes, given_bounds, replace(layout, labels=None))
+
+    return draw
 
 
 def drawables_of(curves: Any) -> list[Curve | Trace]:

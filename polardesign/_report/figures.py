@@ -1,6 +1,7 @@
 """What every picture shares: the style, and how it is written."""
 
 import io
+import math
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,6 +19,13 @@ from polardesign._formats.files import write_whole
 # Okabe and Ito's colours, which colour-blind readers can tell apart
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 MARKERS = "osD^Ph*<>"
+DASHES: tuple[Any, ...] = ("-", (0, (5, 2)), (0, (1, 1.5)), (0, (6, 2, 1, 2)), (0, (2.5, 2)), (0, (6, 2, 1, 2, 1, 2)))
+MOST_VECTOR_POINTS = 5000  # more are drawn as pixels, to keep the file small
+_LARGEST_MARKER, _SMALLEST_MARKER, _LONE_MARKER = 6.5, 3.4, 4.0  # points
+_CORNERED_SCALE = 0.8  # a square of the same size would cover a circle
+_THICKEST_LINE, _THINNEST_LINE = 1.6, 0.8
+_LEGEND_LETTER, _LEGEND_SAMPLE = 0.052, 0.5  # inches, for a mean letter and for the line beside an entry
+_LEGEND_OVERHANG = 1.17  # the layout will widen the axes by about this factor
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
     "axes.titlesize": 9,
@@ -50,6 +58,21 @@ def literal(text: str) -> str:
     return (shown if len(shown) <= 90 else f"{shown[:40]}…{shown[-49:]}").replace("$", r"\$")
 
 
+def series_style(place: int, count: int) -> dict[str, Any]:
+    """Each of ``count`` series has a smaller marker and a thinner line than those under it, so none is hidden."""
+    step = (_LARGEST_MARKER - _SMALLEST_MARKER) / max(2, count - 1)
+    size = _LARGEST_MARKER - step * place if count > 1 else _LONE_MARKER
+    colour, marker = COLOURS[place % len(COLOURS)], MARKERS[place % len(MARKERS)]
+    size *= _CORNERED_SCALE if marker in "sD" else 1
+    width = _THICKEST_LINE - (_THICKEST_LINE - _THINNEST_LINE) * place / max(1, count - 1)
+    return {"color": colour, "marker": marker, "markersize": size, "linewidth": width, "zorder": 3 + place / count}
+
+
+def panel_title(place: int, text: str) -> str:
+    letters = "abcdefghijklmnopqrstuvwxyz"
+    return f"({letters[place % len(letters)] * (1 + place // len(letters))}) {text}"
+
+
 def legend_below(axes: Axes, entries: dict[Any, str]) -> None:
     """Below the axes it can never hide a point. Entries of an earlier legend stay."""
     earlier = axes.get_legend()
@@ -60,4 +83,22 @@ def legend_below(axes: Axes, entries: dict[Any, str]) -> None:
     under_the_label = axes.transAxes + ScaledTranslation(0, -0.45, axes.figure.dpi_scale_trans)
     place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": under_the_label}
     if entries:
-        axes.legend(entries, entries.values(), frameon=False, **place)
+        columns = _legend_columns([*entries.values()], axes.bbox.width / axes.figure.dpi * _LEGEND_OVERHANG)
+        shape: dict[str, Any] = {"ncols": columns, "handlelength": 3, "columnspacing": 1.2, "fontsize": 7.5}
+        axes.legend(entries, entries.values(), frameon=False, **shape, **place)
+
+
+def _legend_columns(names: list[str], inches: float) -> int:
+    for columns in (3, 2):
+        rows = math.ceil(len(names) / columns)
+        longest = [max(map(len, names[first : first + rows])) for first in range(0, len(names), rows)]
+        if sum(_LEGEND_SAMPLE + _LEGEND_LETTER * letters for letters in longest) <= inches:
+            return len(longest)
+    return 1
+
+
+def make_room_for_legends(figure: Figure, rows: int = 1) -> None:
+    """Grow the figure, so that the axes keep their height however long the legends are."""
+    legends = [legend for axes in figure.axes if (legend := axes.get_legend())]
+    tallest = max((legend.get_window_extent().height for legend in legends), default=0) / figure.dpi
+    figure.set_figheight(figure.get_figheight() + rows * tallest)

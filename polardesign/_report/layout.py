@@ -6,8 +6,6 @@ from typing import Any
 
 from polardesign._base.errors import InputError, quoted
 from polardesign._base.limits import real_number
-from polardesign._results.curves import Curve
-from polardesign._results.traces import Trace
 
 Pair = tuple[float, float] | None
 
@@ -37,7 +35,7 @@ class Layout:
                     raise InputError(f"`{name}` has no width; give two different ends, as in {example}")
                 object.__setattr__(self, name, pair)
 
-    def names(self, drawables: Sequence[Curve | Trace]) -> list[str] | None:
+    def names(self, drawables: Sequence[object]) -> list[str] | None:
         """The user's label for each curve, if any."""
         labels = [self.labels] if isinstance(self.labels, str) else list(self.labels or [])
         if labels and len(labels) != len(drawables):

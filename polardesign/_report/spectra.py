@@ -1,25 +1,61 @@
 """Tables for ``enumerate`` and ``bounds``."""
 
+from collections.abc import Sequence
+
 from polardesign._algebra.monomials import Monomial
-from polardesign._report.labels import title_of
+from polardesign._report.labels import code_labels, title_of
 from polardesign._report.table import Cell, Column, Table, number, probability
 from polardesign._results.bounds import Bounds
 from polardesign._results.spectrum import Spectrum
 
 
 def weight_table(spectrum: Spectrum, with_polynomial: bool) -> Table:
-    distance = f"d_min = {spectrum.d_min}, A_dmin = {spectrum.A_dmin}"
-    if spectrum.d_min is None:
-        distance = f"d_min ≥ {spectrum.d_min_at_least}"
-        if spectrum.d_min_at_most:
-            distance += f", and d_min ≤ {spectrum.d_min_at_most}, the weight of a codeword that a search found"
-    reach = f"Exact up to weight {spectrum.exact_up_to}"
-    if spectrum.exact_up_to == spectrum.code.E:
-        reach = "The whole distribution, but for the zero word"
-    notes = [distance, f"{reach}. Method: {spectrum.method}.", *_partial_note(spectrum)]
+    notes = [_distance_text(spectrum), _reach_text(spectrum), *_partial_note(spectrum)]
     columns = [Column("weight", "weight"), Column("count", "codewords")]
     formula = enumerator_latex(spectrum) if with_polynomial else None
     return Table(title_of(spectrum.code), columns, list(spectrum.weights.items()), notes, formula)
+
+
+def weights_side_by_side(spectra: Sequence[Spectrum]) -> Table:
+    """A column for each code. A weight that was not counted must not read as 0."""
+    labels = code_labels([each.code for each in spectra])
+    names = [each.code.name or "" for each in spectra]
+    headings = names if all(names) and len(set(names)) == len(names) else labels
+    rows: list[list[Cell]] = [
+        [weight, *(each.weights.get(weight, 0) if weight <= each.exact_up_to else "?" for each in spectra)]
+        for weight in sorted({weight for each in spectra for weight in each.weights})
+    ]
+    notes = [
+        " ".join([f"{label}: {_distance_text(each)}.", _reach_text(each), *_partial_note(each)])
+        for label, each in zip(labels, spectra, strict=True)
+    ]
+    if any("?" in row for row in rows):
+        notes.append(f"?: not counted; `max_weight={rows[-1][0]}` counts every code that far.")
+    return Table("Codewords by weight", [Column(None, name) for name in ("weight", *headings)], rows, notes)
+
+
+def weights_by_code(spectra: Sequence[Spectrum]) -> Table:
+    """For CSV: a row for each code and weight."""
+    rows: list[list[Cell]] = [
+        [label, weight, count, each.exact_up_to]
+        for label, each in zip(code_labels([each.code for each in spectra]), spectra, strict=True)
+        for weight, count in each.weights.items()
+    ]
+    return Table("", [Column(key, None) for key in ("code", "weight", "count", "exact_up_to")], rows)
+
+
+def _distance_text(spectrum: Spectrum) -> str:
+    if spectrum.d_min is not None:
+        return f"d_min = {spectrum.d_min}, A_dmin = {spectrum.A_dmin}"
+    found = f", and d_min ≤ {spectrum.d_min_at_most}, the weight of a codeword that a search found"
+    return f"d_min ≥ {spectrum.d_min_at_least}" + found * bool(spectrum.d_min_at_most)
+
+
+def _reach_text(spectrum: Spectrum) -> str:
+    reach = f"Exact up to weight {spectrum.exact_up_to}"
+    if spectrum.exact_up_to == spectrum.code.E:
+        reach = "The whole distribution, but for the zero word"
+    return f"{reach}. Method: {spectrum.method}."
 
 
 def _partial_note(spectrum: Spectrum) -> list[str]:

@@ -4,35 +4,45 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import FixedLocator, MaxNLocator
 
-from polardesign._report.curve_plots import finish
-from polardesign._report.figures import COLOURS, MARKERS, literal, picture
+from polardesign._report.axes import PANEL_SIZE, finish
+from polardesign._report.figures import DASHES, literal, make_room_for_legends, picture, series_style
 from polardesign._report.layout import Layout
 from polardesign._report.sweeps import Sweep
 
+_MOST_LABELLED = 16  # sizes along the axis, at equal distances
+
 
 def plot_sweep(path: str, sweep: Sweep, layout: Layout) -> None:
-    with picture(path, *layout.size or sweep_size(sweep)) as figure:
+    with picture(path, *layout.size or PANEL_SIZE) as figure:
         draw_sweep(figure.add_subplot(), sweep, layout)
-
-
-def sweep_size(sweep: Sweep) -> tuple[float, float]:
-    return 5.2, 3.7 + 0.17 * len(sweep.series)
+        if not layout.size:
+            make_room_for_legends(figure)
 
 
 def draw_sweep(axes: Axes, sweep: Sweep, layout: Layout) -> None:
     legend: dict[Any, str] = {}
     for place, (name, marks) in enumerate(sweep.series.items()):
-        (sizes, values, lows, highs), colour = np.array(marks).T, COLOURS[place % len(COLOURS)]
+        (sizes, values, lows, highs), style = np.array(marks).T, series_style(place, len(sweep.series))
         if not np.isnan(values).all():
-            (line,) = axes.plot(sizes, values, color=colour, marker=MARKERS[place % len(MARKERS)], markersize=4)
+            (line,) = axes.plot(sizes, values, linestyle=DASHES[place % len(DASHES)], **style)
             legend[line] = literal(name)
         if not np.isnan(lows).all():
             spans = [np.zeros(len(marks)), highs - lows]
-            bars = axes.errorbar(sizes, lows, spans, fmt="none", color=colour, capsize=2, linewidth=0.8)
+            bars = axes.errorbar(sizes, lows, spans, fmt="none", color=style["color"], capsize=2, linewidth=0.8)
             legend |= {bars: literal(f"{name}: the proven range")} if sweep.is_distance else {}
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    _tick_at(axes, sorted({mark.K for marks in sweep.series.values() for mark in marks}))
     if sweep.is_distance:
-        axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+        axes.yaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 4, 8]))
     finish(axes, legend, layout, "payload bits $K$", literal(sweep.title), sweep.quantity)
+
+
+def _tick_at(axes: Axes, sizes: list[int]) -> None:
+    """Every size gets a tick, and a label unless that would touch the one before."""
+    labelled = sizes[:1]
+    for size in sizes[1:]:
+        if size - labelled[-1] >= (sizes[-1] - sizes[0]) / _MOST_LABELLED:
+            labelled.append(size)
+    axes.xaxis.set_major_locator(FixedLocator(labelled))
+    axes.xaxis.set_minor_locator(FixedLocator(sizes))

@@ -1,20 +1,24 @@
+import time
+from dataclasses import replace
 from typing import Annotated
 
 from typer import Option
 
-from polardesign._base.errors import InputError
-from polardesign._base.types import Json
+from polardesign._base.errors import InputError, Interrupted
+from polardesign._base.types import Json, no_progress
 from polardesign._cli.endings import report_even_if_interrupted, status_of
-from polardesign._cli.options import AllWeights, CodeFile, CodeOptions, Jobs, MaxWeight, Timeout
+from polardesign._cli.options import AllWeights, CodeFiles, CodeOptions, Jobs, MaxWeight, Timeout
 from polardesign._cli.output import Output, Plot
 from polardesign._cli.streams import showing_progress
-from polardesign._report.spectra import breakdown_table, weight_table
+from polardesign._report.labels import code_labels
+from polardesign._report.spectra import breakdown_table, weight_table, weights_by_code, weights_side_by_side
+from polardesign._report.table import Table
 from polardesign._results.spectrum import Spectrum
-from polardesign._spectrum.counting import weights
+from polardesign._spectrum.counting import effort_for, weights
 
 
 def command(
-    file: CodeFile = None,
+    files: CodeFiles = None,
     *,
     options: CodeOptions,
     max_weight: MaxWeight = None,
@@ -31,7 +35,8 @@ def command(
     """Count a code's low weights exactly.
 
     By default it finds d_min and A_dmin, and for a decreasing code without a precoder every weight
-    below 2 d_min. It picks the cheapest exact method and names it.
+    below 2 d_min. It picks the cheapest exact method and names it. Several files go in one table
+    and one picture.
 
     \b
     Examples:
@@ -41,28 +46,74 @@ def command(
     out.check_beside(plot)
     if explain and out.format == "csv":
         raise InputError("CSV holds one table, and --explain makes several; use --json, or another format")
-    code = options.code(file)
+    if breakdown and out.format == "csv" and len(files or []) > 1:
+        raise InputError("CSV holds one table, and --breakdown makes one for each code; use --json, or one file")
+    codes, deadline = options.codes(files), effort_for(jobs, timeout, no_progress).deadline
 
-    def count() -> Spectrum:
+    def count() -> list[Spectrum]:
+        """Each code gets an equal share of the time that is left."""
+        spectra: list[Spectrum] = []
         with showing_progress() as progress:
-            return weights(
-                code, max_weight, all=all_weights, breakdown=breakdown, jobs=jobs, timeout=timeout, progress=progress
+            for code in codes:
+                share = timeout and max(0, deadline - time.monotonic()) / (len(codes) - len(spectra))
+                try:
+                    spectra.append(
+                        weights(
+                            code,
+                            max_weight,
+                            all=all_weights,
+                            breakdown=breakdown,
+                            jobs=jobs,
+                            timeout=share,
+                            progress=progress,
+                        )
+                    )
+                except Interrupted as stop:
+                    raise Interrupted([*spectra, stop.partial]) from None
+        return spectra
+
+    def report(spectra: list[Spectrum]) -> None:
+        if len(codes) == 1:
+            (spectrum,) = spectra
+            out.emit(
+                lambda: _json(spectrum, explain),
+                lambda: [weight_table(spectrum, out.format == "latex"), *_details(spectrum, breakdown, explain)],
+                lambda: breakdown_table(spectrum) if breakdown else weight_table(spectrum, False),
             )
-
-    def report(spectrum: Spectrum) -> None:
-        extra: Json = {}
-        tables = [weight_table(spectrum, out.format == "latex"), *([breakdown_table(spectrum)] if breakdown else [])]
-        if explain:
-            from polardesign._report.formulas import explanation_json, explanation_tables
-
-            if out.format == "json":
-                extra["explanation"] = explanation_json(code)
-            else:
-                tables += explanation_tables(code)
-        out.emit(lambda: spectrum.to_json() | extra, lambda: tables, lambda: tables[-1])
+        else:
+            out.emit(
+                lambda: {"results": [_json(each, explain) for each in spectra]},
+                lambda: [weights_side_by_side(spectra), *_named_details(spectra, breakdown, explain)],
+                lambda: weights_by_code(spectra),
+            )
         if plot:
-            from polardesign._report.structure_plots import plot_spectrum
+            from polardesign._report.spectrum_plots import plot_spectra
 
-            plot_spectrum(plot, spectrum)
+            plot_spectra(plot, spectra)
 
-    return status_of(report_even_if_interrupted(count, report).partial)
+    return status_of(any(each.partial for each in report_even_if_interrupted(count, report)))
+
+
+def _json(spectrum: Spectrum, explain: bool) -> Json:
+    if not explain:
+        return spectrum.to_json()
+    from polardesign._report.formulas import explanation_json
+
+    return spectrum.to_json() | {"explanation": explanation_json(spectrum.code)}
+
+
+def _details(spectrum: Spectrum, breakdown: bool, explain: bool) -> list[Table]:
+    tables = [breakdown_table(spectrum)] if breakdown else []
+    if explain:
+        from polardesign._report.formulas import explanation_tables
+
+        tables += explanation_tables(spectrum.code)
+    return tables
+
+
+def _named_details(spectra: list[Spectrum], breakdown: bool, explain: bool) -> list[Table]:
+    return [
+        replace(table, title=f"{label}; {table.title}")
+        for label, spectrum in zip(code_labels([each.code for each in spectra]), spectra, strict=True)
+        for table in _details(spectrum, breakdown, explain)
+    ]
