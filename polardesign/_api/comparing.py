@@ -43,9 +43,9 @@ def compare(
 ) -> list[Json]:
     """The rows that the command prints as JSON, for the codes in N's place or for those that the options name.
 
-    ``options`` are those of ``design`` and of ``simulate``; K, ``method`` and ``sequence`` may be lists. Given
-    ``target_bler`` and no ``snr``, it finds the Eb/N0 that each code needs. With ``fixed``, floating point is simulated
-    too, and each row in fixed point has its ``loss_db``; ``llr_step="best"`` finds each one's step.
+    ``options`` are those of ``design`` and of ``simulate``; K, E, ``method`` and ``sequence`` may be lists.
+    Given ``target_bler`` and no ``snr``, it finds the Eb/N0 that each code needs. With ``fixed``, floating point is
+    simulated too, and each row in fixed point has its ``loss_db``; ``llr_step="best"`` finds each one's step.
 
     >>> [(row["scheme"], row["profile"], row["d_min"]) for row in compare(128, 64)]
     [('CRC-Polar', '5G', 8), ('PAC', '5G', 8), ('PAC', '5G-WD', 16)]

@@ -14,7 +14,7 @@ from polardesign._api.designing import (
     warn_of_idle_settings,
 )
 from polardesign._base.errors import InputError, log, naming, refuse_beside, warn, warn_of_idle
-from polardesign._base.ranges import parse_numbers
+from polardesign._base.ranges import listed_lengths, parse_numbers
 from polardesign._base.types import Json
 from polardesign._code.code import Code, lightest_row_weight
 from polardesign._code.crc import crc_degree, parse_crc
@@ -29,6 +29,7 @@ from polardesign._spectrum.threads import Effort
 Sizes = int | str | Iterable[int] | None
 _READING = ("one_based", "bit_reversed", "read_as")
 _METHOD_SETTINGS = ("pimax", "alpha", "design_snr", "distance")
+_TYPICAL_PAYLOADS = {"uplink": 32, "downlink": 40}  # of control information, for a table that names no K
 _LEAST_SECONDS = 1.0  # however short the timeout, so that an ordinary table keeps all its rows
 
 
@@ -50,6 +51,7 @@ def table_codes(
     payloads = [size for size in listed if size is not None]
     conventions = Conventions(**{name: options[name] for name in _READING if name in options})
     sequences = [loaded_sequence(each, conventions) for each in _listed_sequences(options.get("sequence"))]
+    sent = listed_lengths(options.get("E"))
     outright = {name: options.get(name) for name in ("nr", "rnti", "info", "dynamic")}
     if paper:
         refuse_beside("`paper`", outright | {name: options.get(name) for name in ("E", "transmitted")})
@@ -57,9 +59,13 @@ def table_codes(
             raise InputError(f"Table I has N = 128 and 256, not {length}; use one of them, or drop `paper`")
     if any(value is not None for value in outright.values()):
         warn_of_idle({"polar": polar}, "where the options name one code for each K; drop it")
-        variants = _variants(options, sequences)
-        designed = ([design(length, size, **each) for each in variants] for size in payloads or [None])
-        return _in_time(map(_distinct, designed), len(payloads), effort)
+        payloads = payloads or [_typical_payload(options)]
+        designed = (
+            [design(length, size, **each) for each in _variants(options | {"E": bits}, sequences)]
+            for bits in sent
+            for size in payloads
+        )
+        return _in_time(map(_distinct, designed), len(sent) * len(payloads), effort)
     if not payloads and not paper:
         raise InputError("the payload sizes are missing; add `K`, as in `K=24,64,96`")
     if not any(isinstance(each, Ranking) for each in sequences):
@@ -69,12 +75,22 @@ def table_codes(
     groups = (
         _distinct([code for codes in by_sequence for code in codes])
         for each, own in by_length.items()
-        for by_sequence in zip(*(_rows_of_length(each, own, polar, options, order) for order in sequences), strict=True)
+        for bits in sent
+        for by_sequence in zip(
+            *(_rows_of_length(each, own, polar, options | {"E": bits}, order) for order in sequences), strict=True
+        )
     )
-    table = _in_time(groups, sum(map(len, by_length.values())), effort)
+    table = _in_time(groups, len(sent) * sum(map(len, by_length.values())), effort)
     settings = {name: options.get(name) for name in SEQUENCE_SETTINGS + _METHOD_SETTINGS}
     warn_of_idle_settings(settings, [code.design for code in table.codes])
     return table
+
+
+def _typical_payload(options: Json) -> int | None:
+    size = _TYPICAL_PAYLOADS.get(str(options.get("nr")).lower())
+    if size:
+        log.info("no `K` was given, so the table is for a typical payload of %d bits", size)
+    return size
 
 
 def _listed_sequences(given: Any) -> list[Any]:

@@ -5,8 +5,9 @@ import re
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from numbers import Real
+from typing import Any
 
-from polardesign._base.errors import InputError, quoted, warn
+from polardesign._base.errors import InputError, naming, quoted, warn
 from polardesign._base.limits import MAX_N, MAX_SNR_POINTS, SNR_RANGE_DB, real_number
 
 Snr = str | float | Iterable[float]
@@ -73,6 +74,18 @@ def parse_numbers(text: str) -> list[int]:
     [15, 23, 26, 27, 28]
     """
     return expand_items(split_items(text))
+
+
+def listed_lengths(given: Any) -> list[Any]:
+    """One E or several, as text or as numbers. Each is checked where it is used."""
+    if not isinstance(given, str):
+        lengths = [*given] if isinstance(given, Iterable) else [given]
+    else:
+        with naming("`E`"):
+            lengths = [int(given)] if re.fullmatch(r"[+-]?[0-9]{1,30}", given.strip()) else parse_numbers(given)
+    if not lengths:
+        raise InputError("`E` is empty; give the bits sent, as in `E=108`")
+    return lengths
 
 
 def index_ranges(indices: Sequence[int]) -> str:

@@ -8,7 +8,7 @@ from typer import Argument, BadParameter, Option
 
 from polardesign._api.designing import design, matched_reliability, payload_size, ranking_for
 from polardesign._base.errors import InputError, naming, quoted, refuse_beside, warn_of_idle
-from polardesign._base.ranges import is_real, parse_numbers
+from polardesign._base.ranges import is_real, listed_lengths, parse_numbers
 from polardesign._code.code import Code
 from polardesign._construction.nr import LINKS
 from polardesign._construction.recipe import ALL_METHODS, Recipe
@@ -30,26 +30,22 @@ def count(text: str | int) -> int:
 def _identifier(text: str) -> int:
     with suppress(ValueError):
         return int(text, 16 if text.lower().startswith("0x") else 10)
-    raise BadParameter(f"{quoted(text)} is not a whole number, in decimal or after 0x")
+    raise BadParameter(f"{quoted(text)} is not a whole number")
 
 
 Seed = Annotated[int | None, Option("--seed", metavar="NUMBER", help="The same seed, the same result; 0 by default.")]
 Snr = Annotated[str | None, Option("--snr", metavar="DB", help="Eb/N0 in dB: 1,2,3 or start:step:stop, stop included.")]
-CodeFile = Annotated[str | None, Argument(metavar="FILE", help="A code file in any format, or - for standard input.")]
-CodeFiles = Annotated[
-    list[str] | None, Argument(metavar="FILE...", help="Code files in any format; - is standard input.")
-]
+CodeFile = Annotated[str | None, Argument(metavar="FILE", help="A code file, or - for standard input.")]
+CodeFiles = Annotated[list[str] | None, Argument(metavar="FILE...", help="Code files; - is standard input.")]
 Jobs = Annotated[int | None, Option("--jobs", "-j", metavar="COUNT", help="Threads to use; all cores by default.")]
 Timeout = Annotated[
     float | None,
     Option("--timeout", metavar="SECONDS", help="Stop counting then, print what is proven, and exit with 3."),
 ]
-PacOption = Annotated[
-    str | None, Option("--pac", metavar="TAPS", help="PAC taps, c0 first: 1011011, 1,0,1,1,0,1,1, 0o133 or none.")
-]
+PacOption = Annotated[str | None, Option("--pac", metavar="TAPS", help="PAC taps, c0 first: 1011011, 0o133 or none.")]
 CrcOption = Annotated[
     str | None,
-    Option("--crc", metavar="POLYNOMIAL", help="A CRC with its leading term: 0x1A5, x^8+x^7+x^5+x^2+1, crc11 or none."),
+    Option("--crc", metavar="POLYNOMIAL", help="A CRC with its leading term: 0x1A5, x^6+x^5+1, crc11 or none."),
 ]
 MaxWeight = Annotated[int | None, Option("--max-weight", metavar="W", help="Count every weight up to W.")]
 AllWeights = Annotated[bool, Option("--all", help="Count the whole distribution; K or E-K must be at most 32.")]
@@ -96,7 +92,7 @@ class OrderOptions:
 @dataclass(frozen=True)
 class SequenceOptions(OrderOptions):
     E: Annotated[
-        int | None, Option("--E", "-E", metavar="BITS", help="The bits sent, any number; --N may then be left out.")
+        str | None, Option("--E", "-E", metavar="BITS", help="The bits sent, any number; --N may then be left out.")
     ] = None
     rate_matching: Annotated[
         str | None, Option("--rate-matching", metavar="|".join(RULES), help="Which positions --E drops; 5g by default.")
@@ -107,7 +103,7 @@ class SequenceOptions(OrderOptions):
 
     def sizes(self) -> list[int]:
         if self.K and is_real(self.K) and 0 < float(self.K) < 1:
-            payload_size(self.N or 256, float(self.K), 0, Sending(self.E) if self.E else None)
+            payload_size(self.N or 256, float(self.K), 0, Sending(self.lengths()[0]) if self.E else None)
         with naming("--K"):
             return parse_numbers(self.K or "")
 
@@ -116,8 +112,16 @@ class SequenceOptions(OrderOptions):
             raise InputError(f"--K is {quoted(self.K)}; give one number, since only compare takes a list")
         return None if self.K is None else self.sizes()[0]
 
+    def lengths(self) -> list[int]:
+        return [] if self.E is None else listed_lengths(self.E)
+
+    def length(self) -> int | None:
+        if len(self.lengths()) > 1:
+            raise InputError(f"--E is {quoted(self.E)}; give one number, since only compare takes a list")
+        return None if self.E is None else self.lengths()[0]
+
     def length_arguments(self) -> dict[str, Any]:
-        return self.pick("E", "rate_matching", "transmitted")
+        return {"E": self.length()} | self.pick("rate_matching", "transmitted")
 
     def ranking(self) -> Ranking:
         return matched_reliability(
@@ -160,9 +164,12 @@ class CodeOptions(SequenceOptions):
         ),
     ] = None
     systematic: Annotated[bool, Option("--systematic", help="The payload and its CRC stand in the codeword.")] = False
-    nr: Annotated[str | None, Option("--nr", metavar="|".join(LINKS), help="5G NR's own code for --K and --E.")] = None
+    nr: Annotated[str | None, Option("--nr", metavar="|".join(LINKS), help="5G's own code.")] = None
     rnti: Annotated[
-        int | None, Option("--rnti", metavar="NUMBER", parser=_identifier, help="The downlink's RNTI; 0 by default.")
+        int | None,
+        Option(
+            "--rnti", metavar="NUMBER", parser=_identifier, help="The downlink's RNTI, as 70 or 0x46; 0 by default."
+        ),
     ] = None
 
     @property
@@ -179,7 +186,7 @@ class CodeOptions(SequenceOptions):
         return self.profile_arguments() | self.sequence_arguments() | self.precoder_arguments() | self.pick("sequence")
 
     def _length_and_sending(self) -> tuple[int, Sending | None]:
-        return length_and_sending(self.N, self.E, self.rate_matching, self.transmitted, self.conventions)
+        return length_and_sending(self.N, self.length(), self.rate_matching, self.transmitted, self.conventions)
 
     def recipe(self) -> Recipe:
         settings = self.pick("method", "pimax", "shift", "alpha", "design_snr", "distance")

@@ -34,9 +34,10 @@ def command(
     picture: PictureOptions,
     out: Output,
 ) -> int:
-    """Compare CRC-polar and PAC codes as Table I does, or sweep 5G's codes.
+    """Compare codes as Table I does, and by simulation.
 
-    --K, --method and --sequence take lists. The taps are 1011011, and the CRC is 0x1A5 up to N = 128 and
+    By default the codes are CRC-polar, PAC on 5G's rows, and PAC on Algorithm 2's; --nr gives 5G's own.
+    --K, --E, --method and --sequence take lists. The taps are 1011011, and the CRC is 0x1A5 up to N = 128 and
     0x180F beyond, unless --pac and --crc say otherwise. With --snr the rows are simulated too, and
     --target-bler alone finds the Eb/N0 that each needs. --plot then draws the gain against K, and with
     neither, d_min. With --fixed, it gives each width's loss against floating point.
@@ -47,7 +48,7 @@ def command(
       polardesign compare --N 128 --K 24,64,96 --method wd,ecr,mixed
       polardesign compare --N 128 --K 64 --snr 2:0.5:4 --stop-bler 1e-3 --plot bler.pdf
       polardesign compare --N 64 --K 16:16:48 --sequence 5g,pw --list 4 --target-bler 1e-2 --plot gain.pdf
-      polardesign compare --nr uplink --E 108 --K 20:8:60 --plot distance.pdf
+      polardesign compare --nr uplink --E 64,108 --K 20:8:44 --plot distance.pdf
       polardesign compare --nr uplink --E 64 --K 20 --list 4 --fixed 5,6,7 --fixed 4,4,5 --target-bler 1e-2
     """
     if paper and files:
@@ -61,7 +62,8 @@ def command(
         options.check_nothing_exported()
         with showing_progress() as progress:
             effort = effort_for(jobs, timeout, progress)
-            table = table_codes(options.N, options.sizes(), paper, polar, options.design_arguments(), effort)
+            arguments = replace(options, E=None).design_arguments() | {"E": options.lengths() or None}
+            table = table_codes(options.N, options.sizes(), paper, polar, arguments, effort)
     codes = table.codes
     simulated, several = simulates(target_bler, simulation.arguments()), len({code.K for code in codes}) > 1
     sweeps = several and bool(options.nr or not simulated or finds_points(target_bler, simulation.arguments()))

@@ -32,7 +32,7 @@ def command(
     ] = None,
     seed: Seed = None,
 ) -> None:
-    """Encode payloads, or make test vectors.
+    """Encode payloads, given or random.
 
     It reads K bits a line, with or without spaces, and writes E bits a line.
 

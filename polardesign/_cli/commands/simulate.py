@@ -22,7 +22,7 @@ def command(
     picture: PictureOptions,
     out: Output,
 ) -> None:
-    """Measure block error rates or false alarms, or estimate very low ones.
+    """Measure error rates down to 1e-9, or false alarms.
 
     By default: BPSK, AWGN and min-sum list decoding. Ctrl-C prints what there is. A point that ends
     at its r-th error reads high by about 1/(r-1).
