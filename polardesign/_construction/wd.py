@@ -1,4 +1,4 @@
-"""Algorithm 2 of Rowshan and Drăgoi (arXiv:2506.15467), read as docs/conventions.md says."""
+"""Algorithm 2 of Rowshan and Drăgoi (arXiv:2506.15467), read as docs/paper.md says."""
 
 import numpy as np
 

@@ -81,6 +81,8 @@ def why_no_rise(before: Spectrum, after: Spectrum, ranking: Ranking, recipe: Rec
         cause = f"the {agent} had already lifted it from {lightest_row_weight(before.code)} to {before.d_min}"
     else:
         cause = f"{_rows(left)} of weight {weight} {'is' if left == 1 else 'are'} left"
+    if recipe.method == "nested":
+        return [f"d_min did not rise: {cause}. This order is made for the error rate, not for d_min."]
     removable, addable = swap_candidates(
         recipe.matched(ranking, code.K, code.crc_bits)[0], len(code.info) + recipe.shift
     )

@@ -1,10 +1,12 @@
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 from typing import Annotated
 
 from typer import Option
 
-from polardesign._base.errors import warn_of_idle
+from polardesign._base.errors import InputError, warn_of_idle
+from polardesign._base.types import Json
 from polardesign._cli.options import CodeFile, CodeOptions, Jobs
 from polardesign._cli.output import CodeOutput, Plot
 from polardesign._cli.streams import showing_progress
@@ -29,6 +31,7 @@ def command(
     *,
     options: CodeOptions,
     equations: Annotated[bool, Option("--equations", help="Write the taps and the CRC out as equations.")] = False,
+    explain: Annotated[bool, Option("--explain", help="Walk through Algorithm 2, swap by swap.")] = False,
     timeout: Annotated[
         float | None,
         Option("--timeout", metavar="SECONDS", help="The time for each of the table's counts; 10 by default."),
@@ -45,6 +48,7 @@ def command(
     \b
     Examples:
       polardesign design --N 256 --K 128 --pimax 5
+      polardesign design --N 128 --K 64 --explain
       polardesign design --N 128 --K 64 --pac 1011011 -o code.json
       polardesign design code.json --one-based -o code.mat
       polardesign design --nr uplink --K 64 --E 216
@@ -53,22 +57,41 @@ def command(
     effort_for(jobs, timeout, lambda *_: None)
     if file is None:
         out.check_conventions(options)
-    if out.holds_code or out.format == "csv":
+    is_code_alone = out.holds_code or out.format == "csv"
+    if explain and is_code_alone and out.format != "json":
+        raise InputError(f"the {out.format} format holds the code alone; drop --explain, or use a table or --json")
+    if is_code_alone and not explain:
         warn_of_idle({"timeout": timeout, "jobs": jobs}, f"on the {out.format} format, which waits for no count")
     timeout = _COUNT_SECONDS if timeout is None else timeout
-    base = options.base_ranking() if file is None else None
-    designed = options.designed(base) if file is None else options.loaded(file)
+    order = options.base_ranking() if file is None else None
+    designed = options.designed(order) if file is None else options.loaded(file)
     code = as_equations(designed) if equations else designed
     if plot and len(code.blocks) > 1:
         raise one_block_only("--plot")
-    base = base if code.info == designed.info else None
+    base = order if code.info == designed.info else None
     ranking = base and options.recipe().matched(base, code.K, code.crc_bits)[0]
 
-    def distance(each: Code) -> Spectrum:
+    @cache
+    def counted(each: Code) -> Spectrum:
         with showing_progress() as progress:
             return count_weights(each, None, effort_for(jobs, timeout, progress))
 
-    if out.holds_code:
+    def distance(each: Code) -> Spectrum:
+        return replace(counted(each), code=each)  # equal codes may have different names
+
+    if explain:
+        steps, explanation = _explanation(designed, options, order, distance)
+
+        def tables() -> list[Table]:
+            *swapped, result = _tables(code, base, options, distance)
+            return (
+                [*steps, replace(result, title=title_of(code))]
+                if explanation["applies"]
+                else [*steps, *swapped, result]
+            )
+
+        out.emit(lambda: code.to_json() | {"explanation": explanation}, tables)
+    elif out.holds_code:
         out.write_code(code, options.conventions)
     else:
         if out.format == "csv":
@@ -79,7 +102,7 @@ def command(
             lambda: position_table(code, ranking, options.conventions),
         )
     if plot:
-        from polardesign._report.structure_plots import plot_swaps
+        from polardesign._report.swap_plots import plot_swaps
 
         plot_swaps(plot, code, ranking or named_ranking(default_sequence(code.N), code.N, code.rate))
 
@@ -95,7 +118,27 @@ def _tables(
         return [distance_table({"code": after}, title_of(code), [])]
     plain = recipe.plain().build(base, code.K, parse_taps(options.pac), code.crc)
     plain = replace(plain, systematic=True) if code.systematic else plain
-    before = replace(after, code=plain) if plain == code else distance(plain)
+    before = distance(plain)
     notes = why_no_rise(before, after, base, recipe)
     ranking = recipe.matched(base, code.K, code.crc_bits)[0]
     return [swap_table(code, ranking), distance_table({"before": before, "after": after}, "Distance", notes)]
+
+
+def _explanation(
+    code: Code, options: CodeOptions, order: Ranking | None, distance: Callable[[Code], Spectrum]
+) -> tuple[list[Table], Json]:
+    from polardesign._api.swapping import swaps_of
+    from polardesign._report.swaps import no_swap_steps, swap_steps, swaps_json
+
+    if options.nr:
+        reason = "--nr designs within the standard's chain; drop it, and give --E and --crc"
+    elif order is None:
+        reason = "the rows were given, not designed; give --N and --K in their place"
+    elif options.recipe().method != "wd":
+        reason = f"--method {options.recipe().method} chose the rows; Algorithm 2 is --method wd"
+    elif options.dynamic:
+        reason = "the equations are for the final rows alone; drop --dynamic"
+    else:
+        swaps = swaps_of(code, options.recipe(), order, parse_taps(options.pac), distance)
+        return swap_steps(swaps), swaps_json(swaps)
+    return no_swap_steps(reason), {"applies": False, "reason": reason}

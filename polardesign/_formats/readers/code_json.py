@@ -63,7 +63,7 @@ def code_of_json(document: object) -> Code:
             options["pac"] = str(options["pac"])
         code, used = Code(fields["n"], fields["info"], **options, **_record(fields)), ("info", *PRECODER_KEYS)
     check_stated_sizes(code, fields.get("k"), fields.get("e"))
-    warn_of_unused([key for key in fields if key not in ("n", "k", "e", *used, *_RECORD_KEYS)])
+    warn_of_unused([key for key in fields if key not in ("n", "k", "e", "explanation", *used, *_RECORD_KEYS)])
     return code
 
 
