@@ -56,7 +56,8 @@ def test_examples_in_the_docs(page, tmp_path, cli):
 
 def test_examples_in_the_help(cli, tmp_path):
     for command in COMMANDS:
-        examples = re.findall(r"^ +(polardesign .*)", cli(f"{command} --help").out.split("Example")[1], re.MULTILINE)
+        shown = re.sub(r"\\\n +", "", cli(f"{command} --help").out.split("Examples:")[1])
+        examples = re.findall(r"^ +(polardesign .*)", shown, re.MULTILINE)
         assert any(f"polardesign {command} " in example for example in examples)
         for example in examples:
             is_timed = command in ("optimize", "sequence") and "--candidates" not in example
@@ -66,7 +67,9 @@ def test_examples_in_the_help(cli, tmp_path):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    for target, anchor in re.findall(r"\]\(([\w./-]+)#?([\w-]*)\)", page.read_text()):
+    for target, anchor in re.findall(r"\]\(([\w./-]*)#?([\w-]*)\)", page.read_text()):
         assert (page.parent / target).exists()
         if anchor:
-            assert f"#-{anchor}\n" in (page.parent / target).read_text().lower().replace("'", "").replace(" ", "-")
+            assert f"#-{anchor}\n" in (page.parent / (target or page.name)).read_text().replace(
+                ". ", " "
+            ).lower().replace("'", "").replace(" ", "-")

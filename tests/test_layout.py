@@ -63,3 +63,8 @@ def test_the_public_names():
 def test_docstring_examples(name):
     failed, attempted = doctest.testmod(import_module(name))
     assert attempted and not failed
+
+
+def test_the_tests_folders_mirror_the_rooms():
+    folders = {path.parent.name for path in (ROOT / "tests").glob("*/test_*.py")}
+    assert folders == {room.strip("_") for room in LAYERS if not room.startswith("__")}

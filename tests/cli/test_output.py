@@ -1,0 +1,34 @@
+"""What reaches a pipe or a file."""
+
+import subprocess
+from pathlib import Path
+
+import pytest
+from support import ENVIRONMENT, PROGRAM
+
+from polardesign import (
+    Code,
+    load,
+)
+
+
+@pytest.mark.parametrize(
+    "line", ["reliability --N 65536 --format csv", "encode --N 64 --K 8 --random 99999 --format csv"]
+)
+def test_a_closed_pipe_exits_with_0(line):
+    script = f"set -o pipefail; {' '.join(PROGRAM)} {line} | head -1"
+    assert subprocess.run(["bash", "-c", script], env=ENVIRONMENT, capture_output=True).returncode == 0
+
+
+@pytest.mark.parametrize("ending", ["csv", "md", "tex", "txt", "pc", "mpec", "alist", "h"])
+def test_no_format_loses_what_optimize_found(cli, ending):
+    line = "optimize --N 32 --K 14 --objective weight --candidates 12 --equations"
+    code, outcome = cli(f"{line} --json").json, cli(f"{line} -o best.{ending}")
+    assert outcome.status == 0 and code["dynamic"]
+    if ending in ("csv", "h"):
+        assert load(f"best.{ending}") == Code(32, code["info"], dynamic=code["dynamic"])
+    elif ending in ("md", "tex"):
+        bit, terms = [*code["dynamic"].items()][-1]
+        assert f"{bit}={'+'.join(map(str, terms))}" in Path(f"best.{ending}").read_text().replace(r"\allowbreak{}", "")
+    else:
+        assert outcome.json == code
