@@ -1,3 +1,4 @@
+import gc
 import io
 import json
 import os
@@ -8,6 +9,18 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from polardesign._cli.main import run
+
+# As the command does. Two workers that each start BLAS threads, or sweep numba's and sympy's objects, waste much time.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+gc.set_threshold(50_000)
+
+
+def pytest_configure(config):
+    """Each worker keeps to its share of the cores. More threads than cores would only do work that is thrown away."""
+    if (worker := getattr(config, "workerinput", None)) and hasattr(os, "sched_setaffinity"):
+        cores, number = sorted(os.sched_getaffinity(0)), int(worker["workerid"].removeprefix("gw"))
+        os.sched_setaffinity(0, cores[number :: worker["workercount"]] or cores)
+
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
@@ -24,6 +37,12 @@ class Outcome(NamedTuple):
     def json(self):
         assert self.status == 0, self.err
         return json.loads(self.out)
+
+
+@pytest.fixture(autouse=True)
+def coarse_bounds(monkeypatch):
+    """A picture's bounds need not be smooth here."""
+    monkeypatch.setattr("polardesign._api.plotting._BOUND_POINTS", 4)
 
 
 @pytest.fixture

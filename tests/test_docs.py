@@ -8,6 +8,7 @@ import subprocess
 import pytest
 from support import ENVIRONMENT, PROGRAM, ROOT, listings, need
 
+from polardesign import Code, generator_matrix
 from polardesign._cli.app import COMMANDS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -28,7 +29,12 @@ def run(script, folder):
 
 
 def run_example(script, folder, cli):
-    """Commands that need nothing of a shell run in this process, which saves a second or two of imports for each."""
+    """Commands that need nothing of a shell run in this process, which saves a second or two of imports for each.
+
+    Searches are cut to a second.
+    """
+    script = re.sub(r"--time \d+", "--time 1", re.sub(r"\\\n +", "", script))
+    assert not re.search(r"--distance.*--time|--time.*--distance", script), "its exit status would hang on the clock"
     lines = script.strip().splitlines()
     if not all(re.fullmatch(r"polardesign [\w ,.:'=+/-]+", line) for line in lines):
         return run(script, folder)
@@ -56,13 +62,14 @@ def test_examples_in_the_docs(page, tmp_path, cli):
 
 def test_examples_in_the_help(cli, tmp_path):
     for command in COMMANDS:
-        shown = re.sub(r"\\\n +", "", cli(f"{command} --help").out.split("Examples:")[1])
-        examples = re.findall(r"^ +(polardesign .*)", shown, re.MULTILINE)
+        shown = cli(f"{command} --help").out.split("Examples:")[1]
+        examples = re.findall(r"^ +(polardesign (?:.*\\\n)*.*)", shown, re.MULTILINE)
         assert any(f"polardesign {command} " in example for example in examples)
         for example in examples:
-            is_timed = command in ("optimize", "sequence") and "--candidates" not in example
-            assert not (is_timed and "--distance" in example), "its exit status would hang on the machine's speed"
-            run_example(re.sub(r" --time \d+", "", example) + " --time 1" * is_timed, tmp_path, cli)
+            if command == "sequence":  # its model of a long code takes long, however short the budget
+                example = example.replace("--N 256", "--N 32")
+            needs_limit = command in ("optimize", "sequence") and not re.search("--candidates|--time", example)
+            run_example(example + " --time 1" * needs_limit, tmp_path, cli)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -73,3 +80,13 @@ def test_links_lead_somewhere(page):
             assert f"#-{anchor}\n" in (page.parent / (target or page.name)).read_text().replace(
                 ". ", " "
             ).lower().replace("'", "").replace(" ", "-")
+
+
+def test_the_readme_lists_every_page():
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in PAGES[0].read_text()] == []
+
+
+def test_the_tutorials_matrix_is_the_transform():
+    rows = re.findall(r"^ \d +((?:[01] ){8}) +(\d)$", (ROOT / "docs/tutorial.md").read_text(), re.MULTILINE)
+    assert [[*map(int, bits.split())] for bits, _ in rows] == generator_matrix(Code(8, range(8))).tolist()
+    assert [bits.count("1") for bits, _ in rows] == [int(weight) for _, weight in rows]

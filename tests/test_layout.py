@@ -65,6 +65,6 @@ def test_docstring_examples(name):
     assert attempted and not failed
 
 
-def test_the_tests_folders_mirror_the_rooms():
+def test_the_tests_folders_mirror_the_packages():
     folders = {path.parent.name for path in (ROOT / "tests").glob("*/test_*.py")}
     assert folders == {room.strip("_") for room in LAYERS if not room.startswith("__")}

@@ -3,6 +3,7 @@
 import math
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -68,12 +69,18 @@ def bounds_from(spectrum: Spectrum, snrs: list[float], jobs: int | None, proves_
         esn0 = code.rate * 10 ** (ebn0_db / 10)
         bhattacharyya = _sum_of_logs(log_counts - weight * esn0)  # Eq. 4
         gaussian = _sum_of_logs(log_counts + _log_q(np.sqrt(2 * weight * esn0)))
-        limits = (limit(code.E, code.K, ebn0_db) for limit in (normal_approximation, metaconverse, random_coding_union))
+        limits = _limits(code.E, code.K, ebn0_db)
         point = BoundPoint(ebn0_db, bhattacharyya, gaussian, _sc_estimate(code, ebn0_db), *limits)
         return replace(point, sc_bound=_sc_bound(code, ebn0_db)) if proves_sc else point
 
     with ThreadPoolExecutor(min(job_count(jobs), _MOST_THREADS)) as threads:
         return Bounds(spectrum, tuple(threads.map(point_at, snrs)))
+
+
+@lru_cache(maxsize=1024)
+def _limits(length: int, size: int, ebn0_db: float) -> tuple[float, ...]:
+    """Codes of one size share them, and they take most of a picture's time."""
+    return tuple(limit(length, size, ebn0_db) for limit in (normal_approximation, metaconverse, random_coding_union))
 
 
 def _log_q(depths: Floats) -> Floats:

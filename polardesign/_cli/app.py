@@ -2,7 +2,9 @@
 
 import dataclasses
 import inspect
-from collections.abc import Callable, Iterable, Sequence
+import re
+from collections.abc import Callable, Sequence
+from functools import cache
 from importlib import import_module
 from typing import Annotated, Any
 
@@ -23,7 +25,7 @@ def dispatch(arguments: Sequence[str]) -> int:
     """Only the command that is asked for is imported and built, which keeps start-up short."""
     wanted, given = [name for name in arguments[:1] if name in COMMANDS], {}
     try:
-        program = build(wanted or COMMANDS)
+        program = build(tuple(wanted) or COMMANDS)
         for name in wanted:
             given = check_arguments(program.commands[name], arguments[1:])
         status = program.main(list(arguments) or ["--help"], PROGRAM, standalone_mode=False)
@@ -36,14 +38,15 @@ def dispatch(arguments: Sequence[str]) -> int:
         if option is not None and option.opts[0] in given:
             raise not_a_number(program.commands[wanted[0]], option, given[option.opts[0]]) from None
         message = " ".join(error.format_message().split()).rstrip(".")
-        joint = " See" if message.endswith("?") else "; see"
-        raise InputError(f"{message}{joint} {' '.join([PROGRAM, *wanted])} --help") from None
+        message = re.sub(r"\. Did you mean (.*)\?$", r"; perhaps you mean \1", message)
+        raise InputError(f"{message}; see {' '.join([PROGRAM, *wanted])} --help") from None
     if status == INTERRUPTED:  # typer has swallowed the exception
         raise KeyboardInterrupt
     return int(status or 0)
 
 
-def build(names: Iterable[str]) -> Any:
+@cache
+def build(names: tuple[str, ...]) -> Any:
     settings = {"help_option_names": ["-h", "--help"]}
     app = typer.Typer(cls=Program, add_completion=False, rich_markup_mode=None, context_settings=settings)
     app.callback()(_program)

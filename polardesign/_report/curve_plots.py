@@ -14,8 +14,8 @@ from polardesign._base.errors import InputError
 from polardesign._code.code import Code
 from polardesign._report.axes import AXIS_LABELS, PANEL_SIZE, finish, is_visible, share_grid
 from polardesign._report.bound_plots import draw_beside_curves
+from polardesign._report.curve_labels import curve_labels
 from polardesign._report.figures import literal, make_room_for_legends, panel_title, picture, series_style
-from polardesign._report.labels import curve_labels
 from polardesign._report.layout import Layout
 from polardesign._results.bounds import Bounds
 from polardesign._results.curves import Curve
@@ -122,11 +122,12 @@ def _sign(mark: Mark) -> str | None:
 def _draw_trace(axes: Axes, trace: Trace, style: dict[str, Any]) -> Any:
     line = sorted(mark for mark in trace.marks if _sign(mark) in (None, _ESTIMATE))
     reach = np.abs([np.subtract(mark.ci95 or (mark.bler,) * 2, mark.bler) for mark in line]).reshape(-1, 2).T
-    bars: dict[str, Any] = {"capsize": 2, "elinewidth": 0.7, "label": literal(trace.label)}
+    bars: dict[str, Any] = {"capsize": 3.5, "capthick": 0.7, "elinewidth": 0.7, "label": literal(trace.label)}
     bars |= {"linestyle": "--", "capsize": 0} if trace.reference else {}
     handle = axes.errorbar([mark.x for mark in line], [mark.bler for mark in line], reach, **style, **bars)
     for sign, symbol in (_SIGNS | {_ESTIMATE: style["marker"]}).items():
         if marks := [mark for mark in trace.marks if _sign(mark) == sign]:
             hollow: dict[str, Any] = {"marker": symbol, "markerfacecolor": "white", "zorder": handle[0].get_zorder()}
+            hollow["markeredgewidth"] = 0.8
             axes.plot([mark.x for mark in marks], [*map(_height, marks)], linestyle="none", **style | hollow)
     return handle

@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 
 from polardesign._base.types import Json
+from polardesign._report.curve_labels import curve_labels
 from polardesign._report.false_alarms import undetected_tables
-from polardesign._report.labels import code_labels, curve_labels
-from polardesign._report.table import BLER_COLUMNS, Cell, Column, Shown, Table, bler_cells, number
+from polardesign._report.intervals import BLER_COLUMNS, bler_cells
+from polardesign._report.labels import code_labels
+from polardesign._report.table import Cell, Column, Shown, Table, number
 from polardesign._results.curves import Curve, added_settings, decoder_of, medium_of
 from polardesign._results.points import AnyPoint, Point, RarePoint
 from polardesign._results.traces import Mark, Trace, axis_of

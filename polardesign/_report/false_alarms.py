@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 
-from polardesign._report.labels import code_labels, curve_labels
-from polardesign._report.table import Cell, Column, Shown, Table, number, rate_cells
+from polardesign._report.curve_labels import curve_labels
+from polardesign._report.intervals import rate_cells
+from polardesign._report.labels import code_labels
+from polardesign._report.table import Cell, Column, Shown, Table, number
 from polardesign._results.curves import Curve, decoder_of, medium_of
 from polardesign._results.false_alarms import FalseAlarmPoint, FalseAlarms
 from polardesign._results.points import Point

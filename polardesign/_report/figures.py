@@ -21,7 +21,7 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 MARKERS = "osD^Ph*<>"
 DASHES: tuple[Any, ...] = ("-", (0, (5, 2)), (0, (1, 1.5)), (0, (6, 2, 1, 2)), (0, (2.5, 2)), (0, (6, 2, 1, 2, 1, 2)))
 MOST_VECTOR_POINTS = 5000  # more are drawn as pixels, to keep the file small
-_LARGEST_MARKER, _SMALLEST_MARKER, _LONE_MARKER = 6.5, 3.4, 4.0  # points
+_LARGEST_MARKER, _SMALLEST_MARKER, _LONE_MARKER = 6.2, 3.8, 4.0  # points
 _CORNERED_SCALE = 0.8  # a square of the same size would cover a circle
 _THICKEST_LINE, _THINNEST_LINE = 1.6, 0.8
 _LEGEND_LETTER, _LEGEND_SAMPLE = 0.052, 0.5  # inches, for a mean letter and for the line beside an entry
@@ -63,7 +63,7 @@ def series_style(place: int, count: int) -> dict[str, Any]:
     step = (_LARGEST_MARKER - _SMALLEST_MARKER) / max(2, count - 1)
     size = _LARGEST_MARKER - step * place if count > 1 else _LONE_MARKER
     colour, marker = COLOURS[place % len(COLOURS)], MARKERS[place % len(MARKERS)]
-    size *= _CORNERED_SCALE if marker in "sD" else 1
+    size *= _CORNERED_SCALE if marker == "s" else 1
     width = _THICKEST_LINE - (_THICKEST_LINE - _THINNEST_LINE) * place / max(1, count - 1)
     return {"color": colour, "marker": marker, "markersize": size, "linewidth": width, "zorder": 3 + place / count}
 

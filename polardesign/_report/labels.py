@@ -1,4 +1,4 @@
-"""Names for codes and curves, longer only where that is needed to tell two apart."""
+"""Names for codes, longer only where that is needed to tell two apart."""
 
 from collections.abc import Callable, Iterable, Sequence
 from typing import TypeVar
@@ -6,7 +6,6 @@ from typing import TypeVar
 from polardesign._base.errors import printable
 from polardesign._code.code import Code
 from polardesign._construction.records import code_digest
-from polardesign._results.curves import Curve, medium_of
 
 Item = TypeVar("Item")
 _SETTINGS = ("pimax", "design_snr", "beta", "erasure", "crossover", "alpha", "rate_matching", "rnti")
@@ -51,26 +50,10 @@ def code_labels(codes: Sequence[Code]) -> list[str]:
         return f"with row{'s' * (len(rows) > 1)} {','.join(map(str, rows[:4]))}{',…' * (len(rows) > 4)}" if rows else ""
 
     details = [lambda code: precoder_text(_taps(code), code.crc), _length, *map(setting, _SETTINGS), own_rows]
-    return _told_apart(codes, labels, [*details, lambda code: f"equations or pattern {code_digest(code)[:4]}"], ", ")
+    return told_apart(codes, labels, [*details, lambda code: f"equations or pattern {code_digest(code)[:4]}"], ", ")
 
 
-def curve_labels(curves: Sequence[Curve]) -> tuple[list[str], str]:
-    """Each curve's label, and the decoder and channel that they all share."""
-    labels, shared = code_labels([curve.code for curve in curves]), []
-    for settings in ([curve.decoder for curve in curves], [str(medium_of(curve)) for curve in curves]):
-        if len(set(settings)) > 1:
-            labels = [f"{label}; {setting}" for label, setting in zip(labels, settings, strict=True)]
-        else:
-            shared += [setting for setting in settings[:1] if setting != "BPSK, AWGN"]
-    details = [
-        lambda curve: f"seed {curve.seed}",
-        lambda curve: f"{curve.engine} engine",
-        lambda curve: f"digest {curve.setup_json().get('digest', '')[-4:]}",  # of two functions with one name
-    ]
-    return _told_apart(curves, labels, details, "; "), "; ".join(shared)
-
-
-def _told_apart(
+def told_apart(
     items: Sequence[Item], labels: list[str], details: Iterable[Callable[[Item], str]], joint: str
 ) -> list[str]:
     for detail in details:

@@ -36,7 +36,7 @@ def test_a_target_is_enough_for_any_methods_and_sequences(tmp_path):
 def test_the_picture_shows_each_gain_over_the_first_code():
     rows = compare(32, [8, 12, 16], crc="crc6", **QUICK)
     axes = plot(rows, Figure().add_subplot(), against="K")
-    lines = [line for line in axes.lines if line.get_linestyle() == "-"]
+    lines = [line for line in axes.lines if line.get_linestyle() != "None"]
     assert axes.get_ylabel() == "gain over CRC-Polar 5G (dB)"
     assert [[*line.get_ydata()] for line in lines] == [[row["gain_db"] for row in rows[at::3]] for at in range(3)]
     with pytest.raises(InputError, match="compare"):

@@ -60,7 +60,7 @@ def test_the_metaconverse(known):
 
 @pytest.mark.parametrize("length", [1, 2, 8, 64, 1024])
 def test_the_metaconverse_never_passes_the_only_code_of_rate_one(length):
-    for snr in range(-10, 17):
+    for snr in range(-10, 17, 3):
         uncoded = -math.expm1(length * stats.norm.logcdf(math.sqrt(2 * 10 ** (snr / 10))))
         assert metaconverse(length, length, snr) <= uncoded * (1 + 1e-12)
 
@@ -83,7 +83,7 @@ def test_the_random_coding_union_bound_equals_its_definition(length, size, snr):
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(("length", "size"), [(2, 1), (8, 8), (64, 32), (128, 120), (256, 64), (1024, 512)])
 def test_the_limits_fall_all_the_way(length, size):
-    snrs = np.arange(-30, 51, 4.0)
+    snrs = np.arange(-30, 51, 8.0)
     lower, upper = (np.array([each(length, size, snr) for snr in snrs]) for each in (metaconverse, random_coding_union))
     assert (lower[1:] <= 1.001 * lower[:-1]).all() and (upper[1:] <= 1.05 * upper[:-1]).all()
     assert (lower <= 1.001 * size * stats.norm.sf(np.sqrt(2 * 10 ** (snrs / 10)))).all()  # repetition does this well

@@ -292,7 +292,9 @@ def test_a_full_disk(target):
 
 def test_design_loads_no_heavy_library():
     imported = shell("PD design --N 256 --K 128", PYTHONPROFILEIMPORTTIME="1").stderr
-    assert "numpy" in imported and not any(name in imported for name in ("numba", "scipy", "sympy", "matplotlib"))
+    assert "numpy" in imported and not any(
+        name in imported for name in ("numba", "scipy", "sympy", "matplotlib", "_decoders")
+    )
 
 
 def test_a_first_run_says_that_it_compiles(tmp_path):

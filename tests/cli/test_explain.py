@@ -6,7 +6,7 @@ from support import brute_force_weights
 from polardesign import Code, design, load, reliability
 
 
-@pytest.mark.parametrize(("length", "size", "pac", "crc"), [(128, 12, None, None), (128, 9, "1101", "0xB")])
+@pytest.mark.parametrize(("length", "size", "pac", "crc"), [(256, 9, None, None), (256, 7, "1101", "0xB")])
 def test_each_step_is_the_code_after_that_swap(cli, length, size, pac, crc):
     line = f"design --N {length} --K {size} --pac {pac} --crc {crc} --explain --json"
     result = cli(line).json

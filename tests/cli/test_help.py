@@ -21,7 +21,7 @@ def test_the_short_help_fits_one_screen_with_the_next_prompt(cli, command):
 
 @pytest.mark.parametrize("name", COMMANDS)
 def test_the_whole_help_has_everything_and_breaks_no_word(cli, name):
-    command, shown = build([name]).commands[name], cli(f"{name} --help").out
+    command, shown = build((name,)).commands[name], cli(f"{name} --help").out
     assert max(map(len, shown.splitlines())) < 80 and not re.search(r"<\w+[>\[]", shown)
     flowing, described = " ".join(shown.replace("\\\n", "").split()), description_of(command)
     for text in [*described.paragraphs, *described.examples, *(each.help for each in command.params)]:

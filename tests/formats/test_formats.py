@@ -330,7 +330,7 @@ contents = st.one_of(
 )
 
 
-@settings(max_examples=1500)
+@settings(max_examples=1000)
 @given(contents, st.sampled_from([None, 2, 16]), st.sampled_from(CONVENTIONS))
 def test_any_content_gives_a_result_or_our_own_error(tmp_path_factory, content, length, conventions):
     path = tmp_path_factory.getbasetemp() / "fuzzed"

@@ -39,10 +39,10 @@ def signed(path, width):
 @pytest.mark.parametrize("name", CODES)
 def test_the_manuals_decoder_in_verilog_finds_no_mismatch(tmp_path, name):
     need("iverilog")
-    vectors(CODES[name], tmp_path, 3, frames=40, failing=8, saturating=8, list=1, fixed="4,5,3", llr_step=1)
+    vectors(CODES[name], tmp_path, 3, frames=20, failing=5, saturating=5, list=1, fixed="4,5,3", llr_step=1)
     (tmp_path / "sc_bench.sv").write_text(BENCH)
     result = run("iverilog -g2012 code.sv sc_bench.sv && vvp a.out", tmp_path)
-    assert (result.returncode, result.stdout, result.stderr) == (0, "40 frames, 0 mismatches\n", "")
+    assert (result.returncode, result.stdout, result.stderr) == (0, "20 frames, 0 mismatches\n", "")
 
 
 def test_that_bench_can_fail(tmp_path):

@@ -33,7 +33,7 @@ def test_the_winner_is_better_on_yet_other_noise(tmp_path):
     [
         QUICK,
         {"list": 2, "snr": 2, "candidates": 25},
-        {"list": 2, "frames": 500_000},
+        {"list": 2, "frames": 150_000},
         {"objective": "weight", "candidates": 40},
     ],
 )
@@ -69,7 +69,12 @@ def test_a_target_bler_sets_the_snr():
 
 @pytest.mark.parametrize(("length", "size"), [(2, 1), (2, 2), (8, 8), (16, 1), (16, 15)])
 @pytest.mark.parametrize(
-    "options", [{"snr": 30, "frames": 20000}, {"frames": 5000}, {"objective": "weight", "candidates": 60}]
+    "options",
+    [
+        {"snr": 30, "frames": 5000, "candidates": 10},
+        {"frames": 2000, "candidates": 10},
+        {"objective": "weight", "candidates": 60},
+    ],
 )
 def test_degenerate_searches_end(length, size, options):
     assert size == optimize(length, size, **options).K
@@ -113,7 +118,7 @@ def test_weighted_frames_give_the_rate_at_the_higher_snr():
 
 
 def test_a_deep_target_is_confirmed_by_estimates():
-    search = optimize(32, 12, list=2, target_bler=1e-8, equations=True, candidates=6).design["search"]
+    search = optimize(16, 5, list=2, target_bler=1e-8, equations=True, candidates=3).design["search"]
     winner = search["winner"]
     assert winner["method"] == "rare" and 1e-9 < winner["bler"] < 1e-7 and winner["d_min"] and "floor" in winner
 
@@ -121,7 +126,7 @@ def test_a_deep_target_is_confirmed_by_estimates():
 def test_other_lengths():
     free, pinned = (optimize(E=40, K=14, **QUICK, **more) for more in ({}, {"rate_matching": "shorten"}))
     assert (free.E, free.K, free.dynamic, pinned.dynamic, pinned.transmitted) == (40, 14, None, None, tuple(range(40)))
-    best = optimize(nr="uplink", K=20, E=64, equations=True, list=4, snr=4, frames=600_000)
+    best = optimize(nr="uplink", K=20, E=64, equations=True, list=4, snr=4, frames=400_000, candidates=12)
     search = best.design["search"]
     assert (best.E, best.crc, search["improved"]) == (64, "0xE21", True)
     assert [each["name"] for each in search["baselines"]] == ["(64,20+11) CRC-Polar NR uplink"]

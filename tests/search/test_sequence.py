@@ -13,8 +13,7 @@ from polardesign._search.nested.forecast import Forecast
 from polardesign._search.nested.task import Task
 
 TAPS = "1011011"
-QUICK = {"pac": TAPS, "list": 2, "target_bler": 0.03, "frames": 200_000}
-QUICK_LINE = f"sequence --N 32 --pac {TAPS} --list 2 --target-bler 0.03 --frames 2e5"
+QUICK = {"pac": TAPS, "list": 2, "target_bler": 0.03, "frames": 100_000, "K": "8-20"}
 
 
 @pytest.fixture(scope="module")
@@ -65,16 +64,22 @@ def test_an_interrupted_search_gives_its_latest_order(last_share):
     assert ranking.name == ("designed" if last_share else "5g")
 
 
+@pytest.fixture
+def found_at_once(monkeypatch, found):
+    """The command reports that order, and does not search again."""
+    monkeypatch.setattr("polardesign._cli.commands.sequence.sequence", lambda **_: found)
+    return found
+
+
 @pytest.mark.parametrize("name", ["order.json", "order.txt", "order.csv"])
-def test_each_kind_of_file_is_read_back(cli, name):
-    order = cli(f"{QUICK_LINE} --json").json["order"]
-    assert cli(f"{QUICK_LINE} -o {name}").status == 0
-    outcome = cli(f"design --N 32 --K 13 --sequence {name} --method reliability --json")
-    assert outcome.json["info"] == sorted(order[-13:]) and not outcome.err
+def test_each_kind_of_file_is_read_back(cli, found_at_once, name):
+    assert cli(f"sequence --N 64 -o {name}").status == 0
+    outcome = cli(f"reliability --N 64 --sequence {name} --json")
+    assert outcome.json["order"] == found_at_once.order.tolist() != reliability(64).order.tolist() and not outcome.err
 
 
-def test_the_table_and_the_picture_show_the_baselines(cli, tmp_path):
-    outcome = cli(f"{QUICK_LINE} --plot gain.svg")
+def test_the_table_and_the_picture_show_the_baselines(cli, found_at_once, tmp_path):
+    outcome = cli("sequence --N 64 --plot gain.svg")
     for text in (outcome.out, (tmp_path / "gain.svg").read_text()):
         assert all(name in text for name in ("CRC-Polar 5G", "PAC 5G-WD", "PAC designed"))
 

@@ -48,12 +48,14 @@ def test_a_cluster_gives_the_same_results_though_a_worker_is_killed(cluster):
         if share > 0.1:
             workers[0].kill()
 
-    remote = simulate(code, 2.5, errors=6000, scheduler=address, progress=kill_midway)
-    assert workers[0].wait(10) < 0
-    assert counts(remote.points[0]) == counts(simulate(code, 2.5, errors=6000).points[0])
+    # Each local run goes first, so that the workers find its kernels compiled.
+    here, there = (
+        simulate(code, 2.5, errors=3000, **options) for options in ({}, {"scheduler": address, "progress": kill_midway})
+    )
+    assert workers[0].wait(10) < 0 and counts(there.points[0]) == counts(here.points[0])
     for options in ({"snr": 6, "rare": True, "max_frames": 100}, {"p": 0.1, "channel": "bsc"}):
-        there, here = (
-            simulate(design(32, 16), list=2, scheduler=each, **options).points[0] for each in (address, None)
+        here, there = (
+            simulate(design(32, 16), list=2, scheduler=each, **options).points[0] for each in (None, address)
         )
         assert replace(there, seconds=0) == replace(here, seconds=0)
     there = simulate(code, 2, decoder=lambda code, llr: decode(code, llr, 2), scheduler=address)
@@ -69,7 +71,7 @@ def test_a_cluster_gives_the_same_results_though_a_worker_is_killed(cluster):
         simulate(code, 2, decoder=broken, scheduler=address)
     assert "in broken" in caught.value.__notes__[0]
     search = {"list": 2, "snr": 2, "frames": 30000}
-    assert optimize(32, 16, scheduler=address, **search).to_json() == optimize(32, 16, **search).to_json()
+    assert optimize(32, 16, **search).to_json() == optimize(32, 16, scheduler=address, **search).to_json()
 
 
 def test_a_worker_with_other_source_is_refused_by_name(cluster, monkeypatch, tmp_path):

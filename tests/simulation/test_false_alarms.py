@@ -105,5 +105,5 @@ def test_undetected_errors_have_a_rate_and_an_interval(cli):
     interval = stats.binomtest(point["undetected_errors"], point["frames"]).proportion_ci()
     assert 0 < point["undetected_rate"] == point["undetected_errors"] / point["frames"] < point["bler"]
     assert point["undetected_ci95"] == pytest.approx(interval)
-    assert f"{point['undetected_rate']:.2e}  {interval.low:.1e}..{interval.high:.1e}" in cli(line).out
+    assert f"{point['undetected_rate']:.2e}  {interval.low:.2e}..{interval.high:.2e}" in cli(line).out
     assert "undetected_rate,undetected_ci95_low" in cli(f"{line} --format csv").out

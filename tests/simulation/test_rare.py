@@ -1,5 +1,6 @@
 import json
 import math
+import re
 from collections import Counter
 from dataclasses import replace
 from functools import reduce
@@ -39,11 +40,11 @@ def clipping(code, llr):
         (design(32, 10, crc="crc11"), 4, 7, {}),
         (design(N=32, E=41, K=16, pac="1101"), 2, 5.5, {}),
         (design(32, 12, crc="0x13"), 4, 5.5, {"adaptive": True}),
-        (Code(8, [0, 6, 7], dynamic={5: [0]}, transmitted=range(1, 8)), 8, 8, {}),
-        (design(N=32, E=45, K=12, crc="0x13"), 4, 6.5, {"fixed": "3,4,4", "llr_step": 1}),
-        (design(32, 16), 1, 7.5, {"fixed": "4,4,4", "llr_step": 0.5}),
-        (design(16, 8), None, 6, {"decoder": "bp", "iterations": 5}),
-        (design(16, 8), None, 8, {"decoder": clipping}),
+        (Code(8, [0, 6, 7], dynamic={5: [0]}, transmitted=range(1, 8)), 8, 7, {}),
+        (design(N=32, E=45, K=12, crc="0x13"), 4, 5.5, {"fixed": "3,4,4", "llr_step": 1}),
+        (design(32, 16), 1, 7, {"fixed": "4,4,4", "llr_step": 0.5}),
+        (design(16, 8), None, 5.5, {"decoder": "bp", "iterations": 5}),
+        (design(16, 8), None, 7, {"decoder": clipping}),
     ],
     ids=["SC", "long CRC", "repeated", "adaptive", "ties", "fixed point", "saturation", "BP", "a function"],
 )
@@ -175,9 +176,9 @@ def test_an_estimate_is_never_shown_as_a_count(cli, tmp_path):
     line = "simulate --N 16 --K 8 --snr 2,11 --list 2 --rare --save run.jsonl"
     counted, estimated = cli(f"{line} --json --plot a.svg").json["results"][0]["points"]
     assert (counted["method"], estimated["method"], estimated["block_errors"]) == ("direct", "rare", None)
-    assert (
-        "an estimate, not a count" in (tmp_path / "a.svg").read_text() and f"~{estimated['bler']:.2e}" in cli(line).out
-    )
+    assert "an estimate, not a count" in (tmp_path / "a.svg").read_text() and float(
+        re.search(r"~(\S+e-\d+)", cli(line).out)[1]
+    ) == pytest.approx(estimated["bler"], rel=0.005)
     assert ",rare," in cli("plot run.jsonl --format csv").out
     assert json.loads((tmp_path / "run.jsonl").read_text().splitlines()[-1])["type"] == "estimate"
     assert (

@@ -40,7 +40,7 @@ def command(
 
     \b
     Examples:
-      polardesign enumerate --N 64 --K 32 --method reliability --all
+      polardesign enumerate --N 64 --K 24 --method reliability --all
       polardesign design --N 128 --K 64 --pac 1011011 --json | polardesign enumerate - --max-weight 20
     """
     out.check_beside(plot)

@@ -1,0 +1,22 @@
+"""Names for curves: the code, and whatever else tells one from the others."""
+
+from collections.abc import Sequence
+
+from polardesign._report.labels import code_labels, told_apart
+from polardesign._results.curves import Curve, medium_of
+
+
+def curve_labels(curves: Sequence[Curve]) -> tuple[list[str], str]:
+    """Each curve's label, and the decoder and channel that they all share."""
+    labels, shared = code_labels([curve.code for curve in curves]), []
+    for settings in ([curve.decoder for curve in curves], [str(medium_of(curve)) for curve in curves]):
+        if len(set(settings)) > 1:
+            labels = [f"{label}; {setting}" for label, setting in zip(labels, settings, strict=True)]
+        else:
+            shared += [setting for setting in settings[:1] if setting != "BPSK, AWGN"]
+    details = [
+        lambda curve: f"seed {curve.seed}",
+        lambda curve: f"{curve.engine} engine",
+        lambda curve: f"digest {curve.setup_json().get('digest', '')[-4:]}",  # of two functions with one name
+    ]
+    return told_apart(curves, labels, details, "; "), "; ".join(shared)
