@@ -1,8 +1,10 @@
 """Tables as LaTeX. Rates and signed numbers are set as mathematics; whatever else a cell holds stays text."""
 
 import re
+import textwrap
 import unicodedata
 from collections.abc import Sequence
+from decimal import Decimal
 
 from polardesign._base.errors import printable
 from polardesign._report.table import Cell, Column, Shown, Table
@@ -45,9 +47,11 @@ _SYMBOLS = {
 _RATE = r"(?<![\w.])[~<]?\d(?:\.\d+)?e[-+]\d+(?!\w)"
 _SPECIAL = re.compile("|".join([_RATE, *map(re.escape, sorted(_SYMBOLS, key=len, reverse=True)), r"[^ -~]"]))
 _NUMBER = re.compile(r"([~<]?)([-+]?\d+(?:\.\d+)?)(?:e([-+]\d+))?")
-_MONOMIAL = re.compile(r"(x\d+)+")
-_ROWS_A_PAGE = 40  # a tabular cannot break across pages
+_MONOMIALS = re.compile(r"(x\d+ ?)+")
+_ROWS_A_PAGE = 36  # a tabular cannot break across pages
 _LONGEST_UNWRAPPED = 40  # characters in a cell
+_NARROWEST_HEADING = 10  # a longer one that is wider than its cells is stacked
+_SPACING = r"\setlength{\tabcolsep}{0.4em}\renewcommand{\arraystretch}{1.2}"
 # The font for a table of up to so many characters a line, to fit an article's 345 points
 _FONTS = {58: "", 68: r"\small", 78: r"\footnotesize", 10**9: r"\scriptsize"}
 
@@ -69,18 +73,29 @@ def _tabulars(table: Table) -> list[str]:
         [_cell(cells[place], text, column) for place, text, column in zip(shown, row, columns, strict=True)]
         for cells, row in zip(table.rows, texts, strict=True)
     ]
-    headings = [column.heading or "" for column in columns]
-    widths = [max(map(len, cells)) for cells in zip(headings, *texts, strict=True)]
+    cell_widths = [max((len(row[place]) for row in texts), default=0) for place in range(len(columns))]
+    headings = [
+        textwrap.wrap(
+            column.heading or "", max(width, _NARROWEST_HEADING), break_long_words=False, break_on_hyphens=False
+        )
+        for column, width in zip(columns, cell_widths, strict=True)
+    ]
+    widths = [max([width, *map(len, heading)]) for width, heading in zip(cell_widths, headings, strict=True)]
     layout = "".join(map(_alignment, columns, widths))
     line_length = sum(min(width, _LONGEST_UNWRAPPED) + 2 for width in widths)
     font = next(font for longest, font in _FONTS.items() if line_length <= longest)
-    opening = rf"{{{font}\setlength{{\tabcolsep}}{{0.4em}}\noindent\begin{{tabular}}{{{layout}}}"
+    opening = rf"{{{font}{_SPACING}\noindent\begin{{tabular}}{{{layout}}}"
     lines = []
     for first in range(0, len(rows), _ROWS_A_PAGE):
-        lines += [opening, r"\hline", " & ".join(map(_text, headings)) + r" \\ \hline"]
+        lines += [opening, r"\hline", " & ".join(map(_heading, headings, columns)) + r" \\ \hline"]
         lines += [" & ".join(row) + r" \\" for row in rows[first : first + _ROWS_A_PAGE]]
         lines += [r"\hline", r"\end{tabular}\par}\smallskip"]
     return lines
+
+
+def _heading(lines: list[str], column: Column) -> str:
+    stacked = r"\\".join(map(_text, lines))
+    return rf"\shortstack[{'l' if column.is_text else 'r'}]{{\strut {stacked}}}" if len(lines) > 1 else stacked
 
 
 def _alignment(column: Column, width: int) -> str:
@@ -92,8 +107,8 @@ def _alignment(column: Column, width: int) -> str:
 def _cell(cell: Cell, text: str, column: Column) -> str:
     if isinstance(cell, Shown) and cell.latex:
         return f"${cell.latex}$"
-    if column.key != "name" and _MONOMIAL.fullmatch(text):
-        return "$" + re.sub(r"\d+", r"_{\g<0>}", text) + "$"
+    if column.key != "name" and _MONOMIALS.fullmatch(text):
+        return " ".join(f"${each}$" for each in re.sub(r"\d+", r"_{\g<0>}", text).split())
     parts = text.split("..")
     if column.is_text or re.fullmatch(r"\d+(\.\d+)?", text) or not all(map(_NUMBER.fullmatch, parts)):
         return _text(text)
@@ -103,22 +118,23 @@ def _cell(cell: Cell, text: str, column: Column) -> str:
 def _number(text: str) -> str:
     r"""
     >>> print(_number("~1.20e-05"), _number("1e-06"))
-    {\sim}1.20\times10^{-5} 10^{-6}
+    {\sim}1.20{\times}10^{-5} 10^{-6}
     """
     match = _NUMBER.fullmatch(text)
     assert match
     mark, digits, exponent = {"": "", "~": r"{\sim}", "<": "{<}"}[match[1]], match[2], int(match[3] or 0)
     if not exponent:
         return mark + digits
-    return mark + rf"{digits}\times" * (digits != "1") + f"10^{{{exponent}}}"
+    return mark + rf"{digits}{{\times}}" * (digits != "1") + f"10^{{{exponent}}}"
 
 
 def _interval(low: str, high: str) -> str:
-    """A power of ten that both ends share is written once."""
-    (low_digits, _, exponent), (high_digits, _, high_exponent) = low.partition("e"), high.partition("e")
-    if exponent and exponent == high_exponent and int(exponent):
-        return rf"[{low_digits}, {high_digits}]\times10^{{{int(exponent)}}}"
-    return f"[{_number(low)}, {_number(high)}]"
+    """The upper end's power of ten is written once for both, unless the lower end would drown in zeros."""
+    high_digits, _, exponent = high.partition("e")
+    low_digits = Decimal(low).scaleb(-int(exponent or 0))
+    if not exponent or low_digits.adjusted() < -2:
+        return f"[{_number(low)}, {_number(high)}]"
+    return f"[{low_digits:f}, {high_digits}]" + rf"{{\times}}10^{{{int(exponent)}}}" * bool(int(exponent))
 
 
 def _text(text: str) -> str:

@@ -2,6 +2,7 @@ import csv
 import io
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -141,7 +142,7 @@ def test_latex_compiles(cli):
             "design --nr downlink --K 8 --E 99",
             "simulate --N 8 --K 4 --snr 12 --rare",
             f"compare {awkward_file()}",
-            "design --N 1024 --K 500",
+            "design --N 1024 --K 500 --explain",
         ]
     ]
     Path("all.tex").write_text("\\documentclass{article}\\begin{document}\n" + "".join(tables) + "\\end{document}")
@@ -149,6 +150,7 @@ def test_latex_compiles(cli):
         ["pdflatex", "-halt-on-error", "-no-shell-escape", "all.tex"], capture_output=True, stdin=subprocess.DEVNULL
     )
     assert result.returncode == 0, result.stdout[-600:]
+    assert all(float(points) < 20 for points in re.findall(rb"Overfull \\hbox \(([\d.]+)pt", result.stdout))
 
 
 def test_a_name_stays_text(cli, monkeypatch):
