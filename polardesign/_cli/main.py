@@ -74,14 +74,17 @@ class _Notes(logging.Handler):
     def say_once(self, message: str) -> None:
         if message not in self._said:
             self._said.add(message)
-            _say(message)
+            _say(message, may_wrap=True)
 
 
-def _say(message: str) -> None:
+def _say(message: str, may_wrap: bool = False) -> None:
+    """A terminal would fold a long note in the middle of a word. A log gets each on one line."""
     from polardesign._cli.flags import with_flags
+    from polardesign._cli.wrapping import paragraph
 
     with suppress(OSError, AttributeError):
-        sys.stderr.write(printable(with_flags(message)) + "\n")
+        text = printable(with_flags(message))
+        sys.stderr.write("\n".join(paragraph(text, later="  ") if may_wrap and sys.stderr.isatty() else [text]) + "\n")
 
 
 def _fail(message: str, status: int) -> int:

@@ -1,4 +1,4 @@
-"""Help text in lines that fit the terminal. A line ends only between words."""
+"""Help and notes in lines that fit the terminal. A line ends only between words."""
 
 import re
 import shutil

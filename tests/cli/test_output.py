@@ -1,6 +1,7 @@
 """What reaches a pipe or a file."""
 
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -32,3 +33,13 @@ def test_no_format_loses_what_optimize_found(cli, ending):
         assert f"{bit}={'+'.join(map(str, terms))}" in Path(f"best.{ending}").read_text().replace(r"\allowbreak{}", "")
     else:
         assert outcome.json == code
+
+
+def test_a_note_is_wrapped_between_words_only_for_a_terminal(cli, monkeypatch):
+    line = "design --N 8 --K 4 --one-based --json"
+    logged = cli(line).err
+    monkeypatch.setenv("COLUMNS", "80")
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    shown = cli(line).err
+    assert logged.count("\n") == 1 and shown.split() == logged.split()
+    assert max(map(len, shown.splitlines())) < 80 < len(logged)
