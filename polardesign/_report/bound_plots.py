@@ -40,23 +40,25 @@ def draw_bounds(axes: Axes, several: Sequence[Bounds], layout: Layout) -> None:
     is_alone, legend = len(several) == 1, dict[str, Any]()
     names = layout.names(several) or [*map(literal, code_labels([each.spectrum.code for each in several]))]
     for number, (bounds, code_name) in enumerate(zip(several, names, strict=True)):
-        for place, (key, name) in enumerate(_names(bounds).items()):
+        for place, (key, name) in enumerate(_names(bounds.union if is_alone else "sum").items()):
             style: dict[str, Any] = {"marker": MARKERS[place], "fillstyle": "none", "markersize": 4.5}
             style["color"] = COLOURS[(place if is_alone else number) % len(COLOURS)]
             step = -(-len(bounds.points) // _MOST_MARKERS)
             if line := _draw_bound(axes, bounds, key, 0, layout, markevery=(place % step, step), **style):
                 legend[name] = line if is_alone else _sample(key, **style | {"color": "grey"})
         if not is_alone:
-            legend[code_name] = Line2D([], [], color=COLOURS[number % len(COLOURS)], linewidth=4)
+            legend[f"{code_name}: union {bounds.union}s"] = Line2D(
+                [], [], color=COLOURS[number % len(COLOURS)], linewidth=4
+            )
     title = (names[0] if layout.labels else literal(title_of(several[0].spectrum.code))) if is_alone else ""
     finish(
         axes, {line: name for name, line in legend.items()}, layout, AXIS_LABELS["ebn0_db"], axes.get_title() or title
     )
 
 
-def _names(bounds: Bounds) -> dict[str, str]:
+def _names(union: str) -> dict[str, str]:
     unions = {"union_bhattacharyya": "Bhattacharyya", "union_q": "Q-function"}
-    return {key: f"union {bounds.union}, {form}" for key, form in unions.items()} | {"sc": "SC estimate"} | _LIMITS
+    return {key: f"union {union}, {form}" for key, form in unions.items()} | {"sc": "SC estimate"} | _LIMITS
 
 
 def draw_beside_curves(

@@ -26,6 +26,7 @@ Drawables = Sequence[Curve | Trace]
 _PANELS_A_ROW = 3
 _PANEL_WIDTH = 3.5  # inches: a journal's column
 _LONGEST_TITLE_LINE = 45
+_MOST_LARGE_MARKERS, _CROWDED_SCALE = 12, 0.75  # on one curve, before they touch
 _ESTIMATE, _UNRELIABLE, _NO_ERROR = (
     "hollow: an estimate, not a count",
     "unreliable estimate",
@@ -89,6 +90,8 @@ def draw_curves(
     traces = [next(converted) if isinstance(each, Curve) else each for each in drawables]
     first = len(axes.containers)  # the caller's axes may hold curves already
     styles = [series_style(first + place, first + len(traces)) for place in range(len(traces))]
+    if max(len(trace.marks) for trace in traces) > _MOST_LARGE_MARKERS:
+        styles = [style | {"markersize": style["markersize"] * _CROWDED_SCALE} for style in styles]
     handles = [_draw_trace(axes, trace, style) for trace, style in zip(traces, styles, strict=True)]
     axes.set_yscale("log")
     low, high = axes.get_ylim()
@@ -122,7 +125,12 @@ def _sign(mark: Mark) -> str | None:
 def _draw_trace(axes: Axes, trace: Trace, style: dict[str, Any]) -> Any:
     line = sorted(mark for mark in trace.marks if _sign(mark) in (None, _ESTIMATE))
     reach = np.abs([np.subtract(mark.ci95 or (mark.bler,) * 2, mark.bler) for mark in line]).reshape(-1, 2).T
-    bars: dict[str, Any] = {"capsize": 3.5, "capthick": 0.7, "elinewidth": 0.7, "label": literal(trace.label)}
+    bars: dict[str, Any] = {
+        "capsize": 0.6 * style["markersize"],
+        "capthick": 0.7,
+        "elinewidth": 0.7,
+        "label": literal(trace.label),
+    }
     bars |= {"linestyle": "--", "capsize": 0} if trace.reference else {}
     handle = axes.errorbar([mark.x for mark in line], [mark.bler for mark in line], reach, **style, **bars)
     for sign, symbol in (_SIGNS | {_ESTIMATE: style["marker"]}).items():
