@@ -4,6 +4,7 @@ A group is a run of 2^k neighbouring lanes, which starts at a multiple of its si
 """
 
 from collections.abc import Callable
+from functools import reduce
 from typing import Any
 
 from llvmlite import ir
@@ -102,16 +103,18 @@ def _taken_in_halves(builder: Any, value: Any, sources: Any) -> Any:
 
 
 def _taken_in_quarters(builder: Any, value: Any, sources: Any) -> Any:
-    """AVX2 shuffles within 16 bytes, so each quarter is shuffled, and the right one is then chosen in each lane."""
+    """AVX2 shuffles within 16 bytes, and gives 0 for a place above 127. So each quarter gives the lanes that it has.
+
+    Choosing among the quarters by comparisons is slower: LLVM moves those out of loops, and keeps them lane by lane.
+    """
     size, taken = ROW // 4, []
-    quarters = [builder.shuffle_vector(value, value, indices([*range(k * size, (k + 1) * size)] * 2)) for k in range(4)]
-    for half in _halves(builder, sources):
-        places = builder.and_(half, _each(half.type, size - 1))
-        choices = [call(builder, "llvm.x86.avx2.pshuf.b", quarter, places) for quarter in quarters]
-        for bit in (size, 2 * size):
-            is_upper = builder.icmp_signed("!=", builder.and_(half, _each(half.type, bit)), _each(half.type, 0))
-            choices = [builder.select(is_upper, *pair) for pair in zip(choices[1::2], choices[::2], strict=True)]
-        taken += choices
+    for half in _halves(builder, builder.and_(sources, _each(sources.type, ROW - 1))):
+        parts = []
+        for first in range(0, ROW, size):
+            quarter = builder.shuffle_vector(value, value, indices([*range(first, first + size)] * 2))
+            places = builder.add(builder.xor(half, _each(half.type, first)), _each(half.type, 128 - size))
+            parts.append(call(builder, "llvm.x86.avx2.pshuf.b", quarter, places))
+        taken.append(reduce(builder.or_, parts))
     return builder.shuffle_vector(*taken, indices(range(ROW)))
 
 
