@@ -193,3 +193,15 @@ def test_a_test_bench_gets_each_answer_before_its_next_frame():
         for payload, word in ((b"10\n", b"1100\n"), (b"0 1\n", b"1111\n")):
             process.stdin.write(payload)
             assert process.stdout.readline() == word
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64, np.int8])
+@pytest.mark.parametrize("code", CODES, ids=str)
+def test_frames_decoded_one_a_call_equal_the_batch_and_keep_their_results(code, dtype):
+    """A lone frame is decoded in memory that the next one reuses."""
+    llr, options = received(code, 40, 1)[1].astype(dtype), {"adaptive": bool(code.crc)}
+    batch = decode(code, llr, 4, details=True, engine="numpy", **options)
+    alone = [decode(code, frame, 4, details=True, **options) for frame in llr]
+    assert [bool(each.passed) for each in alone] == batch.passed.tolist()
+    assert np.array_equal([each.bits for each in alone], batch.bits)
+    assert np.array_equal([decode(code, frame, 4, **options) for frame in llr], batch.bits)

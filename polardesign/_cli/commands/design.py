@@ -83,12 +83,10 @@ def command(
         steps, explanation = _explanation(designed, options, order, distance)
 
         def tables() -> list[Table]:
-            *swapped, result = _tables(code, base, options, distance)
-            return (
-                [*steps, replace(result, title=title_of(code))]
-                if explanation["applies"]
-                else [*steps, *swapped, result]
-            )
+            usual = _tables(code, base, options, distance)
+            if explanation["applies"]:  # the steps have shown the swaps
+                usual = [replace(usual[-1], title=title_of(code))]
+            return steps + usual
 
         out.emit(lambda: code.to_json() | {"explanation": explanation}, tables)
     elif out.holds_code:

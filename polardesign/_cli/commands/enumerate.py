@@ -49,6 +49,7 @@ def command(
     if breakdown and out.format == "csv" and len(files or []) > 1:
         raise InputError("CSV holds one table, and --breakdown makes one for each code; use --json, or one file")
     codes, deadline = options.codes(files), effort_for(jobs, timeout, no_progress).deadline
+    asked: Json = {"all": all_weights, "breakdown": breakdown, "jobs": jobs}
 
     def count() -> list[Spectrum]:
         """Each code gets an equal share of the time that is left."""
@@ -57,17 +58,7 @@ def command(
             for code in codes:
                 share = timeout and max(0, deadline - time.monotonic()) / (len(codes) - len(spectra))
                 try:
-                    spectra.append(
-                        weights(
-                            code,
-                            max_weight,
-                            all=all_weights,
-                            breakdown=breakdown,
-                            jobs=jobs,
-                            timeout=share,
-                            progress=progress,
-                        )
-                    )
+                    spectra.append(weights(code, max_weight, **asked, timeout=share, progress=progress))
                 except Interrupted as stop:
                     raise Interrupted([*spectra, stop.partial]) from None
         return spectra
