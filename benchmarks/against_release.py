@@ -99,6 +99,9 @@ parser.add_argument("release", type=Path, help="a checkout of the earlier releas
 parser.add_argument("--only", default="", help="run the cases whose names hold this text")
 arguments = parser.parse_args()
 folders = Path(__file__).parent.parent, arguments.release
+# First, since a child's peak counts what this process holds when it starts one.
+ours, theirs = (cost_of(command(CASES[1][0]), folder)[1] for folder in folders)
+report("memory at N = 2^20", ours / theirs, "times", at_most=1.1, detail=f"{ours:.0f} MB against {theirs:.0f} MB")
 for line, rounds in CASES:
     if arguments.only in line:
         compare(line, rounds, partial(command_seconds, line), folders)
@@ -111,6 +114,4 @@ for style in ("%.4f", "%.18e") if arguments.only in "decode, text in a pipe" els
     compare(f"decode, {PIPED_LINES} lines of {style} in a pipe", 3, partial(pipe_seconds, text.getvalue()), folders, 5)
 if arguments.only in "compiling":
     compare("compiling for the README's examples", 1, compiling_seconds, folders, 2)
-ours, theirs = (cost_of(command(CASES[1][0]), folder)[1] for folder in folders)
-report("memory at N = 2^20", ours / theirs, "times", at_most=1.1, detail=f"{ours:.0f} MB against {theirs:.0f} MB")
 finish()

@@ -126,7 +126,7 @@ def test_a_deep_target_is_confirmed_by_estimates():
 def test_other_lengths():
     free, pinned = (optimize(E=40, K=14, **QUICK, **more) for more in ({}, {"rate_matching": "shorten"}))
     assert (free.E, free.K, free.dynamic, pinned.dynamic, pinned.transmitted) == (40, 14, None, None, tuple(range(40)))
-    best = optimize(nr="uplink", K=20, E=64, equations=True, list=4, snr=4, frames=400_000, candidates=12)
+    best = optimize(nr="uplink", K=20, E=64, equations=True, list=4, snr=4, frames=2_000_000, candidates=12)
     search = best.design["search"]
     assert (best.E, best.crc, search["improved"]) == (64, "0xE21", True)
     assert [each["name"] for each in search["baselines"]] == ["(64,20+11) CRC-Polar NR uplink"]
