@@ -116,9 +116,7 @@ def _rates_drawing(items: list[Any], adds_bounds: bool, layout: Layout) -> _Draw
         return lambda axes: draw_bounds(axes, given_bounds, layout)
     if not any(each.points if isinstance(each, Curve) else each.marks for each in drawables):
         raise InputError("there is no simulated point to draw; give curves from simulate(), or compare() with `snr`")
-    if given_bounds and any(
-        (axis_of(each) if isinstance(each, Curve) else each.axis) != "ebn0_db" for each in drawables
-    ):
+    if given_bounds and any(axis_of(each) != "ebn0_db" for each in drawables):
         raise InputError("bounds are drawn against Eb/N0, and these curves are not; draw each kind on its own")
 
     def draw(axes: "Axes") -> None:

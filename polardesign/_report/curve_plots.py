@@ -38,7 +38,7 @@ _SIGNS = {_ESTIMATE: "o", _UNRELIABLE: "x", _NO_ERROR: "v"}
 def plot_curves(path: str, drawables: Drawables, bounds: Mapping[Code, Bounds], layout: Layout) -> None:
     """One panel, or one for each size when each has several curves to compare, and for each kind of x axis."""
     names = layout.names(drawables)
-    keys = [(_axis(each), (each.code.E, each.code.K) if isinstance(each, Curve) else None) for each in drawables]
+    keys = [(axis_of(each), (each.code.E, each.code.K) if isinstance(each, Curve) else None) for each in drawables]
     if layout.one_axis or min(map(keys.count, keys)) == 1 or not all(size for _, size in keys):
         keys = [(axis, None) for axis, _ in keys]
     panels = [[place for place, own in enumerate(keys) if own == key] for key in dict.fromkeys(keys)]
@@ -62,8 +62,8 @@ def _name_panels(figure: Figure, panels: list[list[Curve | Trace]], layout: Layo
         codes = [each.code for each in drawables if isinstance(each, Curve)]
         is_one_size = len(codes) == len(drawables) and len({(code.E, code.K) for code in codes}) == 1
         parts = [_size_name(codes)] if is_one_size else []
-        if len({_axis(each[0]) for each in panels}) > 1:
-            parts.append(f"against {AXIS_LABELS[_axis(drawables[0])].removesuffix(' (dB)')}")
+        if len({axis_of(each[0]) for each in panels}) > 1:
+            parts.append(f"against {AXIS_LABELS[axis_of(drawables[0])].removesuffix(' (dB)')}")
         apart, shared = ", ".join(filter(None, parts)), axes.get_title()
         joint = "; " if len(apart) + len(shared) <= _LONGEST_TITLE_LINE else "\n"
         axes.set_title(panel_title(place, joint.join(filter(None, [apart, shared]))))
@@ -75,14 +75,10 @@ def _size_name(codes: list[Code]) -> str:
     return f"{'N' if all(code.E == code.N for code in codes) else 'E'} = {codes[0].E}, K = {codes[0].K}"
 
 
-def _axis(drawable: Curve | Trace) -> str:
-    return axis_of(drawable) if isinstance(drawable, Curve) else drawable.axis
-
-
 def draw_curves(
     axes: Axes, drawables: Drawables, names: list[str] | None, bounds: Mapping[Code, Bounds], layout: Layout
 ) -> None:
-    if len(kinds := sorted(set(map(_axis, drawables)))) > 1:
+    if len(kinds := sorted(set(map(axis_of, drawables)))) > 1:
         raise InputError(f"curves against {' and '.join(kinds)} cannot share an axis; draw each kind on its own")
     curves = [each for each in drawables if isinstance(each, Curve)]
     labels, shared = curve_labels(curves)

@@ -25,8 +25,10 @@ class Trace(NamedTuple):
     reference: bool = False
 
 
-def axis_of(curve: Curve) -> str:
-    return "p" if medium_of(curve).takes_p else "esn0_db" if curve.esn0 else "ebn0_db"
+def axis_of(drawable: Curve | Trace) -> str:
+    if isinstance(drawable, Trace):
+        return drawable.axis
+    return "p" if medium_of(drawable).takes_p else "esn0_db" if drawable.esn0 else "ebn0_db"
 
 
 def trace_of(curve: Curve, label: str) -> Trace:
