@@ -14,7 +14,12 @@ log.addHandler(logging.NullHandler())
 
 
 class PolarDesignError(Exception):
-    """Any failure that polardesign can explain in one line."""
+    """Any failure that polardesign can explain in one line.
+
+    If it ended a simulation, ``partial`` is what had been measured, in the call's return type. Otherwise it is None.
+    """
+
+    partial: object = None
 
 
 class InputError(PolarDesignError, ValueError):

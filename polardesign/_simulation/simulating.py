@@ -144,11 +144,15 @@ def _grow(results: list[Result], versions: Callable[..., Iterator[Result]]) -> N
 
 @contextmanager
 def _keeping(results: list[Result], alone: bool) -> Iterator[None]:
-    """Ctrl-C takes along what there is."""
+    """Ctrl-C, a full disk or a lost cluster ends the call, and its exception carries the points measured so far."""
     try:
         yield
     except KeyboardInterrupt:
         raise Interrupted(results[0] if alone else results) from None
+    except PolarDesignError as error:
+        if any(each.points for each in results):
+            error.partial = results[0] if alone else results
+        raise
 
 
 def checked_decoder(code: Code, decoder: Chosen) -> Chosen:
