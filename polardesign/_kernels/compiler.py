@@ -5,6 +5,7 @@ each caller. Here a part stays as LLVM's input, and a kernel is optimised once, 
 """
 
 import gc
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -15,6 +16,9 @@ from numba.core import codegen, compiler, compiler_machinery, typed_passes, unty
 from numba.core.datamodel import default_manager, models
 from numba.core.types import NamedTuple
 from numba.core.types.functions import BaseFunction
+
+from polardesign._base.clock import work_clock
+from polardesign._base.errors import log
 
 # The passes that are left out serve closures, ``with``, ``raise`` and whole-array expressions, which kernels lack.
 _PASSES = (
@@ -31,6 +35,7 @@ _PASSES = (
     typed_passes.NoPythonBackend,
 )
 _known_signatures: dict[Any, Any] = {}
+_first_compilation = threading.Lock()  # taken once and never released
 
 
 class _Compiler(compiler.CompilerBase):  # type: ignore[misc]
@@ -47,7 +52,7 @@ class KernelCompiler(_Compiler):
     def compile_extra(self, function: Any) -> Any:
         self.state.library = _KernelLibrary(self.state.targetctx.codegen(), function.__qualname__)
         self.state.library.enable_object_caching()
-        with _no_garbage_collection(), _signatures_remembered():
+        with _clock_stopped(), _no_garbage_collection(), _signatures_remembered():
             return super().compile_extra(function)
 
 
@@ -97,6 +102,18 @@ def _entry_point_of_part(library: Any, description: Any, environment: Any) -> An
 
 
 @contextmanager
+def _clock_stopped() -> Iterator[None]:
+    """Compiling does not count against a budget in seconds. The user is told once why there is a wait."""
+    if _first_compilation.acquire(blocking=False):
+        log.info("compiling the fast kernels, which takes a few seconds; later runs reuse them")
+    work_clock.pause()
+    try:
+        yield
+    finally:
+        work_clock.resume()
+
+
+@contextmanager
 def _no_garbage_collection() -> Iterator[None]:
     """It would look through the compiler's million objects again and again."""
     was_enabled = gc.isenabled()
@@ -142,7 +159,8 @@ class _WholeTuple(models.TupleModel):  # type: ignore[misc]
 
 
 def _model_of_named_tuple(manager: Any, kind: Any) -> Any:
-    is_ours = kind.instance_class.__module__.startswith(__package__)
+    """The user's own named tuples keep numba's model. Their module may be None."""
+    is_ours = str(kind.instance_class.__module__).startswith("polardesign.")
     return (_WholeTuple if is_ours else models.TupleModel)(manager, kind)
 
 

@@ -1,16 +1,12 @@
 """How kernels are compiled."""
 
-import threading
 from collections.abc import Callable
 from functools import wraps
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
 from numba.extending import intrinsic
 
-from polardesign._base.clock import work_clock
-from polardesign._base.errors import log
 from polardesign._kernels.cache import KernelCache
 from polardesign._kernels.compiler import KernelCompiler, PartCompiler
 
@@ -68,20 +64,3 @@ def _part(function: Function, **options: bool) -> Function:
 def instruction(function: Callable[..., Any]) -> Callable[..., Any]:
     """Define an operation for kernels by the LLVM code that it emits."""
     return cast(Callable[..., Any], intrinsic(function))
-
-
-class _CompileListener(event.Listener):  # type: ignore[misc]
-    def __init__(self) -> None:
-        self.unsaid = threading.Lock()
-
-    def on_start(self, compile_event: Any) -> None:
-        work_clock.pause()
-        ours = compile_event.data["dispatcher"].py_func.__module__.startswith(__package__)
-        if ours and self.unsaid.acquire(blocking=False):
-            log.info("compiling the fast kernels, which takes a few seconds; later runs reuse them")
-
-    def on_end(self, compile_event: Any) -> None:
-        work_clock.resume()
-
-
-event.register("numba:compile", _CompileListener())
