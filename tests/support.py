@@ -32,6 +32,7 @@ SHAPES = {
     "infinite": lambda llr, chosen: np.where(chosen & (np.abs(llr) > 4), np.inf * llr, llr),
     "huge": lambda llr, _: llr * 1e306,
     "beyond float32": lambda llr, _: llr * 1e40,
+    "of every size": lambda llr, _: llr * 10 ** np.random.default_rng(2).uniform(-5, 30, llr.shape),
     "tiny": lambda llr, _: llr * 1e-42,
     "zero": lambda llr, _: 0 * llr,
 }

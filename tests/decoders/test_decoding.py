@@ -44,6 +44,17 @@ def test_a_tie_at_the_end_of_the_list_never_drops_a_better_path(code, size, shap
     assert_twins_agree(code, TIE_HEAVY[shape](received(code, 10_000, 0)[1]), size)
 
 
+@pytest.mark.parametrize(
+    "code", [design(64, 26, crc="crc6"), design(E=50, K=20, crc="0x13", rate_matching="shorten")], ids=str
+)
+@pytest.mark.parametrize("adaptive", [False, True])
+def test_llrs_beyond_single_precision_keep_their_order_beside_small_ones(code, adaptive):
+    """Such a fault shows in about one frame in a thousand, when only a path of huge metric passes the CRC."""
+    random = np.random.default_rng(0)
+    llr = random.normal(size=(6000, code.E)) * 10 ** random.uniform(-5, 30, (6000, code.E))
+    assert_twins_agree(code, llr, 4, adaptive=adaptive)
+
+
 def _code_of_whole_nodes(random, m):
     """Nodes of every size and kind, side by side in any order."""
 

@@ -18,9 +18,10 @@ from polardesign._kernels.min_sum.results import (
 @inlined
 def choose_winner(pool: Pool, checks: Array, own: int, zero_was_sent: bool, results: Results, frame: int) -> None:
     """Write the results of ``frame``, the pool's frame ``own``. If no path is left, it keeps the codeword it had."""
-    winner, best_fails, best, second = -1, True, np.inf, np.inf
+    winner, best_fails, best, second, worst = -1, True, np.inf, np.inf, 0.0
     for path in pool.lists.members[own, : pool.lists.sizes[own]]:
         metric = pool.lists.base[own] + pool.paths.metric[path]
+        worst = max(worst, metric)
         if not best_fails and metric > best + tie_width(best):
             continue
         fails = _fails(pool, checks, path)
@@ -36,7 +37,9 @@ def choose_winner(pool: Pool, checks: Array, own: int, zero_was_sent: bool, resu
         results.codewords[word, np.uint64(frame)] = at(pool.sums, winner * pool.sums_stride + word)
     # A tie among paths above the winner cannot have touched it, unless a path that passes was lost there.
     tied = pool.lists.tied[own] < np.inf if best_fails else pool.lists.tied[own] <= best + tie_width(best)
-    results.doubtful[frame] = tied or second <= best + tie_width(best) or best > LARGEST_TRUSTED
+    # Likewise for metrics beyond the range of single precision, which may stand in the wrong order.
+    out_of_range = (worst if best_fails else best) > LARGEST_TRUSTED
+    results.doubtful[frame] = tied or second <= best + tie_width(best) or out_of_range
     if zero_was_sent and not best_fails:
         received = stage_start(pool.room, pool.m) + own * entry_size(pool.m)
         results.beats_zero[frame] = beats_zero(results, frame, pool.llr, received, 1)
