@@ -5,6 +5,7 @@ from polardesign._api.comparing import compare
 from polardesign._api.designing import design, reliability
 from polardesign._api.optimizing import optimize
 from polardesign._api.plotting import plot
+from polardesign._api.saving import save
 from polardesign._api.sequencing import sequence
 from polardesign._base.errors import InputError, InputWarning, Interrupted, PolarDesignError
 from polardesign._base.version import __version__
@@ -17,7 +18,6 @@ from polardesign._decoders.base import Decoded
 from polardesign._decoders.decoding import decode
 from polardesign._formats.curve_files import load_run
 from polardesign._formats.reading import load
-from polardesign._formats.writing import save
 from polardesign._reliability.ranking import Ranking
 from polardesign._results.bounds import BoundPoint, Bounds
 from polardesign._results.curves import Curve

@@ -4,7 +4,6 @@ import os
 import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Annotated
 
 import numpy as np
@@ -16,9 +15,10 @@ from polardesign._base.types import Array
 from polardesign._cli.streams import print_bytes
 from polardesign._formats.files import STANDARD_STREAM, check_writable, write_whole
 from polardesign._formats.frames import frame_bytes
-from polardesign._formats.writing import json_bytes
+from polardesign._formats.hardware.memories import bit_lines
+from polardesign._formats.writing import BINARY_FORMATS, format_by_ending, json_bytes, mat_bytes
 
-_ENDINGS = {".txt": "lines", ".csv": "csv", ".npy": "npy", ".json": "json"}
+_ENDINGS = {".txt": "lines", ".csv": "csv", ".npy": "npy", ".json": "json", ".mat": "mat", ".mem": "mem"}
 
 
 @dataclass(frozen=True)
@@ -42,8 +42,8 @@ class FrameOptions:
         chosen = one_of(self.format or ("json" if self.json else format_of(path)), "--format", _ENDINGS.values())
         if self.json and chosen != "json":
             raise InputError(f"--json and --format {chosen} disagree; give one of them")
-        if chosen == "npy" and path is None and sys.stdout.isatty():
-            raise InputError("npy is binary, and would garble the terminal; add -o FILE.npy")
+        if chosen in BINARY_FORMATS and path is None and sys.stdout.isatty():
+            raise InputError(f"{chosen} is binary, and would garble the terminal; add -o FILE.{chosen}")
         if path is not None:
             check_writable(path)
         vars(self).update(format=chosen, output=path)
@@ -57,7 +57,7 @@ class FrameOptions:
         return path
 
     def emit(self, batches: Iterable[dict[str, Array]], main: str, beside: tuple[str, ...] = ()) -> None:
-        """JSON holds every array of the batches; the other formats hold ``main``, and a line adds those ``beside``."""
+        """JSON and MAT hold every array of the batches; the others hold ``main``, and a line adds those ``beside``."""
         format = str(self.format)
         if self.output is None and format in ("lines", "csv"):
             for batch in batches:
@@ -65,10 +65,7 @@ class FrameOptions:
             return
         parts = list(batches)
         whole = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-        if format == "json":
-            content = json_bytes({name: array.tolist() for name, array in whole.items()})
-        else:
-            content = frame_bytes(whole[main], format, [1 * whole[name] for name in beside])
+        content = file_of_frames(whole, format, main, beside)
         if self.output is None:
             print_bytes(content)
         else:
@@ -76,4 +73,14 @@ class FrameOptions:
 
 
 def format_of(path: str | None) -> str:
-    return _ENDINGS.get(Path(path or "").suffix.lower(), "lines")
+    return format_by_ending(path or "", _ENDINGS, "lines", "frames")
+
+
+def file_of_frames(arrays: dict[str, Array], format: str, main: str, beside: tuple[str, ...] = ()) -> bytes:
+    if format == "json":
+        return json_bytes({name: array.tolist() for name, array in arrays.items()})
+    if format == "mat":  # a frame a row, also where a frame has one number
+        return mat_bytes({name: array[:, None] if array.ndim == 1 else array for name, array in arrays.items()})
+    if format == "mem":
+        return bit_lines(arrays[main])
+    return frame_bytes(arrays[main], format, [1 * arrays[name] for name in beside])

@@ -22,6 +22,8 @@ from polardesign._formats.writing import (
     BINARY_FORMATS,
     CODE_ENDINGS,
     CODE_FORMATS,
+    PICTURE_ENDINGS,
+    TABLE_ENDINGS,
     check_matrix,
     code_bytes,
     json_bytes,
@@ -30,9 +32,7 @@ from polardesign._report.latex import as_latex
 from polardesign._report.render import as_csv, as_markdown, as_plain
 from polardesign._report.table import Table
 
-_ENDINGS = {".txt": "table", ".json": "json", ".csv": "csv", ".md": "markdown", ".tex": "latex"}
-_PICTURE_ENDINGS = (".png", ".svg", ".pdf")
-_CODE_FORMATS = dict.fromkeys([*_ENDINGS.values(), *CODE_FORMATS])
+_CODE_FORMATS = dict.fromkeys([*TABLE_ENDINGS.values(), *CODE_FORMATS])
 _IDLE_CONVENTIONS = {
     **dict.fromkeys(["alist", "sv", "vhd"], ("frozen", "one_based")),
     **dict.fromkeys(["mask", "hex", "mem", "coe"], ("one_based",)),
@@ -48,28 +48,28 @@ class Output:
         str | None,
         Option(
             "--format",
-            metavar="|".join(_ENDINGS.values()),
+            metavar="|".join(TABLE_ENDINGS.values()),
             help="The format; by default a table, or what -o's ending says.",
         ),
     ] = None
     json: Annotated[bool, Option("--json", help="Short for --format json.")] = False
     output: Annotated[str | None, Option("--output", "-o", metavar="FILE", help="Write the result here.")] = None
 
-    _endings: ClassVar[dict[str, str]] = _ENDINGS
+    _endings: ClassVar[dict[str, str]] = TABLE_ENDINGS
 
     def __post_init__(self) -> None:
         """Everything that can be known to fail does so before the work starts."""
-        formats = dict.fromkeys([*_ENDINGS.values(), *self._endings.values()])
+        formats = dict.fromkeys([*TABLE_ENDINGS.values(), *self._endings.values()])
         chosen = None if self.format is None else one_of(self.format, "--format", formats)
         if self.json and chosen not in (None, "json"):
             raise InputError(f"--json and --format {chosen} disagree; give one of them")
         path = None if self.output == STANDARD_STREAM else self.output
         ending = Path(path or "").suffix.lower()
         chosen = "json" if self.json else chosen or self._endings.get(ending)
-        if chosen is None and ending in _PICTURE_ENDINGS:
+        if chosen is None and ending in PICTURE_ENDINGS:
             raise InputError(f"-o takes the result's table or file, not a picture; write --plot {path}")
         if chosen is None and ending:
-            endings = ", ".join([*self._endings, *_PICTURE_ENDINGS * isinstance(self, PictureOutput)])
+            endings = ", ".join([*self._endings, *PICTURE_ENDINGS * isinstance(self, PictureOutput)])
             raise InputError(f"the ending {quoted(ending)} names no format; use {endings}, or add --format")
         vars(self).update(format=chosen or "table", output=path)
         if path is not None:
@@ -81,7 +81,7 @@ class Output:
         if len(set(named)) < len(named):
             raise InputError("two of -o, --save and --plot name one file; give each its own")
         if picture is not None:
-            if Path(picture).suffix.lower() not in _PICTURE_ENDINGS:
+            if Path(picture).suffix.lower() not in PICTURE_ENDINGS:
                 raise InputError(f"{quoted(picture)} is not a picture's name; end it with .png, .svg or .pdf")
             check_writable(picture)
 
@@ -136,7 +136,7 @@ class CodeOutput(Output):
         str | None, Option("--matrix", metavar="generator|parity-check", help="Write this matrix, as npy or alist.")
     ] = None
 
-    _endings: ClassVar[dict[str, str]] = _ENDINGS | CODE_ENDINGS
+    _endings: ClassVar[dict[str, str]] = TABLE_ENDINGS | CODE_ENDINGS
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -170,12 +170,12 @@ class OrderOutput(Output):
         str | None,
         Option(
             "--format",
-            metavar="|".join([*_ENDINGS.values(), "indices"]),
+            metavar="|".join([*TABLE_ENDINGS.values(), "indices"]),
             help="The format; by default a table, or what -o's ending says.",
         ),
     ] = None
 
-    _endings: ClassVar[dict[str, str]] = _ENDINGS | {".txt": "indices"}
+    _endings: ClassVar[dict[str, str]] = TABLE_ENDINGS | {".txt": "indices"}
 
 
 @dataclass(frozen=True)
@@ -183,7 +183,7 @@ class PictureOutput(Output):
     """For a command whose -o may name a picture."""
 
     def __post_init__(self) -> None:
-        if Path(self.output or "").suffix.lower() in _PICTURE_ENDINGS:
+        if Path(self.output or "").suffix.lower() in PICTURE_ENDINGS:
             check_writable(str(self.output))
             vars(self).update(_picture=self.output, output=None)
         super().__post_init__()

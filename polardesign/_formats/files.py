@@ -6,8 +6,8 @@ import io
 import os
 import stat
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from polardesign._base.errors import InputError, PolarDesignError
@@ -21,6 +21,12 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+
+def checked_path(path: object, option: str) -> PathName:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"{option} is a {type(path).__name__}, not a file's name; give a string or a Path")
+    return path
 
 
 def shown_name(path: PathName) -> str:
@@ -93,6 +99,19 @@ def write_whole(path: PathName, content: bytes) -> None:
         raise
     except OSError as error:
         raise write_failure(path, error) from None
+
+
+def write_together(contents: Mapping[Path, bytes]) -> None:
+    """Replace several files that belong together, and none of them until all the new ones are complete."""
+    with ExitStack() as stack:
+        try:
+            drafts = []
+            for path, content in contents.items():
+                drafts.append(stack.enter_context(_draft(path, content)))
+            for draft, path in drafts:
+                os.replace(draft, path)
+        except OSError as error:
+            raise write_failure(path, error) from None
 
 
 def check_writable(path: PathName) -> None:

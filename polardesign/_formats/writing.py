@@ -1,8 +1,9 @@
-"""``save``: a code as JSON, or in another tool's format."""
+"""A code as JSON, or in another tool's format."""
 
 import io
 import json
 import textwrap
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +16,6 @@ from polardesign._code.code import Code
 from polardesign._code.equations import equations_text
 from polardesign._codec.matrices import generator_matrix, parity_check_matrix
 from polardesign._formats.conventions import Conventions
-from polardesign._formats.files import write_whole
 from polardesign._formats.listing import MATRICES
 from polardesign._reliability.ranking import DEFAULT_DESIGN_SNR, default_sequence, named_ranking
 
@@ -39,24 +39,17 @@ CODE_FORMATS = tuple(CODE_ENDINGS.values())
 BINARY_FORMATS = ("npy", "mat")
 WHOLE_FORMATS = ("json", "mat", "h", "sv", "vhd")
 """The formats that keep everything about a code."""
+TABLE_ENDINGS = {".txt": "table", ".json": "json", ".csv": "csv", ".md": "markdown", ".tex": "latex"}
+PICTURE_ENDINGS = (".png", ".svg", ".pdf")
+KNOWN_ENDINGS = {*CODE_ENDINGS, *TABLE_ENDINGS, *PICTURE_ENDINGS, ".npz", ".xlsx", ".mif", ".v", ".vhdl"}
 
 
-def save(
-    code: Code,
-    path: PathName,
-    format: str | None = None,
-    *,
-    matrix: str | None = None,
-    frozen: bool = False,
-    one_based: bool = False,
-    bit_reversed: bool = False,
-) -> None:
-    """Write a code in ``format``, by default the one that the ending names, or else JSON.
-
-    ``matrix`` writes its "generator" or "parity-check" matrix instead, as npy or alist.
-    """
-    chosen = one_of(format or CODE_ENDINGS.get(Path(path).suffix.lower(), "json"), "format", CODE_FORMATS)
-    write_whole(path, code_bytes(code, chosen, Conventions(frozen, one_based, bit_reversed), matrix))
+def format_by_ending(path: PathName, formats: Mapping[str, str], default: str, content: str) -> str:
+    """An ending of the user's own gets ``default``. One that stands for another format must not mislead."""
+    ending = Path(path).suffix.lower()
+    if ending in KNOWN_ENDINGS and ending not in formats:
+        raise InputError(f"a {ending} file cannot hold {content}; end the name with one of {', '.join(formats)}")
+    return formats.get(ending, default)
 
 
 def json_bytes(document: Json) -> bytes:
@@ -87,9 +80,8 @@ def code_bytes(code: Code, format: str, conventions: Conventions, matrix: str | 
     if len(code.blocks) > 1:
         raise one_block_only(f"the {format} format")
     if format in ("mat", "h"):
-        return (
-            _mat(_variables(code, conventions)) if format == "mat" else _c_header(code, _variables(code, conventions))
-        )
+        variables = _variables(code, conventions)
+        return mat_bytes(variables) if format == "mat" else _c_header(code, variables)
     if format in ("sv", "vhd"):
         return _package(code, format, conventions)
     if format == "mpec":
@@ -158,7 +150,7 @@ def _variables(code: Code, conventions: Conventions) -> Json:
     return variables | {"one_based": conventions.one_based, "bit_reversed": conventions.bit_reversed}
 
 
-def _mat(variables: Json) -> bytes:
+def mat_bytes(variables: Json) -> bytes:
     from scipy.io import savemat
 
     stream = io.BytesIO()

@@ -18,6 +18,7 @@ from polardesign._decoders.base import Request
 from polardesign._decoders.batches import decode_batch
 from polardesign._decoders.families import chosen_decoders, chosen_list_size
 from polardesign._decoders.list_fixed import FixedListDecoder
+from polardesign._formats.files import checked_path
 from polardesign._formats.hardware.bench_files import BenchSetting, TestFrames, make_folder, write_bench_files
 from polardesign._simulation.engines import Trial, run_frames
 from polardesign._simulation.simulating import DEFAULT_MAX_FRAMES, checked_decoder
@@ -72,7 +73,7 @@ def vectors(
     level, seed = medium.level(point, code.rate), whole_number(seed, "`seed`", 0, MAX_SEED)
     trial = Trial(code, decoder, medium.at(level, code.rate, False, True), "fast", stream_key(seed, level))
     sought_among, ordinary = count_of(max_frames, "`max_frames`", 1, MAX_FRAMES), total - failing - saturating
-    make_folder(folder)
+    make_folder(checked_path(folder, "`folder`"))
 
     failures = _failing_frames(trial, ordinary + saturating, failing, sought_among, progress)
     batches = chain(

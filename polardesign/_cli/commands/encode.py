@@ -9,12 +9,12 @@ from polardesign._base.errors import InputError, log, warn_of_idle
 from polardesign._base.limits import MAX_RANDOM_BITS, MAX_SEED, whole_number
 from polardesign._base.types import Array
 from polardesign._channels.noise import random_bits, stream_key
-from polardesign._cli.frame_output import FrameOptions, format_of
+from polardesign._cli.frame_output import FrameOptions, file_of_frames, format_of
 from polardesign._cli.options import CodeFile, CodeOptions, Seed, count
 from polardesign._code.code import Code
 from polardesign._codec.encoder import encode
 from polardesign._formats.files import write_whole
-from polardesign._formats.frames import frame_bytes, read_frames
+from polardesign._formats.frames import read_frames
 
 _BITS_AT_ONCE = 1 << 20
 
@@ -47,9 +47,7 @@ def command(
         format_of(payloads) == "json"
         or os.path.realpath(payloads) in [os.path.realpath(each) for each in (frames.output, file) if each]
     ):
-        raise InputError(
-            "--payloads takes a .txt, .csv or .npy file of its own; name one, or use --json, which holds both"
-        )
+        raise InputError("--payloads takes a file of its own, and not JSON; name one, or use --json, which holds both")
     if random is None:
         warn_of_idle({"seed": seed}, "without `random`; drop it")
     path = frames.source(file) if random is None else ""
@@ -57,8 +55,8 @@ def command(
     batches = read_frames(path, code.K, "K", bits=True) if random is None else _random_payloads(code, random, seed or 0)
     if payloads:
         batches = iter(kept := list(batches))
-        write_whole(payloads, frame_bytes(np.concatenate(kept), format_of(payloads)))
-    elif random is not None and frames.format != "json":
+        write_whole(payloads, file_of_frames({"payloads": np.concatenate(kept)}, format_of(payloads), "payloads"))
+    elif random is not None and frames.format not in ("json", "mat"):
         log.info("these are the codewords alone; --payloads FILE or --json keeps their payloads")
     frames.emit(
         ({"payloads": batch.astype(np.uint8), "codewords": encode(code, batch)} for batch in batches), "codewords"

@@ -1,17 +1,20 @@
 """The folder that ``vectors`` writes."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
 from polardesign._base.types import Array, PathName
 from polardesign._code.code import Code
 from polardesign._decoders.list_fixed import FixedListDecoder
-from polardesign._formats.files import check_writable, write_failure, write_whole
+from polardesign._formats.files import check_writable, write_failure, write_together
 from polardesign._formats.hardware.constants import constants_of
 from polardesign._formats.hardware.memories import bit_lines, number_lines
 from polardesign._formats.hardware.packages import PACKAGE, systemverilog
 from polardesign._formats.writing import json_bytes
+
+_TITLE = "Test vectors for"
 
 
 class BenchSetting(NamedTuple):
@@ -77,9 +80,20 @@ def write_bench_files(folder: PathName, setting: BenchSetting, batches: Iterable
         "parameters.svh": "".join(f"localparam int {name} = {value};\n" for name, value in parameters.items()).encode(),
         "README.txt": _description(setting, wrong).encode(),
     }
-    for name, content in (files | others).items():
-        write_whole(Path(folder) / name, bytes(content))
+    outdated = [name for name in _earlier_packages(Path(folder)) if name not in others]
+    write_together({Path(folder) / name: bytes(content) for name, content in (files | others).items()})
+    for name in outdated:
+        (Path(folder) / name).unlink(missing_ok=True)
     return wrong
+
+
+def _earlier_packages(folder: Path) -> list[str]:
+    """Those that an earlier set of vectors left here, by its own README. Any other file is the user's."""
+    with suppress(OSError):
+        description = (folder / "README.txt").read_text(errors="replace")
+        if description.startswith(_TITLE):
+            return [name for name in ("code.sv", "block0.sv", "block1.sv") if name in description]
+    return []
 
 
 def _packages(code: Code) -> dict[str, bytes]:
@@ -107,7 +121,7 @@ def _description(setting: BenchSetting, wrong: int) -> str:
             f"block0.sv and block1.sv are the blocks as packages. Block 0 has the first {own.K} payload bits and\n"
             f"the first {own.E} bits sent; block 1 has the next. An odd last bit is a 0 that no decoder reads."
         )
-    return f"""Test vectors for {code}, from polardesign
+    return f"""{_TITLE} {code}, from polardesign
 Decoder: {setting.decoder}
 Channel: {setting.where}
 Frames:  {"; ".join(spans)}. The decoder gets {wrong} wrong.
