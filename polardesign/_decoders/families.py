@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from polardesign._base.errors import InputError, naming, quoted, warn_of_idle
-from polardesign._base.limits import MAX_LIST_SIZES, one_of
+from polardesign._base.limits import MAX_LIST, MAX_LIST_SIZES, one_of, whole_number
 from polardesign._base.ranges import parse_numbers
 from polardesign._base.types import Json
 from polardesign._decoders.base import Decoder
@@ -57,7 +57,12 @@ def chosen_decoders(choice: Any, exact: object, settings: Mapping[str, Any]) -> 
             sizes = [{"list_size": size} for size in _list_sizes(own["list_size"])] if "list_size" in own else [{}]
             decoders += [FAMILIES[family](**own | size, exact=bool(exact)) for size in sizes]
     _check_all_are_used(given, decoders)
-    return [*dict.fromkeys(_in_arithmetics(decoders, arithmetics) if any(arithmetics) else decoders)]
+    return _distinct(_in_arithmetics(decoders, arithmetics) if any(arithmetics) else decoders)
+
+
+def _distinct(decoders: Iterable[Decoder]) -> list[Decoder]:
+    """Two functions are two decoders even if their digests agree, since no digest sees all that a function does."""
+    return list({(each, id(getattr(each, "_call", None))): each for each in decoders}.values())
 
 
 def _in_arithmetics(decoders: list[Decoder], arithmetics: list[FixedPoint | None]) -> Iterator[Decoder]:
@@ -85,7 +90,7 @@ def _list_sizes(sizes: Any) -> list[Any]:
         raise InputError("`list` is empty; give a size, or several as in 1,8,32")
     if len(given) > MAX_LIST_SIZES:
         raise InputError(f"`list` has {len(given)} sizes, and the limit is {MAX_LIST_SIZES}; give a few, as in 1,8,32")
-    return [*dict.fromkeys(given)]
+    return [*dict.fromkeys(whole_number(size, "`list`", 1, MAX_LIST) for size in given)]
 
 
 def _check_all_are_used(given: Mapping[str, Any], decoders: list[Decoder]) -> None:

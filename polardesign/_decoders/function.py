@@ -10,7 +10,7 @@ import numpy as np
 
 from polardesign._base.errors import InputError, PolarDesignError, printable, quoted
 from polardesign._base.function_digest import UNKNOWABLE, function_digest
-from polardesign._base.types import Array
+from polardesign._base.types import Array, Json
 from polardesign._code.code import Code
 from polardesign._decoders.base import Decoded, Decoder, Request
 
@@ -22,7 +22,10 @@ _ASSUMED_PASSES = 256  # nothing is known of its speed, so the first batches are
 
 @dataclass(frozen=True)
 class OwnDecoder(Decoder):
-    """``digest`` stands for the function in saved runs, from which only its name comes back."""
+    """A saved run knows the function by two digests, and gives back only those and its name.
+
+    ``digest`` is of its source. ``answers`` is of what it returned on some hard frames, and is None until it is saved.
+    """
 
     family = "function"
     has_check_nodes = False
@@ -30,6 +33,7 @@ class OwnDecoder(Decoder):
     function: str
     digest: str
     _call: DecoderFunction | None = field(default=None, compare=False, repr=False)
+    answers: str | None = field(default=None, kw_only=True)
 
     @classmethod
     def of(cls, function: DecoderFunction, exact: bool) -> Self:
@@ -69,6 +73,9 @@ class OwnDecoder(Decoder):
 
     def passes(self, code: Code) -> float:
         return _ASSUMED_PASSES
+
+    def to_json(self) -> Json:
+        return {key: value for key, value in super().to_json().items() if value is not None}
 
 
 class _Raised(PolarDesignError):

@@ -6,13 +6,14 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from io import FileIO
+from pathlib import Path
 
 from polardesign._base.errors import InputError, naming, warn
 from polardesign._base.limits import MAX_RUN_BYTES
 from polardesign._base.types import PathName
-from polardesign._formats.files import decode_text, write_failure
+from polardesign._formats.files import checked_path, decode_text, write_failure
 from polardesign._formats.runs import RunContents, curve_identity, header, version_for, work_in
-from polardesign._formats.writing import json_bytes
+from polardesign._formats.writing import KNOWN_ENDINGS, json_bytes
 from polardesign._results.curves import Curve, empty_point
 from polardesign._results.points import AnyPoint, Point, RarePoint
 
@@ -40,6 +41,15 @@ class RunFile:
         file.truncate(len(content))
         ending = b"\n" if content and not content.endswith(b"\n") else b""
         self._append(ending + (b"" if self._contents.started else header(1)))
+
+    def holds(self, curve: Curve) -> bool:
+        return curve_identity(curve) in self._contents.points
+
+    def holds_other_answers(self, curve: Curve) -> bool:
+        """Whether it has this curve from a user's decoder of the same source that answered otherwise."""
+        own = curve.setup_json() | {"answers": None, "name": None}
+        saved = (each for each in self._contents.setups.values() if each.code == curve.code)
+        return any(each.setup_json() | {"answers": None, "name": None} == own for each in saved)
 
     def saved_point(self, curve: Curve, level: float) -> Point:
         point = self._contents.points.get(curve_identity(curve), {}).get((level, "direct"))
@@ -74,10 +84,14 @@ class RunFile:
 
 
 @contextmanager
-def open_run(path: PathName | None) -> Iterator[RunFile]:
-    if path is None:
-        yield RunFile()
+def open_run(path: PathName | RunFile | None) -> Iterator[RunFile | None]:
+    """A run that is open already stays so, which lets many simulations share one reading of it."""
+    if path is None or isinstance(path, RunFile):
+        yield path
         return
+    ending = Path(checked_path(path, "`save`")).suffix.lower()
+    if ending in KNOWN_ENDINGS - {".json", ".txt"} and not os.path.exists(path):
+        warn(f"a saved run is JSON Lines, whatever its name; call it .jsonl, and write the {ending} file with `output`")
     try:
         file = FileIO(path, "a+")
     except OSError as error:

@@ -20,7 +20,7 @@ from polardesign._results.curves import Curve, added_settings
 from polardesign._results.points import AnyPoint, Point
 
 RUN_FORMAT = "polardesign.run"
-RUN_VERSION = 3
+RUN_VERSION = 4
 
 
 def curve_identity(curve: Curve) -> str:
@@ -36,6 +36,8 @@ def curve_identity(curve: Curve) -> str:
 def version_for(curve: Curve, point: AnyPoint) -> int:
     """The first that can hold this point."""
     settings = added_settings(curve)
+    if "answers" in settings:
+        return 4
     if "family" in settings or "fixed" in settings:
         return 3
     return 2 if settings or curve.code.additions() or not isinstance(point, Point) else 1

@@ -9,7 +9,7 @@ from typing import Any, Literal, TypeVar, overload
 import numpy as np
 
 from polardesign._base.cores import job_count
-from polardesign._base.errors import InputError, Interrupted, log, warn, warn_of_idle
+from polardesign._base.errors import InputError, Interrupted, PolarDesignError, log, warn, warn_of_idle
 from polardesign._base.limits import (
     MAX_FRAMES,
     MAX_SEED,
@@ -27,10 +27,11 @@ from polardesign._decoders.base import ENGINES, Decoder
 from polardesign._decoders.families import chosen_decoders, chosen_list_size
 from polardesign._decoders.fixed_point import is_one_arithmetic
 from polardesign._decoders.function import DecoderFunction, OwnDecoder, with_own_exceptions
-from polardesign._formats.run_file import open_run
+from polardesign._formats.run_file import RunFile, open_run
 from polardesign._results.curves import Curve, blank_curve
 from polardesign._results.false_alarms import FalseAlarms
 from polardesign._simulation.cluster import open_workers
+from polardesign._simulation.probing import with_answers
 from polardesign._simulation.stopping import StoppingRule
 from polardesign._simulation.sweep import Sweep, errors_for
 
@@ -128,7 +129,12 @@ def simulate(
 
     def run_curves() -> None:
         with open_run(save) as run, workers() as pool:
-            _grow(curves, partial(Sweep(rule, floor, wanted, run, pool, progress).curve, given=points))
+
+            def versions(blank: Curve, label: str) -> Iterator[Curve]:
+                curve = blank if run is None else with_answers(blank, run, pool)
+                return Sweep(rule, floor, wanted, run or RunFile(), pool, progress).curve(curve, points, label)
+
+            _grow(curves, versions)
 
     with _keeping(curves, alone):
         with_own_exceptions(run_curves)

@@ -1,10 +1,11 @@
 """The user's own function as a decoder, and several decoders side by side."""
 
 import json
+import os
 import subprocess
 import sys
 import threading
-from functools import cache, partial
+from functools import cache, partial, update_wrapper
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from support import ENVIRONMENT, ROOT, counts
 
 from polardesign import Curve, InputError, compare, decode, design, load_run, plot, simulate
 from polardesign._base.function_digest import UNKNOWABLE, function_digest
+from polardesign._formats.run_file import open_run
 
 CODE = design(32, 12, crc="0x13")
 
@@ -86,6 +88,56 @@ def test_a_saved_run_resumes_only_the_same_function(tmp_path):
     assert frames(with_list(1), 10) == simulate(CODE, 2, list=1, errors=10).points[0].frames
     labels = [text.get_text() for text in plot(tmp_path / "run.jsonl").get_legend().get_texts()]
     assert len(set(labels)) == 2 and [curve.decoder for curve in load_run(tmp_path / "run.jsonl")] == ["<lambda>"] * 2
+
+
+def by_environment(code, llr):
+    return decode(code, llr, int(os.environ["PATHS"]))
+
+
+def test_saved_counts_are_reused_only_if_the_function_answers_as_it_did(tmp_path, monkeypatch, caplog):
+    code, path, sizes = design(64, 32, pac="1011011"), tmp_path / "run.jsonl", (1, 2, 4, 8, 16, 32)
+    caplog.set_level("INFO", "polardesign")
+
+    def point(size, errors):
+        monkeypatch.setenv("PATHS", str(size))
+        return counts(simulate(code, 1, decoder=by_environment, errors=errors, save=path).points[0])[:3]
+
+    expected = [counts(simulate(code, 1, list=size, errors=60).points[0])[:3] for size in sizes]
+    assert [point(size, 60) for size in sizes] == expected and "answers differently" in caplog.text
+    assert [point(size, 5) for size in sizes] == expected  # each finds its own counts again
+    assert len({text.get_text() for text in plot(path).get_legend().get_texts()}) == len(sizes)
+    assert '"version": 4' in path.read_text()
+
+
+class Wrapper:
+    def __init__(self, size):
+        update_wrapper(self, list_of_four)
+        self.size = size
+
+    def __call__(self, code, llr):
+        return decode(code, llr, self.size)
+
+
+@pytest.mark.parametrize("save", [None, "run.jsonl"])
+def test_two_objects_with_one_digest_are_two_curves(tmp_path, save):
+    first, second = Wrapper(1), Wrapper(8)
+    assert function_digest(first) == function_digest(second)
+    own = simulate(CODE, 2, decoder=[first, second, first], save=save and tmp_path / save)
+    ours = simulate(CODE, 2, list=[1, 8])
+    assert [counts(curve.points[0])[:3] for curve in own] == [counts(curve.points[0])[:3] for curve in ours]
+    assert len({text.get_text() for text in plot(own).get_legend().get_texts()}) == 2
+
+
+def test_a_run_of_a_function_that_kept_no_answers_resumes_with_a_warning(tmp_path):
+    """Version 3 wrote the curve without them."""
+    path, curve = tmp_path / "run.jsonl", simulate(CODE, 2, decoder=list_of_four, errors=30)
+    with open_run(path) as run:
+        run.record(curve, curve.points[0])
+    assert '"version": 3' in path.read_text() and "answers" not in path.read_text()
+    with pytest.warns(UserWarning, match="cannot be checked"):
+        kept, extended = (simulate(CODE, 2, decoder=list_of_four, errors=n, save=path) for n in (5, 50))
+    assert kept == curve and [extended] == load_run(path)
+    assert counts(extended.points[0]) == counts(simulate(CODE, 2, decoder=list_of_four, errors=50).points[0])
 
 
 class Tunable:
