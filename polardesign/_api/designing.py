@@ -20,7 +20,7 @@ from polardesign._code.taps import Taps, parse_taps
 from polardesign._construction.ebch import ebch_code
 from polardesign._construction.nr import nr_code
 from polardesign._construction.recipe import Recipe
-from polardesign._formats.amending import amended, length_and_sending
+from polardesign._formats.amending import amended, length_and_sending, warn_of_constant_bits
 from polardesign._formats.conventions import Conventions, read_mask
 from polardesign._formats.files import STANDARD_STREAM
 from polardesign._formats.listing import Listing
@@ -96,6 +96,7 @@ def design(
             warn_of_idle_settings(settings | {"pimax": pimax}, [code.design])
         if N not in (None, code.N):
             raise InputError(f"the standard chooses N = {code.N} here, not {quoted(N)}; drop `N`")
+        warn_of_constant_bits(code)
         return code
     if rnti is not None:
         raise InputError("`rnti` is for the 5G downlink; add `nr='downlink'`, or drop it")

@@ -68,6 +68,9 @@ def as_equations(code: Code) -> Code:
     check_matrix_size(code.N)
     if code.crc_mask:
         warn("equations cannot carry the CRC's mask, so each word differs from the code's by one constant word")
+    if code.systematic or code.interleaver:
+        lost = "its systematic form" if code.systematic else "its interleaver"
+        warn(f"as equations the code keeps its codewords but not {lost}, so a payload gives another of them")
     count = code.N - code.K
     rows = unsliced([checks_on_u(structure, first) for first in range(0, count, WORD)], count, code.N)
     info, equations = equations_of_checks(gf2.rows_of(rows), code.N)

@@ -6,6 +6,7 @@ from polardesign._algebra import gf2
 from polardesign._base.errors import InputError
 from polardesign._base.indices import Indices, index_array
 from polardesign._base.limits import MAX_E, MAX_MATRIX_N
+from polardesign._base.types import Mask
 from polardesign._code.structure import Structure, unsliced
 
 
@@ -20,6 +21,13 @@ def sent_positions(transmitted: Indices | None, length: int) -> tuple[int, ...] 
         stray = sent.min() if sent.min() < 0 else sent.max()
         raise InputError(f"`transmitted` lists {stray}, and N is {length}; use positions from 0 to {length - 1}")
     return None if np.array_equal(sent, np.arange(length)) else tuple(sent.tolist())
+
+
+def constant_bits(code: Structure) -> Mask:
+    """Which of the bits sent are the same in every codeword."""
+    if code.leading[-1]:  # the last row, which is all ones, is then a codeword
+        return np.zeros(code.E, bool)
+    return code.as_sent(code.zero_among(code.copies > 0))
 
 
 def check_enough_sent(sent: int, payload: int) -> None:

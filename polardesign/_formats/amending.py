@@ -15,7 +15,7 @@ from polardesign._base.ranges import index_ranges
 from polardesign._base.types import Mask, PathName
 from polardesign._code.code import Code
 from polardesign._code.equations import Dynamic, Equations, parse_equations
-from polardesign._code.sending import sent_positions
+from polardesign._code.sending import constant_bits, sent_positions
 from polardesign._construction.shortened_taps import stopped_taps, with_taps_stopped
 from polardesign._formats.conventions import Conventions
 from polardesign._formats.files import STANDARD_STREAM, decode_text, read_bytes, shown_name
@@ -67,8 +67,29 @@ def amended(
         changes |= conventions.natural_precoder({"dynamic": _equations(dynamic)}, code.N)
     if sending is not None:
         changes["transmitted"] = sending.pattern(code.N, len(code.info)).sent
-    if not changes:
-        return code
+    result = _with_changes(code, sending, changes) if changes else code
+    warn_of_constant_bits(result)
+    return result
+
+
+def warn_of_constant_bits(code: Code) -> None:
+    """Such bits take time and energy, and tell the receiver nothing."""
+    filler = np.ones(code.E - sum(block.E for block in code.blocks), bool)
+    constant = np.concatenate([*(constant_bits(block.structure) for block in code.blocks), filler])
+    if not (count := int(constant.sum())):
+        return
+    if count == len(filler):
+        remedy = "with two blocks, choose an even `E`"
+    elif code.design.get("method") == "nr":
+        remedy = "that is so in the standard's code of this size"
+    else:
+        remedy = "leave such bits out with `transmitted`, or design the code for this length with `K` and `E`"
+    which = f"bit {_some(constant)} of the {code.E} sent is" if count == 1 else f"{count} of the {code.E} bits sent are"
+    places = f" (bits {_some(constant)})" * (count > 1)
+    warn(f"in {code}, {which} constant{places}, which wastes energy; {remedy}")
+
+
+def _with_changes(code: Code, sending: Sending | None, changes: dict[str, Any]) -> Code:
     if len(code.blocks) > 1:
         raise InputError(f"a code of two blocks cannot take `{next(iter(changes))}`; drop it")
     other = _changed(code, sending, changes)

@@ -38,15 +38,18 @@ def trace_table(trace: Trace) -> Table:
     return Table(trace.label, [Column("name", None), Column(trace.axis, trace.axis), Column("bler", "BLER")], rows)
 
 
-def curve_tables(curves: Sequence[Curve]) -> list[Table]:
-    """All have the same CSV columns, so that they make one file. People see only those that their curve fills."""
+def curve_tables(curves: Sequence[Curve], errors_wanted: int | None = None) -> list[Table]:
+    """All have the same CSV columns, so that they make one file. People see only those that their curve fills.
+
+    ``errors_wanted`` is the count at which a point stops, if that is known.
+    """
     (labels, shared), tables = curve_labels(curves), list[Table]()
     for curve, label, code in zip(curves, labels, code_labels([curve.code for curve in curves]), strict=True):
         rows = [
             [code, curve.decoder, *_point_cells(point), str(medium_of(curve)), curve.seed, *_undetected_cells(point)]
             for point in curve.points
         ]
-        notes = _notes(curves) if len(tables) == len(curves) - 1 else []
+        notes = _notes(curves) + _bias_notes(curves, errors_wanted) if len(tables) == len(curves) - 1 else []
         tables.append(Table("; ".join(filter(None, [label, shared])), _columns(curve, curves), rows, notes))
     return tables + undetected_tables(curves)
 
@@ -127,10 +130,16 @@ def _notes(curves: Sequence[Curve]) -> list[str]:
         )
     if any(isinstance(point, RarePoint) and not point.reliable for point in points):
         notes.append("UNRELIABLE: its repeats are too few, disagree or collapsed; the true rate may be far higher.")
-    fewest = min(
-        (point.block_errors for point in points if isinstance(point, Point) and point.block_errors), default=_FEW_ERRORS
-    )
-    if fewest < _FEW_ERRORS:
-        bias = f"by {1 / (fewest - 1):.0%} at {fewest} errors" if fewest > 1 else "severalfold at one error"
-        notes.append(f"Stopping at an error biases the BLER up, {bias}; raise `errors` for less.")
     return notes
+
+
+def _bias_notes(curves: Sequence[Curve], errors_wanted: int | None) -> list[str]:
+    """Only stopping at an error biases a rate. A point with fewer errors than were wanted ended for another reason."""
+    counts = [point.block_errors for curve in curves for point in curve.points if isinstance(point, Point)]
+    fewest = min((count for count in counts if count >= (errors_wanted or 1)), default=_FEW_ERRORS)
+    if fewest >= _FEW_ERRORS:
+        return []
+    bias = f"by {1 / (fewest - 1):.0%} at {fewest} errors" if fewest > 1 else "severalfold at one error"
+    if errors_wanted is None:
+        return [f"If a point stopped at an error, and not at a number of frames, its BLER is biased up: {bias}."]
+    return [f"Stopping at an error biases the BLER up, {bias}; raise `errors` for less."]

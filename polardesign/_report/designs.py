@@ -71,18 +71,22 @@ def code_notes(code: Code, most: float) -> list[str]:
 
 
 def why_no_rise(before: Spectrum, after: Spectrum, ranking: Ranking, recipe: Recipe) -> list[str]:
-    """Why d_min did not rise, and which `pimax` would raise it."""
+    """Why d_min stayed or fell, and which `pimax` would raise it."""
     code = after.code
     if before.d_min is None or after.d_min is None or after.d_min > before.d_min:
         return []
     weight, left = lightest_row_weight(code), len(code.structure.lightest_rows)
-    if before.d_min > lightest_row_weight(before.code):
+    before_weight = lightest_row_weight(before.code)
+    if weight < before_weight:
+        cause = f"the profile gained {_rows(left)} of weight {weight}"
+    elif before.d_min > before_weight:
         agent = "precoder" if code.structure.is_precoded else "pattern"
-        cause = f"the {agent} had already lifted it from {lightest_row_weight(before.code)} to {before.d_min}"
+        cause = f"on the earlier rows, the {agent} had already lifted it from {before_weight} to {before.d_min}"
     else:
         cause = f"{_rows(left)} of weight {weight} {'is' if left == 1 else 'are'} left"
+    outcome = "did not rise" if after.d_min == before.d_min else f"fell from {before.d_min} to {after.d_min}"
     if recipe.method == "nested":
-        return [f"d_min did not rise: {cause}. This order is made for the error rate, not for d_min."]
+        return [f"d_min {outcome}: {cause}. This order is made for the error rate, not for d_min."]
     removable, addable = swap_candidates(
         recipe.matched(ranking, code.K, code.crc_bits)[0], len(code.info) + recipe.shift
     )
@@ -95,7 +99,7 @@ def why_no_rise(before: Spectrum, after: Spectrum, ranking: Ranking, recipe: Rec
         remedy = f"No `pimax` {'is sure to' if precoded else 'would'} raise it"
         if len(removable) > len(addable):
             remedy += f": that takes {_rows(len(removable))} of twice the weight, and {len(addable)} can be added"
-    return [f"d_min did not rise: {cause}. {remedy}."]
+    return [f"d_min {outcome}: {cause}. {remedy}."]
 
 
 def _rows(count: int) -> str:

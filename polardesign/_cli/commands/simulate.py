@@ -9,7 +9,7 @@ from polardesign._cli.simulation_options import SimulationOptions
 from polardesign._cli.streams import showing_progress
 from polardesign._report.curves import curve_tables, curves_json
 from polardesign._report.false_alarms import false_alarm_table
-from polardesign._simulation.simulating import simulate
+from polardesign._simulation.simulating import DEFAULT_ERRORS, simulate
 
 
 def command(
@@ -52,7 +52,7 @@ def command(
         if is_silent:
             out.emit(lambda: {"results": [each.to_json() for each in results]}, lambda: [false_alarm_table(results)])
         else:
-            out.emit(lambda: curves_json(results), lambda: curve_tables(results))
+            out.emit(lambda: curves_json(results), lambda: curve_tables(results, simulation.errors or DEFAULT_ERRORS))
             picture.draw(plot, results)
 
     report_even_if_interrupted(work, report)
