@@ -14,6 +14,7 @@ from polardesign._base.limits import MAX_E, code_length, mother_length, one_of, 
 from polardesign._base.ranges import index_ranges
 from polardesign._base.types import Mask, PathName
 from polardesign._code.code import Code
+from polardesign._code.crc import crc_degree
 from polardesign._code.equations import Dynamic, Equations, parse_equations
 from polardesign._code.sending import constant_bits, sent_positions
 from polardesign._construction.shortened_taps import stopped_taps, with_taps_stopped
@@ -92,6 +93,11 @@ def warn_of_constant_bits(code: Code) -> None:
 def _with_changes(code: Code, sending: Sending | None, changes: dict[str, Any]) -> Code:
     if len(code.blocks) > 1:
         raise InputError(f"a code of two blocks cannot take `{next(iter(changes))}`; drop it")
+    degree = crc_degree(changes.get("crc", code.crc))
+    if code.crc_mask >> degree or (code.crc_padding and not degree):
+        raise InputError(
+            f"its mask and padding belong to a CRC of degree {code.crc_bits}; give a `crc` of that degree, or drop it"
+        )
     other = _changed(code, sending, changes)
     if other == code:
         return code

@@ -59,3 +59,8 @@ def test_frames_are_never_written_under_the_ending_of_another_format(cli, tmp_pa
     outcome = cli(f"{command} x{ending}")
     assert outcome.status == 2 and f"a {ending} file cannot hold frames" in outcome.err
     assert not list(tmp_path.iterdir())
+
+
+def test_a_crc_too_short_for_the_codes_mask_is_refused_by_that_cause(cli):
+    cli("design --nr downlink --K 24 --E 64 -o a.json")
+    assert "belong to a CRC of degree 24" in cli("design a.json --crc crc11").err

@@ -56,7 +56,7 @@ def test_each_command_reports_the_code_that_it_was_given(cli, code):
 def test_each_command_works_on_the_code_that_it_was_given(cli, code):
     encoded = cli("encode code.json --random 20 --json").json
     assert np.array_equal(encoded["codewords"], encode(code, encoded["payloads"]))
-    payloads, llr = received(code, 20, 0)
+    llr = received(code, 20, 0)[1]
     np.save("llr.npy", llr)
     assert np.array_equal(cli("decode code.json -i llr.npy --list 2 --json").json["payloads"], decode(code, llr, 2))
     words = encode(code, every_payload(code))
