@@ -1,18 +1,26 @@
 """``compare``: Table I's rows at any size, 5G's codes over a range of payloads, or any codes side by side."""
 
 import inspect
-import math
 from collections.abc import Iterable
 from typing import Any
 
 from polardesign._api.designing import design
+from polardesign._api.reaching import first_points, through_target
 from polardesign._api.table_codes import Sizes, table_codes
 from polardesign._api.widths import beside_floating_point, curves_at_best_steps
-from polardesign._base.errors import InputError, Interrupted, quoted, refuse_beside, warn, warn_of_idle
+from polardesign._base.errors import (
+    InputError,
+    Interrupted,
+    PolarDesignError,
+    quoted,
+    refuse_beside,
+    warn,
+    warn_of_idle,
+)
 from polardesign._base.limits import real_number
 from polardesign._base.ranges import Snr
 from polardesign._base.types import Json, Progress, no_progress
-from polardesign._bounds.normal import normal_approximation_snr
+from polardesign._channels.medium import Medium
 from polardesign._code.code import Code, checked_code
 from polardesign._construction.table_one import published
 from polardesign._decoders.base import Decoder, Unsuited
@@ -64,6 +72,10 @@ def compare(
     except Interrupted as stop:
         assert isinstance(stop.partial, Comparison)
         raise Interrupted(stop.partial.to_json()["rows"]) from None
+    except PolarDesignError as error:
+        if isinstance(error.partial, Comparison):
+            error.partial = error.partial.to_json()["rows"]
+        raise
 
 
 def finds_points(target_bler: float | None, simulation: Json) -> bool:
@@ -88,8 +100,9 @@ def comparison(
     if str(simulation.get("channel")).lower() == "noise":
         raise InputError("`channel='noise'` has no block errors to compare; give it to simulate")
     wanted, finds_steps = simulates(target_bler, simulation), asks_for_best(simulation.get("llr_step"))
+    searches = finds_points(target_bler, simulation)
     # For 5G's own codes and for widths, a floor above the target is a finding, and the rows are still shown.
-    must_reach = finds_points(target_bler, simulation) and simulation.get("fixed") is None
+    must_reach = searches and simulation.get("fixed") is None
     must_reach &= any(code.design.get("method") != "nr" for code in codes)
     arguments: list[Json] = []
     if wanted and codes:
@@ -124,20 +137,34 @@ def comparison(
             progress = _numbered(effort.progress, len(curves) + 1, len(codes))
             curves.append([])
             if finds_steps:
-                curves[-1].extend(curves_at_best_steps(code, own, target, progress))
+                curves[-1].extend(curves_at_best_steps(code, own, target, searches, progress))
             elif own["decoder"]:
-                curves[-1] = simulate([code], **own, progress=progress)
+                _simulate_into(curves[-1], code, own, target if searches else None, progress)
         turns.finish()
-    except KeyboardInterrupt as stop:
-        if isinstance(partial := getattr(stop, "partial", None), list) and not finds_steps:
-            curves[-1] = partial
+    except KeyboardInterrupt:
         raise Interrupted(result()) from None
+    except PolarDesignError as error:
+        error.partial = result() if any(curve.points for own in curves for curve in own) else None
+        raise
     finished = result()
     if must_reach and all(finished.level(row) is None for row in finished.rows):
         raise InputError(
             f"no code was seen to fall through a BLER of {target:g}; choose another `target_bler`, or give `snr`"
         )
     return finished
+
+
+def _simulate_into(curves: list[Curve], code: Code, arguments: Json, target: float | None, progress: Progress) -> None:
+    """Whatever ends the work, ``curves`` keeps what was measured. Given a ``target``, each is followed through it."""
+    try:
+        curves += simulate([code], **arguments, progress=progress)
+    except (Interrupted, PolarDesignError) as stop:
+        curves += stop.partial if isinstance(stop.partial, list) else []
+        raise
+    if target is not None:
+        for place, decoder in enumerate(arguments["decoder"]):
+            for longer in through_target(curves[place], decoder, arguments, target, progress):
+                curves[place] = longer
 
 
 def _check_countable(target: float, simulation: Json) -> None:
@@ -176,10 +203,10 @@ def _numbered(progress: Progress, number: int, count: int) -> Progress:
 
 
 def _arguments_for(code: Code, target: float, simulation: Json) -> Json:
-    """Without points, climb in quarters of a dB from below what any code needs, until the target is passed."""
+    """Without points, those that climb to the target are chosen."""
     if simulation.get("snr") is not None or simulation.get("p") is not None:
         return simulation
     if simulation.get("esn0"):
         raise InputError("`esn0` says what `snr` measures; add `snr`, or drop it")
-    first = max(-30, math.floor(4 * normal_approximation_snr(code.E, code.K, min(0.5, 10 * target))) / 4)
-    return simulation | {"snr": f"{first}:0.25:{min(50, first + 25)}", "stop_bler": target}
+    medium = Medium.checked(simulation.get("channel", "awgn"), simulation.get("modulation", "bpsk"), esn0=False)
+    return simulation | first_points(code, medium, target)

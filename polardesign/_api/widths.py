@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from polardesign._api.reaching import through_target
 from polardesign._base.limits import MAX_SEED
 from polardesign._base.types import Json, Progress
 from polardesign._code.code import Code
@@ -24,13 +25,19 @@ def beside_floating_point(simulation: Json) -> Json:
     return {"fixed": [None, *widths_of(fixed)], "llr_step": None if asks_for_best(step) else step}
 
 
-def curves_at_best_steps(code: Code, arguments: Json, target_bler: float, progress: Progress) -> Iterator[Curve]:
+def curves_at_best_steps(
+    code: Code, arguments: Json, target_bler: float, finds_points: bool, progress: Progress
+) -> Iterator[Curve]:
     """``arguments`` are ``simulate``'s, with a list of decoders in which each fixed one follows its floating twin."""
     curves: list[Curve] = []
 
     def curve_of(decoder: object, **changes: Any) -> Curve:
         own: Json = arguments | {"decoder": [decoder]} | changes
         return simulate([code], **own, progress=progress)[0]
+
+    def whole_curve_of(decoder: object) -> Curve:
+        curve = curve_of(decoder)
+        return [*through_target(curve, decoder, arguments, target_bler, progress)][-1] if finds_points else curve
 
     def measure(decoder: FixedListDecoder, level: float) -> float:
         """On noise that the curves never see, or the luck that chose a step would flatter it."""
@@ -43,12 +50,12 @@ def curves_at_best_steps(code: Code, arguments: Json, target_bler: float, progre
         if isinstance(decoder, FixedListDecoder):
             floating = next(each for each in curves if decoder_of(each) == in_arithmetic(decoder, None))
             level = operating_level(floating, target_bler)
-            curve = curve_of(best := with_best_step(decoder, floating, level, measure))
+            curve = whole_curve_of(best := with_best_step(decoder, floating, level, measure))
             own_level = curve.ebn0_at(target_bler)
             if own_level is not None and own_level - level > _NEAR_DB:
                 again = with_best_step(decoder, floating, round(own_level, 3), measure)
-                curve = curve if again == best else curve_of(again)
+                curve = curve if again == best else whole_curve_of(again)
         else:
-            curve = curve_of(decoder)
+            curve = whole_curve_of(decoder)
         curves.append(curve)
         yield curve

@@ -1,6 +1,7 @@
 """The normal approximation, which is not a bound."""
 
 import math
+from statistics import NormalDist
 
 import numpy as np
 
@@ -21,10 +22,20 @@ def normal_approximation(length: int, size: int, ebn0_db: float) -> float:
 
 
 def normal_approximation_snr(length: int, size: int, bler: float) -> float:
-    """The Eb/N0 at which the normal approximation reaches ``bler``."""
+    """The Eb/N0 at which the normal approximation reaches ``bler``, but never less than two codewords need.
+
+    With K up to about log2(N)/2 the approximation promises nearly any BLER without a signal, so it is no guide there.
+    """
     from scipy.optimize import brentq
 
     low, high = SNR_RANGE_DB
+    low = max(low, _antipodal_snr(size, bler))
     if normal_approximation(length, size, low) <= bler:
         return low
     return float(brentq(lambda ebn0_db: normal_approximation(length, size, ebn0_db) - bler, low, high))
+
+
+def _antipodal_snr(size: int, bler: float) -> float:
+    """Two words that differ everywhere are confused with the chance Q(√(2 K Eb/N0)), and no code does better."""
+    depth = -NormalDist().inv_cdf(bler) if 0 < bler < 0.5 else 0
+    return 10 * math.log10(depth**2 / (2 * size)) if depth > 0 else -math.inf

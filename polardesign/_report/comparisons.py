@@ -8,7 +8,7 @@ from polardesign._report.intervals import with_interval
 from polardesign._report.labels import code_labels, precoder_text
 from polardesign._report.table import DISTANCE_COLUMNS, Cell, Column, Shown, Table, distance_cells, number
 from polardesign._results.comparison import Comparison, Row
-from polardesign._results.curves import Curve, decoder_of, medium_of
+from polardesign._results.curves import Curve, decoder_of, level_range, medium_of
 from polardesign._results.points import RarePoint
 
 
@@ -166,5 +166,11 @@ def _target_notes(comparison: Comparison, curves: list[Curve]) -> list[str]:
         notes.append(
             "-: no two points with errors lie on either side of that BLER; "
             f"widen `{'p' if takes_p else 'snr'}` or raise `max_frames`."
+        )
+    intervals = [(comparison.interval(row) or (), level_range(row.curve)) for row in comparison.rows if row.curve]
+    if any(end in limits for interval, limits in intervals for end in interval):
+        notes.append(
+            "An interval reaches the end of the channel's range, since the points are too close in rate to limit it; "
+            "raise `errors`, or add points further apart."
         )
     return notes

@@ -38,7 +38,7 @@ class Comparison:
         return level_at(row.curve, self.target_bler) if row.curve else None
 
     def interval(self, row: Row) -> tuple[float, float] | None:
-        """Of its ``level``, at 95%."""
+        """Of its ``level``, at 95%. There is one whenever there is a level."""
         return level_interval(row.curve, self.target_bler) if row.curve else None
 
     def compares_decoders(self, row: Row) -> bool:

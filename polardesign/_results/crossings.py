@@ -1,8 +1,15 @@
-"""Where the line through two points, in the logarithm of their rates, meets a target BLER."""
+"""Where the line through two points, in the logarithm of their rates, meets a target BLER, and how sure that is."""
 
 import math
+from collections.abc import Sequence
+from itertools import pairwise
 
 from polardesign._results.points import AnyPoint
+
+# A slope is taken between two points whose rates differ by this many half-widths, so that it is good to a third.
+_CLEAR_FALL = 3
+# A waterfall bends more than a parabola through the points before it, so the parabola's shift is taken twice.
+_BEND_MARGIN = 2
 
 
 def crossing(worse: AnyPoint, better: AnyPoint, bler: float) -> float:
@@ -10,21 +17,103 @@ def crossing(worse: AnyPoint, better: AnyPoint, bler: float) -> float:
 
 
 def crossing_interval(worse: AnyPoint, better: AnyPoint, bler: float) -> tuple[float, float] | None:
-    """At 95%, by Fieller's theorem. None if the two rates are too close to show a slope.
-
-    At the share t of the way, the line is (1 − t)·above + t·below, and the square of its half-width is
-    (1 − t)²·first + t²·second. The interval holds each t at which that reaches the target.
-    """
-    above, below = (math.log(point.bler / bler) for point in (worse, better))
-    first, second = map(_squared_half_width, (worse, better))
-    square, linear, constant = (above - below) ** 2 - first - second, above * (above - below) - first, above**2 - first
-    if not square > 0:
+    """At 95%, from two points alone, by Fieller's theorem. None if their rates are too close to show a slope."""
+    if abs(_fall(worse, better)) <= _fall_half_width(worse, better):
         return None
-    root = math.sqrt(max(0.0, linear**2 - square * constant))
-    low, high = sorted(worse.level + (better.level - worse.level) * (linear + side) / square for side in (-root, root))
+    low, high = sorted(_level(worse, better, share) for share in _fieller_roots(worse, better, bler))
     return low, high
 
 
-def _squared_half_width(point: AnyPoint) -> float:
+def curve_interval(points: Sequence[AnyPoint], place: int, bler: float) -> tuple[float, float]:
+    """At 95%, for the crossing between ``points[place]`` and the next point. The points run from worse to better.
+
+    The interval holds every level at which the interpolated rate does not differ significantly from the target. That
+    is Fieller's theorem, carried on through the neighbouring points, so the two nearest need not show a slope. An end
+    is infinite only if all the points together show none.
+    """
+    worse, better = points[place : place + 2]
+    first, last = _end(points[place + 1 :: -1], bler, side=1), _end(points[place:], bler, side=-1)
+    direction = math.copysign(1, better.level - worse.level)
+    if first is None:
+        first = _beyond(points, bler, side=1, outward=-direction)
+    if last is None:
+        last = _beyond(points[::-1], bler, side=-1, outward=direction)
+    neighbours = [*points[max(0, place - 1) : place], *points[place + 2 : place + 3]]
+    shifts = [0.0, *(_bend_shift(worse, better, third, bler) for third in neighbours)]
+    level = crossing(worse, better, bler)
+    return min(first, last, level) + min(shifts), max(first, last, level) + max(shifts)
+
+
+def is_clear_of(point: AnyPoint, bler: float, side: int) -> bool:
+    """Whether the point's rate is significantly above the target, for a ``side`` of 1, or below it, for −1."""
+    return side * math.log(point.bler / bler) > half_width(point)
+
+
+def half_width(point: AnyPoint) -> float:
+    """Of its 95% interval, in the logarithm of the rate."""
     low, high = point.ci95
-    return math.log(high / low) ** 2 / 4 if low else math.inf
+    return math.log(high / low) / 2 if low else math.inf
+
+
+def _end(outward: Sequence[AnyPoint], bler: float, side: int) -> float | None:
+    """Where the line leaves the target for good, on its way to the first point that is clear of it, if one is."""
+    for inner, outer in pairwise(outward):
+        if is_clear_of(outer, bler, side):
+            shares = [share for share in _fieller_roots(inner, outer, bler) if 0 <= share <= 1]
+            return _level(inner, outer, max(shares, default=1))
+    return None
+
+
+def _beyond(inward: Sequence[AnyPoint], bler: float, side: int, outward: float) -> float:
+    """The end of the interval past the outermost point, by the slope from there to a point that clearly differs."""
+    outer, *others = inward
+    inner = next(
+        (each for each in others if side * _fall(outer, each) >= _CLEAR_FALL * _fall_half_width(outer, each)),
+        others[-1],
+    )
+    fall, doubt = side * _fall(outer, inner), _fall_half_width(outer, inner)
+    if fall <= doubt:
+        return outward * math.inf
+    # As in Fieller's theorem, a slope counts for less the less sure it is.
+    slope = math.sqrt(fall**2 - doubt**2) / abs(outer.level - inner.level)
+    return outer.level + outward * (half_width(outer) - side * math.log(outer.bler / bler)) / slope
+
+
+def _bend_shift(worse: AnyPoint, better: AnyPoint, third: AnyPoint, bler: float) -> float:
+    """How far the curve's bend may move the crossing, by a parabola through a third point; 0 if that fits the line.
+
+    Between points that are far apart or very precise, the line's own error exceeds that of the counts.
+    """
+    step, fall = better.level - worse.level, _fall(worse, better)
+    share, place = math.log(worse.bler / bler) / fall, (third.level - worse.level) / step
+    gap = place * fall - _fall(worse, third)
+    if abs(gap) <= math.hypot(half_width(third), (1 - place) * half_width(worse), place * half_width(better)):
+        return 0.0
+    moved = _BEND_MARGIN * gap * share * (share - 1) / (place * (place - 1)) / fall
+    return step * min(1 - share, max(-share, moved))
+
+
+def _fieller_roots(one: AnyPoint, other: AnyPoint, bler: float) -> list[float]:
+    """The shares t of the way from one point to the other at which the line is just a half-width from the target.
+
+    At t the line is (1 − t)·start + t·end, and the square of its half-width is (1 − t)²·first + t²·second.
+    """
+    start, end = (math.log(point.bler / bler) for point in (one, other))
+    first, second = (half_width(point) ** 2 for point in (one, other))
+    square, linear, constant = (start - end) ** 2 - first - second, start * (start - end) - first, start**2 - first
+    if not square or not math.isfinite(square):
+        return []
+    root = math.sqrt(max(0.0, linear**2 - square * constant))
+    return [(linear - root) / square, (linear + root) / square]
+
+
+def _level(one: AnyPoint, other: AnyPoint, share: float) -> float:
+    return one.level + share * (other.level - one.level)
+
+
+def _fall(one: AnyPoint, other: AnyPoint) -> float:
+    return math.log(one.bler / other.bler)
+
+
+def _fall_half_width(one: AnyPoint, other: AnyPoint) -> float:
+    return math.hypot(half_width(one), half_width(other))

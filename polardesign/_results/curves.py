@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
+from polardesign._base.limits import SNR_RANGE_DB
 from polardesign._base.types import Json
 from polardesign._channels.medium import Medium
 from polardesign._code.code import Code
@@ -10,7 +11,7 @@ from polardesign._decoders.base import Decoder
 from polardesign._decoders.fano import Fano
 from polardesign._decoders.list_fixed import FixedListDecoder
 from polardesign._decoders.lists import ListDecoder
-from polardesign._results.crossings import crossing, crossing_interval
+from polardesign._results.crossings import crossing, curve_interval
 from polardesign._results.points import AnyPoint, Point
 
 DEFAULT_TARGET_BLER = 1e-3
@@ -125,16 +126,39 @@ def empty_point(curve: Curve, level: float) -> Point:
 
 def level_at(curve: Curve, bler: float) -> float | None:
     """The Eb/N0 or p at which the curve first falls through ``bler``. An unreliable estimate is not used."""
-    pair = _points_around(curve, bler)
-    return pair and crossing(*pair, bler)
+    points, place = _crossing_place(curve, bler)
+    return None if place is None else crossing(points[place], points[place + 1], bler)
 
 
 def level_interval(curve: Curve, bler: float) -> tuple[float, float] | None:
-    pair = _points_around(curve, bler)
-    return pair and crossing_interval(*pair, bler)
+    """At 95%, and None only if there is no level. Where the points set no limit, it ends where the channel does."""
+    points, place = _crossing_place(curve, bler)
+    if place is None:
+        return None
+    (low, high), (least, most) = curve_interval(points, place, bler), level_range(curve)
+    # A point without errors is not on the line, but it may still show that the target has been passed.
+    passed = [point.level for point in curve.points if not point.bler and point.ci95[1] < bler]
+    if medium_of(curve).takes_p:
+        least = max([least, *(level for level in passed if level < points[place + 1].level)])
+    else:
+        most = min([most, *(level for level in passed if level > points[place + 1].level)])
+    return max(least, low), min(most, high)
 
 
-def _points_around(curve: Curve, bler: float) -> tuple[AnyPoint, AnyPoint] | None:
-    measured = [point for point in curve.points if point.bler and getattr(point, "reliable", True)]
-    measured.sort(key=lambda point: point.level, reverse=medium_of(curve).takes_p)
-    return next(((one, other) for one, other in pairwise(measured) if one.bler >= bler >= other.bler < one.bler), None)
+def level_range(curve: Curve) -> tuple[float, float]:
+    """The least and the greatest level at which its channel can be simulated."""
+    if medium_of(curve).takes_p:
+        return 0.0, 1.0 if curve.channel == "bec" else 0.5
+    ends = [medium_of(curve).level(end, curve.code.rate) for end in SNR_RANGE_DB]
+    return ends[0], ends[1]
+
+
+def worse_to_better(curve: Curve) -> list[AnyPoint]:
+    return sorted(curve.points, key=lambda point: point.level, reverse=medium_of(curve).takes_p)
+
+
+def _crossing_place(curve: Curve, bler: float) -> tuple[list[AnyPoint], int | None]:
+    """The points that can be interpolated, and the place of the last one before the crossing."""
+    points = [point for point in worse_to_better(curve) if point.bler and getattr(point, "reliable", True)]
+    falls = (one.bler >= bler >= other.bler < one.bler for one, other in pairwise(points))
+    return points, next((place for place, does in enumerate(falls) if does), None)

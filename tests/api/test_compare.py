@@ -1,12 +1,16 @@
 """``compare``'s rows, in Python and on the command line."""
 
+import json
+
 import pytest
 
 from polardesign import (
     Interrupted,
+    PolarDesignError,
     compare,
     design,
 )
+from polardesign._simulation.sweep import Sweep
 
 
 def test_a_hard_row_starves_nothing_and_ctrl_c_keeps_what_is_proven():
@@ -39,3 +43,26 @@ def test_several_lengths_give_the_rows_of_each(cli):
     outcome = cli("compare --nr downlink --E 108,216 --json")
     assert [(row["E"], row["K"], row["d_min"]) for row in outcome.json["rows"]] == [(108, 40, 16), (216, 40, 44)]
     assert "typical payload of 40" in outcome.err
+
+
+@pytest.fixture
+def failing_simulation(monkeypatch):
+    """The second code's simulation fails at its second point, as it would on a full disk."""
+    counts = Sweep._counts
+
+    def failing(sweep, curve, level, *rest):
+        if curve.code.pac and level == 2:
+            raise PolarDesignError("the disk is full")
+        return counts(sweep, curve, level, *rest)
+
+    monkeypatch.setattr(Sweep, "_counts", failing)
+
+
+@pytest.mark.parametrize(("snr", "points"), [("1,2", [2, 1, 0]), ("2,3", [2, 0, 0])])
+def test_a_failure_keeps_the_finished_rows(cli, failing_simulation, snr, points):
+    with pytest.raises(PolarDesignError, match="disk is full") as failure:
+        compare(32, 12, snr=snr, list=1)
+    outcome = cli(f"compare --N 32 --K 12 --snr {snr} --list 1 --json")
+    for rows in (failure.value.partial, json.loads(outcome.out)["rows"]):
+        assert [len(row.get("points", ())) for row in rows] == points
+    assert outcome.status == 1 and "disk is full" in outcome.err.splitlines()[-1]

@@ -4,24 +4,9 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
-from polardesign import InputError, Point, compare, decode, design, encode, load, plot, reliability, save
-from polardesign._results.crossings import crossing_interval
+from polardesign import InputError, compare, decode, design, encode, load, plot, reliability, save
 
 QUICK = {"list": 2, "target_bler": 0.03, "errors": 200}
-
-
-def test_the_interval_holds_the_true_crossing_19_times_in_20():
-    random, trials, held = np.random.default_rng(0), 2000, 0
-    for truth in random.uniform(2, 2.25, trials):
-        rates = 1e-3 * np.exp(-3 * (np.array([2, 2.25]) - truth))
-        frames = 100 + random.negative_binomial(100, rates)
-        interval = crossing_interval(Point(2, 8, int(frames[0]), 100), Point(2.25, 8, int(frames[1]), 100), 1e-3)
-        held += interval is None or interval[0] <= truth <= interval[1]
-    assert held / trials == pytest.approx(0.95, abs=0.02)  # four deviations
-
-
-def test_two_rates_that_may_be_equal_give_no_interval():
-    assert crossing_interval(Point(2, 8, 9000, 10), Point(3, 8, 11000, 10), 1e-3) is None
 
 
 def test_a_target_is_enough_for_any_methods_and_sequences(tmp_path):
