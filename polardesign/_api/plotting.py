@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from polardesign._base.errors import InputError, warn, warn_of_idle
-from polardesign._base.limits import one_of
+from polardesign._base.limits import SNR_RANGE_DB, one_of
 from polardesign._bounds.bounding import bounds_from, spectrum_for_bounds
 from polardesign._code.code import Code
 from polardesign._formats.curve_json import curve_with_points
@@ -27,6 +27,7 @@ _Drawing = Callable[["Axes"], None]
 
 _BOUND_SECONDS = 10
 _BOUND_POINTS = 40
+_LONE_POINT_MARGIN_DB = 0.25  # on either side of a single SNR, since a line through one point cannot be seen
 _ROW_KEYS = {"K", "E", "scheme", "profile"}
 
 
@@ -146,7 +147,7 @@ def drawables_of(curves: Any) -> list[Curve | Trace]:
 
 
 def bounds_along(drawables: Sequence[Curve | Trace]) -> dict[Code, Bounds]:
-    """Each code's bounds, over the span of the curves of its size."""
+    """Each code's bounds, at the points of the curves of its size and between them."""
     curves = [each for each in drawables if isinstance(each, Curve) and each.points]
     covered = [curve for curve in curves if curve.channel == "awgn" and curve.modulation in ("bpsk", "qpsk")]
     if len(covered) < len(drawables):
@@ -156,6 +157,8 @@ def bounds_along(drawables: Sequence[Curve | Trace]) -> dict[Code, Bounds]:
         span = [
             point.level for each in covered if (each.code.E, each.code.K) == (code.E, code.K) for point in each.points
         ]
-        snrs = np.unique(np.linspace(min(span), max(span), _BOUND_POINTS)).tolist()
+        margin = _LONE_POINT_MARGIN_DB * (min(span) == max(span))
+        ends = np.clip([min(span) - margin, max(span) + margin], *SNR_RANGE_DB)
+        snrs = np.union1d(np.linspace(ends[0], ends[1], _BOUND_POINTS), span).tolist()
         known[code] = bounds_from(spectrum_for_bounds(code, timeout=_BOUND_SECONDS), snrs, None, proves_sc=False)
     return known

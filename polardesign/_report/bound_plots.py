@@ -1,8 +1,9 @@
 """Bounds, alone or beside curves. Each has its own dashes, so that they can be told apart in grey."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
@@ -21,6 +22,7 @@ _DASHES = dict(zip(_KEYS, DASHES, strict=True))
 # These depend on the code's size alone.
 _LIMITS = {"metaconverse": "meta-converse", "rcu": "RCU bound", "normal_approximation": "normal approximation"}
 _LOWEST_SHOWN = 1e-15
+_LEAST_SEEN = 0.25  # of its length: with less of a bound in the picture, the limits are widened
 _MOST_MARKERS = 8  # on one line
 
 
@@ -44,7 +46,7 @@ def draw_bounds(axes: Axes, several: Sequence[Bounds], layout: Layout) -> None:
             style: dict[str, Any] = {"marker": MARKERS[place], "fillstyle": "none", "markersize": 4.5}
             style["color"] = COLOURS[(place if is_alone else number) % len(COLOURS)]
             step = -(-len(bounds.points) // _MOST_MARKERS)
-            if line := _draw_bound(axes, bounds, key, 0, layout, markevery=(place % step, step), **style):
+            if line := _draw_bound(axes, bounds, key, layout, markevery=(place % step, step), **style):
                 legend[name] = line if is_alone else _sample(key, **style | {"color": "grey"})
         if not is_alone:
             legend[f"{code_name}: union {bounds.union}s"] = Line2D(
@@ -61,25 +63,63 @@ def _names(union: str) -> dict[str, str]:
     return {key: f"union {union}, {form}" for key, form in unions.items()} | {"sc": "SC estimate"} | _LIMITS
 
 
-def draw_beside_curves(
-    axes: Axes, curves: list[Curve], colours: list[str], bounds: Mapping[Code, Bounds], layout: Layout
-) -> dict[Any, str]:
-    """Each curve's own estimate in its colour, and each size's limits in grey. Return their legend."""
-    legend, sizes = {}, {}
-    for curve, colour in zip(curves, colours, strict=True):
+class _Companion(NamedTuple):
+    """One bound beside the curves. ``place`` is that of the curve whose own it is, or else of the size."""
+
+    key: str
+    name: str
+    xs: list[float]
+    ys: list[float]
+    place: int
+
+
+def _companions(curves: list[Curve], bounds: Mapping[Code, Bounds]) -> list[_Companion]:
+    """Each curve's own estimate, and then each size's limits."""
+    found, sizes = [], {}
+    for place, curve in enumerate(curves):
         if curve.code in bounds and curve.channel == "awgn" and curve.modulation in ("bpsk", "qpsk"):
             known, shift = bounds[curve.code], medium_of(curve).symbol_gain_db(curve.code.rate) * curve.esn0
             sizes[curve.code.E, curve.code.K, shift] = known
             is_sc = decoder_of(curve) == ListDecoder(1, curve.adaptive, exact=curve.exact)
             key, name = ("sc", "SC estimate") if is_sc else ("union_q", f"union {known.union}")
-            # A true bound may stand beside another code's estimate, so it takes the dashes that are spare here.
-            style = {"linestyle": _DASHES["union_bhattacharyya"]} if name == "union bound" else {}
-            if _draw_bound(axes, known, key, shift, layout, color=colour, **style):
-                legend[name] = _sample(key, color="grey", **style)
+            found.append(_Companion(key, name, *_values(known, key, shift), place))
     for place, ((length, size, shift), known) in enumerate(sizes.items()):
         for key, name in _LIMITS.items():
-            if line := _draw_bound(axes, known, key, shift, layout, color=str(0.6 * place / len(sizes))):
-                legend[f"{name} ({length},{size})"] = line
+            found.append(_Companion(key, f"{name} ({length},{size})", *_values(known, key, shift), place))
+    return found
+
+
+def make_room_for_bounds(axes: Axes, curves: list[Curve], bounds: Mapping[Code, Bounds]) -> None:
+    """Widen the limits that the curves set, to the span of the bounds and to any bound that would not be seen."""
+    low, high = axes.get_ylim()
+    for each in _companions(curves, bounds):
+        shown = [(x, y) for x, y in zip(each.xs, each.ys, strict=True) if _LOWEST_SHOWN <= y <= 1]
+        inside = sum(low <= y <= high for _, y in shown)
+        # A bound's tail may lie many decades below the curves, so only the nearer half of it is brought in.
+        nearer = sorted(shown, key=lambda point: abs(math.log(point[1] / high)))[: len(shown) // 2 + 1]
+        if shown:
+            axes.update_datalim(shown, updatey=False)
+        if shown and inside < _LEAST_SEEN * len(shown):
+            axes.update_datalim(nearer)
+    axes.autoscale_view()
+
+
+def draw_beside_curves(
+    axes: Axes, curves: list[Curve], colours: list[str], bounds: Mapping[Code, Bounds], layout: Layout
+) -> dict[Any, str]:
+    """Each curve's own estimate in its colour, and each size's limits in grey. Return their legend."""
+    legend, companions = {}, _companions(curves, bounds)
+    sizes = len({each.place for each in companions if each.key in _LIMITS})
+    for key, name, xs, ys, place in companions:
+        if not is_visible(xs, ys, layout):
+            continue
+        if key in _LIMITS:
+            (legend[name],) = axes.plot(xs, ys, **_line_style(key, {"color": str(0.6 * place / sizes)}))
+            continue
+        # A true bound may stand beside another code's estimate, so it takes the dashes that are spare here.
+        style = {"linestyle": _DASHES["union_bhattacharyya"]} if name == "union bound" else {}
+        axes.plot(xs, ys, **_line_style(key, style | {"color": colours[place]}))
+        legend[name] = _sample(key, color="grey", **style)
     return {handle: name for name, handle in legend.items()}
 
 
@@ -91,8 +131,12 @@ def _sample(key: str, **style: Any) -> Line2D:
     return Line2D([], [], **_line_style(key, style))
 
 
-def _draw_bound(axes: Axes, bounds: Bounds, key: str, shift: float, layout: Layout, **style: Any) -> Line2D | None:
-    """None if it would not be seen."""
+def _values(bounds: Bounds, key: str, shift: float = 0) -> tuple[list[float], list[float]]:
     values = sorted((point.ebn0_db + shift, getattr(point, key)) for point in bounds.points if getattr(point, key))
-    xs, ys = [snr for snr, _ in values], [value for _, value in values]
+    return [snr for snr, _ in values], [value for _, value in values]
+
+
+def _draw_bound(axes: Axes, bounds: Bounds, key: str, layout: Layout, **style: Any) -> Line2D | None:
+    """None if it would not be seen."""
+    xs, ys = _values(bounds, key)
     return axes.plot(xs, ys, **_line_style(key, style))[0] if is_visible(xs, ys, layout) else None

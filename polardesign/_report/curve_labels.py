@@ -19,4 +19,7 @@ def curve_labels(curves: Sequence[Curve]) -> tuple[list[str], str]:
         lambda curve: f"{curve.engine} engine",
         lambda curve: f"digest {curve.setup_json().get('digest', '')[-4:]}",  # of two functions with one name
     ]
-    return told_apart(curves, labels, details, "; "), "; ".join(shared)
+    labels = told_apart(curves, labels, details, "; ")
+    # Two functions may share even their digest, and a legend must still tell their curves apart.
+    numbers = [labels[: place + 1].count(label) for place, label in enumerate(labels)]
+    return told_apart(numbers, labels, [lambda number: f"curve {number}"], "; "), "; ".join(shared)

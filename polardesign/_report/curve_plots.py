@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 from polardesign._base.errors import InputError
 from polardesign._code.code import Code
 from polardesign._report.axes import AXIS_LABELS, PANEL_SIZE, finish, is_visible, share_grid
-from polardesign._report.bound_plots import draw_beside_curves
+from polardesign._report.bound_plots import draw_beside_curves, make_room_for_bounds
 from polardesign._report.curve_labels import curve_labels
 from polardesign._report.figures import literal, make_room_for_legends, panel_title, picture, series_style
 from polardesign._report.layout import Layout
@@ -90,6 +90,7 @@ def draw_curves(
         styles = [style | {"markersize": style["markersize"] * _CROWDED_SCALE} for style in styles]
     handles = [_draw_trace(axes, trace, style) for trace, style in zip(traces, styles, strict=True)]
     axes.set_yscale("log")
+    make_room_for_bounds(axes, curves, bounds)
     low, high = axes.get_ylim()
     following = {"x": axes.get_autoscalex_on() and not layout.xlim, "y": axes.get_autoscaley_on() and not layout.ylim}
     layout = replace(layout, xlim=layout.xlim or axes.get_xlim(), ylim=layout.ylim or (low, min(high, 1.5)))

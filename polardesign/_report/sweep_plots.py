@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator, MaxNLocator
 
 from polardesign._report.axes import PANEL_SIZE, finish
@@ -11,7 +12,7 @@ from polardesign._report.figures import DASHES, literal, make_room_for_legends, 
 from polardesign._report.layout import Layout
 from polardesign._report.sweeps import Sweep
 
-_MOST_LABELLED = 16  # sizes along the axis, at equal distances
+_MOST_LABELLED, _MOST_LABELLED_PAIRS = 16, 8  # sizes along the axis at equal distances, as K and as (E,K)
 
 
 def plot_sweep(path: str, sweep: Sweep, layout: Layout) -> None:
@@ -24,25 +25,31 @@ def plot_sweep(path: str, sweep: Sweep, layout: Layout) -> None:
 def draw_sweep(axes: Axes, sweep: Sweep, layout: Layout) -> None:
     legend: dict[Any, str] = {}
     for place, (name, marks) in enumerate(sweep.series.items()):
-        (sizes, values, lows, highs), style = np.array(marks).T, series_style(place, len(sweep.series))
+        (xs, values, lows, highs), style = np.array(marks).T, series_style(place, len(sweep.series))
         if not np.isnan(values).all():
-            (line,) = axes.plot(sizes, values, linestyle=DASHES[place % len(DASHES)], **style)
+            (line,) = axes.plot(xs, values, linestyle=DASHES[place % len(DASHES)], **style)
             legend[line] = literal(name)
         if not np.isnan(lows).all():
             spans = [np.zeros(len(marks)), highs - lows]
-            bars = axes.errorbar(sizes, lows, spans, fmt="none", color=style["color"], capsize=2, linewidth=0.8)
+            bars = axes.errorbar(xs, lows, spans, fmt="none", color=style["color"], capsize=2, linewidth=0.8)
             legend |= {bars: literal(f"{name}: the proven range")} if sweep.is_distance else {}
-    _tick_at(axes, sorted({mark.K for marks in sweep.series.values() for mark in marks}))
+    if sweep.bars and axes.containers:
+        legend[Line2D([], [], color="grey", linestyle="none", marker="|", markersize=8)] = sweep.bars
+    sizes = sorted({mark.K for marks in sweep.series.values() for mark in marks})
+    _tick_at(axes, sizes, _MOST_LABELLED_PAIRS if sweep.lengths else _MOST_LABELLED)
+    if lengths := sweep.lengths:
+        axes.xaxis.set_major_formatter(lambda size, _: f"({lengths.get(round(size), '')},{size:g})")
     if sweep.is_distance:
         axes.yaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 4, 8]))
-    finish(axes, legend, layout, "payload bits $K$", literal(sweep.title), sweep.quantity)
+    xlabel = "bits sent and payload bits, $(E,K)$" if sweep.lengths else "payload bits $K$"
+    finish(axes, legend, layout, xlabel, literal(sweep.title), sweep.quantity)
 
 
-def _tick_at(axes: Axes, sizes: list[int]) -> None:
+def _tick_at(axes: Axes, sizes: list[int], most: int) -> None:
     """Every size gets a tick, and a label unless that would touch the one before."""
     labelled = sizes[:1]
     for size in sizes[1:]:
-        if size - labelled[-1] >= (sizes[-1] - sizes[0]) / _MOST_LABELLED:
+        if size - labelled[-1] >= (sizes[-1] - sizes[0]) / most:
             labelled.append(size)
     axes.xaxis.set_major_locator(FixedLocator(labelled))
     axes.xaxis.set_minor_locator(FixedLocator(sizes))

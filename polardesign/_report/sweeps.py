@@ -1,10 +1,19 @@
-"""What a picture against the payload size shows, from ``compare``'s rows as JSON."""
+"""What a picture against the payload size shows, from ``compare``'s rows as JSON.
+
+Every value is a row's own ``d_min``, ``ebn0_db``, ``p`` or ``gain_db``, so the picture cannot differ from the table.
+"""
 
 import math
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
+from polardesign._base.errors import InputError
 from polardesign._base.types import Json
+from polardesign._channels.medium import Medium
+
+_SAME_DB = 1e-9  # two sums that differ by less are one level, rounded in two ways
+_LEVEL_BARS, _GAIN_BARS = "95% interval", "95% interval of the code's own $E_b/N_0$"
 
 
 class Mark(NamedTuple):
@@ -17,40 +26,135 @@ class Mark(NamedTuple):
 
 
 class Sweep(NamedTuple):
+    """``bars`` says what the intervals are. ``lengths`` gives each K's E, if the two change together."""
+
     series: dict[str, list[Mark]]
     quantity: str
     is_distance: bool = False
     title: str = ""
+    bars: str = ""
+    lengths: dict[int, int] | None = None
 
 
 def sweep_of(rows: Sequence[Json], decoder_names: Sequence[str | None] | None = None) -> Sweep:
-    """d_min if nothing was simulated. Else the Eb/N0 that is needed, or for several codes the gain over the first."""
-    decoders = [*(decoder_names or (row.get("decoder") for row in rows))]
-    common = [f"E = {rows[0]['E']}"] * (len({row["E"] for row in rows}) == 1)
-    common += filter(None, decoders[:1] * (len(set(decoders)) == 1))
-    grouped: dict[str, list[Json]] = {}
-    for row, decoder in zip(rows, decoders, strict=True):
-        parts = [_code_name(row), f"E = {row['E']}", decoder]
-        grouped.setdefault("; ".join(part for part in parts if part and part not in common), []).append(row)
-    title = "; ".join(common)
-    simulated = next((row for row in rows if "target_bler" in row), None)
-    if simulated is None:
-        series = {name: sorted(map(_distance, own)) for name, own in grouped.items()}
-        return Sweep(series, r"minimum distance $d_{\min}$", True, title)
-    series = {
-        name + ", from estimates" * any(map(_is_estimated, own)): sorted(map(_level, own))
-        for name, own in grouped.items()
-    }
-    target = f"a BLER of {simulated['target_bler']:g}"
-    if "p" in simulated or len({*map(_code_name, rows)}) == 1:
-        return Sweep(series, f"{'$p$' if 'p' in simulated else '$E_b/N_0$ (dB)'} for {target}", title=title)
-    baseline = {mark.K: mark for mark in next(iter(series.values()))}
-    gains = {name: [_gain(mark, baseline.get(mark.K)) for mark in marks] for name, marks in series.items()}
-    return Sweep(gains, f"gain over {_code_name(rows[0])} (dB)", title=f"{title}; {target}".removeprefix("; "))
+    """d_min if nothing was simulated. Else the level that is needed, or for several codes of a size their gains."""
+    decoders = decoder_names or [row.get("decoder") for row in rows]
+    rows = [{**row, "decoder": decoder} for row, decoder in zip(rows, decoders, strict=True)]
+    simulated = [row for row in rows if "target_bler" in row]
+    if len({"p" in row for row in simulated}) > 1:
+        raise InputError("rows against p and against Eb/N0 cannot share an axis; draw each kind on its own")
+    rows, lengths = simulated or rows, _lengths_in_step(simulated or rows)
+    codes = _code_names(rows)
+    settings = [
+        [] if lengths else [f"E = {row['E']}" for row in rows],
+        *map(list, zip(*map(_settings, rows), strict=True)),
+    ]
+    apart = [each for each in settings if len(set(each)) > 1]
+    names = ["; ".join(filter(None, parts)) for parts in zip(codes, *apart, strict=True)]
+    shared = [each[0] for each in settings if len(set(each)) == 1 and each[0] not in ("", str(Medium()))]
+    if not simulated:
+        series = _series(names, rows, map(_distance, rows))
+        return Sweep(series, r"minimum distance $d_{\min}$", True, "; ".join(shared), lengths=lengths)
+    baselines = _baselines(rows, codes)
+    if baselines is None:
+        is_one_target = len({row["target_bler"] for row in rows}) == 1
+        target = shared.pop() if is_one_target else "the target BLER"
+        quantity = f"{'$p$' if 'p' in rows[0] else '$E_b/N_0$ (dB)'} for {target}"
+        return Sweep(_series(names, rows, map(_level, rows)), quantity, False, "; ".join(shared), _LEVEL_BARS, lengths)
+    gains = (_gain(row, rows[place]) for row, place in zip(rows, baselines, strict=True))
+    over = {codes[place] for place in baselines}
+    quantity = f"gain over {over.pop() if len(over) == 1 else 'the first code of each size'} (dB)"
+    if len({rows[place]["decoder"] for place in baselines}) > 1:
+        shared.append("each gain under one decoder")
+    return Sweep(_series(names, rows, gains), quantity, False, "; ".join(shared), _GAIN_BARS, lengths)
+
+
+def _size(row: Json) -> tuple[int, int]:
+    return row["E"], row["K"]
+
+
+def _lengths_in_step(rows: Sequence[Json]) -> dict[int, int] | None:
+    """Where each length has one K of its own, as at a fixed rate, a line joins the lengths."""
+    sizes = {*map(_size, rows)}
+    is_in_step = 1 < len(sizes) == len({E for E, _ in sizes}) == len({K for _, K in sizes})
+    return {K: E for E, K in sizes} if is_in_step else None
+
+
+def _settings(row: Json) -> tuple[str, str, str]:
+    """The decoder, the channel and the target, as text."""
+    if "target_bler" not in row:
+        return "", "", ""
+    medium = Medium(row.get("channel", Medium.channel), row.get("modulation", Medium.modulation))
+    return row["decoder"] or "", str(medium), f"a BLER of {row['target_bler']:g}"
+
+
+def _code_names(rows: Sequence[Json]) -> list[str]:
+    """Two rows of one size and setting never share a name, since a line has one value at each K."""
+    names = [_code_name(row) for row in rows]
+
+    def places() -> list[tuple[object, ...]]:
+        return [(name, _size(row), _settings(row)) for name, row in zip(names, rows, strict=True)]
+
+    details: list[Callable[[Json], str]] = [
+        lambda row: f", taps {taps}" if (taps := row.get("code", {}).get("pac")) else "",
+        lambda row: f", CRC {crc}" if (crc := row.get("code", {}).get("crc")) else "",
+        lambda row: f", N = {row.get('N')}",
+        lambda row: f", seed {row.get('seed')}",
+    ]
+    for detail in details:
+        versions = Counter(place for place, _ in set(zip(places(), map(detail, rows), strict=True)))
+        split = {place[0] for place, count in versions.items() if count > 1}
+        names = [name + detail(row) * (name in split) for name, row in zip(names, rows, strict=True)]
+    seen, numbers = Counter[object](), []
+    for place in places():
+        seen[place] += 1
+        numbers.append(seen[place])
+    repeated = {name for name, number in zip(names, numbers, strict=True) if number > 1}
+    return [name + f", code {number}" * (name in repeated) for name, number in zip(names, numbers, strict=True)]
 
 
 def _code_name(row: Json) -> str:
-    return str(row["profile"] if "NR " in row["profile"] else f"{row['scheme']} {row['profile']}")
+    kind = str(row["profile"] if "NR " in row["profile"] else f"{row['scheme']} {row['profile']}")
+    return f"{row['name']}: {kind}" if row.get("name") else kind
+
+
+def _baselines(rows: Sequence[Json], codes: Sequence[str]) -> list[int] | None:
+    """For each row, the place of the row that its gain is over; None if the levels are to be drawn.
+
+    That is so if no size has two codes, or if the rows were picked from a table or joined from several, so that
+    their gains are not over the first rows here.
+    """
+    peers: dict[tuple[int, int], list[int]] = {}
+    for place, row in enumerate(rows):
+        peers.setdefault(_size(row), []).append(place)
+    alone = {size for size, places in peers.items() if len({codes[place] for place in places}) == 1}
+    if "p" in rows[0] or len(alone) == len(peers):
+        return None
+    baselines = []
+    for row in rows:
+        same_setting = (place for place in peers[_size(row)] if _settings(rows[place]) == _settings(row))
+        baselines.append(peers[_size(row)][0] if _size(row) in alone else next(same_setting))
+    leads = (_lead_db(row, rows[place]) for row, place in zip(rows, baselines, strict=True))
+    are_the_tables = all(
+        "gain_db" not in row or _are_same(row["gain_db"], lead) for row, lead in zip(rows, leads, strict=True)
+    )
+    return baselines if are_the_tables else None
+
+
+def _lead_db(row: Json, baseline: Json) -> float | None:
+    return None if None in (row["ebn0_db"], baseline["ebn0_db"]) else float(baseline["ebn0_db"] - row["ebn0_db"])
+
+
+def _are_same(one: float | None, other: float | None) -> bool:
+    return one is other if one is None or other is None else abs(one - other) < _SAME_DB
+
+
+def _series(names: Sequence[str], rows: Sequence[Json], marks: Iterable[Mark]) -> dict[str, list[Mark]]:
+    estimated = {name for name, row in zip(names, rows, strict=True) if _is_estimated(row)}
+    series: dict[str, list[Mark]] = {}
+    for name, mark in zip(names, marks, strict=True):
+        series.setdefault(name + ", from estimates" * (name in estimated), []).append(mark)
+    return {name: sorted(own) for name, own in series.items()}
 
 
 def _is_estimated(row: Json) -> bool:
@@ -60,7 +164,8 @@ def _is_estimated(row: Json) -> bool:
 def _distance(row: Json) -> Mark:
     if row["d_min"] is not None:
         return Mark(row["K"], row["d_min"])
-    return Mark(row["K"], math.nan, row["d_min_at_least"], row["d_min_at_most"] or row["d_min_at_least"])
+    # No word is heavier than the code is long, and that is all that is proven until one is found.
+    return Mark(row["K"], math.nan, row["d_min_at_least"], row["d_min_at_most"] or row["E"])
 
 
 def _level(row: Json) -> Mark:
@@ -68,7 +173,12 @@ def _level(row: Json) -> Mark:
     return Mark(row["K"], math.nan if level is None else level, *row.get("level_ci95") or ())
 
 
-def _gain(mark: Mark, baseline: Mark | None) -> Mark:
-    """Each mark keeps its own interval, and the baseline's stand on the line of no gain."""
-    origin = baseline.value if baseline else math.nan
-    return Mark(mark.K, origin - mark.value, origin - mark.high, origin - mark.low)
+def _gain(row: Json, baseline: Json) -> Mark:
+    """Each mark keeps its own level's interval, and the baseline's stand on the line of no gain.
+
+    The rows of ``sequence`` have no ``gain_db``, so theirs is worked out by the same rule.
+    """
+    gain, level = row.get("gain_db", _lead_db(row, baseline)), _level(row)
+    if gain is None:
+        return Mark(level.K, math.nan)
+    return Mark(level.K, gain, gain + level.value - level.high, gain + level.value - level.low)
