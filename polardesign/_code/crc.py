@@ -1,6 +1,7 @@
 """A CRC: its polynomial as people write it, and the checks that it makes."""
 
 import re
+from collections.abc import Sequence
 from numbers import Integral
 
 import numpy as np
@@ -9,7 +10,7 @@ from polardesign._base.errors import InputError, quoted, warn
 from polardesign._base.limits import check_degree
 from polardesign._base.types import Ints
 
-Crc = str | int | None
+Crc = str | int | Sequence[int] | None
 
 # 3GPP TS 38.212, section 5.1
 NAMED_CRCS = {
@@ -28,6 +29,8 @@ def parse_crc(value: object) -> str | None:
 
     >>> parse_crc("x^8+x^7+x^5+x^2+1"), parse_crc("crc11")
     ('0x1A5', '0xE21')
+    >>> parse_crc("z^6+z^5+1"), parse_crc("[1 0 0 1 1]"), parse_crc("[4 1 0]")
+    ('0x61', '0x13', '0x13')
     """
     text = "" if isinstance(value, Integral) else re.sub(r"\s", "", str(value)).lower()
     if text == "none":
@@ -43,6 +46,8 @@ def parse_crc(value: object) -> str | None:
         polynomial = NAMED_CRCS[text.replace("-", "")]
     elif re.fullmatch(r"0x[0-9a-f]+|0o[0-7]+|0b[01]+", text):
         polynomial = int(text, 0)
+    elif re.fullmatch(r"\[.*\]|\(.*,.*\)", text):
+        polynomial = _of_vector(value)
     else:
         polynomial = _sum_of_powers(text, value)
     if polynomial < 2:
@@ -51,14 +56,35 @@ def parse_crc(value: object) -> str | None:
     return f"0x{polynomial:X}"
 
 
+def _of_vector(value: object) -> int:
+    """MATLAB's two vectors: every coefficient, or the powers that are present. Both start at the highest power."""
+    items = re.findall(r"[^\s,;]+", str(value).strip()[1:-1])
+    matches = [re.fullmatch(r"(0|[1-9][0-9]{0,8})(?:\.0*)?", item) for item in items]
+    numbers = [int(match[1]) for match in matches if match]
+    # [1 0] would be x in the one form and x + 1 in the other.
+    if len(numbers) == len(items) > 1 and numbers != [1, 0]:
+        if numbers[0] == max(numbers) == 1:
+            return int("".join(map(str, numbers)), 2)
+        if numbers == sorted(set(numbers), reverse=True) and numbers[-1] == 0:
+            check_degree("`crc`", numbers[0])
+            return sum(1 << power for power in numbers)
+    raise InputError(
+        f"`crc` {quoted(value)} is not a polynomial; "
+        "list its coefficients from the leading 1 down, as in [1 0 0 1 1], or its powers down to 0, as in [4 1 0]"
+    )
+
+
 def _sum_of_powers(text: str, value: object) -> int:
-    polynomial = 0
-    for term in text.split("+"):
-        match = re.fullmatch(r"1|[xd](?:(?:\^|\*\*)([0-9]{1,99}))?", term)
+    polynomial, terms = 0, text.split("+")
+    # One letter is the variable throughout. A lone term such as "a" or "x13" is more likely mistyped hex.
+    letter = re.search("[a-z]", text) if len(terms) > 1 else None
+    variable = letter[0] if letter and letter[0] not in "xd" else "[xd]"
+    for term in terms:
+        match = re.fullmatch(rf"1|{variable}(?:(?:\^|\*\*){'?' if letter else ''}([0-9]{{1,99}}))?", term)
         if not match:
             raise InputError(
                 f"`crc` {quoted(value)} is not a polynomial; "
-                f"write 0x1A5, x^8+x^7+x^5+x^2+1 or one of {', '.join(NAMED_CRCS)}"
+                f"write 0x1A5, x^8+x^7+x^5+x^2+1, [1 1 0 1 0 0 1 0 1] or one of {', '.join(NAMED_CRCS)}"
             )
         power = 0 if term == "1" else int(match[1] or 1)
         check_degree("`crc`", power)

@@ -16,10 +16,10 @@ from polardesign._base.limits import MAX_N, is_code_length, one_of
 from polardesign._base.types import Array, Ints, Json, Mask
 from polardesign._code.code import Code
 from polardesign._code.equations import parse_equations
-from polardesign._formats.listing import MASKS, MATRICES, Listing
+from polardesign._formats.listing import MASKS, MATRICES, SETS, Listing
 from polardesign._reliability.portable import interleave
 
-READ_AS = ("indices", *MASKS, "worst-first", "best-first", "ranks", "metric", *MATRICES)
+READ_AS = ("indices", *MASKS, *SETS, "worst-first", "best-first", "ranks", "metric", *MATRICES)
 _SWITCHES = ("frozen", "one_based", "bit_reversed")
 _MEANINGS = {
     "frozen": ("information positions", "frozen positions"),
@@ -41,6 +41,10 @@ class Conventions:
         vars(self).update({name: bool(getattr(self, name)) for name in _SWITCHES})
         if self.read_as is not None:
             object.__setattr__(self, "read_as", one_of(self.read_as, "`read_as`", READ_AS))
+
+    def kind_of(self, listing: Listing) -> str | None:
+        """The form of a listing, if the user or the file has said it."""
+        return listing.kind if self.read_as in (None, *SETS) else self.read_as
 
     def ordered(self, values: Array) -> Array:
         """Values along the last axis, one a position, between natural order and this one."""
@@ -80,7 +84,11 @@ class Conventions:
     def settled_by(self, listing: Listing, source: str | None = None) -> "Conventions":
         """What a file says of itself outranks the flags, which may be meant for the output."""
         stated = {name: getattr(listing, name) for name in _SWITCHES if getattr(listing, name) is not None}
-        news = [_MEANINGS[name][value] for name, value in stated.items() if value != getattr(self, name)]
+        news = [
+            _MEANINGS[name][value]
+            for name, value in stated.items()
+            if value != getattr(self, name) and not (name == "frozen" and self.read_as in SETS)
+        ]
         if news and source:
             log.info("%s: read as it says, %s", source, " and ".join(news))
         return replace(self, **stated)
@@ -111,6 +119,7 @@ def read_mask(listing: Listing, conventions: Conventions, length: int | None, so
             raise InputError(f"as a mask it has {len(numbers)} entries; give one 0 or 1 for each of the N positions")
         length, numbers = len(numbers), np.flatnonzero(numbers) + conventions.one_based
     elif length is None:
+        _check_distinct(listing)
         guess = 1 << max(1, int(numbers.max(initial=1) - conventions.one_based).bit_length())
         raise InputError(f"it lists indices but not the code's length; add `N` (at least {min(guess, MAX_N)})")
     elif listing.usually_frozen and not conventions.frozen and len(numbers) < length:
@@ -121,13 +130,25 @@ def read_mask(listing: Listing, conventions: Conventions, length: int | None, so
     open_switches = [name for name in _SWITCHES if getattr(listing, name) is None]
     if is_mask and "one_based" in open_switches:
         open_switches.remove("one_based")
-    doubt = _doubt(numbers, mask, conventions, open_switches)
-    if doubt and is_mask and conventions.read_as != "msb-first" and _may_run_backwards(mask):
+    doubt = _doubt(numbers, mask, conventions, open_switches, listing.frozen is not None)
+    # In an array under a name, entry i is position i. Only a word of bits, or a bare row, may run the other way.
+    has_two_ends = listing.in_words or listing.written_backwards or listing.frozen is None
+    if doubt and is_mask and has_two_ends and conventions.read_as != "msb-first" and _may_run_backwards(mask):
         if listing.written_backwards:
             doubt += ", or if position 0 is written first in this literal, add `read_as='mask'` instead"
         else:
             doubt += ", or if position 0 is written last, as in Verilog, add `read_as='msb-first'` instead"
     return mask, doubt
+
+
+def _check_distinct(listing: Listing) -> None:
+    """No length can mend a list with a repeat, so the user is not asked for one."""
+    firsts = np.unique(listing.numbers, return_index=True)[1]
+    if len(repeats := np.setdiff1d(np.arange(len(listing.numbers)), firsts)):
+        raise InputError(
+            f"{listing.at(repeats[0])}index {listing.numbers[repeats[0]]} is repeated; "
+            "list each once, and remove any header or other numbers from the first and last lines"
+        )
 
 
 def _may_run_backwards(mask: Mask) -> bool:
@@ -136,7 +157,7 @@ def _may_run_backwards(mask: Mask) -> bool:
 
 
 def _is_mask(listing: Listing, conventions: Conventions, length: int | None) -> bool:
-    kind, numbers = conventions.read_as or listing.kind, listing.numbers
+    kind, numbers = conventions.kind_of(listing), listing.numbers
     if kind is not None:
         return kind in MASKS
     if len(numbers) < 2 or numbers.min() < 0 or numbers.max() > 1:
@@ -158,10 +179,22 @@ def switch(name: str, given: bool) -> str:
     return f"{'drop' if given else 'add'} `{name}`"
 
 
-def _doubt(numbers: Ints, mask: Mask, conventions: Conventions, open_switches: list[str]) -> str | None:
+def _other_set(conventions: Conventions) -> str:
+    """How to read the other set than the one that a file names, which `frozen` cannot do."""
+    other = SETS[not conventions.frozen]
+    if conventions.read_as is None:
+        return f"add `read_as='{other}'`"
+    return f"use `read_as='{other}'`" if conventions.read_as in SETS else f"name the list {other} in the file"
+
+
+def _doubt(
+    numbers: Ints, mask: Mask, conventions: Conventions, open_switches: list[str], names_its_set: bool
+) -> str | None:
     """Good profiles are nearly decreasing. Name the flags under which this one would be far more so."""
     length, violations = len(mask), order_violations(mask)
     upside_down = mask[0] and not mask[-1]
+    if upside_down and names_its_set:
+        open_switches = ["frozen", *open_switches]
     readings = []
     for count in range(1, len(open_switches) + 1 if violations else 0):
         for names in itertools.combinations(open_switches, count):
@@ -175,10 +208,14 @@ def _doubt(numbers: Ints, mask: Mask, conventions: Conventions, open_switches: l
     if not names and violations and "bit_reversed" in open_switches and _reversal_decodes_better(mask):
         flag = switch("bit_reversed", conventions.bit_reversed)
         return f"the set decodes far worse than its bit reversal; perhaps {flag}"
-    flags = " and ".join(switch(name, getattr(conventions, name)) for name in names)
+    flags = " and ".join(
+        _other_set(conventions) if name == "frozen" and names_its_set else switch(name, getattr(conventions, name))
+        for name in names
+    )
     if upside_down:
-        remedy = flags or "check that the list is not the other set"
-        return f"the information set holds index 0, the worst, but not {length - 1}, the best; {remedy}"
+        if names_its_set and "frozen" in names:
+            flags = f"if the file gives the {_MEANINGS['frozen'][not conventions.frozen]}, {flags}"
+        return f"the information set holds index 0, the worst, but not {length - 1}, the best; {flags}"
     return f"the information set is far from decreasing, unlike another reading; perhaps {flags}" if flags else None
 
 

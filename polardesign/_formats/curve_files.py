@@ -12,13 +12,20 @@ from polardesign._formats.files import decode_text, read_bytes, shown_name
 from polardesign._formats.json_text import fields_of, parse_json, without_comments
 from polardesign._formats.rate_tables import traces_of
 from polardesign._formats.readers import mat, npy, xlsx
+from polardesign._formats.reading import check_path
 from polardesign._formats.runs import RunContents
 from polardesign._results.curves import Curve
 from polardesign._results.traces import Trace
 
+# Other programs use keys such as "type" and "results" too, so these marks name a value or a key that is ours alone.
+_OUR_JSON = re.compile(
+    r'"polardesign\.|"type"\s*:\s*"(curve|point|estimate)"\s*,\s*"id"|"tables"\s*:\s*\[|"ml_errors"\s*:'
+)
+
 
 def load_run(path: PathName) -> list[Curve]:
     """The curves of a saved run, of the JSON that ``simulate`` or ``compare`` printed, or of a ``Curve``'s JSON."""
+    check_path(path, "pass the curves on as they are")
     with naming(shown_name(path)):
         return _curves(decode_text(read_bytes(path, MAX_RUN_BYTES)))
 
@@ -34,9 +41,9 @@ def load_drawable(path: PathName) -> list[Curve] | list[Trace]:
         text = xlsx.as_text(content) or decode_text(content)
         if not re.match(r"(\s*(#|//).*\n)*\s*(\[\s*\{|\{|$)", text):
             return traces_of(rate_columns.of_text(text), stem)
-        if not text.strip() or re.search(r'"(format|type|points|results|rows)"', text):
+        if not text.strip() or _OUR_JSON.search(text):
             return _curves(text)
-        return traces_of(rate_columns.of_json(parse_json(without_comments(text))), stem)
+        return traces_of(rate_columns.of_json(parse_json(without_comments(text), foreign=True)), stem)
 
 
 def _curves(text: str) -> list[Curve]:

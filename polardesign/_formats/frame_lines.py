@@ -1,4 +1,4 @@
-"""Frames as text, one on each line."""
+"""Frames as text: one on each line or a value on each line, in decimal or in the hex of a memory image."""
 
 import itertools
 import re
@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from polardesign._base.errors import InputError, log, naming, quoted
+from polardesign._base.errors import InputError, log, naming, quoted, warn
 from polardesign._base.ranges import is_real
 from polardesign._base.types import Array
+from polardesign._decoders.fixed_point import FixedPoint
 from polardesign._formats.files import decode_text
 from polardesign._formats.json_text import without_comments
 
@@ -18,15 +19,23 @@ _ROOM_FOR_A_COMMENT = 1 << 20
 _WORTH_A_KERNEL = 1 << 12  # bytes; a few frames are read before it would be loaded
 _SHORTEST_HEADER = 4  # 0,1 and 0,1,2 are likely frames
 _DECIMAL_COMMA = re.compile(r"[-+]?[0-9]+(,[0-9]+)?([eE][-+]?[0-9]+)?")
+_HEX_WORD = re.compile(r"(0[xX])?[0-9a-fA-F]+")
+_SAMPLE = 1 << 16  # characters at the start of a file, which show whether it is hex
+_MOST_HELD = 1 << 16  # values of a column that wait for the end of their last frame
 _SEPARATORS = str.maketrans(',;"', "   ")
 
 
 class FrameShape(NamedTuple):
-    """``width`` values, which are ``bits`` or else LLRs. ``symbol`` is the name of that width."""
+    """``width`` values, which are ``bits`` or else LLRs. ``symbol`` is the name of that width.
+
+    ``fixed`` gives LLRs in hex their width and their unit. ``ending`` is that of the file's name.
+    """
 
     width: int
     symbol: str
     bits: bool
+    fixed: FixedPoint | None = None
+    ending: str = ""
 
     def __str__(self) -> str:
         return f"{self.symbol} = {self.width} {'bits' if self.bits else 'LLRs'}"
@@ -51,12 +60,24 @@ def frames_of_text(chunks: Iterator[bytes], shape: FrameShape) -> Iterator[Array
         if len(frames):
             yield frames
         reader.check_length(len(held))
+    reader.check_end()
 
 
 class _LineReader:
     def __init__(self, shape: FrameShape) -> None:
         self._shape, self._lines_read = shape, 0
         self._is_first, self._has_row_names = True, False
+        self._is_hex: bool | None = None  # the first text that holds a value settles this
+        self._is_column: bool | None = None
+        self._column, self._column_length = np.zeros(0), 0
+
+    def check_end(self) -> None:
+        if len(self._column):
+            count = f"{self._column_length} value{'s' * (self._column_length != 1)}"
+            raise InputError(
+                f"it holds {count}, one a line, which is no whole number of frames; "
+                f"give {self._shape} for each frame, and no header"
+            )
 
     def check_length(self, length: int) -> None:
         """The next line is refused by its length, before it is parsed or even read to its end."""
@@ -68,10 +89,27 @@ class _LineReader:
 
     def frames_of(self, text: bytes) -> Array:
         """Of whole lines."""
-        if len(text) >= _WORTH_A_KERNEL and not self._shape.bits and not self._has_row_names:
-            plain = _plain_llrs(text, self._shape.width)
+        is_first = self._is_hex is None
+        if is_first:
+            self._is_hex = _is_hex(text, self._shape)
+        rows = self._rows_of(text)
+        if is_first and self._is_hex and not self._shape.bits and len(rows) and rows.min() >= 0:
+            warn("none of its first LLRs is negative; check that `fixed` starts with the width of its words")
+        if not self._is_column or not len(rows):
+            return rows
+        self._column, self._column_length = np.append(self._column, rows), self._column_length + len(rows)
+        left_over = len(self._column) % self._shape.width
+        # A short file that ends inside a frame may be out of step from its start, so none of it is passed on.
+        end = 0 if left_over and len(self._column) < _MOST_HELD else len(self._column) - left_over
+        whole, self._column = self._column[:end], self._column[end:]
+        return whole.reshape(-1, self._shape.width)
+
+    def _rows_of(self, text: bytes) -> Array:
+        if len(text) >= _WORTH_A_KERNEL and not (self._shape.bits or self._has_row_names or self._is_hex):
+            plain = _plain_llrs(text, 1 if self._is_column else self._shape.width)
             if plain is not None and not (self._is_first and (plain[0] == np.arange(self._shape.width)).all()):
                 self._lines_read, self._is_first = self._lines_read + len(plain), False
+                self._is_column = bool(self._is_column)
                 return plain
         frames = map(self._frame_of, re.split(r"\r\n?|\n", decode_text(text))[:-1])
         return np.array([frame for frame in frames if frame is not None])
@@ -80,7 +118,7 @@ class _LineReader:
         self.check_length(len(line))
         self._lines_read += 1
         line = without_comments(line) if re.search(r"[#%/]", line) else line
-        if not line.strip(" \t,;[]"):
+        if not line.strip(" \t,;[]") or (self._is_first and self._is_hex and re.fullmatch(r"\s*@0+\s*", line)):
             return None
         was_first, self._is_first = self._is_first, False
         if was_first and _numbers_the_columns(line, self._shape.width):
@@ -91,7 +129,61 @@ class _LineReader:
             return None
         values = re.split(r"[,;\t]", line, maxsplit=1)[-1] if self._has_row_names else line
         with naming(f"line {self._lines_read}"):
-            return _frame(values.strip(" \t,;[]"), self._shape)
+            frame = (_hex_frame if self._is_hex else _frame)(values.strip(" \t,;[]"), self._shape)
+            self._check_size(len(frame))
+        return frame
+
+    def _check_size(self, size: int) -> None:
+        if self._is_column is None:
+            self._is_column = size == 1 < self._shape.width
+            if self._is_column:
+                log.info("read a value from each line, and each %s in turn as a frame", self._shape)
+        held = f"it holds {size} value{'s' * (size != 1)}"
+        if self._is_column and size != 1:
+            raise InputError(f"{held}, and the lines above hold one each; give {self._shape} on every line, or one")
+        if not self._is_column and size != self._shape.width:
+            raise InputError(f"{held}; a frame is a line, so give {self._shape} on each")
+
+
+def _is_hex(text: bytes, shape: FrameShape) -> bool | None:
+    """Whether the text is a memory image, as ``vectors`` writes them. None if it holds no value yet."""
+    words = without_comments(decode_text(text[:_SAMPLE])).translate(_SEPARATORS).split()
+    words = [word for word in words if not re.fullmatch("@0+", word)]
+    if not words:
+        return None
+    if not all(map(_HEX_WORD.fullmatch, words)):
+        return False
+    if shape.bits:
+        if shape.ending != ".mem" or not len(words[0]) == -(-shape.width // 4) < shape.width:
+            return False
+        if set(words) <= {"0", "1"}:
+            raise InputError("each line may be one bit or a frame in hex; write the bits of each frame on one line")
+        log.info("read each line as a word in hex, whose lowest bit is the first")
+        return True
+    is_image, is_decimal = shape.ending in (".mem", ".hex"), all(map(is_real, words))
+    is_padded = any(re.match("0[0-9]", word) for word in words)
+    if not (is_image or not is_decimal or (is_padded and shape.fixed and len(words[0]) != shape.width)):
+        return False
+    if shape.fixed is None:
+        raise InputError(
+            "it looks like LLRs in hex, whose sign depends on their width; add `fixed` with the widths that they "
+            "were written for, or give decimal numbers in a .txt file"
+        )
+    log.info("read its words as hex, in two's complement of %d bits", shape.fixed.channel_bits)
+    return True
+
+
+def _hex_frame(line: str, shape: FrameShape) -> Array:
+    items = line.translate(_SEPARATORS).split()
+    width = shape.width if shape.bits or not shape.fixed else shape.fixed.channel_bits
+    for item in items:
+        if not _HEX_WORD.fullmatch(item) or int(item, 16) >> width:
+            remedy = "check K" if shape.bits else "check that `fixed` starts with the width of the words"
+            raise InputError(f"{quoted(item)} is not a word of {width} bits in hex; {remedy}")
+    words = [int(item, 16) for item in items]
+    if shape.bits or not shape.fixed:
+        return np.array([word >> place & 1 for word in words for place in range(width)], float)
+    return np.array([(word - (word >> width - 1 << width)) * shape.fixed.step for word in words])
 
 
 def _plain_llrs(text: bytes, width: int) -> Array | None:
@@ -123,9 +215,6 @@ def _frame(line: str, shape: FrameShape) -> Array:
         raise InputError(
             f"{quoted(stray)} is not a number; give one frame a line, and start any other line with #"
         ) from None
-    if len(values) != shape.width:
-        held = f"{len(values)} value{'s' * (len(values) != 1)}"
-        raise InputError(f"it holds {held}; a frame is a line, so give {shape} on each")
     if shape.has_wrong_value(values):
         raise InputError(f"it {shape.complaint}")
     return values

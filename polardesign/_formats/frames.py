@@ -6,22 +6,25 @@ import itertools
 import sys
 from collections.abc import Iterator
 from contextlib import nullcontext
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from polardesign._base.errors import InputError, log, naming, quoted, warn
 from polardesign._base.types import Array
+from polardesign._decoders.fixed_point import FixedPoint
 from polardesign._formats.files import STANDARD_STREAM, decode_text, shown_name
 from polardesign._formats.frame_lines import FrameShape, frames_of_text
 from polardesign._formats.readers import mat, npy, xlsx
+from polardesign._formats.variables import Unreadable
 
 _CHUNK = 1 << 22
 
 
-def read_frames(path: str, width: int, symbol: str, bits: bool) -> Iterator[Array]:
+def read_frames(path: str, width: int, symbol: str, bits: bool, fixed: FixedPoint | None = None) -> Iterator[Array]:
     """Batches of frames, each as soon as its lines are there, so that a test bench can wait for an answer."""
-    shape, count = FrameShape(width, symbol, bits), 0
+    shape, count = FrameShape(width, symbol, bits, fixed, Path(path).suffix.lower()), 0
     with naming(shown_name(path)):
         for batch in _batches(_chunks(path), shape):
             count += len(batch)
@@ -60,6 +63,8 @@ def _chosen_array(variables: dict[str, Any], shape: FrameShape) -> Array:
     arrays = {name: value for name, value in variables.items() if isinstance(value, np.ndarray)}
     fitting = [name for name, array in arrays.items() if shape.width in array.shape] or list(arrays)
     fitting = [name for name in fitting if np.isin(arrays[name], (0, 1)).all() == shape.bits] or fitting
+    if not fitting and (faults := [value.fault for value in variables.values() if isinstance(value, Unreadable)]):
+        raise InputError(faults[0])
     if len(fitting) != 1:
         held = ", ".join(f"{quoted(name)} {arrays[name].shape}" for name in fitting[:8]) or "no numbers"
         raise InputError(f"it holds {held}; save one array, with {shape} in each row")

@@ -29,11 +29,16 @@ def check_depth(text: str) -> None:
         raise InputError(f"its JSON is nested over {MAX_JSON_DEPTH} deep, the limit; give a code file or a flat list")
 
 
-def parse_json(text: str) -> Any:
+def parse_json(text: str, foreign: bool = False) -> Any:
+    """Python writes NaN and Infinity into JSON. In a ``foreign`` file they become text, which may go unused."""
     check_depth(text)
     try:
         return json.loads(
-            text, object_pairs_hook=_unique_keys, parse_int=_integer, parse_float=_finite, parse_constant=_finite
+            text,
+            object_pairs_hook=_unique_keys,
+            parse_int=_integer,
+            parse_float=_finite,
+            parse_constant=str if foreign else _finite,
         )
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"

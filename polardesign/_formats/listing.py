@@ -12,6 +12,8 @@ from polardesign._base.types import Array, Ints, Json
 
 MATRICES = ("generator", "parity-check")
 MASKS = ("mask", "hex", "msb-first")
+SETS = ("info", "frozen")
+"""These say which set a list or a mask holds, whatever the file calls it, and leave its form to be found."""
 
 
 class Source(NamedTuple):
@@ -39,6 +41,7 @@ class Listing:
     bit_reversed: bool | None = None
     usually_frozen: bool = False
     written_backwards: bool = False  # a literal of bits, which was read with position 0 last
+    in_words: bool = False  # its bits were written together, as binary or hex numbers
     rows: Sequence[int] = ()  # how many numbers each row holds
     layout: Literal["list", "lines", "matrix"] = "list"  # whether the rows are only wrapped, might be, or are not
     lines: Ints | None = None  # each number's line

@@ -1,6 +1,8 @@
 """Other programs' error rates, from whatever holds them to named columns."""
 
 import re
+from collections import Counter
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -9,7 +11,7 @@ from polardesign._base.errors import InputError, log, quoted
 from polardesign._base.ranges import is_real
 from polardesign._base.types import Array
 from polardesign._formats.listing import Source
-from polardesign._formats.rate_tables import PERCENT, axis_named, is_rate
+from polardesign._formats.rate_tables import PERCENT, axis_named, is_measure, is_rate
 from polardesign._formats.readers.table import Cells, Columns, column_name, columns_of
 from polardesign._formats.reading import plain_text
 
@@ -90,13 +92,46 @@ def _aff3ct_trace(lines: Lines) -> Columns | None:
 
 
 def of_json(document: Any) -> Columns:
-    """An object of arrays, or a list with an object for each point."""
-    if isinstance(document, list) and all(isinstance(row, dict) for row in document):
-        keys = dict.fromkeys(key for row in document for key in row)
-        document = {key: [row.get(key) for row in document] for key in keys}
-    if not isinstance(document, dict):
+    """Arrays, a list with an object for each point, or rates under their levels as keys; any of them in an object."""
+    values = dict(_flattened("", document))
+    variables = {name: _array(value) for name, value in values.items()}
+    keyed = {name: value for name, value in values.items() if isinstance(value, dict)}
+    rates = {name for name in values if is_rate(_last_name(name)) and (name in keyed or variables[name] is not None)}
+    keyed = {name: value for name, value in keyed.items() if name in rates or not rates}
+    if not values:
         raise InputError(_NO_TABLE)
-    return of_variables({name: _array(value) for name, value in document.items()})
+    if not keyed:
+        return of_variables(variables)
+    levels = list(dict.fromkeys(level for own in keyed.values() for level in own))
+    variables |= {name: _array([own.get(level) for level in levels]) for name, own in keyed.items()}
+    if not any(axis_named(_last_name(name)) and value == levels for name, value in values.items()):
+        first = quoted(next(iter(keyed)))
+        log.info("the keys of %s are read as Eb/N0 in dB; if they are not, list them under esn0_db or p", first)
+        variables = {name: None if axis_named(_last_name(name)) else value for name, value in variables.items()}
+        variables["ebn0_db"] = np.array(levels)
+    return of_variables(variables)
+
+
+def _flattened(name: str, value: Any) -> Iterator[tuple[str, Any]]:
+    """Nested objects get dotted names, as MATLAB's structs do. One whose keys are levels stays a mapping."""
+    prefix = name and f"{name}."
+    if isinstance(value, list) and value and all(isinstance(row, dict) for row in value):
+        for key in dict.fromkeys(key for row in value for key in row):
+            yield prefix + key, [row.get(key) for row in value]
+    elif not isinstance(value, dict):
+        yield name, value
+    elif value and all(map(is_real, keys := [re.sub(r"(?i)\s*db$", "", key).strip() for key in value])):
+        rows = dict(zip(map(float, keys), value.values(), strict=True))
+        if len(rows) < len(value):
+            raise InputError(f"{quoted(name or 'bler')} gives one level twice; keep one")
+        if all(isinstance(row, dict) for row in rows.values()):
+            for key, column in _flattened(name, list(rows.values())):
+                yield key, dict(zip(rows, column, strict=True))
+        else:
+            yield name or "bler", rows
+    else:
+        for key, item in value.items():
+            yield from _flattened(prefix + key, item)
 
 
 def _array(value: Any) -> Any:
@@ -111,11 +146,23 @@ def _array(value: Any) -> Any:
 def of_variables(variables: dict[str, Any]) -> Columns:
     """A column for each array as long as the points. A matrix of rates holds a curve in each row, or each column."""
     arrays = {name: np.squeeze(value) for name, value in variables.items() if isinstance(value, np.ndarray)}
-    axes = [array for name, array in arrays.items() if axis_named(_last_name(name)) and array.ndim <= 1]
+    axes = {name: array.size for name, array in arrays.items() if axis_named(_last_name(name)) and array.ndim <= 1}
+    rates = [name for name in variables if is_rate(_last_name(name))]
+    # A loop leaves its last level and its last rate behind, as lone numbers beside the arrays.
+    rates = [name for name in rates if name in arrays and arrays[name].size > 1] or rates
+    shapes = [np.atleast_1d(arrays.get(name, np.zeros(0))).shape for name in rates]
+    count = max(axes.values(), key=lambda size: (sum(size in shape for shape in shapes), size), default=0)
+    if not any(count in shape for shape in shapes) and shapes:
+        fitting = [name for name, array in arrays.items() if array.ndim == 1 and array.size in shapes[0]]
+        if fitting := [name for name in fitting if not is_measure(_last_name(name))]:
+            raise InputError(
+                f"no array of levels fits {quoted(rates[0])}; if {' or '.join(map(quoted, fitting[:4]))} holds them, "
+                "save it as ebn0_db, esn0_db or p"
+            )
     if not axes:
         held = ", ".join(map(quoted, list(variables)[:8]))
         raise InputError(f"none of {held} names the points; save them as ebn0_db, esn0_db or p, beside bler")
-    count, columns, unused = max(array.size for array in axes), dict[str, Any](), list[str]()
+    columns, unused, wanted = dict[str, Any](), list[str](), set(rates)
     for name in variables:
         array = np.atleast_1d(arrays.get(name, np.zeros(0)))
         if array.shape == (count,):
@@ -123,14 +170,17 @@ def of_variables(variables: dict[str, Any]) -> Columns:
         elif array.ndim == 2 and is_rate(_last_name(name)) and array.shape.count(count) == 1:
             curves = array if array.shape[1] == count else array.T
             columns |= {f"{name} {number}": curve for number, curve in enumerate(curves, 1)}
-        elif is_rate(_last_name(name)):
+        elif name in wanted:
             raise InputError(f"{quoted(name)} is not one rate for each of the {count} points; save each curve apart")
         else:
             unused.append(name)
     if unused:
         log.info("did not use %s", ", ".join(map(quoted, unused[:8])))
-    is_distinct = len(set(map(_last_name, columns))) == len(columns)
-    headings = {_last_name(name) if is_distinct else column_name(name): name for name in columns}
+    # Each curve's struct may hold its own copy of the levels.
+    distinct = set({(_last_name(name), array.tobytes()): name for name, array in columns.items()}.values())
+    kept = [name for name in columns if not axis_named(_last_name(name)) or name in distinct]
+    uses = Counter(map(_last_name, kept))
+    headings = {_last_name(name) if uses[_last_name(name)] == 1 else column_name(name): name for name in kept}
     return Columns({key: _cells(columns[name], is_rate(key)) for key, name in headings.items()}, [], headings)
 
 
@@ -140,5 +190,7 @@ def _cells(values: Array, are_rates: bool) -> Cells:
 
 
 def _last_name(name: str) -> str:
-    """Without the struct that holds it."""
-    return column_name(name.rpartition(".")[2])
+    """Without the struct that holds it, unless that says what is measured, as in bler.SC."""
+    *structs, last = map(column_name, name.split("."))
+    says_more = structs and is_measure(structs[-1]) and not (is_measure(last) or axis_named(last))
+    return f"{structs[-1]}_{last}" if says_more else last

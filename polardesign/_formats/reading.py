@@ -1,5 +1,6 @@
 """``load``: a code or a sequence from a file of any kind. The content, not the name, tells the format."""
 
+import os
 import re
 from dataclasses import replace
 from pathlib import Path
@@ -22,7 +23,7 @@ from polardesign._formats.amending import amended, length_and_sending
 from polardesign._formats.conventions import Conventions, read_mask
 from polardesign._formats.files import STANDARD_STREAM, decode_text, read_bytes, shown_name
 from polardesign._formats.json_text import check_depth, without_comments
-from polardesign._formats.listing import MASKS, MATRICES, Listing, Source
+from polardesign._formats.listing import MASKS, MATRICES, SETS, Listing, Source
 from polardesign._formats.readers import (
     alist,
     code_json,
@@ -80,6 +81,7 @@ def load(
     ``N`` gives a length that the file lacks, and ``K`` picks the most reliable positions of a sequence. ``pac``,
     ``crc`` and ``dynamic`` replace the file's, and "none" removes them. ``E`` and ``transmitted`` set what is sent.
     """
+    check_path(path, "to make a code of indices, use Code(N, info), and of a sequence, design(N, K, sequence=…)")
     conventions = Conventions(frozen, one_based, bit_reversed, read_as)
     length = None if N is None else code_length(N)
     precoder: dict[str, Any] = {"pac": parse_taps(pac)} if pac is not None else {}
@@ -89,7 +91,7 @@ def load(
         content, designed = _read(path, conventions.read_as, length), False
         if isinstance(content, Code):
             code = _checked_code_file(content, conventions, length, source)
-        elif (conventions.read_as or content.kind) in MATRICES:
+        elif conventions.kind_of(content) in MATRICES:
             code = _code_of_matrix(content, conventions, length, source)
         else:
             content = as_list(content, conventions.read_as, length or content.N)
@@ -118,18 +120,30 @@ def load_sequence(path: PathName, conventions: Conventions) -> Ints:
         )
 
 
+def check_path(path: object, otherwise: str) -> None:
+    if not isinstance(path, str | os.PathLike) or not isinstance(name := os.fspath(path), str) or "\0" in name:
+        raise InputError(f"this {type(path).__name__} is not the name of a file; give a path, or {otherwise}")
+
+
 def _read(path: PathName, read_as: str | None, length: int | None) -> Code | Listing:
     ending = Path(path).suffix.lower()
-    source = Source(read_bytes(path), "", read_as or _ENDINGS.get(ending), length, ending)
+    source = Source(read_bytes(path), "", None if read_as in SETS else read_as, length, ending)
+    by_ending = source.read_as or _ENDINGS.get(ending)
     content: Code | Listing | None = next(filter(None, (read(source) for read in _BINARY_READERS)), None)
     if content is None:
         source = source._replace(text=plain_text(source.content))
         if not source.text.strip(' \t\n,;|"\xa0'):
             raise InputError("it is empty; give a code file or a list of indices")
-        content = next(filter(None, (read(source) for read in _TEXT_READERS)), None) or script.read(source)
-    if source.read_as not in MASKS or isinstance(content, Code):
+        if content := memories.read_words(source):
+            by_ending = source.read_as  # words that show what they are outrank the file's ending
+        else:
+            source = source._replace(read_as=by_ending)
+            content = next(filter(None, (read(source) for read in _TEXT_READERS)), None) or script.read(source)
+    if isinstance(content, Code):
         return content
-    return replace(content, kind="mask", numbers=content.numbers[:: -1 if source.read_as == "msb-first" else 1])
+    if by_ending in MASKS:
+        content = replace(content, kind="mask", numbers=content.numbers[:: -1 if by_ending == "msb-first" else 1])
+    return replace(content, frozen=read_as == "frozen", usually_frozen=False) if read_as in SETS else content
 
 
 def plain_text(content: bytes) -> str:
@@ -171,7 +185,7 @@ def _with_true_record(code: Code, source: str) -> Code:
 
 
 def _code_of_matrix(listing: Listing, conventions: Conventions, length: int | None, source: str) -> Code:
-    matrix, kind = as_matrix(listing), conventions.read_as or listing.kind
+    matrix, kind = as_matrix(listing), conventions.kind_of(listing)
     if conventions.bit_reversed and matrix.shape[1] != mother_length(matrix.shape[1]):
         raise InputError(
             f"its {matrix.shape[1]} columns are not a power of two, so they have no bit reversal; drop `bit_reversed`"
@@ -225,6 +239,8 @@ def _code_of_list(
     mask, doubt = read_mask(listing, conventions, length, source)
     precoder = conventions.settled_by(listing).natural_precoder(listing.precoder, len(mask))
     code = Code(len(mask), np.flatnonzero(mask), **precoder, design=listing.design, name=listing.name)
+    if doubt and listing.K == code.N - len(code.info) != code.K:  # its own K shows that it was misread
+        raise InputError(f"it says K = {listing.K}, but {doubt}")
     code_json.check_stated_sizes(code, None if len(code.info) - crc_bits == listing.K else listing.K, listing.E)
     if doubt:
         warn(f"{source}: {doubt}")

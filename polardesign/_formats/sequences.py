@@ -18,7 +18,9 @@ def is_sequence(
     listing: Listing, conventions: Conventions, length: int | None, size: int | None, crc_bits: int
 ) -> bool:
     """Whether a file ranks every index, rather than choosing some."""
-    kind, numbers = conventions.read_as or listing.kind, listing.numbers
+    kind, numbers = conventions.kind_of(listing), listing.numbers
+    if kind == "indices" and size not in (None, len(numbers)) and listing.frozen is None:
+        return lists_every_index(numbers) and not is_counter(numbers)
     if kind is not None:
         return kind not in ("indices", *MASKS)
     if listing.frozen is not None or len(numbers) < max(4, length or 0) or listing.is_binary:
@@ -36,7 +38,7 @@ def is_sequence(
 def read_sequence(listing: Listing, conventions: Conventions, source: str, size: int | None = None) -> Ints:
     """Natural indices from 0, least reliable first. If only the best ``size`` are wanted, only they are judged."""
     listing = listing.order or listing
-    numbers, kind = listing.numbers, conventions.read_as or listing.kind
+    numbers, kind = listing.numbers, conventions.kind_of(listing)
     length = len(numbers)
     if kind == "metric" or (kind is None and _can_only_be_a_metric(listing)):
         order = _order_of_metric(conventions, numbers, source)

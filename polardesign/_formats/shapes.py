@@ -4,12 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from polardesign._base.errors import InputError
-from polardesign._base.limits import MAX_N, is_code_length
+from polardesign._base.errors import InputError, log
+from polardesign._base.limits import MAX_M, MAX_N, is_code_length
 from polardesign._base.types import Array, Ints
 from polardesign._formats.listing import Listing, is_counter, lists_every_index, small_if_whole
 
 _AS_MATRIX = "`read_as='generator'` or `read_as='parity-check'`"
+_LONGEST_HEADER = 8  # a header holds a few numbers, such as N, K and the design SNR
 
 
 def as_matrix(listing: Listing) -> Array:
@@ -29,6 +30,8 @@ def as_matrix(listing: Listing) -> Array:
 
 def as_list(listing: Listing, read_as: str | None, length: int | None) -> Listing:
     """The one list that the rows make, unless they could as well be something else."""
+    if listing.layout == "lines" and listing.kind is None and listing.frozen is None and not listing.is_binary:
+        listing = _without_header(listing, length)
     rows, count = listing.rows, len(listing.numbers)
     if len(rows) > 1 and max(rows) > 1:
         if listing.is_binary:
@@ -40,9 +43,11 @@ def as_list(listing: Listing, read_as: str | None, length: int | None) -> Listin
                     if listing.layout == "lines" and is_code_length(count)
                     else ""
                 )
+                may_be_indices = listing.in_words and len(set(rows)) == 1 and rows[0] <= MAX_M
+                indices = ", or `read_as='indices'` if each is an index in binary" * may_be_indices
                 raise InputError(
                     f"it holds several rows of zeros and ones, {len(rows)} in all; "
-                    f"keep one mask, or add {_AS_MATRIX} if they are a matrix{wrapped}"
+                    f"keep one mask, or add {_AS_MATRIX} if they are a matrix{wrapped}{indices}"
                 )
         elif (places := _numbered_entries(listing)) is not None:
             lines = None if listing.lines is None else listing.lines[places]
@@ -54,6 +59,31 @@ def as_list(listing: Listing, read_as: str | None, length: int | None) -> Listin
     if count > MAX_N:
         raise InputError(f"it holds over {MAX_N} numbers, the largest N; give one list of indices")
     return replace(listing, rows=())
+
+
+def _without_header(listing: Listing, length: int | None) -> Listing:
+    """Bare numbers above a sequence are skipped, since a permutation checks itself. Above a set they are refused."""
+    numbers, rows = listing.numbers, listing.rows
+    if len(numbers) < 4 or lists_every_index(numbers):
+        return listing
+    size = 1 << (len(numbers) - 1).bit_length() - 1
+    head, rest = numbers[:-size], numbers[-size:]
+    if len(head) <= min(_LONGEST_HEADER, size // 2) and lists_every_index(rest):
+        is_no_set = not listing.is_whole or len(np.unique(numbers)) < len(numbers)
+        ends_a_line = len(head) in np.cumsum(rows[:_LONGEST_HEADER])
+        may_trail = lists_every_index(numbers[:size])  # then the numbers too many may be the last ones
+        if (is_no_set and ends_a_line and not may_trail) or (head[0] == size and (length or 0) <= size):
+            log.info("skipped %s before its sequence, as a header", ", ".join(f"{each:g}" for each in head))
+            lines = None if listing.lines is None else listing.lines[-size:]
+            return replace(listing, numbers=small_if_whole(rest), lines=lines, rows=())
+    first, is_set_apart = numbers[0], len(rows) > 1 and rows[0] <= 2 < max(rows)
+    may_be_length = first == int(first) and is_code_length(int(first)) and length in (None, first)
+    if may_be_length and first > numbers[1:].max() and (is_set_apart or numbers[1] == len(numbers) - 2):
+        raise InputError(
+            f"{listing.at(0)}its first number looks like the code's length, and not like an index; "
+            f"write N = {first:g} in place of the numbers above the list"
+        )
+    return listing
 
 
 def _numbered_entries(listing: Listing) -> Ints | None:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -19,10 +19,26 @@ _SETTINGS = ("n", "m", "k", "e", "one_based", "bit_reversed", *PRECODER_KEYS)
 _PAIRS = "dcons"  # SO-SCL's name for its equations
 _USUAL_NAMES = ("i", "q", "mask", "profile", "sequence", "indices", "g", "h")
 _ALIASES = {"dynamic_expressions": "dynamic"}
+_COUNT = re.compile(r"(n|nb|num)_?(of_?)?(frozen|info)[a-z_]*|.*(count|cnt|len|length|size|width)")
 
 
+@dataclass(frozen=True)
 class Unreadable:
-    """The value of a variable that is there, but is not numbers or text."""
+    """The value of a variable that is there, but is neither a list of numbers nor text.
+
+    ``fault`` is the complaint, if the variable turns out to be needed. A lone number cannot be the code's list.
+    """
+
+    fault: str = ""
+    is_lone: bool = False
+
+
+def variable_of(array: Array) -> Listing | Unreadable:
+    """A workspace holds more than the code, so an array that is no list is not yet a reason to refuse the file."""
+    try:
+        return Listing.of(array)
+    except InputError as error:
+        return Unreadable(str(error), array.size == 1)
 
 
 def key_of(name: str) -> str:
@@ -38,8 +54,18 @@ def says_frozen(name: str) -> bool | None:
     return frozen if frozen != info else None
 
 
+def is_count(name: str) -> bool:
+    """Whether a name such as num_frozen or INFO_WIDTH says how many there are, and not which."""
+    return bool(_COUNT.fullmatch(key_of(name)))
+
+
+def is_setting(name: str) -> bool:
+    return key_of(name) in _SETTINGS
+
+
 def is_known(name: str) -> bool:
-    return key_of(name) in (*_SETTINGS, *_USUAL_NAMES, _PAIRS) or says_frozen(key_of(name)) is not None
+    key = key_of(name)
+    return key in (*_SETTINGS, *_USUAL_NAMES, _PAIRS) or (says_frozen(key) is not None and not is_count(name))
 
 
 def chosen_list(variables: Mapping[str, Any], source: Source) -> str:
@@ -47,14 +73,16 @@ def chosen_list(variables: Mapping[str, Any], source: Source) -> str:
     lists = {name: key_of(name) for name, value in variables.items() if isinstance(value, Listing)}
     lists = {name: key for name, key in lists.items() if key not in (*_SETTINGS, _PAIRS) or (key == "m" and matrix)}
     long = [name for name in lists if len(variables[name].numbers) != 1] or list(lists)
+    has_bare_list = "" in long
     longest = max((len(variables[name].numbers) for name in long), default=0)
     orders = [
         name
         for name in long
-        if "" not in long and lists_every_index(variables[name].numbers) and not is_counter(variables[name].numbers)
+        if not has_bare_list and lists_every_index(variables[name].numbers) and not is_counter(variables[name].numbers)
     ]
     # Two numbers may be a permutation by chance.
     orders = [name for name in orders if len(variables[name].numbers) > 2 or longest == 2]
+    _check_faults(variables, bool(long), bool(orders or matrix) or any(map(is_known, long)))
     for names in (
         [name for name in long if matrix and lists[name] == {"generator": "g", "parity-check": "h"}.get(matrix)],
         [name for name in long if matrix and len(variables[name].rows) > 1],
@@ -62,7 +90,7 @@ def chosen_list(variables: Mapping[str, Any], source: Source) -> str:
         [name for name in long if says_frozen(lists[name]) is False],
         [name for name in lists if lists[name] == "frozen"],
         [name for name in long if says_frozen(lists[name])],
-        [name for name in long if lists[name] in _USUAL_NAMES[:-2] and "" not in long],
+        [name for name in long if lists[name] in _USUAL_NAMES[:-2] and not has_bare_list],
         [name for name in orders if len(variables[name].numbers) == source.N],
         orders,
         long,
@@ -78,6 +106,15 @@ def chosen_list(variables: Mapping[str, Any], source: Source) -> str:
     raise InputError(
         'it holds no list of numbers; give indices such as 15,23,26-31, a mask, or {"N": 8, "info": [3, 7]}'
     )
+
+
+def _check_faults(variables: Mapping[str, Any], has_list: bool, has_likely_list: bool) -> None:
+    """A variable that could not be read refuses the file only if it may be the code's list."""
+    for name, value in variables.items():
+        if isinstance(value, Unreadable) and value.fault:
+            is_rival = not value.is_lone and (is_known(name) or not has_likely_list)
+            if is_rival or not has_list:
+                raise InputError(f"{name[:40]}: {value.fault}")
 
 
 def listing_of(variables: Mapping[str, Any], source: Source) -> Listing:
@@ -126,8 +163,9 @@ def _report_unused(variables: Mapping[str, Any], used: Listing) -> None:
 
     lone = [name for name, value in variables.items() if isinstance(value, Listing) and is_harmless(value.numbers)]
     if lone:
-        log.info("did not use %s", ", ".join(map(quoted, lone)))
-    warn_of_unused([name for name in variables if name not in lone])
+        log.info("did not use %s", _shown(lone))
+    noted = set(lone)
+    warn_of_unused([name for name in variables if name not in noted])
 
 
 def warn_of_unused(names: list[str]) -> None:
@@ -156,6 +194,8 @@ def _taken(variables: dict[str, Any], key: str) -> Any:
         raise InputError(f"it holds {quoted(names)}, which name one thing; keep one")
     value = variables.pop(names[0])
     if isinstance(value, Unreadable):
+        if value.fault:
+            raise InputError(f"{names[0][:40]}: {value.fault}")
         raise InputError(f"its {quoted(names[0])} is neither numbers nor text; save it as one of them")
     if isinstance(value, Listing):
         return (
@@ -183,6 +223,8 @@ def _length(variables: dict[str, Any]) -> int | None:
 def _argument(key: str, value: Any) -> Any:
     if key == "pac" and isinstance(value, int):  # JSON and MATLAB have no octal, so a number there spells the taps
         return str(value)
+    if key == "crc" and isinstance(value, list):
+        log.info("read its crc from the highest power down, as MATLAB writes it")
     if key == "crc_mask" and isinstance(value, str) and re.fullmatch(r"0x[0-9a-fA-F]{1,16}", value):
         return int(value, 16)
     if key == "dynamic" and isinstance(value, list):

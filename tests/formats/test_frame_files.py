@@ -1,6 +1,7 @@
 """Files of bits and LLRs as people have them, and input that would decode to a wrong answer in silence."""
 
 import math
+from pathlib import Path
 
 import numpy as np
 import pandas
@@ -8,7 +9,7 @@ import pytest
 from scipy.io import savemat
 from support import ROOT
 
-from polardesign import InputError, InputWarning, decode, design, encode
+from polardesign import InputError, InputWarning, decode, design, encode, vectors
 from polardesign._formats import frame_lines
 
 CASES = ROOT / "tests" / "data" / "cases"
@@ -24,7 +25,8 @@ LINES = "1011\n0110\n0001\n"
         ("llr.mat", 0, "1011\n", "each column"),
         ("pandas_llr.csv", 0, "0001\n", "header"),
         ("hard_bits.txt", 0, "0000\n", "look like bits"),
-        ("llr_column.txt", 2, "", "a frame is a line"),
+        ("llr_column.txt", 0, "1011\n", "a value from each line"),
+        ("llrs-a.mem", 2, "", "add --fixed"),
         ("deccomma.txt", 2, "", "4 values with decimal commas"),
     ],
 )
@@ -43,6 +45,8 @@ WRITERS = {
     "quoted.csv": lambda name: pandas.DataFrame(LLR).to_csv(name, decimal=",", index=False, header=False),
     "sheet.xlsx": lambda name: pandas.DataFrame(LLR).to_excel(name),
     "old_mac.txt": lambda name: np.savetxt(name, LLR, newline="\r"),
+    "column.txt": lambda name: np.savetxt(name, LLR.ravel()),
+    "decimal.mem": lambda name: np.savetxt(name, LLR),
 }
 
 
@@ -57,6 +61,47 @@ def test_mat_files_hold_payloads_too_and_rivals_are_named(cli):
     assert cli("encode --N 8 --K 4 --input in.mat --json").json["codewords"] == encode(CODE, PAYLOADS).tolist()
     savemat("two.mat", {"y": LLR / 2, "llr": LLR})
     assert "'y' (3, 8), 'llr' (3, 8); save one array" in cli(f"{DECODE} --input two.mat").err
+
+
+def test_a_column_holds_whole_frames(cli):
+    assert cli("decode --N 16 --info 7,9-15 --list 1 --input", CASES / "column-a.txt").out == "10110010\n"
+    assert cli("encode --N 8 --K 4 --json", stdin="1\n0\n1\n1\n").json["codewords"] == [
+        encode(CODE, PAYLOADS[0]).tolist()
+    ]
+    column = "".join(f"{value}\n" for value in LLR.ravel())
+    for text, said in (("0\n" + column, "25 values, one a line"), (column + "1 2\n", "line 25: it holds 2 values")):
+        outcome = cli(DECODE, stdin=text)
+        assert (outcome.status, outcome.out) == (2, "") and said in outcome.err
+
+
+def test_a_column_may_be_cut_anywhere_between_chunks():
+    values = np.random.default_rng(0).normal(size=(150, 8))
+    text = "".join(f"{value!r}\n" for value in values.ravel().tolist()).encode()
+    chunks = (text[start : start + 5000] for start in range(0, len(text), 5000))
+    assert np.array_equal(
+        np.vstack([*frame_lines.frames_of_text(chunks, frame_lines.FrameShape(8, "E", False))]), values
+    )
+
+
+@pytest.mark.parametrize(("fixed", "step"), [("5,6,6", 0.3), ("4,5,5", 1)])
+def test_the_hex_that_vectors_writes_is_read_back(cli, fixed, step):
+    def bits(name, width):
+        return [[int(word, 16) >> place & 1 for place in range(width)] for word in Path(name).read_text().split()]
+
+    vectors(design(16, 7), ".", 1, frames=12, failing=3, saturating=3, list=1, fixed=fixed, llr_step=step)
+    line, text = f"decode code.json --list 1 --fixed {fixed} --llr-step {step} --json", Path("llrs.mem").read_text()
+    for outcome in (cli(f"{line} --input llrs.mem"), cli(line, stdin="@0\n" + text.replace(" ", "\n"))):
+        assert outcome.json["payloads"] == bits("decoded.mem", 7)
+    assert cli("encode code.json --input payloads.mem --json").json["codewords"] == bits("codewords.mem", 16)
+
+
+def test_hex_needs_its_true_width(cli):
+    line = f"{DECODE} --list 1 --input {CASES / 'llrs-a.mem'} --fixed"
+    assert cli(line, "5,6,6").out == "1011\n"
+    assert "'1a' is not a word of 4 bits" in cli(line, "4,6,6").err
+    assert "none of its first LLRs is negative" in cli(line, "6,6,6").err
+    Path("digits.mem").write_text("16 06 16 06 06 16 06 16\n")
+    assert cli(f"{DECODE} --list 1 --input digits.mem --fixed 5,6,6").out == "1011\n"
 
 
 def test_a_ramp_between_spaces_is_a_frame(cli):

@@ -2,7 +2,9 @@
 
 import io
 import json
+import re
 import subprocess
+import time
 
 import numpy as np
 import openpyxl
@@ -12,7 +14,7 @@ from scipy import sparse
 from scipy.io import savemat
 from support import ROOT, need, reference
 
-from polardesign import Code, InputError, InputWarning, design, generator_matrix, load, reliability, save
+from polardesign import Code, InputError, InputWarning, design, generator_matrix, load, load_run, reliability, save
 
 CODE = design(32, 16)
 INFO = list(CODE.info)
@@ -26,6 +28,10 @@ SAID = {
     "shorten_mother.txt": "rows 14-15 carry information",
     "msb_first.mask": "position 0 is written last, as in Verilog, add --read-as msb-first",
     "error_counts.txt": "a metric for each index",
+    "operator-a.v": "'FROZEN' is no plain constant",
+    "count-a.vhd": "did not use 'FROZENBITS'",
+    "stray-inf-a.mat": "did not use 'code.limit'",
+    "named-frozen-a.h": "add --read-as info\n",
 }
 
 
@@ -35,6 +41,8 @@ def test_cases(cli, case):
     assert outcome.status == 2 * ("refuse" in case)
     if "refuse" in case or "warn" in case:
         assert SAID[case["file"]] in outcome.err
+    elif case["file"] == "radix16.coe":  # read rightly, but its set leaves some bits constant
+        assert all("constant" in line for line in outcome.err.splitlines() if "warning" in line)
     elif case["file"] != "with_object.mat":
         assert "warning" not in outcome.err
     if "info" in case:
@@ -192,7 +200,7 @@ def test_a_sequence_with_a_slip_is_not_taken_for_a_metric(file):
         reliability(32, sequence=file(str([*ORDER[:-2], 7, 31])))
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore:.* sent .* constant")
 def test_mpec_keeps_a_pattern_and_hex_any_mask(tmp_path):
     for rule in ("puncture", "shorten"):
         save(code := design(E=25, K=9, rate_matching=rule), tmp_path / "a.mpec")
@@ -217,3 +225,175 @@ def test_an_edited_code_loses_its_label(file, options):
     assert load(file(json.dumps(code.to_json()))).profile == code.profile
     edited = Code(64, [row for row in range(64) if row in code.info[1:] or row == code.info[0] - 1], crc=code.crc)
     assert load(file(json.dumps(edited.to_json() | {"design": dict(code.design)}))).profile == "custom"
+
+
+def words(numbers, form, joint="\n"):
+    return joint.join(format(number, form) for number in numbers)
+
+
+def entries(numbers, form):
+    return "".join(form.format(*entry) for entry in enumerate(numbers))
+
+
+MASK = CODE.mask.astype(int)
+BITS, FROZEN_BITS = words(MASK, "d", ""), words(1 - MASK, "d", "")
+ASSIGNED = entries(MASK, "assign info[{}] = 1'b{};\n")
+NAMED = {
+    "bits.hex": words(MASK, "d"),
+    "bytes.hex": words(np.packbits(MASK), "02X"),
+    "indices.hex": words(INFO, "02X"),
+    "addressed.hex": "@0\n" + words(INFO, "x"),
+    "binary.mem": words(INFO, "05b"),
+    "joined.vhd": f'constant INFO : bit_vector := "{BITS[:8]}" & x"{int(BITS[8:], 2):06X}";',
+    "subtypes.vhd": "subtype a is std_logic_vector(31 downto 0);\nsubtype B is a;\n"
+    f'constant INFO : b -- note: position 0 is last\n := "{BITS[::-1]}";',
+    "own type.vhd": f'type t is array (natural range <>) of bit;\nconstant INFO : t := "{BITS}";',
+    "typedefs.sv": f"localparam N = 32;\ntypedef bit [0:N-1] a;\ntypedef a b;\nlocalparam p::b INFO = 32'b{BITS};",
+    "descending.sv": f"typedef logic [31:0] t;\nlocalparam t FROZEN = 32'b{FROZEN_BITS[::-1]};",
+    "array type.sv": f"typedef bit t [31:0];\nlocalparam t INFO = '{{{words(MASK[::-1], 'd', ', ')}}};",
+    "counts.v": f"localparam N = 32, K = N/2;\nlocalparam [7:0] NUM_FROZEN = 8'h10;\nlocalparam [0:31] P = 32'b{BITS};",
+    "assigned.v": f"module m(output [31:0] info);\n{ASSIGNED}endmodule",
+    "initial.v": "module m(input c, output reg [4:0] q); reg [4:0] info [0:15];\ninitial begin\n"
+    + entries(INFO, "info[{}] = 5'd{};\n")
+    + "end\nalways @(posedge c) if (c) q <= info[q];\nendmodule",
+    "comments.mif": "DEPTH = 32; % rows % CONTENT % of\nthe ROM % BEGIN -- here\n"
+    + entries(MASK, "{:X} : {};")
+    + "END;",
+    "comments.coe": "memory_initialization_radix=10;\nmemory_initialization_vector=\n; low\n"
+    f"{words(INFO[:5], 'd', ',')},\n; high\n{words(INFO[5:], 'd', ',')};",
+    "counts.m": f"info = [{LISTED}];\nnum_frozen = 32 - 16;",
+}
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", NAMED)
+def test_words_types_and_roms(tmp_path, name):
+    (tmp_path / name).write_text(NAMED[name])
+    assert load(tmp_path / name, N=32) == CODE
+
+
+SEQUENCES = {
+    "hex.txt": words(ORDER, "x", " "),
+    "prefixed.hex": words(ORDER, "#04x", ",\n"),
+    "decimal.hex": words(ORDER, "d"),
+    "padded.mem": words(ORDER, "02d"),
+    "binary.dat": words(np.add(ORDER, 1), "06b"),
+    "hex.h": f"const uint8_t order[32] = {{{words(ORDER, '#04x', ', ')}}};",
+    "header.txt": "32 16\n0.5\n" + words(ORDER, "d"),
+    "length.txt": words([32, *ORDER[::-1]], "d"),
+}
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", SEQUENCES)
+def test_a_whole_permutation_shows_its_radix_and_its_header(tmp_path, name):
+    (tmp_path / name).write_text(SEQUENCES[name])
+    assert reliability(32, sequence=tmp_path / name).order.tolist() == ORDER
+    assert load(tmp_path / name, K=9).info == tuple(sorted(ORDER[-9:]))
+
+
+def test_a_set_that_ends_in_a_permutation_keeps_its_first_index(file):
+    assert load(file(words([8, 0, 1, 2, 4, 3, 5, 6, 7], "d")), N=16, frozen=True).info == tuple(range(9, 16))
+
+
+@pytest.mark.parametrize(
+    ("content", "said"),
+    [
+        *((f"localparam FROZEN = 32'b{FROZEN_BITS} {sign} 32'h7FFFFFFF;", "'FROZEN' is no plain") for sign in "&|^+"),
+        (f"localparam A = 32'b{BITS};\nlocalparam FROZEN_SET = ~A;", "'FROZEN_SET' is no plain"),
+        ("localparam INFO = {8'h01 & 8'h0F, 8'h7F};", "'INFO' is no plain"),
+        ("localparam [15:0] TABLE = {2{8'h17}};", "'TABLE' is no plain"),
+        (f'constant INFO : bit_vector := not "{BITS}";', "'INFO' is no plain"),
+        (f"""constant INFO : bit_vector(other'range) := "{BITS}";""", "range is not in this file"),
+        (f"localparam [0:31] INFO = 32'b{BITS};\nlocalparam E = $bits(x);", "'E' is no plain"),
+        (f"localparam [0:31] INFO = 32'b{BITS};\nlocalparam bit CRC [2:0] = '{{1, 0, 1}};", "highest power"),
+        (f"module m(output [63:0] info);\n{ASSIGNED}endmodule", "address 32 has no word"),
+        (ASSIGNED.replace("1'b1", "a & b", 1), "'info' is not set by one assign"),
+        (ASSIGNED + "always @* if (a) info[3] = 1;", "'info' is not set by one assign"),
+        (f"32 16\n{LISTED}", "line 1: its first number looks like the code's length"),
+        (words([32, 16, *INFO], "d"), "write N = 32"),
+        (words([*ORDER, 0], "d"), "line 33: index 0 is repeated"),
+        (saved(lambda stream: np.savez(stream, a=[7, np.nan], snr=[1, 2])), "a: .* not a finite number"),
+        (saved(lambda stream: np.savez(stream, info=INFO, N=np.inf)), "N: .* not a finite number"),
+        (saved(lambda stream: np.savez(stream, a=np.array({}))), "never unpickled"),
+    ],
+    ids=lambda value: repr(value)[-30:],
+)
+def test_the_refusal_names_the_true_cause(file, content, said):
+    with pytest.raises(InputError, match=said):
+        load(file(content))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        saved(lambda stream: np.savez(stream, N=32, info=INFO, stray=[0.1, np.nan])),
+        saved(lambda stream: np.savez(stream, N=32, info=INFO, stray=np.zeros((2, 2, 2)))),
+        saved(lambda stream: np.savez(stream, N=32, rows=INFO, stray=np.inf)),
+        saved(lambda stream: np.savez(stream, N=32, info=INFO, stray=np.array({}))),
+        json.dumps({"N": 32, "info": INFO, "stray": np.inf}),
+        f"localparam STRAY = $clog2(32);\nlocalparam [0:31] INFO = 32'b{BITS};",
+    ],
+    ids=["NaN", "three dimensions", "infinity", "object", "JSON", "Verilog"],
+)
+def test_a_value_that_is_not_needed_need_not_be_readable(file, content):
+    with pytest.warns(InputWarning, match="(?i)did not use 'stray'"):
+        assert load(file(content)) == CODE
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "options", "place"),
+    [
+        ("a.h", f"bool frozen[] = {{{words(MASK, 'd', ', ')}}};", "", 0),
+        ("a.h", f"int K = 16;\nbool info[] = {{{words(1 - MASK, 'd', ', ')}}};", "--frozen", 0),
+        ("a.m", f"frozen = [{LISTED}];", "--N 32", 0),
+        ("a.json", json.dumps({"N": 32, "info": list(CODE.frozen)}), "", 0),
+        ("a.csv", "index,frozen\n" + entries(MASK, "{},{}\n"), "", 0),
+        ("a.v", f"localparam [0:31] FROZEN = 32'b{BITS};", "", 0),
+        ("a.sv", f"localparam mask_t INFO = 32'b{BITS};", "", 0),
+        ("a.vhd", f'constant INFO : mask_t := "{BITS[::-1]}";', "", 1),
+        ("a.hex", words(INFO, "02X"), "", 0),
+        ("a.txt", words(INFO, "05b"), "--N 32", -1),
+    ],
+)
+def test_the_advice_leads_to_the_code(cli, tmp_path, name, content, options, place):
+    (tmp_path / name).write_text(content)
+    advice = re.findall(r"--read-as [\w-]+", cli(f"design {name} {options}").err)[place]
+    outcome = cli(f"design {name} --N 32 {advice} --json")
+    assert outcome.json["info"] == INFO and "warning" not in outcome.err
+
+
+def test_a_stated_size_shows_that_the_name_is_wrong(file):
+    path = file(f"K = 7;\nfrozen = {design(16, 7).mask.astype(int).tolist()};")
+    with pytest.raises(InputError, match=r"it says K = 7, but .* add `read_as='info'`"):
+        load(path)
+    assert load(path, read_as="info") == design(16, 7)
+
+
+def test_many_constants_are_read_in_linear_time(file):
+    path = file(entries(range(4000), "constant C{} : integer := {};\n") + f'constant INFO : bit_vector := "{BITS}";')
+    start = time.process_time()
+    assert load(path) == CODE
+    assert time.process_time() - start < 3  # a search of the whole file for each constant takes over 10 s
+
+
+@pytest.mark.parametrize("given", [np.array(INFO), INFO, None, 7, b"a.json", "a\0b", CODE], ids=lambda x: repr(x)[:9])
+def test_what_is_not_a_path_is_refused(given):
+    for read in (load, load_run):
+        with pytest.raises(InputError, match="is not the name of a file"):
+            read(given)
+
+
+@pytest.mark.parametrize(
+    "crc",
+    ["z^4+z+1", "Z^4 + Z + 1", "1+p+p**4", "z4+z+1", "[1 0 0 1 1]", "[4,1,0]", (1, 0, 0, 1, 1), np.array([4.0, 1, 0])],
+    ids=str,
+)
+def test_matlabs_spellings_of_a_crc(crc):
+    assert design(32, 8, crc=crc).crc == "0x13"
+
+
+@pytest.mark.parametrize("crc", ["z^4+y+1", "a", "x13", "[0 0 1 1]", "[10011]", "[1 0]", "[4 1]", "[1 4 0]", "[]"])
+def test_a_crc_that_could_be_misread_is_refused(crc):
+    with pytest.raises(InputError, match="is not a polynomial"):
+        design(32, 8, crc=crc)

@@ -10,6 +10,7 @@ from polardesign._cli.frame_output import FrameOptions
 from polardesign._cli.options import CodeFile, CodeOptions, Jobs
 from polardesign._cli.simulation_options import DecoderOptions, ListSize
 from polardesign._decoders.decoding import decode
+from polardesign._decoders.fixed_point import chosen_arithmetics
 from polardesign._formats.frames import read_frames
 
 
@@ -47,10 +48,11 @@ def command(
         return {"payloads": parts.pop("bits")} | parts
 
     known = decoded(np.zeros((0, code.E)))  # refuse bad options before waiting for input
+    fixed = chosen_arithmetics(decoding.fixed, decoding.llr_step)[0]
     passed: list[Array] = []
 
     def batches() -> Iterator[dict[str, Array]]:
-        for parts in map(decoded, read_frames(path, code.E, "E", bits=False)):
+        for parts in map(decoded, read_frames(path, code.E, "E", bits=False, fixed=fixed)):
             passed.append(np.bincount(parts["passed"], minlength=2))
             yield parts
 

@@ -22,7 +22,7 @@ def read(source: Source) -> Code | Listing | None:
         raise InputError("it is a saved run, not a code; draw it with polardesign plot")
     if not re.match(r"""\s*\{\s*(["'}]|[A-Za-z_]\w*\s*:)""", source.text):
         return None
-    document = parse_json(source.text)
+    document = parse_json(source.text, foreign='"polardesign.' not in source.text)
     keys = {key.strip().lower(): key for key in document}
     if document.get("format") == SEQUENCE_FORMAT:
         return _sequence_of_json(document)

@@ -20,6 +20,8 @@ _OPERATORS: dict[type, Callable[[int, int], int]] = {
     ast.Mult: operator.mul,
     ast.Pow: operator.pow,
     ast.LShift: operator.lshift,
+    ast.RShift: operator.rshift,
+    ast.Div: operator.floordiv,
 }
 _LONGEST_FORMULA = 80
 _LARGEST_OPERAND, _LARGEST_EXPONENT = 1 << 64, 64
@@ -29,9 +31,12 @@ class NotConstant(ValueError):
     """It is in no form that is read here."""
 
 
-def value_of(text: str, known: Mapping[str, object], span: tuple[int, int] | None) -> Value:
-    """``span`` is the first and the last index as declared. An array is returned from its lowest index on."""
-    text, descends = text.strip(), span is None or span[0] >= span[1]
+def value_of(text: str, known: Mapping[str, object], span: tuple[int, int] | None, is_vhdl: bool) -> Value:
+    """``span`` is the first and the last index as declared. An array is returned from its lowest index on.
+
+    Without a span, Verilog numbers the bits downwards and VHDL upwards. In VHDL & joins bits, and in Verilog it is AND.
+    """
+    text, descends = text.strip(), not is_vhdl if span is None else span[0] >= span[1]
     size = None if span is None else abs(span[0] - span[1]) + 1
     if array := re.fullmatch(r"(?s)'\{(.*)\}|\((?:\s*0\s*=>)([^,]*)\)|\((.*,.*)\)", text):
         numbers = [number_of(item, known) for item in next(filter(None, array.groups()), "").split(",")]
@@ -39,7 +44,7 @@ def value_of(text: str, known: Mapping[str, object], span: tuple[int, int] | Non
             raise NotConstant
         return numbers[::-1] if span and descends else numbers
     joined = re.fullmatch(r"(?s)\{(.*)\}", text)
-    pieces = joined[1].split(",") if joined else text.split("&")
+    pieces = joined[1].split(",") if joined else text.split("&") if is_vhdl else [text]
     if joined and all(re.search("'[sS]?[dD]", piece) for piece in pieces):
         return [number_of(piece, known) for piece in pieces][:: -1 if descends else 1]
     if not re.search(r"""'[sS]?[bohBOH]|\"""", text):
@@ -79,11 +84,11 @@ def number_of(text: str, known: Mapping[str, object]) -> int:
         return _integer(based[2] or based[4], int(based[1] or _BASES[based[3].lower() or "b"]))
     if re.fullmatch(r"[0-9_]+", text):
         return _integer(text, 10)
-    if len(text) > _LONGEST_FORMULA or not re.fullmatch(r"(?:[0-9]+\b|[A-Za-z_]\w*+|[-+*<() ])+", text):
+    if len(text) > _LONGEST_FORMULA or not re.fullmatch(r"(?:[0-9]+\b|[A-Za-z_]\w*+|[-+*/<>() ])+", text):
         raise NotConstant
     try:
         return _computed(ast.parse(text, mode="eval").body, known)
-    except (SyntaxError, ValueError):
+    except (SyntaxError, ValueError, ZeroDivisionError):
         raise NotConstant from None
 
 
@@ -98,6 +103,8 @@ def _computed(node: ast.expr, known: Mapping[str, object]) -> int:
     if isinstance(node, ast.BinOp) and type(node.op) in _OPERATORS:
         left, right = _computed(node.left, known), _computed(node.right, known)
         is_power = isinstance(node.op, ast.Pow | ast.LShift)
+        if isinstance(node.op, ast.Div | ast.RShift) and min(left, right) < 0:
+            raise NotConstant  # HDL rounds these otherwise than Python does
         if abs(left) <= _LARGEST_OPERAND and (not is_power or 0 <= right <= _LARGEST_EXPONENT):
             return _OPERATORS[type(node.op)](left, right)
     value = known.get(node.id.upper()) if isinstance(node, ast.Name) else getattr(node, "value", None)

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from polardesign._base.errors import InputError, naming
+from polardesign._base.errors import InputError
 from polardesign._base.limits import MAX_MATRIX_ENTRIES
 from polardesign._formats.listing import Listing, Source
-from polardesign._formats.variables import Unreadable, listing_of
+from polardesign._formats.variables import Unreadable, listing_of, variable_of
 
 _SECONDS = 60
 
@@ -21,9 +21,8 @@ def read(source: Source) -> Listing | None:
     if variables is None:
         return None
     for name, value in variables.items():
-        with naming(name):
-            is_array = isinstance(value, np.ndarray)
-            variables[name] = Listing.of(value) if is_array else Unreadable() if value is None else value
+        is_array = isinstance(value, np.ndarray)
+        variables[name] = variable_of(value) if is_array else Unreadable() if value is None else value
     return listing_of(variables, source)
 
 

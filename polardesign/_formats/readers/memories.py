@@ -1,4 +1,4 @@
-"""Memory images: Intel's ``.mif``, Xilinx's ``.coe``, and ``.mem`` as ``$readmemh`` takes it.
+"""Memory images: Intel's ``.mif``, Xilinx's ``.coe``, and bare words as ``$readmemh`` and ``$readmemb`` take them.
 
 Words of one bit are a mask, with position 0 at address 0. Wider ones are indices.
 """
@@ -10,30 +10,57 @@ from dataclasses import replace
 import numpy as np
 
 from polardesign._base.errors import InputError, log, quoted, warn
-from polardesign._base.limits import MAX_N, is_code_length
+from polardesign._base.limits import MAX_M, MAX_N, is_code_length
 from polardesign._formats.files import decode_text
-from polardesign._formats.listing import Listing, Source
+from polardesign._formats.listing import MATRICES, Listing, Source
+from polardesign._formats.readers.numbers import permutation_of
 from polardesign._formats.variables import warn_of_unused
 
 MEANINGS = ("1 at each information position", "1 at each frozen position")
 """Our images have room for nothing but the mask, so a comment says which it is."""
 BIT_REVERSED = ", in bit-reversed order"
 _RADIXES = {"BIN": 2, "OCT": 8, "DEC": 10, "UNS": 10, "HEX": 16}
+_WORD = re.compile(r"@[0-9a-fA-F]+|[0-9a-fA-F]{1,7}")  # a longer word is part of a mask
+_LOWEST_RATE = 1 / 64  # words that would make a code of lower rate are not suspected of being indices
 
 
 def read(source: Source) -> Listing | None:
-    listing: Listing | None
     if re.search(r"(?i)\bmemory_initialization_vector\s*=", source.text):
         listing = _coe(source.text)
-    elif re.search(r"(?i)\bCONTENT\s+BEGIN\b", source.text):
-        listing = _mif(decode_text(source.content))
     else:
-        listing = _mem(source.text) if source.ending == ".mem" else None
-    if listing is None:
-        return None
+        # Its comments are not those of other files, and may stand between any two words.
+        text = re.sub(r"--[^\r\n]*|%[^%]*%", " ", _with_comments(source)).upper()
+        if not re.search(r"(?i)\bCONTENT\s+BEGIN\b", text if re.search(r"\bDEPTH\s*=", text) else source.text):
+            return None
+        listing = _mif(text)
     if listing.written_backwards and source.read_as:  # then the bits are taken as they are written
         listing = replace(listing, numbers=listing.numbers[::-1], written_backwards=False)
-    stated = re.search(f"({'|'.join(MEANINGS)})({BIT_REVERSED})?", decode_text(source.content))
+    return _with_stated_meaning(listing, source)
+
+
+def read_words(source: Source) -> Listing | None:
+    """A file of bare words, if its ending or the words themselves show that each is a bit or an index."""
+    text = re.sub(r"\b0[xX]|[,;]", " ", source.text) if source.ending == ".hex" else source.text
+    if source.read_as in (*MATRICES, "hex") or not re.fullmatch(r"[\s0-9a-fA-F_@]*", text):
+        return None
+    items, is_image = text.replace("_", "").split(), source.ending in (".mem", ".hex")
+    if len(items) < 2:
+        return None
+    listing = permutation_of(items, source) or _binary_indices(items, source, is_image)
+    if listing is None and is_image and all(map(_WORD.fullmatch, items)):
+        if source.ending == ".mem" and _is_read_as_any_text(items):
+            return None
+        listing = _mem(items) if source.ending == ".mem" or not _is_one_hex_mask(items, source) else None
+    return listing and _with_stated_meaning(listing, source)
+
+
+def _with_comments(source: Source) -> str:
+    """A spreadsheet is a zip file, and has no other text than that of its cells."""
+    return source.text if source.content.startswith(b"PK\x03\x04") else decode_text(source.content)
+
+
+def _with_stated_meaning(listing: Listing, source: Source) -> Listing:
+    stated = re.search(f"({'|'.join(MEANINGS)})({BIT_REVERSED})?", _with_comments(source))
     return replace(listing, frozen=stated[1] == MEANINGS[1], bit_reversed=bool(stated[2])) if stated else listing
 
 
@@ -77,6 +104,7 @@ def _words(items: list[str], radix: int) -> Listing:
 
 def _coe(text: str) -> Listing:
     """A semicolon ends a statement, and the rest of its line is a comment."""
+    text = re.sub(r"(?<=[,=])(?:\s*+;.*)++(?=\s*+[0-9a-fA-F]++\s*+[,;])", "", text)  # a comment among the words
     statements = [*filter(str.strip, re.sub(r"(?i);(?![ \t]*memory_).*", ";", text).split(";"))]
     settings = {key.strip().lower(): value for key, _, value in (each.partition("=") for each in statements)}
     if len(settings) < len(statements):
@@ -89,15 +117,15 @@ def _coe(text: str) -> Listing:
 
 
 def _mif(text: str) -> Listing:
-    text = re.sub(r"--[^\r\n]*|%[^%]*%", " ", text).upper()
-    whole = re.fullmatch(r"(?s)(.*?)\bCONTENT\s+BEGIN\b(.*)\bEND\s*;?\s*", text)
+    whole = re.fullmatch(r"(?s)(?>(.*?)\bCONTENT\s+BEGIN\b)(.*)\bEND\s*;?\s*", text)
     if not whole:
         raise InputError("its CONTENT BEGIN has no END; check that the file is whole")
     settings = {key.strip(): value.strip() for key, _, value in (each.partition("=") for each in whole[1].split(";"))}
     radixes = [_RADIXES.get(settings.pop(f"{kind}_RADIX", "HEX")) for kind in ("ADDRESS", "DATA")]
     if not (radixes[0] and radixes[1] and "DEPTH" in settings):
         raise InputError(f"it lacks its DEPTH, or a radix is unknown; give DEPTH, and one of {', '.join(_RADIXES)}")
-    depth, words = _number(settings.pop("DEPTH"), 10), dict[int, int]()
+    depth = _number(settings.pop("DEPTH"), 10)
+    words = np.full(min(depth, MAX_N), -1)  # -1 until an address is given its word
     warn_of_unused([key for key in settings if key not in ("", "WIDTH")])
     for entry in filter(str.strip, whole[2].split(";")):
         found = re.fullmatch(r"\s*(?:(\w+)|\[\s*(\w+)\s*\.\.\s*(\w+)\s*\])\s*:\s*(\w[\w\s]*)", entry)
@@ -110,21 +138,56 @@ def _mif(text: str) -> Listing:
         last = _number(found[3], radixes[0]) if found[3] else first + len(data) - 1
         if not first <= last < min(depth, MAX_N):
             raise InputError(f"{quoted(entry.strip())} lies outside its DEPTH or the largest N; correct it")
-        words |= {address: data[(address - first) % len(data)] for address in range(first, last + 1)}  # the last counts
-    return words_by_address(words.items(), depth)
+        # A range repeats its words, and of two entries for one address the last counts.
+        for place, word in enumerate(data):
+            words[first + place : last + 1 : len(data)] = min(word, MAX_N + 1)
+    return words_by_address(((address, word) for address, word in enumerate(words.tolist()) if word >= 0), depth)
 
 
-def _mem(text: str) -> Listing | None:
-    """None for what is read under any ending, as it always was: decimal numbers, and masks in long words."""
-    items = text.replace("_", "").split()
-    if len(items) < 2 or not all(re.fullmatch(r"@[0-9a-fA-F]+|[0-9a-fA-F]{1,7}", item) for item in items):
+def _binary_indices(items: list[str], source: Source, is_image: bool) -> Listing | None:
+    """Words of one width are indices in binary if the user says so, or if log2 N bits each make no mask of N."""
+    width = len(items[0])
+    if not 2 < width <= MAX_M + 1 or any(len(item) != width or item.strip("01") for item in items):
         return None
+    could_be_decimal = not is_image and width <= 4 and all(item[0] == "1" for item in items)
+    fits_length = is_image and source.read_as is None and 1 << width == source.N != width * len(items)
+    if could_be_decimal or not (source.read_as == "indices" or fits_length):
+        return None
+    log.info("read its words as indices in binary")
+    return _listing([int(item, 2) for item in items])
+
+
+def _is_read_as_any_text(items: list[str]) -> bool:
+    """Whether a .mem file holds words of bits or decimal numbers, which mean the same under any ending."""
     if all(re.fullmatch(r"[01]{2,}", item) for item in items):
-        return None
-    if all(re.fullmatch(r"0|[1-9][0-9]*", item) for item in items) and max(map(int, items)) > 1:
-        if max(map(int, items)) > 9:
-            warn("its numbers are read as decimal, though $readmemh would take them for hex; for hex, begin with @0")
-        return None
+        return True
+    if not all(re.fullmatch(r"0|[1-9][0-9]*", item) for item in items):
+        return False
+    if max(map(int, items)) > 9:
+        warn("its numbers are read as decimal, though $readmemh would take them for hex; for hex, begin with @0")
+    return max(map(int, items)) > 1
+
+
+def _is_one_hex_mask(items: list[str], source: Source) -> bool:
+    """Whether the words of a .hex file are the pieces of a mask, and not a bit or an index each."""
+    if source.read_as == "indices" or any(item[0] == "@" for item in items):
+        return False
+    bits, words = 4 * len("".join(items)), [int(item, 16) for item in items]
+    if set(items) <= {"0", "1"}:
+        return bits == source.N
+    if len(set(words)) < len(words):
+        return True
+    if not is_code_length(bits) or source.N not in (None, bits):
+        return source.N is not None and max(words) > source.N
+    if len(words) > 4 and max(words) * _LOWEST_RATE < len(words):
+        warn(
+            f"its {len(words)} words are read as one mask of {bits} bits; "
+            "add `read_as='indices'` if it has an index a line, or `read_as='hex'` to confirm the mask"
+        )
+    return True
+
+
+def _mem(items: list[str]) -> Listing:
     words, address = [], 0
     for item in items:
         if item[0] == "@":

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from polardesign._base.errors import InputError, naming
+from polardesign._base.errors import InputError
 from polardesign._base.types import Array
 from polardesign._formats.files import zip_members
 from polardesign._formats.listing import Listing, Source
-from polardesign._formats.variables import listing_of
+from polardesign._formats.variables import Unreadable, listing_of, variable_of
 
 MARK = b"\x93NUMPY"
 
@@ -24,22 +24,24 @@ def read(source: Source) -> Listing | None:
     if variables is None:
         return None
     for name, value in variables.items():
-        with naming(f"{name}.npy"):
-            variables[name] = value if isinstance(value, str) else Listing.of(value)
+        variables[name] = variable_of(value) if isinstance(value, np.ndarray) else value
     listing = listing_of(variables, source)
     return replace(listing, usually_frozen=listing.frozen is None)
 
 
 def variables_of(content: bytes) -> dict[str, Any] | None:
-    """Each is an array or a text. None if this is no .npz file."""
+    """Each is an array, a text, or ``Unreadable``. None if this is no .npz file."""
     members = zip_members(content)
     if not members or not all(member.startswith(MARK) for member in members.values()):
         return None
     variables: dict[str, Any] = {}
     for name, member in members.items():
-        with naming(name):
+        try:
             array = array_of(member, "biufU")
-            variables[name.removesuffix(".npy")] = "".join(array.ravel()) if array.dtype.kind == "U" else array
+            value: Any = "".join(array.ravel()) if array.dtype.kind == "U" else array
+        except InputError as error:
+            value = Unreadable(str(error))
+        variables[name.removesuffix(".npy")] = value
     return variables
 
 

@@ -1,6 +1,7 @@
 """Lines that hold only numbers: indices and ranges, truth values, bit strings or a hex mask, perhaps in brackets."""
 
 import re
+from contextlib import suppress
 from typing import Literal
 
 import numpy as np
@@ -8,13 +9,14 @@ import numpy as np
 from polardesign._base.errors import InputError, log, naming, quoted
 from polardesign._base.limits import MAX_MATRIX_ENTRIES, MAX_N, is_code_length
 from polardesign._base.ranges import TRUTH, expand_items, is_numeric, is_real, split_items
-from polardesign._formats.listing import MATRICES, Listing, Source, small_if_whole
+from polardesign._formats.listing import MASKS, MATRICES, Listing, Source, lists_every_index, small_if_whole
 
 Line = tuple[int, str]
 
 _BITS = re.compile(r"(0b)?[01]+")
 _HEX = re.compile(r"(0x|\d+'h)?([0-9a-f]+)", re.IGNORECASE)
 _DECIMAL_COMMAS = re.compile(r"\s*[0-9]+,0+\s*([;\t]\s*[0-9]+,0+\s*)+;?\s*")
+_SHORTEST_PERMUTATION = 8  # fewer words, such as 00 01 10 11, may be a permutation by chance
 
 
 def listing_of_lines(lines: list[Line], source: Source) -> Listing | None:
@@ -22,6 +24,8 @@ def listing_of_lines(lines: list[Line], source: Source) -> Listing | None:
     layout, pieces = _rows(lines)
     rows = [(number, row, items) for number, row, text in pieces if (items := split_items(text))]
     words = [item for _, _, items in rows for item in items]
+    if layout != "matrix" and (order := permutation_of(words, source)) is not None:
+        return order
     if (mask := _hex_mask(words, source)) is not None:
         return mask
     spelled = _are_bit_strings(words, source)
@@ -44,7 +48,25 @@ def listing_of_lines(lines: list[Line], source: Source) -> Listing | None:
         if len(numbers) > (MAX_MATRIX_ENTRIES if source.read_as in MATRICES else 2 * MAX_N):
             raise InputError(f"line {number}: it holds over {MAX_N} numbers, the largest N; give one list of indices")
     places = np.repeat([number for number, _, _ in rows], sizes).astype(np.int64)
-    return Listing(small_if_whole(np.array(numbers)), rows=list(counts.values()), layout=layout, lines=places)
+    return Listing(
+        small_if_whole(np.array(numbers)), rows=list(counts.values()), layout=layout, lines=places, in_words=spelled
+    )
+
+
+def permutation_of(words: list[str], source: Source) -> Listing | None:
+    """A sequence in hex, in binary or padded with zeros. Its radix is the one in which it is a permutation."""
+    if source.read_as in (*MASKS, *MATRICES, "metric") or not is_code_length(len(words)):
+        return None
+    if len(words) < _SHORTEST_PERMUTATION or len(set(words)) < len(words) or max(map(len, words)) > 64:
+        return None
+    for radix, name in ((10, "decimal"), (16, "hex"), (2, "binary")):
+        with suppress(ValueError, OverflowError):
+            numbers = np.array([int(word, radix) for word in words], np.int64)
+            if lists_every_index(numbers):
+                if radix != 10:
+                    log.info("read its words as %s, in which they list every index once", name)
+                return Listing(numbers)
+    return None
 
 
 def is_numbers(line: str, source: Source) -> bool:
@@ -128,4 +150,4 @@ def _hex_mask(words: list[str], source: Source, quiet: bool = False) -> Listing 
     bits = np.unpackbits(
         np.frombuffer(bytes.fromhex(digits + "0" * (len(digits) % 2)), np.uint8), count=4 * len(digits)
     )
-    return Listing(bits.astype(np.int64), "mask")
+    return Listing(bits.astype(np.int64), "mask", in_words=True)

@@ -9,7 +9,7 @@ from polardesign._base.errors import InputError, naming, quoted
 from polardesign._formats.files import decode_text
 from polardesign._formats.listing import Listing, Source
 from polardesign._formats.readers.numbers import listing_of_lines
-from polardesign._formats.variables import Unreadable, listing_of
+from polardesign._formats.variables import Unreadable, listing_of, variable_of
 
 
 def read(source: Source) -> Listing | None:
@@ -59,5 +59,5 @@ def _value(notes: dict[str, str], body: list[tuple[int, str]], source: Source) -
     shape = [int(size) if re.fullmatch(r"[0-9]{1,9}", size) else -1 for size in sizes]
     if math.prod(shape) != len(listing.numbers) or min(shape) < 0:
         raise InputError(f"it holds {len(listing.numbers)} numbers, not {' × '.join(sizes)[:30]}; save it again")
-    values = Listing.of(listing.numbers.reshape(shape, order="F" if by_column else "C"))
-    return values if by_column else replace(values, lines=listing.lines)
+    values = variable_of(listing.numbers.reshape(shape, order="F" if by_column else "C"))
+    return values if by_column or isinstance(values, Unreadable) else replace(values, lines=listing.lines)

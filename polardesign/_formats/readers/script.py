@@ -14,7 +14,7 @@ from polardesign._formats.listing import Listing, Source, lists_every_index
 from polardesign._formats.readers.numbers import Line, is_numbers, listing_of_lines
 from polardesign._formats.readers.statements import Statement, statements
 from polardesign._formats.readers.titles import is_title, note_titles
-from polardesign._formats.variables import chosen_list, is_known, key_of, listing_of, says_frozen
+from polardesign._formats.variables import chosen_list, is_count, is_known, key_of, listing_of, says_frozen
 
 _COLUMNS = re.compile(r"\s*Columns? \d+(?: (?:through|and|to) \d+)?:?\s*")
 _KEYED = re.compile(r"(?s)\s*([A-Za-z_]\w*)[ \t,;]+([0-9\[{].*)")
@@ -94,7 +94,8 @@ def _take_named(contents: _Contents, statement: Statement, source: Source) -> No
     is_text = bool(quoted_text and not is_numbers(text, source)) or (
         key in _TEXT_KEYS and not re.match(r"\s*[\[{][^'\"]*$", text)
     )
-    if not is_text and not is_numbers(text, source):
+    is_difference = is_count(name) and re.fullmatch(r"\s*[0-9]+\s*-\s*[0-9]+[\s;]*", text)  # and so no range
+    if not is_text and (is_difference or not is_numbers(text, source)):
         if (
             not contents.lists.get("")
             and not is_known(name)

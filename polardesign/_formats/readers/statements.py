@@ -100,8 +100,9 @@ def _split(number: int, text: str) -> Iterator[Statement]:
     if not labels or labels[0].start():
         yield Statement(number, None, text)
         return
+    line, counted = number, 0
     for label, end in zip(labels, [*(each.start() for each in labels[1:]), len(text)], strict=True):
-        line = number + len(re.findall(r"[\r\n]", text[: label.start()]))
+        line, counted = line + len(re.findall(r"[\r\n]", text[counted : label.start()])), label.start()
         value, rest = text[label.end() : end], ""
         if after := re.fullmatch(rf"(?s)((?:{_STRING}|[^;\"]|;(?!\s*(?!(?i:true|false))[A-Za-z_]))*+);(.*)", value):
             value, rest = after[1], after[2]
