@@ -25,7 +25,25 @@ OTHER_SIZES = [(128, 40, 3.5, 8), (128, 96, 4.5, 32), (512, 256, 2.4, 16)]
 UPLINK = [(20, 64, 5.3), (32, 108, 4.5), (64, 216, 3.35), (128, 300, 3.45)]
 # the decoder, N, K, Eb/N0
 OTHER_DECODERS = [("bp", 128, 64, 4), ("ensemble", 256, 128, 3.5)]
-PARTS = ("published", "deep", "distance", "decoders", "uplink", "other", "long")
+# Commands with steps that are long beside their time: long codes, long lists, slow decoders and costly counts.
+HURRIED = [
+    ("sequence --N 1024", 2),
+    ("sequence --N 1024 --pac 1011011", 30),
+    ("sequence --N 4096 --pac 1011011 --list 256", 0.1),
+    ("sequence --N 4096 --pac 1011011 --list 256", 5),
+    ("sequence --N 64 --list 65536", 1),
+    ("optimize --N 4096 --K 2048", 0.1),
+    ("optimize --N 4096 --K 2048 --equations", 10),
+    ("optimize --N 4096 --K 2048 --equations --objective weight", 3),
+    ("optimize --E 3000 --K 2000 --pac 1101 --rate-matching shorten", 0.1),
+    ("optimize --E 3000 --K 2000 --pac 1101", 3),
+    ("optimize --N 1024 --K 512 --list 32768", 2),
+    ("optimize --N 1024 --K 512 --decoder fano --snr 0", 2),
+    ("optimize --N 256 --K 128 --decoder osd --order 4", 2),
+    ("optimize --N 4096 --K 2048 --decoder ensemble", 2),
+    ("optimize --N 4096 --K 2048 --decoder bp --iterations 1000", 2),
+]
+PARTS = ("published", "deep", "distance", "decoders", "uplink", "other", "long", "limits")
 
 
 def search(name, arguments, time):
@@ -132,6 +150,14 @@ def other():
         own, baselines = search(f"{length}-{size}", arguments, 60)
         for each in baselines:
             report(f"  {each['name']} over ours", each["bler"] / own["bler"], "", at_least=1)
+
+
+def limits():
+    """Each command is run twice, since the first run may have to compile."""
+    for line, time in HURRIED:
+        arguments = command(f"{line} --time {time} --jobs 1")
+        taken = [cost_of(arguments)[0] for _ in range(2)][-1]
+        report(f"{line} --time {time}", taken, "s", at_most=round(1.1 * time + 2, 2))
 
 
 parser = argparse.ArgumentParser(description=__doc__)

@@ -66,8 +66,6 @@ def test_examples_in_the_help(cli, tmp_path):
         examples = re.findall(r"^ +(polardesign (?:.*\\\n)*.*)", shown, re.MULTILINE)
         assert any(f"polardesign {command} " in example for example in examples)
         for example in examples:
-            if command == "sequence":  # its model of a long code takes long, however short the budget
-                example = example.replace("--N 256", "--N 32")
             needs_limit = command in ("optimize", "sequence") and not re.search("--candidates|--time", example)
             run_example(example + " --time 1" * needs_limit, tmp_path, cli)
 

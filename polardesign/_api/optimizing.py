@@ -16,11 +16,12 @@ from polardesign._base.ranges import Snr, parse_snr
 from polardesign._base.types import Progress, no_progress
 from polardesign._code.code import Code
 from polardesign._code.crc import Crc
-from polardesign._code.taps import Taps
+from polardesign._code.taps import Taps, parse_taps
 from polardesign._decoders.families import SETTINGS, chosen_list_size
 from polardesign._decoders.function import DecoderFunction, with_own_exceptions
 from polardesign._decoders.lists import ListDecoder
-from polardesign._report.searches import missed_distance
+from polardesign._formats.amending import warn_of_constant_bits
+from polardesign._report.searches import missed_distance, out_of_time
 from polardesign._results.curves import DEFAULT_TARGET_BLER
 from polardesign._results.searches import search_record
 from polardesign._simulation.cluster import open_workers
@@ -71,15 +72,17 @@ def optimize(
 
     Whatever is given is pinned, and the rest is searched: ``pac`` and ``crc`` ("none" rules one out,
     ``polar`` both), ``crc_bits``, and the profile, by ``info``, by ``method``, ``pimax`` or ``shift``,
-    or by a Code in N's place. With ``E``, the pattern and N are searched too, unless ``rate_matching``,
-    ``transmitted`` or N pins them. ``equations`` lets the result have equations in place of taps. With ``nr``,
-    the standard's code is the baseline and its CRC stays.
+    or by a Code in N's place. Of such a Code only the taps, the equations and a plain CRC's polynomial are searched,
+    and the record's ``replaced`` has those that gave way. With ``E``, the pattern and N are searched too, unless
+    ``rate_matching``, ``transmitted`` or N pins them. ``equations`` lets the result have equations in place of taps.
+    With ``nr``, the standard's code is the baseline and its CRC stays.
 
     ``distance`` admits only codes that an exact count proves to have at least that d_min. If none is found, the nearest
     is returned with a warning. Every code is measured under ``decoder`` and its settings, which are as in ``simulate``.
 
     The budget is ``time`` seconds (60 if none is given), ``frames`` or
-    ``candidates``; without ``time``, a ``seed`` repeats exactly. Other ``options`` go to ``reliability``.
+    ``candidates``; without ``time``, a ``seed`` repeats exactly. If the time is too short for a search, its start is
+    returned with a warning. Other ``options`` go to ``reliability``.
 
     >>> best = optimize(32, 16, method="wd", objective="weight", candidates=40)
     >>> best.design["search"]["winner"]["d_min"]
@@ -87,6 +90,7 @@ def optimize(
     """
     from polardesign._api.search_space import LengthPins, Link, Pins, PrecoderPins, ProfilePins, search_space
 
+    budget = budget_of(time, frames, candidates, scheduler)
     settings = {name: options.pop(name) for name in SETTINGS if name in options}
     settings |= {"list_size": chosen_list_size(list, list_size), "fixed": fixed, "llr_step": llr_step}
     chosen = one_decoder(decoder, exact, settings)
@@ -110,7 +114,7 @@ def optimize(
     )
     space = search_space(pins, ListDecoder() if by_weight else chosen)
     check_workers(jobs, scheduler)
-    setting = space, budget_of(time, frames, candidates), whole_number(seed, "`seed`", 0, MAX_SEED), progress
+    setting = space, budget, whole_number(seed, "`seed`", 0, MAX_SEED), progress
 
     from polardesign._search.phases import BlerOptimization, WeightOptimization
 
@@ -121,8 +125,14 @@ def optimize(
     except KeyboardInterrupt:
         raise Interrupted(search.result()) from None
     best = search.result()
-    if missed := missed_distance(search_record(best)):
-        warn(missed)
+    for warning in filter(None, [out_of_time(best), missed_distance(search_record(best))]):
+        warn(warning)
+    if parse_taps(pac) and not (best.pac or best.dynamic):
+        warn(
+            "`pac` changes no frozen bit that is sent, so the code that is returned has no taps; lower `K`, or drop it"
+        )
+    if best != space.given:  # that one was checked when it was designed or read
+        warn_of_constant_bits(best)
     return best
 
 

@@ -19,13 +19,15 @@ def one_decoder(choice: Any, exact: bool, settings: Json) -> Decoder:
     return chosen
 
 
-def budget_of(seconds: float | None, frames: int | None, candidates: int | None) -> Budget:
+def budget_of(seconds: float | None, frames: int | None, candidates: int | None, scheduler: str | None) -> Budget:
+    """Its time runs from this call."""
     if seconds is None and frames is None and candidates is None:
         seconds = DEFAULT_SECONDS
     return Budget(
         None if seconds is None else real_number(seconds, "`time`", 0, MAX_SECONDS, closed=False),
         None if frames is None else count_of(frames, "`frames`", 1, MAX_FRAMES),
         None if candidates is None else whole_number(candidates, "`candidates`", 1, MAX_FRAMES),
+        is_on_cluster=scheduler is not None,
     )
 
 

@@ -1,10 +1,11 @@
 """What ``optimize`` may search, from what was pinned."""
 
+import warnings
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from polardesign._api.designing import SequenceSource, design, matched_reliability
-from polardesign._base.errors import InputError, refuse_beside
+from polardesign._base.errors import InputError, InputWarning, refuse_beside, warn
 from polardesign._base.indices import Indices
 from polardesign._base.limits import MAX_DEGREE, MAX_E, MAX_OPTIMIZED_N, mother_length, whole_number
 from polardesign._base.types import Json
@@ -13,6 +14,7 @@ from polardesign._code.blocks import one_block_only
 from polardesign._code.code import Code
 from polardesign._code.crc import Crc, crc_degree, parse_crc
 from polardesign._code.taps import Taps, parse_taps
+from polardesign._construction.shortened_taps import stopped_taps
 from polardesign._decoders.base import Decoder
 from polardesign._formats.amending import length_and_sending
 from polardesign._formats.conventions import Conventions
@@ -21,6 +23,8 @@ from polardesign._reliability.rate_matching import Sending
 from polardesign._search.mothers import MotherCode, sendings
 from polardesign._search.space import FREE, Space, starting_crc
 from polardesign._simulation.simulating import checked_decoder
+
+_PINNED_BY_THE_CODE = "the code that was given pins the profile, the pattern and K; drop the other options for them"
 
 
 class ProfilePins(NamedTuple):
@@ -89,7 +93,8 @@ def search_space(pins: Pins, decoder: Decoder) -> Space:
         space = replace(space, distance=_possible_distance(pins.distance, space.E, space.K))
     if decoder.needs_symmetry and space.profile is None and not space.pac:
         return space  # the search will find profiles that suit it
-    return replace(space, decoder=checked_decoder(next(filter(space.allows, space.baselines)), decoder))
+    suited = checked_decoder(space.start, decoder)
+    return space if suited == decoder else replace(space, decoder=suited)  # a new Space makes its baselines again
 
 
 def _possible_distance(asked: int, sent: int, size: int) -> int:
@@ -107,6 +112,9 @@ def _pinned_space(pins: Pins, takes_precoders: bool) -> Space:
     if standard:
         lengths, pinned = pins.lengths._replace(E=standard.E), pins.precoder._replace(crc=standard.crc)
         pins = pins._replace(K=standard.K, lengths=lengths, precoder=pinned)
+    given = pins.N if isinstance(pins.N, Code) else None
+    if given and _has_agreed_crc(given) and _leaves_crc_open(pins.precoder):
+        pins = pins._replace(precoder=pins.precoder._replace(crc=given.crc))
     precoder, equations, options = _pinned_precoder(pins.precoder), pins.precoder.equations, pins.sequence_options
     if precoder.pac == FREE and not takes_precoders:
         precoder = precoder._replace(pac=None)
@@ -118,11 +126,29 @@ def _pinned_space(pins: Pins, takes_precoders: bool) -> Space:
         pins = pins._replace(sequence=matched_reliability(length, pins.K, sequence=pins.sequence, **options))
     profile = standard or _profile(pins, precoder, length)
     mothers = [MotherCode(matched_reliability(length, profile.K, sequence=pins.sequence, **options), sending)]
-    if isinstance(pins.N, Code) or _any_given(*pins.profile):
-        return Space(tuple(mothers), profile.K, precoder.pac, precoder.crc, profile.crc_bits, profile, equations)
+    if given or _any_given(*pins.profile):
+        pac, crc, _ = precoder
+        return Space(tuple(mothers), profile.K, pac, crc, profile.crc_bits, profile, equations, given=given)
     if pins.lengths.E is not None and not _any_given(pins.lengths.rate_matching, pins.lengths.transmitted):
         mothers += _other_mothers(mothers[0].ranking, profile.E, len(profile.info), pins.N is None)
     return Space(tuple(mothers), profile.K, *precoder, None, equations, standard)
+
+
+def _has_agreed_crc(code: Code) -> bool:
+    """5G's CRC, or one with a mask, padding or an interleaver. Those were chosen for its polynomial, so that stays."""
+    is_from_5g = code.design.get("method") in ("nr", "nr-chain")
+    return bool(code.crc and (is_from_5g or code.crc_mask or code.crc_padding or code.interleaver))
+
+
+def _leaves_crc_open(pins: PrecoderPins) -> bool:
+    return pins.crc is None and pins.crc_bits is None and not pins.polar
+
+
+def _design(length: int | None, size: int | None, **arguments: Any) -> Code:
+    """This code only gives the search its rows or its baseline, so constant bits are reported of the result alone."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", r"in \(.* constant", InputWarning)
+        return design(length, size, **arguments)
 
 
 def _any_given(*values: object) -> bool:
@@ -136,7 +162,7 @@ def _standard_code(pins: Pins) -> Code | None:
     refuse_beside("`nr`", {"crc": crc, "crc_bits": crc_bits, "polar": polar, "N": isinstance(pins.N, Code)})
     refuse_beside("`nr`", {"method": pins.profile.method})
     assert not isinstance(pins.N, Code)
-    code = design(pins.N, pins.K, **pins.link._asdict(), **pins.profile._asdict(), **pins.lengths._asdict())
+    code = _design(pins.N, pins.K, **pins.link._asdict(), **pins.profile._asdict(), **pins.lengths._asdict())
     if len(code.blocks) > 1:
         raise InputError("optimize searches one block, and the standard makes two here; halve `K` and `E`")
     return code
@@ -149,9 +175,11 @@ def _length_and_sending(pins: Pins, standard: Code | None) -> tuple[int, Sending
         return length_and_sending(standard.N if standard else given, *pins.lengths, conventions)
     if len(given.blocks) > 1:
         raise one_block_only("optimize")
-    if _any_given(*pins.profile, *pins.lengths) or pins.K not in (None, given.K):
-        raise InputError("the code that was given pins the profile, the pattern and K; drop the other options for them")
-    if given.dynamic and not pins.precoder.equations:
+    if _any_given(*pins.profile, *pins.lengths):
+        raise InputError(_PINNED_BY_THE_CODE)
+    # Taps that stop at shortened bits are held as equations, and pinned taps take their place.
+    has_pinned_taps = pins.precoder.polar or pins.precoder.pac is not None
+    if given.dynamic and not pins.precoder.equations and not (has_pinned_taps and stopped_taps(given)):
         raise InputError("the code that was given has equations; add `equations` to search others, or `dynamic='none'`")
     return given.N, Sending(given.E, transmitted=given.transmitted) if given.transmitted else None
 
@@ -163,10 +191,23 @@ def _profile(pins: Pins, precoder: _Precoder, length: int) -> Code:
     if not isinstance(given := pins.N, Code):
         arguments = pins.profile._asdict() | pins.lengths._asdict() | pins.sequence_options
         distance = pins.distance if pins.profile.method == "ebch" else None
-        return design(length, pins.K, crc=stand_in, sequence=pins.sequence, distance=distance, **arguments)
-    if degree is None or crc == given.crc or (crc == FREE and degree == given.crc_bits):
-        return replace(given, name=None)
-    return replace(given, crc=stand_in, crc_mask=0, crc_padding=0, name=None)
+        return _design(length, pins.K, crc=stand_in, sequence=pins.sequence, distance=distance, **arguments)
+    is_kept = degree is None or crc == given.crc or (crc == FREE and degree == given.crc_bits)
+    profile = given if is_kept else _with_crc(given, stand_in)
+    if pins.K not in (None, profile.K):
+        raise InputError(_PINNED_BY_THE_CODE)
+    return profile
+
+
+def _with_crc(given: Code, crc: str | None) -> Code:
+    """The same rows under another CRC. A mask and padding carry over only to a CRC of the same length."""
+    record = {} if given.design.get("method") in ("nr", "nr-chain") else given.design
+    if crc_degree(crc) == given.crc_bits:
+        return replace(given, crc=crc, design=record)
+    code = replace(given, crc=crc, crc_mask=0, crc_padding=0, design=record)
+    lost = ", and its CRC mask and padding are dropped" * bool(given.crc_mask or given.crc_padding)
+    warn(f"with {code.crc_bits} CRC bits, the given code's rows hold K = {code.K} in place of {given.K}{lost}")
+    return code
 
 
 def _other_mothers(ranking: Ranking, sent: int, size: int, any_length: bool) -> list[MotherCode]:
@@ -189,7 +230,7 @@ def _pinned_precoder(pins: PrecoderPins) -> _Precoder:
         raise InputError("`polar` rules out a precoder; drop it, or drop `pac` and `crc`")
     if polar:
         return _Precoder(None, None, 0)
-    taps = FREE if pac is None or equations else parse_taps(pac)
+    taps = FREE if pac is None else parse_taps(pac)
     if crc is None:
         return _Precoder(taps, FREE, None if crc_bits is None else whole_number(crc_bits, "`crc_bits`", 0, MAX_DEGREE))
     polynomial = parse_crc(crc)

@@ -5,7 +5,7 @@ from typing import Any
 
 from polardesign._api.designing import SequenceSource, reliability
 from polardesign._api.search_options import budget_of, check_workers, one_decoder
-from polardesign._base.errors import InputError, Interrupted, naming, quoted
+from polardesign._base.errors import InputError, Interrupted, naming, quoted, warn
 from polardesign._base.limits import MAX_SEED, MAX_SEQUENCE_N, MIN_SEQUENCE_N, code_length, real_number, whole_number
 from polardesign._base.ranges import parse_numbers
 from polardesign._base.types import Progress, no_progress
@@ -15,6 +15,7 @@ from polardesign._construction.recipe import Recipe
 from polardesign._decoders.families import SETTINGS, chosen_list_size
 from polardesign._decoders.function import DecoderFunction, with_own_exceptions
 from polardesign._reliability.ranking import Ranking
+from polardesign._report.sequences import out_of_time
 from polardesign._results.curves import DEFAULT_TARGET_BLER
 from polardesign._simulation.cluster import open_workers
 from polardesign._simulation.simulating import checked_decoder
@@ -54,6 +55,8 @@ def sequence(
     >>> sorted(order.order.tolist()) == [*range(32)]
     True
     """
+    budget = budget_of(time, frames, candidates, scheduler)
+
     from polardesign._search.nested.phases import OrderSearch
     from polardesign._search.nested.task import Task
 
@@ -68,14 +71,17 @@ def sequence(
     chosen = checked_decoder(Recipe("reliability").build(start, sizes[-1], taps, polynomial), chosen)
     target = DEFAULT_TARGET_BLER if target_bler is None else real_number(target_bler, "`target_bler`", *_TARGETS)
     check_workers(jobs, scheduler)
-    task, budget = Task(start, sizes, taps, polynomial, chosen, target), budget_of(time, frames, candidates)
+    task = Task(start, sizes, taps, polynomial, chosen, target)
     search = OrderSearch(task, budget, whole_number(seed, "`seed`", 0, MAX_SEED), progress)
     try:
         with open_workers(jobs, scheduler) as workers:
             with_own_exceptions(lambda: search.run(workers))
     except KeyboardInterrupt:
         raise Interrupted(search.result()) from None
-    return search.result()
+    best = search.result()
+    if message := out_of_time(best):
+        warn(message)
+    return best
 
 
 def _checked_length(length: int | None) -> int:

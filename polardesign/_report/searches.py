@@ -13,6 +13,15 @@ from polardesign._report.table import DISTANCE_COLUMNS, Cell, Column, Shown, Tab
 from polardesign._results.points import AnyPoint, Point, RarePoint
 from polardesign._results.searches import Contender, SearchRecord, contender, search_record
 
+_PART_NAMES = {
+    "K": "K of {}",
+    "pac": "taps {}",
+    "dynamic": "equations",
+    "crc": "CRC polynomial {}",
+    "crc_mask": "CRC mask {:#x}",
+    "crc_padding": "CRC padding of {} zeros",
+}
+
 
 def search_table(code: Code) -> Table:
     """It holds the code whole: in its title and notes, or in CSV as a code file in the returned code's row."""
@@ -36,7 +45,7 @@ def search_table(code: Code) -> Table:
     else:
         columns += [*BLER_COLUMNS, Column("gain", "gain")]
         extras = [[*bler_cells(_point_of(each, code)), number(each.get("gain"), ".2f")] for _, each in entries]
-    own = next(place for place, (role, each) in enumerate(entries) if _is_returned(role, each, code))
+    own = _place_of(code, entries)
     files = [json.dumps(code.to_json()) if place == own else None for place in range(len(rows))]
     rows = [[*row, *extra, file] for row, extra, file in zip(rows, extras, files, strict=True)]
     notes = [search_verdict(code), *winner_notes(search), *code_notes(code, math.inf)]
@@ -44,9 +53,17 @@ def search_table(code: Code) -> Table:
     return Table(title_of(code), [*columns, Column(CODE_COLUMN, None)], rows, notes)
 
 
-def _is_returned(role: str, entry: Contender, code: Code) -> bool:
-    is_found_code = role != "baseline" and code.design.get("method") == "optimize"
-    return is_found_code or (entry["name"], entry["pac"], entry["crc"]) == (str(code), code.pac, code.crc)
+def _place_of(code: Code, entries: list[tuple[str, Contender]]) -> int | None:
+    """The row of the code that is returned. Codes with other equations or interleavers may share its name."""
+    is_found_code = code.design.get("method") == "optimize"
+    fits: dict[int, tuple[bool, bool]] = {}
+    for place, (role, each) in enumerate(entries):
+        has_name = (each["name"], each["pac"], each["crc"]) == (str(code), code.pac, code.crc)
+        if has_name or (is_found_code and role != "baseline"):
+            # Under the BLER objective a mere candidate gives way to a baseline that is allowed.
+            gives_way = role == "candidate" and search_record(code)["objective"] == "bler"
+            fits[place] = each.get("allowed", True), not gives_way
+    return max(fits, key=lambda place: fits[place], default=None)
 
 
 def _entries(code: Code) -> list[tuple[str, Contender]]:
@@ -55,7 +72,7 @@ def _entries(code: Code) -> list[tuple[str, Contender]]:
     entries, best = [("baseline", each) for each in search.get("baselines", [])], search.get("winner")
     if best and not any(_is_same(best, each) for _, each in entries):
         entries.insert(0, ("winner" if search["improved"] else "candidate", best))
-    if not any(_is_returned(role, each, code) for role, each in entries):
+    if _place_of(code, entries) is None:
         entries.insert(0, ("unconfirmed", contender(code)))
     return entries
 
@@ -87,8 +104,22 @@ def missed_distance(search: SearchRecord) -> str | None:
     )
 
 
+def out_of_time(code: Code) -> str | None:
+    search = search_record(code)
+    if not search.get("out_of_time"):
+        return None
+    role = "the better baseline" if search["confirmed"] else "the start"
+    role = "the code nearest to the distance" if "distance" in search else role
+    return f"the time was too short for a search of this size, so {role}, {code}, is returned; raise `time`"
+
+
 def winner_notes(search: SearchRecord) -> list[str]:
-    return [*_distance_notes(search), *_ensemble_notes(search), *_floor_notes(search)]
+    return [*_replacement_notes(search), *_distance_notes(search), *_ensemble_notes(search), *_floor_notes(search)]
+
+
+def _replacement_notes(search: SearchRecord) -> list[str]:
+    parts = [_PART_NAMES[key].format(value) for key, value in search.get("replaced", {}).items()]
+    return [f"The returned code does not have the given code's {' or '.join(parts)}."] if parts else []
 
 
 def _distance_notes(search: SearchRecord) -> list[str]:
@@ -126,12 +157,14 @@ def _floor_notes(search: SearchRecord) -> list[str]:
 def search_verdict(code: Code) -> str:
     search = search_record(code)
     tried = f"{search['candidates']} candidates"
+    if message := out_of_time(code):
+        return f"{message[0].upper()}{message[1:]}."
     if search.get("winner", {}) is None:
         return f"No code was counted to the end and shown best; {code} has the best proven distance. Raise `time`."
     if not search["confirmed"]:
         return f"This is the best of {tried} so far. It has not been confirmed."
     if not search["candidates"]:
-        return f"The budget left room for no candidate, so the better baseline, {code}, is returned."
+        return f"The budget or the pins left room for no candidate, so the better baseline, {code}, is returned."
     if search["objective"] == "weight":
         outcome = "" if search["improved"] else " None is shown to beat every baseline."
         return f"Ranked {tried} by exact d_min, then A_dmin.{outcome}"

@@ -50,8 +50,18 @@ def order_text(ranking: Ranking) -> str:
     return f"# An order of the rows, worst first, for {setting}\n{textwrap.fill(_listed(ranking), _LINE_WIDTH)}\n"
 
 
+def out_of_time(ranking: Ranking) -> str | None:
+    search = cast(SequenceRecord, ranking.search)
+    if not search.get("out_of_time"):
+        return None
+    work = "confirm" if search["candidates"] else "design"
+    return f"the time was too short to {work} an order, so the start, {search['start']}, is returned; raise `time`"
+
+
 def sequence_verdict(ranking: Ranking) -> str:
     search = cast(SequenceRecord, ranking.search)
+    if message := out_of_time(ranking):
+        return f"{message[0].upper()}{message[1:]}."
     if not search["confirmed"]:
         return "This is the latest order. It has not been confirmed."
     gain = next((each for each in search["gains"] if each["is_start"]), None)

@@ -74,6 +74,8 @@ class SearchRecord(TypedDict, total=False):
     frames: int
     candidates: int
     digest: str  # of the code that is returned, so that a changed code loses the record
+    replaced: Json  # the parts of a code that was given which the returned code lacks, with their values there
+    out_of_time: bool  # present if the time was too short for a search, so that its start is returned
     confirmed: bool
     improved: bool
     winner: Contender | None

@@ -34,7 +34,7 @@ class Gain(TypedDict):
 
 
 class SequenceRecord(TypedDict, total=False):
-    """A search that Ctrl-C ended lacks ``improved``, ``rows`` and ``gains``."""
+    """A search that Ctrl-C or the time ended early lacks ``improved``, ``rows`` and ``gains``."""
 
     pac: str | None
     crc: str | None
@@ -47,6 +47,7 @@ class SequenceRecord(TypedDict, total=False):
     frames: int
     candidates: int
     fitted_K: Sequence[int]
+    out_of_time: bool  # present if the time was too short to design an order and to measure it
     confirmed: bool
     improved: bool
     rows: Sequence[Needed]

@@ -7,10 +7,23 @@ from dataclasses import dataclass, field
 from polardesign._base.clock import work_clock
 from polardesign._base.types import Progress
 from polardesign._results.searches import SearchRecord
+from polardesign._spectrum.threads import OutOfTime
 
 _MOST_LOADING_SECONDS, _MOST_LOADING_SHARE = 2.0, 1 / 4
 _SHOWN_SHARE = 0.004  # progress is reported in steps of this size
 _WINDING_UP = 0.01  # of the time, for the tasks under way and the report
+# A command ends within a tenth of its time plus two seconds. These allowances leave a part of that for starting Python,
+# for the step that is under way, and for the report.
+_UNCHARGED_LOADING_SECONDS = 0.5
+_GRACE_SHARE, _GRACE_SECONDS = 0.04, 0.2
+
+
+class TimeIsUp(OutOfTime):
+    """The time and its grace have run out in the middle of a step.
+
+    A measurement catches it and keeps what it has, so that a late delay does not undo a confirmation. Anywhere else it
+    ends the search.
+    """
 
 
 @dataclass
@@ -20,6 +33,7 @@ class Budget:
     seconds: float | None
     frames: int | None
     candidates: int | None
+    is_on_cluster: bool = False
     frames_used: int = 0
     candidates_used: int = 0
     _started: float = field(default_factory=work_clock.now)
@@ -31,17 +45,37 @@ class Budget:
         return bool(self.seconds or self.frames)
 
     def restart(self) -> None:
-        """The phases share what loading the kernels has left. A cluster may have compiled them, hence the limits."""
-        most = min(_MOST_LOADING_SECONDS, _MOST_LOADING_SHARE * (self.seconds or 0))
-        self._started, self._loading_seconds = work_clock.now(), min(most, work_clock.now() - self._started)
+        """The phases share the time that is left after the kernels are loaded.
+
+        A short search is excused a little of the loading. A cluster's workers may have been compiling, which the
+        clock here cannot tell, so only a limited time is charged for them.
+        """
+        loading = work_clock.now() - self._started
+        charged = min(loading, _MOST_LOADING_SECONDS, _MOST_LOADING_SHARE * (self.seconds or 0))
+        if not self.is_on_cluster:
+            charged = max(charged, loading - _UNCHARGED_LOADING_SECONDS)
+        self._started, self._loading_seconds = work_clock.now(), charged
+        if self.seconds and charged >= self.seconds:
+            raise TimeIsUp
+
+    def check_time(self) -> None:
+        """Phases end themselves between their steps. This ends a search whose step is too long for that."""
+        if self.seconds and self.seconds_left() < -(_GRACE_SHARE * self.seconds + _GRACE_SECONDS):
+            raise TimeIsUp
 
     def time_share(self) -> float:
         if not self.seconds:
             return 0.0
         return (work_clock.now() - self._started) / (self.seconds - self._loading_seconds) + _WINDING_UP
 
-    def seconds_left(self) -> float:
-        return (self.seconds - self._loading_seconds) * (1 - self.time_share()) if self.seconds else math.inf
+    def seconds_left(self, share: float = 1.0) -> float:
+        """Until that share of the time is spent."""
+        return (self.seconds - self._loading_seconds) * (share - self.time_share()) if self.seconds else math.inf
+
+    def timer(self, part: float, until: float = 1.0) -> Callable[[], bool]:
+        """A function that is true until that part of the time that is now left before ``until`` has passed."""
+        end = work_clock.now() + part * self.seconds_left(until)
+        return lambda: work_clock.now() < end
 
     def frames_left(self, share: float) -> float:
         return max(0, int(share * self.frames) - self.frames_used) if self.frames else math.inf
@@ -74,13 +108,14 @@ class Budget:
 
 
 class ProgressBar:
-    """Reports ``status()`` as the budget is spent."""
+    """Reports ``status()`` as the budget is spent. Every wait calls ``show``, so the time limit is enforced here."""
 
     def __init__(self, budget: Budget, progress: Progress) -> None:
         self.status: Callable[[], str] = lambda: "measuring the baselines"
         self._budget, self._progress, self._shown_at = budget, progress, -1.0
 
     def show(self) -> None:
+        self._budget.check_time()
         share = self._budget.share()
         if share >= self._shown_at + _SHOWN_SHARE:
             self._shown_at = share

@@ -43,7 +43,7 @@ class BlerSearch:
         self._standings.refit()
         if self._space.profile is not None or self._budget.spent(until):
             return
-        self._race(self._screened(self._proposals.starts(_GENERATION), until), until)
+        self._race(self._screened(self._proposals.starts(_GENERATION, until), until), until)
 
     def explore(self, usually_until: float, at_latest: float) -> None:
         """Move from the best codes, at a temperature that keeps about half of the moves new.
@@ -99,6 +99,7 @@ class BlerSearch:
         tasks = self._tasks(islice(in_time, budget.candidates_left(1 << 30) if are_new else None))
         improved: dict[Entry | None, None] = {}
         for _, candidates in experiment.workers.in_order(tasks, lambda: 1 << 30, experiment.show_progress):
+            experiment.show_progress()
             improved |= dict.fromkeys(map(self._standings.admit, candidates))
             budget.candidates_used += are_new
             if budget.spent(until):

@@ -26,6 +26,7 @@ from polardesign._spectrum.threads import Effort
 _GENERATION = 48
 _ELITE = 8
 _MOST_DESIGNED = 512
+_DESIGNING_SHARE = 1 / 3  # of the time that is left, at most, so that the profiles are counted as well
 _PATIENCE = 3  # generations with no code that is new
 _SWAP_CHANCE = 0.3  # most variants keep their profile, since the designed ones are hard to better
 _SMALL_CHANGE_CHANCE, _LAST_CHANGE_CHANCE = 0.7, 0.6  # mostly one or two terms of a polynomial change
@@ -67,11 +68,15 @@ class WeightSearch:
     def run(self, show: Callable[[], None]) -> None:
         space, barren = self._space, 0
         subcodes = [Draft(random_ebch_subcode(space, distance, self._random)) for distance in ebch_distances(space)]
-        profiles = designed_profiles(space, DEFAULT_DESIGN_SNR)[:_MOST_DESIGNED]
+        profiles = designed_profiles(space, DEFAULT_DESIGN_SNR, self._budget.timer(_DESIGNING_SHARE))[:_MOST_DESIGNED]
         profiles.sort(key=lambda code: (-lightest_row_weight(code), code.crc_bits))
         self._try(chain(subcodes, map(self._first_draft, profiles)), show)
         while barren < _PATIENCE and self._budget.candidates_left(1) and not self._budget.spent(1):
-            barren = 0 if self._try([self._variant() for _ in range(_GENERATION)], show) else barren + 1
+            barren = 0 if self._try(self._generation(), show) else barren + 1
+
+    def _generation(self) -> list[Draft]:
+        has_time = self._budget.timer(_DESIGNING_SHARE)
+        return [self._variant() for place in range(_GENERATION) if not place or has_time()]
 
     def _first_draft(self, code: Code, inherited: Scope | None = None) -> Draft:
         if scope := self._precoders.scope(inherited):

@@ -2,21 +2,21 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple, cast
 
 import numpy as np
 
-from polardesign._base.types import Progress
-from polardesign._bounds.normal import normal_approximation_snr
+from polardesign._base.types import Json, Progress
 from polardesign._channels.awgn import Awgn
 from polardesign._code.code import Code, relabelled
 from polardesign._construction.records import code_digest
 from polardesign._decoders.ensemble import Ensemble, members
 from polardesign._results.searches import Contender, Distance, SearchRecord, contender
 from polardesign._results.spectrum import Spectrum
-from polardesign._search.budget import Budget, ProgressBar
+from polardesign._search.budget import Budget, ProgressBar, TimeIsUp
 from polardesign._search.by_bler import BlerSearch
 from polardesign._search.by_weight import WeightSearch, distance_of, merit
 from polardesign._search.equations.solving import warm_up_solver
@@ -24,7 +24,7 @@ from polardesign._search.measuring.confirmation import confirm
 from polardesign._search.measuring.estimates import USUAL_LENGTH, USUAL_PASSES
 from polardesign._search.measuring.experiment import Experiment
 from polardesign._search.measuring.floor import floor_of
-from polardesign._search.measuring.operating_point import cheapest_rates, snr_for
+from polardesign._search.measuring.operating_point import approximate_snr, cheapest_rates, snr_for
 from polardesign._search.screening import Candidate, Draft, screen
 from polardesign._search.space import Space
 from polardesign._search.standings import Standings
@@ -47,6 +47,7 @@ _DEEP_CONFIRMATION, _MOST_DEEP_CONFIRMATION = 2, 0.6
 _FLOOR_SHARE, _DISTANCE_SHARE = 1 / 4, 1 / 16  # of the confirmation
 _WINNERS_PATIENCE = 8  # times the steps that any other code's count gets
 _BASELINES_SHARE = 1 / 3  # of the time, at most, for counting them under the weight objective
+_REPLACEABLE = ("K", "pac", "dynamic", "crc", "crc_mask", "crc_padding")  # of a given code, by the search or by a pin
 
 
 class Choice(NamedTuple):
@@ -61,20 +62,48 @@ class Optimization(ABC):
         self._space, self._budget, self._seed = space, budget, seed
         self._random = np.random.default_rng(seed)
         self._record = SearchRecord(seed=seed, confirmed=False)
-        self._allowed = list(filter(space.allows, space.baselines))
-        self._best: Callable[[], Choice] = lambda: _choice(nothing_counted(self._allowed[0]))
+        self._best: Callable[[], Choice] = lambda: _choice(nothing_counted(space.start))
         self._bar = ProgressBar(budget, progress)
 
+    @cached_property
+    def _allowed(self) -> list[Code]:
+        return list(filter(self._space.allows, self._space.baselines))
+
+    def run(self, workers: Workers) -> None:
+        try:
+            self._budget.check_time()  # making the start of a long code may have taken all of it
+            self._run(workers)
+        except TimeIsUp:
+            self._return_to_start()
+
     @abstractmethod
-    def run(self, workers: Workers) -> None: ...
+    def _run(self, workers: Workers) -> None: ...
+
+    def _return_to_start(self) -> None:
+        """A leader that was never confirmed stays only if it is proven to be nearer to the distance."""
+        self._record["out_of_time"] = True
+        leader, start = self._best(), _choice(nothing_counted(self._space.start))
+        is_nearer = min(self._space.distance or 0, leader.d_min_at_least) > start.d_min_at_least
+        self._best = lambda: leader if is_nearer else start
 
     def result(self) -> Code:
-        code, proven = self._best()
-        design = code.design if code in self._space.baselines else {"method": "optimize", "profile": _origin(code)}
+        (code, proven), given = self._best(), self._space.given
         search = self._record | self._budget.record() | SearchRecord(digest=code_digest(code))
         if asked := self._space.distance:
             search["distance"] = Distance(asked=asked, d_min_at_least=proven, reached=proven >= asked)
-        return relabelled(code, {**design, "search": search}, None)
+        if given and (replaced := _replaced(given, code)):
+            search["replaced"] = replaced
+        return relabelled(code, {**self._design(code), "search": search}, given.name if given == code else None)
+
+    def _design(self, code: Code) -> Json:
+        """A code that was known before the search keeps its record, but for the command of an earlier search."""
+        space = self._space
+        known = space.start if code == space.start else next((each for each in self._allowed if each == code), None)
+        if known:
+            return {key: value for key, value in known.design.items() if key != "command"}
+        origin = space.profile.profile if space.profile else _origin(code)
+        taps = {"taps": code.design["taps"]} if "taps" in code.design and not space.equations else {}
+        return {"method": "optimize", "profile": origin, **taps}
 
     def _warm_up_screening(self) -> None:
         """The last of the kernels, after which the budget starts."""
@@ -98,19 +127,23 @@ class BlerOptimization(Optimization):
         )
         self._record |= SearchRecord(objective="bler", decoder=decoder, target_bler=target if ebn0_db is None else None)
 
-    def run(self, workers: Workers) -> None:
+    def _run(self, workers: Workers) -> None:
         space = self._space
         workers.run(partial(warm_up, Trial(self._allowed[0], space.decoder, Awgn(1.0), "fast", 0)))
         self._warm_up_screening()
         experiment = Experiment(space.decoder, self._seed, self._budget, workers, self._bar.show)
-        baselines = screen([*map(Draft, space.baselines)], 1.0, space.distance, 0)
+        baselines = workers.run(partial(screen, [*map(Draft, space.baselines)], 1.0, space.distance, 0), self._bar.show)
         if self._ebn0_db is None:
             search, standings = self._aim(experiment, baselines)
         else:
             search, standings = self._begin(experiment, self._ebn0_db, baselines, _STARTED)
         finished = 1 - self._confirmation_share(workers.count(), standings.is_deep)
-        search.explore(_REAIMED + _EXPLORING * (finished - _REAIMED), at_latest=max(finished, _LAST_CHANCE))
+        explored = _REAIMED + _EXPLORING * (finished - _REAIMED)
+        search.explore(explored, at_latest=max(finished, _LAST_CHANCE))
+        if not self._budget.candidates_used and self._budget.time_share() >= explored:
+            self._record["out_of_time"] = True
         search.finish(finished)
+        self._budget.check_time()
         self._confirm(experiment, standings, baselines)
 
     def _confirmation_share(self, threads: int, is_deep: bool) -> float:
@@ -126,7 +159,7 @@ class BlerOptimization(Optimization):
 
     def _aim(self, experiment: Experiment, baselines: list[Candidate]) -> tuple[BlerSearch, Standings]:
         """Start where the baselines reach the target, and again where the first leader does."""
-        guess_db = normal_approximation_snr(self._space.E, self._space.K, self._target) + _GAP_DB
+        guess_db = approximate_snr(self._space.E, self._space.K, self._target) + _GAP_DB
         ebn0_db = snr_for(experiment, self._allowed, guess_db, self._target, _AIMED)
         _, standings = self._begin(experiment, ebn0_db, baselines, _STARTED)
         leaders = [entry.best for entry in standings.ranked()[:_KEPT_LEADERS]]
@@ -139,6 +172,7 @@ class BlerOptimization(Optimization):
         self._record["ebn0_db"] = ebn0_db
         codes = list(dict.fromkeys(each.code for each in known))
         rates = cheapest_rates(experiment, codes, ebn0_db, min(until, self._budget.spent_share() + _AIMED))
+        self._budget.check_time()
         standings = Standings(self._space, rates, known)
 
         def status() -> str:
@@ -151,6 +185,7 @@ class BlerOptimization(Optimization):
         self._best, self._bar.status = lambda: _choice(standings.leader().best), status
         search = BlerSearch(self._space, rates, standings, self._random)
         search.start(until)
+        self._budget.check_time()
         return search, standings
 
     def _confirm(self, experiment: Experiment, standings: Standings, baselines: list[Candidate]) -> None:
@@ -180,12 +215,15 @@ class BlerOptimization(Optimization):
 
 
 class WeightOptimization(Optimization):
-    def run(self, workers: Workers) -> None:
+    def __init__(self, space: Space, budget: Budget, seed: int, progress: Progress) -> None:
+        super().__init__(space, budget, seed, progress)
         self._record["objective"] = "weight"
+
+    def _run(self, workers: Workers) -> None:
         self._warm_up_screening()
         search, baselines = WeightSearch(self._space, self._budget, workers, self._random), self._space.baselines
         seconds = _BASELINES_SHARE * self._budget.seconds_left() / len(baselines)
-        spectra = [distance_of(code, seconds) for code in baselines]
+        spectra = [workers.run(partial(distance_of, code, seconds), self._bar.show) for code in baselines]
         for spectrum in spectra:
             search.add(spectrum)
 
@@ -197,9 +235,12 @@ class WeightOptimization(Optimization):
 
         self._best, self._bar.status = lambda: _choice(search.best), status
         try:
-            search.run(self._bar.show)
+            with suppress(TimeIsUp):  # the counts so far are exact, and need no confirmation
+                search.run(self._bar.show)
         finally:
             self._conclude(search.best, spectra)
+        if not self._budget.candidates_used and self._budget.spent(1):
+            self._record["out_of_time"] = True
 
     def _conclude(self, best: Spectrum, baselines: list[Spectrum]) -> None:
         """A code whose count is unfinished is the winner only if what is proven of it is enough."""
@@ -225,6 +266,12 @@ def _beats(winner: Spectrum, baseline: Spectrum) -> bool:
     if winner.partial or baseline.partial:
         return (baseline.d_min_at_most or baseline.code.E) < winner.d_min_at_least
     return merit(winner) < merit(baseline)
+
+
+def _replaced(given: Code, code: Code) -> Json:
+    """The parts that the given code has and the returned code has not, as a code file holds them."""
+    before, after = given.to_json(), code.to_json()
+    return {key: before[key] for key in _REPLACEABLE if before.get(key) and before[key] != after.get(key)}
 
 
 def _origin(code: Code) -> str:

@@ -1,7 +1,7 @@
 """What a search for the least BLER tries next. Each proposal is a list of drafts on one profile."""
 
-from collections.abc import Iterator
-from itertools import chain
+from collections.abc import Callable, Iterator
+from itertools import chain, takewhile
 
 import numpy as np
 
@@ -28,6 +28,7 @@ _DEEPENING_A_SHARE = 80  # solving is worth that many times the usual steps if a
 _STRICTNESS = (0.05, 3.0)  # what a factor e in the words expected below the distance costs, in ln(BLER): any between
 _PURE_CHANCE = 0.6  # until the distance is reached: those equations go farthest, if they get anywhere
 _SYMMETRIC_DRAWS = 60  # for one move
+_DESIGNING_SHARE = 1 / 2  # of the time that the first phase has left, at most: to design profiles, then to predict them
 
 
 class Proposals:
@@ -39,24 +40,27 @@ class Proposals:
         if standings.is_deep:
             self._precoders.usual_steps *= _DEEP_STEPS
 
-    def starts(self, count: int) -> Iterator[list[Draft]]:
-        """About that many of the designed profiles."""
+    def starts(self, count: int, until: float) -> Iterator[list[Draft]]:
+        """About that many of the designed profiles, for a phase that ends at the budget's share ``until``."""
         space = self._space
-        profiles = designed_profiles(space, self._rates.ebn0_db)
-        if space.decoder.needs_symmetry:
-            profiles = symmetric_starts(space, self._random) or profiles
+        has_time = self._budget.timer(_DESIGNING_SHARE, until)
+        profiles = symmetric_starts(space, self._random, has_time) if space.decoder.needs_symmetry else []
+        profiles = profiles or designed_profiles(space, self._rates.ebn0_db, has_time)
         designed = [(code, scope) for code in profiles for scope in (USUAL_SCOPES if space.equations else [None])]
-        starts = self._most_promising(designed, count)
+        starts = self._most_promising(designed, count, self._budget.timer(_DESIGNING_SHARE, until))
         subcodes = [[Draft(random_ebch_subcode(space, each, self._random))] for each in ebch_distances(space)]
         return chain(subcodes if space.distance else [], (self._drafts(*start) for start in starts))
 
-    def _most_promising(self, starts: list[Start], count: int) -> list[Start]:
+    def _most_promising(self, starts: list[Start], count: int, has_time: Callable[[], bool]) -> list[Start]:
         """The best under each of several plausible models, since little has been measured yet.
 
         Each pattern and each CRC length sends its best too, so that a model that is wrong about one kind finds out.
         """
         model, feature_map = self._standings.model, self._standings.feature_map
-        each = [feature_map(code).of_profiles(code.mask[None], code.crc_bits, scope) for code, scope in starts]
+        in_time = takewhile(lambda _: has_time(), starts)
+        each = [feature_map(code).of_profiles(code.mask[None], code.crc_bits, scope) for code, scope in in_time]
+        if not (starts := starts[: len(each)]):
+            return []
         shortness = np.concatenate([self._log_short_words(code, scope, code.mask[None]) for code, scope in starts])
         features = stacked(each)
         order = np.argsort(model.log_rate(features) + shortness, kind="stable").tolist()

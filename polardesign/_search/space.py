@@ -1,7 +1,9 @@
 """The codes that a search may return, and those that it must beat."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -19,14 +21,19 @@ from polardesign._search.mothers import MotherCode, pattern_in
 FREE = "search"
 _CRC_DEGREES = (4, 6, 8, 11, 16)
 _USUAL_DECODER = ListDecoder()
+# The parts of a code that say how its payload is encoded. They are never searched, so every candidate has the same.
+_ENCODING = ("systematic", "interleaver", "crc_mask", "crc_padding")
+# These methods define a whole code and not only its rows, so their names are false of a code with another precoder.
+_WHOLE_CODE_METHODS = ("nr", "nr-chain", "ebch")
 
 
 @dataclass(frozen=True)
 class Space:
-    """``pac`` and ``crc`` are pinned values, None for none, or FREE. ``profile`` pins the information set.
+    """``pac`` and ``crc`` are pinned values, None for none, or FREE. ``profile`` pins the rows and the pattern.
 
-    The first mother is the baselines'. ``standard`` is a 5G code, which is then the only baseline. A code must be
-    proven to reach ``distance``, or lie within the extended BCH code of ``bch_distance``.
+    The first mother is the baselines'. ``standard`` is a 5G code, which is then the code to beat. A code must be
+    proven to reach ``distance``, or lie within the extended BCH code of ``bch_distance``. ``given`` is the code that
+    the user gave, as it was before any pin changed it.
     """
 
     mothers: tuple[MotherCode, ...]
@@ -40,6 +47,7 @@ class Space:
     decoder: Decoder = _USUAL_DECODER
     distance: int | None = None
     bch_distance: int | None = None
+    given: Code | None = None
 
     @property
     def N(self) -> int:
@@ -61,25 +69,66 @@ class Space:
         return starting_crc(self.N, degree) if self.crc == FREE else self.crc
 
     def allows(self, code: Code) -> bool:
-        taps = code.pac or (code.design.get("taps") if code.dynamic else None)
-        return code == self.standard or (
-            self.pac in (FREE, taps)
-            and (self.equations or not code.dynamic or self.pac != FREE)
+        """Whether it keeps every pin. A search returns no other code, be it a candidate or a baseline."""
+        return (
+            self._allows_precoder(code)
             and self.crc in (FREE, code.crc)
             and self.crc_bits in (None, code.crc_bits)
-            and (self.profile is None or self.profile.info == code.info)
+            and (self.profile is None or (self.profile.info, self.profile.transmitted) == (code.info, code.transmitted))
             and (self.bch_distance is None or code.design.get("method") == "ebch")
+            and self._has_encoding(code)
         )
+
+    def _allows_precoder(self, code: Code) -> bool:
+        """Taps that stop at shortened bits are held as equations, of which there may be none, and in the record."""
+        if self.pac not in (FREE, None):
+            return self.pac == (code.pac or code.design.get("taps"))
+        if self.pac is None and (code.pac or (code.dynamic and code.design.get("taps"))):
+            return False
+        return self.equations or not code.dynamic or code == self.standard
+
+    @cached_property
+    def _encoding(self) -> dict[str, Any]:
+        source = self.profile or self.standard
+        return {name: getattr(source, name) for name in _ENCODING} if source else {}
+
+    def _has_encoding(self, code: Code) -> bool:
+        return all(getattr(code, name) == value for name, value in self._encoding.items())
+
+    def with_encoding(self, code: Code) -> Code:
+        """With the systematic form, interleaver, CRC mask and CRC padding of the pinned code or of the standard."""
+        return code if self._has_encoding(code) else replace(code, **self._encoding)
 
     @cached_property
     def baselines(self) -> list[Code]:
         """The usual codes; where the pins rule one out, its nearest allowed code too."""
-        if self.standard:
-            return [self.standard]
-        usual = self._usual_codes()
-        given = [self.profile] if self.profile and self.profile.additions() and self.allows(self.profile) else []
-        return list(dict.fromkeys([*usual, *map(self._nearest, usual), *given]))
+        # Equal codes may have different records, of which only one shows that the code keeps the pins.
+        codes: dict[Code, Code] = {}
+        for code in self._each_baseline():
+            if code not in codes or not self.allows(codes[code]):
+                codes[code] = code
+        return list(codes.values())
 
+    def _each_baseline(self) -> Iterator[Code]:
+        """One at a time, since a long code with taps on a shortened pattern takes half a second to make."""
+        if standard := self.standard:
+            yield standard
+            if not self.allows(standard):
+                yield self.remade(standard, standard.mask, self.pac, standard.crc)
+            return
+        yield from self._usual_codes
+        yield from map(self._nearest, self._usual_codes)
+        if self.profile and self.profile.additions() and self.allows(self.profile):
+            yield self.profile
+
+    @cached_property
+    def start(self) -> Code:
+        """What is returned if there is no time to measure anything: the code that was given, or a baseline."""
+        if self.given and self.allows(self.given):
+            return self.given
+        return next(filter(self.allows, self._each_baseline()))
+
+    @cached_property
     def _usual_codes(self) -> list[Code]:
         """PAC on the WD profile and CRC-polar, or for a decoder that cannot take both, the WD and the plain profile."""
         ranking, sending = self.mothers[0].ranking, self.mothers[0].sending
@@ -94,6 +143,8 @@ class Space:
         return [*(recipe.build(ranking, self.K) for recipe in recipes), *with_crc]
 
     def _nearest(self, code: Code) -> Code:
+        if self.profile is None and self.allows(code):
+            return code
         pac = (code.pac or code.design.get("taps")) if self.pac == FREE else self.pac
         crc = code.crc if self.crc == FREE else self.crc
         if self.profile is not None and self.bch_distance:
@@ -114,16 +165,17 @@ class Space:
         code = code_on_pattern(like.N, np.flatnonzero(mask), pac, crc, pattern)
         if code.dynamic and self.pac == FREE and not self.equations:
             code = code_on_pattern(like.N, np.flatnonzero(mask), None, crc, pattern)
-        record = like.design if np.array_equal(mask, like.mask) and like != self.standard else {"method": "optimize"}
+        code = self.with_encoding(code)
+        is_whole_code = like.design.get("method") in _WHOLE_CODE_METHODS and not self.bch_distance
+        keeps_name = code == like if is_whole_code else np.array_equal(mask, like.mask)
+        record = like.design if keeps_name else {"method": "optimize"}
         record = {key: value for key, value in record.items() if key != "taps"} | dict(code.design)
-        if self.standard and (self.standard.crc_mask or self.standard.crc_padding):
-            return replace(code, design=record, crc_mask=self.standard.crc_mask, crc_padding=self.standard.crc_padding)
         return relabelled(code, record, None)
 
     def mixes(self, code: Code) -> bool:
         """Whether the frozen bits of a candidate on this profile will depend on the free ones."""
         if self.equations or self.pac != FREE:
-            return bool(self.pac)
+            return self.equations or bool(self.pac)
         pattern = pattern_in(code)
         return pattern is None or bool(np.isfinite(pattern.strengths).all())
 

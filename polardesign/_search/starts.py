@@ -1,5 +1,8 @@
 """Where a search starts: the profiles of our design methods, symmetric ones, and subcodes of extended BCH codes."""
 
+from collections.abc import Callable, Iterator
+from itertools import takewhile
+
 import numpy as np
 
 from polardesign._code.code import Code
@@ -21,25 +24,28 @@ _EBCH_DISTANCES = 3
 _RANK_NOISE = 1 / 64  # of the length, so that each subcode freezes other weak rows
 
 
-def designed_profiles(space: Space, design_snr: float) -> list[Code]:
-    """Every method's profile in every mother, with a range of swaps, shifts and CRC lengths, and no precoder yet."""
+def designed_profiles(space: Space, design_snr: float, has_time: Callable[[], bool]) -> list[Code]:
+    """Every method's profile in every mother, with a range of swaps, shifts and CRC lengths, and no precoder yet.
+
+    For a long code there may be time for only some of them, or for none.
+    """
     if space.profile is not None:
         return [code for code in space.baselines if space.allows(code)]
-    return list(dict.fromkeys(code for mother in space.mothers for code in _designed(space, mother, design_snr)))
+    codes = (code for mother in space.mothers for code in _designed(space, mother, design_snr))
+    return list(dict.fromkeys(takewhile(lambda _: has_time(), codes)))
 
 
-def _designed(space: Space, mother: MotherCode, design_snr: float) -> list[Code]:
+def _designed(space: Space, mother: MotherCode, design_snr: float) -> Iterator[Code]:
     gaussian = named_ranking("ga", mother.N, space.K / mother.N, design_snr=design_snr)
     rankings, shifts = [gaussian, mother.ranking], _SHIFTS
     methods = [(method, DEFAULT_PIMAX) for method in METHODS] + [("wd", space.N)]
     if len(space.mothers) > 1:
         rankings, methods, shifts = rankings[:1], methods[:2], _SHIFTS_OF_MANY_MOTHERS
-    codes = []
     for degree in space.crc_degrees():
         room = Recipe(sending=mother.sending).room(gaussian, space.K, degree)
         # Without a convolution a frozen bit checks nothing, and a CRC does a shift's job.
-        shifts_help = space.pac and (degree == 0 or space.crc_bits)
-        codes += [
+        shifts_help = (space.pac or space.equations) and (degree == 0 or space.crc_bits)
+        yield from (
             Recipe(method, pimax, shift, design_snr=design_snr, sending=mother.sending).build(
                 ranking, space.K, None, space.crc_of_degree(degree)
             )
@@ -47,10 +53,9 @@ def _designed(space: Space, mother: MotherCode, design_snr: float) -> list[Code]
             for method, pimax in methods
             for shift in (shifts if shifts_help else [0])
             if shift <= room
-        ]
+        )
         if space.equations and mother.sending is None:
-            codes += [code for ranking in rankings for code in _with_lightest_checks(space, ranking, degree, room)]
-    return codes
+            yield from (code for ranking in rankings for code in _with_lightest_checks(space, ranking, degree, room))
 
 
 def _with_lightest_checks(space: Space, ranking: Ranking, crc_bits: int, room: int) -> list[Code]:
@@ -67,14 +72,15 @@ def _with_lightest_checks(space: Space, ranking: Ranking, crc_bits: int, room: i
     return codes
 
 
-def symmetric_starts(space: Space, random: np.random.Generator) -> list[Code]:
+def symmetric_starts(space: Space, random: np.random.Generator, has_time: Callable[[], bool]) -> list[Code]:
     """With each CRC length, on the baselines' pattern."""
     like = space.baselines[0]
-    return [
+    codes = (
         space.remade(like, mask, None, space.crc_of_degree(degree))
         for degree in space.crc_degrees()
         for mask in symmetric_profiles(usable_rows(like), space.K + degree, _SYMMETRIC_DRAWS, random)
-    ]
+    )
+    return list(takewhile(lambda _: has_time(), codes))
 
 
 def ebch_distances(space: Space) -> list[int]:
@@ -95,7 +101,7 @@ def random_ebch_subcode(space: Space, distance: int, random: np.random.Generator
     lightest_last = strongest[np.argsort(-np.bitwise_count(strongest).astype(int), kind="stable")]
     design = {"method": "ebch", "distance": distance}
     code = Code(length, lightest_last[:size], crc=space.crc_of_degree(crc_bits), design=design)
-    return within_ebch(code, distance, random)
+    return within_ebch(space.with_encoding(code), distance, random)
 
 
 def within_ebch(code: Code, distance: int, random: np.random.Generator) -> Code:

@@ -34,14 +34,15 @@ def test_the_winner_is_better_on_yet_other_noise(tmp_path):
         QUICK,
         {"list": 2, "snr": 2, "candidates": 25},
         {"list": 2, "frames": 150_000},
-        {"objective": "weight", "candidates": 40},
+        {"N": 128, "K": 64, "objective": "weight", "method": "wd", "candidates": 40},
     ],
 )
 def test_a_budget_without_time_repeats_exactly(options):
     one, many, other = (
-        optimize(64, 28, **options, **more).to_json() for more in ({"jobs": 1}, {"jobs": 3}, {"seed": 1})
+        optimize(**{"N": 64, "K": 28} | options | more).to_json() for more in ({"jobs": 1}, {"jobs": 3}, {"seed": 1})
     )
-    assert one == many != other
+    assert one == many
+    assert one["design"]["search"]["winner"] != other["design"]["search"]["winner"]
     assert 0 < one["design"]["search"]["candidates"] <= options.get("candidates", 10**6)
 
 
@@ -118,9 +119,19 @@ def test_weighted_frames_give_the_rate_at_the_higher_snr():
 
 
 def test_a_deep_target_is_confirmed_by_estimates():
-    search = optimize(16, 5, list=2, target_bler=1e-8, equations=True, candidates=3).design["search"]
+    best = optimize(16, 5, list=2, target_bler=1e-8, equations=True, candidates=3)
+    search = best.design["search"]
     winner = search["winner"]
-    assert winner["method"] == "rare" and 1e-9 < winner["bler"] < 1e-7 and winner["d_min"] and "floor" in winner
+    assert winner["method"] == "rare" and 1e-9 < winner["bler"] < 1e-7 and winner["d_min"] == weights(best).d_min
+    # A code this short loses few paths, so its lightest words make most errors from the operating point on.
+    floor = winner["floor"]
+    assert (floor["weight"], floor["ebn0_db"], floor["at_or_below"]) == (winner["d_min"], search["ebn0_db"], True)
+    assert floor["bler"] == pytest.approx(winner["bler"], rel=0.5)
+
+
+def test_one_uncoded_bit_has_an_operating_point():
+    search = optimize(E=1, K=1, list=1, target_bler=0.01, frames=200_000, candidates=1).design["search"]
+    assert search["ebn0_db"] == pytest.approx(4.32, abs=0.5)  # where Q(√(2 Eb/N0)) is 0.01
 
 
 def test_other_lengths():

@@ -1,12 +1,10 @@
-"""``optimize`` for a distance, for other decoders, and on a first run's clock."""
+"""``optimize`` for a distance and for other decoders."""
 
-import numba
 import numpy as np
 import pytest
 from support import ROOT
 
-from polardesign import Code, InputError, InputWarning, decode, design, load, optimize, simulate, weights
-from polardesign._base.clock import work_clock
+from polardesign import InputError, InputWarning, decode, design, load, optimize, simulate, weights
 from polardesign._bounds.distance import highest_open_distance, refuting_bound
 from polardesign._construction.records import code_digest
 from polardesign._decoders.lists import ListDecoder
@@ -132,27 +130,6 @@ def test_your_own_decoder_is_measured_and_its_exception_reaches_you():
 def test_what_cannot_be_searched_is_refused(options, cause):
     with pytest.raises(InputError, match=cause):
         optimize(32, 12, **options)
-
-
-def test_compiling_is_not_charged_to_the_budget(monkeypatch):
-    """Here time passes only while numba is at work."""
-    decode(Code(2, [1]), [0, 0], 1)  # this brings in the listener
-    now = [0.0]
-    monkeypatch.setattr("polardesign._base.clock.time", type("Time", (), {"monotonic": staticmethod(lambda: now[0])}))
-    monkeypatch.setattr(work_clock, "_seconds_paused", 0.0)
-
-    def slow_to_compile():
-        raise NotImplementedError
-
-    @numba.extending.overload(slow_to_compile)
-    def _():
-        now[0] += 100
-        return lambda: 1
-
-    budget = Budget(10.0, None, None)
-    assert numba.njit(lambda: slow_to_compile())() == 1 and now[0] >= 100 and not budget.spent(0.5)
-    now[0] += 6
-    assert budget.spent(0.5)
 
 
 @pytest.mark.parametrize(

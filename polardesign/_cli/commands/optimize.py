@@ -13,7 +13,7 @@ from polardesign._cli.statuses import DONE, TIMED_OUT
 from polardesign._cli.streams import print_bytes, showing_progress
 from polardesign._code.code import Code
 from polardesign._formats.writing import WHOLE_FORMATS, json_bytes, lost_options
-from polardesign._report.searches import missed_distance, search_table, search_verdict, winner_notes
+from polardesign._report.searches import missed_distance, out_of_time, search_table, search_verdict, winner_notes
 from polardesign._results.searches import search_record
 
 
@@ -89,7 +89,8 @@ def command(
             if out.format not in WHOLE_FORMATS and (lost_options(code) or out.matrix):
                 _keep_whole(code, out)
             out.write_code(code, options.conventions)
-            for note in (search_verdict(code), *winner_notes(search_record(code))):
+            verdict = [] if out_of_time(code) else [search_verdict(code)]  # a warning has said so already
+            for note in (*verdict, *winner_notes(search_record(code))):
                 log.info("%s", note)
         else:
             out.emit(code.to_json, lambda: [search_table(code)])

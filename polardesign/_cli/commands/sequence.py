@@ -11,7 +11,7 @@ from polardesign._cli.output import OrderOutput, Plot
 from polardesign._cli.simulation_options import BudgetOptions, DecoderChoice, ListSize, Scheduler
 from polardesign._cli.streams import showing_progress
 from polardesign._reliability.ranking import Ranking
-from polardesign._report.sequences import order_table, order_text, sequence_tables, sequence_verdict
+from polardesign._report.sequences import order_table, order_text, out_of_time, sequence_tables, sequence_verdict
 
 
 def command(
@@ -57,12 +57,14 @@ def command(
             out.write(order_text(ranking).encode())
         else:
             out.emit(ranking.to_json, lambda: sequence_tables(ranking), lambda: order_table(ranking))
-        if out.format in ("indices", "json", "csv"):
+        if out.format in ("indices", "json", "csv") and not out_of_time(ranking):  # a warning has said so already
             log.info("%s", sequence_verdict(ranking))
         if plot and (rows := (ranking.search or {}).get("rows")):
             from polardesign._report.sweep_plots import plot_sweep
             from polardesign._report.sweeps import sweep_of
 
             plot_sweep(plot, sweep_of(rows), picture.layout)
+        elif plot:
+            log.info("no order was measured, so %s is not drawn", plot)
 
     report_even_if_interrupted(search, report)

@@ -26,7 +26,8 @@ def solved(code: Code, scope: Scope, word_costs: Floats, steps: int, random: np.
 
     The equations must be within ``scope``. It takes several times as long as ``steps`` of the tree walk.
     """
-    structure, terms = code.structure, scope.terms(code)
+    # Systematic form changes the words only through the CRC, and the code that is returned is counted as it is.
+    structure, terms = (replace(code, systematic=False) if code.systematic else code).structure, scope.terms(code)
     lightest_steps = steps * (_LIGHTEST_STEPS_A_STEP if scope.lightest_only else 1)
     works = _WORK_AMONG_LIGHTEST if scope.lightest_only else _WORK_AMONG_ALL
     for opened in _openings(code, scope):

@@ -15,6 +15,7 @@ from polardesign._search.measuring.experiment import Count, Evidence, Experiment
 from polardesign._simulation.engines import Failures, Trial, run_frames
 from polardesign._simulation.rare.frames import FrameSpace
 from polardesign._simulation.stopping import task_size, with_failures
+from polardesign._spectrum.threads import OutOfTime
 
 _FIRST_FRAMES = 256  # few enough for a code that nearly always fails
 _FEWEST_FRAMES = 16  # one vector of lanes
@@ -83,7 +84,7 @@ class CountedRates:
         try:
             if budget.time_share() >= until:
                 return False
-            for task, (failures, log_weights) in workers.in_order(self._tasks(stops), workers.backlog, show):
+            for task, (failures, log_weights) in workers.in_order(self._tasks(stops), workers.backlog, self._wait):
                 code = task.args[0].code
                 point = self.point(code)
                 self._points[code] = replace(with_failures(point, failures), seconds=point.seconds + failures.seconds)
@@ -93,11 +94,19 @@ class CountedRates:
                 if budget.time_share() >= until:
                     return False
             return all(stop >= int(frames) for stop in stops.values())
+        except OutOfTime:
+            return False
         finally:
             # Summed once, so that rounding does not depend on how the frames were cut into tasks.
             for code, parts in weighted.items():
                 self._add_weights(code, *np.concatenate([np.zeros((2, 0)), *parts], axis=1))
             self._update_evidence()
+
+    def _wait(self) -> None:
+        """A slow decoder's task is awaited past the end of its phase, but not past the end of the whole budget."""
+        if self.experiment.budget.time_share() >= 1:
+            raise OutOfTime
+        self.experiment.show_progress()
 
     def _stops(self, codes: Sequence[Code], frames: float, until: float) -> dict[Code, int]:
         """Where each code's frames end, when those that the budget has left are shared evenly."""

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from polardesign._bounds.normal import normal_approximation_snr
 from polardesign._code.code import Code
 from polardesign._results.searches import Floor
 from polardesign._search.measuring.estimates import (
@@ -12,6 +11,7 @@ from polardesign._search.measuring.estimates import (
     estimates_in_time,
 )
 from polardesign._search.measuring.experiment import Experiment
+from polardesign._search.measuring.operating_point import approximate_snr
 from polardesign._simulation.rare.verdicts import LOST_PATH
 
 _DEEPEST_RATE = 1e-13  # no link is specified below this
@@ -28,7 +28,7 @@ def floor_of(experiment: Experiment, code: Code, d_min: int | None, ebn0_db: flo
     is_short = estimates_in_time(experiment, code) < _LEAST_ESTIMATES or not can_afford_estimates(experiment, code)
     if is_short or not experiment.decoder.shortcuts.rescaled_llrs:
         return None
-    span = normal_approximation_snr(code.E, code.K, _DEEPEST_RATE) + _GAP_DB - ebn0_db
+    span = approximate_snr(code.E, code.K, _DEEPEST_RATE) + _GAP_DB - ebn0_db
     levels = (ebn0_db + np.arange(0, min(_MOST_SPAN_DB, max(span, 0)) + _STEP_DB / 2, _STEP_DB)).round(2).tolist()
     estimates = EstimatedRates(experiment, levels, "floor")
     estimates.measure([code], 2 * ERRORS_A_REPEAT, until)

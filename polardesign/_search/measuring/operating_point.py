@@ -32,6 +32,11 @@ _UNITS_A_NEPER = 0.3  # the tilt that raises the rate by a factor e, in ``FrameS
 _MOST_UNITS, _MOST_TILT_DB = 1.35, 3  # beyond these the weights spread too far
 
 
+def approximate_snr(sent: int, size: int, bler: float) -> float:
+    """By the normal approximation. That never falls below 1/2 for one uncoded bit, which is as good as one repeated."""
+    return normal_approximation_snr(max(2, sent), size, bler)
+
+
 def snr_for(experiment: Experiment, codes: list[Code], guess_db: float, target: float, until: float) -> float:
     """The Eb/N0 at which the best of ``codes`` is near ``target``."""
     if target < counting_limit(codes[0].N) and can_afford_estimates(experiment, codes[0]):
@@ -58,7 +63,7 @@ def _counted_snr(experiment: Experiment, codes: list[Code], ebn0_db: float, targ
         point = min(map(counts.point, codes), key=lambda point: point.bler)
         if point.block_errors < errors // 4:  # the budget ran out
             break
-        wanted, reached = (normal_approximation_snr(codes[0].E, codes[0].K, p) for p in (target, min(point.bler, 0.5)))
+        wanted, reached = (approximate_snr(codes[0].E, codes[0].K, p) for p in (target, min(point.bler, 0.5)))
         ebn0_db += _STEP_RATIO * (wanted - reached)
     return ebn0_db
 

@@ -1,7 +1,10 @@
 """Grow nested sets of rows, one row at a time, and keep the many whose predicted Eb/N0 sums to the least."""
 
+import math
+
 import numpy as np
 
+from polardesign._base.clock import work_clock
 from polardesign._base.types import Array, Floats, Ints
 from polardesign._search.moves import flipped
 from polardesign._search.nested.forecast import Forecast, Predictor
@@ -12,13 +15,18 @@ _WEIGHT_BELOW_THE_RANGE = 0.05  # sizes that nobody asked for still steer the se
 _BEHIND_COST, _SAFE_LEAD_DB = 2, 0.03  # a size at which Algorithm 2 is hardly beaten counts this many times more
 
 
-def grown_order(forecast: Forecast, width: int, seed: int | None) -> Ints:
-    """Worst first. With a ``seed``, under another plausible model, so that the next fit has something to learn."""
-    task = forecast.task
+def grown_order(forecast: Forecast, width: int, seed: int | None, seconds: float = math.inf) -> Ints | None:
+    """Worst first, or None if it is not finished in ``seconds``.
+
+    With a ``seed``, it is grown under another plausible model, so that the next fit has something to learn.
+    """
+    task, deadline = forecast.task, work_clock.now() + seconds
     start = task.start.order[::-1]
     masks, costs = np.isin(np.arange(task.N), start[: task.crc_bits])[None], np.zeros(1)
     steps: list[tuple[Ints, Ints]] = []  # for each set that is kept: its parent, and the row that it adds
     for size in range(1, task.sizes[-1] + 1):
+        if work_clock.now() >= deadline:
+            return None
         predictor = _plausible(forecast, size, seed)
         parents, rows = _distinct_children(masks, _worth_adding(masks, predictor))
         children = flipped(masks[parents], rows)

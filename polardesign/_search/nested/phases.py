@@ -7,13 +7,14 @@ from typing import cast
 
 import numpy as np
 
+from polardesign._base.clock import work_clock
 from polardesign._base.errors import InputError
 from polardesign._base.types import Ints, Json, Progress
 from polardesign._channels.awgn import Awgn
 from polardesign._code.code import Code
 from polardesign._reliability.ranking import Ranking, listed_ranking
 from polardesign._results.sequences import SequenceRecord
-from polardesign._search.budget import Budget, ProgressBar
+from polardesign._search.budget import Budget, ProgressBar, TimeIsUp
 from polardesign._search.measuring.experiment import Experiment
 from polardesign._search.measuring.operating_point import in_snr_range, rates_near
 from polardesign._search.nested.beam import grown_order
@@ -23,7 +24,7 @@ from polardesign._search.nested.task import DESIGNED, Task
 from polardesign._simulation.engines import Trial, warm_up
 from polardesign._simulation.workers import Workers
 
-_AIMED, _FITTED = 0.05, 0.6  # the shares of the budget at which those phases end
+_AIMED, _FITTED, _GROWN = 0.05, 0.6, 0.8  # the shares of the budget at which those phases end
 _LAST_ROUND = 0.45  # none starts later, which matters when growing an order takes much of a short budget
 _ROUNDS, _ORDERS_A_ROUND = 3, 2
 _SIZES_AIMED_AT, _SIZES_A_ROUND, _MOST_CONFIRMED = 8, 20, 20
@@ -44,6 +45,7 @@ class OrderSearch:
         self._random, self._bar = np.random.default_rng(seed), ProgressBar(budget, progress)
         self._forecast, self._measurements = Forecast(task), list[Measurement]()
         self._best = task.start
+        self._seconds_an_order = 0.0  # what growing the latest one took
         self._confirmed_sizes = self._sizes_to_confirm()
         self._record = SequenceRecord(
             pac=task.pac,
@@ -62,6 +64,13 @@ class OrderSearch:
         return replace(self._best, search=search)
 
     def run(self, workers: Workers) -> None:
+        try:
+            self._budget.check_time()  # ranking the rows of a long code may have taken all of it
+            self._run(workers)
+        except TimeIsUp:
+            self._best, self._record["out_of_time"] = self._task.start, True
+
+    def _run(self, workers: Workers) -> None:
         task, budget = self._task, self._budget
         workers.run(
             partial(warm_up, Trial(task.code(task.start.order, task.sizes[0]), task.decoder, Awgn(1.0), "fast", 0))
@@ -71,13 +80,17 @@ class OrderSearch:
         self._aim(experiment)
         for rounds_left in range(_ROUNDS, 0, -1):
             count = budget.candidates_left(_ORDERS_A_ROUND + 1) - 1  # the last is kept for the result
-            if count and not budget.spent(_LAST_ROUND):
-                self._measure(experiment, self._grown(workers, count), budget.part_way(1 / rounds_left, _FITTED))
-        (order,) = self._grown(workers, 1)
+            if count and not budget.spent(_LAST_ROUND) and (orders := self._grown(workers, count, _FITTED)):
+                self._measure(experiment, orders, budget.part_way(1 / rounds_left, _FITTED))
+        self._grown(workers, 1, _GROWN)  # if there is no time for it, the order of the last round stands
+        if self._best is task.start:
+            raise TimeIsUp
         self._bar.status = lambda: "confirming on fresh noise"
-        rows, gains = confirm(experiment, self._forecast, order, self._confirmed_sizes)
+        rows, gains = confirm(experiment, self._forecast, self._best.order, self._confirmed_sizes)
         improved = any(gain["is_start"] and gain["ci95"][0] > 0 for gain in gains)
         self._record |= SequenceRecord(confirmed=True, improved=improved, rows=rows, gains=gains)
+        if budget.seconds and budget.frames_left(1) and not any(gain["is_start"] for gain in gains):
+            self._record["out_of_time"] = True
         if not improved:
             self._best = task.start
 
@@ -115,18 +128,33 @@ class OrderSearch:
                     )
         self._forecast = self._forecast.fitted(self._measurements)
 
-    def _grown(self, workers: Workers, count: int) -> list[Ints]:
-        """The first is the best under the model, and the others under plausible variants of it."""
+    def _grown(self, workers: Workers, count: int, until: float) -> list[Ints]:
+        """The first is the best under the model, and the others under plausible variants of it.
+
+        There are fewer if time is short. One is begun only if it is expected to end by the budget's share ``until``.
+        """
         task, budget = self._task, self._budget
         self._bar.status = lambda: f"growing order {budget.candidates_used + 1}"
         width = (
             int(_WIDTH_A_SECOND * budget.seconds * (_USUAL_LENGTH / task.N) ** 2) if budget.seconds else _UNTIMED_WIDTH
         )
         seeds = [None, *self._random.integers(1 << 62, size=_ORDERS_A_ROUND - 1).tolist()][:count]
-        tasks = (partial(grown_order, self._forecast, min(_WIDEST, max(_NARROWEST, width)), seed) for seed in seeds)
-        orders = [order for _, order in workers.in_order(tasks, lambda: count, self._bar.show)]
+        tasks = (
+            partial(
+                grown_order, self._forecast, min(_WIDEST, max(_NARROWEST, width)), seed, budget.seconds_left(_GROWN)
+            )
+            for seed in seeds
+            if self._seconds_an_order < budget.seconds_left(until)
+        )
+        orders, started = list[Ints](), work_clock.now()
+        for _, order in workers.in_order(tasks, workers.count, self._bar.show):
+            if order is None:
+                break
+            if not orders:
+                self._seconds_an_order = work_clock.now() - started
+                self._best = listed_ranking(DESIGNED, order, task.N)
+            orders.append(order)
         budget.candidates_used += len(orders)
-        self._best = listed_ranking(DESIGNED, orders[0], task.N)
         return orders
 
     def _measure(self, experiment: Experiment, orders: list[Ints], until: float) -> None:
@@ -135,6 +163,8 @@ class OrderSearch:
         errors = _FITTING_ERRORS if budget.limits_simulation else _ERRORS_WITHOUT_LIMIT
         self._bar.status = lambda: f"measuring order {budget.candidates_used}"
         for place, size in enumerate(sizes):
+            if budget.time_share() >= until:
+                break
             codes = list(dict.fromkeys(task.code(order, size) for order in orders))
             part = budget.part_way(1 / (len(sizes) - place), until)
             self._least_rate(experiment, codes, earlier.ebn0_db(size), errors, part)
@@ -148,6 +178,9 @@ class OrderSearch:
         size, purpose = codes[0].K, f"order {len(self._measurements)}"
         rates = rates_near(experiment, codes[0], ebn0_db, self._task.target_bler, purpose)
         rates.measure(codes, errors, until)
+        self._budget.check_time()
+        if not rates.measured:
+            return None
         predictor, seen = self._forecast.predictor(size, ebn0_db), []
         for code in rates.measured:
             evidence = rates.evidence(code)
