@@ -39,7 +39,7 @@ def load_drawable(path: PathName) -> list[Curve] | list[Trace]:
             if variables is not None:
                 return traces_of(rate_columns.of_variables(variables), stem)
         text = xlsx.as_text(content) or decode_text(content)
-        if not re.match(r"(\s*(#|//).*\n)*\s*(\[\s*\{|\{|$)", text):
+        if not re.match(r"(\s*(#|//|```).*\n)*\s*(\[\s*\{|\{|$)", text):
             return traces_of(rate_columns.of_text(text), stem)
         if not text.strip() or _OUR_JSON.search(text):
             return _curves(text)

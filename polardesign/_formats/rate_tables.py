@@ -18,7 +18,7 @@ PERCENT = "percent"
 
 Row = dict[str, tuple[int, str]]
 
-_ARRAY = r"(?:_?(?:s|db|arr|array|vec|vector|range|list|points|values|vals|grid|axis|sweep|all))*"
+_ARRAY = r"(?:_?(?:s|(?:in_)?d_?b|arr|array|vec|vector|range|list|points|values|vals|grid|axis|sweep|all))*"
 # The surest name comes first: "snr" is taken for Eb/N0 only if no other column says what it measures.
 _AXES = (
     ("ebn0_db", re.compile(rf"eb_?(over_?)?n_?[0o]{_ARRAY}")),
@@ -26,6 +26,7 @@ _AXES = (
     ("ebn0_db", re.compile(rf"snr{_ARRAY}")),
     ("p", re.compile("p")),
 )
+_IN_DB = re.compile("d_?b")
 _RATE = re.compile(rf"(.*_)?(bler|fer|wer|cer|(block|frame|word)_?error_?rate){_ARRAY}[0-9]*(_.*)?")
 _NOT_A_RATE = re.compile(r"(.*_)?(u?ber|uer|bit|frames?|errors|count|time|seconds|ci|ci95|low|high|std|sigma)(_.*)?")
 _SETTING = re.compile(
@@ -109,13 +110,13 @@ def _chosen_axis(columns: dict[str, Cells], names: list[str]) -> tuple[str, str]
         return np.allclose(first, second, rtol=0, atol=_ROUNDING_DB, equal_nan=True)
 
     def is_ratio(name: str) -> bool:
-        if "db" in name or name == "p" or not (levels[name] > 0).all():
+        if _IN_DB.search(name) or name == "p" or not (levels[name] > 0).all():
             return False
         return any(are_equal(10 * np.log10(levels[name]), levels[other]) for other in names if other != name)
 
     in_db = [name for name in names if not is_ratio(name)]
     axis, own = next((axis, own) for axis, pattern in _AXES if (own := [*filter(pattern.fullmatch, in_db)]))
-    chosen, *rivals = [name for name in own if "db" in name] or own
+    chosen, *rivals = [name for name in own if _IN_DB.search(name)] or own
     if rivals := [name for name in rivals if not are_equal(levels[name], levels[chosen])]:
         raise InputError(f"both {quoted(chosen)} and {quoted(rivals[0])} may be the points; keep the right one")
     likely = [name for name in columns if name not in names and re.search(r"eb_?n_?[0o](?!.*lin)", name)]

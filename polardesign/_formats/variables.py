@@ -144,6 +144,8 @@ def listing_of(variables: Mapping[str, Any], source: Source) -> Listing:
         is_mask = key_of(other) == "frozen_mask" and value.is_binary
         if key_of(other) == _PAIRS:
             listing = _with_paired_equations(listing, rest.pop(other))
+        elif key_of(other) == "shortened_mask" and ("transmitted" in listing.precoder or not value.numbers.any()):
+            listing = replace(listing, shortened=rest.pop(other).numbers)
         elif listing.frozen is False and says_frozen(key_of(other)) and len(value.numbers) > 1:
             listing = _checked_against_frozen(listing, rest.pop(other), is_mask)
         elif listing.frozen and is_mask and key_of(name) == "frozen" and not _looks_like_mask(listing):

@@ -62,6 +62,8 @@ def test_cases(cli, file, expected):
         (json.dumps({"weights": {4: 14}, "bler": {"SC": dict(TWO[0]), "SCL": dict(TWO[1])}}), TWO),
         (json.dumps({f"{x} dB": {"ber": y / 9, "fer": y} for x, y in ONE[0]}), ONE),
         (json.dumps(dict(ONE[0])), ONE),
+        (f"```json\n{json.dumps(dict(ONE[0]))}\n```", ONE),
+        ("Eb/N0 in dB,FER\n1,0.2\n2,0.05\n3,0.004\n", ONE),
     ],
 )
 def test_forms(cli, text, expected):

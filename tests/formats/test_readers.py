@@ -370,6 +370,14 @@ def test_a_stated_size_shows_that_the_name_is_wrong(file):
     assert load(path, read_as="info") == design(16, 7)
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_mask_of_shortened_positions_is_checked(file):
+    code = "N = 8;\nbit_reversed = 0;\ninfo = [3 5];\ntransmitted = [0:5];\npolar_shortened_mask = "
+    assert load(file(code + "[0 0 0 0 0 0 1 1];")) == Code(8, [3, 5], transmitted=range(6))
+    with pytest.raises(InputError, match="shortened positions disagrees"):
+        load(file(code + "[0 0 0 0 0 1 1 1];"))
+
+
 def test_many_constants_are_read_in_linear_time(file):
     path = file(entries(range(4000), "constant C{} : integer := {};\n") + f'constant INFO : bit_vector := "{BITS}";')
     start = time.process_time()
