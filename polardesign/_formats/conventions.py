@@ -93,6 +93,13 @@ class Conventions:
             log.info("%s: read as it says, %s", source, " and ".join(news))
         return replace(self, **stated)
 
+    def decoder_lists(self, code: Code) -> dict[str, Array]:
+        """What a decoder needs, and could work out from the rest of the code only by linear algebra."""
+        lists = {"shortened_mask": self.ordered(code.structure.shortened).astype(int)}
+        if code.systematic:
+            lists["message_positions"] = self.exported(code.structure.message_at, code.N)
+        return lists
+
     def indices_of(self, code: Code) -> Ints:
         return np.flatnonzero(self.converted(code.mask)) + self.one_based
 

@@ -49,7 +49,7 @@ class Listing:
     K: int | None = None
     E: int | None = None
     precoder: Json = field(default_factory=dict)  # further arguments for Code
-    shortened: Array | None = None  # a mask that follows from the rest of the code, and is checked against it
+    derived: dict[str, Array] = field(default_factory=dict)  # lists that follow from the code, and are checked by it
     name: str | None = None
     design: Json | None = None
     order: "Listing | None" = None  # a reliability sequence that the file holds beside a code

@@ -242,12 +242,9 @@ def _code_of_list(
     if doubt and listing.K == code.N - len(code.info) != code.K:  # its own K shows that it was misread
         raise InputError(f"it says K = {listing.K}, but {doubt}")
     code_json.check_stated_sizes(code, None if len(code.info) - crc_bits == listing.K else listing.K, listing.E)
-    if listing.shortened is not None and not np.array_equal(
-        listing.shortened, conventions.settled_by(listing).ordered(code.structure.shortened)
-    ):
-        raise InputError(
-            "its mask of shortened positions disagrees with the rest of its code; correct it, or remove it"
-        )
+    for name, numbers in listing.derived.items():
+        if not np.array_equal(numbers, conventions.settled_by(listing).decoder_lists(code)[name]):
+            raise InputError(f"its {name} disagrees with the rest of its code; correct it, or remove it")
     if doubt:
         warn(f"{source}: {doubt}")
     return _with_true_record(code, source)

@@ -144,8 +144,8 @@ def listing_of(variables: Mapping[str, Any], source: Source) -> Listing:
         is_mask = key_of(other) == "frozen_mask" and value.is_binary
         if key_of(other) == _PAIRS:
             listing = _with_paired_equations(listing, rest.pop(other))
-        elif key_of(other) == "shortened_mask" and ("transmitted" in listing.precoder or not value.numbers.any()):
-            listing = replace(listing, shortened=rest.pop(other).numbers)
+        elif _follows_from(listing, key_of(other), value):
+            listing = replace(listing, derived=listing.derived | {key_of(other): rest.pop(other).numbers})
         elif listing.frozen is False and says_frozen(key_of(other)) and len(value.numbers) > 1:
             listing = _checked_against_frozen(listing, rest.pop(other), is_mask)
         elif listing.frozen and is_mask and key_of(name) == "frozen" and not _looks_like_mask(listing):
@@ -154,6 +154,13 @@ def listing_of(variables: Mapping[str, Any], source: Source) -> Listing:
             listing = replace(listing, order=value)
     _report_unused(rest, listing)
     return listing
+
+
+def _follows_from(listing: Listing, key: str, value: Listing) -> bool:
+    """Whether this is one of the lists that our exports add for a decoder."""
+    if key == "shortened_mask":
+        return "transmitted" in listing.precoder or not value.numbers.any()
+    return key == "message_positions" and bool(listing.precoder.get("systematic"))
 
 
 def _report_unused(variables: Mapping[str, Any], used: Listing) -> None:

@@ -42,6 +42,11 @@ WHOLE_FORMATS = ("json", "mat", "h", "sv", "vhd")
 TABLE_ENDINGS = {".txt": "table", ".json": "json", ".csv": "csv", ".md": "markdown", ".tex": "latex"}
 PICTURE_ENDINGS = (".png", ".svg", ".pdf")
 KNOWN_ENDINGS = {*CODE_ENDINGS, *TABLE_ENDINGS, *PICTURE_ENDINGS, ".npz", ".xlsx", ".mif", ".v", ".vhdl"}
+_HEADER_COMMENTS = {
+    "dynamic": "For each equation: how many bits it has, its terms, then the bit that is their XOR.",
+    "shortened_mask": "1 where a position is not sent and is known. Any other that is not sent is punctured.",
+    "message_positions": "Where each payload bit, and then each CRC bit, stands in the mother codeword.",
+}
 
 
 def format_by_ending(path: PathName, formats: Mapping[str, str], default: str, content: str) -> str:
@@ -147,6 +152,7 @@ def _variables(code: Code, conventions: Conventions) -> Json:
         variables["dynamic"] = np.concatenate([[len(each), *each] for each in equations])
     if code.crc_mask:
         variables["crc_mask"] = hex(code.crc_mask)
+    variables |= conventions.decoder_lists(code)
     return variables | {"one_based": conventions.one_based, "bit_reversed": conventions.bit_reversed}
 
 
@@ -170,8 +176,8 @@ def _c_header(code: Code, variables: Json) -> bytes:
     ]
     flags = Conventions(True, False, variables["bit_reversed"]).converted(code.mask).astype(int)
     for name, value in (variables | {"frozen_mask": flags}).items():
-        if name == "dynamic":
-            lines.append("/* For each equation: how many bits it has, its terms, then the bit that is their XOR. */")
+        if name in _HEADER_COMMENTS:
+            lines.append(f"/* {_HEADER_COMMENTS[name]} */")
         if isinstance(value, str):
             lines += [f"#define POLAR_{name.upper()} " + (f'"{value}"' if name == "pac" else value)] * bool(value)
         elif np.ndim(value) == 0:
@@ -180,7 +186,7 @@ def _c_header(code: Code, variables: Json) -> bytes:
             lines.append(f"/* polar_{name} would be empty, which C does not allow. */")
         else:
             body = textwrap.fill(", ".join(map(str, value)), 100, initial_indent="    ", subsequent_indent="    ")
-            kind = "uint8_t" if name == "frozen_mask" else "uint32_t"
+            kind = "uint8_t" if name.endswith("_mask") else "uint32_t"
             lines.append(f"static const {kind} polar_{name}[{len(value)}] = {{\n{body}\n}};")
     return "\n".join([*lines, "#endif", ""]).encode()
 

@@ -1,10 +1,12 @@
 """Random codes with every kind of part go through every command that takes a code, and nothing is dropped."""
 
 import json
+import re
 from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.io import loadmat
 from support import every_payload, general_code, received
 
 from polardesign import Code, decode, design, encode, load, load_run, save
@@ -94,3 +96,17 @@ def test_writing_the_checks_out_as_equations_says_what_is_lost(cli, code):
     assert code_in(outcome.json).transmitted == code.transmitted
     assert ("the CRC's mask" in outcome.err) == bool(code.crc_mask)
     assert ("but not its" in outcome.err) == bool(code.systematic or code.interleaver)
+
+
+@pytest.mark.parametrize("ending", ["h", "mat"])
+def test_an_export_says_which_positions_are_known_and_where_the_payload_stands(cli, ending):
+    code = design(E=24, K=12, pac="1011011", rate_matching="shorten", systematic=True)
+    save(code, f"code.{ending}")
+    if ending == "mat":
+        names = "shortened_mask", "message_positions"
+        lists = {name: loadmat("code.mat")[name].ravel().astype(int).tolist() for name in names}
+    else:
+        found = re.findall(r"polar_(\w+)\[\d+\] = \{(.*?)\}", Path("code.h").read_text(), re.DOTALL)
+        lists = {name: json.loads(f"[{numbers}]") for name, numbers in found}
+    assert lists["shortened_mask"] == [0] * 24 + [1] * 8
+    assert np.array_equal(encode(code, np.eye(12))[:, lists["message_positions"]], np.eye(12))

@@ -26,7 +26,8 @@ from polardesign import (
 )
 from polardesign._algebra.monomials import bit_reversal
 
-pytestmark = pytest.mark.filterwarnings("error")
+# Random and misread sets often lack the last row, and are rightly told that they send constant bits.
+pytestmark = pytest.mark.filterwarnings("error", "ignore:.* constant.*which wastes energy")
 
 CODE = Code(16, [7, 10, 11, 12, 13, 14, 15])
 MASK = CODE.mask.astype(int).tolist()
@@ -125,7 +126,8 @@ def test_round_trips(cli, ending, conventions):
         assert cli(f"design {options} -o code.{ending}", *flags).status == 0
         read = cli(f"design code.{ending} --N {expected['N']} --K {expected['K']} --json", *flags)
         assert read.json["info"] == expected["info"]
-        assert "warning" not in read.err
+        # A shift freezes the last row, which leaves the last bits at 0.
+        assert read.err.count("warning") == read.err.count("are constant") == ("--shift" in options)
 
 
 def test_what_is_written_is_what_other_tools_expect(tmp_path):
@@ -342,3 +344,13 @@ def test_any_content_gives_a_result_or_our_own_error(tmp_path_factory, content, 
                 assert isinstance(read(), Code | list)
             except InputError as error:
                 assert ";" in str(error)
+
+
+def test_save_writes_what_the_ending_says_or_refuses(tmp_path):
+    code = design(16, 8)
+    save(code, tmp_path / "code.csv")
+    assert (tmp_path / "code.csv").read_text().startswith("index,info") and load(tmp_path / "code.csv") == code
+    for result, path in [(code, tmp_path / "code.png"), ([{"N": 16}], tmp_path / "rows.json"), (code, np.ones(2))]:
+        with pytest.raises(InputError):
+            save(result, path)
+    assert len(list(tmp_path.iterdir())) == 1

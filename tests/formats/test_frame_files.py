@@ -187,3 +187,21 @@ def test_the_kernel_changes_nothing_that_is_read_or_refused(monkeypatch):
         assert slowly == quickly, text
         taken += frame_lines._plain_llrs(text, 4) is not None
     assert taken > 3000 / 4  # or the comparison would say little
+
+
+def test_a_known_ending_gets_its_own_format(cli):
+    from scipy.io import loadmat
+
+    expected = cli("encode --N 16 --K 8 --random 5 --json").json
+    for ending in ("mat", "mem"):
+        assert cli(f"encode --N 16 --K 8 --random 5 -o words.{ending} --payloads sent.{ending}").status == 0
+        assert cli(f"encode --N 16 --K 8 --input sent.{ending} --json").json == expected
+    assert {name: loadmat("words.mat")[name].tolist() for name in expected} == expected
+    with open("words.mem") as file:
+        assert [[int(line, 16) >> bit & 1 for bit in range(16)] for line in file] == expected["codewords"]
+    np.save("llr.npy", 1 - 2.0 * np.array(expected["codewords"]))
+    assert cli("decode --N 16 --K 8 --input llr.npy --list 2 --keep-list -o decoded.mat").status == 0
+    assert loadmat("decoded.mat")["payloads"].tolist() == expected["payloads"]
+    assert loadmat("decoded.mat")["passed"].shape == (5, 1)
+    assert cli("decode --N 16 --K 8 --input llr.npy --soft -o soft.mem").status == 2
+    assert "is JSON Lines" in cli("simulate --N 16 --K 8 --snr 0 --errors 1 --save run.csv").err

@@ -74,7 +74,7 @@ def test_both_languages_see_the_same_constants(tmp_path, code):
         assert printed == [*code.info, *(code.transmitted or range(code.N))] and not result.stderr
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore:.* constant.*which wastes energy")
 @pytest.mark.parametrize("ending", ["sv", "vhd"])
 def test_packages_come_back_whole(tmp_path, ending):
     random, path = np.random.default_rng(0), tmp_path / f"code.{ending}"

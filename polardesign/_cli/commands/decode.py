@@ -37,7 +37,9 @@ def command(
       polardesign encode --N 8 --K 4 --random 3 | sed 's/1/-1 /g; s/0/1 /g' | polardesign decode --N 8 --K 4
       echo '-2 1 -3 2 -1 -2 2 -3' | polardesign decode --N 8 --K 4 --decoder bp --soft --json
     """
-    if (keep_list and frames.format != "json") or (status and frames.format == "npy"):
+    if soft and frames.format == "mem":
+        raise InputError("a .mem file holds bits, and --soft gives real numbers; write them as .npy, .mat or .csv")
+    if (keep_list and frames.format not in ("json", "mat")) or (status and frames.format in ("npy", "mem")):
         raise InputError("this format holds the payloads alone; add --json for the status and the list")
     path = frames.source(file)
     code = options.code(file)
