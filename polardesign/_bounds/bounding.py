@@ -3,7 +3,8 @@
 import math
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,7 @@ _FREE_LISTING_SECONDS = 0.05
 _LARGEST_LOG = 700.0
 _MOST_THREADS = 2  # each takes up to 200 MB in the longest codes
 _LONGEST_PROVEN = 4096  # SC's bound takes half a second a point there, so longer codes get it only if tv designed them
+_POSITIONS_AT_ONCE = 2048  # short codes are proven at several SNRs in one pass, since tiny arrays waste numpy's time
 _SC_PARTS = 32  # of each degraded channel, which leaves the sum of P(E_i) a few per cent too high
 _DEEPEST_PLAIN_TAIL = 37  # Q(37) is 6e-300
 
@@ -70,11 +72,18 @@ def bounds_from(spectrum: Spectrum, snrs: list[float], jobs: int | None, proves_
         bhattacharyya = _sum_of_logs(log_counts - weight * esn0)  # Eq. 4
         gaussian = _sum_of_logs(log_counts + _log_q(np.sqrt(2 * weight * esn0)))
         limits = _limits(code.E, code.K, ebn0_db)
-        point = BoundPoint(ebn0_db, bhattacharyya, gaussian, _sc_estimate(code, ebn0_db), *limits)
-        return replace(point, sc_bound=_sc_bound(code, ebn0_db)) if proves_sc else point
+        return BoundPoint(ebn0_db, bhattacharyya, gaussian, _sc_estimate(code, ebn0_db), *limits)
 
-    with ThreadPoolExecutor(min(job_count(jobs), _MOST_THREADS)) as threads:
-        return Bounds(spectrum, tuple(threads.map(point_at, snrs)))
+    together = max(1, _POSITIONS_AT_ONCE // code.N)
+    groups = [snrs[first : first + together] for first in range(0, len(snrs), together)] if proves_sc else []
+    threads = ThreadPoolExecutor(min(job_count(jobs), _MOST_THREADS))
+    try:
+        proofs, points = threads.map(partial(_sc_bounds, code), groups), [*threads.map(point_at, snrs)]
+        if proves_sc:
+            points = [replace(point, sc_bound=bound) for point, bound in zip(points, chain(*proofs), strict=True)]
+    finally:
+        threads.shutdown(cancel_futures=True)  # Ctrl-C does not wait for points that have not begun
+    return Bounds(spectrum, tuple(points))
 
 
 @lru_cache(maxsize=1024)
@@ -105,10 +114,11 @@ def _sc_estimate(code: Code, ebn0_db: float) -> float:
     return -math.expm1(log_success) + 0.0
 
 
-def _sc_bound(code: Code, ebn0_db: float) -> float:
+def _sc_bounds(code: Code, snrs: list[float]) -> list[float]:
     """SC fails only if some bit would be wrong though all before it are right, so the sum of the P(E_i) bounds it."""
-    channel, total = tal_vardy.awgn(ebn0_db, code.rate), np.finfo(float).tiny
+    channels = [tal_vardy.awgn(ebn0_db, code.rate) for ebn0_db in snrs]
+    totals = np.full(len(snrs), np.finfo(float).tiny)
     for block in code.blocks:
-        upper = tal_vardy.upper_bounds(channel, block.structure.strengths, _SC_PARTS, block.mask)
-        total += np.exp(upper.log_errors[block.mask]).sum()
-    return min(1.0, float(total))
+        log_errors = tal_vardy.wanted_upper_bounds(channels, block.structure.strengths, _SC_PARTS, block.mask)
+        totals += [np.exp(own).sum() for own in log_errors]
+    return [min(1.0, float(total)) for total in totals]

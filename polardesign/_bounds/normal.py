@@ -1,7 +1,6 @@
 """The normal approximation, which is not a bound."""
 
 import math
-from statistics import NormalDist
 
 import numpy as np
 
@@ -37,5 +36,7 @@ def normal_approximation_snr(length: int, size: int, bler: float) -> float:
 
 def _antipodal_snr(size: int, bler: float) -> float:
     """Two words that differ everywhere are confused with the chance Q(√(2 K Eb/N0)), and no code does better."""
-    depth = -NormalDist().inv_cdf(bler) if 0 < bler < 0.5 else 0
+    from scipy.special import ndtri
+
+    depth = -float(ndtri(bler)) if 0 < bler < 0.5 else 0
     return 10 * math.log10(depth**2 / (2 * size)) if depth > 0 else -math.inf

@@ -91,10 +91,10 @@ def _tilted_tail(frames: _Frames, variance: float) -> Floats:
     gains = np.fft.rfft(np.exp(np.minimum(scores, 0)) * (1 - np.sign(scores)) / 2)[:_MOST_FREQUENCIES].conj()
     gains[1:] *= 2  # for the negative frequencies
     turns = np.exp(-2j * np.pi * frames.places[:, None] * np.arange(len(gains)) / cells)
-    logs = np.log((np.exp(llr) + turns) / (np.exp(llr) + 1))
-    sizes = frames.counts @ logs.real
+    factors = (np.exp(llr) + turns) / (np.exp(llr) + 1)
+    sizes = frames.counts @ np.log(np.abs(factors))
     matter = sizes.max(axis=0) > _LOG_NEGLIGIBLE
-    phases = frames.counts @ logs.imag[:, matter] + np.angle(gains[matter])
+    phases = frames.counts @ np.angle(factors[:, matter]) + np.angle(gains[matter])
     # Single precision is several times quicker here, and its error is far below the sampling's.
     terms = np.exp(sizes[:, matter], dtype=np.float32) * np.cos(phases, dtype=np.float32)
     return np.asarray(np.maximum(terms @ np.abs(gains[matter]) / cells, np.finfo(float).tiny))

@@ -16,6 +16,7 @@ _DEVIATIONS = 10
 _CELLS_A_DEVIATION = 12  # of one bit, times length^(1/4); the lattice then costs the meta-converse about 0.1%
 _CELL_BITS = 14, 22  # the fewest and the most
 _ROUNDING = 1e-13
+_VANISHING = 1e-60  # of the largest term of a transform
 LOG_TINY = -690.0
 
 
@@ -71,7 +72,13 @@ def block_law(letter: Letter, length: int) -> tuple[Floats, Floats]:
     shares = (1 - upper_share) * np.exp(letter.rho * excess), upper_share * np.exp(letter.rho * (excess - step))
     places = np.concatenate([lower, lower + 1]).astype(np.int64) % cells
     lattice = np.bincount(places, np.concatenate(shares) * np.tile(letter.tilted, 2), cells)
-    law = np.fft.fftshift(np.fft.irfft(np.fft.rfft(lattice) ** length, cells))
+    spectrum = np.fft.rfft(lattice)
+    # A complex power is slow, and at most frequencies it is far too small to reach the result's last digit.
+    sizes = np.abs(spectrum)
+    matter = sizes > sizes[0] * _VANISHING ** (1 / length)
+    powers = np.zeros_like(spectrum)
+    powers[matter] = spectrum[matter] ** length
+    law = np.fft.fftshift(np.fft.irfft(powers, cells))
     values = length * letter.mean + step * np.arange(-cells // 2, cells // 2)
     seen = law > _ROUNDING * law.max() * math.sqrt(length)
     return values[seen], np.log(law[seen]) + length * letter.log_mean + letter.rho * values[seen]

@@ -3,14 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
 from polardesign._base.errors import InputError, log, warn_of_idle
 from polardesign._report.layout import Layout
-from polardesign._results.curves import Curve
-from polardesign._results.traces import Trace
+
+if TYPE_CHECKING:  # curves bring every decoder with them, which the command bounds would wait for and never use
+    from polardesign._results.curves import Curve
+    from polardesign._results.traces import Trace
 
 
 @dataclass(frozen=True)
@@ -49,9 +51,11 @@ class PictureOptions(AxesOptions):
     one_axis: Annotated[bool, Option("--one-axis", help="Put every size of code on one axis.")] = False
     bounds: Annotated[bool, Option("--bounds", help="Add the meta-converse, the RCU bound and the estimates.")] = False
 
-    def draw(self, path: str | None, drawables: Sequence[Curve | Trace]) -> None:
+    def draw(self, path: str | None, drawables: Sequence["Curve | Trace"]) -> None:
         if path is None:
             return
+        from polardesign._results.curves import Curve
+
         if not any(each.points if isinstance(each, Curve) else each.marks for each in drawables):
             log.info("no point was simulated, so %s was not drawn", path)
             return

@@ -6,6 +6,7 @@ changes the capacity least. We go by the Bhattacharyya parameter, which keeps ti
 only square roots, so that every machine gets the same bits.
 """
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -37,27 +38,42 @@ class Mixtures(NamedTuple):
         return 2 * _total(self.masses * _deviations(self.crossovers))
 
 
-def polarize(first: Mixtures, second: Mixtures) -> tuple[Mixtures, Mixtures]:
-    """The worse and the better channel that each pair makes. Equal channels need only half of the pairs of parts."""
-    size = first.masses.shape[1]
-    are_equal = first is second
-    left, right = np.triu_indices(size) if are_equal else np.indices((size, size)).reshape(2, -1)
-    masses = first.masses[:, left] * second.masses[:, right] * (1 + are_equal * (left != right))
-    p, q = first.crossovers[:, left], second.crossovers[:, right]
-    only_first, only_second, both = p * (1 - q), q * (1 - p), p * q
-    disagree, agree = only_first + only_second, both + (1 - p) * (1 - q)
-    better = Mixtures(
+def worse_channels(first: Mixtures, second: Mixtures) -> Mixtures:
+    """The channel that each pair makes at a check node."""
+    masses, p, q = _pairs_of_parts(first, second)
+    return Mixtures(masses, np.minimum(p * (1 - q) + q * (1 - p), 0.5))
+
+
+def better_channels(first: Mixtures, second: Mixtures) -> Mixtures:
+    """The channel that each pair makes at a variable node, where the receiver sees whether the two bits agree."""
+    masses, p, q = _pairs_of_parts(first, second)
+    not_p, not_q = 1 - p, 1 - q
+    only_first, only_second, both = p * not_q, q * not_p, p * q
+    disagree, agree = only_first + only_second, both + not_p * not_q
+    return Mixtures(
         np.hstack([masses * agree, masses * disagree]),
         np.hstack([both / agree, np.minimum(only_first, only_second) / (disagree + _TINY)]),
     )
-    return Mixtures(masses, np.minimum(disagree, 0.5)), better
+
+
+def _pairs_of_parts(first: Mixtures, second: Mixtures) -> tuple[Floats, Floats, Floats]:
+    """The mass and the two crossovers of each. Equal channels need only half of the pairs."""
+    left, right, copies = _places_of_pairs(first.masses.shape[1], first is second)
+    masses = first.masses.take(left, axis=1) * second.masses.take(right, axis=1) * copies
+    return masses, first.crossovers.take(left, axis=1), second.crossovers.take(right, axis=1)
+
+
+@cache
+def _places_of_pairs(size: int, are_equal: bool) -> tuple[Ints, Ints, Floats]:
+    left, right = np.triu_indices(size) if are_equal else np.indices((size, size)).reshape(2, -1)
+    return left, right, 1.0 + are_equal * (left != right)
 
 
 def reduced(channels: Mixtures, size: int, upgrade: bool) -> Mixtures:
     """With ``size`` parts each, three or more, and no better than they were, or with ``upgrade`` no worse."""
     masses, crossovers = (np.where(each < NEGLIGIBLE, 0, each) for each in channels)
-    order = _ascending(crossovers)
-    channels = Mixtures(np.take_along_axis(masses, order, 1), np.take_along_axis(crossovers, order, 1))
+    order = _ascending(crossovers) + masses.shape[1] * np.arange(len(masses))[:, None]
+    channels = Mixtures(masses.take(order), crossovers.take(order))
     start = 1
     while (parts := channels.masses.shape[1]) > size:
         # Every other part is a candidate, so that those which go do not touch.
@@ -65,6 +81,8 @@ def reduced(channels: Mixtures, size: int, upgrade: bool) -> Mixtures:
         share = 2 if parts > _FINE_BELOW * size else 4
         count = min(parts - size, max(1, len(candidates) // share))
         channels, start = (_shared_out if upgrade else _merged)(channels, candidates, count), 3 - start
+    if parts == size:
+        return channels
     missing = (0, 0), (0, size - parts)
     return Mixtures(np.pad(channels.masses, missing), np.pad(channels.crossovers, missing))
 

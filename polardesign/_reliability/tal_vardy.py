@@ -4,16 +4,17 @@ P(E_i) is the chance that exact SC decoding errs at bit i when all earlier bits 
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
 from polardesign._algebra.monomials import raised_to_order
 from polardesign._base.types import Floats, Ints, Mask
-from polardesign._reliability.mixtures import Mixtures, polarize, reduced
-from polardesign._reliability.portable import LN2, LN10, exp, log, log_sum
+from polardesign._reliability.mixtures import Mixtures, better_channels, reduced, worse_channels
+from polardesign._reliability.portable import LN2, LN10, exp, interleave, log, log_sum
 
 _BINS = 1024  # of the AWGN channel's output, before any merging
 _DEVIATIONS_BINNED = 12  # past the mean; the last bin takes the rest
@@ -49,23 +50,25 @@ def bsc(crossover: float) -> Channel:
     return Channel(partial(_repeated_bsc, crossover), log_bhattacharyya)
 
 
-def upper_bounds(channel: Channel, strengths: Floats, size: int, wanted: Mask | None = None) -> UpperBounds:
-    """From degraded channels of ``size`` parts. Position j is received ``strengths[j]`` times.
-
-    Only the ``wanted`` rows get a bound below 1/2.
-    """
-    summary = _polarized(channel, strengths, size, wanted, upgrade=False)
-    margin = _ROUNDING_A_POSITION * len(strengths)
-    log_errors = np.minimum(log(summary.errors + _DROPPED), summary.log_bhattacharyyas - LN2)
+def upper_bounds(channel: Channel, strengths: Floats, size: int) -> UpperBounds:
+    """From degraded channels of ``size`` parts. Position j is received ``strengths[j]`` times."""
+    summary = _Summary(*_polarized([channel], strengths, size, None, upgrade=False)[:, 0])
+    log_errors = _log_errors(summary)
     qualities = summary.log_advantages - log_errors
-    if wanted is None and (strengths == strengths[0]).all():  # a row's bound then holds for all that are above it
+    if (strengths == strengths[0]).all():  # a row's bound then holds for all that are above it
         log_errors, qualities = -raised_to_order(-log_errors), raised_to_order(qualities)
-    return UpperBounds(np.minimum(log_errors + margin, -LN2), qualities)
+    return UpperBounds(_with_margin(log_errors, len(strengths)), qualities)
+
+
+def wanted_upper_bounds(channels: Sequence[Channel], strengths: Floats, size: int, wanted: Mask) -> Floats:
+    """At least ln P(E_i), as [channel, wanted row]. In a short code, several channels at once save most of the time."""
+    summary = _Summary(*_polarized(channels, strengths, size, wanted, upgrade=False)[:, :, wanted])
+    return _with_margin(_log_errors(summary), len(strengths))
 
 
 def lower_bounds(channel: Channel, strengths: Floats, size: int) -> Floats:
     """P(E_i) is at least this, by upgraded channels. Below about 1e-135 it is 0."""
-    errors = _polarized(channel, strengths, size, None, upgrade=True).errors
+    errors = _Summary(*_polarized([channel], strengths, size, None, upgrade=True)[:, 0]).errors
     return np.maximum(0, errors * (1 - _ROUNDING_A_POSITION * len(strengths)) - _DROPPED)
 
 
@@ -77,59 +80,92 @@ class _Summary(NamedTuple):
     log_advantages: Floats  # at least
 
 
-def _polarized(channel: Channel, strengths: Floats, size: int, wanted: Mask | None, upgrade: bool) -> _Summary:
-    """Equal channels are worked on once. ``kinds`` says which one stands at each position."""
+def _log_errors(summary: _Summary) -> Floats:
+    return np.minimum(log(summary.errors + _DROPPED), summary.log_bhattacharyyas - LN2)
+
+
+def _with_margin(log_errors: Floats, length: int) -> Floats:
+    return np.minimum(log_errors + _ROUNDING_A_POSITION * length, -LN2)
+
+
+def _polarized(channels: Sequence[Channel], strengths: Floats, size: int, wanted: Mask | None, upgrade: bool) -> Floats:
+    """The summaries, as [field, channel, row]. Given ``wanted``, they are of those rows only, and lack the advantages.
+
+    Equal channels are worked on once. ``kinds`` says which one stands at each position.
+    """
     copies, kinds = np.unique(strengths, return_inverse=True)
-    mixtures = _stacked([reduced(_received(channel, each, upgrade), size, upgrade) for each in copies.tolist()])
-    unknown = np.full(len(copies), _LOG_NOTHING)
-    summary = _summary(
-        mixtures, np.maximum(np.minimum(copies, -_LOG_NOTHING) * channel.log_bhattacharyya, unknown), unknown
-    )
+    kinds = kinds + len(copies) * np.arange(len(channels))[:, None]
+    received = [_received(channel, each, upgrade) for channel in channels for each in copies.tolist()]
+    mixtures = _all_reduced(received, size, upgrade)
+    log_bhattacharyyas = np.outer([each.log_bhattacharyya for each in channels], np.minimum(copies, -_LOG_NOTHING))
+    unknown = np.full(len(received), _LOG_NOTHING)
+    summary = _summary(_measures(mixtures, True), np.maximum(log_bhattacharyyas.ravel(), unknown), unknown)
     stages = len(strengths).bit_length() - 1
     for stage in range(stages):
-        halves = kinds.reshape(1 << stage, 2, -1)
-        codes = halves[:, 0] * len(summary.errors) + halves[:, 1]
-        if wanted is not None:  # a block that nobody wants borrows the first one's channels, and is ignored below
-            codes[~wanted.reshape(1 << stage, -1).any(axis=1)] = 0
-        pairs, pair_at = np.unique(codes, return_inverse=True)
+        halves = kinds.reshape(len(channels), 1 << stage, 2, -1)
+        pairs, pair_at = np.unique(halves[:, :, 0] * len(summary.errors) + halves[:, :, 1], return_inverse=True)
         first, second = np.divmod(pairs, len(summary.errors))
-        mixtures, summary = _step(mixtures, summary, first, second, size if stage < stages - 1 else 0, upgrade)
-        kinds = (2 * pair_at.reshape(1 << stage, 1, -1) + np.arange(2)[:, None]).ravel()
-    is_known = np.ones(len(kinds), bool) if wanted is None else wanted
-    useless = _Summary(*np.array([[0.5], [0], [_LOG_NOTHING]]))
-    return _Summary(*(np.where(is_known, own[kinds], other) for own, other in zip(summary, useless, strict=True)))
+        kinds = 2 * pair_at.reshape(len(channels), 1 << stage, 1, -1) + np.arange(2)[:, None]
+        needed = np.full(2 * len(pairs), wanted is None)
+        if wanted is not None:  # only the blocks that hold a wanted row
+            needed[kinds[:, wanted.reshape(1 << stage, 2, -1).any(axis=2)]] = True
+        parts = size if stage < stages - 1 else 0
+        mixtures, measures = _step(mixtures, first, second, needed, parts, upgrade, has_advantages=wanted is None)
+        summary = _summary(measures, *_inherited(summary, first, second))
+    return np.array(summary)[:, kinds.reshape(len(channels), -1)]
 
 
 def _step(
-    mixtures: Mixtures, summary: _Summary, first: Ints, second: Ints, size: int, upgrade: bool
-) -> tuple[Mixtures, _Summary]:
-    """Pair k makes the channels 2k and 2k + 1. With a ``size`` of 0, only their summary is wanted."""
+    mixtures: Mixtures, first: Ints, second: Ints, needed: Mask, size: int, upgrade: bool, has_advantages: bool
+) -> tuple[Mixtures, Floats]:
+    """Pair k makes the channels 2k and 2k + 1, if they are needed. With a ``size`` of 0, they are only measured."""
+    results, measures = Mixtures(*np.zeros((2, len(needed), size))), np.zeros((len(_Summary._fields), len(needed)))
+    batch = max(1, _PARTS_AT_ONCE // mixtures.masses.shape[1] ** 2)
+    for are_equal, (is_better, child_of) in product((True, False), enumerate((worse_channels, better_channels))):
+        chosen = np.flatnonzero(((first == second) == are_equal) & needed[is_better::2])
+        for pairs in (chosen[start : start + batch] for start in range(0, len(chosen), batch)):
+            left, places = mixtures.of(first[pairs]), 2 * pairs + is_better
+            child = child_of(left, left if are_equal else mixtures.of(second[pairs]))
+            measures[:, places] = _measures(child, has_advantages)
+            if size:
+                results.masses[places], results.crossovers[places] = reduced(child, size, upgrade)
+    return results, measures
+
+
+def _measures(mixtures: Mixtures, has_advantages: bool) -> Floats:
+    """P(E), Z and 1 − 2 P(E), as [measure, channel]. Only a ranking needs the last, and 0 is a bound on it."""
+    advantages = mixtures.advantages() if has_advantages else np.zeros(len(mixtures.masses))
+    return np.array([mixtures.error_probabilities(), mixtures.bhattacharyyas(), advantages])
+
+
+def _inherited(summary: _Summary, first: Ints, second: Ints) -> tuple[Floats, Floats]:
+    """The bounds on ln Z and on the advantage's logarithm that each pair gives its two channels."""
     z_first, z_second = summary.log_bhattacharyyas[first], summary.log_bhattacharyyas[second]
     d_first, d_second = summary.log_advantages[first], summary.log_advantages[second]
-    bhattacharyyas = log_sum(z_first, z_second), z_first + z_second
-    advantages = d_first + d_second, np.maximum(d_first, d_second)
-    results = Mixtures(*np.zeros((2, 2 * len(first), size)))
-    summaries = np.zeros((len(_Summary._fields), 2 * len(first)))
-    batch = max(1, _PARTS_AT_ONCE // mixtures.masses.shape[1] ** 2)
-    for are_equal in (True, False):
-        chosen = np.flatnonzero((first == second) == are_equal)
-        for pairs in (chosen[start : start + batch] for start in range(0, len(chosen), batch)):
-            left = mixtures.of(first[pairs])
-            for is_better, child in enumerate(polarize(left, left if are_equal else mixtures.of(second[pairs]))):
-                places = 2 * pairs + is_better
-                summaries[:, places] = _summary(child, bhattacharyyas[is_better][pairs], advantages[is_better][pairs])
-                if size:
-                    results.masses[places], results.crossovers[places] = reduced(child, size, upgrade)
-    return results, _Summary(*summaries)
+    return (
+        interleave(log_sum(z_first, z_second), z_first + z_second),
+        interleave(d_first + d_second, np.maximum(d_first, d_second)),
+    )
 
 
-def _summary(mixtures: Mixtures, log_bhattacharyyas: Floats, log_advantages: Floats) -> _Summary:
-    advantages = mixtures.advantages() - _ROUNDED_ADVANTAGE
+def _summary(measures: Floats, log_bhattacharyyas: Floats, log_advantages: Floats) -> _Summary:
+    errors, bhattacharyyas, advantages = measures
+    advantages = advantages - _ROUNDED_ADVANTAGE
     return _Summary(
-        mixtures.error_probabilities(),
-        np.minimum(log_bhattacharyyas, log(mixtures.bhattacharyyas() + _DROPPED_BHATTACHARYYA)),
+        errors,
+        np.minimum(log_bhattacharyyas, log(bhattacharyyas + _DROPPED_BHATTACHARYYA)),
         np.maximum(log_advantages, np.where(advantages > 0, log(np.maximum(advantages, _DROPPED)), _LOG_NOTHING)),
     )
+
+
+def _all_reduced(channels: list[Mixtures], size: int, upgrade: bool) -> Mixtures:
+    """Those that have equally many parts are reduced together."""
+    results, counts = Mixtures(*np.zeros((2, len(channels), size))), [each.masses.shape[1] for each in channels]
+    for count in set(counts):
+        places = [place for place, own in enumerate(counts) if own == count]
+        alike = _stacked([channels[place] for place in places])
+        results.masses[places], results.crossovers[places] = reduced(alike, size, upgrade)
+    return results
 
 
 def _stacked(channels: list[Mixtures]) -> Mixtures:
@@ -159,7 +195,7 @@ def _binned_llrs(mean_a_copy: float, copies: int, upgrade: bool) -> Mixtures:
 
 def _normal_chances(edges: Floats) -> Floats:
     """Of each bin, from the nearer tail."""
-    tails = _rounded(np.array([math.erfc(abs(edge) / math.sqrt(2)) / 2 for edge in edges.tolist()]))
+    tails = _rounded(np.array([*map(math.erfc, (np.abs(edges) / math.sqrt(2)).tolist())]) / 2)
     holds_the_mean = (edges[:-1] < 0) & (edges[1:] >= 0)
     return np.where(holds_the_mean, 1 - tails[:-1] - tails[1:], np.abs(np.diff(tails)))
 
