@@ -126,11 +126,12 @@ class Standings:
         code = candidate.code
         self._seen.add(hash(code))
         features = self.feature_map(code).of_code(code, candidate.counts, candidate.up_to)
-        entry = self._entries.setdefault(self._key(code), Entry(candidate, features, self._space.allows(code)))
+        entry = self._entries.get(self._key(code), Entry(candidate, features, self._space.allows(code)))
         if entry.best is not candidate and not self._is_better(candidate, entry.best):
             return None
         entry.best, entry.features = candidate, features
         entry.estimate = self._estimate(entry)
+        self._entries[self._key(code)] = entry  # only now, since Ctrl-C may ask for the leader at any moment
         return entry
 
     def _is_better(self, one: Candidate, other: Candidate) -> bool:

@@ -7,6 +7,7 @@ from polardesign._decoders.lists import ListDecoder
 from polardesign._search.budget import Budget
 from polardesign._search.measuring.counts import CountedRates
 from polardesign._search.measuring.experiment import Experiment
+from polardesign._search.standings import Standings
 from polardesign._simulation.workers import open_threads
 
 QUICK = {"list": 4, "snr": 3, "frames": 300_000, "candidates": 40}
@@ -100,6 +101,20 @@ def test_ctrl_c_returns_the_best_so_far():
     with pytest.raises(Interrupted) as stop:
         optimize(64, 32, **QUICK, progress=interrupt)
     assert stop.value.partial.K == 32 and not stop.value.partial.design["search"]["confirmed"]
+
+
+def test_ctrl_c_may_come_while_a_candidate_is_being_ranked(monkeypatch):
+    estimate = Standings._estimate
+
+    def interrupt(standings, entry):
+        if entry.code not in standings._space.baselines and not hasattr(entry, "estimate"):
+            raise KeyboardInterrupt
+        return estimate(standings, entry)
+
+    monkeypatch.setattr(Standings, "_estimate", interrupt)
+    with pytest.raises(Interrupted) as stop:
+        optimize(32, 16, **QUICK)
+    assert stop.value.partial.K == 16
 
 
 def test_equations_reach_the_distance_of_the_best_published_code():

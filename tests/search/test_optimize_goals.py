@@ -96,6 +96,7 @@ def test_a_code_is_measured_under_the_decoder_that_it_is_for(decoder):
 def test_an_ensemble_gets_a_symmetric_code_that_beats_the_baselines(cli):
     shown = cli("optimize --N 128 --K 60 --decoder ensemble --snr 3 --frames 3e5 --candidates 30").out
     assert "beats each baseline on fresh noise at 3 dB under ensemble SC, M = 8" in shown
+    assert "CRC-Polar 5G has too little symmetry for the ensemble, which has 3 there." in shown
 
 
 @pytest.mark.parametrize("decoder", [{"decoder": "flip"}, {"adaptive": True, "list": 4}], ids=str)

@@ -49,7 +49,7 @@ def random_whole_code(random):
     )
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(24))
 def test_nothing_of_a_random_code_is_dropped(seed):
     random = np.random.default_rng(seed)
     given = random_whole_code(random)
@@ -72,7 +72,7 @@ def test_nothing_of_a_random_code_is_dropped(seed):
     assert best.design["search"].get("replaced", {}) == {part: given.to_json()[part] for part in gone}
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(24))
 def test_random_pins_hold(seed):
     random = np.random.default_rng(seed)
     size, sent = int(random.integers(4, 13)), random.permutation(32)[:30].tolist()

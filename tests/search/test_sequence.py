@@ -26,6 +26,7 @@ def test_the_order_is_confirmed_at_sizes_that_the_fit_did_not_see(found):
     assert sorted(found.order.tolist()) == [*range(64)]
     assert search["confirmed"] and search["improved"] and search["frames"] <= 6_000_000
     confirmed = {row["K"] for row in search["rows"]}
+    assert len(confirmed) == 4 and len(search["fitted_K"]) >= 20
     assert confirmed.isdisjoint(search["fitted_K"]) and confirmed | {*search["fitted_K"]} <= {*range(12, 49)}
     assert [gain["over"] for gain in search["gains"]] == ["CRC-Polar 5G", "PAC 5G", "PAC 5G-WD"]
     assert all(row["level_ci95"][0] < row["ebn0_db"] < row["level_ci95"][1] for row in search["rows"])

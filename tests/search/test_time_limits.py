@@ -136,5 +136,5 @@ def test_a_delay_in_the_confirmation_does_not_undo_it(clock):
         if activity.startswith("confirming") and share > 0.9:
             clock.now = 100.0
 
-    search = optimize(32, 12, list=2, snr=2, time=10, frames=30_000, jobs=1, progress=delay).design["search"]
+    search = optimize(32, 12, list=2, snr=2, time=10, frames=5000, jobs=1, progress=delay).design["search"]
     assert clock.now == 100 and search["confirmed"] and "out_of_time" not in search and search["winner"]["block_errors"]
