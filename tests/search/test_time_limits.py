@@ -12,6 +12,7 @@ from polardesign._base.clock import work_clock
 from polardesign._kernels.compiler import KernelCompiler
 from polardesign._search import phases, starts
 from polardesign._search.budget import Budget, TimeIsUp
+from polardesign._search.measuring import counts
 from polardesign._search.nested import beam
 
 ORDER = {"pac": "1011011", "list": 2, "target_bler": 0.03, "frames": 30_000, "jobs": 1}
@@ -131,10 +132,16 @@ def test_only_as_many_profiles_are_designed_as_there_is_time_for(clock, slow, op
     assert clock.now <= limit(5) and search["confirmed"] and search["candidates"] > 0
 
 
-def test_a_delay_in_the_confirmation_does_not_undo_it(clock):
-    def delay(activity, share):
-        if activity.startswith("confirming") and share > 0.9:
-            clock.now = 100.0
+def test_a_delay_in_the_confirmation_does_not_undo_it(clock, monkeypatch):
+    with_failures = counts.with_failures
 
-    search = optimize(32, 12, list=2, snr=2, time=10, frames=5000, jobs=1, progress=delay).design["search"]
+    def delayed(point, failures):
+        if failures.stop > 256 and confirming:  # every code has its first frames by then
+            clock.now = 100.0
+        return with_failures(point, failures)
+
+    confirming, confirm = [], phases.confirm
+    monkeypatch.setattr(counts, "with_failures", delayed)
+    monkeypatch.setattr(phases, "confirm", lambda *arguments: confirming.append(True) or confirm(*arguments))
+    search = optimize(32, 12, list=2, snr=2, time=10, frames=5000, jobs=1).design["search"]
     assert clock.now == 100 and search["confirmed"] and "out_of_time" not in search and search["winner"]["block_errors"]
