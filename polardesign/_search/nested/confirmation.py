@@ -86,7 +86,9 @@ def _needed(task: Task, code: Code, points: list[AnyPoint]) -> Needed:
     target, level, interval = task.target_bler, None, None
     is_usable = points and all(point.bler and getattr(point, "reliable", True) for point in points)
     if is_usable and points[0].bler > points[1].bler and abs(math.log(points[1].bler / target)) < math.log(_FARTHEST):
-        level, interval = crossing(points[0], points[1], target), crossing_interval(points[0], points[1], target)
+        interval = crossing_interval(points[0], points[1], target)
+        # Two rates that may be equal show no slope, so the line through them gives no level either.
+        level = crossing(points[0], points[1], target) if interval else None
     return Needed(
         N=code.N,
         K=code.K,
