@@ -14,6 +14,7 @@ from harness import command, cost_of, finish, report
 
 from polardesign import design, optimize, plot, simulate
 from polardesign._bounds.normal import normal_approximation_snr
+from polardesign._construction.records import code_digest
 from polardesign._construction.table_one import default_crc
 from polardesign._reliability.stored import nested_sequence
 from polardesign._results.crossings import crossing, crossing_interval
@@ -21,7 +22,20 @@ from polardesign._results.crossings import crossing, crossing_interval
 TAPS, TARGET, DEEP_TARGET, SEED = "1011011", 1e-3, 1e-6, 77
 ERRORS = {128: 300, 256: 300, 512: 80, 1024: 50}  # a gain is then good to about 0.05 dB at one K, and 0.01 on the mean
 CLIMB_TO = 8  # times the target, from where the slope aims the last point
-PARTS = ("design", "short_list", "crc", "longest", "shipped", "shipped_short_list", "shipped_deep", "one_table")
+PARTS = (
+    "design",
+    "short_list",
+    "crc",
+    "longest",
+    "shipped",
+    "baselines",
+    "shipped_short_list",
+    "shipped_deep",
+    "one_table",
+)
+# From 4 to 12 bits. The last is the one that stands for the paper's, and STRONGEST_CRC did best on the mean.
+CRCS = ("0x13", "crc6", "0x43", "0x83", "0x89", "0x107", "0x11D", "0x1A5", "crc11", "0x180F")
+STRONGEST_CRC = "0x83"
 
 
 def sizes(length):
@@ -36,7 +50,8 @@ def climb(code, start_bler, step):
 @cache
 def needed(code, list_size, target=TARGET):
     """The Eb/N0 at which the code reaches the target, and its 95% interval."""
-    setting = {"list": list_size, "seed": SEED + code.K}
+    run = options.folder / "runs" / f"{code_digest(code)}.jsonl"
+    setting = {"list": list_size, "seed": SEED + code.K, "jobs": options.jobs, "save": run}
     if target == TARGET:
         setting["errors"] = ERRORS[code.N]
         *_, worse, _, better = simulate(
@@ -108,8 +123,22 @@ def shipped_part(list_size=32, target=TARGET, mean=0.2):
     for length in options.N or ERRORS:
         name = f"nested, N = {length}, L = {list_size}, {target:g}, over 5G-WD"
         report_gain(name, pac(length, method="nested"), pac(length), list_size, target, mean)
-        if (length, list_size, target) == (256, 32, TARGET):
-            draw([*crc_polar(length), *pac(length, method="reliability"), *pac(length), *pac(length, method="nested")])
+
+
+def baselines_part():
+    """The paper's CRC is long for a list of 32, so shorter ones are tried too, and so are other rows for the taps."""
+    nested = pac(256, method="nested")
+    with_crc = {f"CRC-polar 5G with {crc}": crc_polar(256, crc) for crc in CRCS}
+    with_taps = {f"PAC by {method}": pac(256, method=method) for method in ("wd", "reliability", "rm-polar")}
+    swapped = {"CRC-polar 5G-WD with crc6": [design(256, size, crc="crc6") for size in sizes(256)]}
+    baselines = with_crc | with_taps | swapped
+    for name, codes in baselines.items():
+        report_gain(f"nested, over {name}", nested, codes, 32)
+    # The least of several noisy levels is too low on the mean, so these two gains are understated.
+    for name, group in (("the best CRC", with_crc), ("the best of all these", baselines)):
+        best = [min(codes, key=lambda code: needed(code, 32)[0]) for codes in zip(*group.values(), strict=True)]
+        report_gain(f"nested, over {name} at each K", nested, best, 32)
+    draw([*crc_polar(256, STRONGEST_CRC), *crc_polar(256), *pac(256), *nested])
 
 
 def shipped_short_list_part():
@@ -133,6 +162,7 @@ def one_table_part():
 def draw(codes):
     rows = [
         {"K": code.K, "E": code.E, "scheme": code.scheme, "profile": code.profile, "decoder": "L = 32"}
+        | {"code": code.to_json()}
         | dict(zip(("target_bler", "ebn0_db", "level_ci95"), (TARGET, *needed(code, 32, TARGET)), strict=True))
         for code in codes
     ]
@@ -140,11 +170,12 @@ def draw(codes):
 
 
 parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("folder", type=Path, help="where the orders and the picture go")
+parser.add_argument("folder", type=Path, help="where the orders, the saved runs and the picture go")
 parser.add_argument("--part", choices=PARTS, action="append", help="run only this part")
 parser.add_argument("--N", type=int, choices=ERRORS, action="append", help="measure only this shipped length")
+parser.add_argument("--jobs", type=int, help="the threads of each simulation")
 options = parser.parse_args()
-options.folder.mkdir(parents=True, exist_ok=True)
+(options.folder / "runs").mkdir(parents=True, exist_ok=True)
 for part in options.part or PARTS:
     globals()[f"{part}_part"]()
 finish()

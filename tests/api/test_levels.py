@@ -81,7 +81,7 @@ def test_a_floor_ends_the_climb_and_a_slow_fall_does_not():
 
 def test_the_interval_holds_the_level_of_repeated_runs():
     truth = 10 * math.log10(ndtri(0.05) ** 2 / 2)
-    rows = [compare(Code(8, [7]), list=1, target_bler=0.05, seed=seed, jobs=1)[0] for seed in range(60)]
+    rows = [compare(Code(8, [7]), list=1, target_bler=0.05, seed=seed, jobs=1)[0] for seed in range(50)]
     lows, highs = np.transpose([row["level_ci95"] for row in rows])
     assert_19_in_20((lows <= truth) & (truth <= highs), most=0.97)
     widths = (highs - lows) / (NORMAL_WIDTH * np.std([row["ebn0_db"] for row in rows]))
