@@ -22,6 +22,7 @@ from polardesign._search.word_sums import WordSums, short_words
 Start = tuple[Code, Scope | None]
 
 _POLYNOMIALS_TRIED = 8
+_DRAWING_SHARE = 1 / 16  # of the time left, at most, for those; a long shortened code with taps is slow to make
 _DEEP_STEPS = 3  # times the usual: deep down a few light words outweigh all else, and measuring costs more than solving
 _DEEPENING_A_SHARE = 80  # solving is worth that many times the usual steps if all errors are wrong words
 
@@ -125,7 +126,9 @@ class Proposals:
             return [self._precoders.with_equations(profile, scope, most_deepening)]
         tries = _POLYNOMIALS_TRIED if self._precoders.has_free_polynomial(profile) else 1
         own = [profile] if profile.pac and self._space.allows(profile) else []
-        codes = dict.fromkeys([*own, *(self._precoders.with_polynomials(profile) for _ in range(tries))])
+        has_time = self._budget.timer(_DRAWING_SHARE)
+        drawn = (self._precoders.with_polynomials(profile) for place in range(tries) if not place or has_time())
+        codes = dict.fromkeys([*own, *drawn])
         return [Draft(code) for code in codes if self._standings.is_new(code)]
 
     def solved_again(self, entry: Entry) -> list[Draft]:

@@ -14,6 +14,7 @@ from polardesign._search import phases, starts
 from polardesign._search.budget import Budget, TimeIsUp
 from polardesign._search.measuring import counts
 from polardesign._search.nested import beam
+from polardesign._search.precoders import Precoders
 
 ORDER = {"pac": "1011011", "list": 2, "target_bler": 0.03, "frames": 30_000, "jobs": 1}
 STUCK_SECONDS = 30  # of real time, after which a task that nobody has given up on fails its test
@@ -130,6 +131,13 @@ def test_only_as_many_profiles_are_designed_as_there_is_time_for(clock, slow, op
     slow(starts, "Recipe", 0.1)  # all of them would take 17 s
     search = optimize(32, 12, time=5, candidates=4, jobs=1, **options).design["search"]
     assert clock.now <= limit(5) and search["confirmed"] and search["candidates"] > 0
+
+
+@pytest.mark.filterwarnings("ignore:the time was too short")
+def test_only_as_many_polynomials_are_drawn_as_there_is_time_for(clock, slow):
+    slow(Precoders, "with_polynomials", 1.0)
+    optimize(32, 12, list=2, snr=2, time=3, frames=5000, jobs=1)
+    assert 1 <= clock.now <= limit(3)
 
 
 def test_a_delay_in_the_confirmation_does_not_undo_it(clock, monkeypatch):
