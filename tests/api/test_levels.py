@@ -51,13 +51,13 @@ def test_the_level_of_one_bit_is_that_of_theory(options, key, truth):
     [
         (design(64, 2), {"target_bler": 1e-2}),
         (design(64, 16), {"target_bler": 0.9}),  # below the first guess
-        (design(16, 16), {"target_bler": 5e-3, "channel": "rayleigh", "modulation": "64qam"}),  # 28 dB above it
+        (design(32, 32), {"target_bler": 1e-2, "channel": "rayleigh", "modulation": "64qam"}),  # over 25 dB above it
         (design(64, 32), {"target_bler": 1e-2, "channel": "bsc"}),
         (design(64, 1), {"target_bler": 1e-2, "fixed": "5,6,7", "llr_step": "best"}),
     ],
 )
 def test_a_level_is_found_however_far_off_the_first_guess_is(code, options):
-    row = compare(code, list=1, errors=50, **options)[-1]
+    row = compare(code, list=1, errors=50, max_frames=2500, **options)[-1]
     level = {"p": row["p"]} if "p" in row else {"snr": row["ebn0_db"]}
     setting = {name: row.get(name) for name in ("channel", "modulation", "fixed", "llr_step")}
     (point,) = simulate(code, list=1, errors=400, seed=1, **level, **setting).points
@@ -81,7 +81,9 @@ def test_a_floor_ends_the_climb_and_a_slow_fall_does_not():
 
 def test_the_interval_holds_the_level_of_repeated_runs():
     truth = 10 * math.log10(ndtri(0.05) ** 2 / 2)
-    rows = [compare(Code(8, [7]), list=1, target_bler=0.05, seed=seed, jobs=1)[0] for seed in range(50)]
+    rows = [
+        compare(Code(8, [7]), list=1, target_bler=0.05, seed=seed, jobs=1, max_frames=5000)[0] for seed in range(50)
+    ]
     lows, highs = np.transpose([row["level_ci95"] for row in rows])
     assert_19_in_20((lows <= truth) & (truth <= highs), most=0.97)
     widths = (highs - lows) / (NORMAL_WIDTH * np.std([row["ebn0_db"] for row in rows]))

@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from polardesign import Code, InputError, bounds, compare, design, plot, simulate
 
-QUICK = {"list": 2, "target_bler": 0.05, "errors": 30}
+QUICK = {"list": 2, "target_bler": 0.05, "errors": 30, "max_frames": 1500}
 
 
 def against_k(rows):
