@@ -95,7 +95,7 @@ class BlerSearch:
         """Admit each list's codes, as far as the budget goes. Return the profiles that have a better code now."""
         experiment, budget = self._rates.experiment, self._budget
         last_call = budget.part_way(_DRAFTING_SHARE, until)
-        in_time = takewhile(lambda _: not budget.spent(last_call), filter(None, choices))
+        in_time = filter(None, takewhile(lambda _: not budget.spent(last_call), choices))
         tasks = self._tasks(islice(in_time, budget.candidates_left(1 << 30) if are_new else None))
         improved: dict[Entry | None, None] = {}
         for _, candidates in experiment.workers.in_order(tasks, lambda: 1 << 30, experiment.show_progress):

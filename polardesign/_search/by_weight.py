@@ -87,7 +87,7 @@ class WeightSearch:
     def _try(self, drafts: Iterable[Draft], show: Callable[[], None]) -> bool:
         """Count those that are new, until the budget is spent. Return whether any was."""
         budget, tried = self._budget, self._budget.candidates_used
-        in_time = takewhile(lambda _: not budget.spent(1), filter(self._is_new, drafts))
+        in_time = filter(self._is_new, takewhile(lambda _: not budget.spent(1), drafts))
         tasks = (
             partial(_finished_distance, draft, hash(draft.code) % (1 << 62), budget.seconds_left() / 2)
             for draft in islice(in_time, budget.candidates_left(_MOST_REMEMBERED))

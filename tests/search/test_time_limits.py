@@ -134,9 +134,10 @@ def test_only_as_many_profiles_are_designed_as_there_is_time_for(clock, slow, op
 
 
 @pytest.mark.filterwarnings("ignore:the time was too short")
-def test_only_as_many_polynomials_are_drawn_as_there_is_time_for(clock, slow):
+@pytest.mark.parametrize("pins", [{}, {"method": "wd", "pac": "111"}], ids=["new codes", "none is new"])
+def test_only_as_many_polynomials_are_drawn_as_there_is_time_for(clock, slow, pins):
     slow(Precoders, "with_polynomials", 1.0)
-    optimize(32, 12, list=2, snr=2, time=3, frames=5000, jobs=1)
+    optimize(32, 12, list=2, snr=2, time=3, frames=5000, jobs=1, **pins)
     assert 1 <= clock.now <= limit(3)
 
 
