@@ -12,7 +12,7 @@ _polardesign() {
             "design --design-snr "*) words="" ;;
             "design --erasure "*) words="" ;;
             "design --crossover "*) words="" ;;
-            "design --read-as "*) words="indices mask hex msb-first worst-first best-first ranks metric generator parity-check" ;;
+            "design --read-as "*) words="indices mask hex msb-first info frozen worst-first best-first ranks metric generator parity-check" ;;
             "design --E "* | "design -E "*) words="" ;;
             "design --rate-matching "*) words="5g puncture shorten" ;;
             "design --transmitted "*) words="" ;;
@@ -42,7 +42,7 @@ _polardesign() {
             "optimize --design-snr "*) words="" ;;
             "optimize --erasure "*) words="" ;;
             "optimize --crossover "*) words="" ;;
-            "optimize --read-as "*) words="indices mask hex msb-first worst-first best-first ranks metric generator parity-check" ;;
+            "optimize --read-as "*) words="indices mask hex msb-first info frozen worst-first best-first ranks metric generator parity-check" ;;
             "optimize --E "* | "optimize -E "*) words="" ;;
             "optimize --rate-matching "*) words="5g puncture shorten" ;;
             "optimize --transmitted "*) words="" ;;
@@ -88,7 +88,7 @@ _polardesign() {
             "sequence --design-snr "*) words="" ;;
             "sequence --erasure "*) words="" ;;
             "sequence --crossover "*) words="" ;;
-            "sequence --read-as "*) words="indices mask hex msb-first worst-first best-first ranks metric generator parity-check" ;;
+            "sequence --read-as "*) words="indices mask hex msb-first info frozen worst-first best-first ranks metric generator parity-check" ;;
             "sequence --pac "*) words="" ;;
             "sequence --crc "*) words="" ;;
             "sequence --list "* | "sequence -L "*) words="" ;;
@@ -131,7 +131,7 @@ _polardesign() {
             "reliability --design-snr "*) words="" ;;
             "reliability --erasure "*) words="" ;;
             "reliability --crossover "*) words="" ;;
-            "reliability --read-as "*) words="indices mask hex msb-first worst-first best-first ranks metric generator parity-check" ;;
+            "reliability --read-as "*) words="indices mask hex msb-first info frozen worst-first best-first ranks metric generator parity-check" ;;
             "reliability --E "* | "reliability -E "*) words="" ;;
             "reliability --rate-matching "*) words="5g puncture shorten" ;;
             "reliability --transmitted "*) words="" ;;
@@ -146,7 +146,7 @@ _polardesign() {
             "enumerate --design-snr "*) words="" ;;
             "enumerate --erasure "*) words="" ;;
             "enumerate --crossover "*) words="" ;;
-            "enumerate --read-as "*) words="indices mask hex msb-first worst-first best-first ranks metric generator parity-check" ;;
+            "enumerate --read-as "*) words="indices mask hex msb-first info frozen worst-first best-first ranks metric generator parity-check" ;;
             "enumerate --E "* | "enumerate -E "*) words="" ;;
             "enumerate --rate-matching "*) words="5g puncture shorten" ;;
             "enumerate --transmitted "*) words="" ;;
@@ -176,7 +176,7 @@ _polardesign() {
             "bounds --design-snr "*) words="" ;;
             "bounds --erasure "*) words="" ;;
             "bounds --crossover "*) words="" ;;
-            "bounds --read-as "*) words="indices mask hex msb-first worst-first best-first ranks metric generator parity-check" ;;
+            "bounds --read-as "*) words="indices mask hex msb-first info frozen worst-first best-first ranks metric generator parity-check" ;;
             "bounds --E "* | "bounds -E "*) words="" ;;
             "bounds --rate-matching "*) words="5g puncture shorten" ;;
             "bounds --transmitted "*) words="" ;;
@@ -213,7 +213,7 @@ _polardesign() {
             "compare --design-snr "*) words="" ;;
             "compare --erasure "*) words="" ;;
             "compare --crossover "*) words="" ;;
-            "compare --read-as "*) words="indices mask hex msb-first worst-first best-first ranks metric generator parity-check" ;;
+            "compare --read-as "*) words="indices mask hex msb-first info frozen worst-first best-first ranks metric generator parity-check" ;;
             "compare --E "* | "compare -E "*) words="" ;;
             "compare --rate-matching "*) words="5g puncture shorten" ;;
             "compare --transmitted "*) words="" ;;
@@ -271,7 +271,7 @@ _polardesign() {
             "simulate --design-snr "*) words="" ;;
             "simulate --erasure "*) words="" ;;
             "simulate --crossover "*) words="" ;;
-            "simulate --read-as "*) words="indices mask hex msb-first worst-first best-first ranks metric generator parity-check" ;;
+            "simulate --read-as "*) words="indices mask hex msb-first info frozen worst-first best-first ranks metric generator parity-check" ;;
             "simulate --E "* | "simulate -E "*) words="" ;;
             "simulate --rate-matching "*) words="5g puncture shorten" ;;
             "simulate --transmitted "*) words="" ;;
@@ -338,7 +338,7 @@ _polardesign() {
             "encode --design-snr "*) words="" ;;
             "encode --erasure "*) words="" ;;
             "encode --crossover "*) words="" ;;
-            "encode --read-as "*) words="indices mask hex msb-first worst-first best-first ranks metric generator parity-check" ;;
+            "encode --read-as "*) words="indices mask hex msb-first info frozen worst-first best-first ranks metric generator parity-check" ;;
             "encode --E "* | "encode -E "*) words="" ;;
             "encode --rate-matching "*) words="5g puncture shorten" ;;
             "encode --transmitted "*) words="" ;;
@@ -354,7 +354,7 @@ _polardesign() {
             "encode --nr "*) words="uplink downlink broadcast" ;;
             "encode --rnti "*) words="" ;;
             "encode --input "* | "encode -i "*) words="" files=1 ;;
-            "encode --format "*) words="lines csv npy json" ;;
+            "encode --format "*) words="lines csv npy json mat mem" ;;
             "encode --output "* | "encode -o "*) words="" files=1 ;;
             "encode --random "*) words="" ;;
             "encode --payloads "*) words="" files=1 ;;
@@ -368,7 +368,7 @@ _polardesign() {
             "decode --design-snr "*) words="" ;;
             "decode --erasure "*) words="" ;;
             "decode --crossover "*) words="" ;;
-            "decode --read-as "*) words="indices mask hex msb-first worst-first best-first ranks metric generator parity-check" ;;
+            "decode --read-as "*) words="indices mask hex msb-first info frozen worst-first best-first ranks metric generator parity-check" ;;
             "decode --E "* | "decode -E "*) words="" ;;
             "decode --rate-matching "*) words="5g puncture shorten" ;;
             "decode --transmitted "*) words="" ;;
@@ -384,7 +384,7 @@ _polardesign() {
             "decode --nr "*) words="uplink downlink broadcast" ;;
             "decode --rnti "*) words="" ;;
             "decode --input "* | "decode -i "*) words="" files=1 ;;
-            "decode --format "*) words="lines csv npy json" ;;
+            "decode --format "*) words="lines csv npy json mat mem" ;;
             "decode --output "* | "decode -o "*) words="" files=1 ;;
             "decode --list "* | "decode -L "*) words="" ;;
             "decode --decoder "*) words="list fano flip scan bp ensemble osd" ;;
@@ -406,7 +406,7 @@ _polardesign() {
             "vectors --design-snr "*) words="" ;;
             "vectors --erasure "*) words="" ;;
             "vectors --crossover "*) words="" ;;
-            "vectors --read-as "*) words="indices mask hex msb-first worst-first best-first ranks metric generator parity-check" ;;
+            "vectors --read-as "*) words="indices mask hex msb-first info frozen worst-first best-first ranks metric generator parity-check" ;;
             "vectors --E "* | "vectors -E "*) words="" ;;
             "vectors --rate-matching "*) words="5g puncture shorten" ;;
             "vectors --transmitted "*) words="" ;;

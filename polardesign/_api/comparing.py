@@ -26,6 +26,7 @@ from polardesign._construction.table_one import published
 from polardesign._decoders.base import Decoder, Unsuited
 from polardesign._decoders.families import SETTINGS, chosen_decoders, chosen_list_size
 from polardesign._decoders.fixed_point import asks_for_best
+from polardesign._formats.run_file import open_run
 from polardesign._results.comparison import Comparison, Row
 from polardesign._results.curves import DEFAULT_TARGET_BLER, Curve
 from polardesign._simulation.simulating import DEFAULT_MAX_FRAMES, checked_decoder, simulate
@@ -112,7 +113,7 @@ def comparison(
         arguments = [
             _arguments_for(code, target, shared) | {"jobs": effort.jobs, "decoder": decoders} for code in codes
         ]
-        simulate([], **arguments[0])
+        simulate([], **arguments[0] | {"save": None})
         if must_reach:
             _check_countable(target, simulation)
         for own, suited in zip(arguments, _suited(codes, decoders), strict=True):
@@ -133,13 +134,15 @@ def comparison(
 
     try:
         turns.first_turn()
-        for code, own in zip(codes, arguments, strict=False):
-            progress = _numbered(effort.progress, len(curves) + 1, len(codes))
-            curves.append([])
-            if finds_steps:
-                curves[-1].extend(curves_at_best_steps(code, own, target, searches, progress))
-            elif own["decoder"]:
-                _simulate_into(curves[-1], code, own, target if searches else None, progress)
+        with open_run(simulation.get("save")) as run:  # read once, for all the codes
+            for code, own in zip(codes, arguments, strict=False):
+                progress = _numbered(effort.progress, len(curves) + 1, len(codes))
+                own["save"] = run
+                curves.append([])
+                if finds_steps:
+                    curves[-1].extend(curves_at_best_steps(code, own, target, searches, progress))
+                elif own["decoder"]:
+                    _simulate_into(curves[-1], code, own, target if searches else None, progress)
         turns.finish()
     except KeyboardInterrupt:
         raise Interrupted(result()) from None

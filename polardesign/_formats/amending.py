@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from polardesign._algebra.transform import any_above
-from polardesign._base.errors import InputError, naming, quoted, warn, warn_of_idle
+from polardesign._base.errors import InputError, log, naming, quoted, warn, warn_of_idle
 from polardesign._base.indices import Indices, index_array
 from polardesign._base.limits import MAX_E, code_length, mother_length, one_of, whole_number
 from polardesign._base.ranges import index_ranges
@@ -79,15 +79,24 @@ def warn_of_constant_bits(code: Code) -> None:
     constant = np.concatenate([*(constant_bits(block.structure) for block in code.blocks), filler])
     if not (count := int(constant.sum())):
         return
-    if count == len(filler):
-        remedy = "with two blocks, choose an even `E`"
-    elif code.design.get("method") == "nr":
-        remedy = "that is so in the standard's code of this size"
-    else:
-        remedy = "leave such bits out with `transmitted`, or design the code for this length with `K` and `E`"
     which = f"bit {_some(constant)} of the {code.E} sent is" if count == 1 else f"{count} of the {code.E} bits sent are"
     places = f" (bits {_some(constant)})" * (count > 1)
-    warn(f"in {code}, {which} constant{places}, which wastes energy; {remedy}")
+    fact = f"in {code}, {which} constant{places}, which wastes energy"
+    if count == len(filler):
+        warn(f"{fact}; with two blocks, choose an even `E`")
+    elif code.design.get("method") == "nr":
+        log.info("%s; that is so in the standard's code of this size", fact)
+    elif count == 1 and _has_even_parity(code):  # as under many usual CRCs, so it is no sign of a mistake
+        log.info("a CRC with an even number of terms makes position 0 of the codeword constant, which wastes one bit")
+    else:
+        warn(f"{fact}; leave such bits out with `transmitted`, or design the code for this length with `K` and `E`")
+
+
+def _has_even_parity(code: Code) -> bool:
+    """Whether the CRC has the factor x + 1, and so fixes position 0, which is the sum of all of u."""
+    if len(code.blocks) > 1 or not code.crc or int(code.crc, 16).bit_count() % 2:
+        return False
+    return bool(code.structure.zero_among(code.structure.copies > 0)[0])
 
 
 def _with_changes(code: Code, sending: Sending | None, changes: dict[str, Any]) -> Code:

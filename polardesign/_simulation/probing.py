@@ -25,7 +25,7 @@ from polardesign._simulation.workers import Workers
 # Saved runs depend on these frames. The levels run from where every frame fails to where hardly any does.
 _EBN0_DB = (-3.0, -1.0, 0.5, 2.0, 4.0, 7.0, 11.0, 16.0)
 _PROBABILITIES = (0.01, 0.03, 0.07, 0.12, 0.2, 0.3, 0.4, 0.48)
-_FRAMES_A_LEVEL = 32
+_FRAMES_A_LEVEL = 128  # lists of 16 and 32 may differ on only one hard frame in a hundred
 _GAINS = (1, 1, 1, 8)  # every fourth frame is amplified, to show how large LLRs are treated
 
 

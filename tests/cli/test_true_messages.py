@@ -34,19 +34,23 @@ def test_sending_shortened_positions_again_draws_a_warning(cli):
     assert "28 of the 128 bits sent are constant (bits 100-127)" in cli("design a.json --E 128 -o b.json").err
     assert "are constant" in cli("simulate b.json --snr 2 --errors 1").err
     assert "bit 15 of the 16 sent is constant" in cli("design --N 16 --K 6 --shift 1 --json").err
+    paper = cli("compare --N 64 --K 16,32 --crc 0x1A5").err
+    assert paper.count("constant") == 1 and "warning" not in paper
     assert "choose an even --E" in cli("design --nr uplink --K 400 --E 1201 --json").err
 
 
-def test_the_warning_counts_the_bits_that_no_payload_changes(tmp_path):
+def test_the_warning_counts_the_bits_that_no_payload_changes(tmp_path, caplog):
+    caplog.set_level("INFO", "polardesign")
     random, warned = np.random.default_rng(6), 0
     for _ in range(150):
         code = general_code(random, 4, 4)
         words = encode(code, np.vstack([np.zeros(code.K), np.eye(code.K)]))
         constant = int((words == words[0]).all(axis=0).sum())
         save(code, tmp_path / "code.json")
+        caplog.clear()
         with warnings.catch_warnings(record=True, action="always") as caught:
             load(tmp_path / "code.json")
-        said = [str(each.message) for each in caught if "constant" in str(each.message)]
+        said = [text for text in [*(str(each.message) for each in caught), *caplog.messages] if "constant" in text]
         assert len(said) == (constant > 0)
         assert constant < 2 or f" {constant} of the {code.E} bits" in said[0]
         warned += len(said)
