@@ -133,8 +133,8 @@ def comparison(
         return Comparison(tuple(rows), target, paper, finds_steps)
 
     try:
-        turns.first_turn()
         with open_run(simulation.get("save")) as run:  # read once, for all the codes
+            turns.first_turn()
             for code, own in zip(codes, arguments, strict=False):
                 progress = _numbered(effort.progress, len(curves) + 1, len(codes))
                 own["save"] = run

@@ -4,7 +4,7 @@ from typing import Any
 
 from polardesign._api.designing import SequenceSource
 from polardesign._api.search_options import budget_of, check_workers, one_decoder
-from polardesign._base.errors import InputError, Interrupted, warn, warn_of_idle
+from polardesign._base.errors import InputError, Interrupted, PolarDesignError, warn, warn_of_idle
 from polardesign._base.indices import Indices
 from polardesign._base.limits import (
     MAX_SEED,
@@ -124,6 +124,10 @@ def optimize(
             with_own_exceptions(lambda: search.run(workers))
     except KeyboardInterrupt:
         raise Interrupted(search.result()) from None
+    except PolarDesignError as error:
+        if budget.record()["frames"]:  # a search that has measured nothing has nothing to lose
+            error.partial = search.result()
+        raise
     best = search.result()
     for warning in filter(None, [out_of_time(best), missed_distance(search_record(best))]):
         warn(warning)

@@ -5,7 +5,7 @@ from typing import Any
 
 from polardesign._api.designing import SequenceSource, reliability
 from polardesign._api.search_options import budget_of, check_workers, one_decoder
-from polardesign._base.errors import InputError, Interrupted, naming, quoted, warn
+from polardesign._base.errors import InputError, Interrupted, PolarDesignError, naming, quoted, warn
 from polardesign._base.limits import MAX_SEED, MAX_SEQUENCE_N, MIN_SEQUENCE_N, code_length, real_number, whole_number
 from polardesign._base.ranges import parse_numbers
 from polardesign._base.types import Progress, no_progress
@@ -78,6 +78,10 @@ def sequence(
             with_own_exceptions(lambda: search.run(workers))
     except KeyboardInterrupt:
         raise Interrupted(search.result()) from None
+    except PolarDesignError as error:
+        if budget.record()["frames"]:  # a search that has measured nothing has nothing to lose
+            error.partial = search.result()
+        raise
     best = search.result()
     if message := out_of_time(best):
         warn(message)

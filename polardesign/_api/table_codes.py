@@ -2,6 +2,7 @@
 
 import os
 import time
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -13,7 +14,7 @@ from polardesign._api.designing import (
     payload_size,
     warn_of_idle_settings,
 )
-from polardesign._base.errors import InputError, log, naming, refuse_beside, warn, warn_of_idle
+from polardesign._base.errors import InputError, InputWarning, log, naming, refuse_beside, warn, warn_of_idle
 from polardesign._base.ranges import listed_lengths, parse_numbers
 from polardesign._base.types import Json
 from polardesign._code.code import Code, lightest_row_weight
@@ -53,6 +54,7 @@ def table_codes(
     sequences = [loaded_sequence(each, conventions) for each in _listed_sequences(options.get("sequence"))]
     sent = listed_lengths(options.get("E"))
     outright = {name: options.get(name) for name in ("nr", "rnti", "info", "dynamic")}
+    settings = {name: options.get(name) for name in SEQUENCE_SETTINGS + _METHOD_SETTINGS}
     if paper:
         refuse_beside("`paper`", outright | {name: options.get(name) for name in ("E", "transmitted")})
         if length not in (None, *SIZES):
@@ -65,7 +67,11 @@ def table_codes(
             for bits in sent
             for size in payloads
         )
-        return _in_time(map(_distinct, designed), len(sent) * len(payloads), effort)
+        with warnings.catch_warnings():  # a setting is idle only if no code of the table uses it
+            warnings.filterwarnings("ignore", ".* no effect here", InputWarning)
+            table = _in_time(map(_distinct, designed), len(sent) * len(payloads), effort)
+        warn_of_idle_settings(settings, [code.design for code in table.codes])
+        return table
     if not payloads and not paper:
         raise InputError("the payload sizes are missing; add `K`, as in `K=24,64,96`")
     if not any(isinstance(each, Ranking) for each in sequences):
@@ -81,7 +87,6 @@ def table_codes(
         )
     )
     table = _in_time(groups, len(sent) * sum(map(len, by_length.values())), effort)
-    settings = {name: options.get(name) for name in SEQUENCE_SETTINGS + _METHOD_SETTINGS}
     warn_of_idle_settings(settings, [code.design for code in table.codes])
     return table
 

@@ -16,7 +16,7 @@ log.addHandler(logging.NullHandler())
 class PolarDesignError(Exception):
     """Any failure that polardesign can explain in one line.
 
-    If it ended a simulation, ``partial`` is what had been measured, in the call's return type. Otherwise it is None.
+    If it ended a simulation or a search, ``partial`` is what had been found, in the call's return type, or else None.
     """
 
     partial: object = None

@@ -29,7 +29,8 @@ def normal_approximation_snr(length: int, size: int, bler: float) -> float:
 
     low, high = SNR_RANGE_DB
     low = max(low, _antipodal_snr(size, bler))
-    if normal_approximation(length, size, low) <= bler:
+    # A single uncoded bit has no margin at any SNR, so the approximation never reaches its target.
+    if normal_approximation(length, size, low) <= bler or normal_approximation(length, size, high) > bler:
         return low
     return float(brentq(lambda ebn0_db: normal_approximation(length, size, ebn0_db) - bler, low, high))
 

@@ -48,7 +48,8 @@ def _taps_text(value: object) -> str:
             warn(f"pac={value} is read in decimal, as {int(value):b}; if it is octal, write '0o{value}'")
         return f"{int(value):b}"
     if isinstance(value, list | tuple | np.ndarray):
-        return "".join("1" if tap == 1 else "0" if tap == 0 else "?" for tap in np.ravel(value))
+        taps = np.array(value, object).ravel()  # a ragged list makes no array of numbers
+        return "".join("1" if tap == 1 else "0" if tap == 0 else "?" for tap in taps)
     text = str(value).strip("[] \t\r\n").lower()
     return re.sub(r"[,\s]", "", text) if re.fullmatch(r"[01]([,\s]+[01])*", text) else text
 

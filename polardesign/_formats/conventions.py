@@ -202,6 +202,8 @@ def _doubt(
     upside_down = mask[0] and not mask[-1]
     if upside_down and names_its_set:
         open_switches = ["frozen", *open_switches]
+    if not mask[0] and not mask[-1]:  # the best rows of a shortened code are frozen, so it looks bad in either order
+        open_switches = [name for name in open_switches if name != "bit_reversed"]
     readings = []
     for count in range(1, len(open_switches) + 1 if violations else 0):
         for names in itertools.combinations(open_switches, count):

@@ -50,6 +50,8 @@ def _curves(text: str) -> list[Curve]:
     if not re.match(r'\s*\{\s*"(results|rows)"', text) and ('"polardesign.run"' in text or '"points"' not in text):
         return RunContents(text).curves()
     document = parse_json(text)
+    if isinstance(document, dict) and '"metaconverse"' in text and '"block_errors"' not in text:
+        raise InputError("it holds bounds, and no simulated curve; draw them with bounds --plot")
     entries = document.get("results", document.get("rows", [document])) if isinstance(document, dict) else document
     if not isinstance(entries, list):
         raise InputError("it holds no list of results; give a run that simulate saved")

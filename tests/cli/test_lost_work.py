@@ -2,11 +2,12 @@
 
 import json
 import subprocess
+from functools import partial
 
 import pytest
 from support import ENVIRONMENT, PROGRAM
 
-from polardesign import PolarDesignError, design, simulate, vectors
+from polardesign import Code, PolarDesignError, design, optimize, sequence, simulate, vectors
 from polardesign._simulation.workers import Workers
 
 
@@ -43,6 +44,21 @@ def test_finished_points_come_with_the_error_when_the_workers_are_lost(monkeypat
     with pytest.raises(PolarDesignError) as caught:
         simulate(design(16, 8), [1, 2, 3], list=1, progress=progress)
     assert caught.value.partial.points[0].frames == expected
+
+
+@pytest.mark.parametrize("search", [partial(optimize, 32, 16), partial(sequence, 32)])
+def test_a_search_that_loses_its_workers_keeps_its_best_so_far(search, monkeypatch):
+    def lost(*_):
+        raise PolarDesignError("the cluster failed")
+
+    def progress(activity, share):
+        if share > 0.3:
+            monkeypatch.setattr(Workers, "_result", lost)
+
+    with pytest.raises(PolarDesignError) as caught:
+        search(list=2, target_bler=0.05, frames=200_000, progress=progress)
+    best = caught.value.partial
+    assert (best.design["search"] if isinstance(best, Code) else best.search)["frames"] > 0
 
 
 def test_vectors_that_cannot_be_written_leave_the_earlier_ones_whole(tmp_path, monkeypatch):

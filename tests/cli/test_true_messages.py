@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from support import general_code
 
-from polardesign import encode, load, save
+from polardesign import InputError, compare, design, encode, load, save
 
 
 def test_a_fall_of_d_min_is_called_a_fall(cli):
@@ -34,7 +34,7 @@ def test_sending_shortened_positions_again_draws_a_warning(cli):
     assert "28 of the 128 bits sent are constant (bits 100-127)" in cli("design a.json --E 128 -o b.json").err
     assert "are constant" in cli("simulate b.json --snr 2 --errors 1").err
     assert "bit 15 of the 16 sent is constant" in cli("design --N 16 --K 6 --shift 1 --json").err
-    paper = cli("compare --N 64 --K 16,32 --crc 0x1A5").err
+    paper = cli("compare --N 64 --K 16,32 --crc 0x180F").err
     assert paper.count("constant") == 1 and "warning" not in paper
     assert "choose an even --E" in cli("design --nr uplink --K 400 --E 1201 --json").err
 
@@ -68,3 +68,36 @@ def test_frames_are_never_written_under_the_ending_of_another_format(cli, tmp_pa
 def test_a_crc_too_short_for_the_codes_mask_is_refused_by_that_cause(cli):
     cli("design --nr downlink --K 24 --E 64 -o a.json")
     assert "belong to a CRC of degree 24" in cli("design a.json --crc crc11").err
+
+
+def test_a_setting_that_one_code_of_a_table_uses_is_not_called_idle(cli):
+    line = "compare --nr uplink --K 32 --E 96 --design-snr 2 --sequence"
+    assert "no effect" not in cli(f"{line} 5g,ga").err
+    assert "--design-snr has no effect" in cli(f"{line} 5g,pw").err
+
+
+def test_a_file_of_bounds_is_refused_as_such(cli):
+    cli("bounds --N 16 --K 8 --snr 2 -o bounds.json")
+    assert "it holds bounds" in cli("plot bounds.json").err
+
+
+@pytest.mark.parametrize("sent", [20, 40, 72, 100])
+def test_a_shortened_set_is_not_taken_for_a_bit_reversed_one(sent, tmp_path):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        for size in range(2, sent, 3):
+            code = design(E=sent, K=size, rate_matching="shorten", method="reliability")
+            save(code, tmp_path / "set.txt")
+            assert load(tmp_path / "set.txt", N=code.N).info == code.info
+    assert not [each.message for each in caught if "bit_reversed" in str(each.message)]
+
+
+def test_one_uncoded_bit_reaches_its_target_where_bpsk_does():
+    low, high = compare([design(E=1, K=1)], list=1, target_bler=1e-2, errors=1000)[0]["level_ci95"]
+    assert low < 4.323 < high  # Q(√(2 Eb/N0)) = 0.01
+
+
+@pytest.mark.parametrize("taps", [[None, []], [[1], [1, 0]], [1, [0]]])
+def test_a_ragged_list_of_taps_is_bad_input(taps):
+    with pytest.raises(InputError, match="pac"):
+        design(16, 8, pac=taps)

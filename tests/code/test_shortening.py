@@ -28,6 +28,7 @@ def test_given_rows_are_shortened():
 
 @pytest.mark.parametrize("extra", [{}, {"crc": "crc6"}, {"systematic": True}], ids=str)
 @pytest.mark.parametrize("pattern", [SHORTENED, {"E": 52}, {"transmitted": range(60)}], ids=str)
+@pytest.mark.filterwarnings("ignore:.* bits sent are constant")  # true of the mother code, on the way
 def test_every_way_to_a_shortened_pac_code_gives_the_designed_one(stored, pattern, extra):
     designed = design(64, 28, pac=TAPS, **pattern, **extra)
     rows = {"N": 64, "info": designed.info, **extra}
