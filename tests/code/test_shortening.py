@@ -1,5 +1,7 @@
 """A position that is meant to be shortened is 0 in every codeword, however the code is given, or the user is told."""
 
+import warnings
+
 import numpy as np
 import pytest
 
@@ -28,8 +30,8 @@ def test_given_rows_are_shortened():
 
 @pytest.mark.parametrize("extra", [{}, {"crc": "crc6"}, {"systematic": True}], ids=str)
 @pytest.mark.parametrize("pattern", [SHORTENED, {"E": 52}, {"transmitted": range(60)}], ids=str)
-@pytest.mark.filterwarnings("ignore:.* bits sent are constant")  # true of the mother code, on the way
 def test_every_way_to_a_shortened_pac_code_gives_the_designed_one(stored, pattern, extra):
+    warnings.filterwarnings("ignore", ".* bits sent are constant")  # true of the mother code, on the way
     designed = design(64, 28, pac=TAPS, **pattern, **extra)
     rows = {"N": 64, "info": designed.info, **extra}
     assert designed.structure.shortened.sum() == 64 - designed.E
