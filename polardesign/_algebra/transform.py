@@ -24,11 +24,11 @@ def transposed_transform(checks: Array) -> Array:
 
 def polarized(values: Array, worse: Callable[[Array, Array], Array], better: Callable[[Array, Array], Array]) -> Array:
     """Each sub-channel's value from each position's, along the first axis, given what one step makes of a pair."""
-    rest = values.shape[1:]
-    for stage in range(len(values).bit_length() - 1):
-        pairs = values.reshape(1 << stage, 2, -1, *rest)
+    length, *rest = values.shape
+    for stage in range(length.bit_length() - 1):
+        pairs = values.reshape(1 << stage, 2, length >> (stage + 1), *rest)
         values = np.stack([worse(pairs[:, 0], pairs[:, 1]), better(pairs[:, 0], pairs[:, 1])], axis=1)
-    return values.reshape(-1, *rest)
+    return values.reshape(length, *rest)
 
 
 def coset_distances(copies: Array) -> Array:

@@ -19,6 +19,7 @@ from polardesign._algebra.automorphisms import Substitution, permutation_of, sub
 from polardesign._algebra.transform import polar_transform
 from polardesign._channels.awgn import Awgn
 from polardesign._decoders.ensemble import members
+from polardesign._decoders.families import FAMILIES
 from polardesign._decoders.sc import run_sc
 from polardesign._simulation.transmitter import Transmitter
 
@@ -240,3 +241,14 @@ def test_a_refusal_is_one_line_with_the_reason(cli, line, said):
     sizes = " ".join(f"{flag} {value}" for flag, value in (("--N", 16), ("--K", 5)) if flag not in line)
     outcome = cli(f"simulate {sizes} --snr 1 {line}")
     assert (outcome.status, outcome.err.count("\n")) == (2, 1) and said in outcome.err, outcome.err
+
+
+@pytest.mark.parametrize("engine", ["fast", "numpy"])
+@pytest.mark.parametrize("family", FAMILIES)
+def test_every_family_decodes_from_the_command_and_takes_an_empty_batch(cli, family, engine):
+    """The command first decodes no frames, to refuse bad options before it waits for input."""
+    code, payload = design(16, 7, method="reliability", crc="0x13"), [1, 0, 1, 1, 0, 0, 1]
+    assert decode(code, np.zeros((0, 16)), decoder=family, engine=engine).shape == (0, 7)
+    llr = " ".join(str(4 - 8 * int(bit)) for bit in encode(code, payload))
+    line = f"decode --N 16 --K 7 --method reliability --crc 0x13 --decoder {family} --engine {engine} --json"
+    assert cli(line, stdin=llr).json["payloads"] == [payload]
