@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from typing import Any
 
 from polardesign._api.designing import design
-from polardesign._api.reaching import first_points, through_target
+from polardesign._api.reaching import first_points, simulate_into
 from polardesign._api.table_codes import Sizes, table_codes
-from polardesign._api.widths import beside_floating_point, curves_at_best_steps
+from polardesign._api.widths import beside_floating_point, simulate_at_best_steps
 from polardesign._base.errors import (
     InputError,
     Interrupted,
@@ -102,6 +102,8 @@ def comparison(
         raise InputError("`channel='noise'` has no block errors to compare; give it to simulate")
     wanted, finds_steps = simulates(target_bler, simulation), asks_for_best(simulation.get("llr_step"))
     searches = finds_points(target_bler, simulation)
+    if searches:
+        warn_of_idle({"stop_bler": simulation.get("stop_bler")}, "without `snr`, as each curve ends at `target_bler`")
     # For 5G's own codes and for widths, a floor above the target is a finding, and the rows are still shown.
     must_reach = searches and simulation.get("fixed") is None
     must_reach &= any(code.design.get("method") != "nr" for code in codes)
@@ -140,9 +142,9 @@ def comparison(
                 own["save"] = run
                 curves.append([])
                 if finds_steps:
-                    curves[-1].extend(curves_at_best_steps(code, own, target, searches, progress))
+                    simulate_at_best_steps(curves[-1], code, own, target, searches, progress)
                 elif own["decoder"]:
-                    _simulate_into(curves[-1], code, own, target if searches else None, progress)
+                    simulate_into(curves[-1], code, own, target if searches else None, progress)
         turns.finish()
     except KeyboardInterrupt:
         raise Interrupted(result()) from None
@@ -155,19 +157,6 @@ def comparison(
             f"no code was seen to fall through a BLER of {target:g}; choose another `target_bler`, or give `snr`"
         )
     return finished
-
-
-def _simulate_into(curves: list[Curve], code: Code, arguments: Json, target: float | None, progress: Progress) -> None:
-    """Whatever ends the work, ``curves`` keeps what was measured. Given a ``target``, each is followed through it."""
-    try:
-        curves += simulate([code], **arguments, progress=progress)
-    except (Interrupted, PolarDesignError) as stop:
-        curves += stop.partial if isinstance(stop.partial, list) else []
-        raise
-    if target is not None:
-        for place, decoder in enumerate(arguments["decoder"]):
-            for longer in through_target(curves[place], decoder, arguments, target, progress):
-                curves[place] = longer
 
 
 def _check_countable(target: float, simulation: Json) -> None:

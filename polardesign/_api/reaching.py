@@ -35,7 +35,7 @@ def first_points(code: Code, medium: Medium, target: float) -> Json:
     return _arguments(medium, _grid(code, medium, first, max(first, 0) + _FIRST_CLIMB_DB), target)
 
 
-def through_target(
+def _through_target(
     curve: Curve, decoder: object, arguments: Json, target: float, progress: Progress
 ) -> Iterator[Curve]:
     """The curve that ``arguments`` gave under ``decoder``, and then each version of it that has more points."""
@@ -114,3 +114,17 @@ def _grid(code: Code, medium: Medium, low_db: float, high_db: float) -> list[flo
 
 def _arguments(medium: Medium, levels: list[float], stop_bler: float | None) -> Json:
     return {"p" if medium.takes_p else "snr": levels, "stop_bler": stop_bler}
+
+
+def simulate_into(curves: list[Curve], code: Code, arguments: Json, target: float | None, progress: Progress) -> None:
+    """Whatever ends the work, ``curves`` keeps what was measured. Given a ``target``, each is followed through it."""
+    first = len(curves)
+    try:
+        curves += simulate([code], **arguments, progress=progress)
+    except (Interrupted, PolarDesignError) as stop:
+        curves += stop.partial if isinstance(stop.partial, list) else []
+        raise
+    if target is not None:
+        for place, decoder in enumerate(arguments["decoder"], first):
+            for longer in _through_target(curves[place], decoder, arguments, target, progress):
+                curves[place] = longer

@@ -1,9 +1,6 @@
 """``compare``'s curves in fixed point: each beside floating point, and perhaps at its best step."""
 
-from collections.abc import Iterator
-from typing import Any
-
-from polardesign._api.reaching import through_target
+from polardesign._api.reaching import simulate_into
 from polardesign._base.limits import MAX_SEED
 from polardesign._base.types import Json, Progress
 from polardesign._code.code import Code
@@ -25,37 +22,31 @@ def beside_floating_point(simulation: Json) -> Json:
     return {"fixed": [None, *widths_of(fixed)], "llr_step": None if asks_for_best(step) else step}
 
 
-def curves_at_best_steps(
-    code: Code, arguments: Json, target_bler: float, finds_points: bool, progress: Progress
-) -> Iterator[Curve]:
+def simulate_at_best_steps(
+    curves: list[Curve], code: Code, arguments: Json, target_bler: float, finds_points: bool, progress: Progress
+) -> None:
     """``arguments`` are ``simulate``'s, with a list of decoders in which each fixed one follows its floating twin."""
-    curves: list[Curve] = []
 
-    def curve_of(decoder: object, **changes: Any) -> Curve:
-        own: Json = arguments | {"decoder": [decoder]} | changes
-        return simulate([code], **own, progress=progress)[0]
-
-    def whole_curve_of(decoder: object) -> Curve:
-        curve = curve_of(decoder)
-        return [*through_target(curve, decoder, arguments, target_bler, progress)][-1] if finds_points else curve
+    def add_curve(decoder: object) -> None:
+        simulate_into(curves, code, arguments | {"decoder": [decoder]}, target_bler if finds_points else None, progress)
 
     def measure(decoder: FixedListDecoder, level: float) -> float:
         """On noise that the curves never see, or the luck that chose a step would flatter it."""
-        changes: Json = {"p" if medium_of(curves[0]).takes_p else "snr": level, "esn0": False}
-        changes |= {"seed": (curves[0].seed + 1) % (MAX_SEED + 1), "save": None, "stop_bler": None}
-        changes["errors"] = None if arguments.get("rare") else max(_FEWEST_ERRORS, arguments.get("errors") or 0)
-        return curve_of(decoder, **changes).points[0].bler
+        own: Json = arguments | {"p" if medium_of(curves[0]).takes_p else "snr": level, "esn0": False}
+        own |= {"seed": (curves[0].seed + 1) % (MAX_SEED + 1), "save": None, "stop_bler": None, "decoder": [decoder]}
+        own["errors"] = None if arguments.get("rare") else max(_FEWEST_ERRORS, arguments.get("errors") or 0)
+        return simulate([code], **own, progress=progress)[0].points[0].bler
 
     for decoder in arguments["decoder"]:
-        if isinstance(decoder, FixedListDecoder):
-            floating = next(each for each in curves if decoder_of(each) == in_arithmetic(decoder, None))
-            level = operating_level(floating, target_bler)
-            curve = whole_curve_of(best := with_best_step(decoder, floating, level, measure))
-            own_level = curve.ebn0_at(target_bler)
-            if own_level is not None and own_level - level > _NEAR_DB:
-                again = with_best_step(decoder, floating, round(own_level, 3), measure)
-                curve = curve if again == best else whole_curve_of(again)
-        else:
-            curve = whole_curve_of(decoder)
-        curves.append(curve)
-        yield curve
+        if not isinstance(decoder, FixedListDecoder):
+            add_curve(decoder)
+            continue
+        floating = next(each for each in curves if decoder_of(each) == in_arithmetic(decoder, None))
+        level = operating_level(floating, target_bler)
+        add_curve(best := with_best_step(decoder, floating, level, measure))
+        own_level = curves[-1].ebn0_at(target_bler)
+        if own_level is not None and own_level - level > _NEAR_DB:
+            again = with_best_step(decoder, floating, round(own_level, 3), measure)
+            if again != best:
+                curves.pop()
+                add_curve(again)

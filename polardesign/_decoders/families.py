@@ -1,6 +1,7 @@
 """The table of families, and from the options or a saved curve to decoders."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -62,7 +63,15 @@ def chosen_decoders(choice: Any, exact: object, settings: Mapping[str, Any]) -> 
 
 def _distinct(decoders: Iterable[Decoder]) -> list[Decoder]:
     """Two functions are two decoders even if their digests agree, since no digest sees all that a function does."""
-    return list({(each, id(getattr(each, "_call", None))): each for each in decoders}.values())
+    distinct = list({(each, id(getattr(each, "_call", None))): each for each in decoders}.values())
+    names = [*map(str, distinct)]
+    # Tables and pictures know a decoder by its name, so functions that share one are numbered.
+    return [
+        replace(each, _number=names[: place + 1].count(str(each)))
+        if isinstance(each, OwnDecoder) and names.count(str(each)) > 1
+        else each
+        for place, each in enumerate(distinct)
+    ]
 
 
 def _in_arithmetics(decoders: list[Decoder], arithmetics: list[FixedPoint | None]) -> Iterator[Decoder]:

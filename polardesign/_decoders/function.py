@@ -34,6 +34,7 @@ class OwnDecoder(Decoder):
     digest: str
     _call: DecoderFunction | None = field(default=None, compare=False, repr=False)
     answers: str | None = field(default=None, kw_only=True)
+    _number: int | None = field(default=None, kw_only=True)  # tells apart functions that share a name
 
     @classmethod
     def of(cls, function: DecoderFunction, exact: bool) -> Self:
@@ -69,7 +70,7 @@ class OwnDecoder(Decoder):
         return bits.astype(np.uint8, copy=False)
 
     def name(self) -> str:
-        return printable(str(self.function))
+        return printable(str(self.function)) + (f" {self._number}" if self._number else "")
 
     def passes(self, code: Code) -> float:
         return _ASSUMED_PASSES

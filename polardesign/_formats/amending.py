@@ -88,6 +88,8 @@ def warn_of_constant_bits(code: Code) -> None:
         log.info("%s; that is so in the standard's code of this size", fact)
     elif count == 1 and _has_even_parity(code):  # as under many usual CRCs, so it is no sign of a mistake
         log.info("a CRC with an even number of terms makes position 0 of the codeword constant, which wastes one bit")
+    elif len(code.blocks) == 1 and not constant_bits(code.structure.unchecked).any():
+        warn(f"{fact}; at this K the CRC fixes such bits; choose another `crc`, or leave them out with `transmitted`")
     else:
         warn(f"{fact}; leave such bits out with `transmitted`, or design the code for this length with `K` and `E`")
 

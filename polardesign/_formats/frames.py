@@ -63,6 +63,7 @@ def _chosen_array(variables: dict[str, Any], shape: FrameShape) -> Array:
     arrays = {name: value for name, value in variables.items() if isinstance(value, np.ndarray)}
     fitting = [name for name, array in arrays.items() if shape.width in array.shape] or list(arrays)
     fitting = [name for name in fitting if np.isin(arrays[name], (0, 1)).all() == shape.bits] or fitting
+    fitting = [name for name in fitting if shape.bits and name == "payloads"] or fitting  # as encode names them
     if not fitting and (faults := [value.fault for value in variables.values() if isinstance(value, Unreadable)]):
         raise InputError(faults[0])
     if len(fitting) != 1:

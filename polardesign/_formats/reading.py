@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from polardesign._base.errors import InputError, log, naming, warn, warn_of_idle
+from polardesign._base.errors import InputError, log, naming, quoted, warn, warn_of_idle
 from polardesign._base.indices import Indices
 from polardesign._base.limits import MAX_N, code_length, mother_length, whole_number
 from polardesign._base.types import Ints, PathName
@@ -154,7 +154,27 @@ def plain_text(content: bytes) -> str:
     if re.match(r"\s*\[\s*\[\s*\[", text):
         check_depth(text)
     text = re.sub(r"\r\n?|[\v\f\x85\u2028\u2029]", "\n", text)
+    _check_conditionals(text)
     return without_comments(re.sub(r"(?m)^[ \t]*#[ \t]*define[ \t]+(\w+)[ \t]+(?=[^\s/])", r"\1 = ", text))
+
+
+def _check_conditionals(text: str) -> None:
+    """A preprocessor chooses its branch by macros that we cannot see. The first branch of a guard is always taken."""
+    if not re.search(r"(?m)^[ \t]*#[ \t]*endif\b|`endif\b", text):
+        return
+    directives = without_comments(re.sub(r"(?m)^[ \t]*#[ \t]*(?=if|el|endif|define)", "`", text))
+    undecided: list[int | None] = []  # for each open conditional, its place in the text, or None for a guard
+    for match in re.finditer(r"(`ifndef\s+(\w+)\s+`define\s+\2\b)|`(if|el|endif)\w*|\b\d", directives):
+        if match[3] in ("el", "endif"):
+            del undecided[-1:]
+        if match[1] or match[3] in ("if", "el"):
+            undecided.append(None if match[1] else match.start())
+        elif not match[3] and (starts := [each for each in undecided if each is not None]):
+            line = directives.count("\n", 0, starts[-1]) + 1
+            raise InputError(
+                f"line {line}: {quoted(text.splitlines()[line - 1].strip())} makes its numbers depend on the "
+                "preprocessor; keep only the branch that is meant"
+            )
 
 
 def _check_bulk(text: str) -> None:

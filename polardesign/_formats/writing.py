@@ -79,6 +79,9 @@ def code_bytes(code: Code, format: str, conventions: Conventions, matrix: str | 
 
         if (format, matrix) == ("alist", "generator"):
             log.info("an alist does not say that it is a generator matrix; read this one with `read_as='generator'`")
+        if matrix == "parity-check" and (code.systematic or code.interleaver):
+            lost = "systematic form" if code.systematic else "interleaver"
+            warn(f"a parity-check matrix holds the codewords but not the {lost}; save JSON, or the generator matrix")
         return _npy(rows) if format == "npy" else alist.written(rows)
     if format == "json":
         return json_bytes(code.to_json())

@@ -12,11 +12,12 @@ from polardesign._results.curves import Curve, decoder_of, level_range, medium_o
 from polardesign._results.points import RarePoint
 
 
-def comparison_tables(comparison: Comparison) -> list[Table]:
+def comparison_tables(comparison: Comparison, errors_wanted: int | None = None) -> list[Table]:
     """For people, the rows in fixed point have a table of their own."""
     floating = replace(comparison, rows=tuple(row for row in comparison.rows if not (row.curve and row.curve.fixed)))
     losses = [_loss_table(comparison)] if len(floating.rows) < len(comparison.rows) else []
-    return [_distance_table(floating), *losses, *curve_tables([row.curve for row in comparison.rows if row.curve])]
+    curves = [row.curve for row in comparison.rows if row.curve]
+    return [_distance_table(floating), *losses, *curve_tables(curves, errors_wanted)]
 
 
 def comparison_csv(comparison: Comparison) -> Table:

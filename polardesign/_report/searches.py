@@ -144,7 +144,7 @@ def _floor_notes(search: SearchRecord) -> list[str]:
     if "floor" not in best:
         return []
     count = f" with A_dmin = {best['A_dmin']}" if best["d_min"] else ""
-    role = "winner" if search["improved"] else "candidate"
+    role = "winner" if search["improved"] else "candidate" if search["candidates"] else "code"
     floor, where = best["floor"], "Its floor was not sought, for lack of time or under this decoder"
     if floor and floor["ebn0_db"] is None:
         where = f"No floor begins by {floor['looked_to_db']:g} dB, where the BLER is ~{floor['bler']:.0e}"

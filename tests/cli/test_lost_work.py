@@ -7,7 +7,7 @@ from functools import partial
 import pytest
 from support import ENVIRONMENT, PROGRAM
 
-from polardesign import Code, PolarDesignError, design, optimize, sequence, simulate, vectors
+from polardesign import Code, Interrupted, PolarDesignError, compare, design, optimize, sequence, simulate, vectors
 from polardesign._simulation.workers import Workers
 
 
@@ -87,3 +87,15 @@ def test_new_vectors_take_away_the_earlier_packages_and_no_other_file(tmp_path):
     assert packages(design(16, 8)) == packages(design(16, 9)) == {"code.sv", "block0.sv"}
     assert packages(design(nr="uplink", K=400, E=1200)) == {"block0.sv", "block1.sv"}
     assert packages(design(16, 8)) == {"code.sv"}
+
+
+def test_the_curve_in_progress_is_kept_while_steps_are_sought():
+    def progress(activity, share):
+        if len(set(seen := [*activities, activity])) > 2:
+            raise KeyboardInterrupt
+        activities[:] = seen if "dB" in activity else activities
+
+    activities = []
+    with pytest.raises(Interrupted) as caught:
+        compare(design(16, 8), list=2, fixed="4,5,6", llr_step="best", target_bler=0.01, progress=progress)
+    assert len(caught.value.partial[0]["points"]) >= 2

@@ -101,3 +101,23 @@ def test_one_uncoded_bit_reaches_its_target_where_bpsk_does():
 def test_a_ragged_list_of_taps_is_bad_input(taps):
     with pytest.raises(InputError, match="pac"):
         design(16, 8, pac=taps)
+
+
+def test_compare_notes_a_bias_only_where_a_point_stopped_at_an_error(cli):
+    line = "compare --N 32 --K 16 --list 1 --snr 5 --max-frames 1000"
+    assert "bias" not in cli(line).out and "biases the BLER up, by 100%" in cli(f"{line} --errors 2").out
+
+
+def test_constant_bits_that_the_crc_causes_are_blamed_on_it(cli):
+    assert "the CRC fixes such bits" in cli("design --N 64 --K 1 --crc 0x1A5 --json").err
+
+
+def test_a_floor_for_the_curves_is_idle_where_compare_chooses_the_points(cli):
+    assert (
+        "--stop-bler has no effect" in cli("compare --N 8 --K 4 --crc none -L 1 --target-bler 0.1 --stop-bler 0.3").err
+    )
+
+
+def test_encode_reads_its_own_mat_file_even_if_the_payloads_are_square(cli):
+    cli("encode --N 8 --K 4 --random 4 -o x.mat")
+    assert cli("encode --N 8 --K 4 -i x.mat --json").json == cli("encode --N 8 --K 4 --random 4 --json").json

@@ -77,7 +77,8 @@ def test_the_formats_that_hold_a_whole_code_do(cli, code, ending):
 @pytest.mark.parametrize("ending", ["txt", "mask", "hex", "pc", "npy", "csv", "mem", "coe", "alist", "mpec"])
 def test_the_other_formats_say_that_they_do_not(cli, code, ending):
     outcome = cli(f"design code.json -o copy.{ending}")
-    is_only_the_words = ending == "alist" and not code.crc_mask
+    assert outcome.status == 0 or (ending, outcome.status) == ("mpec", 2)
+    is_only_the_words = ending == "alist" and not (code.crc_mask or code.systematic or code.interleaver)
     assert "JSON" in outcome.err or "mpec format" in outcome.err or is_only_the_words
 
 

@@ -255,3 +255,11 @@ def test_a_curve_still_takes_its_released_arguments():
     assert replace(curve, list_size=2, exact=True).decoder == "exact adaptive SCL, L ≤ 2"
     assert Curve(CODE, 1, False, "fast", 0, (), False, 99).decoder == "Fano, up to 99 visits"
     assert replace(simulate(CODE, 0, decoder="bp", errors=1), points=()).decoder == "BP, up to 50 iterations"
+
+
+def test_functions_that_share_a_name_each_have_their_own_baseline():
+    codes, options = [CODE, design(32, 12, pac="1011011")], {"target_bler": 0.1, "errors": 30}
+    own = compare(codes, decoder=[with_list(1), with_list(4)], **options)
+    assert [row["decoder"] for row in own] == ["<lambda> 1", "<lambda> 2"] * 2
+    levels = [row["ebn0_db"] for row in own]
+    assert [row["gain_db"] for row in own] == [0, 0, levels[0] - levels[2], levels[1] - levels[3]]

@@ -402,3 +402,28 @@ def test_matlabs_spellings_of_a_crc(crc):
 def test_a_crc_that_could_be_misread_is_refused(crc):
     with pytest.raises(InputError, match="is not a polynomial"):
         design(32, 8, crc=crc)
+
+
+@pytest.mark.parametrize(
+    "name, text, line",
+    [
+        ("a.h", "#define N 8\nint info[] = {\n#if HALF\n3, 5,\n#else\n4,\n#endif\n6, 7};", 3),
+        (
+            "a.h",
+            "#ifndef G\n#define G\n#define N 8\n#if 0\n#define CRC 0x7\n#endif\nint info[] = {3,5,6,7};\n#endif",
+            4,
+        ),
+        ("a.h", "#ifndef N\n#define N 8\n#else\n#define CRC 0x7\n#endif\nint info[] = {3, 5, 6, 7};", 3),
+        ("a.v", "localparam [7:0] INFO = 8'hE8;\n`ifdef CHECKED\nlocalparam CRC = 7;\n`endif", 2),
+    ],
+)
+def test_numbers_under_a_preprocessors_conditional_are_refused(tmp_path, name, text, line):
+    (tmp_path / name).write_text(text)
+    with pytest.raises(InputError, match=f"line {line}: .* depend on the preprocessor"):
+        load(tmp_path / name)
+
+
+def test_guards_and_conditionals_without_numbers_are_read(tmp_path):
+    text = "#ifndef G\n#define G\n#ifdef _MSC_VER\n#pragma once\n#endif\n#define N 8\nint info[] = {3,5,6,7};\n#endif\n"
+    (tmp_path / "a.h").write_text(text)
+    assert load(tmp_path / "a.h") == Code(8, [3, 5, 6, 7])

@@ -15,6 +15,7 @@ from polardesign._cli.simulation_options import SimulationOptions
 from polardesign._cli.streams import showing_progress
 from polardesign._report.comparisons import comparison_csv, comparison_tables
 from polardesign._results.comparison import Comparison
+from polardesign._simulation.simulating import DEFAULT_ERRORS
 from polardesign._spectrum.counting import effort_for
 
 
@@ -81,7 +82,11 @@ def command(
             return comparison(codes, paper, target_bler, simulation.arguments(), replace(effort, progress=progress))
 
     def report(result: Comparison) -> None:
-        out.emit(result.to_json, lambda: comparison_tables(result), lambda: comparison_csv(result))
+        out.emit(
+            result.to_json,
+            lambda: comparison_tables(result, simulation.errors or DEFAULT_ERRORS),
+            lambda: comparison_csv(result),
+        )
         if plot and sweeps:
             from polardesign._report.sweep_plots import plot_sweep
             from polardesign._report.sweeps import sweep_of
