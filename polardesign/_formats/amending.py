@@ -90,6 +90,8 @@ def warn_of_constant_bits(code: Code) -> None:
         log.info("a CRC with an even number of terms makes position 0 of the codeword constant, which wastes one bit")
     elif len(code.blocks) == 1 and not constant_bits(code.structure.unchecked).any():
         warn(f"{fact}; at this K the CRC fixes such bits; choose another `crc`, or leave them out with `transmitted`")
+    elif code.design.get("shift"):
+        warn(f"{fact}; `shift` freezes the last rows, so lower it, or leave such bits out with `transmitted`")
     else:
         warn(f"{fact}; leave such bits out with `transmitted`, or design the code for this length with `K` and `E`")
 

@@ -51,7 +51,7 @@ def _curves(text: str) -> list[Curve]:
         return RunContents(text).curves()
     document = parse_json(text)
     if isinstance(document, dict) and '"metaconverse"' in text and '"block_errors"' not in text:
-        raise InputError("it holds bounds, and no simulated curve; draw them with bounds --plot")
+        raise InputError("it holds bounds, and no simulated curve; draw them with the command bounds and its `plot`")
     entries = document.get("results", document.get("rows", [document])) if isinstance(document, dict) else document
     if not isinstance(entries, list):
         raise InputError("it holds no list of results; give a run that simulate saved")

@@ -108,7 +108,8 @@ def test_compare_notes_a_bias_only_where_a_point_stopped_at_an_error(cli):
     assert "bias" not in cli(line).out and "biases the BLER up, by 100%" in cli(f"{line} --errors 2").out
 
 
-def test_constant_bits_that_the_crc_causes_are_blamed_on_it(cli):
+def test_constant_bits_are_blamed_on_their_cause(cli):
+    assert "--shift freezes the last rows" in cli("design --N 32 --K 14 --shift 2 --json").err
     assert "the CRC fixes such bits" in cli("design --N 64 --K 1 --crc 0x1A5 --json").err
 
 
