@@ -7,8 +7,8 @@ from functools import partial
 from harness import finish, in_turns, report, seconds
 
 from polardesign import Code, generator_matrix, weights
-from polardesign._spectrum.threads import Effort
-from polardesign._spectrum.tree_walk import walk
+from polardesign._weights.threads import Effort
+from polardesign._weights.tree_walk import walk
 
 CASES = [(3, 7, 3120, 25, None), (4, 9, 35900, 15, 2), (5, 10, 296916, 5, 2), (5, 11, 3948964, 1, 2)]
 

@@ -42,7 +42,7 @@ class Outcome(NamedTuple):
 @pytest.fixture(autouse=True)
 def coarse_bounds(monkeypatch):
     """A picture's bounds need not be smooth here."""
-    monkeypatch.setattr("polardesign._api.plotting._BOUND_POINTS", 4)
+    monkeypatch.setattr("polardesign._api.plot._BOUND_POINTS", 4)
 
 
 @pytest.fixture

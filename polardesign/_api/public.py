@@ -1,33 +1,33 @@
 """The public interface, as ``import polardesign`` offers it."""
 
 from polardesign._algebra.monomials import Monomial, genz
-from polardesign._api.comparing import compare
-from polardesign._api.designing import design, reliability
-from polardesign._api.optimizing import optimize
-from polardesign._api.plotting import plot
-from polardesign._api.saving import save
-from polardesign._api.sequencing import sequence
+from polardesign._api.compare import compare
+from polardesign._api.decode import decode
+from polardesign._api.design import design, reliability
+from polardesign._api.optimize import optimize
+from polardesign._api.plot import plot
+from polardesign._api.save import save
+from polardesign._api.sequence import sequence
+from polardesign._api.vectors import vectors
 from polardesign._base.errors import InputError, InputWarning, Interrupted, PolarDesignError
 from polardesign._base.version import __version__
-from polardesign._bounds.bounding import bounds
 from polardesign._code.code import Code
+from polardesign._code.encoder import encode
 from polardesign._code.linear import as_equations
-from polardesign._codec.encoder import encode
-from polardesign._codec.matrices import generator_matrix, parity_check_matrix
+from polardesign._code.matrices import generator_matrix, parity_check_matrix
 from polardesign._decoders.base import Decoded
-from polardesign._decoders.decoding import decode
-from polardesign._formats.curve_files import load_run
-from polardesign._formats.reading import load
-from polardesign._reliability.ranking import Ranking
+from polardesign._design.orders.ranking import Ranking
+from polardesign._files.curve_files import load_run
+from polardesign._files.reading import load
 from polardesign._results.bounds import BoundPoint, Bounds
 from polardesign._results.curves import Curve
 from polardesign._results.false_alarms import FalseAlarmPoint, FalseAlarms
 from polardesign._results.points import Point, RarePoint
 from polardesign._results.spectrum import Spectrum
 from polardesign._simulation.simulating import simulate
-from polardesign._simulation.vectors import vectors
-from polardesign._spectrum.counting import weights
-from polardesign._spectrum.explaining import formula
+from polardesign._weights.bounds.union import bounds
+from polardesign._weights.counting import weights
+from polardesign._weights.explaining import formula
 
 __all__ = [
     "BoundPoint",

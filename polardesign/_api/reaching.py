@@ -7,13 +7,13 @@ from dataclasses import replace
 from polardesign._base.errors import Interrupted, PolarDesignError
 from polardesign._base.limits import SNR_RANGE_DB
 from polardesign._base.types import Json, Progress
-from polardesign._bounds.normal import normal_approximation_snr
 from polardesign._channels.medium import Medium
 from polardesign._code.code import Code
 from polardesign._results.crossings import half_width, is_clear_of
 from polardesign._results.curves import Curve, level_interval, medium_of, worse_to_better
 from polardesign._results.points import AnyPoint
 from polardesign._simulation.simulating import simulate
+from polardesign._weights.bounds.normal import normal_approximation_snr
 
 _STEPS_A_DB = 4
 # The first climb ends this far above its start, or above 0 dB. A curve that has a floor is followed no further.

@@ -4,25 +4,25 @@ import warnings
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from polardesign._api.designing import SequenceSource, design, matched_reliability
+from polardesign._api.design import SequenceSource, design, matched_reliability
 from polardesign._base.errors import InputError, InputWarning, refuse_beside, warn
 from polardesign._base.indices import Indices
 from polardesign._base.limits import MAX_DEGREE, MAX_E, MAX_OPTIMIZED_N, mother_length, whole_number
 from polardesign._base.types import Json
-from polardesign._bounds.distance import highest_open_distance, refuting_bound
 from polardesign._code.blocks import one_block_only
 from polardesign._code.code import Code
 from polardesign._code.crc import Crc, crc_degree, parse_crc
 from polardesign._code.taps import Taps, parse_taps
-from polardesign._construction.shortened_taps import stopped_taps
 from polardesign._decoders.base import Decoder
-from polardesign._formats.amending import length_and_sending
-from polardesign._formats.conventions import Conventions
-from polardesign._reliability.ranking import Ranking
-from polardesign._reliability.rate_matching import Sending
+from polardesign._design.orders.ranking import Ranking
+from polardesign._design.rate_matching import Sending
+from polardesign._design.shortened_taps import stopped_taps
+from polardesign._files.amending import length_and_sending
+from polardesign._files.conventions import Conventions
 from polardesign._search.mothers import MotherCode, sendings
 from polardesign._search.space import FREE, Space, starting_crc
 from polardesign._simulation.simulating import checked_decoder
+from polardesign._weights.bounds.distance import highest_open_distance, refuting_bound
 
 _PINNED_BY_THE_CODE = "the code that was given pins the profile, the pattern and K; drop the other options for them"
 

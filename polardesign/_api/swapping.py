@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from polardesign._code.code import Code
-from polardesign._construction.recipe import Recipe
-from polardesign._construction.wd import swap_candidates
-from polardesign._reliability.ranking import Ranking
+from polardesign._design.methods.wd import swap_candidates
+from polardesign._design.orders.ranking import Ranking
+from polardesign._design.recipe import Recipe
 from polardesign._results.spectrum import Spectrum
 from polardesign._results.swaps import Candidate, Swaps
 

@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from polardesign._api.designing import (
+from polardesign._api.design import (
     NO_FILE,
     design,
     loaded_sequence,
@@ -20,12 +20,12 @@ from polardesign._base.types import Json
 from polardesign._code.code import Code, lightest_row_weight
 from polardesign._code.crc import crc_degree, parse_crc
 from polardesign._code.taps import DEFAULT_TAPS, parse_taps
-from polardesign._construction.recipe import Recipe
-from polardesign._construction.table_one import SIZES, default_crc
-from polardesign._formats.amending import amended, length_and_sending
-from polardesign._formats.conventions import Conventions
-from polardesign._reliability.ranking import RATE_DEPENDENT, SEQUENCE_SETTINGS, Ranking, listed_ranking
-from polardesign._spectrum.threads import Effort
+from polardesign._design.orders.ranking import RATE_DEPENDENT, SEQUENCE_SETTINGS, Ranking, listed_ranking
+from polardesign._design.recipe import Recipe
+from polardesign._design.table_one import SIZES, default_crc
+from polardesign._files.amending import amended, length_and_sending
+from polardesign._files.conventions import Conventions
+from polardesign._weights.threads import Effort
 
 Sizes = int | str | Iterable[int] | None
 _READING = ("one_based", "bit_reversed", "read_as")

@@ -4,8 +4,8 @@ from polardesign._api.reaching import simulate_into
 from polardesign._base.limits import MAX_SEED
 from polardesign._base.types import Json, Progress
 from polardesign._code.code import Code
-from polardesign._decoders.fixed_point import asks_for_best, widths_of
-from polardesign._decoders.list_fixed import FixedListDecoder, in_arithmetic
+from polardesign._decoders.scl.fixed_decoder import FixedListDecoder, in_arithmetic
+from polardesign._decoders.scl.fixed_point import asks_for_best, widths_of
 from polardesign._results.curves import Curve, decoder_of, medium_of
 from polardesign._simulation.best_step import operating_level, with_best_step
 from polardesign._simulation.simulating import simulate

@@ -16,7 +16,8 @@ def _digest(*patterns: str) -> str:
 
 @cache
 def kernel_digest() -> str:
-    return _digest("_kernels/**/*.py")
+    """Of all that numba compiles: ``_jit``, the files named ``*_kernel.py``, and the folders named ``kernels``."""
+    return _digest("_jit/*.py", "**/*_kernel.py", "**/kernels/*.py")
 
 
 @cache

@@ -10,8 +10,8 @@ import math
 
 import numpy as np
 
+from polardesign._base.portable import LN10, exp
 from polardesign._base.types import Array, Floats
-from polardesign._reliability.portable import LN10, exp
 
 
 def stream_key(seed: int, ebn0_db: float, purpose: str = "simulate") -> int:

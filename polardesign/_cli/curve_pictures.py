@@ -59,7 +59,7 @@ class PictureOptions(AxesOptions):
         if not any(each.points if isinstance(each, Curve) else each.marks for each in drawables):
             log.info("no point was simulated, so %s was not drawn", path)
             return
-        from polardesign._api.plotting import bounds_along
+        from polardesign._api.plot import bounds_along
         from polardesign._report.curve_plots import plot_curves
 
         plot_curves(path, drawables, bounds_along(drawables) if self.bounds else {}, self.layout)

@@ -13,10 +13,10 @@ from polardesign._base.errors import InputError
 from polardesign._base.limits import one_of
 from polardesign._base.types import Array
 from polardesign._cli.streams import print_bytes
-from polardesign._formats.files import STANDARD_STREAM, check_writable, write_whole
-from polardesign._formats.frames import frame_bytes
-from polardesign._formats.hardware.memories import bit_lines
-from polardesign._formats.writing import BINARY_FORMATS, format_by_ending, json_bytes, mat_bytes
+from polardesign._files.files import STANDARD_STREAM, check_writable, write_whole
+from polardesign._files.frames import frame_bytes
+from polardesign._files.hardware.memories import bit_lines
+from polardesign._files.writing import BINARY_FORMATS, format_by_ending, json_bytes, mat_bytes
 
 _ENDINGS = {".txt": "lines", ".csv": "csv", ".npy": "npy", ".json": "json", ".mat": "mat", ".mem": "mem"}
 

@@ -6,17 +6,17 @@ from typing import Annotated, Any
 
 from typer import Argument, BadParameter, Option
 
-from polardesign._api.designing import design, matched_reliability, payload_size, ranking_for
+from polardesign._api.design import design, matched_reliability, payload_size, ranking_for
 from polardesign._base.errors import InputError, naming, quoted, refuse_beside, warn_of_idle
 from polardesign._base.ranges import is_real, listed_lengths, parse_numbers
 from polardesign._code.code import Code
-from polardesign._construction.nr import LINKS
-from polardesign._construction.recipe import ALL_METHODS, Recipe
-from polardesign._formats.amending import length_and_sending
-from polardesign._formats.conventions import READ_AS, Conventions
-from polardesign._formats.files import STANDARD_STREAM
-from polardesign._reliability.ranking import SEQUENCE_SETTINGS, SEQUENCES, Ranking
-from polardesign._reliability.rate_matching import RULES, Sending
+from polardesign._design.nr import LINKS
+from polardesign._design.orders.ranking import SEQUENCE_SETTINGS, SEQUENCES, Ranking
+from polardesign._design.rate_matching import RULES, Sending
+from polardesign._design.recipe import ALL_METHODS, Recipe
+from polardesign._files.amending import length_and_sending
+from polardesign._files.conventions import READ_AS, Conventions
+from polardesign._files.files import STANDARD_STREAM
 
 
 def count(text: str | int) -> int:
@@ -207,7 +207,7 @@ class CodeOptions(SequenceOptions):
     def loaded(self, file: str) -> Code:
         refuse_beside("a code file", self.profile_arguments() | self.pick("sequence", *SEQUENCE_SETTINGS))
         reading = self.pick("N", "frozen", "one_based", "bit_reversed", "read_as")
-        from polardesign._formats.reading import load
+        from polardesign._files.reading import load
 
         return load(file, K=self.size(), **reading, **self.precoder_arguments())
 

@@ -16,9 +16,9 @@ from polardesign._cli.flags import table_with_flags
 from polardesign._cli.options import CodeOptions
 from polardesign._cli.streams import print_bytes
 from polardesign._code.code import Code
-from polardesign._formats.conventions import Conventions
-from polardesign._formats.files import STANDARD_STREAM, check_writable, write_whole
-from polardesign._formats.writing import (
+from polardesign._files.conventions import Conventions
+from polardesign._files.files import STANDARD_STREAM, check_writable, write_whole
+from polardesign._files.writing import (
     BINARY_FORMATS,
     CODE_ENDINGS,
     CODE_FORMATS,

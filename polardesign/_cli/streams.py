@@ -9,7 +9,7 @@ from typing import Any
 
 from polardesign._base.errors import log, printable
 from polardesign._base.types import Progress, no_progress
-from polardesign._formats.files import write_failure
+from polardesign._files.files import write_failure
 
 _QUIET_SECONDS = 0.3
 _LONG_COUNT_SECONDS = 3.0

@@ -13,10 +13,6 @@ from polardesign._base.types import Array
 from polardesign._code.code import Code, checked_code
 from polardesign._code.equations import equations_of_checks
 from polardesign._code.structure import WORD, Structure, unit_words, unsliced
-from polardesign._reliability.metrics import polarization_weights
-from polardesign._reliability.ranking import DEFAULT_BETA
-
-_LEAST_SUITED = 0.75
 
 
 def check_matrix_size(length: int) -> None:
@@ -36,14 +32,6 @@ def code_of_matrix(matrix: Array, is_generator: bool, design: Mapping[str, Any])
     if spare := len(matrix) - (len(info) if is_generator else sent - len(info)):
         log.info("%d of the matrix's %d rows depend on the others, so K is %d", spare, len(matrix), len(info))
     return Code(length, info, dynamic=equations, transmitted=np.arange(sent), design=design)
-
-
-def order_hurts(code: Code) -> bool:
-    """Whether the free rows are little more reliable than the frozen ones, as when the columns are in cyclic order."""
-    usable = ~code.structure.shortened
-    free = code.mask[usable][np.argsort(polarization_weights(code.m, DEFAULT_BETA)[usable])]
-    pairs = np.count_nonzero(free) * np.count_nonzero(~free)
-    return bool(np.cumsum(~free)[free].sum() < _LEAST_SUITED * pairs)
 
 
 def checks_on_u(code: Structure, first: int) -> Array:

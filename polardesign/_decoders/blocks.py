@@ -9,8 +9,8 @@ import numpy as np
 from polardesign._base.limits import MAX_SIMULATED_N
 from polardesign._base.types import Array, Ints
 from polardesign._code.code import Code
+from polardesign._code.encoder import block_parts
 from polardesign._code.structure import Structure
-from polardesign._codec.encoder import block_parts
 from polardesign._decoders.base import Decoded, Decoder, Request, Unsuited
 from polardesign._decoders.receiving import CERTAIN, mother_llrs, sent_llrs
 

@@ -17,7 +17,7 @@ from polardesign._code.structure import Structure
 from polardesign._decoders.iterative import Iteration, IterativeDecoder
 
 if TYPE_CHECKING:
-    from polardesign._kernels.seats import Answers
+    from polardesign._decoders.iterative_kernel import Answers
 
 _SUREST = math.exp(19.3)  # a frozen bit, and the most that a check node takes in, as in Sionna
 _SUREST_RECEIVED_LLR = 100.0  # with that, no product of messages overflows
@@ -42,7 +42,9 @@ class BeliefPropagation(IterativeDecoder):
             yield Iteration(code.free & (to_u[0] < 1), to_u[-1] * to_word[-1] < 1, np.log(to_word[-1]))
 
     def run_kernel(self, code: Structure, llr: Floats, answers: "Answers") -> None:
-        from polardesign._kernels import abreast, bp, seats
+        from polardesign._decoders import bp_kernel as bp
+        from polardesign._decoders import inter_frame_kernel as abreast
+        from polardesign._decoders import iterative_kernel as seats
 
         setting = bp.new_graph(code.free, _first_messages(code), _SUREST), seats.new_seats(code.N)
         bp.decode_frames(*setting, abreast.message_of(code), self.iterations, _ratios(llr), answers)

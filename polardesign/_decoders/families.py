@@ -14,13 +14,13 @@ from polardesign._decoders.base import Decoder
 from polardesign._decoders.bp import BeliefPropagation
 from polardesign._decoders.ensemble import Ensemble
 from polardesign._decoders.fano import Fano
-from polardesign._decoders.fixed_point import FixedPoint, chosen_arithmetics
 from polardesign._decoders.flip import Flip
 from polardesign._decoders.function import OwnDecoder
-from polardesign._decoders.list_fixed import in_arithmetic
-from polardesign._decoders.lists import ListDecoder
 from polardesign._decoders.osd import OrderedStatistics
 from polardesign._decoders.scan import Scan
+from polardesign._decoders.scl.decoder import ListDecoder
+from polardesign._decoders.scl.fixed_decoder import in_arithmetic
+from polardesign._decoders.scl.fixed_point import FixedPoint, chosen_arithmetics
 
 _CLASSES: list[type[Decoder]] = [
     ListDecoder,

@@ -45,8 +45,8 @@ class Fano(BlockDecoder):
         llr, v, limit = finite(llr), np.zeros((len(llr), code.N), np.uint8), self.max_visits
         gains, visits = _gains(llr), np.zeros(len(llr), np.int64)
         if request.engine == "fast":
-            from polardesign._kernels.fano import new_tree, search_frames
-            from polardesign._kernels.precoder import precoder_of
+            from polardesign._code.precoder_kernel import precoder_of
+            from polardesign._decoders.fano_kernel import new_tree, search_frames
 
             precoder = precoder_of(code, 32, "u")
             search_frames(new_tree(code.m), precoder, llr, gains, _STEP, _FLOOR, self.exact, limit, v, visits)

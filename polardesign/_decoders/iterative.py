@@ -18,7 +18,7 @@ from polardesign._decoders.messages import read_message, syndromes_of
 from polardesign._decoders.receiving import finite
 
 if TYPE_CHECKING:
-    from polardesign._kernels.seats import Answers
+    from polardesign._decoders.iterative_kernel import Answers
 
 MAX_ITERATIONS = 1000
 _PASSES_AN_ITERATION = 4
@@ -64,7 +64,7 @@ class IterativeDecoder(BlockDecoder):
         bits, passed, work = np.empty((count, code.K), np.uint8), np.empty(count, bool), np.zeros(count, np.int64)
         beliefs = np.empty((count if request.soft or request.engine == "numpy" else 0, code.N))
         if request.engine == "fast":
-            from polardesign._kernels.seats import Answers
+            from polardesign._decoders.iterative_kernel import Answers
 
             self.run_kernel(code, llr, Answers(bits, passed, work, beliefs))
         else:

@@ -53,7 +53,7 @@ class OrderedStatistics(BlockDecoder):
         by_reliability = np.argsort(-np.abs(llr), axis=1, kind="stable")
         bits, candidates = np.empty((len(llr), code.K), np.uint8), np.empty(len(llr), np.int64)
         if request.engine == "fast":
-            from polardesign._kernels import osd
+            from polardesign._decoders import osd_kernel as osd
 
             osd.decode_frames(osd.new_basis(generator, self.order), llr, by_reliability, bits, candidates)
         else:

@@ -38,7 +38,8 @@ def run_sc(
     flips = np.full(len(llr), -1) if flips is None else np.ascontiguousarray(flips)
     if engine == "numpy":
         return _run(code, llr, exact, flips, permutation)
-    from polardesign._kernels import abreast, sc
+    from polardesign._decoders import inter_frame_kernel as abreast
+    from polardesign._decoders import sc_kernel as sc
 
     count, order = len(llr), np.zeros(0, np.int64) if permutation is None else permutation
     leaves = np.empty((count * keep_leaves, code.N))

@@ -17,7 +17,7 @@ from polardesign._decoders.iterative import Iteration, IterativeDecoder
 from polardesign._decoders.nodes import check_node
 
 if TYPE_CHECKING:
-    from polardesign._kernels.seats import Answers
+    from polardesign._decoders.iterative_kernel import Answers
 
 _KNOWN = 1e120  # the belief in a frozen bit: above any sum of LLRs, and its square is still finite
 
@@ -51,7 +51,9 @@ class Scan(IterativeDecoder):
             yield Iteration(u, llr + beliefs < 0, beliefs)
 
     def run_kernel(self, code: Structure, llr: Floats, answers: "Answers") -> None:
-        from polardesign._kernels import abreast, scan, seats
+        from polardesign._decoders import inter_frame_kernel as abreast
+        from polardesign._decoders import iterative_kernel as seats
+        from polardesign._decoders import scan_kernel as scan
 
         setting = scan.new_graph(code), seats.new_seats(code.N), abreast.message_of(code), abreast.new_rule(self.exact)
         scan.decode_frames(*setting, _KNOWN, self.iterations, llr, answers)

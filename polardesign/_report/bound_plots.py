@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from polardesign._code.code import Code
-from polardesign._decoders.lists import ListDecoder
+from polardesign._decoders.scl.decoder import ListDecoder
 from polardesign._report.axes import AXIS_LABELS, PANEL_SIZE, finish, is_visible
 from polardesign._report.figures import COLOURS, DASHES, MARKERS, literal, make_room_for_legends, picture
 from polardesign._report.labels import code_labels, title_of

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from polardesign._construction.table_one import WHY_COUNTS_DIFFER
+from polardesign._design.table_one import WHY_COUNTS_DIFFER
 from polardesign._report.curves import curve_tables
 from polardesign._report.intervals import with_interval
 from polardesign._report.labels import code_labels, precoder_text

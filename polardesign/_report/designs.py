@@ -9,10 +9,10 @@ from polardesign._algebra.monomials import degrees, lambda_sizes, monomial_name
 from polardesign._base.ranges import index_ranges
 from polardesign._code.code import Code, lightest_row_weight
 from polardesign._code.equations import equations_text
-from polardesign._construction.recipe import Recipe
-from polardesign._construction.wd import swap_candidates
-from polardesign._formats.conventions import Conventions
-from polardesign._reliability.ranking import Ranking
+from polardesign._design.methods.wd import swap_candidates
+from polardesign._design.orders.ranking import Ranking
+from polardesign._design.recipe import Recipe
+from polardesign._files.conventions import Conventions
 from polardesign._report.labels import title_of
 from polardesign._report.table import DISTANCE_COLUMNS, Cell, Column, Table, distance_cells
 from polardesign._results.spectrum import Spectrum

@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from polardesign._base.errors import printable
 from polardesign._code.code import Code
-from polardesign._construction.records import code_digest
+from polardesign._design.records import code_digest
 
 Item = TypeVar("Item")
 _SETTINGS = ("pimax", "design_snr", "beta", "erasure", "crossover", "alpha", "rate_matching", "rnti")

@@ -5,7 +5,7 @@ import math
 
 from polardesign._code.code import Code
 from polardesign._decoders.families import decoder_of_json
-from polardesign._formats.readers.table import CODE_COLUMN
+from polardesign._files.readers.table import CODE_COLUMN
 from polardesign._report.designs import code_notes
 from polardesign._report.intervals import BLER_COLUMNS, bler_cells
 from polardesign._report.labels import title_of

@@ -4,7 +4,7 @@ import textwrap
 from typing import cast
 
 from polardesign._decoders.families import decoder_of_json
-from polardesign._reliability.ranking import Ranking
+from polardesign._design.orders.ranking import Ranking
 from polardesign._report.intervals import with_interval
 from polardesign._report.labels import precoder_text
 from polardesign._report.table import Cell, Column, Shown, Table, number

@@ -4,7 +4,7 @@ import numpy as np
 
 from polardesign._base.ranges import index_ranges
 from polardesign._code.code import Code
-from polardesign._reliability.rate_matching import frozen_prefix
+from polardesign._design.rate_matching import frozen_prefix
 from polardesign._report.labels import title_of
 from polardesign._report.table import Cell, Column, Table
 

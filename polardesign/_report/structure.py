@@ -6,8 +6,8 @@ import numpy as np
 
 from polardesign._algebra.monomials import Monomial, degrees, lambda_sizes, monomial_name
 from polardesign._base.types import Json
-from polardesign._reliability.overlap import WeightClass
-from polardesign._reliability.ranking import Ranking
+from polardesign._design.orders.overlap import WeightClass
+from polardesign._design.orders.ranking import Ranking
 from polardesign._report.table import Cell, Column, Table, number
 
 Groups = dict[int, list[list[int]]]

@@ -10,7 +10,7 @@ from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 
 from polardesign._algebra.monomials import Monomial
-from polardesign._reliability.ranking import Ranking
+from polardesign._design.orders.ranking import Ranking
 from polardesign._report.figures import COLOURS, MOST_VECTOR_POINTS, literal, panel_title, picture
 
 _VIOLET = "#9B4DCA"

@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from polardesign._algebra.monomials import lambda_sizes
 from polardesign._base.types import Ints
 from polardesign._code.code import Code
-from polardesign._reliability.ranking import Ranking
+from polardesign._design.orders.ranking import Ranking
 from polardesign._report.figures import COLOURS, MOST_VECTOR_POINTS, literal, picture
 from polardesign._report.labels import title_of
 

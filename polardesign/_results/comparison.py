@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from polardesign._base.types import Json
-from polardesign._decoders.list_fixed import FixedListDecoder, in_arithmetic
+from polardesign._decoders.scl.fixed_decoder import FixedListDecoder, in_arithmetic
 from polardesign._results.curves import Curve, decoder_of, level_at, level_interval, medium_of
 from polardesign._results.spectrum import Spectrum
 

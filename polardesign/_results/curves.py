@@ -9,8 +9,8 @@ from polardesign._channels.medium import Medium
 from polardesign._code.code import Code
 from polardesign._decoders.base import Decoder
 from polardesign._decoders.fano import Fano
-from polardesign._decoders.list_fixed import FixedListDecoder
-from polardesign._decoders.lists import ListDecoder
+from polardesign._decoders.scl.decoder import ListDecoder
+from polardesign._decoders.scl.fixed_decoder import FixedListDecoder
 from polardesign._results.crossings import crossing, curve_interval
 from polardesign._results.points import AnyPoint, Point
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from polardesign._base.clock import work_clock
 from polardesign._base.types import Progress
 from polardesign._results.searches import SearchRecord
-from polardesign._spectrum.threads import OutOfTime
+from polardesign._weights.threads import OutOfTime
 
 _MOST_LOADING_SECONDS, _MOST_LOADING_SHARE = 2.0, 1 / 4
 _SHOWN_SHARE = 0.004  # progress is reported in steps of this size

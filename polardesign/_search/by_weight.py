@@ -10,7 +10,7 @@ import numpy as np
 
 from polardesign._code.code import Code, lightest_row_weight
 from polardesign._code.taps import DEFAULT_TAPS
-from polardesign._reliability.ranking import DEFAULT_DESIGN_SNR
+from polardesign._design.orders.ranking import DEFAULT_DESIGN_SNR
 from polardesign._results.spectrum import Spectrum
 from polardesign._search.budget import Budget
 from polardesign._search.equations.scopes import Scope
@@ -20,8 +20,8 @@ from polardesign._search.screening import Draft, word_costs
 from polardesign._search.space import FREE, Space
 from polardesign._search.starts import designed_profiles, ebch_distances, random_ebch_subcode
 from polardesign._simulation.workers import Workers
-from polardesign._spectrum.counting import count_weights
-from polardesign._spectrum.threads import Effort
+from polardesign._weights.counting import count_weights
+from polardesign._weights.threads import Effort
 
 _GENERATION = 48
 _ELITE = 8

@@ -9,7 +9,7 @@ import numpy as np
 
 from polardesign._base.types import Array, Floats
 from polardesign._decoders.base import Decoder
-from polardesign._decoders.lists import ListDecoder
+from polardesign._decoders.scl.decoder import ListDecoder
 from polardesign._search.features import Features
 from polardesign._search.measuring.experiment import Evidence
 

@@ -8,8 +8,8 @@ import numpy as np
 from polardesign._algebra.monomials import bit_reversal
 from polardesign._base.types import Mask
 from polardesign._code.code import Code
-from polardesign._reliability.ranking import Ranking
-from polardesign._reliability.rate_matching import RULES, Pattern, Sending, pattern_of, sub_block_order
+from polardesign._design.orders.ranking import Ranking
+from polardesign._design.rate_matching import RULES, Pattern, Sending, pattern_of, sub_block_order
 
 
 @dataclass(frozen=True, eq=False)

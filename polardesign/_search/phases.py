@@ -12,8 +12,8 @@ import numpy as np
 from polardesign._base.types import Json, Progress
 from polardesign._channels.awgn import Awgn
 from polardesign._code.code import Code, relabelled
-from polardesign._construction.records import code_digest
 from polardesign._decoders.ensemble import Ensemble, members
+from polardesign._design.records import code_digest
 from polardesign._results.searches import Contender, Distance, SearchRecord, contender
 from polardesign._results.spectrum import Spectrum
 from polardesign._search.budget import Budget, ProgressBar, TimeIsUp
@@ -30,7 +30,7 @@ from polardesign._search.space import Space
 from polardesign._search.standings import Standings
 from polardesign._simulation.engines import Trial, warm_up
 from polardesign._simulation.workers import Workers
-from polardesign._spectrum.counting import nothing_counted, warm_up_counts
+from polardesign._weights.counting import nothing_counted, warm_up_counts
 
 # The share of the budget at which each early phase ends.
 _AIMED, _STARTED, _REAIMED, _RESTARTED = 0.05, 0.2, 0.27, 0.5

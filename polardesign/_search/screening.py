@@ -10,10 +10,10 @@ from polardesign._code.code import Code
 from polardesign._search.equations.scopes import Scope
 from polardesign._search.equations.solving import solved
 from polardesign._search.features import log_pairwise
-from polardesign._spectrum.counting import count_weights
-from polardesign._spectrum.lightest import lightest_words
-from polardesign._spectrum.threads import Effort, OutOfTime
-from polardesign._spectrum.tree_walk import next_possible_weight, walk
+from polardesign._weights.cosets import lightest_words
+from polardesign._weights.counting import count_weights
+from polardesign._weights.threads import Effort, OutOfTime
+from polardesign._weights.tree_walk import next_possible_weight, walk
 
 _COSET_STEPS = 1_000_000
 _WALK_STEPS = 250_000  # for a code whose equations are not solved

@@ -11,11 +11,11 @@ from polardesign._base.types import Mask
 from polardesign._code.code import Code, relabelled
 from polardesign._code.crc import crc_degree
 from polardesign._code.taps import DEFAULT_TAPS
-from polardesign._construction.recipe import Recipe
-from polardesign._construction.shortened_taps import code_on_pattern
-from polardesign._construction.table_one import default_crc, standard_codes
 from polardesign._decoders.base import Decoder
-from polardesign._decoders.lists import ListDecoder
+from polardesign._decoders.scl.decoder import ListDecoder
+from polardesign._design.recipe import Recipe
+from polardesign._design.shortened_taps import code_on_pattern
+from polardesign._design.table_one import default_crc, standard_codes
 from polardesign._search.mothers import MotherCode, pattern_in
 
 FREE = "search"

@@ -7,9 +7,9 @@ import numpy as np
 
 from polardesign._code.code import Code
 from polardesign._code.labels import METHODS
-from polardesign._construction.ebch import ebch_code
-from polardesign._construction.recipe import DEFAULT_PIMAX, Recipe
-from polardesign._reliability.ranking import Ranking, named_ranking
+from polardesign._design.methods.ebch import ebch_code
+from polardesign._design.orders.ranking import Ranking, named_ranking
+from polardesign._design.recipe import DEFAULT_PIMAX, Recipe
 from polardesign._search.equations.scopes import Scope, random_equations, with_equations
 from polardesign._search.mothers import MotherCode, pattern_in, usable_rows
 from polardesign._search.space import Space

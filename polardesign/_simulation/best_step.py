@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from polardesign._decoders.fixed_point import STEP_RANGE
-from polardesign._decoders.list_fixed import FixedListDecoder
+from polardesign._decoders.scl.fixed_decoder import FixedListDecoder
+from polardesign._decoders.scl.fixed_point import STEP_RANGE
 from polardesign._results.curves import Curve, level_at, medium_of
 
 _RUNGS_AN_OCTAVE = 2  # the rate is flat near its least, so a finer ladder would only follow the noise

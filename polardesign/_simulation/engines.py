@@ -13,9 +13,9 @@ from polardesign._channels.medium import Channel
 from polardesign._code.code import Code
 from polardesign._decoders.base import Decoder, Request
 from polardesign._decoders.batches import decode_batch
-from polardesign._decoders.list_fixed import FixedListDecoder
-from polardesign._decoders.lists import ListDecoder
-from polardesign._simulation.fixed_words import judge_frames
+from polardesign._decoders.scl.decoder import ListDecoder
+from polardesign._decoders.scl.fixed_decoder import FixedListDecoder
+from polardesign._simulation.fixed_point_engine import judge_frames
 from polardesign._simulation.transmitter import Transmitter, is_bpsk_on_awgn
 
 _BITS_AT_ONCE = 1 << 21  # encoded together, so that numpy's cost for each call is small
@@ -158,7 +158,7 @@ def _zero_words(trial: Trial, frames: Ints) -> _Verdicts:
 
 def _judge_zero_words(trial: Trial, frames: Ints) -> _Verdicts:
     """Decode within the sent word's metric, then in full the few frames in which that leaves no path that passes."""
-    from polardesign._decoders.list_lanes import LaneDecoder
+    from polardesign._decoders.scl.inter_frame import LaneDecoder
 
     assert isinstance(trial.channel, Awgn) and isinstance(trial.decoder, ListDecoder)
     code, sizes, pending = trial.code.structure, trial.decoder.sizes, np.arange(len(frames))

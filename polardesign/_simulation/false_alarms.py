@@ -11,7 +11,7 @@ import numpy as np
 from polardesign._base.errors import InputError, warn_of_idle
 from polardesign._base.types import Json, Progress
 from polardesign._channels.noise import stream_key
-from polardesign._decoders.lists import ListDecoder
+from polardesign._decoders.scl.decoder import ListDecoder
 from polardesign._results.curves import Curve, decoder_of, medium_of
 from polardesign._results.false_alarms import FalseAlarmPoint, FalseAlarms
 from polardesign._results.points import clopper_pearson

@@ -15,14 +15,14 @@ from polardesign._base.types import Array, Floats, Ints, Mask
 from polardesign._channels.noise import substream
 from polardesign._channels.silence import Silence
 from polardesign._code.code import Code
+from polardesign._code.encoder import block_parts
 from polardesign._code.structure import Structure
-from polardesign._codec.encoder import block_parts
 from polardesign._decoders.base import Decoder, Request
 from polardesign._decoders.batches import decode_batch
 from polardesign._decoders.blocks import BlockDecoder
 from polardesign._decoders.flip import Flip
-from polardesign._decoders.list_fixed import FixedListDecoder
-from polardesign._decoders.lists import ListDecoder
+from polardesign._decoders.scl.decoder import ListDecoder
+from polardesign._decoders.scl.fixed_decoder import FixedListDecoder
 
 _STEPS_A_BATCH = 1 << 23  # positions times passes of SC: about a tenth of a second
 _LARGEST_BATCH = 4096

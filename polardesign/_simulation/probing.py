@@ -17,7 +17,7 @@ from polardesign._code.code import Code
 from polardesign._decoders.base import Decoder, Request
 from polardesign._decoders.batches import decode_batch
 from polardesign._decoders.function import OwnDecoder
-from polardesign._formats.run_file import RunFile
+from polardesign._files.run_file import RunFile
 from polardesign._results.curves import Curve, decoder_of, medium_of
 from polardesign._simulation.transmitter import Transmitter
 from polardesign._simulation.workers import Workers

@@ -25,9 +25,9 @@ from polardesign._channels.medium import Medium
 from polardesign._code.code import Code, checked_code
 from polardesign._decoders.base import ENGINES, Decoder
 from polardesign._decoders.families import chosen_decoders, chosen_list_size
-from polardesign._decoders.fixed_point import is_one_arithmetic
 from polardesign._decoders.function import DecoderFunction, OwnDecoder, with_own_exceptions
-from polardesign._formats.run_file import RunFile, open_run
+from polardesign._decoders.scl.fixed_point import is_one_arithmetic
+from polardesign._files.run_file import RunFile, open_run
 from polardesign._results.curves import Curve, blank_curve
 from polardesign._results.false_alarms import FalseAlarms
 from polardesign._simulation.cluster import open_workers

@@ -10,7 +10,7 @@ from polardesign._base.errors import log
 from polardesign._base.limits import MAX_FRAMES
 from polardesign._base.types import Progress
 from polardesign._channels.noise import stream_key
-from polardesign._formats.run_file import RunFile
+from polardesign._files.run_file import RunFile
 from polardesign._results.curves import Curve, decoder_of, empty_point, medium_of
 from polardesign._results.points import AnyPoint, Point, RarePoint
 from polardesign._simulation.engines import Trial, warm_up

@@ -9,8 +9,8 @@ from polardesign._channels.awgn import Awgn
 from polardesign._channels.medium import Channel
 from polardesign._channels.noise import random_bits
 from polardesign._code.code import Code
+from polardesign._code.encoder import encode_batch, encode_columns
 from polardesign._code.structure import WORD
-from polardesign._codec.encoder import encode_batch, encode_columns
 
 
 def is_bpsk_on_awgn(channel: Channel) -> TypeGuard[Awgn]:
@@ -34,7 +34,7 @@ class Transmitter(NamedTuple):
         key = payload_key(self.key)
         if not self.is_fast:
             return random_bits(key, frames, self.code.K)
-        from polardesign._kernels import sending
+        from polardesign._simulation import transmitter_kernel as sending
 
         payloads = np.empty((len(frames), self.code.K), np.uint8)
         sending.draw_payloads(np.uint64(key), frames, payloads)
@@ -44,7 +44,7 @@ class Transmitter(NamedTuple):
         """The fast twin encodes 64 frames at once, one in each bit of a machine word."""
         if not self.is_fast:
             return encode_batch(self.code, payloads)
-        from polardesign._kernels import sending
+        from polardesign._simulation import transmitter_kernel as sending
 
         sliced = np.zeros((-(-len(payloads) // WORD), self.code.K), np.int64)
         sending.slice_frames(np.ascontiguousarray(payloads), sliced)
@@ -55,8 +55,9 @@ class Transmitter(NamedTuple):
     def llrs(self, words: Array, frames: Ints) -> Floats:
         if not (self.is_fast and is_bpsk_on_awgn(self.channel)):
             return self.channel.llrs(words, self.key, frames)
-        from polardesign._kernels import lanes, sending
-        from polardesign._kernels.memory import own_zeros
+        from polardesign._jit import lanes
+        from polardesign._jit.memory import own_zeros
+        from polardesign._simulation import transmitter_kernel as sending
 
         room = (self.code.E // 2 // lanes.LANES + 2) * lanes.LANES
         dice, scratch = own_zeros(room, np.int64), own_zeros(2 * room, np.float64).reshape(2, room)

@@ -95,7 +95,7 @@ def test_compare(cli):
     "options", ["--snr nan", "--snr 1 --list 0", "--snr 1 --adaptive", "--snr 1 --save no/run.jsonl"]
 )
 def test_compare_refuses_before_it_counts(cli, monkeypatch, options):
-    monkeypatch.setattr("polardesign._spectrum.turns.count_weights", lambda *_: pytest.fail("it counted first"))
+    monkeypatch.setattr("polardesign._weights.turns.count_weights", lambda *_: pytest.fail("it counted first"))
     assert cli(f"compare --N 64 --K 32 {options}").status == 2
 
 

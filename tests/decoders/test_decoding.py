@@ -9,7 +9,7 @@ from scipy.special import logsumexp
 from support import ENVIRONMENT, PROGRAM, SHAPES, assert_twins_agree, every_payload, general_code, received
 
 from polardesign import Code, InputError, decode, design, encode, simulate
-from polardesign._decoders.list_lanes import LaneDecoder
+from polardesign._decoders.scl.inter_frame import LaneDecoder
 
 pytestmark = pytest.mark.kernels
 

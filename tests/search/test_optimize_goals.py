@@ -5,13 +5,13 @@ import pytest
 from support import ROOT
 
 from polardesign import InputError, InputWarning, decode, design, load, optimize, simulate, weights
-from polardesign._bounds.distance import highest_open_distance, refuting_bound
-from polardesign._construction.records import code_digest
-from polardesign._decoders.lists import ListDecoder
+from polardesign._decoders.scl.decoder import ListDecoder
+from polardesign._design.records import code_digest
 from polardesign._search.budget import Budget
 from polardesign._search.measuring.estimates import can_afford_estimates
 from polardesign._search.measuring.experiment import Experiment
 from polardesign._simulation.workers import open_threads
+from polardesign._weights.bounds.distance import highest_open_distance, refuting_bound
 
 QUICK = {"list": 2, "snr": 3, "frames": 100_000, "candidates": 30}
 

@@ -10,7 +10,7 @@ from polardesign import Code, design, weights
 from polardesign._algebra.automorphisms import substitutions
 from polardesign._algebra.monomials import decreasing_core
 from polardesign._decoders.bp import BeliefPropagation
-from polardesign._decoders.lists import ListDecoder
+from polardesign._decoders.scl.decoder import ListDecoder
 from polardesign._search.cosets import coset_weights
 from polardesign._search.equations.scopes import PURE_SCOPE, Scope, random_equations, with_equations
 from polardesign._search.features import FeatureMap, Features

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from polardesign import InputError, Interrupted, compare, design, reliability, sequence
-from polardesign._decoders.lists import ListDecoder
+from polardesign._decoders.scl.decoder import ListDecoder
 from polardesign._search.nested import beam
 from polardesign._search.nested.forecast import Forecast
 from polardesign._search.nested.task import Task

@@ -9,7 +9,7 @@ import pytest
 
 from polardesign import InputWarning, decode, design, optimize, reliability, sequence
 from polardesign._base.clock import work_clock
-from polardesign._kernels.compiler import KernelCompiler
+from polardesign._jit.compiler import KernelCompiler
 from polardesign._search import phases, starts
 from polardesign._search.budget import Budget, TimeIsUp
 from polardesign._search.measuring import counts

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from polardesign import design, optimize, reliability, sequence, weights
-from polardesign._decoders.lists import ListDecoder
+from polardesign._decoders.scl.decoder import ListDecoder
 from polardesign._results.points import Point
 from polardesign._search.budget import Budget
 from polardesign._search.measuring import confirmation

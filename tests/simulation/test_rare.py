@@ -12,12 +12,12 @@ from support import reference
 
 from polardesign import Code, InputError, Interrupted, decode, design, load_run, simulate
 from polardesign._decoders.families import chosen_decoders
-from polardesign._decoders.lists import ListDecoder
+from polardesign._decoders.scl.decoder import ListDecoder
 from polardesign._simulation.rare.frames import FrameSpace
 from polardesign._simulation.rare.planning import make_plans
 from polardesign._simulation.rare.population import Reading
 from polardesign._simulation.rare.verdicts import Frames, fails
-from polardesign._spectrum import word_lists
+from polardesign._weights import word_lists
 
 NO_COUNTING = {"rare": True, "max_frames": 100}
 

@@ -9,10 +9,10 @@ from polardesign import Code, Curve, Point, design, simulate
 from polardesign._channels.awgn import Awgn
 from polardesign._channels.noise import gaussian_noise, noise_deviation, stream_key
 from polardesign._decoders.base import ENGINES
-from polardesign._decoders.list_lanes import LaneDecoder
-from polardesign._decoders.lists import ListDecoder
-from polardesign._kernels.min_sum import traversal
-from polardesign._kernels.min_sum.pool import MOST_FRAMES, new_pool
+from polardesign._decoders.scl.decoder import ListDecoder
+from polardesign._decoders.scl.inter_frame import LaneDecoder
+from polardesign._decoders.scl.kernels import traversal
+from polardesign._decoders.scl.kernels.pool import MOST_FRAMES, new_pool
 from polardesign._simulation.engines import Trial, run_frames
 
 pytestmark = pytest.mark.kernels

@@ -3,7 +3,7 @@ from typing import Annotated
 
 from typer import Option
 
-from polardesign._api.comparing import comparison, finds_points, simulates
+from polardesign._api.compare import comparison, finds_points, simulates
 from polardesign._api.table_codes import TableCodes, table_codes
 from polardesign._base.errors import InputError, warn_of_idle
 from polardesign._base.types import no_progress
@@ -16,7 +16,7 @@ from polardesign._cli.streams import showing_progress
 from polardesign._report.comparisons import comparison_csv, comparison_tables
 from polardesign._results.comparison import Comparison
 from polardesign._simulation.simulating import DEFAULT_ERRORS
-from polardesign._spectrum.counting import effort_for
+from polardesign._weights.counting import effort_for
 
 
 def command(

@@ -4,14 +4,14 @@ from typing import Annotated
 import numpy as np
 from typer import Option
 
+from polardesign._api.decode import decode
 from polardesign._base.errors import InputError, log
 from polardesign._base.types import Array
 from polardesign._cli.frame_output import FrameOptions
 from polardesign._cli.options import CodeFile, CodeOptions, Jobs
 from polardesign._cli.simulation_options import DecoderOptions, ListSize
-from polardesign._decoders.decoding import decode
-from polardesign._decoders.fixed_point import chosen_arithmetics
-from polardesign._formats.frames import read_frames
+from polardesign._decoders.scl.fixed_point import chosen_arithmetics
+from polardesign._files.frames import read_frames
 
 
 def command(

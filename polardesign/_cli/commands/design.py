@@ -14,14 +14,14 @@ from polardesign._code.blocks import one_block_only
 from polardesign._code.code import Code
 from polardesign._code.linear import as_equations
 from polardesign._code.taps import parse_taps
-from polardesign._formats.writing import warn_of_lost_precoder
-from polardesign._reliability.ranking import Ranking, default_sequence, named_ranking
+from polardesign._design.orders.ranking import Ranking, default_sequence, named_ranking
+from polardesign._files.writing import warn_of_lost_precoder
 from polardesign._report.designs import distance_table, position_table, swap_table, why_no_rise
 from polardesign._report.labels import title_of
 from polardesign._report.standard import standard_table
 from polardesign._report.table import Table
 from polardesign._results.spectrum import Spectrum
-from polardesign._spectrum.counting import count_weights, effort_for
+from polardesign._weights.counting import count_weights, effort_for
 
 _COUNT_SECONDS = 10
 

@@ -12,9 +12,9 @@ from polardesign._channels.noise import random_bits, stream_key
 from polardesign._cli.frame_output import FrameOptions, file_of_frames, format_of
 from polardesign._cli.options import CodeFile, CodeOptions, Seed, count
 from polardesign._code.code import Code
-from polardesign._codec.encoder import encode
-from polardesign._formats.files import write_whole
-from polardesign._formats.frames import read_frames
+from polardesign._code.encoder import encode
+from polardesign._files.files import write_whole
+from polardesign._files.frames import read_frames
 
 _BITS_AT_ONCE = 1 << 20
 

@@ -14,7 +14,7 @@ from polardesign._report.labels import code_labels
 from polardesign._report.spectra import breakdown_table, weight_table, weights_by_code, weights_side_by_side
 from polardesign._report.table import Table
 from polardesign._results.spectrum import Spectrum
-from polardesign._spectrum.counting import effort_for, weights
+from polardesign._weights.counting import effort_for, weights
 
 
 def command(

@@ -6,7 +6,7 @@ from polardesign._base.limits import one_of
 from polardesign._cli.app import COMMANDS, build
 from polardesign._cli.manuals import WRITERS
 from polardesign._cli.streams import print_bytes
-from polardesign._formats.writing import json_bytes
+from polardesign._files.writing import json_bytes
 
 
 def command(

@@ -3,7 +3,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from polardesign._api.optimizing import optimize
+from polardesign._api.optimize import optimize
 from polardesign._base.errors import InputError, log
 from polardesign._cli.endings import report_even_if_interrupted
 from polardesign._cli.options import CodeFile, CodeOptions, Jobs, Seed
@@ -12,7 +12,7 @@ from polardesign._cli.simulation_options import BudgetOptions, DecoderChoice, Li
 from polardesign._cli.statuses import DONE, TIMED_OUT
 from polardesign._cli.streams import print_bytes, showing_progress
 from polardesign._code.code import Code
-from polardesign._formats.writing import WHOLE_FORMATS, json_bytes, lost_options
+from polardesign._files.writing import WHOLE_FORMATS, json_bytes, lost_options
 from polardesign._report.searches import missed_distance, out_of_time, search_table, search_verdict, winner_notes
 from polardesign._results.searches import search_record
 

@@ -3,7 +3,7 @@ from typing import Annotated
 
 from typer import Argument
 
-from polardesign._api.plotting import drawables_of
+from polardesign._api.plot import drawables_of
 from polardesign._base.errors import InputError
 from polardesign._cli.curve_pictures import PictureOptions
 from polardesign._cli.output import PictureOutput

@@ -3,12 +3,12 @@ from typing import Annotated
 
 from typer import Option
 
-from polardesign._api.designing import warn_of_idle_settings
+from polardesign._api.design import warn_of_idle_settings
 from polardesign._base.errors import warn_of_idle
 from polardesign._cli.options import SequenceOptions
 from polardesign._cli.output import Output, Plot
-from polardesign._reliability.overlap import weight_classes
-from polardesign._reliability.ranking import checked_beta
+from polardesign._design.orders.overlap import weight_classes
+from polardesign._design.orders.ranking import checked_beta
 from polardesign._report.structure import channel_table, overlap_table, reliability_json
 
 

@@ -2,7 +2,7 @@ from typing import Annotated
 
 from typer import Option
 
-from polardesign._api.sequencing import sequence
+from polardesign._api.sequence import sequence
 from polardesign._base.errors import log
 from polardesign._cli.curve_pictures import AxesOptions
 from polardesign._cli.endings import report_even_if_interrupted
@@ -10,7 +10,7 @@ from polardesign._cli.options import CrcOption, Jobs, OrderOptions, PacOption, S
 from polardesign._cli.output import OrderOutput, Plot
 from polardesign._cli.simulation_options import BudgetOptions, DecoderChoice, ListSize, Scheduler
 from polardesign._cli.streams import showing_progress
-from polardesign._reliability.ranking import Ranking
+from polardesign._design.orders.ranking import Ranking
 from polardesign._report.sequences import order_table, order_text, out_of_time, sequence_tables, sequence_verdict
 
 

@@ -2,12 +2,12 @@ from typing import Annotated
 
 from typer import Option
 
+from polardesign._api.vectors import vectors
 from polardesign._base.errors import InputError
 from polardesign._base.types import Json
 from polardesign._cli.options import CodeFile, CodeOptions, Seed, count
 from polardesign._cli.simulation_options import Adaptive, Chances, EsN0, ListSize, LlrStep, Modulation, Widths
 from polardesign._cli.streams import showing_progress
-from polardesign._simulation.vectors import vectors
 
 
 def command(

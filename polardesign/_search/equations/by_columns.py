@@ -61,7 +61,7 @@ class _Beam:
 
     def _extend(self, place: int, own_words: slice, checks: int, to_beat: float) -> bool:
         """Give the row at ``place`` its column, and keep the cheapest solutions."""
-        from polardesign._kernels.columns import Beam, Choices, cheapest_columns, new_scratch
+        from polardesign._search.equations.by_columns_kernel import Beam, Choices, cheapest_columns, new_scratch
 
         count, words = len(self.costs), self._problem.words[own_words].view(np.int64)
         tried = min(max(2 * self._width // count, _FEWEST_CHOICES), _MOST_CHOICES)

@@ -10,8 +10,8 @@ import numpy as np
 from polardesign._base.types import Ints
 from polardesign._code.structure import WORD
 from polardesign._search.equations.problem import Problem, Solution
-from polardesign._spectrum.light_words import lightest_sum
-from polardesign._spectrum.word_lists import unpacked
+from polardesign._weights.light_words import lightest_sum
+from polardesign._weights.word_lists import unpacked
 
 _SWEEPS = 2  # a third seldom changes anything
 _MOST_WORDS = 16384  # the costliest that one equation is chosen for; among more, it gains too little

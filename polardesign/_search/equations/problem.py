@@ -9,7 +9,7 @@ import numpy as np
 
 from polardesign._base.types import Array, Floats, Ints, Mask
 from polardesign._code.structure import WORD, Structure
-from polardesign._spectrum.word_lists import WordList, packed, word_lists
+from polardesign._weights.word_lists import WordList, packed, word_lists
 
 _STEPS_A_WORD = 16  # the fewest that listing one takes
 _MOST_BITS = 1 << 27  # of one list; a few copies of it are made, on each thread

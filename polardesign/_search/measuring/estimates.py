@@ -11,7 +11,7 @@ from polardesign._search.measuring.experiment import Count, Evidence, Experiment
 from polardesign._simulation.rare.planning import Plan, make_plans
 from polardesign._simulation.rare.population import Reading, run_repeat
 from polardesign._simulation.rare.verdicts import LOST_PATH
-from polardesign._spectrum.threads import OutOfTime
+from polardesign._weights.threads import OutOfTime
 
 Repeat = tuple[tuple[Plan, ...], list[Reading]]
 

@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from polardesign._base.limits import SNR_RANGE_DB
-from polardesign._bounds.normal import normal_approximation_snr
 from polardesign._code.code import Code
 from polardesign._search.measuring.counts import CountedRates
 from polardesign._search.measuring.estimates import (
@@ -17,6 +16,7 @@ from polardesign._search.measuring.estimates import (
 )
 from polardesign._search.measuring.experiment import Experiment
 from polardesign._simulation.rare.frames import FrameSpace
+from polardesign._weights.bounds.normal import normal_approximation_snr
 
 Rates = CountedRates | EstimatedRates
 

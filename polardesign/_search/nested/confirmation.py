@@ -6,9 +6,9 @@ import numpy as np
 
 from polardesign._base.types import Ints
 from polardesign._code.code import Code
-from polardesign._construction.recipe import Recipe
-from polardesign._construction.table_one import standard_codes
-from polardesign._reliability.ranking import default_sequence, named_ranking
+from polardesign._design.orders.ranking import default_sequence, named_ranking
+from polardesign._design.recipe import Recipe
+from polardesign._design.table_one import standard_codes
 from polardesign._results.crossings import crossing, crossing_interval
 from polardesign._results.points import AnyPoint
 from polardesign._results.searches import without_timing

@@ -8,14 +8,14 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from polardesign._base.types import Array, Floats, Ints
-from polardesign._bounds.distance import gilbert_varshamov_distance
-from polardesign._bounds.normal import normal_approximation, normal_approximation_snr
 from polardesign._code.code import Code
 from polardesign._search.features import FeatureMap, Features, stacked
 from polardesign._search.measuring.experiment import Count, Evidence
 from polardesign._search.measuring.operating_point import in_snr_range
 from polardesign._search.model import Model
 from polardesign._search.nested.task import Task
+from polardesign._weights.bounds.distance import gilbert_varshamov_distance
+from polardesign._weights.bounds.normal import normal_approximation, normal_approximation_snr
 
 _FIRST_GAP_DB = 0.6  # about what a good code needs beyond the normal approximation
 _FLATTER = 1.2  # real curves are less steep than the normal approximation

@@ -12,7 +12,7 @@ from polardesign._base.errors import InputError
 from polardesign._base.types import Ints, Json, Progress
 from polardesign._channels.awgn import Awgn
 from polardesign._code.code import Code
-from polardesign._reliability.ranking import Ranking, listed_ranking
+from polardesign._design.orders.ranking import Ranking, listed_ranking
 from polardesign._results.sequences import SequenceRecord
 from polardesign._search.budget import Budget, ProgressBar, TimeIsUp
 from polardesign._search.measuring.experiment import Experiment

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from polardesign._base.types import Ints
 from polardesign._code.code import Code
 from polardesign._code.crc import crc_degree
-from polardesign._construction.recipe import Recipe
 from polardesign._decoders.base import Decoder
-from polardesign._reliability.ranking import Ranking, listed_ranking
+from polardesign._design.orders.ranking import Ranking, listed_ranking
+from polardesign._design.recipe import Recipe
 
 DESIGNED = "designed"  # the order's name, in labels
 

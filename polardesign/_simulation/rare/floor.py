@@ -11,8 +11,8 @@ import numpy as np
 from scipy.special import log_ndtr, logsumexp, ndtr, ndtri_exp
 
 from polardesign._base.types import Array, Floats, Ints
-from polardesign._decoders.fixed_point import FixedPoint
-from polardesign._decoders.list_fixed import FixedListDecoder
+from polardesign._decoders.scl.fixed_decoder import FixedListDecoder
+from polardesign._decoders.scl.fixed_point import FixedPoint
 from polardesign._simulation.rare.frames import FrameSpace
 
 _MOST_PAIRED = 512

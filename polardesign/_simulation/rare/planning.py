@@ -8,15 +8,15 @@ import numpy as np
 
 from polardesign._base.limits import SNR_RANGE_DB
 from polardesign._base.types import Array
-from polardesign._bounds.normal import normal_approximation_snr
 from polardesign._channels.noise import stream_key
 from polardesign._code.code import Code
-from polardesign._codec.encoder import block_parts
+from polardesign._code.encoder import block_parts
 from polardesign._decoders.base import Decoder
 from polardesign._decoders.blocks import BlockDecoder
 from polardesign._simulation.engines import Trial, run_frames
 from polardesign._simulation.rare.frames import FrameSpace
-from polardesign._spectrum.word_lists import known_light_words
+from polardesign._weights.bounds.normal import normal_approximation_snr
+from polardesign._weights.word_lists import known_light_words
 
 _PILOT_ERRORS = 16
 _MOST_LISTED_BITS = 1 << 24

@@ -6,11 +6,11 @@ import numpy as np
 
 from polardesign._base.types import Array, Ints, Mask
 from polardesign._code.code import Code
-from polardesign._codec.encoder import encode_batch
+from polardesign._code.encoder import encode_batch
 from polardesign._decoders.base import Decoded, Request
 from polardesign._decoders.batches import decode_batch
-from polardesign._decoders.list_fixed import FixedListDecoder
-from polardesign._decoders.lists import ListDecoder
+from polardesign._decoders.scl.decoder import ListDecoder
+from polardesign._decoders.scl.fixed_decoder import FixedListDecoder
 from polardesign._simulation.rare.frames import FrameSpace
 
 LOST_PATH = 0
@@ -64,7 +64,7 @@ def _decoded(space: FrameSpace, frames: Frames, ebn0_db: float) -> Decoded:
 
 def _zero_word_fails(space: FrameSpace, x: Array, size: int) -> Mask:
     """Most frames are settled within the sent word's metric."""
-    from polardesign._decoders.list_lanes import LaneDecoder
+    from polardesign._decoders.scl.inter_frame import LaneDecoder
 
     structure, llr = space.code.structure, x
     if structure.sent is not None:

@@ -1,0 +1,164 @@
+"""``plot``: error rates, bounds and weights on the caller's axes."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from polardesign._base.errors import InputError, warn, warn_of_idle
+from polardesign._base.limits import SNR_RANGE_DB, one_of
+from polardesign._code.code import Code
+from polardesign._files.curve_json import curve_with_points
+from polardesign._files.json_text import fields_of
+from polardesign._report.layout import Layout
+from polardesign._results.bounds import Bounds
+from polardesign._results.curves import Curve
+from polardesign._results.false_alarms import FalseAlarms
+from polardesign._results.spectrum import Spectrum
+from polardesign._results.traces import Trace, axis_of
+from polardesign._weights.bounds.union import bounds_from, spectrum_for_bounds
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_Drawing = Callable[["Axes"], None]
+
+_BOUND_SECONDS = 10
+_BOUND_POINTS = 40
+_LONE_POINT_MARGIN_DB = 0.25  # on either side of a single SNR, since a line through one point cannot be seen
+_ROW_KEYS = {"K", "E", "scheme", "profile"}
+
+
+def plot(
+    curves: Any,
+    ax: "Axes | None" = None,
+    *,
+    against: str = "snr",
+    bounds: bool = False,
+    size: tuple[float, float] | None = None,
+    xlim: tuple[float, float] | None = None,
+    ylim: tuple[float, float] | None = None,
+    xlabel: str | None = None,
+    ylabel: str | None = None,
+    title: str | None = None,
+    labels: Sequence[str] | None = None,
+) -> "Axes":
+    """Draw curves on ``ax``, or on a new pyplot figure of ``size`` inches, and return the axes.
+
+    ``curves`` is a ``Curve``, a row of ``compare``, a file that the command ``plot`` reads, or a list of those.
+    ``bounds`` adds the meta-converse, the random-coding union bound, the normal approximation and the union sums.
+    With ``against="K"``, the rows of ``compare`` are drawn against the payload size, as that command draws them.
+
+    It also draws what ``bounds()`` returns, alone or beside curves, and one or several of what ``weights()`` returns.
+    """
+    if ax is not None and not hasattr(ax, "figure"):
+        raise InputError("`ax` takes matplotlib axes; to write a file, use plot(...).figure.savefig(path)")
+    layout = Layout(size, xlim, ylim, xlabel, ylabel, title, labels, one_axis=True)
+    items = _flattened(curves)
+    if one_of(against, "`against`", ("snr", "k")) == "k":
+        warn_of_idle({"bounds": bounds, "labels": labels}, "on a picture against K")
+        draw = _sweep_drawing(items, layout)
+    elif any(isinstance(each, Spectrum) for each in items):
+        warn_of_idle({"bounds": bounds}, "on a picture of weights")
+        draw = _spectra_drawing(items, layout)
+    else:
+        draw = _rates_drawing(items, bounds, layout)
+    if ax is not None:
+        draw(ax)
+        return ax
+    return _on_a_new_figure(draw, layout)
+
+
+def _flattened(given: Any) -> list[Any]:
+    if isinstance(given, Iterable) and not isinstance(given, str | bytes | Mapping | Trace):
+        return [each for item in given for each in _flattened(item)]
+    return [given]
+
+
+def _on_a_new_figure(draw: _Drawing, layout: Layout) -> "Axes":
+    from matplotlib import pyplot
+
+    from polardesign._report.axes import PANEL_SIZE
+    from polardesign._report.figures import make_room_for_legends
+
+    figure = pyplot.figure(figsize=layout.size or PANEL_SIZE, layout="constrained")
+    draw(axes := figure.add_subplot())
+    if not layout.size:
+        make_room_for_legends(figure)
+    return axes
+
+
+def _sweep_drawing(rows: list[Any], layout: Layout) -> _Drawing:
+    from polardesign._report.sweep_plots import draw_sweep
+    from polardesign._report.sweeps import sweep_of
+
+    if not rows or not all(isinstance(row, Mapping) and row.keys() >= _ROW_KEYS for row in rows):
+        raise InputError("a picture against K needs rows with their K; give the list that compare() returns")
+    return lambda axes: draw_sweep(axes, sweep_of(rows), layout)
+
+
+def _spectra_drawing(spectra: list[Any], layout: Layout) -> _Drawing:
+    from polardesign._report.spectrum_plots import draw_spectra
+
+    if not all(isinstance(each, Spectrum) for each in spectra):
+        raise InputError("weights and error rates cannot share an axis; draw each kind on its own")
+    return lambda axes: draw_spectra(axes, spectra, layout)
+
+
+def _rates_drawing(items: list[Any], adds_bounds: bool, layout: Layout) -> _Drawing:
+    from polardesign._report.bound_plots import draw_bounds
+    from polardesign._report.curve_plots import draw_curves
+
+    given_bounds = [each for each in items if isinstance(each, Bounds)]
+    drawables = drawables_of([each for each in items if not isinstance(each, Bounds)])
+    if given_bounds and not drawables:
+        return lambda axes: draw_bounds(axes, given_bounds, layout)
+    if not any(each.points if isinstance(each, Curve) else each.marks for each in drawables):
+        raise InputError("there is no simulated point to draw; give curves from simulate(), or compare() with `snr`")
+    if given_bounds and any(axis_of(each) != "ebn0_db" for each in drawables):
+        raise InputError("bounds are drawn against Eb/N0, and these curves are not; draw each kind on its own")
+
+    def draw(axes: "Axes") -> None:
+        draw_curves(axes, drawables, layout.names(drawables), bounds_along(drawables) if adds_bounds else {}, layout)
+        if given_bounds:
+            draw_bounds(axes, given_bounds, replace(layout, labels=None))
+
+    return draw
+
+
+def drawables_of(curves: Any) -> list[Curve | Trace]:
+    if isinstance(curves, Curve | Trace):
+        return [curves]
+    if isinstance(curves, FalseAlarms):
+        raise InputError("false alarms make no curve of errors; read their points")
+    if isinstance(curves, Mapping):
+        return [curve_with_points(fields_of(dict(curves), "a row"))]
+    if isinstance(curves, str | os.PathLike):
+        from polardesign._files.curve_files import load_drawable
+
+        return [*load_drawable(curves)]
+    if not isinstance(curves, Iterable):
+        raise InputError(
+            f"a {type(curves).__name__} is not a curve; give what simulate() or compare() returns, or a file"
+        )
+    return [each for item in curves for each in drawables_of(item)]
+
+
+def bounds_along(drawables: Sequence[Curve | Trace]) -> dict[Code, Bounds]:
+    """Each code's bounds, at the points of the curves of its size and between them."""
+    curves = [each for each in drawables if isinstance(each, Curve) and each.points]
+    covered = [curve for curve in curves if curve.channel == "awgn" and curve.modulation in ("bpsk", "qpsk")]
+    if len(covered) < len(drawables):
+        warn("bounds are drawn only for codes that were simulated on AWGN with BPSK or QPSK")
+    known = {}
+    for code in dict.fromkeys(curve.code for curve in covered):
+        span = [
+            point.level for each in covered if (each.code.E, each.code.K) == (code.E, code.K) for point in each.points
+        ]
+        margin = _LONE_POINT_MARGIN_DB * (min(span) == max(span))
+        ends = np.clip([min(span) - margin, max(span) + margin], *SNR_RANGE_DB)
+        snrs = np.union1d(np.linspace(ends[0], ends[1], _BOUND_POINTS), span).tolist()
+        known[code] = bounds_from(spectrum_for_bounds(code, timeout=_BOUND_SECONDS), snrs, None, proves_sc=False)
+    return known

@@ -1,1 +1,0 @@
-"""Encoding, and matrices."""

@@ -1,0 +1,282 @@
+"""List decoding in fixed point, with a path in each lane of a row. It takes the numpy decoder's steps, one for one.
+
+A frame's paths fill a group of lanes, in that decoder's order, so one row serves 64 frames of SC, or two at L = 32.
+Every list is taken to be full, and so no frame costs more than another. A bit is held as a lane's sign.
+
+At a free bit, each candidate gets a key: its metric, then its bit, then its parent's place. Sorting the keys is the
+numpy decoder's stable sort. No LLR is copied then: a node hands up the lane that each survivor grew from, and the
+next step reads through that.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from polardesign._base.types import Array
+from polardesign._decoders.scl.fixed_code_kernel import SUMS_A_ROW, Tables
+from polardesign._jit.decorators import inlined, kernel, subroutine
+from polardesign._jit.lanes import maximum, minimum, store
+from polardesign._jit.memory import own_zeros
+from polardesign._jit.narrow import (
+    ROW,
+    ROW_BITS,
+    Row,
+    absolute,
+    as_type_of,
+    filled,
+    least_in_group,
+    load_row,
+    numbered,
+    saturating_sum,
+    smaller_half,
+    taken_from,
+    where_negative,
+)
+
+LONGEST_LIST = ROW
+WIDEST_LLR = 16
+WIDEST_METRIC = 31 - 1 - ROW_BITS  # a key is a positive int32, with room for a bit and a place
+
+
+class Paths(NamedTuple):
+    """Arrays of rows. ``llr``, ``bits``, ``parents`` and ``sums`` have one type, and ``metric`` has the keys'."""
+
+    m: int
+    list_size: int
+    group_bits: int
+    inner_limit: int
+    metric_limit: int
+    last_key: int  # the type's greatest value, for the lanes that hold no path
+    llr: Array  # stage s in rows 2^s to 2^(s+1) − 1
+    bits: Array  # by position: the finished subtrees' codewords; then, N rows on, each path's v over its parent
+    parents: Array  # by stage: the lanes that the paths after its left node grew from
+    sums: Array  # what taps and equations will add to later bits, eight to a lane; in the end, the syndrome
+    metric: Array  # one row; and one that is ``last_key`` where there is no path, and 0 elsewhere
+    subtracted: Array  # one row: all that was taken off the metrics
+
+
+def new_paths(tables: Tables, list_size: int, inner_bits: int, metric_bits: int) -> Paths:
+    length, group_bits = len(tables.free_before) - 1, (list_size - 1).bit_length()
+    lane, key = llr_type(inner_bits), np.int16 if inner_bits <= 8 and metric_bits + 1 + group_bits < 16 else np.int32
+    rows = 2 * length, 2 * length, length.bit_length(), tables.sum_rows
+    limits = (1 << inner_bits - 1) - 1, (1 << metric_bits) - 1, int(np.iinfo(key).max)
+    arrays = *(own_zeros(count * ROW, lane) for count in rows), own_zeros(2 * ROW, key), own_zeros(ROW, np.int32)
+    return Paths(length.bit_length() - 1, list_size, group_bits, *limits, *arrays)
+
+
+def llr_type(inner_bits: int) -> type:
+    return np.int8 if inner_bits <= 8 else np.int16
+
+
+@kernel
+def decode_frames(paths: Paths, code: Tables, llr: Array, is_whole: bool, lists: tuple[Array, ...]) -> None:
+    """Payloads, metrics and syndromes by frame and path: the whole list in its order, or else the winner alone."""
+    payloads, metrics, syndromes = lists
+    length, together = 1 << paths.m, ROW >> paths.group_bits
+    for first in range(0, len(llr), together):
+        frames = range(first, min(len(llr), first + together))
+        for frame in frames:  # at first there is one path, so the group's other lanes may hold anything
+            lane, values = frame - first << paths.group_bits, llr[frame]
+            for position in range(length):
+                paths.llr[np.uint64((length + position) * ROW + lane)] = values[position]
+        count = decode_rows(paths, code, is_whole)
+        for frame in frames:
+            lane = frame - first << paths.group_bits
+            if not is_whole:
+                lane = winner_of(paths, code, lane, count)
+            for path in range(payloads.shape[1]):
+                metrics[frame, path] = paths.metric[lane + path] + paths.subtracted[lane]
+                syndromes[frame, path], own = _syndrome(paths, code, lane + path), payloads[frame, path]
+                for place in range(len(own)):
+                    own[place] = paths.bits[np.uint64(code.payload_rows[place] * ROW + lane + path)] < 0
+
+
+@subroutine
+def decode_rows(paths: Paths, code: Tables, counts_subtracted: bool) -> int:
+    """Decode the frames in the top stage of ``llr``, and return how many paths each has.
+
+    While there is one path, a node of zeros changes only ``subtracted``, and is skipped unless that is wanted.
+    """
+    in_place = numbered(paths.llr)
+    for row in range(code.sum_rows):
+        store(paths.sums, row * ROW, filled(in_place, 0))
+    store(paths.metric, 0, filled(numbered(paths.metric), 0))
+    store(paths.subtracted, 0, filled(numbered(paths.subtracted), 0))
+    position, stage, count = 0, paths.m, 1
+    _mark_unused(paths, count)
+    while True:
+        is_skipped, may_skip = False, count == 1 and not counts_subtracted
+        parents = in_place
+        while stage and not is_skipped:
+            stage -= 1
+            is_skipped = may_skip and _is_zero(code, position, 1 << stage)
+            if not is_skipped:
+                _go_left(paths, stage)
+        if is_skipped:
+            for zero in range(position, position + (1 << stage)):
+                store(paths.bits, zero * ROW, filled(in_place, 0))
+        elif _is_free(code, position, 1):
+            parents = _fork(paths, code, position)
+            if count < paths.list_size:
+                count = min(2 * count, paths.list_size)
+                _mark_unused(paths, count)
+        else:
+            _freeze(paths, code, position)
+        position += 1 << stage
+        while not position >> stage & 1:
+            _combine(paths, position, stage, parents, _has_moved(paths, code, position, stage))
+            parents = _through(load_row(paths.parents, stage * ROW), parents, paths.list_size > 1)
+            stage += 1
+        if stage == paths.m:
+            _trace_back(paths, code)
+            return count
+        store(paths.parents, stage * ROW, parents)
+        _go_right(paths, position, stage, parents, _has_moved(paths, code, position, stage))
+
+
+@inlined
+def _is_free(code: Tables, first: int, size: int) -> bool:
+    """Whether any of these positions is."""
+    return bool(code.free_before[np.uint64(first + size)] > code.free_before[np.uint64(first)])
+
+
+@inlined
+def _is_zero(code: Tables, first: int, size: int) -> bool:
+    return bool(code.zeros_before[np.uint64(first + size)] - code.zeros_before[np.uint64(first)] == size)
+
+
+@inlined
+def _has_moved(paths: Paths, code: Tables, end: int, stage: int) -> bool:
+    """Whether paths may have changed lanes in the node that ends here."""
+    return paths.list_size > 1 and _is_free(code, end - (1 << stage), 1 << stage)
+
+
+@inlined
+def _through(row: Row, parents: Row, has_moved: bool) -> Row:
+    return taken_from(row, parents) if has_moved else row
+
+
+@inlined
+def _negated_where(signs: Row, row: Row) -> Row:
+    return where_negative(signs, filled(row, 0) - row, row)
+
+
+@inlined
+def _go_left(paths: Paths, stage: int) -> None:
+    span = ROW << stage
+    for target in range(span, 2 * span, ROW):
+        a, b = load_row(paths.llr, target + span), load_row(paths.llr, target + 2 * span)
+        store(paths.llr, target, _negated_where(a ^ b, minimum(absolute(a), absolute(b))))
+
+
+@inlined
+def _go_right(paths: Paths, position: int, stage: int, parents: Row, has_moved: bool) -> None:
+    span = ROW << stage
+    for target in range(span, 2 * span, ROW):
+        a = _through(load_row(paths.llr, target + span), parents, has_moved)
+        b = _through(load_row(paths.llr, target + 2 * span), parents, has_moved)
+        total = saturating_sum(b, _negated_where(load_row(paths.bits, position * ROW + target - 2 * span), a))
+        store(paths.llr, target, maximum(minimum(total, paths.inner_limit), -paths.inner_limit))
+
+
+@inlined
+def _combine(paths: Paths, end: int, stage: int, parents: Row, has_moved: bool) -> None:
+    """A node's codeword, from those of its halves."""
+    span = ROW << stage
+    for right in range(end * ROW - span, end * ROW, ROW):
+        left = _through(load_row(paths.bits, right - span), parents, has_moved)
+        store(paths.bits, right - span, left ^ load_row(paths.bits, right))
+
+
+@inlined
+def _mark_unused(paths: Paths, count: int) -> None:
+    lanes = numbered(paths.metric)
+    is_used = (lanes & (1 << paths.group_bits) - 1) - count
+    store(paths.metric, ROW, where_negative(is_used, filled(lanes, 0), filled(lanes, paths.last_key)))
+
+
+@inlined
+def _added(paths: Paths, code: Tables, position: int) -> Row:
+    """What the taps or an equation add to this bit of v."""
+    number = code.sum_at[np.uint64(position)]
+    if number < 0:
+        return filled(numbered(paths.llr), 0)
+    row = load_row(paths.sums, number // SUMS_A_ROW * ROW)
+    return filled(row, 0) - (row >> number % SUMS_A_ROW & 1)
+
+
+@inlined
+def _charged(paths: Paths, agreement: Row) -> Row:
+    """The metrics after a bit whose LLR favours it by ``agreement``."""
+    metric = load_row(paths.metric, 0)
+    return minimum(metric - as_type_of(metric, minimum(agreement, 0)), paths.metric_limit)
+
+
+@inlined
+def _freeze(paths: Paths, code: Tables, position: int) -> None:
+    added = _added(paths, code, position)
+    store(paths.bits, position * ROW, added)
+    metric = _charged(paths, _negated_where(added, load_row(paths.llr, ROW)))
+    least = least_in_group(maximum(metric, load_row(paths.metric, ROW)), paths.group_bits)
+    store(paths.metric, 0, metric - least)
+    subtracted = load_row(paths.subtracted, 0)
+    store(paths.subtracted, 0, subtracted + as_type_of(subtracted, least))
+
+
+@inlined
+def _fork(paths: Paths, code: Tables, position: int) -> Row:
+    """Keep the best candidates, and return their parents. The best path can follow its LLR, so its metric stays 0."""
+    added, in_place = _added(paths, code, position), numbered(paths.llr)
+    agreement = _negated_where(added, load_row(paths.llr, ROW))
+    v, parents = agreement, in_place
+    if paths.list_size > 1:
+        size, shift = 1 << paths.group_bits, paths.group_bits + 1
+        places = numbered(paths.metric) & size - 1 | load_row(paths.metric, ROW)
+        zero = _charged(paths, agreement) << shift | places
+        one = _charged(paths, filled(agreement, 0) - agreement) << shift | size | places
+        keys = smaller_half(zero & paths.last_key, one & paths.last_key, paths.group_bits)
+        store(paths.metric, 0, keys >> shift)
+        choices = as_type_of(in_place, keys)
+        v, parents = filled(choices, 0) - (choices & size), in_place & -size | choices & size - 1
+        added = _through(added, parents, code.sum_at[np.uint64(position)] >= 0)
+    store(paths.bits, position * ROW, v ^ added)
+    store(paths.bits, ((1 << paths.m) + position) * ROW, where_negative(v, parents | -ROW, parents))
+    feed = code.feed_at[np.uint64(position)]
+    for row in range(code.first_row[np.uint64(position)], code.end_row[np.uint64(position)]):
+        sums = _through(load_row(paths.sums, row * ROW), parents, paths.list_size > 1)
+        store(paths.sums, row * ROW, where_negative(v, sums ^ code.feeds[np.uint64(feed + row)], sums))
+    return parents
+
+
+@inlined
+def _trace_back(paths: Paths, code: Tables) -> None:
+    """Give each lane the bits of v of the path that ends in it, and their syndrome."""
+    length, lanes = 1 << paths.m, numbered(paths.llr)
+    for place in range(len(code.free) - 1, -1 if paths.list_size > 1 else len(code.free), -1):
+        lanes = taken_from(load_row(paths.bits, (length + code.free[place]) * ROW), lanes)
+        store(paths.bits, (length + code.free[place]) * ROW, lanes)
+    for row in range(len(code.checks)):
+        syndrome = filled(lanes, 0)
+        for place in range(len(code.free)):
+            v = load_row(paths.bits, (length + code.free[place]) * ROW)
+            syndrome = where_negative(v, syndrome ^ code.checks[row, place], syndrome)
+        store(paths.sums, row * ROW, syndrome)
+
+
+@inlined
+def _syndrome(paths: Paths, code: Tables, lane: int) -> int:
+    syndrome = 0
+    for row in range(len(code.checks)):
+        syndrome |= (paths.sums[np.uint64(row * ROW + lane)] & (1 << SUMS_A_ROW) - 1) << SUMS_A_ROW * row
+    return syndrome
+
+
+@inlined
+def winner_of(paths: Paths, code: Tables, first: int, count: int) -> int:
+    """The best path that passes, or the best path. The first wins a tie."""
+    winner, best = first, (True, paths.metric_limit + 1)
+    for lane in range(first, first + count):
+        own = _syndrome(paths, code, lane) != 0, int(np.int64(paths.metric[np.uint64(lane)]))
+        if own < best:
+            winner, best = lane, own
+    return winner

@@ -1,0 +1,156 @@
+"""SC for sixteen frames abreast, one in each lane."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from polardesign._base.types import Array
+from polardesign._code.precoder_kernel import Precoder
+from polardesign._decoders.scl.kernels.results import (
+    LARGEST_TRUSTED,
+    Results,
+    beats_zero,
+    tie_width,
+)
+from polardesign._decoders.scl.kernels.source import Receiver, Source, fetch_ahead, is_noise, receive
+from polardesign._decoders.scl.kernels.whole_nodes import (
+    MIXED,
+    WORD,
+    WORD_STAGE,
+    Node,
+    advance_registers,
+    best_codeword,
+    forced_lanes,
+    masked_sum,
+    node_at,
+    tapped_bits,
+    with_codeword,
+)
+from polardesign._jit.bits import check_node, flipped, lowest_bit
+from polardesign._jit.decorators import direct_kernel, inlined
+from polardesign._jit.lanes import (
+    ALL_LANES,
+    LANES,
+    TURNED,
+    below,
+    convert,
+    equal,
+    lane_numbers,
+    load,
+    odd,
+    splat,
+    store,
+)
+from polardesign._jit.memory import own_zeros
+
+
+class Tree(NamedTuple):
+    """Each entry is a row of lanes."""
+
+    m: int
+    llr: Array  # stage s in rows 2^s to 2^(s+1) − 1; the frames are stage m
+    sums: Array  # [word]: the codewords of the finished subtrees
+    registers: Array  # one row
+    metric: Array  # one row
+
+
+def new_tree(m: int) -> Tree:
+    llr, sums = own_zeros(((2 << m) + TURNED) * LANES, np.float32), own_zeros(-(-(1 << m) // WORD) * LANES, np.int32)
+    return Tree(m, llr, sums, own_zeros(LANES, np.int64), own_zeros(LANES, np.float32))
+
+
+@direct_kernel
+def decode_frames(
+    tree: Tree, code: Precoder, checks: Array, source: Source, receiver: Receiver, results: Results
+) -> tuple[int, int]:
+    """Decode every frame. Return how many fail the CRC, and how many are doubtful."""
+    failures = doubts = 0
+    received, count = LANES << tree.m, len(results.passed)
+    for first in range(0, count, LANES):
+        lanes = min(LANES, count - first)
+        store(receiver.frames, 0, convert(lane_numbers(), np.int64) + first)
+        receive(source, receiver, lanes, tree.llr[received:])
+        doubtful = _walk(tree, code, source, first + LANES) | ~below(load(tree.metric, 0), LARGEST_TRUSTED)
+        passing, ones = ~_failing_lanes(tree, checks), splat(np.int32(0))
+        for word in range(len(code.free)):
+            ones |= load(tree.sums, word * LANES)
+            store(results.codewords[word], first, load(tree.sums, word * LANES))
+        rivals = passing & ~equal(ones, 0) if is_noise(source) else 0
+        for lane in range(lanes):
+            frame = first + lane
+            results.metric[frame], results.passed[frame] = tree.metric[lane], passing >> lane & 1
+            results.doubtful[frame] = doubtful >> lane & 1
+            is_rival = rivals >> lane & 1 != 0
+            results.beats_zero[frame] = is_rival and beats_zero(results, frame, tree.llr, received + lane, LANES)
+            failures, doubts = failures + (~passing >> lane & 1), doubts + (doubtful >> lane & 1)
+    return failures, doubts
+
+
+@inlined
+def _walk(tree: Tree, code: Precoder, source: Source, next_frame: int) -> int:
+    """Leave the codewords in ``sums``, and return the lanes in which two choices tied."""
+    position, stage, tied = 0, tree.m, 0
+    store(tree.registers, 0, 0)
+    store(tree.metric, 0, 0)
+    while True:
+        node = node_at(code, position, stage)
+        if node.kind == MIXED:
+            stage -= 1
+            _go_left(tree, stage)
+            continue
+        tied |= _decide(tree, code, node)
+        fetch_ahead(source, next_frame * source.width + position * LANES, LANES << stage)
+        position += 1 << stage
+        stage = lowest_bit(position)
+        _combine_words(tree, position, stage)
+        if stage == tree.m:
+            return tied
+        _go_right(tree, position, stage)
+
+
+@inlined
+def _go_left(tree: Tree, stage: int) -> None:
+    span = LANES << stage
+    for row in range(span, 2 * span, LANES):
+        store(tree.llr, row, check_node(load(tree.llr, row + span), load(tree.llr, row + 2 * span)))
+
+
+@inlined
+def _go_right(tree: Tree, position: int, stage: int) -> None:
+    span, left = LANES << stage, position - (1 << stage)
+    for first in range(0, span, WORD * LANES):
+        bits = load(tree.sums, (left >> WORD_STAGE) * LANES + (first >> WORD_STAGE)) >> (left & WORD - 1)
+        for row in range(span + first, span + min(span, first + WORD * LANES), LANES):
+            store(tree.llr, row, load(tree.llr, row + 2 * span) + flipped(load(tree.llr, row + span), bits))
+            bits >>= 1
+
+
+@inlined
+def _decide(tree: Tree, code: Precoder, node: Node) -> int:
+    """Return the lanes in which the next best codeword ties with the best."""
+    frozen_values = tapped_bits(node, tree.registers, 0) if code.taps != 1 else forced_lanes(node, code, tree.sums)
+    choice = best_codeword(node, tree.llr, LANES << node.stage, frozen_values)
+    current, metric = (node.position >> WORD_STAGE) * LANES, load(tree.metric, 0) + choice.loss
+    store(tree.sums, current, with_codeword(node, load(tree.sums, current), choice.codeword))
+    store(tree.metric, 0, metric)
+    if code.taps != 1:
+        advance_registers(node, choice.codeword, code.taps, tree.registers, 0)
+    return int(below(choice.weakest + choice.partner_cost, tie_width(metric)))
+
+
+@inlined
+def _failing_lanes(tree: Tree, checks: Array) -> int:
+    failing = 0
+    for check in range(len(checks)):
+        failing |= odd(masked_sum(tree.sums, checks[check], len(tree.sums) // LANES))
+    return failing & ALL_LANES
+
+
+@inlined
+def _combine_words(tree: Tree, position: int, stage: int) -> None:
+    """Finish the codewords of the subtrees that end here, have several words, and are of ``stage`` at most."""
+    end = (position >> WORD_STAGE) * LANES
+    for level in range(stage - WORD_STAGE):
+        span = LANES << level
+        for right in range(end - span, end, LANES):
+            store(tree.sums, right - span, load(tree.sums, right - span) ^ load(tree.sums, right))

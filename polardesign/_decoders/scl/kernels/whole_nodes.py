@@ -1,0 +1,173 @@
+"""Nodes of the decoding tree that are decided in one step, for sixteen paths abreast.
+
+Under min-sum, a path's metric is the least that any way of going on could end with. In a node whose frozen bits all
+come before its free ones, every such way is allowed from the first free bit on. So the best L paths after each bit are
+the beginnings of the best L at the node's end, and choosing those at once gives the list that going bit by bit would,
+unless two tie. Four such nodes have a simple best codeword (Hashemi, Condo and Gross, IEEE Trans. SP 65(21), 2017).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from polardesign._base.types import Array
+from polardesign._code.precoder_kernel import Precoder
+from polardesign._jit.bits import SIGN, flipped, lowest_bit, transform
+from polardesign._jit.decorators import inlined
+from polardesign._jit.lanes import (
+    LANES,
+    Lanes,
+    below,
+    blend,
+    convert,
+    load,
+    magnitude,
+    maximum,
+    minimum,
+    parity,
+    reinterpret,
+    splat,
+    store,
+)
+
+WORD_STAGE = 5
+WORD = 1 << WORD_STAGE
+"""Bits are packed so many to a word, and no larger node is decided at once."""
+
+FROZEN, REPETITION, ONE_CHECK, FREE, MIXED = range(5)
+"""No bit is free; only the last; all but the first; all; and any other node, which is split."""
+
+
+class Node(NamedTuple):
+    position: int
+    stage: int
+    kind: int
+
+
+class Choice(NamedTuple):
+    """A node's best codeword in each lane, and the way to the others.
+
+    The next best flips the ``partner`` bits and, if there is any, the weakest of the ``untried`` ones.
+    """
+
+    codeword: Lanes
+    loss: Lanes  # what it adds to the metric
+    untried: Lanes
+    weakest: Lanes  # what flipping that bit adds; infinite in a frozen node
+    partner: Lanes
+    partner_cost: Lanes  # negative if the codeword already goes against the partner's LLR
+
+
+@inlined
+def bits_in(words: Array, position: int, stage: int) -> int:
+    """A node's part of a packed set of positions."""
+    return int(words[np.uint64(position >> WORD_STAGE)] >> (position & WORD - 1) & (1 << (1 << stage)) - 1)
+
+
+@inlined
+def node_at(code: Precoder, position: int, stage: int) -> Node:
+    kind = MIXED
+    if stage <= WORD_STAGE:
+        free, everything = bits_in(code.free, position, stage), (1 << (1 << stage)) - 1
+        if free == 0:
+            kind = FROZEN
+        elif free == everything:
+            kind = FREE
+        elif free == everything ^ everything >> 1:
+            kind = REPETITION
+        elif free == everything ^ 1:
+            kind = ONE_CHECK
+    return Node(position, stage, kind)
+
+
+@inlined
+def frozen_count(node: Node) -> int:
+    if node.kind >= ONE_CHECK:
+        return int(node.kind == ONE_CHECK)
+    return (1 << node.stage) - (node.kind == REPETITION)
+
+
+@inlined
+def best_codeword(node: Node, llr: Array, first: int, frozen_values: Lanes) -> Choice:
+    """From the node's rows of LLRs at ``llr[first]``, and the values in u of its frozen bits."""
+    size, zeros, no_bits = 1 << node.stage, splat(np.float32(0)), splat(np.int32(0))
+    everything, infinity = no_bits + ((1 << size) - 1), splat(np.float32(np.inf))
+    if node.kind <= REPETITION:
+        codeword = bits = transform(frozen_values)
+        loss = inverse_loss = zeros
+        for row in range(first, first + size * LANES, LANES):
+            agreement = flipped(load(llr, row), bits)
+            loss, inverse_loss, bits = loss - minimum(agreement, 0), inverse_loss + maximum(agreement, 0), bits >> 1
+        if node.kind == FROZEN:
+            return Choice(codeword, loss, no_bits, infinity, no_bits, zeros)
+        codeword = blend(below(inverse_loss, loss), codeword ^ everything, codeword)
+        return Choice(codeword, minimum(loss, inverse_loss), no_bits, magnitude(loss - inverse_loss), everything, zeros)
+
+    signs, least = no_bits, infinity
+    if node.kind == FREE:
+        for row in range(first, first + size * LANES, LANES):
+            signs, least = signs >> 1 | reinterpret(load(llr, row)) & SIGN, minimum(least, magnitude(load(llr, row)))
+        return Choice(signs >> WORD - size, zeros, everything, least, no_bits, zeros)
+
+    # The weakest bit mends the check, for the best codeword and for each of the others.
+    second, partner, bit, unmet = infinity, no_bits, no_bits + 1, frozen_values << 31
+    for row in range(first, first + size * LANES, LANES):
+        values = load(llr, row)
+        signs, unmet, strength = signs >> 1 | reinterpret(values) & SIGN, unmet ^ reinterpret(values), magnitude(values)
+        partner, bit = blend(below(strength, least), bit, partner), bit + bit
+        least, second = minimum(least, strength), minimum(second, maximum(least, strength))
+    fails = below(unmet, 0)
+    codeword, loss = signs >> WORD - size ^ blend(fails, partner, no_bits), blend(fails, least, zeros)
+    return Choice(codeword, loss, everything ^ partner, second, partner, flipped(least, unmet >> 31))
+
+
+@inlined
+def tapped_bits(node: Node, registers: Array, first: int) -> Lanes:
+    """What the convolution puts in the node's frozen bits. A register holds what it adds to the coming bits of u."""
+    return convert(load(registers, first) & (1 << frozen_count(node)) - 1, np.int32)
+
+
+@inlined
+def forced_lanes(node: Node, code: Precoder, sums: Array) -> Lanes:
+    """What the equations put in the node's frozen bits, from a row of lanes for each word of partial sums."""
+    wanted, forced = bits_in(code.dynamic, node.position, node.stage), splat(np.int32(0))
+    while wanted:
+        mask, words = code.mask_at[node.position + lowest_bit(wanted)], (node.position >> WORD_STAGE) + 1
+        forced |= parity(masked_sum(sums, code.masks[mask:], words)) << lowest_bit(wanted)
+        wanted &= wanted - 1
+    return forced
+
+
+@inlined
+def masked_sum(sums: Array, mask: Array, words: int) -> Lanes:
+    total = splat(np.int32(0))
+    for word in range(words):
+        total ^= load(sums, word * LANES) & mask[word]
+    return total
+
+
+@inlined
+def advance_registers(node: Node, codeword: Lanes, taps: int, registers: Array, first: int) -> None:
+    frozen = frozen_count(node)
+    pending = load(registers, first) >> frozen
+    if node.kind != FROZEN:
+        pending = deconvolved(transform(codeword) >> frozen, (1 << node.stage) - frozen, pending, taps)[1]
+    store(registers, first, pending)
+
+
+@inlined
+def deconvolved(u: Lanes, count: int, pending: Lanes, taps: int) -> tuple[Lanes, Lanes]:
+    """``count`` bits of v from as many of u, and the registers after them."""
+    pending ^= convert(u, np.int64)
+    v = splat(np.int32(0))
+    for _ in range(count):
+        v = v >> 1 | convert(pending, np.int32) << 31
+        pending = (pending ^ (splat(np.int64(0)) - (pending & 1)) & taps) >> 1
+    return v >> WORD - count, pending
+
+
+@inlined
+def with_codeword(node: Node, partial_sums: Lanes, codeword: Lanes) -> Lanes:
+    """The current word of partial sums, with a node's codeword added wherever it reaches."""
+    place = node.position & WORD - 1
+    return codeword * transform(1 << place) ^ partial_sums if place else codeword

@@ -1,0 +1,200 @@
+"""List decoding bit by bit in double precision, with the paths in the numpy decoder's order.
+
+It does that decoder's arithmetic, so it breaks every tie the same way. Dropping the paths above a bound keeps the
+others' order. Like the pool, a path notes for each stage the slot whose LLRs it shares.
+
+Doubles hold fixed point's integers exactly, so it also takes the widths and lists that ``fixed_list`` cannot. Its
+metrics are then never brought back to 0; their ceiling rises with the least of them instead.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from polardesign._base.types import Array
+from polardesign._code.precoder_kernel import Precoder, forced_bits
+from polardesign._decoders.nodes_kernel import check_nodes, penalty
+from polardesign._decoders.scl.message_kernel import Payload, undo_encoding, work_syndrome, write_payload
+from polardesign._jit.bits import REGISTER, lowest_bit, transform
+from polardesign._jit.decorators import inlined, kernel, subroutine
+from polardesign._jit.lanes import LANES
+
+Lists = tuple[Array, ...]
+"""Payloads, metrics and syndromes by frame and path, and what each frame's dropped paths count for."""
+
+
+class Paths(NamedTuple):
+    m: int
+    list_size: int
+    stride: int
+    inner_limit: float  # infinite in floating point
+    metric_limit: float
+    log_shares: Array  # [position]: what a path that is dropped there counts for; empty unless that is wanted
+    llr: Array  # [slot]: stage s from 2^s on; the frame is stage m of a slot past the last
+    state: Array  # [slot]: the slot that holds each stage, then the partial sums
+    metric: Array  # [slot]
+    pending: Array  # [slot]: the convolution's register; its lowest bit is what the next bit of v is added to
+    slots: Array  # the paths in order, then the unused slots
+    scores: Array  # [candidate]: bit·paths + rank
+    order: Array  # the candidates kept, and as much scratch
+    taken: Array  # [rank]
+    work: Array
+
+
+def new_paths(m: int, list_size: int, log_shares: Array, inner_limit: float, metric_limit: float) -> Paths:
+    stride = m + 1 + max(LANES, (1 << m) // 32)
+    sizes = list_size, list_size, 2 * list_size, 4 * list_size, list_size, max(2, (1 << m) // 16)
+    kinds = np.int64, np.int64, np.float64, np.int64, np.int64, np.int64
+    llr, state = np.zeros((list_size + 2) << m), np.zeros(list_size * stride, np.int32)
+    arrays = log_shares, llr, state, np.zeros(list_size), *map(np.zeros, sizes, kinds)
+    return Paths(m, list_size, stride, float(inner_limit), float(metric_limit), *arrays)
+
+
+@kernel
+def decode_in_order(paths: Paths, code: Precoder, payload: Payload, llr: Array, exact: bool, lists: Lists) -> None:
+    """``bits[frame, k]`` gets a path's payload: the winner's alone if there is room for one, else the whole list."""
+    bits, metrics, syndromes, log_dropped = lists
+    length, kept, size = 1 << paths.m, bits.shape[1], bits.shape[2]
+    for frame in range(len(llr)):
+        for position in range(length):
+            paths.llr[(paths.list_size + 1) * length + position] = llr[frame, position]
+        # SC, then the list within SC's metric, then the whole list if that leaves no path that passes.
+        bound = np.inf
+        for attempt in range(0 if kept == 1 and paths.list_size > 1 else 2, 3):
+            count, log_dropped[frame] = _run(paths, code, paths.list_size if attempt else 1, bound, exact)
+            best_failed, best = True, np.inf
+            for rank in range(count):
+                slot = paths.slots[rank]
+                syndrome, place = _read(paths, code, slot), rank if kept > 1 else 0
+                if kept > 1 or (syndrome != 0, paths.metric[slot]) < (best_failed, best):
+                    best_failed, best = syndrome != 0, paths.metric[slot]
+                    write_payload(payload, paths.work, bits[frame, place], 0, size)
+                    syndromes[frame, place], metrics[frame, place] = syndrome, best
+            if attempt and not best_failed:
+                break
+            bound = np.inf if attempt else best
+
+
+@inlined
+def _read(paths: Paths, code: Precoder, slot: int) -> int:
+    for word in range(len(code.free)):
+        paths.work[word] = paths.state[slot * paths.stride + paths.m + 1 + word] & 0xFFFFFFFF
+    undo_encoding(code, paths.work, paths.m)
+    return work_syndrome(code, paths.work)
+
+
+@subroutine
+def _run(paths: Paths, code: Precoder, size: int, bound: float, exact: bool) -> tuple[int, float]:
+    """The paths that are left, and the logarithm of the probability of those that were dropped."""
+    log_dropped = -np.inf
+    for slot in range(size):
+        paths.slots[slot] = slot
+    paths.state[paths.m], paths.metric[0], paths.pending[0], count = paths.list_size, 0.0, 0, 1
+    for position in range(1 << paths.m):
+        word, free = position >> 5, code.free[position >> 5] >> (position & 31) & 1
+        ceiling = np.inf
+        for rank in range(count):
+            slot = paths.slots[np.uint64(rank)]
+            ceiling = min(ceiling, paths.metric[slot] + paths.metric_limit)
+            agreement = _leaf_llr(paths, slot, position, exact)
+            if code.dynamic[word] >> (position & 31) & 1:
+                sums = slot * paths.stride + paths.m + 1
+                paths.pending[slot] = forced_bits(code, 1, position, paths.state, sums, word + 1)
+            agreement = -agreement if paths.pending[slot] & 1 else agreement
+            paths.scores[np.uint64(rank)] = paths.metric[slot] + penalty(agreement, exact)
+            if free:
+                paths.scores[np.uint64(count + rank)] = paths.metric[slot] + penalty(-agreement, exact)
+        kept = 0
+        for candidate in range(count << free):
+            paths.scores[np.uint64(candidate)] = min(paths.scores[np.uint64(candidate)], ceiling)
+            paths.order[np.uint64(kept)] = candidate
+            kept += paths.scores[np.uint64(candidate)] <= bound
+        if free and kept > 1:
+            _sort(paths, kept)
+        for place in range(size, kept if len(paths.log_shares) else 0):
+            log_dropped = np.logaddexp(log_dropped, paths.log_shares[position] - paths.scores[paths.order[place]])
+        count = _advance(paths, code.taps, position, count, min(kept, size))
+    return count, log_dropped
+
+
+@inlined
+def _leaf_llr(paths: Paths, slot: int, position: int, exact: bool) -> float:
+    state, own, stage = slot * paths.stride, slot << paths.m, paths.m
+    if position:
+        stage = lowest_bit(position)
+        half, sums = 1 << stage, state + paths.m + 1
+        source = (paths.state[np.uint64(state + stage + 1)] << paths.m) + 2 * half
+        for place in range(half):
+            left = position - half + place
+            a, b = paths.llr[np.uint64(source + place)], paths.llr[np.uint64(source + half + place)]
+            negative = paths.state[np.uint64(sums + (left >> 5))] >> (left & 31) & 1
+            total = b - a if negative else b + a
+            paths.llr[np.uint64(own + half + place)] = max(-paths.inner_limit, min(total, paths.inner_limit))
+        paths.state[np.uint64(state + stage)] = slot
+    while stage:
+        source = (paths.state[np.uint64(state + stage)] << paths.m) + (1 << stage)
+        stage -= 1
+        check_nodes(paths.llr, source, own + (1 << stage), 1 << stage, exact)
+        paths.state[np.uint64(state + stage)] = slot
+    return float(paths.llr[np.uint64(own + 1)])
+
+
+@inlined
+def _sort(paths: Paths, count: int) -> None:
+    """A stable merge sort of ``order`` by score."""
+    order, spare, width = paths.order, 2 * paths.list_size, 1
+    while width < count:
+        for low in range(0, count, 2 * width):
+            middle, high = min(low + width, count), min(low + 2 * width, count)
+            left, right = low, middle
+            for place in range(low, high):
+                if right == high or (left < middle and paths.scores[order[left]] <= paths.scores[order[right]]):
+                    order[spare + place], left = order[left], left + 1
+                else:
+                    order[spare + place], right = order[right], right + 1
+        for place in range(count):
+            order[place] = order[spare + place]
+        width *= 2
+
+
+@inlined
+def _advance(paths: Paths, taps: int, position: int, count: int, kept: int) -> int:
+    """Make the first ``kept`` candidates the paths. A parent's first child takes its slot, and a second copies it."""
+    chosen, unused = 2 * paths.list_size, 3 * paths.list_size
+    for rank in range(count):
+        paths.taken[rank] = 0
+    for place in range(kept):
+        paths.taken[paths.order[place] - count * (paths.order[place] >= count)] = 1
+    spare = 0
+    for rank in range(max(count, kept)):
+        if rank >= count or not paths.taken[rank]:
+            paths.order[unused + spare] = paths.slots[rank]
+            spare += 1
+    for place in range(kept):
+        rank = paths.order[place] - count * (paths.order[place] >= count)
+        slot = parent = paths.slots[rank]
+        if paths.taken[rank] == 2:
+            spare -= 1
+            slot = paths.order[unused + spare]
+            paths.pending[slot] = paths.pending[parent]
+            for row in range(paths.m + 2 + (position >> 5)):
+                paths.state[np.uint64(slot * paths.stride + row)] = paths.state[np.uint64(parent * paths.stride + row)]
+        paths.taken[rank], paths.order[chosen + place] = 2, slot
+    for place in range(spare):
+        paths.slots[kept + place] = paths.order[unused + place]
+    for place in range(kept):
+        slot = paths.slots[place] = paths.order[chosen + place]
+        register = paths.pending[slot] ^ taps & -int(paths.order[place] >= count)
+        paths.metric[slot], paths.pending[slot] = paths.scores[paths.order[place]], register >> 1 & REGISTER
+        _add_bit(paths.state, slot * paths.stride + paths.m + 1, position, register & 1)
+    return kept
+
+
+@inlined
+def _add_bit(state: Array, sums: int, position: int, bit: int) -> None:
+    word = np.uint64(sums + (position >> 5))
+    state[word] = (state[word] if position & 31 else 0) ^ transform(bit << (position & 31))
+    end = sums + (position + 1 >> 5)
+    for level in range(lowest_bit(position + 1) - 5):
+        for right in range(end - (1 << level), end):
+            state[np.uint64(right - (1 << level))] ^= state[np.uint64(right)]

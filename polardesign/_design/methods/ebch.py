@@ -1,0 +1,59 @@
+"""Polar subcodes of extended BCH codes (Trifonov and Miloslavskaya, Polar Subcodes, IEEE JSAC 34(2), 2016).
+
+Position j stands for the field element x_j whose coefficients are j's bits. A codeword has Σ c_j x_j^i = 0 for each
+i below D − 1. Those checks fix some bits of u; the subcode also freezes the least reliable of the others.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+
+from polardesign._algebra import gf2
+from polardesign._algebra.transform import transposed_transform
+from polardesign._base.errors import InputError
+from polardesign._base.limits import whole_number
+from polardesign._base.types import Ints
+from polardesign._code.code import Code
+from polardesign._code.equations import equations_of_checks
+from polardesign._code.linear import check_matrix_size
+from polardesign._design.orders.ranking import Ranking
+from polardesign._design.rate_matching import Pattern
+
+
+def ebch_subcode(ranking: Ranking, size: int, distance: int, crc: str | None, pattern: Pattern | None) -> Code:
+    free, equations = ebch_code(len(ranking.order), distance, pattern)
+    if size > len(free):
+        raise InputError(
+            f"the extended BCH code of distance {distance} has {len(free)} free bits here, and {size} are needed; "
+            "lower `K` or `distance`"
+        )
+    kept = np.isin(np.arange(len(ranking.order)), free[np.argsort(-ranking.rank[free])[:size]])
+    dynamic = {bit: terms[kept[terms]] for bit, terms in equations.items()}
+    sent = None if pattern is None else pattern.sent
+    return Code(len(kept), kept, None, crc, dynamic=dynamic, transmitted=sent, design={"distance": distance})
+
+
+@lru_cache(maxsize=8)
+def ebch_code(length: int, distance: int, pattern: Pattern | None) -> tuple[Ints, dict[int, Ints]]:
+    """The free positions and the equations, with the pattern's ruined rows frozen."""
+    check_matrix_size(length)
+    whole_number(distance, "`distance`", 2, length)
+    m, powers = length.bit_length() - 1, _powers_of_a_primitive_element(length)
+    checks = [1, *(1 << int(row) for row in np.flatnonzero(pattern.ruined if pattern else []))]
+    for exponent in range(1, distance - 1, 2):  # squaring gives the even ones
+        values = np.zeros(length, np.int64)
+        values[powers] = powers[np.arange(length - 1) * exponent % (length - 1)]
+        checks += gf2.rows_of(transposed_transform(values) >> np.arange(m)[:, None] & 1)
+    return equations_of_checks(checks, length)
+
+
+def _powers_of_a_primitive_element(size: int) -> Ints:
+    """In the field of the least primitive polynomial."""
+    polynomial = size + 1
+    while True:
+        powers = [1]
+        while (following := min(powers[-1] << 1, powers[-1] << 1 ^ polynomial)) != 1:
+            powers.append(following)
+        if len(powers) == size - 1:
+            return np.array(powers)
+        polynomial += 2

@@ -1,0 +1,29 @@
+"""Algorithm 2 of Rowshan and Drăgoi (arXiv:2506.15467), read as docs/paper.md says."""
+
+import numpy as np
+
+from polardesign._algebra.monomials import degrees, lambda_sizes
+from polardesign._base.types import Ints
+from polardesign._design.orders.ranking import Ranking
+
+
+def swap_candidates(ranking: Ranking, size: int) -> tuple[Ints, Ints]:
+    """The lightest rows of the reliability design and the frozen rows twice as heavy, next to swap first."""
+    chosen = ranking.most_reliable(size)
+    r = int(degrees(chosen, ranking.m).max())
+    lightest = np.flip(_flatten(ranking, r))
+    heavier = _flatten(ranking, r - 1)
+    return lightest[np.isin(lightest, chosen)], heavier[~np.isin(heavier, chosen)]
+
+
+def weight_distribution_profile(ranking: Ranking, size: int, pimax: int) -> Ints:
+    removable, addable = swap_candidates(ranking, size)
+    pi = min(len(removable), len(addable), pimax)
+    chosen = ranking.most_reliable(size)
+    return np.concatenate([chosen[~np.isin(chosen, removable[:pi])], addable[:pi]])
+
+
+def _flatten(ranking: Ranking, degree: int) -> Ints:
+    """The paper's FlatenZs: the rows of one degree, smallest |λ| first, then most reliable first."""
+    rows = np.flip(ranking.order[(degrees(ranking.order, ranking.m) == degree) & ranking.usable[ranking.order]])
+    return np.take(rows, np.argsort(lambda_sizes(rows, ranking.m), kind="stable"))

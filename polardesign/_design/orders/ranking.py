@@ -1,0 +1,156 @@
+"""Reliability orders: from a sequence's name and parameters to a ranking of the sub-channels."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache, partial
+
+import numpy as np
+
+from polardesign._base.errors import InputError
+from polardesign._base.limits import MAX_N, SNR_RANGE_DB, real_number
+from polardesign._base.portable import LN10, exp
+from polardesign._base.types import Array, Floats, Ints, Json, Mask
+from polardesign._design.orders import gaussian, metrics, stored, tal_vardy
+from polardesign._design.rate_matching import Pattern
+
+SEQUENCES = ("5g", "pw", "ga", "bec", "tv")
+RATE_DEPENDENT = ("ga", "tv")
+SEQUENCE_SETTINGS = ("beta", "design_snr", "erasure", "crossover")
+SEQUENCE_FORMAT, SEQUENCE_VERSION = "polardesign.sequence", 1
+DEFAULT_BETA = math.sqrt(math.sqrt(2))
+DEFAULT_DESIGN_SNR = 2.0
+DEFAULT_ERASURE = 0.5
+# The parts of each channel in tv, up to each length. The work grows with their square, and the bounds' gap falls so.
+_TV_PARTS = {1 << 14: 64, 1 << 16: 48, MAX_N: 24}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Ranking:
+    """``order`` lists the sub-channels, least reliable first; ``metric[i]`` is what ranked sub-channel i."""
+
+    name: str
+    order: Ints
+    metric: Array
+    metric_name: str
+    parameters: Json = field(default_factory=dict)
+    ruined: Mask | None = None  # rows that rate matching rules out; they come first in ``order``
+    search: Json | None = field(default=None, kw_only=True)  # how ``sequence`` found it, and what it measured
+    _lower_bounds: Callable[[], Floats] | None = field(default=None, kw_only=True)
+
+    def __repr__(self) -> str:
+        return f"<Ranking {self.name}, N={len(self.order)}>"
+
+    @property
+    def usable(self) -> Mask:
+        return np.ones(len(self.order), bool) if self.ruined is None else ~self.ruined
+
+    @property
+    def m(self) -> int:
+        return len(self.order).bit_length() - 1
+
+    @cached_property
+    def rank(self) -> Ints:
+        """Each sub-channel's place in ``order``: 0 is the least reliable."""
+        return np.argsort(self.order)
+
+    @cached_property
+    def error_bounds(self) -> tuple[Floats, Floats] | None:
+        """Under "tv", what each sub-channel's P(E_i) is proven to be at least, and at most."""
+        if self._lower_bounds is None:
+            return None
+        return self._lower_bounds(), np.clip(exp(self.metric * LN10), np.finfo(float).tiny, 0.5)
+
+    def to_json(self) -> Json:
+        """A sequence file, which ``sequence=`` reads."""
+        record = {"name": self.name, "N": len(self.order), "order": self.order.tolist(), "search": self.search}
+        return {"format": SEQUENCE_FORMAT, "version": SEQUENCE_VERSION, **record}
+
+    def most_reliable(self, count: int) -> Ints:
+        return self.order[len(self.order) - count :]
+
+    def changes(self, mask: Mask) -> tuple[list[int], list[int]]:
+        """The rows that an information set removes from, and adds to, the most reliable set of its size."""
+        reliable = self.rank >= len(mask) - np.count_nonzero(mask)
+        return np.flatnonzero(reliable & ~mask).tolist(), np.flatnonzero(mask & ~reliable).tolist()
+
+
+def default_sequence(length: int) -> str:
+    return "5g" if length <= stored.NR_LENGTH else "pw"
+
+
+def checked_beta(beta: float | None) -> float:
+    return DEFAULT_BETA if beta is None else real_number(beta, "`beta`", 0, 1e15, closed=False)
+
+
+def checked_design_snr(design_snr: float | None) -> float:
+    return DEFAULT_DESIGN_SNR if design_snr is None else real_number(design_snr, "`design_snr`", *SNR_RANGE_DB)
+
+
+def listed_ranking(name: str, sequence: Ints, length: int) -> Ranking:
+    """The ranking that a sequence of ``length`` or more entries nests."""
+    if length > len(sequence):
+        raise InputError(
+            f"the sequence {name} stops at N = {len(sequence)}, and N is {length}; use `sequence='pw'`, ga or bec"
+        )
+    return Ranking(name, sequence[sequence < length], np.argsort(sequence)[:length], "place in the sequence")
+
+
+def named_ranking(
+    name: str,
+    length: int,
+    rate: float,
+    *,
+    beta: float | None = None,
+    design_snr: float | None = None,
+    erasure: float | None = None,
+    crossover: float | None = None,
+    strengths: Floats | None = None,
+) -> Ranking:
+    """One of ``SEQUENCES``. Of two sub-channels that tie, the higher index is the more reliable."""
+    m = length.bit_length() - 1
+    if name == "5g":
+        return listed_ranking(name, stored.nr_sequence(), length)
+    if name == "tv":
+        return _tal_vardy_ranking(np.ones(length) if strengths is None else strengths, rate, design_snr, crossover)
+    if name == "pw":
+        beta = checked_beta(beta)
+        # Outside 1/2..2 the order no longer changes, but floats would lose the small terms.
+        quality = metrics.polarization_weights(m, min(max(beta, 0.5), 2.0))
+        metric, metric_name, parameters = metrics.polarization_weights(m, beta), "PW", {"beta": beta}
+    elif name == "ga":
+        design_snr = checked_design_snr(design_snr)
+        quality = gaussian.log_mean_llrs(m, design_snr, rate, strengths)
+        metric, metric_name, parameters = quality / LN10, "log10 mean LLR", {"design_snr": design_snr}
+    else:
+        erasure = DEFAULT_ERASURE if erasure is None else real_number(erasure, "`erasure`", 0, 1, closed=False)
+        lost, kept = (
+            metrics.erasure_logs(m, erasure) if strengths is None else metrics.matched_erasure_logs(strengths, erasure)
+        )
+        quality = kept - lost
+        metric, metric_name, parameters = np.minimum(lost, 0) / LN10, "log10 Z", {"erasure": erasure}
+    return Ranking(name, np.argsort(quality, kind="stable"), metric, metric_name, parameters)
+
+
+def _tal_vardy_ranking(strengths: Floats, rate: float, design_snr: float | None, crossover: float | None) -> Ranking:
+    if crossover is None:
+        parameters = {"design_snr": checked_design_snr(design_snr)}
+        channel = tal_vardy.awgn(parameters["design_snr"], rate)
+    else:
+        parameters = {"crossover": real_number(crossover, "`crossover`", 0, 0.5, closed=False)}
+        channel = tal_vardy.bsc(parameters["crossover"])
+    setting = channel, strengths, next(parts for longest, parts in _TV_PARTS.items() if len(strengths) <= longest)
+    log_errors, qualities = tal_vardy.upper_bounds(*setting)
+    order, lower_bounds = np.argsort(qualities, kind="stable"), partial(tal_vardy.lower_bounds, *setting)
+    return Ranking("tv", order, log_errors / LN10, "log10 P(E) at most", parameters, _lower_bounds=lower_bounds)
+
+
+@lru_cache(maxsize=16)
+def matched_ranking(ranking: Ranking, pattern: Pattern, rate: float) -> Ranking:
+    """The ranking under rate matching. GA, BEC and TV see the pattern; the other orders only lose the ruined rows."""
+    if ranking.name in ("ga", "bec", "tv") and ranking.parameters:
+        ranking = named_ranking(
+            ranking.name, len(ranking.order), rate, strengths=pattern.strengths, **ranking.parameters
+        )
+    order = ranking.order[np.argsort(~pattern.ruined[ranking.order], kind="stable")]
+    return replace(ranking, order=order, ruined=pattern.ruined)

@@ -1,0 +1,151 @@
+"""The folder that ``vectors`` writes."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from polardesign._base.types import Array, PathName
+from polardesign._code.code import Code
+from polardesign._decoders.scl.fixed_decoder import FixedListDecoder
+from polardesign._files.files import check_writable, write_failure, write_together
+from polardesign._files.hardware.constants import constants_of
+from polardesign._files.hardware.memories import bit_lines, number_lines
+from polardesign._files.hardware.packages import PACKAGE, systemverilog
+from polardesign._files.writing import json_bytes
+
+_TITLE = "Test vectors for"
+
+
+class BenchSetting(NamedTuple):
+    """``where`` names the channel and the seed. The three counts of frames come in this order."""
+
+    code: Code
+    decoder: FixedListDecoder
+    where: str
+    ordinary: int
+    failing: int
+    saturating: int
+
+    def parameters(self) -> dict[str, int]:
+        fixed = self.decoder.fixed
+        return {
+            "FRAMES": self.ordinary + self.failing + self.saturating,
+            "PAYLOAD_BITS": self.code.K,
+            "SENT_BITS": self.code.E,
+            "BLOCKS": len(self.code.blocks),
+            "LIST_SIZE": self.decoder.list_size,
+            "ADAPTIVE": int(self.decoder.adaptive),
+            "CHANNEL_BITS": fixed.channel_bits,
+            "INNER_BITS": fixed.inner_bits,
+            "METRIC_BITS": fixed.metric_bits,
+            "PATHS_BITS": self.decoder.list_size.bit_length(),
+            "SUBTRACTED_BITS": fixed.metric_bits + self.code.m,
+        }
+
+
+class TestFrames(NamedTuple):
+    """A file for each. The first axis is the frame, and from ``passed`` on the second is the block."""
+
+    payloads: Array
+    codewords: Array
+    llrs: Array
+    decoded: Array
+    passed: Array
+    paths: Array
+    metrics: Array
+    subtracted: Array
+
+
+def make_folder(folder: PathName) -> None:
+    try:
+        Path(folder).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise write_failure(folder, error) from None
+    check_writable(Path(folder) / "README.txt")
+
+
+def write_bench_files(folder: PathName, setting: BenchSetting, batches: Iterable[TestFrames]) -> int:
+    """Nothing is written until all is known. Return how many frames are decoded wrongly."""
+    parameters, wrong = setting.parameters(), 0
+    widths = {"llrs": "CHANNEL_BITS", "paths": "PATHS_BITS", "metrics": "METRIC_BITS", "subtracted": "SUBTRACTED_BITS"}
+    files = {f"{name}.mem": bytearray() for name in TestFrames._fields}
+    for batch in batches:
+        wrong += int((batch.decoded != batch.payloads).any(axis=1).sum())
+        for name, array in batch._asdict().items():
+            rows = array.reshape(len(array), -1)
+            files[f"{name}.mem"] += number_lines(rows, parameters[widths[name]]) if name in widths else bit_lines(rows)
+    others = _packages(setting.code) | {
+        "code.json": json_bytes(setting.code.to_json()),
+        "parameters.svh": "".join(f"localparam int {name} = {value};\n" for name, value in parameters.items()).encode(),
+        "README.txt": _description(setting, wrong).encode(),
+    }
+    outdated = [name for name in _earlier_packages(Path(folder)) if name not in others]
+    write_together({Path(folder) / name: bytes(content) for name, content in (files | others).items()})
+    for name in outdated:
+        (Path(folder) / name).unlink(missing_ok=True)
+    return wrong
+
+
+def _earlier_packages(folder: Path) -> list[str]:
+    """Those that an earlier set of vectors left here, by its own README. Any other file is the user's."""
+    with suppress(OSError):
+        description = (folder / "README.txt").read_text(errors="replace")
+        if description.startswith(_TITLE):
+            return [name for name in ("code.sv", "block0.sv", "block1.sv") if name in description]
+    return []
+
+
+def _packages(code: Code) -> dict[str, bytes]:
+    if len(code.blocks) == 1:
+        return {"code.sv": systemverilog(constants_of(code, False), code.m)}
+    return {
+        f"block{number}.sv": systemverilog(constants_of(block, False), block.m, f"{PACKAGE}_{number}")
+        for number, block in enumerate(code.blocks)
+    }
+
+
+def _description(setting: BenchSetting, wrong: int) -> str:
+    code, fixed, size = setting.code, setting.decoder.fixed, setting.parameters()
+    blocks, first = size["BLOCKS"], 0
+    kinds = {
+        "as they came": setting.ordinary,
+        "chosen since they fail": setting.failing,
+        "amplified": setting.saturating,
+    }
+    spans = [f"{first} to {(first := first + count) - 1} {kind}" for kind, count in kinds.items() if count]
+    parts = "code.sv is the code as a package."
+    if blocks > 1:
+        own = code.blocks[0]
+        parts = (
+            f"block0.sv and block1.sv are the blocks as packages. Block 0 has the first {own.K} payload bits and\n"
+            f"the first {own.E} bits sent; block 1 has the next. An odd last bit is a 0 that no decoder reads."
+        )
+    return f"""{_TITLE} {code}, from polardesign
+Decoder: {setting.decoder}
+Channel: {setting.where}
+Frames:  {"; ".join(spans)}. The decoder gets {wrong} wrong.
+
+Each .mem file is hex for $readmemh, with a line for each frame.
+
+payloads.mem    one word of {code.K} bits; bit i is payload bit i, so the first bit is written last
+codewords.mem   one word of {code.E} bits; bit i is the i-th bit sent
+llrs.mem        {code.E} words of {fixed.channel_bits} bits in two's complement, the first bit sent first;
+                a positive LLR favours 0, and one unit is a true LLR of {fixed.step:g}
+decoded.mem     one word of {code.K} bits: the payload that the decoder must give, ordered as payloads.mem
+passed.mem      one word with a bit for each block; bit b is 1 if block b passes its CRC, or has none
+paths.mem       for each block, one {size["PATHS_BITS"]}-bit word: how many paths its last list holds
+metrics.mem     for each block, {size["LIST_SIZE"]} x {fixed.metric_bits}-bit words: that list's final metrics,
+                least first; a place with no path holds {fixed.metric_limit}
+subtracted.mem  for each block, one {size["SUBTRACTED_BITS"]}-bit word: the sum of all that was taken off them
+parameters.svh  these sizes, to `include
+{parts} code.json is its code file.
+
+Channel LLRs stop at +-{fixed.channel_limit}, inner LLRs at +-{fixed.inner_limit} ({fixed.inner_bits} bits), \
+and metrics at {fixed.metric_limit}.
+Copies of a bit are added and then cut. A punctured bit is 0, and a shortened one the inner limit.
+Check nodes are min-sum. At each bit of u, a path that disagrees with its LLR adds |LLR|, and is cut.
+At a free bit the paths are sorted by metric, then with v = TIE_BITS before the other value, then by
+their parents' order, and the best are kept. After every bit, the least metric is taken from all.
+The winner is the first path of least metric among those that pass the CRC, or among all if none does.
+"""

@@ -1,0 +1,280 @@
+"""``load``: a code or a sequence from a file of any kind. The content, not the name, tells the format."""
+
+import os
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from polardesign._base.errors import InputError, log, naming, quoted, warn, warn_of_idle
+from polardesign._base.indices import Indices
+from polardesign._base.limits import MAX_N, code_length, mother_length, whole_number
+from polardesign._base.types import Ints, PathName
+from polardesign._code.code import Code, relabelled
+from polardesign._code.crc import Crc, crc_degree, parse_crc
+from polardesign._code.equations import Dynamic
+from polardesign._code.linear import code_of_matrix
+from polardesign._code.taps import Taps, parse_taps
+from polardesign._design.orders.metrics import polarization_weights
+from polardesign._design.orders.ranking import DEFAULT_BETA, listed_ranking
+from polardesign._design.recipe import Recipe
+from polardesign._design.records import true_record
+from polardesign._files.amending import amended, length_and_sending
+from polardesign._files.conventions import Conventions, read_mask
+from polardesign._files.files import STANDARD_STREAM, decode_text, read_bytes, shown_name
+from polardesign._files.json_text import check_depth, without_comments
+from polardesign._files.listing import MASKS, MATRICES, SETS, Listing, Source
+from polardesign._files.readers import (
+    alist,
+    code_json,
+    hdl,
+    mat,
+    memories,
+    mpec,
+    npy,
+    octave,
+    pc,
+    report,
+    script,
+    table,
+    xlsx,
+)
+from polardesign._files.sequences import is_sequence, read_sequence
+from polardesign._files.shapes import as_list, as_matrix
+
+_BINARY_READERS = (npy.read, mat.read)
+# Each of these knows its format by a mark or a structure that no other has. What none takes is lists and names.
+_TEXT_READERS = (
+    code_json.read,
+    memories.read,
+    hdl.read,
+    report.read,
+    octave.read,
+    pc.read,
+    mpec.read,
+    alist.read,
+    table.read,
+)
+_LEAST_SUITED = 0.75  # of the pairs of a free and a frozen row, the share in which the free one must be better
+_ENDINGS = {".mask": "mask", ".hex": "hex"}
+
+
+def load(
+    path: PathName,
+    *,
+    N: int | None = None,
+    K: int | None = None,
+    pac: Taps = None,
+    crc: Crc = None,
+    dynamic: Dynamic | PathName = None,
+    systematic: bool = False,
+    E: int | None = None,
+    rate_matching: str | None = None,
+    transmitted: Indices | None = None,
+    frozen: bool = False,
+    one_based: bool = False,
+    bit_reversed: bool = False,
+    read_as: str | None = None,
+) -> Code:
+    """Read a code; ``-`` is standard input.
+
+    ``N`` gives a length that the file lacks, and ``K`` picks the most reliable positions of a sequence. ``pac``,
+    ``crc`` and ``dynamic`` replace the file's, and "none" removes them. ``E`` and ``transmitted`` set what is sent.
+    """
+    check_path(path, "to make a code of indices, use Code(N, info), and of a sequence, design(N, K, sequence=…)")
+    conventions = Conventions(frozen, one_based, bit_reversed, read_as)
+    length = None if N is None else code_length(N)
+    precoder: dict[str, Any] = {"pac": parse_taps(pac)} if pac is not None else {}
+    precoder |= {"crc": parse_crc(crc)} if crc is not None else {}
+    matching, source = (E, rate_matching, transmitted, conventions), shown_name(path)
+    with naming(source):
+        content, designed = _read(path, conventions.read_as, length), False
+        if isinstance(content, Code):
+            code = _checked_code_file(content, conventions, length, source)
+        elif conventions.kind_of(content) in MATRICES:
+            code = _code_of_matrix(content, conventions, length, source)
+        else:
+            content = as_list(content, conventions.read_as, length or content.N)
+            if is_sequence(content, conventions, length, K, crc_degree(precoder.get("crc"))):
+                code = _code_of_sequence(content, length, K, precoder, matching, source)
+                precoder, designed = {}, True
+            else:
+                code = _code_of_list(content, conventions, length, E, crc_degree(precoder.get("crc")), source)
+        sending = None
+        if (E not in (None, code.E) or rate_matching or transmitted is not None) and not designed:
+            _, sending = length_and_sending(code.N, *matching)
+            precoder |= {"transmitted": None} if sending is None else {}
+        code = amended(code, conventions, dynamic, systematic, sending, **precoder)
+        if K not in (None, code.K):
+            raise InputError(f"its code has K = {code.K}, but `K` is {K}; drop `K`, or check `frozen` and `crc`")
+    return relabelled(code, code.design, code.name or (None if str(path) == STANDARD_STREAM else Path(path).stem))
+
+
+def load_sequence(path: PathName, conventions: Conventions) -> Ints:
+    with naming(shown_name(path)):
+        content = _read(path, conventions.read_as, None)
+        if isinstance(content, Code):
+            raise InputError("it is a code, not a sequence; give it as the command's argument instead")
+        return read_sequence(
+            as_list(content.order or content, conventions.read_as, None), conventions, shown_name(path)
+        )
+
+
+def check_path(path: object, otherwise: str) -> None:
+    if not isinstance(path, str | os.PathLike) or not isinstance(name := os.fspath(path), str) or "\0" in name:
+        raise InputError(f"this {type(path).__name__} is not the name of a file; give a path, or {otherwise}")
+
+
+def _read(path: PathName, read_as: str | None, length: int | None) -> Code | Listing:
+    ending = Path(path).suffix.lower()
+    source = Source(read_bytes(path), "", None if read_as in SETS else read_as, length, ending)
+    by_ending = source.read_as or _ENDINGS.get(ending)
+    content: Code | Listing | None = next(filter(None, (read(source) for read in _BINARY_READERS)), None)
+    if content is None:
+        source = source._replace(text=plain_text(source.content))
+        if not source.text.strip(' \t\n,;|"\xa0'):
+            raise InputError("it is empty; give a code file or a list of indices")
+        if content := memories.read_words(source):
+            by_ending = source.read_as  # words that show what they are outrank the file's ending
+        else:
+            source = source._replace(read_as=by_ending)
+            content = next(filter(None, (read(source) for read in _TEXT_READERS)), None) or script.read(source)
+    if isinstance(content, Code):
+        return content
+    if by_ending in MASKS:
+        content = replace(content, kind="mask", numbers=content.numbers[:: -1 if by_ending == "msb-first" else 1])
+    return replace(content, frozen=read_as == "frozen", usually_frozen=False) if read_as in SETS else content
+
+
+def plain_text(content: bytes) -> str:
+    """Without comments, and with one kind of line end."""
+    text = xlsx.as_text(content)
+    text = decode_text(content) if text is None else text
+    _check_bulk(text)
+    if re.match(r"\s*\[\s*\[\s*\[", text):
+        check_depth(text)
+    text = re.sub(r"\r\n?|[\v\f\x85\u2028\u2029]", "\n", text)
+    _check_conditionals(text)
+    return without_comments(re.sub(r"(?m)^[ \t]*#[ \t]*define[ \t]+(\w+)[ \t]+(?=[^\s/])", r"\1 = ", text))
+
+
+def _check_conditionals(text: str) -> None:
+    """A preprocessor chooses its branch by macros that we cannot see. The first branch of a guard is always taken."""
+    if not re.search(r"(?m)^[ \t]*#[ \t]*endif\b|`endif\b", text):
+        return
+    directives = without_comments(re.sub(r"(?m)^[ \t]*#[ \t]*(?=if|el|endif|define)", "`", text))
+    undecided: list[int | None] = []  # for each open conditional, its place in the text, or None for a guard
+    for match in re.finditer(r"(`ifndef\s+(\w+)\s+`define\s+\2\b)|`(if|el|endif)\w*|\b\d", directives):
+        if match[3] in ("el", "endif"):
+            del undecided[-1:]
+        if match[1] or match[3] in ("if", "el"):
+            undecided.append(None if match[1] else match.start())
+        elif not match[3] and (starts := [each for each in undecided if each is not None]):
+            line = directives.count("\n", 0, starts[-1]) + 1
+            raise InputError(
+                f"line {line}: {quoted(text.splitlines()[line - 1].strip())} makes its numbers depend on the "
+                "preprocessor; keep only the branch that is meant"
+            )
+
+
+def _check_bulk(text: str) -> None:
+    """Refuse at once what could only fail after slow parsing. A table has a row, and JSON a few lists, of N."""
+    characters = np.frombuffer(text.encode(errors="replace"), np.uint8)
+    digits = characters - np.uint8(ord("0")) < 10
+    numbers, lines = np.count_nonzero(digits[1:] > digits[:-1]), text.count("\n")
+    if lines > 3 * MAX_N or numbers > max(3 * MAX_N, min(4096, lines) * lines, 32 * lines):
+        raise InputError(f"it holds far more than {MAX_N} numbers, the largest N; check that it is the right file")
+
+
+def _checked_code_file(code: Code, conventions: Conventions, length: int | None, source: str) -> Code:
+    if length not in (None, code.N):
+        raise InputError(f"it says N = {code.N}, but `N` is {length}; drop `N`")
+    if conventions.read_as in MATRICES:
+        raise InputError("it is a code file, not a matrix; drop `read_as`")
+    warn_of_idle({"read_as": conventions.read_as}, f"on {source}, which is a code file; drop it")
+    if conventions.frozen or conventions.one_based or conventions.bit_reversed:
+        log.info("%s: read as every code file is, natural information indices from 0", source)
+    return _with_true_record(code, source)
+
+
+def _with_true_record(code: Code, source: str) -> Code:
+    if true_record(code):
+        return code
+    log.info("%s: it is no longer what its design record makes, so it is labelled custom, not %s", source, code.profile)
+    return relabelled(code, {"method": "edited", "from": dict(code.design)}, code.name)
+
+
+def _code_of_matrix(listing: Listing, conventions: Conventions, length: int | None, source: str) -> Code:
+    matrix, kind = as_matrix(listing), conventions.kind_of(listing)
+    if conventions.bit_reversed and matrix.shape[1] != mother_length(matrix.shape[1]):
+        raise InputError(
+            f"its {matrix.shape[1]} columns are not a power of two, so they have no bit reversal; drop `bit_reversed`"
+        )
+    if conventions.read_as is None:
+        log.info("%s: read as a parity-check matrix; if it is a generator matrix, add `read_as='generator'`", source)
+    code = code_of_matrix(conventions.ordered(matrix), kind == "generator", {"method": "matrix"})
+    if length not in (None, code.N):
+        raise InputError(f"its {code.E} columns make N = {code.N}, but `N` is {length}; drop `N`")
+    code_json.check_stated_sizes(code, listing.K, listing.E)
+    if listing.precoder:
+        raise InputError(
+            f"it holds {next(iter(listing.precoder))} beside a matrix, which already fixes the code; keep one"
+        )
+    if _order_hurts(code):
+        warn(
+            f"{source}: the order of its columns puts information on unreliable rows, which hurts list decoding and "
+            "slows any count that cannot list the code or its dual; if it has an order like Reed-Muller's, use that, "
+            "or decode with `decoder='osd'`"
+        )
+    return code
+
+
+def _code_of_sequence(
+    listing: Listing, length: int | None, size: int | None, precoder: dict[str, Any], matching: Any, source: str
+) -> Code:
+    precoder = listing.precoder | precoder
+    pac, crc, size = parse_taps(precoder.pop("pac", None)), parse_crc(precoder.pop("crc", None)), size or listing.K
+    if size is None:
+        raise InputError("it is a reliability sequence, not a code; add `K`, or give it to `sequence`")
+    size = whole_number(size, "`K`", 1, MAX_N)
+    length = length or listing.N or (matching[0] and mother_length(whole_number(matching[0], "`E`", 1, MAX_N)))
+    order = read_sequence(
+        listing, matching[-1], source, None if length not in (None, len(listing.numbers)) else size + crc_degree(crc)
+    )
+    if (length or 0) > len(order):
+        raise InputError(f"the sequence stops at N = {len(order)}, but `N` is {length}; drop `N`")
+    length, sending = length_and_sending(length or len(order), *matching)
+    whole_number(size, "`K`", 1, length - crc_degree(crc))
+    code = Recipe("reliability", sending=sending).build(
+        listed_ranking(Path(source).name, order, length), size, pac, crc
+    )
+    return amended(code, Conventions(), None, False, None, **precoder)
+
+
+def _code_of_list(
+    listing: Listing, conventions: Conventions, length: int | None, sent: int | None, crc_bits: int, source: str
+) -> Code:
+    if sent and not (length or listing.N or listing.is_binary):
+        length = mother_length(whole_number(sent, "`E`", 1, MAX_N))
+    mask, doubt = read_mask(listing, conventions, length, source)
+    precoder = conventions.settled_by(listing).natural_precoder(listing.precoder, len(mask))
+    code = Code(len(mask), np.flatnonzero(mask), **precoder, design=listing.design, name=listing.name)
+    if doubt and listing.K == code.N - len(code.info) != code.K:  # its own K shows that it was misread
+        raise InputError(f"it says K = {listing.K}, but {doubt}")
+    code_json.check_stated_sizes(code, None if len(code.info) - crc_bits == listing.K else listing.K, listing.E)
+    for name, numbers in listing.derived.items():
+        if not np.array_equal(numbers, conventions.settled_by(listing).decoder_lists(code)[name]):
+            raise InputError(f"its {name} disagrees with the rest of its code; correct it, or remove it")
+    if doubt:
+        warn(f"{source}: {doubt}")
+    return _with_true_record(code, source)
+
+
+def _order_hurts(code: Code) -> bool:
+    """Whether the free rows are little more reliable than the frozen ones, as when the columns are in cyclic order."""
+    usable = ~code.structure.shortened
+    free = code.mask[usable][np.argsort(polarization_weights(code.m, DEFAULT_BETA)[usable])]
+    pairs = np.count_nonzero(free) * np.count_nonzero(~free)
+    return bool(np.cumsum(~free)[free].sum() < _LEAST_SUITED * pairs)

@@ -1,0 +1,66 @@
+"""How kernels are compiled."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.extending import intrinsic
+
+from polardesign._jit.cache import KernelCache
+from polardesign._jit.compiler import KernelCompiler, PartCompiler
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# No fastmath: IEEE operations in a fixed order give the same bits on every processor.
+# No reference counting (_nrt): it would cost an atomic operation for each array at each call.
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+
+def kernel(function: Function) -> Function:
+    """Compile an entry point, and cache it."""
+    compiled = numba.njit(pipeline_class=KernelCompiler, **_OPTIONS)(function)
+    compiled._cache = KernelCache(function)
+    return cast(Function, compiled)
+
+
+def direct_kernel(function: Function) -> Function:
+    """A kernel whose arguments always have the types of its first call's.
+
+    They are not looked at again, since with thirty arrays that takes longer than decoding a frame.
+    """
+    compiled: Any = kernel(function)
+    entry_point = None
+
+    @wraps(function)
+    def call(*arguments: Any) -> Any:
+        nonlocal entry_point
+        if entry_point is None or numba.config.BOUNDSCHECK:  # the run that checks bounds checks this promise too
+            entry_point = compiled.compile(tuple(map(numba.typeof, arguments)))
+            assert len(compiled.signatures) == 1
+        return entry_point(*arguments)
+
+    return cast(Function, call)
+
+
+def inlined(function: Function) -> Function:
+    """Compile a part of a kernel."""
+    return _part(function, forceinline=True)
+
+
+def subroutine(function: Function) -> Function:
+    """Compile a large part once, however often it is called."""
+    return _part(function)
+
+
+def _part(function: Function, **options: bool) -> Function:
+    compiled = numba.njit(pipeline_class=PartCompiler, no_cpython_wrapper=True, **options, **_OPTIONS)(function)
+    # numba would compile a copy for each constant argument; LLVM folds constants as it inlines anyway.
+    template = compiled.get_call_template
+    compiled.get_call_template = lambda args, keywords: template(tuple(map(numba.types.unliteral, args)), keywords)
+    return cast(Function, compiled)
+
+
+def instruction(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Define an operation for kernels by the LLVM code that it emits."""
+    return cast(Callable[..., Any], intrinsic(function))

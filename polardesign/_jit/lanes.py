@@ -1,0 +1,316 @@
+"""Instructions on vectors of 16 lanes. Those that only compute take a vector of any length."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+
+from polardesign._jit.decorators import instruction
+from polardesign._jit.vector_type import (
+    VectorType,
+    as_vector,
+    build_load,
+    call_lanewise,
+    indices,
+    is_float,
+    less,
+    operands,
+    pointer_to,
+)
+
+LANES = 16
+ALL_LANES = (1 << LANES) - 1
+TURNED = 4
+"""The rows that ``turn`` makes."""
+Lanes = Any
+
+
+def _sixteen(dtype: Any) -> VectorType:
+    return VectorType(dtype, LANES)
+
+
+@instruction
+def load(typing: Any, array: Any, offset: Any) -> Any:
+    """``array[offset : offset + LANES]``."""
+    return _sixteen(array.dtype)(array, offset), build_load
+
+
+@instruction
+def store(typing: Any, array: Any, offset: Any, value: Any) -> Any:
+    """From ``array[offset]`` on, write a vector of the array's type, or a scalar ``LANES`` times."""
+    lanes = _sixteen(array.dtype) if isinstance(value, types.Number) else value
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        vector = as_vector(context, builder, args[2], signature.args[2], lanes)
+        pointer = builder.bitcast(pointer_to(context, builder, signature, args, lanes.count), vector.type.as_pointer())
+        builder.store(vector, pointer, align=1)
+
+    return (types.void(array, offset, value), build) if lanes.dtype == array.dtype else None
+
+
+@instruction
+def low_half(typing: Any, value: Any) -> Any:
+    """The first eight lanes, for work that is too small for sixteen."""
+    result = VectorType(value.dtype, LANES // 2)
+    return result(value), lambda context, builder, _, args: _lanes_of(builder, args[0], range(result.count))
+
+
+def _lanes_of(builder: Any, vector: Any, lanes: Iterable[int]) -> Any:
+    return builder.shuffle_vector(vector, vector, indices(lanes))
+
+
+@instruction
+def splat(typing: Any, scalar: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return as_vector(context, builder, args[0], signature.args[0], signature.return_type)
+
+    return _sixteen(scalar)(scalar), build
+
+
+@instruction
+def lane_numbers(typing: Any) -> Any:
+    """0, 1, …, 15 as int32."""
+    return _sixteen(types.int32)(), lambda *_: indices(range(LANES))
+
+
+@instruction
+def convert(typing: Any, value: Any, dtype: Any) -> Any:
+    """Each lane as ``dtype``. A float is cut toward 0, or rounded to a narrower float; integers widen unsigned."""
+    result = _sixteen(dtype.instance_type)
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        wider = result.dtype.bitwidth > value.dtype.bitwidth
+        resize = builder.zext if wider else builder.trunc
+        if is_float(value):
+            emit = builder.fptrunc if is_float(result) else builder.fptosi
+        else:
+            emit = builder.sitofp if is_float(result) else resize
+        return emit(args[0], context.get_value_type(result))
+
+    return result(value, dtype), build
+
+
+@instruction
+def reinterpret(typing: Any, value: Any) -> Any:
+    """The bits of float lanes as integer lanes of the same width, or back."""
+    result = VectorType(getattr(types, f"{'int' if is_float(value) else 'float'}{value.dtype.bitwidth}"), value.count)
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.bitcast(args[0], context.get_value_type(result))
+
+    return result(value), build
+
+
+@instruction
+def magnitude(typing: Any, value: Any) -> Any:
+    return value(value), lambda context, builder, signature, args: call_lanewise(builder, "llvm.fabs", args[0])
+
+
+@instruction
+def square_root(typing: Any, value: Any) -> Any:
+    return value(value), lambda context, builder, signature, args: call_lanewise(builder, "llvm.sqrt", args[0])
+
+
+@instruction
+def minimum(typing: Any, left: Any, right: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        first, second = operands(context, builder, signature, args)
+        return builder.select(less(builder, left, first, second), first, second)
+
+    return left(left, right), build
+
+
+@instruction
+def maximum(typing: Any, left: Any, right: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        first, second = operands(context, builder, signature, args)
+        return builder.select(less(builder, left, second, first), first, second)
+
+    return left(left, right), build
+
+
+@instruction
+def least_lane(typing: Any, value: Any) -> Any:
+    """The least of a vector's lanes, none of which may be NaN."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        vector = args[0]
+        while (count := vector.type.count) > 1:
+            low, high = (_lanes_of(builder, vector, range(first, first + count // 2)) for first in (0, count // 2))
+            vector = builder.select(less(builder, value, low, high), low, high)
+        return builder.extract_element(vector, ir.Constant(ir.IntType(32), 0))
+
+    return value.dtype(value), build
+
+
+@instruction
+def copysign(typing: Any, size: Any, sign: Any) -> Any:
+    return size(size, sign), lambda context, builder, signature, args: call_lanewise(builder, "llvm.copysign", *args)
+
+
+@instruction
+def multiply_add(typing: Any, first: Any, second: Any, addend: Any) -> Any:
+    """Rounded once or twice, as is quickest on this processor, so the last bit may differ on another."""
+    return first(first, second, addend), lambda context, builder, _, args: call_lanewise(builder, "llvm.fmuladd", *args)
+
+
+def _lane_mask(builder: Any, flags: Any) -> Any:
+    return builder.zext(builder.bitcast(flags, ir.IntType(flags.type.count)), ir.IntType(64))
+
+
+@instruction
+def below(typing: Any, left: Any, right: Any) -> Any:
+    """An integer whose bit k says that ``left < right`` in lane k."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return _lane_mask(builder, less(builder, left, *operands(context, builder, signature, args)))
+
+    return types.int64(left, right), build
+
+
+@instruction
+def equal(typing: Any, left: Any, right: Any) -> Any:
+    """An integer whose bit k says that two vectors agree in lane k."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        compare = builder.fcmp_ordered if is_float(left) else builder.icmp_signed
+        return _lane_mask(builder, compare("==", *operands(context, builder, signature, args)))
+
+    return types.int64(left, right), build
+
+
+@instruction
+def odd(typing: Any, value: Any) -> Any:
+    """An integer whose bit k says that lane k has an odd number of one bits."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        ones = call_lanewise(builder, "llvm.ctpop", args[0])
+        return _lane_mask(builder, builder.trunc(ones, ir.VectorType(ir.IntType(1), LANES)))
+
+    return types.int64(value), build
+
+
+@instruction
+def parity(typing: Any, value: Any) -> Any:
+    """1 in each lane that has an odd number of one bits, else 0."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.and_(call_lanewise(builder, "llvm.ctpop", args[0]), ir.Constant(args[0].type, [1] * LANES))
+
+    return value(value), build
+
+
+@instruction
+def blend(typing: Any, lanes: Any, chosen: Any, other: Any) -> Any:
+    """``chosen`` in the lanes whose bit is set, and ``other`` in the rest."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        flags = builder.bitcast(
+            builder.trunc(args[0], ir.IntType(chosen.count)), ir.VectorType(ir.IntType(1), chosen.count)
+        )
+        return builder.select(flags, args[1], args[2])
+
+    return chosen(types.int64, chosen, other), build
+
+
+@instruction
+def transpose(typing: Any, array: Any, offset: Any) -> Any:
+    """Transpose the 16 vectors from ``array[offset]`` on, by four rounds of interleaving."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        vector = context.get_value_type(_sixteen(array.dtype))
+        first = builder.bitcast(pointer_to(context, builder, signature, args, LANES * LANES), vector.as_pointer())
+        pointers = [builder.gep(first, [ir.Constant(ir.IntType(32), row)]) for row in range(LANES)]
+        rows, half = [builder.load(pointer, align=4, typ=vector) for pointer in pointers], LANES // 2
+        orders = [[start + lane // 2 + lane % 2 * LANES for lane in range(LANES)] for start in (0, half)]
+        for _ in range(4):
+            pairs = zip(rows[:half], rows[half:], strict=True)
+            rows = [builder.shuffle_vector(*pair, indices(order)) for pair in pairs for order in orders]
+        for pointer, row in zip(pointers, rows, strict=True):
+            builder.store(row, pointer, align=4)
+
+    return types.void(array, offset), build
+
+
+@instruction
+def turn(typing: Any, source: Any, first: Any, stride: Any, target: Any, first_row: Any, row_stride: Any) -> Any:
+    """Read 16 runs of four values, ``stride`` apart, and write their transpose: four vectors, ``row_stride`` apart."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        def pointer(place: int, step: int, count: int) -> Any:
+            start = builder.add(args[place + 1], builder.mul(args[place + 2], args[place + 2].type(step)))
+            vector = context.get_value_type(VectorType(source.dtype, count))
+            own = pointer_to(
+                context, builder, types.void(signature.args[place], types.int64), [args[place], start], count
+            )
+            return builder.bitcast(own, vector.as_pointer())
+
+        def joined(low: Any, high: Any) -> Any:
+            return builder.shuffle_vector(low, high, indices(range(2 * low.type.count)))
+
+        def mixed(left: Any, right: Any, order: tuple[int, ...]) -> Any:
+            """The same shuffle in each run, which every processor does in one step."""
+            return builder.shuffle_vector(
+                left, right, indices(run + k for run in range(0, LANES, TURNED) for k in order)
+            )
+
+        run_type = context.get_value_type(VectorType(source.dtype, TURNED))
+        runs = [builder.load(pointer(0, step, TURNED), align=4, typ=run_type) for step in range(LANES)]
+        a, b, c, d = (joined(joined(*runs[k:8:TURNED]), joined(*runs[8 + k :: TURNED])) for k in range(TURNED))
+        for half in (0, 2):
+            order = half, LANES + half, half + 1, LANES + half + 1
+            pairs = mixed(a, b, order), mixed(c, d, order)
+            for row, part in enumerate((0, 2), half):
+                turned = mixed(*pairs, (part, part + 1, LANES + part, LANES + part + 1))
+                builder.store(turned, pointer(3, row, LANES), align=4)
+
+    return types.void(source, types.int64, types.int64, target, types.int64, types.int64), build
+
+
+@instruction
+def bits_as_bytes(typing: Any, word: Any) -> Any:
+    """32 lanes of uint8, each with one bit of an int32, lowest first."""
+    result = VectorType(types.uint8, 32)
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        bits = builder.bitcast(args[0], ir.VectorType(ir.IntType(1), result.count))
+        return builder.zext(bits, context.get_value_type(result))
+
+    return result(types.int32), build
+
+
+@instruction
+def at(typing: Any, array: Any, offset: Any) -> Any:
+    """``array[offset]`` without the test for a negative index, and never hoisted out of a loop."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        pointer, element = pointer_to(context, builder, signature, args), context.get_data_type(array.dtype)
+        return builder.load_atomic(pointer, "monotonic", array.dtype.bitwidth // 8, typ=element)
+
+    return array.dtype(array, offset), build
+
+
+@instruction
+def prefetch(typing: Any, array: Any, offset: Any) -> Any:
+    """Ask for the cache line of ``array[offset]``, without waiting for it."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        pointer = builder.bitcast(pointer_to(context, builder, signature, args), cgutils.voidptr_t)
+        hints = [cgutils.int32_t(each) for each in (0, 2, 1)]  # to read it, in the second cache, as data
+        shape = ir.FunctionType(ir.VoidType(), [each.type for each in (pointer, *hints)])
+        builder.call(cgutils.get_or_insert_function(builder.module, shape, "llvm.prefetch.p0"), [pointer, *hints])
+
+    return types.void(array, offset), build
+
+
+@instruction
+def take_ticket(typing: Any, array: Any, offset: Any) -> Any:
+    """Return ``array[offset]`` and add 1 to it, atomically."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        pointer = pointer_to(context, builder, signature, args)
+        return builder.atomic_rmw("add", pointer, context.get_constant(array.dtype, 1), "monotonic")
+
+    return array.dtype(array, offset), build
