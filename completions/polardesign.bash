@@ -33,7 +33,7 @@ _polardesign() {
             "design --format "*) words="table json csv markdown latex indices mask pc npy mat alist mpec h hex sv vhd mem coe" ;;
             "design --output "* | "design -o "*) words="" files=1 ;;
             "design --matrix "*) words="generator parity-check" ;;
-            "design "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --nr --rnti --equations --explain --timeout --jobs -j --plot --format --json --output -o --matrix --help -h" ;;
+            "design "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --channel-interleaver --nr --rnti --equations --explain --timeout --jobs -j --plot --format --json --output -o --matrix --help -h" ;;
             "design "*) words="" files=1 ;;
             "optimize --N "* | "optimize -N "*) words="" ;;
             "optimize --K "* | "optimize -K "*) words="" ;;
@@ -79,7 +79,7 @@ _polardesign() {
             "optimize --format "*) words="table json csv markdown latex indices mask pc npy mat alist mpec h hex sv vhd mem coe" ;;
             "optimize --output "* | "optimize -o "*) words="" files=1 ;;
             "optimize --matrix "*) words="generator parity-check" ;;
-            "optimize "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --nr --rnti --list -L --adaptive --exact --decoder --max-visits --flips --iterations --ensemble --order --fixed --llr-step --snr --target-bler --objective --time --frames --candidates --crc-bits --polar --equations --seed --jobs -j --scheduler --format --json --output -o --matrix --help -h" ;;
+            "optimize "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --channel-interleaver --nr --rnti --list -L --adaptive --exact --decoder --max-visits --flips --iterations --ensemble --order --fixed --llr-step --snr --target-bler --objective --time --frames --candidates --crc-bits --polar --equations --seed --jobs -j --scheduler --format --json --output -o --matrix --help -h" ;;
             "optimize "*) words="" files=1 ;;
             "sequence --N "* | "sequence -N "*) words="" ;;
             "sequence --K "* | "sequence -K "*) words="" ;;
@@ -167,7 +167,7 @@ _polardesign() {
             "enumerate --plot "*) words="" files=1 ;;
             "enumerate --format "*) words="table json csv markdown latex" ;;
             "enumerate --output "* | "enumerate -o "*) words="" files=1 ;;
-            "enumerate "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --nr --rnti --max-weight --all --breakdown --explain --jobs -j --timeout --plot --format --json --output -o --help -h" ;;
+            "enumerate "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --channel-interleaver --nr --rnti --max-weight --all --breakdown --explain --jobs -j --timeout --plot --format --json --output -o --help -h" ;;
             "enumerate "*) words="" files=1 ;;
             "bounds --N "* | "bounds -N "*) words="" ;;
             "bounds --K "* | "bounds -K "*) words="" ;;
@@ -204,7 +204,7 @@ _polardesign() {
             "bounds --title "*) words="" ;;
             "bounds --format "*) words="table json csv markdown latex" ;;
             "bounds --output "* | "bounds -o "*) words="" files=1 ;;
-            "bounds "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --nr --rnti --snr --max-weight --all --jobs -j --timeout --plot --size --xlim --ylim --xlabel --ylabel --title --format --json --output -o --help -h" ;;
+            "bounds "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --channel-interleaver --nr --rnti --snr --max-weight --all --jobs -j --timeout --plot --size --xlim --ylim --xlabel --ylabel --title --format --json --output -o --help -h" ;;
             "bounds "*) words="" files=1 ;;
             "compare --N "* | "compare -N "*) words="" ;;
             "compare --K "* | "compare -K "*) words="" ;;
@@ -262,7 +262,7 @@ _polardesign() {
             "compare --label "*) words="" ;;
             "compare --format "*) words="table json csv markdown latex" ;;
             "compare --output "* | "compare -o "*) words="" files=1 ;;
-            "compare "*" -"*) words="--paper --polar --N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --nr --rnti --adaptive --exact --decoder --max-visits --flips --iterations --ensemble --order --fixed --llr-step --engine --snr --list -L --channel --modulation --p --esn0 --errors --max-frames --stop-bler --rare --precision --seed --scheduler --save --target-bler --jobs -j --timeout --plot --size --xlim --ylim --xlabel --ylabel --title --label --one-axis --bounds --format --json --output -o --help -h" ;;
+            "compare "*" -"*) words="--paper --polar --N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --channel-interleaver --nr --rnti --adaptive --exact --decoder --max-visits --flips --iterations --ensemble --order --fixed --llr-step --engine --snr --list -L --channel --modulation --p --esn0 --errors --max-frames --stop-bler --rare --precision --seed --scheduler --save --target-bler --jobs -j --timeout --plot --size --xlim --ylim --xlabel --ylabel --title --label --one-axis --bounds --format --json --output -o --help -h" ;;
             "compare "*) words="" files=1 ;;
             "simulate --N "* | "simulate -N "*) words="" ;;
             "simulate --K "* | "simulate -K "*) words="" ;;
@@ -318,7 +318,7 @@ _polardesign() {
             "simulate --label "*) words="" ;;
             "simulate --format "*) words="table json csv markdown latex" ;;
             "simulate --output "* | "simulate -o "*) words="" files=1 ;;
-            "simulate "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --nr --rnti --adaptive --exact --decoder --max-visits --flips --iterations --ensemble --order --fixed --llr-step --engine --snr --list -L --channel --modulation --p --esn0 --errors --max-frames --stop-bler --rare --precision --seed --scheduler --save --jobs -j --plot --size --xlim --ylim --xlabel --ylabel --title --label --one-axis --bounds --format --json --output -o --help -h" ;;
+            "simulate "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --channel-interleaver --nr --rnti --adaptive --exact --decoder --max-visits --flips --iterations --ensemble --order --fixed --llr-step --engine --snr --list -L --channel --modulation --p --esn0 --errors --max-frames --stop-bler --rare --precision --seed --scheduler --save --jobs -j --plot --size --xlim --ylim --xlabel --ylabel --title --label --one-axis --bounds --format --json --output -o --help -h" ;;
             "simulate "*) words="" files=1 ;;
             "plot --size "*) words="" ;;
             "plot --xlim "*) words="" ;;
@@ -359,7 +359,7 @@ _polardesign() {
             "encode --random "*) words="" ;;
             "encode --payloads "*) words="" files=1 ;;
             "encode --seed "*) words="" ;;
-            "encode "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --nr --rnti --input -i --format --json --output -o --random --payloads --seed --help -h" ;;
+            "encode "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --channel-interleaver --nr --rnti --input -i --format --json --output -o --random --payloads --seed --help -h" ;;
             "encode "*) words="" files=1 ;;
             "decode --N "* | "decode -N "*) words="" ;;
             "decode --K "* | "decode -K "*) words="" ;;
@@ -397,7 +397,7 @@ _polardesign() {
             "decode --llr-step "*) words="" ;;
             "decode --engine "*) words="fast numpy" ;;
             "decode --jobs "* | "decode -j "*) words="" ;;
-            "decode "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --nr --rnti --input -i --format --json --output -o --list -L --adaptive --exact --decoder --max-visits --flips --iterations --ensemble --order --fixed --llr-step --engine --status --keep-list --soft --jobs -j --help -h" ;;
+            "decode "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --channel-interleaver --nr --rnti --input -i --format --json --output -o --list -L --adaptive --exact --decoder --max-visits --flips --iterations --ensemble --order --fixed --llr-step --engine --status --keep-list --soft --jobs -j --help -h" ;;
             "decode "*) words="" files=1 ;;
             "vectors --N "* | "vectors -N "*) words="" ;;
             "vectors --K "* | "vectors -K "*) words="" ;;
@@ -434,7 +434,7 @@ _polardesign() {
             "vectors --max-frames "*) words="" ;;
             "vectors --seed "*) words="" ;;
             "vectors --output "* | "vectors -o "*) words="" ;;
-            "vectors "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --nr --rnti --snr --frames --failing --saturating --list -L --adaptive --fixed --llr-step --channel --modulation --p --esn0 --max-frames --seed --output -o --help -h" ;;
+            "vectors "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --channel-interleaver --nr --rnti --snr --frames --failing --saturating --list -L --adaptive --fixed --llr-step --channel --modulation --p --esn0 --max-frames --seed --output -o --help -h" ;;
             "vectors "*) words="" files=1 ;;
             "manual "*" -"*) words="--json --help -h" ;;
             "manual "*) words="man bash zsh fish" ;;

@@ -5,6 +5,10 @@ The names in ``__all__`` are the public interface. Every submodule is private.
 
 from importlib import import_module as _import_module
 
+from polardesign._base.released_names import register_moved_modules as _register_moved_modules
+
+_register_moved_modules()
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from polardesign._api.public import *  # noqa: F403

@@ -58,8 +58,15 @@ def test_the_public_names():
 
 @pytest.mark.parametrize("name", [name for name, path in SOURCES.items() if ">>> " in path.read_text()])
 def test_docstring_examples(name):
-    failed, attempted = doctest.testmod(import_module(name))
-    assert attempted and not failed
+    """From the source, since doctest would pass over the public classes, which name another module."""
+    holders = ast.Module | ast.ClassDef | ast.FunctionDef
+    texts = [
+        ast.get_docstring(node) for node in ast.walk(ast.parse(SOURCES[name].read_text())) if isinstance(node, holders)
+    ]
+    runner = doctest.DocTestRunner()
+    for text in filter(None, texts):
+        runner.run(doctest.DocTestParser().get_doctest(text, dict(vars(import_module(name))), name, None, 0))
+    assert runner.tries and not runner.failures
 
 
 def test_the_tests_folders_mirror_the_packages():

@@ -1,40 +1,46 @@
 """``compare``: Table I's rows at any size, 5G's codes over a range of payloads, or any codes side by side."""
 
-import inspect
-from collections.abc import Iterable
-from typing import Any
+import builtins
+from collections.abc import Iterable, Sequence
 
-from polardesign._api.design import design
-from polardesign._api.reaching import first_points, simulate_into
-from polardesign._api.table_codes import Sizes, table_codes
-from polardesign._api.widths import beside_floating_point, simulate_at_best_steps
+from polardesign._api.compare_codes import Lists, Sizes, table_codes
+from polardesign._api.design_settings import (
+    DesignSettings,
+    EncodingSettings,
+    LengthSettings,
+    OrderSettings,
+    SequenceSource,
+)
 from polardesign._base.errors import (
     InputError,
     Interrupted,
     PolarDesignError,
-    quoted,
+    keeping_partial,
     refuse_beside,
-    warn,
     warn_of_idle,
 )
+from polardesign._base.indices import Indices
 from polardesign._base.limits import real_number
 from polardesign._base.ranges import Snr
-from polardesign._base.types import Json, Progress, no_progress
-from polardesign._channels.medium import Medium
+from polardesign._base.types import Json, PathName, Progress, no_progress
+from polardesign._channels.function import ChannelFunction
 from polardesign._code.code import Code, checked_code
-from polardesign._decoders.base import Decoder, Unsuited
-from polardesign._decoders.families import SETTINGS, chosen_decoders, chosen_list_size
-from polardesign._decoders.scl.fixed_point import asks_for_best
+from polardesign._code.crc import Crc
+from polardesign._code.equations import Dynamic
+from polardesign._code.taps import Taps
+from polardesign._decoders.families import DecoderChoice, DecoderSettings, ListSizes, chosen_list_size
+from polardesign._decoders.scl.fixed_point import Steps, Widths
+from polardesign._design.methods.table import MethodChoice
+from polardesign._design.recipe import MethodSettings
 from polardesign._design.table_one import published
-from polardesign._files.run_file import open_run
+from polardesign._files.conventions import Conventions
 from polardesign._results.comparison import Comparison, Row
 from polardesign._results.curves import DEFAULT_TARGET_BLER, Curve
-from polardesign._simulation.simulating import DEFAULT_MAX_FRAMES, checked_decoder, simulate
+from polardesign._simulation.comparing import ComparedCurves
+from polardesign._simulation.settings import SimulationSettings
 from polardesign._weights.counting import effort_for
 from polardesign._weights.threads import Effort
 from polardesign._weights.turns import Turns
-
-_FEWEST_ERRORS = 10  # expected at the target; the point below it must have some, too
 
 
 def compare(
@@ -48,157 +54,231 @@ def compare(
     jobs: int | None = None,
     timeout: float | None = None,
     progress: Progress = no_progress,
-    **options: Any,
-) -> list[Json]:
-    """The rows that the command prints as JSON, for the codes in N's place or for those that the options name.
+    sequence: SequenceSource | Sequence[SequenceSource] = None,
+    method: MethodChoice | Sequence[MethodChoice] | None = None,
+    pimax: int | None = None,
+    shift: int | None = None,
+    pac: Taps = None,
+    crc: Crc = None,
+    info: Indices | None = None,
+    beta: float | None = None,
+    design_snr: float | None = None,
+    erasure: float | None = None,
+    crossover: float | None = None,
+    alpha: float | None = None,
+    distance: int | None = None,
+    dynamic: Dynamic | PathName = None,
+    systematic: bool = False,
+    E: Sizes = None,
+    rate_matching: str | None = None,
+    transmitted: Indices | None = None,
+    channel_interleaver: bool = False,
+    nr: str | None = None,
+    rnti: int | None = None,
+    one_based: bool = False,
+    bit_reversed: bool = False,
+    read_as: str | None = None,
+    list: ListSizes = None,
+    list_size: ListSizes = None,
+    adaptive: bool = False,
+    exact: bool = False,
+    decoder: DecoderChoice | Sequence[DecoderChoice] | None = None,
+    max_visits: int | None = None,
+    flips: int | None = None,
+    iterations: int | None = None,
+    ensemble: int | None = None,
+    order: int | None = None,
+    fixed: Widths | Sequence[Widths | None] | None = None,
+    llr_step: Steps | None = None,
+    channel: str | ChannelFunction | None = None,
+    modulation: str | None = None,
+    p: Snr | None = None,
+    esn0: bool = False,
+    errors: int | None = None,
+    max_frames: int | None = None,
+    stop_bler: float | None = None,
+    rare: bool = False,
+    precision: float | None = None,
+    seed: int | None = None,
+    engine: str | None = None,
+    scheduler: str | None = None,
+    save: PathName | None = None,
+) -> builtins.list[Json]:
+    """Compare codes by their exact distances and, if asked, by simulation.
 
-    ``options`` are those of ``design`` and of ``simulate``; K, E, ``method`` and ``sequence`` may be lists.
-    Given ``target_bler`` and no ``snr``, it finds the Eb/N0 that each code needs. With ``fixed``, floating point is
-    simulated too, and each row in fixed point has its ``loss_db``; ``llr_step="best"`` finds each one's step.
+    For each size, the codes are by default those of the paper's Table I: CRC-polar, PAC on the most reliable rows, and
+    PAC on the rows of each `method`. Each gain is measured against the first row of its size.
 
-    >>> [(row["scheme"], row["profile"], row["d_min"]) for row in compare(128, 64)]
+    Parameters
+    ----------
+    N : int, Code or list of Code, optional
+        The length of the mother code, or else the codes themselves.
+    K : int, list of int or str, optional
+        The numbers of payload bits, as in ``[24, 64]`` or "16:16:96".
+    paper : bool, default False
+        Whether to compute Table I, with the published values beside it.
+    polar : bool, default False
+        Whether to add the same rows without a precoder.
+    snr : float, list of float or str, optional
+        Simulate each code at these Eb/N0, in dB.
+    target_bler : float, optional
+        Report the Eb/N0 at this block error rate; 1e-3 by default. Without `snr`, the points are chosen to find it.
+    jobs : int, optional
+        The number of threads; by default one for each core.
+    timeout : float, optional
+        The seconds for designing and counting. A row whose count is cut short is marked ``partial``.
+    progress : callable, optional
+        Called now and then with what is being done, and the share of it that is finished.
+    sequence, method : str, callable or a list of those, optional
+        As in `design`. Each of several gets its rows in the table, and a method may be your own function.
+    pimax, shift : int, optional
+        As in `design`.
+    pac, crc : str, optional
+        As in `design`. The taps are 1011011 by default, and the CRC is 0x1A5 up to N = 128 and 0x180F above.
+    info : list of int, mask or str, optional
+        As in `design`. Then the table has that code alone.
+    beta, design_snr, erasure, crossover, alpha : float, optional
+        As in `design`.
+    distance : int, optional
+        As in `design`.
+    dynamic : str, mapping or path, optional
+        As in `design`. Then the table has that code alone.
+    systematic : bool, default False
+        As in `design`.
+    E : int, list of int or str, optional
+        The numbers of bits sent. Each is taken with each `K`.
+    rate_matching : str, optional
+        As in `design`.
+    transmitted : list of int or str, optional
+        As in `design`.
+    channel_interleaver : bool, default False
+        As in `design`.
+    nr : str, optional
+        Compare the codes of that link of 5G NR. The rows of a `sequence` or a `method` stand after the standard's.
+    rnti : int, optional
+        As in `design`.
+    one_based, bit_reversed : bool, default False
+        As in `design`.
+    read_as : str, optional
+        As in `design`.
+    list, list_size : int, list of int or str, optional
+        As in `simulate`.
+    adaptive, exact : bool, default False
+        As in `simulate`.
+    decoder : str, callable or a list of those, optional
+        As in `simulate`. A family is left out for the codes that it cannot take.
+    max_visits, flips, iterations, ensemble, order : int, optional
+        As in `decode`.
+    fixed : str, tuple of int or a list of those, optional
+        As in `simulate`. Floating point is simulated too, and each row in fixed point has its ``loss_db``.
+    llr_step : float, list of float or "best", optional
+        As in `simulate`. "best" finds the step of each row.
+    channel : str or callable, optional
+        As in `simulate`, your own function included, but not "noise".
+    modulation : str, optional
+        As in `simulate`.
+    p : float, list of float or str, optional
+        As in `simulate`.
+    esn0 : bool, default False
+        As in `simulate`.
+    errors, max_frames : int, optional
+        As in `simulate`.
+    stop_bler : float, optional
+        As in `simulate`.
+    rare : bool, default False
+        As in `simulate`. A target too low to count needs it.
+    precision : float, optional
+        As in `simulate`.
+    seed : int, optional
+        As in `simulate`.
+    engine, scheduler : str, optional
+        As in `simulate`.
+    save : path, optional
+        As in `simulate`.
+
+    Returns
+    -------
+    list of dict
+        A row for each code and decoder, as the command prints it in JSON. `plot` draws them.
+
+    Examples
+    --------
+    >>> import polardesign as pd
+    >>> [(row["scheme"], row["profile"], row["d_min"]) for row in pd.compare(128, 64)]
     [('CRC-Polar', '5G', 8), ('PAC', '5G', 8), ('PAC', '5G-WD', 16)]
     """
-    naming_options = {name: options.pop(name) for name in list(options) if name in inspect.signature(design).parameters}
-    if unknown := [name for name in options if name not in (*inspect.signature(simulate).parameters, *SETTINGS)]:
-        raise InputError(f"compare has no argument {quoted(unknown[0])}; it takes those of design() and simulate()")
-    effort = effort_for(jobs, timeout, progress)
+    effort, lists = effort_for(jobs, timeout, progress), Lists(K, E, method, sequence)
+    naming = DesignSettings(
+        None,
+        None,
+        OrderSettings(None, beta, design_snr, erasure, crossover),
+        MethodSettings(None, pimax, shift, alpha, distance),
+        EncodingSettings(pac, crc, dynamic, systematic, channel_interleaver),
+        LengthSettings(None, rate_matching, transmitted),
+        Conventions(False, one_based, bit_reversed, read_as),
+        info,
+        nr,
+        rnti,
+    )
     if isinstance(N, Code | Iterable):
-        refuse_beside("a list of codes", naming_options | {"K": K, "paper": paper, "polar": polar})
-        codes = [N] if isinstance(N, Code) else [checked_code(code) for code in N]
+        refuse_beside("a list of codes", naming.keywords() | lists._asdict() | {"paper": paper, "polar": polar})
+        codes = [N] if isinstance(N, Code) else [*map(checked_code, N)]
     else:
-        codes = table_codes(N, K, paper, polar, naming_options, effort).codes
+        codes = table_codes(naming._replace(N=N), lists, paper, polar, effort).codes
+    sizes = chosen_list_size(list, list_size)
+    decoding = DecoderSettings(
+        decoder, sizes, adaptive, exact, max_visits, flips, iterations, ensemble, order, fixed, llr_step
+    )
+    settings = SimulationSettings(
+        snr, p, esn0, channel, modulation, errors, max_frames, stop_bler, rare, precision, seed, engine, save, scheduler
+    )
     try:
-        return list(comparison(codes, paper, target_bler, options | {"snr": snr}, effort).to_json()["rows"])
-    except Interrupted as stop:
-        assert isinstance(stop.partial, Comparison)
-        raise Interrupted(stop.partial.to_json()["rows"]) from None
-    except PolarDesignError as error:
-        if isinstance(error.partial, Comparison):
-            error.partial = error.partial.to_json()["rows"]
+        return [*comparison(codes, paper, target_bler, decoding, settings, effort).to_json()["rows"]]
+    except (Interrupted, PolarDesignError) as stop:
+        if isinstance(stop.partial, Comparison):
+            stop.partial = stop.partial.to_json()["rows"]
         raise
-
-
-def finds_points(target_bler: float | None, simulation: Json) -> bool:
-    return target_bler is not None and simulation.get("snr") is None and simulation.get("p") is None
-
-
-def simulates(target_bler: float | None, simulation: Json) -> bool:
-    return any(each is not None for each in (target_bler, simulation.get("snr"), simulation.get("p")))
 
 
 def comparison(
     codes: list[Code],
     paper: bool,
     target_bler: float | None,
-    simulation: Json,
+    decoding: DecoderSettings,
+    settings: SimulationSettings,
     effort: Effort,
 ) -> Comparison:
-    """The easy counts, then the simulation, whose arguments ``simulation`` holds, then the hard counts."""
+    """Make the quick counts, then the simulation, and then the slow counts, so that one hard code delays no other."""
     target = (
         DEFAULT_TARGET_BLER if target_bler is None else real_number(target_bler, "`target_bler`", 0, 1, closed=False)
     )
-    if str(simulation.get("channel")).lower() == "noise":
-        raise InputError("`channel='noise'` has no block errors to compare; give it to simulate")
-    wanted, finds_steps = simulates(target_bler, simulation), asks_for_best(simulation.get("llr_step"))
-    searches = finds_points(target_bler, simulation)
-    if searches:
-        warn_of_idle({"stop_bler": simulation.get("stop_bler")}, "without `snr`, as each curve ends at `target_bler`")
-    # For 5G's own codes and for widths, a floor above the target is a finding, and the rows are still shown.
-    must_reach = searches and simulation.get("fixed") is None
-    must_reach &= any(code.design.get("method") != "nr" for code in codes)
-    arguments: list[Json] = []
-    if wanted and codes:
-        # Refuse bad options before any work. Simulating no code checks all but whether the decoders suit the codes.
-        decoders = _decoders(simulation)
-        shared = {name: value for name, value in simulation.items() if name not in (*SETTINGS, "list")}
-        arguments = [
-            _arguments_for(code, target, shared) | {"jobs": effort.jobs, "decoder": decoders} for code in codes
-        ]
-        simulate([], **arguments[0] | {"save": None})
-        if must_reach:
-            _check_countable(target, simulation)
-        for own, suited in zip(arguments, _suited(codes, decoders), strict=True):
-            own["decoder"] = suited
-    elif needy := [name for name in ("rare", "save", "precision") if simulation.get(name)]:
+    simulated = None
+    if codes and (target_bler is not None or settings.has_points or str(settings.channel).lower() == "noise"):
+        simulated = ComparedCurves(codes, decoding, settings, target)
+    elif needy := [name for name in ("rare", "save", "precision") if getattr(settings, name)]:
         raise InputError(f"`{needy[0]}` is for simulated curves; add `snr`, as in `snr='1:0.5:4'`")
     else:
-        warn_of_idle(simulation, "without `snr` or `target_bler`, since nothing is simulated")
-    turns, curves = Turns(codes, effort), list[list[Curve]]()
+        given = {name.removesuffix("_size"): value for name, value in (decoding._asdict() | settings._asdict()).items()}
+        warn_of_idle(given, "without `snr` or `target_bler`, since nothing is simulated")
+    turns = Turns(codes, effort)
+    curves: list[list[Curve]] = simulated.curves if simulated else [[] for _ in codes]
 
     def result() -> Comparison:
         rows = (
             Row(spectrum, curve, published(spectrum.code) if paper else None)
-            for place, spectrum in enumerate(turns.spectra)
-            for curve in (curves[place] if place < len(curves) and curves[place] else [None])
+            for spectrum, own in zip(turns.spectra, curves, strict=True)
+            for curve in (own if own else [None])
         )
-        return Comparison(tuple(rows), target, paper, finds_steps)
+        return Comparison(tuple(rows), target, paper, bool(simulated and simulated.finds_steps))
 
-    try:
-        with open_run(simulation.get("save")) as run:  # read once, for all the codes
-            turns.first_turn()
-            for code, own in zip(codes, arguments, strict=False):
-                progress = _numbered(effort.progress, len(curves) + 1, len(codes))
-                own["save"] = run
-                curves.append([])
-                if finds_steps:
-                    simulate_at_best_steps(curves[-1], code, own, target, searches, progress)
-                elif own["decoder"]:
-                    simulate_into(curves[-1], code, own, target if searches else None, progress)
+    with keeping_partial(result, lambda: any(curves)):
+        turns.first_turn()
+        if simulated:
+            simulated.measure(effort.jobs, effort.progress)
         turns.finish()
-    except KeyboardInterrupt:
-        raise Interrupted(result()) from None
-    except PolarDesignError as error:
-        error.partial = result() if any(curve.points for own in curves for curve in own) else None
-        raise
     finished = result()
-    if must_reach and all(finished.level(row) is None for row in finished.rows):
+    if simulated and simulated.must_reach_target and all(finished.level(row) is None for row in finished.rows):
         raise InputError(
             f"no code was seen to fall through a BLER of {target:g}; choose another `target_bler`, or give `snr`"
         )
     return finished
-
-
-def _check_countable(target: float, simulation: Json) -> None:
-    frames = float(simulation.get("max_frames") or DEFAULT_MAX_FRAMES)
-    if not simulation.get("rare") and target * frames < _FEWEST_ERRORS:
-        raise InputError(
-            f"{frames:g} frames are too few to see a BLER of {target:g}; add `rare`, or raise `max_frames`"
-        )
-
-
-def _decoders(simulation: Json) -> list[Decoder]:
-    settings = {name: simulation.get(name) for name in SETTINGS} | beside_floating_point(simulation)
-    settings["list_size"] = chosen_list_size(simulation.get("list"), simulation.get("list_size"))
-    return chosen_decoders(simulation.get("decoder", "list"), simulation.get("exact"), settings)
-
-
-def _suited(codes: list[Code], decoders: list[Decoder]) -> list[list[Decoder]]:
-    """Each code's decoders. The table mixes kinds of code, so a family need only take some of them."""
-    suited: list[list[Decoder]] = [[] for _ in codes]
-    for decoder in decoders:
-        refusals = []
-        for code, own in zip(codes, suited, strict=True):
-            try:
-                own.append(checked_decoder(code, decoder))
-            except Unsuited as refusal:
-                refusals.append((code, refusal))
-        if len(refusals) == len(codes):
-            raise refusals[0][1]
-        for code, reason in refusals:
-            warn(f"{code} has no curve under `decoder='{decoder.family}'`: {reason}")
-    return suited
-
-
-def _numbered(progress: Progress, number: int, count: int) -> Progress:
-    return lambda activity, share: progress(f"{number}/{count} {activity.partition(' ')[2]}", share)
-
-
-def _arguments_for(code: Code, target: float, simulation: Json) -> Json:
-    """Without points, those that climb to the target are chosen."""
-    if simulation.get("snr") is not None or simulation.get("p") is not None:
-        return simulation
-    if simulation.get("esn0"):
-        raise InputError("`esn0` says what `snr` measures; add `snr`, or drop it")
-    medium = Medium.checked(simulation.get("channel", "awgn"), simulation.get("modulation", "bpsk"), esn0=False)
-    return simulation | first_points(code, medium, target)

@@ -9,17 +9,16 @@ from numpy.typing import ArrayLike
 from polardesign._base.cores import job_count
 from polardesign._base.errors import InputError, warn_of_idle
 from polardesign._base.limits import one_of
+from polardesign._base.own_functions import with_own_exceptions
 from polardesign._base.types import Array
 from polardesign._code.blocks import one_block_only
 from polardesign._code.code import Code, checked_code
 from polardesign._code.encoder import frames_of
 from polardesign._decoders.base import ENGINES, Decoded, Decoder, Request
 from polardesign._decoders.batches import decode_batch
-from polardesign._decoders.families import FAMILIES, chosen_decoders, chosen_list_size
-from polardesign._decoders.function import DecoderFunction, with_own_exceptions
+from polardesign._decoders.families import FAMILIES, DecoderSettings, chosen_list_size
+from polardesign._decoders.function import DecoderFunction
 from polardesign._decoders.receiving import warn_of_bits
-from polardesign._decoders.scl.decoder import ListDecoder
-from polardesign._decoders.scl.fixed_decoder import FixedListDecoder
 
 _PLAIN_REQUEST = Request()
 
@@ -82,8 +81,9 @@ def decode(
     if decoder == "list" and max_visits is None and not settings and (size is None or isinstance(size, int)):
         chosen = _list_decoder(checked_code(code), request, size, bool(adaptive), bool(exact))
     else:
-        settings |= {"list_size": size, "adaptive": adaptive, "max_visits": max_visits}
-        chosen = _one_decoder(checked_code(code), request, decoder, exact, settings)
+        chosen = _one_decoder(
+            checked_code(code), request, DecoderSettings(decoder, size, adaptive, exact, max_visits, **settings)
+        )
     width = code.E
     received = frames_of(llr, width, "llr", "N" if width == code.N else "E")
     wants_details = details or keep_list or soft
@@ -101,13 +101,9 @@ def decode(
     return Decoded(**{name: part.reshape(shape + part.shape[1:]) for name, part in result._arrays().items()})
 
 
-def _one_decoder(code: Code, request: Request, choice: Any, exact: bool, settings: dict[str, Any]) -> Decoder:
-    chosen, *others = chosen_decoders(choice, exact, settings)
-    if others:
-        raise InputError(
-            "decode takes one `decoder`, `list`, `fixed` and `llr_step`; give one, or compare with simulate"
-        )
-    chosen = chosen.for_code(code)
+def _one_decoder(code: Code, request: Request, settings: DecoderSettings) -> Decoder:
+    complaint = "decode takes one `decoder`, `list`, `fixed` and `llr_step`; give one, or compare with simulate"
+    chosen = settings.one_decoder(complaint).for_code(code)
     _check_request(code, chosen, request)
     return chosen
 
@@ -115,17 +111,17 @@ def _one_decoder(code: Code, request: Request, choice: Any, exact: bool, setting
 @lru_cache(maxsize=32, typed=True)
 def _list_decoder(code: Code, request: Request, size: int | None, adaptive: bool, exact: bool) -> Decoder:
     """Checking the options anew would take longer than decoding one frame."""
-    return _one_decoder(code, request, "list", exact, {"list_size": size, "adaptive": adaptive})
+    return _one_decoder(code, request, DecoderSettings("list", size, adaptive, exact))
 
 
 def _check_request(code: Code, decoder: Decoder, request: Request) -> None:
-    if request.keep_list and (not isinstance(decoder, ListDecoder) or decoder.adaptive):
+    if request.keep_list and (not decoder.keeps_list or decoder.needs_crc):
         raise InputError(
             "only the plain list decoder has one final list; drop `keep_list`, or `adaptive` and `decoder`"
         )
     if request.keep_list and len(code.blocks) > 1:
         raise one_block_only("`keep_list`")
-    if request.soft and isinstance(decoder, FixedListDecoder):
+    if request.soft and decoder.fixed_point:
         raise InputError("soft output needs floating point; drop `soft`, or drop `fixed`")
     if request.soft and not decoder.has_soft_output:
         able = ", ".join(name for name, family in FAMILIES.items() if family.has_soft_output)

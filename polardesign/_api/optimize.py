@@ -1,30 +1,32 @@
 """``optimize``: check what is asked and pinned, and run the search."""
 
-from typing import Any
-
-from polardesign._api.design import SequenceSource
-from polardesign._api.search_options import budget_of, check_workers, one_decoder
-from polardesign._base.errors import InputError, Interrupted, PolarDesignError, warn, warn_of_idle
-from polardesign._base.indices import Indices
-from polardesign._base.limits import (
-    MAX_SEED,
-    one_of,
-    real_number,
-    whole_number,
+from polardesign._api.design_settings import (
+    DesignSettings,
+    EncodingSettings,
+    LengthSettings,
+    OrderSettings,
+    SequenceSource,
 )
+from polardesign._api.search_options import ONE_DECODER, budget_of, searched
+from polardesign._base.errors import InputError, warn, warn_of_idle
+from polardesign._base.indices import Indices
+from polardesign._base.limits import MAX_SEED, one_of, real_number, whole_number
 from polardesign._base.ranges import Snr, parse_snr
 from polardesign._base.types import Progress, no_progress
-from polardesign._code.code import Code
+from polardesign._code.code import Code, design_record
 from polardesign._code.crc import Crc
 from polardesign._code.taps import Taps, parse_taps
-from polardesign._decoders.families import SETTINGS, chosen_list_size
-from polardesign._decoders.function import DecoderFunction, with_own_exceptions
+from polardesign._decoders.families import DecoderChoice, DecoderSettings, chosen_list_size
 from polardesign._decoders.scl.decoder import ListDecoder
-from polardesign._files.amending import warn_of_constant_bits
+from polardesign._decoders.scl.fixed_point import Steps, Widths
+from polardesign._design.interleaving import has_channel_interleaver, marked_as_interleaved
+from polardesign._design.methods.table import MethodChoice
+from polardesign._design.recipe import MethodSettings
+from polardesign._files.amending import interleaved, warn_of_constant_bits
+from polardesign._files.conventions import Conventions
 from polardesign._report.searches import missed_distance, out_of_time
 from polardesign._results.curves import DEFAULT_TARGET_BLER
 from polardesign._results.searches import search_record
-from polardesign._simulation.cluster import open_workers
 
 OBJECTIVES = ("bler", "weight")
 
@@ -49,86 +51,175 @@ def optimize(
     E: int | None = None,
     rate_matching: str | None = None,
     transmitted: Indices | None = None,
+    channel_interleaver: bool = False,
     nr: str | None = None,
     rnti: int | None = None,
     info: Indices | None = None,
-    method: str | None = None,
+    method: MethodChoice | None = None,
     pimax: int | None = None,
     shift: int | None = None,
     alpha: float | None = None,
     sequence: SequenceSource = None,
     distance: int | None = None,
-    decoder: str | DecoderFunction | None = None,
+    decoder: DecoderChoice | None = None,
     exact: bool = False,
-    fixed: Any = None,
-    llr_step: Any = None,
+    fixed: Widths | None = None,
+    llr_step: Steps | None = None,
     seed: int = 0,
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress = no_progress,
-    **options: Any,
+    adaptive: bool = False,
+    max_visits: int | None = None,
+    flips: int | None = None,
+    iterations: int | None = None,
+    ensemble: int | None = None,
+    order: int | None = None,
+    beta: float | None = None,
+    design_snr: float | None = None,
+    erasure: float | None = None,
+    crossover: float | None = None,
+    one_based: bool = False,
+    bit_reversed: bool = False,
+    read_as: str | None = None,
 ) -> Code:
-    """Search for the best code; ``code.design["search"]`` holds the evidence.
+    """Search for the best code, and confirm it on fresh noise.
 
-    Whatever is given is pinned, and the rest is searched: ``pac`` and ``crc`` ("none" rules one out,
-    ``polar`` both), ``crc_bits``, and the profile, by ``info``, by ``method``, ``pimax`` or ``shift``,
-    or by a Code in N's place. Of such a Code only the taps, the equations and a plain CRC's polynomial are searched,
-    and the record's ``replaced`` has those that gave way. With ``E``, the pattern and N are searched too, unless
-    ``rate_matching``, ``transmitted`` or N pins them. ``equations`` lets the result have equations in place of taps.
-    With ``nr``, the standard's code is the baseline and its CRC stays.
+    Whatever is given is pinned, and the rest is searched: the rows, the taps or equations, the CRC and, with `E`, the
+    mother length and the pattern. If no code is shown to beat the usual ones, the better of those is returned.
 
-    ``distance`` admits only codes that an exact count proves to have at least that d_min. If none is found, the nearest
-    is returned with a warning. Every code is measured under ``decoder`` and its settings, which are as in ``simulate``.
+    Parameters
+    ----------
+    N : int or Code, optional
+        The length of the mother code. Or a code, of which only the taps, the equations and a plain CRC's polynomial are
+        then searched; the record's ``replaced`` has those that gave way.
+    K : int, optional
+        The number of payload bits.
+    list, list_size : int, optional
+        Two names for the size of the decoder's list; 32 by default.
+    snr : float, optional
+        The Eb/N0 in dB at which the code is to be best.
+    target_bler : float, optional
+        Or the block error rate at which it is to be best; 1e-3 by default.
+    objective : {"bler", "weight"}, default "bler"
+        "weight" ranks the codes by exact d_min and then A_dmin, with no simulation.
+    time : float, optional
+        The budget in seconds; 60 if no budget is given. If it is too short for a search, the start is returned with a
+        warning.
+    frames, candidates : int, optional
+        A budget in simulated frames, or in candidates. Without `time`, the same `seed` then gives the same result.
+    pac, crc : str, optional
+        Pin the taps or the CRC, as `design` takes them; "none" rules one out.
+    crc_bits : int, optional
+        Pin the degree of the CRC, and search its polynomial.
+    polar : bool, default False
+        Whether to search only plain polar codes, with no taps and no CRC.
+    equations : bool, default False
+        Whether the code may have dynamic frozen bits in place of taps.
+    E : int, optional
+        The number of bits sent.
+    rate_matching : str, optional
+        Pin the pattern, as in `design`.
+    transmitted : list of int or str, optional
+        Pin the positions sent, as in `design`.
+    channel_interleaver : bool, default False
+        Whether the code that is returned has 5G's channel interleaver, which changes nothing on the search's channel.
+    nr : str, optional
+        Search against the code of that link of 5G NR, whose CRC stays.
+    rnti : int, optional
+        As in `design`.
+    info : list of int, mask or str, optional
+        Pin the rows outright.
+    method : str or callable, optional
+        Pin the rows to those of this method, as in `design`.
+    pimax, shift : int, optional
+        Pin the rows, as in `design`.
+    alpha : float, optional
+        As in `design`.
+    sequence : str, path, list of int or Ranking, optional
+        The reliability order of the usual codes, as in `design`.
+    distance : int, optional
+        Admit only codes that an exact count proves to have at least this d_min. If none is found, the nearest is
+        returned with a warning. Beside ``method="ebch"`` it is the extended BCH code's distance.
+    decoder : str or callable, optional
+        The decoder that every code is measured under, as in `simulate`; the list decoder by default.
+    exact : bool, default False
+        As in `decode`.
+    fixed : str or tuple of int, optional
+        As in `decode`.
+    llr_step : float, optional
+        As in `decode`.
+    seed : int, default 0
+        Chooses the candidates and the noise.
+    jobs : int, optional
+        The number of threads; by default one for each core.
+    scheduler : str, optional
+        The address of a dask scheduler, whose workers then do the work.
+    progress : callable, optional
+        Called now and then with what is being done, and the share of it that is finished.
+    adaptive : bool, default False
+        As in `decode`.
+    max_visits, flips, iterations, ensemble, order : int, optional
+        As in `decode`.
+    beta, design_snr, erasure, crossover : float, optional
+        The settings of `sequence`, as in `reliability`.
+    one_based, bit_reversed : bool, default False
+        As in `design`.
+    read_as : str, optional
+        As in `design`.
 
-    The budget is ``time`` seconds (60 if none is given), ``frames`` or
-    ``candidates``; without ``time``, a ``seed`` repeats exactly. If the time is too short for a search, its start is
-    returned with a warning. Other ``options`` go to ``reliability``.
+    Returns
+    -------
+    Code
+        The best code, with the evidence in ``design["search"]``.
 
-    >>> best = optimize(32, 16, method="wd", objective="weight", candidates=40)
+    Examples
+    --------
+    >>> import polardesign as pd
+    >>> best = pd.optimize(32, 16, method="wd", objective="weight", candidates=40)
     >>> best.design["search"]["winner"]["d_min"]
     8
     """
-    from polardesign._api.search_space import LengthPins, Link, Pins, PrecoderPins, ProfilePins, search_space
+    from polardesign._api.optimize_pins import Pins, search_space
 
-    budget = budget_of(time, frames, candidates, scheduler)
-    settings = {name: options.pop(name) for name in SETTINGS if name in options}
-    settings |= {"list_size": chosen_list_size(list, list_size), "fixed": fixed, "llr_step": llr_step}
-    chosen = one_decoder(decoder, exact, settings)
+    budget, sizes = budget_of(time, frames, candidates, scheduler), chosen_list_size(list, list_size)
+    decoding = DecoderSettings(
+        decoder, sizes, adaptive, exact, max_visits, flips, iterations, ensemble, order, fixed, llr_step
+    )
+    chosen = decoding.one_decoder(ONE_DECODER)
     by_weight = one_of(objective, "`objective`", OBJECTIVES) == "weight"
     ebn0_db, target = _operating_point(snr, target_bler)
     if by_weight:
         if frames is not None:
             raise InputError("`objective='weight'` simulates no frames; limit it with `time` or `candidates`")
-        simulation = {"snr": snr, "target_bler": target_bler, "list": settings.pop("list_size"), "decoder": decoder}
-        warn_of_idle(simulation | settings | {"exact": exact}, "under `objective='weight'`, which simulates nothing")
-    pins = Pins(
-        N,
+        idle = {"snr": snr, "target_bler": target_bler, "list": sizes} | decoding._replace(list_size=None)._asdict()
+        warn_of_idle(idle, "under `objective='weight'`, which simulates nothing")
+    given, length = (N, None) if isinstance(N, Code) else (None, N)
+    pinned = DesignSettings(
+        length,
         K,
-        ProfilePins(info, method, pimax, shift, alpha),
-        LengthPins(E, rate_matching, transmitted),
-        PrecoderPins(pac, crc, crc_bits, polar, equations),
-        Link(nr, rnti),
-        distance,
-        sequence,
-        options,
+        OrderSettings(sequence, beta, design_snr, erasure, crossover),
+        MethodSettings(method, pimax, shift, alpha, distance),
+        EncodingSettings(pac, crc),
+        LengthSettings(E, rate_matching, transmitted),
+        Conventions(False, one_based, bit_reversed, read_as),
+        info,
+        nr,
+        rnti,
     )
-    space = search_space(pins, ListDecoder() if by_weight else chosen)
-    check_workers(jobs, scheduler)
+    space = search_space(Pins(pinned, given, crc_bits, polar, equations), ListDecoder() if by_weight else chosen)
     setting = space, budget, whole_number(seed, "`seed`", 0, MAX_SEED), progress
-
     from polardesign._search.phases import BlerOptimization, WeightOptimization
 
     search = WeightOptimization(*setting) if by_weight else BlerOptimization(*setting, ebn0_db, target)
-    try:
-        with open_workers(jobs, scheduler) as workers:
-            with_own_exceptions(lambda: search.run(workers))
-    except KeyboardInterrupt:
-        raise Interrupted(search.result()) from None
-    except PolarDesignError as error:
-        if budget.record()["frames"]:  # a search that has measured nothing has nothing to lose
-            error.partial = search.result()
-        raise
-    best = search.result()
+
+    def result() -> Code:
+        code = search.result()
+        if given and design_record(given).channel_interleaver:  # the code keeps the given one's order
+            return marked_as_interleaved(code)
+        return interleaved(code) if channel_interleaver and not has_channel_interleaver(code) else code
+
+    best = searched(search.run, result, budget, jobs, scheduler)
     for warning in filter(None, [out_of_time(best), missed_distance(search_record(best))]):
         warn(warning)
     if parse_taps(pac) and not (best.pac or best.dynamic):

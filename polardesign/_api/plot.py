@@ -14,7 +14,7 @@ from polardesign._files.curve_json import curve_with_points
 from polardesign._files.json_text import fields_of
 from polardesign._report.layout import Layout
 from polardesign._results.bounds import Bounds
-from polardesign._results.curves import Curve
+from polardesign._results.curves import Curve, medium_of
 from polardesign._results.false_alarms import FalseAlarms
 from polardesign._results.spectrum import Spectrum
 from polardesign._results.traces import Trace, axis_of
@@ -149,7 +149,7 @@ def drawables_of(curves: Any) -> list[Curve | Trace]:
 def bounds_along(drawables: Sequence[Curve | Trace]) -> dict[Code, Bounds]:
     """Each code's bounds, at the points of the curves of its size and between them."""
     curves = [each for each in drawables if isinstance(each, Curve) and each.points]
-    covered = [curve for curve in curves if curve.channel == "awgn" and curve.modulation in ("bpsk", "qpsk")]
+    covered = [curve for curve in curves if medium_of(curve).is_binary_awgn]
     if len(covered) < len(drawables):
         warn("bounds are drawn only for codes that were simulated on AWGN with BPSK or QPSK")
     known = {}

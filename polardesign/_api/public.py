@@ -3,11 +3,13 @@
 from polardesign._algebra.monomials import Monomial, genz
 from polardesign._api.compare import compare
 from polardesign._api.decode import decode
-from polardesign._api.design import design, reliability
+from polardesign._api.design import design
 from polardesign._api.optimize import optimize
 from polardesign._api.plot import plot
+from polardesign._api.reliability import reliability
 from polardesign._api.save import save
 from polardesign._api.sequence import sequence
+from polardesign._api.simulate import simulate
 from polardesign._api.vectors import vectors
 from polardesign._base.errors import InputError, InputWarning, Interrupted, PolarDesignError
 from polardesign._base.version import __version__
@@ -24,7 +26,6 @@ from polardesign._results.curves import Curve
 from polardesign._results.false_alarms import FalseAlarmPoint, FalseAlarms
 from polardesign._results.points import Point, RarePoint
 from polardesign._results.spectrum import Spectrum
-from polardesign._simulation.simulating import simulate
 from polardesign._weights.bounds.union import bounds
 from polardesign._weights.counting import weights
 from polardesign._weights.explaining import formula
@@ -68,3 +69,8 @@ __all__ = [
     "vectors",
     "weights",
 ]
+
+# A pickle names a class by its module. Under the public name it stays readable wherever the class is moved.
+for _name in __all__:
+    if isinstance(_class := globals()[_name], type):
+        _class.__module__ = "polardesign"

@@ -1,22 +1,19 @@
-"""The options that ``optimize`` and ``sequence`` share."""
+"""What ``optimize`` and ``sequence`` share: one decoder, a budget, and workers."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import TypeVar
 
-from polardesign._base.errors import InputError, warn_of_idle
+from polardesign._base.errors import keeping_partial, warn_of_idle
 from polardesign._base.limits import MAX_FRAMES, MAX_SECONDS, count_of, real_number, whole_number
-from polardesign._base.types import Json
-from polardesign._decoders.base import Decoder
-from polardesign._decoders.families import chosen_decoders
+from polardesign._base.own_functions import with_own_exceptions
 from polardesign._search.budget import Budget
+from polardesign._simulation.cluster import open_workers
+from polardesign._simulation.workers import Workers
+
+Result = TypeVar("Result")
 
 DEFAULT_SECONDS = 60.0
-
-
-def one_decoder(choice: Any, exact: bool, settings: Json) -> Decoder:
-    chosen, *others = chosen_decoders("list" if choice is None else choice, exact, settings)
-    if others:
-        raise InputError("a search designs for one decoder; give one `decoder`, `list`, `fixed` and `llr_step`")
-    return chosen
+ONE_DECODER = "a search designs for one decoder; give one `decoder`, `list`, `fixed` and `llr_step`"
 
 
 def budget_of(seconds: float | None, frames: int | None, candidates: int | None, scheduler: str | None) -> Budget:
@@ -31,6 +28,16 @@ def budget_of(seconds: float | None, frames: int | None, candidates: int | None,
     )
 
 
-def check_workers(jobs: int | None, scheduler: str | None) -> None:
+def searched(
+    run: Callable[[Workers], None],
+    result: Callable[[], Result],
+    budget: Budget,
+    jobs: int | None,
+    scheduler: str | None,
+) -> Result:
+    """Run a search. If it is cut short after it has measured anything, the exception carries the best so far."""
     if scheduler is not None:
         warn_of_idle({"jobs": jobs}, "beside `scheduler`, whose workers have their own threads; drop it")
+    with keeping_partial(result, lambda: bool(budget.record()["frames"])), open_workers(jobs, scheduler) as workers:
+        with_own_exceptions(lambda: run(workers))
+    return result()

@@ -1,24 +1,30 @@
 """``sequence``: check what is asked, and search for the order."""
 
 from collections.abc import Iterable
-from typing import Any
 
-from polardesign._api.design import SequenceSource, reliability
-from polardesign._api.search_options import budget_of, check_workers, one_decoder
-from polardesign._base.errors import InputError, Interrupted, PolarDesignError, naming, quoted, warn
+from polardesign._api.design_settings import (
+    DesignSettings,
+    LengthSettings,
+    OrderSettings,
+    SequenceSource,
+)
+from polardesign._api.search_options import ONE_DECODER, budget_of, searched
+from polardesign._base.errors import InputError, quoted, warn
+from polardesign._base.indices import Indices
 from polardesign._base.limits import MAX_SEED, MAX_SEQUENCE_N, MIN_SEQUENCE_N, code_length, real_number, whole_number
-from polardesign._base.ranges import parse_numbers
+from polardesign._base.ranges import listed_numbers
 from polardesign._base.types import Progress, no_progress
 from polardesign._code.crc import Crc, crc_degree, parse_crc
 from polardesign._code.taps import Taps, parse_taps
-from polardesign._decoders.families import SETTINGS, chosen_list_size
-from polardesign._decoders.function import DecoderFunction, with_own_exceptions
+from polardesign._decoders.families import DecoderChoice, DecoderSettings, chosen_list_size
+from polardesign._decoders.scl.fixed_point import Steps, Widths
+from polardesign._design.methods.reliability import RELIABILITY
 from polardesign._design.orders.ranking import Ranking
 from polardesign._design.recipe import Recipe
+from polardesign._files.conventions import Conventions
 from polardesign._report.sequences import out_of_time
 from polardesign._results.curves import DEFAULT_TARGET_BLER
-from polardesign._simulation.cluster import open_workers
-from polardesign._simulation.simulating import checked_decoder
+from polardesign._simulation.settings import checked_decoder
 
 _TARGETS = 1e-12, 0.1  # nothing can be measured below, and above a short code hardly depends on its rows
 
@@ -36,53 +42,121 @@ def sequence(
     frames: int | None = None,
     candidates: int | None = None,
     sequence: SequenceSource = None,
-    decoder: str | DecoderFunction | None = None,
+    decoder: DecoderChoice | None = None,
     exact: bool = False,
+    fixed: Widths | None = None,
+    llr_step: Steps | None = None,
     seed: int = 0,
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress = no_progress,
-    **options: Any,
+    adaptive: bool = False,
+    max_visits: int | None = None,
+    flips: int | None = None,
+    iterations: int | None = None,
+    ensemble: int | None = None,
+    order: int | None = None,
+    beta: float | None = None,
+    design_snr: float | None = None,
+    erasure: float | None = None,
+    crossover: float | None = None,
+    one_based: bool = False,
+    bit_reversed: bool = False,
+    read_as: str | None = None,
+    E: int | None = None,
+    rate_matching: str | None = None,
+    transmitted: Indices | None = None,
 ) -> Ranking:
-    """Design one order of the rows, whose best K make a good code at every K; ``search`` holds the evidence.
+    """Design one order of the rows, whose best K make a good code at every K.
 
-    The codes have the taps ``pac`` and the ``crc``, and are to reach ``target_bler`` (1e-3) at the least Eb/N0 under
-    ``decoder``. ``K`` limits that to a range, as in "32-128" or ``range(32, 129)``. Unless the order is confirmed to
-    beat ``sequence``, 5G's by default, that one is returned. The budget is as in ``optimize``, and a candidate is an
-    order. ``options`` are the decoder's settings, and those of ``reliability``.
+    Unless the order is confirmed on fresh noise to beat the one that it starts from, that one is returned.
 
-    >>> order = sequence(32, pac="1011011", list=2, target_bler=0.05, candidates=1)
+    Parameters
+    ----------
+    N : int
+        The length of the codes, a power of two from 16 to 4096.
+    K : str or list of int, optional
+        The range of payload sizes that matter, as in "32-128" or ``range(32, 129)``; by default all.
+    pac, crc : str, optional
+        The taps and the CRC that the codes will have, as in `design`.
+    list, list_size : int, optional
+        Two names for the size of the decoder's list; 32 by default.
+    target_bler : float, optional
+        The block error rate that each code is to reach at the least Eb/N0; 1e-3 by default.
+    time : float, optional
+        The budget in seconds; 60 if no budget is given. If it is too short for a search, the start is returned with a
+        warning.
+    frames, candidates : int, optional
+        A budget in simulated frames, or in candidates. Without `time`, the same `seed` then gives the same result.
+    sequence : str, path, list of int or Ranking, optional
+        The order to start from and to beat, as in `reliability`; 5G's by default.
+    decoder : str or callable, optional
+        The decoder that every code is measured under, as in `simulate`; the list decoder by default.
+    exact : bool, default False
+        As in `decode`.
+    fixed : str or tuple of int, optional
+        As in `decode`.
+    llr_step : float, optional
+        As in `decode`.
+    seed : int, default 0
+        Chooses the candidates and the noise.
+    jobs : int, optional
+        The number of threads; by default one for each core.
+    scheduler : str, optional
+        The address of a dask scheduler, whose workers then do the work.
+    progress : callable, optional
+        Called now and then with what is being done, and the share of it that is finished.
+    adaptive : bool, default False
+        As in `decode`.
+    max_visits, flips, iterations, ensemble, order : int, optional
+        As in `decode`.
+    beta, design_snr, erasure, crossover : float, optional
+        The settings of `sequence`, as in `reliability`.
+    one_based, bit_reversed : bool, default False
+        As in `design`.
+    read_as : str, optional
+        As in `design`.
+    E, rate_matching, transmitted : optional
+        These must leave the whole mother code. For rate matching, give them to `design` with the order.
+
+    Returns
+    -------
+    Ranking
+        The order, with the evidence in ``search``. Use it as in ``design(N, K, sequence=order, method="reliability")``.
+
+    Examples
+    --------
+    >>> import polardesign as pd
+    >>> order = pd.sequence(32, pac="1011011", list=2, target_bler=0.05, candidates=1)
     >>> sorted(order.order.tolist()) == [*range(32)]
     True
     """
-    budget = budget_of(time, frames, candidates, scheduler)
-
+    budget, sizes = budget_of(time, frames, candidates, scheduler), chosen_list_size(list, list_size)
     from polardesign._search.nested.phases import OrderSearch
     from polardesign._search.nested.task import Task
 
-    settings = {name: options.pop(name) for name in SETTINGS if name in options}
-    chosen = one_decoder(decoder, exact, settings | {"list_size": chosen_list_size(list, list_size)})
+    chosen = DecoderSettings(
+        decoder, sizes, adaptive, exact, max_visits, flips, iterations, ensemble, order, fixed, llr_step
+    ).one_decoder(ONE_DECODER)
     if chosen.needs_symmetry:
         raise InputError("nested sets cannot all be symmetric, as an ensemble needs; use optimize for each K")
     length, taps, polynomial = _checked_length(N), parse_taps(pac), parse_crc(crc)
-    sizes, start = _sizes(K, length, crc_degree(polynomial)), reliability(length, sequence=sequence, **options)
+    payloads = _sizes(K, length, crc_degree(polynomial))
+    settings = DesignSettings(
+        length,
+        order=OrderSettings(sequence, beta, design_snr, erasure, crossover),
+        lengths=LengthSettings(E, rate_matching, transmitted),
+        conventions=Conventions(False, one_based, bit_reversed, read_as),
+    )
+    start = settings.ranking()
+    settings.warn_of_unused([start.parameters])
     if start.ruined is not None:
         raise InputError("an order is for the whole mother code; drop `E`, and give it to design with the order")
-    chosen = checked_decoder(Recipe("reliability").build(start, sizes[-1], taps, polynomial), chosen)
+    chosen = checked_decoder(Recipe(RELIABILITY).build(start, payloads[-1], taps, polynomial), chosen)
     target = DEFAULT_TARGET_BLER if target_bler is None else real_number(target_bler, "`target_bler`", *_TARGETS)
-    check_workers(jobs, scheduler)
-    task = Task(start, sizes, taps, polynomial, chosen, target)
+    task = Task(start, payloads, taps, polynomial, chosen, target)
     search = OrderSearch(task, budget, whole_number(seed, "`seed`", 0, MAX_SEED), progress)
-    try:
-        with open_workers(jobs, scheduler) as workers:
-            with_own_exceptions(lambda: search.run(workers))
-    except KeyboardInterrupt:
-        raise Interrupted(search.result()) from None
-    except PolarDesignError as error:
-        if budget.record()["frames"]:  # a search that has measured nothing has nothing to lose
-            error.partial = search.result()
-        raise
-    best = search.result()
+    best = searched(search.run, search.result, budget, jobs, scheduler)
     if message := out_of_time(best):
         warn(message)
     return best
@@ -101,11 +175,7 @@ def _sizes(given: str | Iterable[int] | None, length: int, crc_bits: int) -> ran
         raise InputError(f"the CRC's {crc_bits} bits leave no room at N = {length}; use a shorter one")
     if given is None:
         return range(1, most + 1)
-    with naming("`K`"):
-        listed = (
-            parse_numbers(given) if isinstance(given, str) else [*given] if isinstance(given, Iterable) else [given]
-        )
-    sizes = [whole_number(size, "`K`", 1, most + 1) for size in listed]
+    sizes = [whole_number(size, "`K`", 1, most + 1) for size in listed_numbers(given, "`K`")]
     if not sizes or min(sizes) >= min(most, max(sizes)):
         raise InputError(f"`K` is {quoted(given)}; give a range such as {length // 8}-{length // 2}, or use optimize")
     return range(min(sizes), min(most, max(sizes)) + 1)

@@ -7,21 +7,21 @@ from typing import Any
 import numpy as np
 
 from polardesign._base.errors import InputError, log
-from polardesign._base.limits import MAX_FRAMES, MAX_SEED, MAX_VECTOR_NUMBERS, count_of, whole_number
+from polardesign._base.limits import MAX_FRAMES, MAX_SEED, MAX_VECTOR_NUMBERS, count_of, one_of, whole_number
 from polardesign._base.ranges import Snr
 from polardesign._base.types import Array, Floats, Ints, PathName, Progress, no_progress
-from polardesign._channels.medium import Medium
+from polardesign._channels.medium import CHANNELS, Medium
 from polardesign._channels.noise import stream_key
 from polardesign._code.code import Code, checked_code
 from polardesign._code.encoder import block_parts
 from polardesign._decoders.base import Request
 from polardesign._decoders.batches import decode_batch
-from polardesign._decoders.families import chosen_decoders, chosen_list_size
-from polardesign._decoders.scl.fixed_decoder import FixedListDecoder
+from polardesign._decoders.families import DecoderSettings, chosen_list_size
+from polardesign._decoders.scl.decoder import FixedListDecoder
 from polardesign._files.files import checked_path
 from polardesign._files.hardware.bench_files import BenchSetting, TestFrames, make_folder, write_bench_files
 from polardesign._simulation.engines import Trial, run_frames
-from polardesign._simulation.simulating import DEFAULT_MAX_FRAMES, checked_decoder
+from polardesign._simulation.settings import DEFAULT_MAX_FRAMES, checked_decoder
 from polardesign._simulation.transmitter import Transmitter
 
 DEFAULT_WIDTHS = "6,8,10"
@@ -56,11 +56,12 @@ def vectors(
     The frames are the first that ``simulate`` sends with this ``seed``. Of all the ``frames``, ``failing`` are then
     the next that the decoder gets wrong, sought among ``max_frames``, and ``saturating`` have their LLRs amplified.
     """
-    settings = {"list_size": chosen_list_size(list, list_size), "adaptive": adaptive}
-    decoder, *others = chosen_decoders("list", False, settings | {"fixed": fixed, "llr_step": llr_step})
-    if others or not isinstance(decoder, FixedListDecoder):
-        raise InputError("vectors are for one decoder in fixed point; give one `list`, `fixed` and `llr_step`")
-    decoder, medium = checked_decoder(checked_code(code), decoder), Medium.checked(channel, modulation, esn0)
+    complaint = "vectors are for one decoder in fixed point; give one `list`, `fixed` and `llr_step`"
+    settings = DecoderSettings("list", chosen_list_size(list, list_size), adaptive, fixed=fixed, llr_step=llr_step)
+    decoder = checked_decoder(checked_code(code), settings.one_decoder(complaint))
+    if not isinstance(decoder, FixedListDecoder):
+        raise InputError(complaint)
+    medium = Medium.checked(one_of(channel, "`channel`", CHANNELS), modulation, esn0)
     if medium.is_silent:
         raise InputError("vectors need words to be sent; for frames that fail their CRC, use `failing`")
     point, *more = medium.points(snr, p)
@@ -124,7 +125,7 @@ def _last_lists(block: Code, decoder: FixedListDecoder, received: Floats) -> tup
     llr, passed = decoder.mother_llrs(block.structure, received, "fast"), np.zeros(len(received), bool)
     lengths, subtracted = np.zeros((2, len(llr)), np.int64)
     metrics = np.full((len(llr), decoder.list_size), decoder.fixed.metric_limit)
-    for size in decoder.sizes:
+    for size in decoder.list_sizes:
         rows = np.flatnonzero(~passed)
         lists = decoder.final_lists(block.structure, llr[rows], size, "fast")
         totals = np.sort(lists.metrics, axis=1).astype(np.int64)

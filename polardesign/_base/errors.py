@@ -6,7 +6,7 @@ A message names an argument in backticks, as `max_frames` or `read_as='mask'`; t
 import inspect
 import logging
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 
 log = logging.getLogger("polardesign")
@@ -44,6 +44,18 @@ def warn(message: str) -> None:
     while frame is not None and str(frame.f_globals.get("__name__")).startswith("polardesign."):
         level, frame = level + 1, frame.f_back
     warnings.warn(message, InputWarning, stacklevel=level)
+
+
+@contextmanager
+def keeping_partial(result: Callable[[], object], has_work: Callable[[], bool]) -> Iterator[None]:
+    """If Ctrl-C, a full disk or a lost cluster ends a long call, its exception carries the result so far."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        raise Interrupted(result()) from None
+    except PolarDesignError as error:
+        error.partial = result() if has_work() else None
+        raise
 
 
 @contextmanager

@@ -19,6 +19,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from polardesign._base.released_names import RELEASED_HOMES
+
 _LIBRARY_FOLDERS = tuple(sysconfig.get_path(name) for name in ("stdlib", "platstdlib", "purelib", "platlib"))
 _BOOKKEEPING = ("__dict__", "__weakref__", "__doc__", "__annotations__", "__slotnames__", "_abc_impl")
 UNKNOWABLE = "unrepeatable-"
@@ -76,7 +78,7 @@ def _function_parts(function: types.FunctionType) -> list[Any]:
     """An installed function is not followed further, but it may have been made around the user's values."""
     cells, home = [cell.cell_contents for cell in function.__closure__ or ()], function.__globals__.get("__name__", "")
     if _is_installed(home):
-        return [function.__qualname__, _module_parts(home), cells]
+        return [function.__qualname__, _home_parts(function.__qualname__, home), cells]
     codes = list(_code_objects(function.__code__))
     names = sorted({name for code in codes for name in code.co_names})
     used = {name: function.__globals__[name] for name in names if name in function.__globals__}
@@ -103,13 +105,18 @@ def _code_text(code: types.CodeType) -> str:
 
 def _class_parts(kind: type) -> list[Any]:
     if _is_installed(kind.__module__):
-        return [kind.__qualname__, _module_parts(kind.__module__)]
+        return [kind.__qualname__, _home_parts(kind.__qualname__, kind.__module__)]
     members = {
         name: getattr(member, "__func__", getattr(member, "func", member))  # out of staticmethod and the like
         for name, member in vars(kind).items()
         if name not in _BOOKKEEPING and not name.startswith("__dataclass_") and not inspect.ismemberdescriptor(member)
     }
     return [kind.__qualname__, list(kind.__bases__), members]
+
+
+def _home_parts(name: str, module_name: str) -> list[Any]:
+    """Moving one of our public functions or classes must not change the digest of a function that uses it."""
+    return _module_parts(RELEASED_HOMES.get(name, module_name) if _is_ours(module_name) else module_name)
 
 
 def _module_parts(name: str) -> list[Any]:

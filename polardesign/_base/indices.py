@@ -30,7 +30,9 @@ def index_array(indices: Indices) -> Ints:
     return np.array(items, dtype=np.int64)
 
 
-def checked_indices(indices: Ints, length: int, first: int = 0, lines: Ints | None = None) -> Ints:
+def checked_indices(
+    indices: Ints, length: int, first: int = 0, lines: Ints | None = None, may_be_one_based: bool = True
+) -> Ints:
     """``indices``, which count from ``first``, ascending and counted from 0. A complaint names the index's line."""
 
     def where(index: int) -> str:
@@ -41,7 +43,7 @@ def checked_indices(indices: Ints, length: int, first: int = 0, lines: Ints | No
     if len(ordered) and (ordered[0] < first or ordered[-1] > last):
         stray = ordered[0] if ordered[0] < first else ordered[-1]
         remedy = f"use indices from {first} to {last}"
-        if ordered[0] > 0 and stray == length:
+        if may_be_one_based and ordered[0] > 0 and stray == length:
             remedy += ", or add `one_based` if they count from 1"
         elif stray == 0:
             remedy += ", or drop `one_based`"

@@ -76,13 +76,18 @@ def parse_numbers(text: str) -> list[int]:
     return expand_items(split_items(text))
 
 
+def listed_numbers(given: Any, option: str) -> list[Any]:
+    """One number or several, as text or as numbers. Each is checked where it is used."""
+    if not isinstance(given, str):
+        return [*given] if isinstance(given, Iterable) else [given]
+    with naming(option):
+        return parse_numbers(given)
+
+
 def listed_lengths(given: Any) -> list[Any]:
     """One E or several, as text or as numbers. Each is checked where it is used."""
-    if not isinstance(given, str):
-        lengths = [*given] if isinstance(given, Iterable) else [given]
-    else:
-        with naming("`E`"):
-            lengths = [int(given)] if re.fullmatch(r"[+-]?[0-9]{1,30}", given.strip()) else parse_numbers(given)
+    is_one = isinstance(given, str) and re.fullmatch(r"[+-]?[0-9]{1,30}", given.strip())
+    lengths = [int(given)] if is_one else listed_numbers(given, "`E`")
     if not lengths:
         raise InputError("`E` is empty; give the bits sent, as in `E=108`")
     return lengths

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from polardesign._base.types import Array, Floats, Ints
+from polardesign._channels.base import Channel, ChannelKind
 from polardesign._channels.modulation import Modulation
 from polardesign._channels.noise import gaussian_noise, random_bits, substream
 
 
 @dataclass(frozen=True)
-class Awgn:
+class Awgn(Channel):
     """``sigma`` is the noise's deviation on each axis. The receiver's LLRs are ``llr_gain`` times the true ones."""
 
     sigma: float
@@ -32,3 +33,6 @@ class Awgn:
 
     def gains(self, key: int, frames: Ints, symbols: int) -> Floats | float:
         return 1.0
+
+
+AWGN = ChannelKind("awgn", "AWGN", lambda point: Awgn(point.sigma, point.modulation))

@@ -1,85 +1,102 @@
-"""A choice of channel and modulation, and the channel that it comes to at one point."""
+"""The table of channels, and ``Medium``: a kind of channel with a modulation."""
 
 import math
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Self
 
 from polardesign._base.errors import InputError
-from polardesign._base.limits import one_of
+from polardesign._base.limits import SNR_RANGE_DB, one_of
 from polardesign._base.ranges import Snr, parse_points, parse_snr
-from polardesign._base.types import Array, Floats, Ints
-from polardesign._channels.awgn import Awgn
-from polardesign._channels.erasure import Erasure
+from polardesign._base.types import Json
+from polardesign._channels.awgn import AWGN
+from polardesign._channels.base import Channel, ChannelKind, OperatingPoint
+from polardesign._channels.erasure import BEC
+from polardesign._channels.function import ChannelFunction, OwnChannel
 from polardesign._channels.modulation import BITS_A_SYMBOL, Modulation
-from polardesign._channels.noise import noise_deviation
-from polardesign._channels.rayleigh import Rayleigh
-from polardesign._channels.silence import Silence
-from polardesign._channels.symmetric import Symmetric
+from polardesign._channels.rayleigh import RAYLEIGH
+from polardesign._channels.silence import NOISE
+from polardesign._channels.symmetric import BSC
 
-CHANNELS = {"awgn": "AWGN", "rayleigh": "Rayleigh", "bec": "BEC", "bsc": "BSC", "noise": "noise alone"}
-
-
-class Channel(Protocol):
-    def llrs(self, words: Array, key: int, frames: Ints) -> Floats:
-        """What the receiver makes of the words, as the numbered frames of the noise stream ``key``."""
+CHANNELS = {each.name: each for each in (AWGN, RAYLEIGH, BEC, BSC, NOISE)}
 
 
 @dataclass(frozen=True)
 class Medium:
-    """A point's level is its p on the erasure and symmetric channels, and otherwise its Eb/N0."""
+    """All that happens to a word between the encoder and the decoder.
 
-    channel: str = "awgn"
+    A point of a curve lies at a *level*: its p on a channel that takes one, and otherwise its Eb/N0 in dB. ``esn0``
+    says that the user gives the points as Es/N0.
+    """
+
+    kind: ChannelKind = AWGN
     modulation: str = "bpsk"
     esn0: bool = False
 
     @classmethod
-    def checked(cls, channel: object, modulation: object, esn0: object) -> "Medium":
-        medium = cls(
-            one_of(channel, "`channel`", CHANNELS), one_of(modulation, "`modulation`", BITS_A_SYMBOL), bool(esn0)
-        )
-        if medium.takes_p and medium != cls(medium.channel):
+    def checked(cls, channel: str | ChannelFunction | None, modulation: str | None, esn0: object) -> Self:
+        channel = AWGN.name if channel is None else channel
+        kind = OwnChannel.of(channel) if callable(channel) else CHANNELS[one_of(channel, "`channel`", CHANNELS)]
+        modulation = cls.modulation if modulation is None else one_of(modulation, "`modulation`", BITS_A_SYMBOL)
+        medium = cls(kind, modulation, bool(esn0))
+        if medium.takes_p and medium != cls(kind):
             raise InputError(f"the {medium} carries bits, not symbols; drop `modulation` and `esn0`")
+        if not kind.is_modulated and medium.modulation != "bpsk":
+            raise InputError(f"the channel {medium} is given bits, and makes its own symbols; drop `modulation`")
         return medium
+
+    @classmethod
+    def of_json(cls, fields: Json) -> Self:
+        if fields.get("channel") == "function":
+            return cls(OwnChannel.of_json(fields), esn0=bool(fields.get("esn0")))
+        return cls.checked(fields.get("channel"), fields.get("modulation"), fields.get("esn0"))
+
+    def to_json(self) -> Json:
+        return self.kind.to_json() | {"modulation": self.modulation, "esn0": self.esn0}
 
     @property
     def takes_p(self) -> bool:
-        return self.channel in ("bec", "bsc")
+        return self.kind.highest_p is not None
 
     @property
     def is_silent(self) -> bool:
-        return self.channel == "noise"
+        return self.kind == NOISE
+
+    @property
+    def is_qam(self) -> bool:
+        """Whether an axis carries several bits, which then differ in reliability. QPSK is two uses of BPSK."""
+        return Modulation(BITS_A_SYMBOL[self.modulation]).depth > 1
+
+    @property
+    def is_binary_awgn(self) -> bool:
+        """Whether it is the channel that our bounds are for."""
+        return self.kind == AWGN and not self.is_qam
 
     def points(self, snr: Snr | None, p: Snr | None) -> list[float]:
-        if not self.takes_p:
+        if self.kind.highest_p is None:
             if p is not None:
                 raise InputError("`p` is for `channel='bec'` and `channel='bsc'`; add one, or give `snr`")
             return parse_snr("" if snr is None else snr)
         if snr is not None:
             raise InputError(f"the {self} has a probability, not an SNR; give `p` in place of `snr`")
-        return parse_points(
-            "" if p is None else p, "`p`", (0, 1 if self.channel == "bec" else 0.5), "0.1,0.2 or 0.1:0.05:0.3"
-        )
+        return parse_points("" if p is None else p, "`p`", (0, self.kind.highest_p), "0.1,0.2 or 0.1:0.05:0.3")
 
     def symbol_gain_db(self, rate: float) -> float:
         """Es/N0 less Eb/N0."""
         return 10 * math.log10(rate * BITS_A_SYMBOL[self.modulation])
 
     def level(self, point: float, rate: float) -> float:
+        """The level of a point as the user gave it."""
         return round(point - self.symbol_gain_db(rate), 9) if self.esn0 else point
 
-    def at(self, level: float, rate: float, exact: bool, true_llrs: bool) -> Channel:
-        if self.takes_p:
-            return Erasure(level) if self.channel == "bec" else Symmetric(level, true_llrs)
-        modulation = Modulation(BITS_A_SYMBOL[self.modulation], exact)
-        return (Awgn if self.channel == "awgn" else Rayleigh)(
-            noise_deviation(level, rate * modulation.depth), modulation
-        )
+    def level_range(self, rate: float) -> tuple[float, float]:
+        """The least and the greatest level that can be simulated."""
+        if self.kind.highest_p is not None:
+            return 0.0, self.kind.highest_p
+        return self.level(SNR_RANGE_DB[0], rate), self.level(SNR_RANGE_DB[1], rate)
 
-    def silence(self, level: float | None, rate: float, exact: bool) -> Silence:
-        """The noise of that Eb/N0 or, without one, of unit variance."""
-        modulation = Modulation(BITS_A_SYMBOL[self.modulation], exact)
-        return Silence(1.0 if level is None else noise_deviation(level, rate * modulation.depth), modulation)
+    def at(self, level: float, rate: float, exact: bool, true_llrs: bool) -> Channel:
+        return self.kind.at(OperatingPoint(level, rate, Modulation(BITS_A_SYMBOL[self.modulation], exact), true_llrs))
 
     def __str__(self) -> str:
-        name = CHANNELS[self.channel]
-        return name if self.takes_p else f"{self.modulation.upper().replace('QAM', '-QAM')}, {name}"
+        modulation = self.modulation.upper().replace("QAM", "-QAM")
+        return f"{modulation}, {self.kind.label}" if self.kind.is_modulated else self.kind.label

@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from polardesign._base.types import Array, Floats, Ints
+from polardesign._channels.base import Channel, ChannelKind
 from polardesign._channels.erasure import SURE
 from polardesign._channels.noise import uniform_noise
 
 
 @dataclass(frozen=True)
-class Symmetric:
+class Symmetric(Channel):
     """Min-sum ignores scale, so unless ``true_llrs`` they are ±1, whose sums and ties are exact."""
 
     p: float
@@ -20,3 +21,13 @@ class Symmetric:
     def llrs(self, words: Array, key: int, frames: Ints) -> Floats:
         size = (math.log((1 - self.p) / self.p) if self.p else SURE) if self.true_llrs else 1.0
         return np.where(words ^ (uniform_noise(key, frames, words.shape[1]) < self.p), -size, size)
+
+
+BSC = ChannelKind(
+    "bsc",
+    "BSC",
+    lambda point: Symmetric(point.level, point.true_llrs),
+    is_modulated=False,
+    highest_p=0.5,
+    p_like_awgn=lambda esn0: math.erfc(math.sqrt(esn0)) / 2,  # hard decisions on AWGN
+)

@@ -38,7 +38,8 @@ _GROUPS = {
     "The code": "--N --K --pimax --pac --crc",
     "Choosing the rows": "--method --sequence --beta --design-snr --erasure --crossover --alpha --shift --distance"
     " --info",
-    "Equations, other lengths and 5G": "--dynamic --systematic --E --rate-matching --transmitted --nr --rnti",
+    "Equations, other lengths and 5G": "--dynamic --systematic --E --rate-matching --transmitted"
+    " --channel-interleaver --nr --rnti",
     "Decoder": "--list --adaptive --exact --decoder",
     "Channel": "--channel --modulation --p --esn0",
     "Stopping and low rates": "--errors --max-frames --stop-bler --rare --precision --save",

@@ -2,21 +2,29 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 from typer import Argument, BadParameter, Option
 
-from polardesign._api.design import design, matched_reliability, payload_size, ranking_for
+from polardesign._api.design_settings import (
+    DesignSettings,
+    EncodingSettings,
+    LengthSettings,
+    OrderSettings,
+    payload_size,
+)
 from polardesign._base.errors import InputError, naming, quoted, refuse_beside, warn_of_idle
 from polardesign._base.ranges import is_real, listed_lengths, parse_numbers
 from polardesign._code.code import Code
+from polardesign._design.methods.table import METHODS
 from polardesign._design.nr import LINKS
 from polardesign._design.orders.ranking import SEQUENCE_SETTINGS, SEQUENCES, Ranking
 from polardesign._design.rate_matching import RULES, Sending
-from polardesign._design.recipe import ALL_METHODS, Recipe
-from polardesign._files.amending import length_and_sending
+from polardesign._design.recipe import MethodSettings
 from polardesign._files.conventions import READ_AS, Conventions
 from polardesign._files.files import STANDARD_STREAM
+
+Group = TypeVar("Group", OrderSettings, MethodSettings, EncodingSettings)
 
 
 def count(text: str | int) -> int:
@@ -85,6 +93,10 @@ class OrderOptions:
     def pick(self, *names: str) -> dict[str, Any]:
         return {name: getattr(self, name) for name in names}
 
+    def group(self, kind: type[Group]) -> Group:
+        """Each keyword has the name of its option. A command that lacks an option has not been given it."""
+        return kind(**{name: getattr(self, name) for name in kind._fields if hasattr(self, name)})
+
     def sequence_arguments(self) -> dict[str, Any]:
         return self.pick(*SEQUENCE_SETTINGS, "one_based", "bit_reversed", "read_as")
 
@@ -123,9 +135,16 @@ class SequenceOptions(OrderOptions):
     def length_arguments(self) -> dict[str, Any]:
         return {"E": self.length()} | self.pick("rate_matching", "transmitted")
 
-    def ranking(self) -> Ranking:
-        return matched_reliability(
-            self.N, self.size(), sequence=self.sequence, **self.sequence_arguments(), **self.length_arguments()
+    def settings(self) -> DesignSettings:
+        return DesignSettings(
+            self.N,
+            self.size(),
+            self.group(OrderSettings),
+            self.group(MethodSettings),
+            self.group(EncodingSettings),
+            LengthSettings(**self.length_arguments()),
+            Conventions(False, self.one_based, self.bit_reversed, self.read_as),
+            *(getattr(self, name, None) for name in ("info", "nr", "rnti")),
         )
 
     def reads_positions(self) -> bool:
@@ -137,7 +156,7 @@ class CodeOptions(SequenceOptions):
     frozen: Annotated[bool, Option("--frozen", help="Files that are read or exported hold the frozen set.")] = False
     method: Annotated[
         str | None,
-        Option("--method", metavar="|".join(ALL_METHODS), help="How to choose the rows; wd (Algorithm 2) by default."),
+        Option("--method", metavar="|".join(METHODS), help="How to choose the rows; wd (Algorithm 2) by default."),
     ] = None
     pimax: Annotated[
         int | None, Option("--pimax", metavar="COUNT", help="The most swaps for wd and ecr; 5 by default.")
@@ -164,6 +183,9 @@ class CodeOptions(SequenceOptions):
         ),
     ] = None
     systematic: Annotated[bool, Option("--systematic", help="The payload and its CRC stand in the codeword.")] = False
+    channel_interleaver: Annotated[
+        bool, Option("--channel-interleaver", help="Send the bits in the order of 5G's triangular interleaver.")
+    ] = False
     nr: Annotated[str | None, Option("--nr", metavar="|".join(LINKS), help="5G's own code.")] = None
     rnti: Annotated[
         int | None,
@@ -180,29 +202,18 @@ class CodeOptions(SequenceOptions):
         return self.pick("method", "pimax", "alpha", "shift", "info", "distance", "nr", "rnti")
 
     def precoder_arguments(self) -> dict[str, Any]:
-        return self.pick("pac", "crc", "dynamic", "systematic") | self.length_arguments()
-
-    def design_arguments(self) -> dict[str, Any]:
-        return self.profile_arguments() | self.sequence_arguments() | self.precoder_arguments() | self.pick("sequence")
-
-    def _length_and_sending(self) -> tuple[int, Sending | None]:
-        return length_and_sending(self.N, self.length(), self.rate_matching, self.transmitted, self.conventions)
-
-    def recipe(self) -> Recipe:
-        settings = self.pick("method", "pimax", "shift", "alpha", "design_snr", "distance")
-        return Recipe.checked(**settings, sending=self._length_and_sending()[1])
+        return self.pick("pac", "crc", "dynamic", "systematic", "channel_interleaver") | self.length_arguments()
 
     def base_ranking(self) -> Ranking | None:
         """The order that a method starts from, read once; None if the rows are given outright."""
         if self.info is not None or self.nr is not None or self.size() is None:
             return None
-        length, sending = self._length_and_sending()
-        rate = payload_size(length, self.size(), 0, sending) / length
-        return ranking_for(length, rate, self.sequence, self.pick(*SEQUENCE_SETTINGS), self.conventions)
+        settings = self.settings()
+        length, sending = settings.length_and_sending()
+        return settings.mother_ranking(length, payload_size(length, settings.K, 0, sending))
 
     def designed(self, ranking: Ranking | None = None) -> Code:
-        arguments: dict[str, Any] = self.design_arguments() | {"sequence": ranking or self.sequence}
-        return design(self.N, self.size(), **arguments)
+        return self.settings().with_sequence(ranking or self.sequence).checked_code()
 
     def loaded(self, file: str) -> Code:
         refuse_beside("a code file", self.profile_arguments() | self.pick("sequence", *SEQUENCE_SETTINGS))

@@ -14,7 +14,7 @@ from polardesign._base.limits import MAX_N, MAX_SYSTEMATIC_N, code_length, whole
 from polardesign._base.types import Json, Mask
 from polardesign._code.crc import Crc, crc_columns, crc_degree, parse_crc
 from polardesign._code.equations import Dynamic, Equations, in_free_bits, parse_equations
-from polardesign._code.labels import profile_name, scheme_name
+from polardesign._code.record import DesignRecord
 from polardesign._code.sending import check_payload_is_sent, sent_positions
 from polardesign._code.structure import Structure, unsliced
 from polardesign._code.systematic import systematic_positions
@@ -162,12 +162,12 @@ class Code:
 
     @property
     def scheme(self) -> str:
-        return scheme_name(self.design, bool(self.pac), bool(self.crc), bool(self.dynamic))
+        return design_record(self).scheme_name(bool(self.pac), bool(self.crc), bool(self.dynamic))
 
     @property
     def profile(self) -> str:
         """A short name for the information set, such as 5G-WD."""
-        return profile_name(self.design)
+        return design_record(self).profile_name()
 
     def __str__(self) -> str:
         crc = f"+{self.crc_bits * len(self.blocks)}" if self.crc else ""
@@ -210,6 +210,10 @@ def checked_code(code: object) -> Code:
     if not isinstance(code, Code):
         raise InputError(f"a {type(code).__name__} is not a Code; make one with design() or load()")
     return code
+
+
+def design_record(code: Code) -> DesignRecord:
+    return DesignRecord.of(code.design)
 
 
 def relabelled(code: Code, design: Mapping[str, Any], name: str | None) -> Code:

@@ -1,6 +1,7 @@
 """What every decoder is, what it is asked for, and what it returns."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, fields
 from typing import ClassVar, NamedTuple, Self
 
@@ -8,8 +9,10 @@ import numpy as np
 
 from polardesign._base.errors import InputError
 from polardesign._base.limits import count_of
-from polardesign._base.types import Array, Json
+from polardesign._base.types import Array, Ints, Json
 from polardesign._code.code import Code
+from polardesign._code.structure import Structure
+from polardesign._decoders.scl.fixed_point import FixedPoint
 
 ENGINES = ("fast", "numpy")
 
@@ -62,14 +65,6 @@ class Request(NamedTuple):
     soft: bool = False
 
 
-class Shortcuts(NamedTuple):
-    """What a simulator may do without changing the decoder's error rate. By default, nothing."""
-
-    zero_word: bool = False  # send only that word, on a channel where nothing ties
-    sent_word_bound: bool = False  # drop the paths whose metric passes the sent word's
-    rescaled_llrs: bool = False  # multiply all LLRs by one positive number
-
-
 @dataclass(frozen=True, kw_only=True)
 class Decoder(ABC):
     """A family, its settings and its arithmetic. A subclass's fields are its settings, named as the options are.
@@ -80,6 +75,8 @@ class Decoder(ABC):
     family: ClassVar[str]
     work_unit: ClassVar[str | None] = None  # what its ``Decoded.work`` counts
     has_soft_output: ClassVar[bool] = False
+    keeps_list: ClassVar[bool] = False  # it is SC or a list decoder
+    decodes_blocks_apart: ClassVar[bool] = False
     has_check_nodes: ClassVar[bool] = True
     checks_crc: ClassVar[bool] = True
     takes_precoders: ClassVar[bool] = True  # taps and equations
@@ -125,8 +122,42 @@ class Decoder(ABC):
         return False
 
     @property
-    def shortcuts(self) -> Shortcuts:
-        return Shortcuts()
+    def is_min_sum_list(self) -> bool:
+        """Whether it is SC or a list decoder, by min-sum in floating point.
+
+        A simulator may then rescale the LLRs, drop the paths whose metric passes the sent word's and, where nothing
+        ties, send only the zero word. None of that changes the error rate.
+        """
+        return False
+
+    @property
+    def list_sizes(self) -> list[int]:
+        """The list sizes that are tried in turn, if it ``keeps_list``."""
+        return []
+
+    @property
+    def fixed_point(self) -> FixedPoint | None:
+        """Its arithmetic; None is floating point."""
+        return None
+
+    def in_arithmetic(self, fixed: FixedPoint | None) -> "Decoder":
+        """The same decoder in that arithmetic, if its family has a choice."""
+        return self
+
+    def can_tie(self, code: Structure) -> bool:
+        """Whether two of its candidates can have one metric even on AWGN, as when some positions are not sent."""
+        return not code.copies.all()
+
+    def syndromes_tried(self, code: Structure, llr: Array, engine: str) -> Ints | None:
+        """[frame, word]: the syndromes of all the words that it would put to the CRC if none passed.
+
+        ``llr`` is one block's, as received. None if this is not known, or if the CRC has a say in which words they are.
+        """
+        return None
+
+    def with_answers(self, digest_of_answers: Callable[[], str]) -> Self:
+        """As a saved run knows it. A user's decoder is known by its answers too, and ours by their settings alone."""
+        return self
 
     def warm_up(self, code: Code, engine: str) -> None:
         """Load or compile the kernels, so that this does not count as simulation time."""

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from polardesign._base.limits import MAX_SIMULATED_N
-from polardesign._base.types import Array, Ints
+from polardesign._base.types import Array
 from polardesign._code.code import Code
 from polardesign._code.encoder import block_parts
 from polardesign._code.structure import Structure
@@ -16,6 +16,8 @@ from polardesign._decoders.receiving import CERTAIN, mother_llrs, sent_llrs
 
 
 class BlockDecoder(Decoder):
+    decodes_blocks_apart = True
+
     @abstractmethod
     def decode_block(self, code: Structure, llr: Array, request: Request) -> Decoded:
         """From LLRs [frame, N] of the linear code, with rate matching and the CRC's mask undone."""
@@ -23,13 +25,6 @@ class BlockDecoder(Decoder):
     def mother_llrs(self, code: Structure, frames: Array, engine: str) -> Array:
         """What ``decode_block`` takes, from the LLRs as received."""
         return mother_llrs(code, frames)
-
-    def syndromes_tried(self, code: Structure, llr: Array, engine: str) -> Ints | None:
-        """[frame, word]: the syndromes of all the words that it would put to the CRC if none passed.
-
-        None if it is not known, or if the CRC has a say in which words those are.
-        """
-        return None
 
     def decode(self, code: Code, llr: Array, request: Request) -> Decoded:
         if len(code.blocks) == 1:

@@ -62,7 +62,7 @@ class Ensemble(BlockDecoder):
         return Decoded(bits, passed, work=np.full(len(llr), len(permutations)))
 
     def syndromes_tried(self, code: Structure, llr: Array, engine: str) -> Ints:
-        llr, permutations = finite(llr), members(code, self.ensemble)
+        llr, permutations = finite(self.mother_llrs(code, llr, engine)), members(code, self.ensemble)
         runs = (run_sc(code.unchecked, llr, self.exact, engine, permutation=each) for each in permutations)
         return np.column_stack([syndromes_of(code, run.bits) for run in runs])
 

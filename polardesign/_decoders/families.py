@@ -1,13 +1,14 @@
 """The table of families, and from the options or a saved curve to decoders."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from polardesign._base.errors import InputError, naming, quoted, warn_of_idle
 from polardesign._base.limits import MAX_LIST, MAX_LIST_SIZES, one_of, whole_number
+from polardesign._base.own_functions import numbers_of_namesakes
 from polardesign._base.ranges import parse_numbers
 from polardesign._base.types import Json
 from polardesign._decoders.base import Decoder
@@ -15,12 +16,11 @@ from polardesign._decoders.bp import BeliefPropagation
 from polardesign._decoders.ensemble import Ensemble
 from polardesign._decoders.fano import Fano
 from polardesign._decoders.flip import Flip
-from polardesign._decoders.function import OwnDecoder
+from polardesign._decoders.function import DecoderFunction, OwnDecoder
 from polardesign._decoders.osd import OrderedStatistics
 from polardesign._decoders.scan import Scan
 from polardesign._decoders.scl.decoder import ListDecoder
-from polardesign._decoders.scl.fixed_decoder import in_arithmetic
-from polardesign._decoders.scl.fixed_point import FixedPoint, chosen_arithmetics
+from polardesign._decoders.scl.fixed_point import Steps, Widths, chosen_arithmetics
 
 _CLASSES: list[type[Decoder]] = [
     ListDecoder,
@@ -33,52 +33,62 @@ _CLASSES: list[type[Decoder]] = [
 ]
 FAMILIES = {each.family: each for each in _CLASSES}
 _OWN_SETTINGS = {name: family.setting_names() for name, family in FAMILIES.items()}
-SETTINGS = (*dict.fromkeys(setting for own in _OWN_SETTINGS.values() for setting in own), "fixed", "llr_step")
-"""Every family's keywords, and those of fixed point."""
-
 _HARMLESS_LISTS = (1, ListDecoder.list_size)  # beside another family, these draw only a warning
 
 
-def chosen_decoders(choice: Any, exact: object, settings: Mapping[str, Any]) -> list[Decoder]:
-    """One for each family, list size and arithmetic that is chosen. None in ``settings`` means "not given"."""
-    if unknown := [name for name in settings if name not in SETTINGS]:
-        raise TypeError(f"got an unexpected keyword argument {unknown[0]!r}")
-    given = {name: value for name, value in settings.items() if value is not None}
-    given |= {"adaptive": True} if given.pop("adaptive", False) else {}
-    arithmetics = chosen_arithmetics(given.pop("fixed", None), given.pop("llr_step", None))
-    decoders: list[Decoder] = []
-    for each in _choices(choice):
-        if isinstance(each, Decoder):
-            decoders.append(each)
-        elif callable(each):
-            decoders.append(OwnDecoder.of(each, bool(exact)))
-        else:
+DecoderChoice = str | DecoderFunction
+ListSizes = int | str | Sequence[int] | None
+
+
+class DecoderSettings(NamedTuple):
+    """The keywords that choose decoders, as they were given. None means "not given"."""
+
+    decoder: DecoderChoice | Sequence[DecoderChoice] | None = None
+    list_size: ListSizes = None
+    adaptive: bool = False
+    exact: bool = False
+    max_visits: int | None = None
+    flips: int | None = None
+    iterations: int | None = None
+    ensemble: int | None = None
+    order: int | None = None
+    fixed: Widths | Sequence[Widths | None] | None = None
+    llr_step: Steps | None = None
+
+    def decoders(self) -> list[Decoder]:
+        """One for each family, list size and arithmetic that is chosen."""
+        values = self._asdict() | {"adaptive": bool(self.adaptive) or None}
+        given = {name: values[name] for own in _OWN_SETTINGS.values() for name in own if values[name] is not None}
+        arithmetics = chosen_arithmetics(self.fixed, self.llr_step)
+        decoders: list[Decoder] = []
+        for each in _choices("list" if self.decoder is None else self.decoder):
+            if callable(each):
+                decoders.append(OwnDecoder.of(each, bool(self.exact)))
+                continue
             family = one_of(each, "`decoder`", FAMILIES)
             own = {name: given[name] for name in _OWN_SETTINGS[family] if name in given}
             sizes = [{"list_size": size} for size in _list_sizes(own["list_size"])] if "list_size" in own else [{}]
-            decoders += [FAMILIES[family](**own | size, exact=bool(exact)) for size in sizes]
-    _check_all_are_used(given, decoders)
-    return _distinct(_in_arithmetics(decoders, arithmetics) if any(arithmetics) else decoders)
+            decoders += [FAMILIES[family](**own | size, exact=bool(self.exact)) for size in sizes]
+        _check_all_are_used(given, decoders)
+        if any(arithmetics) and not any(each.keeps_list for each in decoders):
+            raise InputError("`fixed` is for SC and the list, `decoder='list'`; choose that, or drop it")
+        return _distinct(each.in_arithmetic(own) for each in decoders for own in arithmetics)
+
+    def one_decoder(self, complaint: str) -> Decoder:
+        chosen, *others = self.decoders()
+        if others:
+            raise InputError(complaint)
+        return chosen
 
 
 def _distinct(decoders: Iterable[Decoder]) -> list[Decoder]:
     """Two functions are two decoders even if their digests agree, since no digest sees all that a function does."""
     distinct = list({(each, id(getattr(each, "_call", None))): each for each in decoders}.values())
-    names = [*map(str, distinct)]
-    # Tables and pictures know a decoder by its name, so functions that share one are numbered.
+    numbers = numbers_of_namesakes([*map(str, distinct)])
     return [
-        replace(each, _number=names[: place + 1].count(str(each)))
-        if isinstance(each, OwnDecoder) and names.count(str(each)) > 1
-        else each
-        for place, each in enumerate(distinct)
+        replace(each, _number=number) if isinstance(each, OwnDecoder) else each
+        for each, number in zip(distinct, numbers, strict=True)
     ]
-
-
-def _in_arithmetics(decoders: list[Decoder], arithmetics: list[FixedPoint | None]) -> Iterator[Decoder]:
-    if not any(isinstance(each, ListDecoder) for each in decoders):
-        raise InputError("`fixed` is for SC and the list, `decoder='list'`; choose that, or drop it")
-    for each in decoders:
-        yield from (in_arithmetic(each, own) for own in arithmetics) if isinstance(each, ListDecoder) else [each]
 
 
 def _choices(choice: Any) -> list[Any]:
@@ -128,6 +138,13 @@ def decoder_of_json(fields: Json) -> Decoder:
         raise InputError(f"its decoder, {quoted(family)}, is unknown to this release; upgrade polardesign")
     stored = fields | {"list_size": fields.get("list"), "adaptive": bool(fields.get("adaptive"))}
     decoder = kind(**{name: stored.get(name) for name in kind.setting_names()}, exact=bool(fields.get("exact")))
+    if (
+        isinstance(decoder, OwnDecoder)
+        and (number := str(fields.get("decoder")).removeprefix(f"{decoder} ")).isdecimal()
+    ):
+        decoder = replace(decoder, _number=int(number))
     if fields.get("fixed") is None:
         return decoder
-    return next(_in_arithmetics([decoder], chosen_arithmetics([fields["fixed"]], [fields.get("llr_step")])))
+    if not decoder.keeps_list:
+        raise InputError(f"its decoder, {quoted(family)}, has no fixed point; restore the file")
+    return decoder.in_arithmetic(chosen_arithmetics([fields["fixed"]], [fields.get("llr_step")])[0])

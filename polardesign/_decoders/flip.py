@@ -57,10 +57,13 @@ class Flip(BlockDecoder):
         return Decoded(bits, passed, work=passes)
 
     def syndromes_tried(self, code: Structure, llr: Array, engine: str) -> Ints:
-        run = partial(run_sc, code.unchecked, finite(llr), self.exact, engine)
+        run = partial(run_sc, code.unchecked, finite(self.mother_llrs(code, llr, engine)), self.exact, engine)
         first = run(keep_leaves=True)
         attempts = [first, *(run(flips=flips) for flips in _most_doubtful(code, first.leaves, self.flips).T)]
         return np.column_stack([syndromes_of(code, attempt.bits) for attempt in attempts])
+
+    def can_tie(self, code: Structure) -> bool:
+        return code.paths_can_tie
 
     def name(self) -> str:
         return f"SC-flip, up to {self.flips} flip{'s' * (self.flips != 1)}"

@@ -82,7 +82,8 @@ class IterativeDecoder(BlockDecoder):
     def syndromes_tried(self, code: Structure, llr: Array, engine: str) -> Ints | None:
         if self.stops_early:
             return None
-        return syndromes_of(code, self.decode_block(code.unchecked, llr, Request(engine)).bits)[:, None]
+        decoded = self.decode_block(code.unchecked, self.mother_llrs(code, llr, engine), Request(engine))
+        return syndromes_of(code, decoded.bits)[:, None]
 
     def name(self) -> str:
         up_to = "up to " if self.stops_early and self.iterations > 1 else ""

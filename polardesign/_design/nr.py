@@ -12,6 +12,7 @@ from polardesign._base.types import Ints, Json
 from polardesign._code.blocks import TwoBlocks
 from polardesign._code.code import Code
 from polardesign._code.crc import NAMED_CRCS, crc_columns
+from polardesign._design.interleaving import triangular_order
 from polardesign._design.orders.stored import nr_sequence
 from polardesign._design.rate_matching import Pattern, Sending
 
@@ -77,7 +78,7 @@ def _uplink_block(payload: int, sent: int, filler: int, profile: Profile | None)
     info = np.setdiff1d(rows, checks)
     dynamic = {int(bit): info[(info < bit) & ((bit - info) % _REGISTER == 0)] for bit in checks}
     record |= {"parity_checks": sorted(dynamic), "known_zeros": info[:filler].tolist()}
-    transmitted = pattern.sent[_triangular_order(sent)]
+    transmitted = pattern.sent[triangular_order(sent)]
     return Code(len(pattern.ruined), info[filler:], crc=crc, dynamic=dynamic, transmitted=transmitted, design=record)
 
 
@@ -135,10 +136,3 @@ def _exponent(size: int, sent: int, most_m: int) -> tuple[int, str]:
         key=lambda rule: rule[0],
     )
     return (m, reason) if m >= 5 else (5, "the shortest that the standard allows")
-
-
-def _triangular_order(count: int) -> Ints:
-    """Section 5.4.1.3: write the rows of a triangle, and read its columns."""
-    side = math.ceil((math.sqrt(8 * count + 1) - 1) / 2)
-    columns = np.concatenate([np.arange(side - row) for row in range(side)])[:count]
-    return np.argsort(columns, kind="stable")

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from polardesign._base.types import Ints, Mask
-from polardesign._code.code import Code
+from polardesign._code.code import Code, design_record
 from polardesign._code.linear import as_equations
 from polardesign._design.rate_matching import Pattern
 
@@ -29,7 +29,7 @@ def with_taps_stopped(code: Code, shortened: Mask) -> Code:
 
 def stopped_taps(code: Code) -> str | None:
     """The taps that a code's equations stand for, if they still do."""
-    taps = code.design.get("taps")
+    taps = design_record(code).taps
     if not isinstance(taps, str) or not code.dynamic or not re.fullmatch("1[01]{1,63}", taps):
         return None
     again = with_taps_stopped(Code(code.N, code.info, taps), code.structure.shortened)

@@ -3,6 +3,8 @@
 from polardesign._code.code import Code
 from polardesign._code.crc import crc_degree
 from polardesign._code.taps import DEFAULT_TAPS
+from polardesign._design.methods.reliability import RELIABILITY
+from polardesign._design.methods.wd import WD
 from polardesign._design.orders.ranking import Ranking
 from polardesign._design.rate_matching import Sending
 from polardesign._design.recipe import Recipe
@@ -32,9 +34,9 @@ def default_crc(length: int) -> str:
 def standard_codes(ranking: Ranking, size: int, sending: Sending | None = None) -> list[Code]:
     """The table's two contenders at any size: PAC on the WD profile, and CRC-polar if its CRC fits."""
     crc = default_crc(len(ranking.order))
-    codes = [Recipe("wd", sending=sending).build(ranking, size, pac=DEFAULT_TAPS)]
+    codes = [Recipe(WD, sending=sending).build(ranking, size, pac=DEFAULT_TAPS)]
     if Recipe(sending=sending).room(ranking, size, crc_degree(crc)) >= 0:
-        codes.append(Recipe("reliability", sending=sending).build(ranking, size, crc=crc))
+        codes.append(Recipe(RELIABILITY, sending=sending).build(ranking, size, crc=crc))
     return codes
 
 

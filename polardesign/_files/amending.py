@@ -13,11 +13,13 @@ from polardesign._base.indices import Indices, index_array
 from polardesign._base.limits import MAX_E, code_length, mother_length, one_of, whole_number
 from polardesign._base.ranges import index_ranges
 from polardesign._base.types import Mask, PathName
-from polardesign._code.code import Code
+from polardesign._code.code import Code, design_record, relabelled
 from polardesign._code.crc import crc_degree
 from polardesign._code.equations import Dynamic, Equations, parse_equations
 from polardesign._code.sending import constant_bits, sent_positions
+from polardesign._design.interleaving import has_channel_interleaver, marked_as_interleaved, with_channel_interleaver
 from polardesign._design.rate_matching import RULES, Sending
+from polardesign._design.records import code_digest
 from polardesign._design.shortened_taps import stopped_taps, with_taps_stopped
 from polardesign._files.conventions import Conventions
 from polardesign._files.files import STANDARD_STREAM, decode_text, read_bytes, shown_name
@@ -60,6 +62,7 @@ def amended(
     dynamic: Dynamic | PathName,
     systematic: bool,
     sending: Sending | None,
+    channel_interleaver: bool = False,
     **changes: Any,
 ) -> Code:
     """All changes are made at once, since the taps depend on what is sent. ``changes`` are arguments of ``Code``."""
@@ -69,8 +72,24 @@ def amended(
     if sending is not None:
         changes["transmitted"] = sending.pattern(code.N, len(code.info)).sent
     result = _with_changes(code, sending, changes) if changes else code
-    warn_of_constant_bits(result)
+    if result is not code and design_record(code).channel_interleaver:
+        if "transmitted" not in changes:
+            result = marked_as_interleaved(result)
+        elif not (sending and sending.transmitted):  # a list of positions is sent as it is given
+            result = interleaved(result)
+    if channel_interleaver and has_channel_interleaver(result):
+        warn_of_idle({"channel_interleaver": True}, "on a code that has that interleaver already; drop it")
+    elif channel_interleaver:
+        result = interleaved(result)
     return result
+
+
+def interleaved(code: Code) -> Code:
+    """With the channel interleaver. It changes nothing on a search's channel, so a search's record still holds."""
+    code = with_channel_interleaver(code)
+    if not isinstance(search := code.design.get("search"), dict):
+        return code
+    return relabelled(code, {**code.design, "search": search | {"digest": code_digest(code)}}, code.name)
 
 
 def warn_of_constant_bits(code: Code) -> None:
@@ -84,13 +103,13 @@ def warn_of_constant_bits(code: Code) -> None:
     fact = f"in {code}, {which} constant{places}, which wastes energy"
     if count == len(filler):
         warn(f"{fact}; with two blocks, choose an even `E`")
-    elif code.design.get("method") == "nr":
+    elif design_record(code).is_standard:
         log.info("%s; that is so in the standard's code of this size", fact)
     elif count == 1 and _has_even_parity(code):  # as under many usual CRCs, so it is no sign of a mistake
         log.info("a CRC with an even number of terms makes position 0 of the codeword constant, which wastes one bit")
     elif len(code.blocks) == 1 and not constant_bits(code.structure.unchecked).any():
         warn(f"{fact}; at this K the CRC fixes such bits; choose another `crc`, or leave them out with `transmitted`")
-    elif code.design.get("shift"):
+    elif design_record(code).shift:
         warn(f"{fact}; `shift` freezes the last rows, so lower it, or leave such bits out with `transmitted`")
     else:
         warn(f"{fact}; leave such bits out with `transmitted`, or design the code for this length with `K` and `E`")
@@ -114,18 +133,18 @@ def _with_changes(code: Code, sending: Sending | None, changes: dict[str, Any]) 
     other = _changed(code, sending, changes)
     if other == code:
         return code
-    if code.design.get("method") == "nr":
+    if (record := design_record(code)).is_standard:
         warn(
-            f"so changed, this is no longer 5G's {code.design.get('link')} code, and it may be far worse; "
-            f"the standard's own is `nr='{code.design.get('link')}'` `K={other.K}` `E={other.E}`"
+            f"so changed, this is no longer 5G's {record.link} code, and it may be far worse; "
+            f"the standard's own is `nr='{record.link}'` `K={other.K}` `E={other.E}`"
         )
     return other
 
 
 def _changed(code: Code, sending: Sending | None, changes: dict[str, Any]) -> Code:
     """What a search measured, or a standard fixed, does not hold for another code."""
-    record = {key: value for key, value in code.design.items() if key not in ("search", "taps")}
-    record = {} if record.get("method") in ("nr", "nr-chain", "ebch") else record
+    record = {key: value for key, value in code.design.items() if key not in ("search", "taps", "channel_interleaver")}
+    record = {} if design_record(code).names_whole_code else record
     if sending is not None:
         shortened = np.isinf(sending.pattern(code.N, len(code.info)).strengths)
     else:

@@ -21,7 +21,7 @@ def curve_of(fields: Json) -> Curve:
     return blank_curve(
         relabelled(code, code.design, name if isinstance(name, str) else None),
         decoder_of_json(fields),
-        Medium.checked(fields.get("channel", "awgn"), fields.get("modulation", "bpsk"), fields.get("esn0")),
+        Medium.of_json(fields),
         str(fields.get("engine")),
         whole_number(fields.get("seed"), '"seed"', 0, MAX_SEED),
     )

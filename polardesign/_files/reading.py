@@ -17,11 +17,12 @@ from polardesign._code.crc import Crc, crc_degree, parse_crc
 from polardesign._code.equations import Dynamic
 from polardesign._code.linear import code_of_matrix
 from polardesign._code.taps import Taps, parse_taps
+from polardesign._design.methods.reliability import RELIABILITY
 from polardesign._design.orders.metrics import polarization_weights
 from polardesign._design.orders.ranking import DEFAULT_BETA, listed_ranking
 from polardesign._design.recipe import Recipe
 from polardesign._design.records import true_record
-from polardesign._files.amending import amended, length_and_sending
+from polardesign._files.amending import amended, length_and_sending, warn_of_constant_bits
 from polardesign._files.conventions import Conventions, read_mask
 from polardesign._files.files import STANDARD_STREAM, decode_text, read_bytes, shown_name
 from polardesign._files.json_text import check_depth, without_comments
@@ -70,6 +71,7 @@ def load(
     crc: Crc = None,
     dynamic: Dynamic | PathName = None,
     systematic: bool = False,
+    channel_interleaver: bool = False,
     E: int | None = None,
     rate_matching: str | None = None,
     transmitted: Indices | None = None,
@@ -106,7 +108,8 @@ def load(
         if (E not in (None, code.E) or rate_matching or transmitted is not None) and not designed:
             _, sending = length_and_sending(code.N, *matching)
             precoder |= {"transmitted": None} if sending is None else {}
-        code = amended(code, conventions, dynamic, systematic, sending, **precoder)
+        code = amended(code, conventions, dynamic, systematic, sending, channel_interleaver, **precoder)
+        warn_of_constant_bits(code)
         if K not in (None, code.K):
             raise InputError(f"its code has K = {code.K}, but `K` is {K}; drop `K`, or check `frozen` and `crc`")
     return relabelled(code, code.design, code.name or (None if str(path) == STANDARD_STREAM else Path(path).stem))
@@ -247,10 +250,8 @@ def _code_of_sequence(
         raise InputError(f"the sequence stops at N = {len(order)}, but `N` is {length}; drop `N`")
     length, sending = length_and_sending(length or len(order), *matching)
     whole_number(size, "`K`", 1, length - crc_degree(crc))
-    code = Recipe("reliability", sending=sending).build(
-        listed_ranking(Path(source).name, order, length), size, pac, crc
-    )
-    return amended(code, Conventions(), None, False, None, **precoder)
+    code = Recipe(RELIABILITY, sending=sending).build(listed_ranking(Path(source).name, order, length), size, pac, crc)
+    return amended(code, Conventions(), None, False, None, False, **precoder)
 
 
 def _code_of_list(

@@ -23,6 +23,7 @@ class RunFile:
 
     def __init__(self, file: FileIO | None = None) -> None:
         self._file, self._contents = file, RunContents("")
+        self.is_saved = file is not None
         if file is not None:
             self._resume(file)
 
@@ -46,10 +47,10 @@ class RunFile:
         return curve_identity(curve) in self._contents.points
 
     def holds_other_answers(self, curve: Curve) -> bool:
-        """Whether it has this curve from a user's decoder of the same source that answered otherwise."""
-        own = curve.setup_json() | {"answers": None, "name": None}
+        """Whether it has this curve from a user's function of the same source that answered otherwise."""
+        ignored = dict.fromkeys(["answers", "channel_answers", "name"])
         saved = (each for each in self._contents.setups.values() if each.code == curve.code)
-        return any(each.setup_json() | {"answers": None, "name": None} == own for each in saved)
+        return any(each.setup_json() | ignored == curve.setup_json() | ignored for each in saved)
 
     def saved_point(self, curve: Curve, level: float) -> Point:
         point = self._contents.points.get(curve_identity(curve), {}).get((level, "direct"))
@@ -84,10 +85,9 @@ class RunFile:
 
 
 @contextmanager
-def open_run(path: PathName | RunFile | None) -> Iterator[RunFile | None]:
-    """A run that is open already stays so, which lets many simulations share one reading of it."""
-    if path is None or isinstance(path, RunFile):
-        yield path
+def open_run(path: PathName | None) -> Iterator[RunFile]:
+    if path is None:
+        yield RunFile()
         return
     ending = Path(checked_path(path, "`save`")).suffix.lower()
     if ending in KNOWN_ENDINGS - {".json", ".txt"} and not os.path.exists(path):

@@ -36,7 +36,7 @@ def curve_identity(curve: Curve) -> str:
 def version_for(curve: Curve, point: AnyPoint) -> int:
     """The first that can hold this point."""
     settings = added_settings(curve)
-    if "answers" in settings:
+    if "answers" in settings or "channel_function" in settings:
         return 4
     if "family" in settings or "fixed" in settings:
         return 3

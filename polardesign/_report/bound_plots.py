@@ -77,7 +77,7 @@ def _companions(curves: list[Curve], bounds: Mapping[Code, Bounds]) -> list[_Com
     """Each curve's own estimate, and then each size's limits."""
     found, sizes = [], {}
     for place, curve in enumerate(curves):
-        if curve.code in bounds and curve.channel == "awgn" and curve.modulation in ("bpsk", "qpsk"):
+        if curve.code in bounds and medium_of(curve).is_binary_awgn:
             known, shift = bounds[curve.code], medium_of(curve).symbol_gain_db(curve.code.rate) * curve.esn0
             sizes[curve.code.E, curve.code.K, shift] = known
             is_sc = decoder_of(curve) == ListDecoder(1, curve.adaptive, exact=curve.exact)

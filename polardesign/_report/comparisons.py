@@ -8,7 +8,7 @@ from polardesign._report.intervals import with_interval
 from polardesign._report.labels import code_labels, precoder_text
 from polardesign._report.table import DISTANCE_COLUMNS, Cell, Column, Shown, Table, distance_cells, number
 from polardesign._results.comparison import Comparison, Row
-from polardesign._results.curves import Curve, decoder_of, level_range, medium_of
+from polardesign._results.curves import Curve, decoder_of, medium_of
 from polardesign._results.points import RarePoint
 
 
@@ -39,7 +39,7 @@ def _arithmetic_cells(row: Row) -> list[Cell]:
 
 
 def _loss_table(comparison: Comparison) -> Table:
-    listed = [(row, row.curve) for row in comparison.rows if row.curve and decoder_of(row.curve).family == "list"]
+    listed = [(row, row.curve) for row in comparison.rows if row.curve and decoder_of(row.curve).keeps_list]
     codes, takes_p = code_labels([curve.code for _, curve in listed]), medium_of(listed[0][1]).takes_p
     headings = "L", "bits C,I,M", "step", "p" if takes_p else "Eb/N0", None if takes_p else "loss dB"
     columns = [Column(None, "code" if len(set(codes)) > 1 else None, True), *(Column(None, each) for each in headings)]
@@ -88,7 +88,7 @@ def _distance_table(comparison: Comparison) -> Table:
             medium_of(curves[0]).takes_p,
         )
         # Among list decoders alone, the size tells them apart.
-        named = "decoder" if several and any(decoder_of(curve).family != "list" for curve in curves) else None
+        named = "decoder" if several and not all(decoder_of(curve).keeps_list for curve in curves) else None
         columns += [
             Column(several, None if named else several and "L"),
             Column(None, named, True),
@@ -122,7 +122,7 @@ def _level_cells(comparison: Comparison, row: Row, pattern: str) -> list[Cell]:
 def _short_name(curve: Curve) -> str:
     """The table of each curve gives its settings."""
     decoder = decoder_of(curve)
-    return f"L = {curve.list_size}" if decoder.family == "list" else decoder.name().partition(",")[0]
+    return f"L = {curve.list_size}" if decoder.keeps_list else decoder.name().partition(",")[0]
 
 
 def _distance_row(row: Row) -> list[Cell]:
@@ -168,7 +168,11 @@ def _target_notes(comparison: Comparison, curves: list[Curve]) -> list[str]:
             "-: no two points with errors lie on either side of that BLER; "
             f"widen `{'p' if takes_p else 'snr'}` or raise `max_frames`."
         )
-    intervals = [(comparison.interval(row) or (), level_range(row.curve)) for row in comparison.rows if row.curve]
+    intervals = [
+        (comparison.interval(row) or (), medium_of(row.curve).level_range(row.curve.code.rate))
+        for row in comparison.rows
+        if row.curve
+    ]
     if any(end in limits for interval, limits in intervals for end in interval):
         notes.append(
             "An interval reaches the end of the channel's range, since the points are too close in rate to limit it; "

@@ -7,9 +7,9 @@ import numpy as np
 
 from polardesign._algebra.monomials import degrees, lambda_sizes, monomial_name
 from polardesign._base.ranges import index_ranges
-from polardesign._code.code import Code, lightest_row_weight
+from polardesign._code.code import Code, design_record, lightest_row_weight
 from polardesign._code.equations import equations_text
-from polardesign._design.methods.wd import swap_candidates
+from polardesign._design.methods.wd import WD, swap_candidates
 from polardesign._design.orders.ranking import Ranking
 from polardesign._design.recipe import Recipe
 from polardesign._files.conventions import Conventions
@@ -21,7 +21,7 @@ _MOST_LISTED = 2048
 
 
 def swap_table(code: Code, ranking: Ranking) -> Table:
-    changes = [(change, index) for change in ("removed", "added") for index in code.design[change]]
+    changes = _changes(code)
     indices = np.array([index for _, index in changes], np.int64)
     rows: list[list[Cell]] = [
         [change, index, monomial_name(index, code.m), 1 << index.bit_count(), size, int(ranking.rank[index])]
@@ -59,7 +59,7 @@ def code_notes(code: Code, most: float) -> list[str]:
     }
     if equations := code.dynamic:
         lists["Equations"] = sum(map(len, equations.values())) * 4, lambda: equations_text(equations)
-    if (sent := code.transmitted) and code.design.get("method") != "nr":
+    if (sent := code.transmitted) and not design_record(code).is_standard:
         lists["Transmitted"] = (
             len(sent),
             lambda: index_ranges(sent),
@@ -85,21 +85,26 @@ def why_no_rise(before: Spectrum, after: Spectrum, ranking: Ranking, recipe: Rec
     else:
         cause = f"{_rows(left)} of weight {weight} {'is' if left == 1 else 'are'} left"
     outcome = "did not rise" if after.d_min == before.d_min else f"fell from {before.d_min} to {after.d_min}"
-    if recipe.method == "nested":
+    if not recipe.method.follows_order:
         return [f"d_min {outcome}: {cause}. This order is made for the error rate, not for d_min."]
     removable, addable = swap_candidates(
         recipe.matched(ranking, code.K, code.crc_bits)[0], len(code.info) + recipe.shift
     )
-    swapped = replace(recipe, method="wd", pimax=len(removable)).build(ranking, code.K, code.pac, code.crc)
+    swapped = replace(recipe, method=WD, pimax=len(removable)).build(ranking, code.K, code.pac, code.crc)
     precoded = code.structure.is_precoded or not code.structure.keeps_weights
     if lightest_row_weight(swapped) > before.d_min:
-        option = ("" if recipe.method == "wd" else "`method='wd'` ") + f"`pimax={len(removable)}`"
+        option = ("" if recipe.method is WD else "`method='wd'` ") + f"`pimax={len(removable)}`"
         remedy = f"{option} would raise it to {'at least ' * precoded}{lightest_row_weight(swapped)}"
     else:
         remedy = f"No `pimax` {'is sure to' if precoded else 'would'} raise it"
         if len(removable) > len(addable):
             remedy += f": that takes {_rows(len(removable))} of twice the weight, and {len(addable)} can be added"
     return [f"d_min {outcome}: {cause}. {remedy}."]
+
+
+def _changes(code: Code) -> list[tuple[str, int]]:
+    record = design_record(code)
+    return [*(("removed", row) for row in record.removed), *(("added", row) for row in record.added)]
 
 
 def _rows(count: int) -> str:
@@ -109,7 +114,7 @@ def _rows(count: int) -> str:
 def position_table(code: Code, ranking: Ranking | None, conventions: Conventions) -> Table:
     """One row a position, which ``load`` reads back."""
     natural = conventions.ordered(np.arange(code.N))
-    change = {index: name for name in ("removed", "added") for index in (code.design[name] if ranking else ())}
+    change = {index: name for name, index in _changes(code)} if ranking else {}
     values = {
         "index": range(conventions.one_based, code.N + conventions.one_based),
         "frozen" if conventions.frozen else "info": conventions.converted(code.mask).astype(int).tolist(),

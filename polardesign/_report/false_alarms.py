@@ -31,7 +31,7 @@ def false_alarm_table(results: Sequence[FalseAlarms]) -> Table:
     notes = ["A false alarm is a frame of noise that passes the CRC."]
     if not all(map(_is_counted, points)):
         notes.append("~ marks an estimate, not a count; `errors` asks for a count.")
-    if not has_levels and any(not decoder_of(each).shortcuts.rescaled_llrs for each in setups):
+    if not has_levels and any(not decoder_of(each).is_min_sum_list for each in setups):
         notes.append("The noise has unit variance; `snr` sets another strength.")
     return Table("; ".join([*codes[: len(set(codes)) == 1], str(medium_of(setups[0]))]), columns, rows, notes)
 

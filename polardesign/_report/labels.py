@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import TypeVar
 
 from polardesign._base.errors import printable
-from polardesign._code.code import Code
+from polardesign._code.code import Code, design_record
 from polardesign._design.records import code_digest
 
 Item = TypeVar("Item")
@@ -31,7 +31,7 @@ def title_of(code: Code) -> str:
 
 
 def _taps(code: Code) -> str | None:
-    return code.pac or (str(code.design.get("taps") or "") if code.dynamic else None)
+    return code.pac or (str(design_record(code).taps or "") if code.dynamic else None)
 
 
 def _length(code: Code) -> str:

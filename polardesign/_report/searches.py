@@ -3,7 +3,8 @@
 import json
 import math
 
-from polardesign._code.code import Code
+from polardesign._code.code import Code, design_record
+from polardesign._code.record import INTERLEAVED
 from polardesign._decoders.families import decoder_of_json
 from polardesign._files.readers.table import CODE_COLUMN
 from polardesign._report.designs import code_notes
@@ -55,10 +56,11 @@ def search_table(code: Code) -> Table:
 
 def _place_of(code: Code, entries: list[tuple[str, Contender]]) -> int | None:
     """The row of the code that is returned. Codes with other equations or interleavers may share its name."""
-    is_found_code = code.design.get("method") == "optimize"
+    is_found_code = design_record(code).is_optimized
+    name = str(code).removesuffix(INTERLEAVED)  # the interleaver is added after the search
     fits: dict[int, tuple[bool, bool]] = {}
     for place, (role, each) in enumerate(entries):
-        has_name = (each["name"], each["pac"], each["crc"]) == (str(code), code.pac, code.crc)
+        has_name = (each["name"].removesuffix(INTERLEAVED), each["pac"], each["crc"]) == (name, code.pac, code.crc)
         if has_name or (is_found_code and role != "baseline"):
             # Under the BLER objective a mere candidate gives way to a baseline that is allowed.
             gives_way = role == "candidate" and search_record(code)["objective"] == "bler"

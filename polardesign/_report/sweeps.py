@@ -84,8 +84,7 @@ def _settings(row: Json) -> tuple[str, str, str]:
     """The decoder, the channel and the target, as text."""
     if "target_bler" not in row:
         return "", "", ""
-    medium = Medium(row.get("channel", Medium.channel), row.get("modulation", Medium.modulation))
-    return row["decoder"] or "", str(medium), f"a BLER of {row['target_bler']:g}"
+    return row["decoder"] or "", str(Medium.of_json(row)), f"a BLER of {row['target_bler']:g}"
 
 
 def _code_names(rows: Sequence[Json]) -> list[str]:

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 from polardesign._base.types import Json
-from polardesign._decoders.scl.fixed_decoder import FixedListDecoder, in_arithmetic
 from polardesign._results.curves import Curve, decoder_of, level_at, level_interval, medium_of
 from polardesign._results.spectrum import Spectrum
 
@@ -69,9 +68,9 @@ class Comparison:
     def loss_db(self, row: Row) -> float | None:
         """Of a row in fixed point, against the same code and list in floating point."""
         decoder = decoder_of(row.curve) if row.curve else None
-        if not isinstance(decoder, FixedListDecoder):
+        if decoder is None or decoder.fixed_point is None:
             return None
-        twins = (each for each in self.rows if each.curve and decoder_of(each.curve) == in_arithmetic(decoder, None))
+        twins = (each for each in self.rows if each.curve and decoder_of(each.curve) == decoder.in_arithmetic(None))
         return self._lead_db(next(each for each in twins if each.spectrum.code == row.spectrum.code), row)
 
     def _lead_db(self, row: Row, other: Row) -> float | None:

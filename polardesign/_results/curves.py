@@ -3,18 +3,19 @@
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
-from polardesign._base.limits import SNR_RANGE_DB
 from polardesign._base.types import Json
-from polardesign._channels.medium import Medium
+from polardesign._channels.base import ChannelKind
+from polardesign._channels.medium import CHANNELS, Medium
 from polardesign._code.code import Code
 from polardesign._decoders.base import Decoder
+from polardesign._decoders.families import decoder_of_json
 from polardesign._decoders.fano import Fano
 from polardesign._decoders.scl.decoder import ListDecoder
-from polardesign._decoders.scl.fixed_decoder import FixedListDecoder
 from polardesign._results.crossings import crossing, curve_interval
 from polardesign._results.points import AnyPoint, Point
 
 DEFAULT_TARGET_BLER = 1e-3
+_USUAL_MEDIUM = Medium().to_json()
 
 
 @dataclass(frozen=True, repr=False)
@@ -37,6 +38,7 @@ class Curve:
     modulation: str = "bpsk"
     esn0: bool = False
     _decoder: Decoder = field(default=ListDecoder(), kw_only=True)
+    _channel: ChannelKind | None = field(default=None, kw_only=True)  # the user's own, which is in no table
 
     def __post_init__(self) -> None:
         if any(getattr(self, name) != value for name, value in _shown_settings(self._decoder).items()):
@@ -50,11 +52,11 @@ class Curve:
     @property
     def fixed(self) -> tuple[int, int, int] | None:
         """The bits of a channel LLR, an inner LLR and a path metric; None in floating point."""
-        return self._decoder.fixed.widths if isinstance(self._decoder, FixedListDecoder) else None
+        return fixed.widths if (fixed := self._decoder.fixed_point) else None
 
     @property
     def llr_step(self) -> float | None:
-        return self._decoder.fixed.step if isinstance(self._decoder, FixedListDecoder) else None
+        return fixed.step if (fixed := self._decoder.fixed_point) else None
 
     def ebn0_at(self, bler: float) -> float | None:
         """Where the curve first falls through ``bler``, by log-linear interpolation. It never extrapolates."""
@@ -77,12 +79,27 @@ class Curve:
         described |= {"work_unit": self._decoder.work_unit} if self._decoder.work_unit else {}
         return {**self.setup_json(), **described, "points": [point.to_json() for point in self.points]}
 
+    def __getstate__(self) -> Json:
+        """The decoder and the channel are pickled as their JSON, so that a pickle names no private class."""
+        channel = self._channel and self._channel.to_json()
+        return vars(self) | {"_decoder": self._decoder.to_json() | {"decoder": self.decoder}, "_channel": channel}
+
+    def __setstate__(self, state: Json) -> None:
+        vars(self).update(state)
+        if isinstance(state.get("_decoder"), dict):  # earlier releases pickled the decoder itself
+            vars(self)["_decoder"] = decoder_of_json(state["_decoder"])
+        if state.get("_channel"):
+            vars(self)["_channel"] = Medium.of_json(state["_channel"]).kind
+
     def __repr__(self) -> str:
         return f"<Curve of {self.code}; {self.decoder}; {medium_of(self)}; {len(self.points)} points>"
 
 
 def blank_curve(code: Code, decoder: Decoder, medium: Medium, engine: str, seed: int) -> Curve:
-    return Curve(code, engine=engine, seed=seed, **_shown_settings(decoder), **vars(medium), _decoder=decoder)
+    own = None if medium.kind.name in CHANNELS else medium.kind
+    shown = _shown_settings(decoder)
+    shown |= {"channel": medium.kind.name, "modulation": medium.modulation, "esn0": medium.esn0}
+    return Curve(code, engine=engine, seed=seed, **shown, _decoder=decoder, _channel=own)
 
 
 def _shown_settings(decoder: Decoder) -> Json:
@@ -100,13 +117,15 @@ def decoder_of(curve: Curve) -> Decoder:
 
 
 def medium_of(curve: Curve) -> Medium:
-    return Medium(curve.channel, curve.modulation, curve.esn0)
+    return Medium(curve._channel or CHANNELS[curve.channel], curve.modulation, curve.esn0)
 
 
 def added_settings(curve: Curve) -> Json:
     """The settings that version 1 of a saved run lacks, where they are not its own."""
     decoder = {key: value for key, value in decoder_of(curve).to_json().items() if key not in ("list", "adaptive")}
-    return decoder | {key: value for key, value in vars(medium_of(curve)).items() if value != getattr(Medium, key)}
+    return decoder | {
+        key: value for key, value in medium_of(curve).to_json().items() if value != _USUAL_MEDIUM.get(key)
+    }
 
 
 def empty_point(curve: Curve, level: float) -> Point:
@@ -135,7 +154,7 @@ def level_interval(curve: Curve, bler: float) -> tuple[float, float] | None:
     points, place = _crossing_place(curve, bler)
     if place is None:
         return None
-    (low, high), (least, most) = curve_interval(points, place, bler), level_range(curve)
+    (low, high), (least, most) = curve_interval(points, place, bler), medium_of(curve).level_range(curve.code.rate)
     # A point without errors is not on the line, but it may still show that the target has been passed.
     passed = [point.level for point in curve.points if not point.bler and point.ci95[1] < bler]
     if medium_of(curve).takes_p:
@@ -143,14 +162,6 @@ def level_interval(curve: Curve, bler: float) -> tuple[float, float] | None:
     else:
         most = min([most, *(level for level in passed if level > points[place + 1].level)])
     return max(least, low), min(most, high)
-
-
-def level_range(curve: Curve) -> tuple[float, float]:
-    """The least and the greatest level at which its channel can be simulated."""
-    if medium_of(curve).takes_p:
-        return 0.0, 1.0 if curve.channel == "bec" else 0.5
-    ends = [medium_of(curve).level(end, curve.code.rate) for end in SNR_RANGE_DB]
-    return ends[0], ends[1]
 
 
 def worse_to_better(curve: Curve) -> list[AnyPoint]:

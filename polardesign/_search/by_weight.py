@@ -8,7 +8,7 @@ from itertools import chain, islice, takewhile
 
 import numpy as np
 
-from polardesign._code.code import Code, lightest_row_weight
+from polardesign._code.code import Code, design_record, lightest_row_weight
 from polardesign._code.taps import DEFAULT_TAPS
 from polardesign._design.orders.ranking import DEFAULT_DESIGN_SNR
 from polardesign._results.spectrum import Spectrum
@@ -109,8 +109,8 @@ class WeightSearch:
         space, random = self._space, self._random
         spectrum, scope = self._elite[random.integers(len(self._elite))]
         code = spectrum.code
-        if space.profile is None and code.design.get("method") == "ebch":
-            return Draft(random_ebch_subcode(space, code.design["distance"], random))
+        if space.profile is None and (record := design_record(code)).is_bch_subcode:
+            return Draft(random_ebch_subcode(space, record.distance or 0, random))
         if space.profile is None and not code.mask[usable_rows(code)].all() and random.random() < _SWAP_CHANCE:
             return self._first_draft(self._swapped(code), scope)
         if space.equations:

@@ -9,7 +9,6 @@ import numpy as np
 
 from polardesign._base.types import Array, Floats
 from polardesign._decoders.base import Decoder
-from polardesign._decoders.scl.decoder import ListDecoder
 from polardesign._search.features import Features
 from polardesign._search.measuring.experiment import Evidence
 
@@ -48,9 +47,9 @@ class Model:
 
     @classmethod
     def prior(cls, decoder: Decoder, length: int, is_deep: bool) -> Self:
-        if not isinstance(decoder, ListDecoder):
+        if not decoder.keeps_list:
             return cls(_LOG_SHARE, _OTHER_PRIOR, _OTHER_DEVIATIONS, _OTHER_DOUBT)
-        doublings, crowding = math.log2(decoder.list_size), max(1, length / _LONE_ROWS_UP_TO)
+        doublings, crowding = math.log2(decoder.list_sizes[-1]), max(1, length / _LONE_ROWS_UP_TO)
         rivals_slope = min(_MOST_RIVALS_SLOPE, _RIVALS_SLOPE_A_DOUBLING * doublings) / crowding
         sc_slope = min(1, _SC_SLOPE_A_DOUBLING**doublings * crowding)
         lost_path = np.array([_INTERCEPT_A_DOUBLING * doublings, rivals_slope, sc_slope, 0])

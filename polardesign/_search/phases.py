@@ -11,8 +11,8 @@ import numpy as np
 
 from polardesign._base.types import Json, Progress
 from polardesign._channels.awgn import Awgn
-from polardesign._code.code import Code, relabelled
-from polardesign._decoders.ensemble import Ensemble, members
+from polardesign._code.code import Code, design_record, relabelled
+from polardesign._decoders.ensemble import members
 from polardesign._design.records import code_digest
 from polardesign._results.searches import Contender, Distance, SearchRecord, contender
 from polardesign._results.spectrum import Spectrum
@@ -102,7 +102,7 @@ class Optimization(ABC):
         if known:
             return {key: value for key, value in known.design.items() if key != "command"}
         origin = space.profile.profile if space.profile else _origin(code)
-        taps = {"taps": code.design["taps"]} if "taps" in code.design and not space.equations else {}
+        taps = {"taps": own} if (own := design_record(code).taps) and not space.equations else {}
         return {"method": "optimize", "profile": origin, **taps}
 
     def _warm_up_screening(self) -> None:
@@ -205,9 +205,9 @@ class BlerOptimization(Optimization):
         verdict = confirm(
             experiment, ebn0_db, winner.code, allowed, lambda code: standings.entry_of(code).estimate.rate()
         )
-        if isinstance(space.decoder, Ensemble):
+        if space.decoder.needs_symmetry:
             for entry, code in zip([verdict.winner, *verdict.baselines], [winner.code, *allowed], strict=True):
-                entry["ensemble"] = len(members(code.structure, space.decoder.ensemble))
+                entry["ensemble"] = len(members(code.structure, space.decoder.to_json()["ensemble"]))
         self._best = lambda: Choice(verdict.chosen, proven[verdict.chosen])
         self._record |= SearchRecord(
             confirmed=True, improved=verdict.improved, baselines=verdict.baselines, winner=verdict.winner | description
@@ -275,4 +275,4 @@ def _replaced(given: Code, code: Code) -> Json:
 
 
 def _origin(code: Code) -> str:
-    return "local moves" if code.design.get("method") == "optimize" else code.profile
+    return "local moves" if design_record(code).is_optimized else code.profile

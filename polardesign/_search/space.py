@@ -8,11 +8,14 @@ from typing import Any
 import numpy as np
 
 from polardesign._base.types import Mask
-from polardesign._code.code import Code, relabelled
+from polardesign._code.code import Code, design_record, relabelled
 from polardesign._code.crc import crc_degree
 from polardesign._code.taps import DEFAULT_TAPS
 from polardesign._decoders.base import Decoder
 from polardesign._decoders.scl.decoder import ListDecoder
+from polardesign._design.methods.reliability import RELIABILITY
+from polardesign._design.methods.table import METHODS
+from polardesign._design.methods.wd import WD
 from polardesign._design.recipe import Recipe
 from polardesign._design.shortened_taps import code_on_pattern
 from polardesign._design.table_one import default_crc, standard_codes
@@ -23,8 +26,6 @@ _CRC_DEGREES = (4, 6, 8, 11, 16)
 _USUAL_DECODER = ListDecoder()
 # The parts of a code that say how its payload is encoded. They are never searched, so every candidate has the same.
 _ENCODING = ("systematic", "interleaver", "crc_mask", "crc_padding")
-# These methods define a whole code and not only its rows, so their names are false of a code with another precoder.
-_WHOLE_CODE_METHODS = ("nr", "nr-chain", "ebch")
 
 
 @dataclass(frozen=True)
@@ -75,15 +76,15 @@ class Space:
             and self.crc in (FREE, code.crc)
             and self.crc_bits in (None, code.crc_bits)
             and (self.profile is None or (self.profile.info, self.profile.transmitted) == (code.info, code.transmitted))
-            and (self.bch_distance is None or code.design.get("method") == "ebch")
+            and (self.bch_distance is None or design_record(code).is_bch_subcode)
             and self._has_encoding(code)
         )
 
     def _allows_precoder(self, code: Code) -> bool:
         """Taps that stop at shortened bits are held as equations, of which there may be none, and in the record."""
         if self.pac not in (FREE, None):
-            return self.pac == (code.pac or code.design.get("taps"))
-        if self.pac is None and (code.pac or (code.dynamic and code.design.get("taps"))):
+            return self.pac == (code.pac or design_record(code).taps)
+        if self.pac is None and (code.pac or (code.dynamic and design_record(code).taps)):
             return False
         return self.equations or not code.dynamic or code == self.standard
 
@@ -132,7 +133,7 @@ class Space:
     def _usual_codes(self) -> list[Code]:
         """PAC on the WD profile and CRC-polar, or for a decoder that cannot take both, the WD and the plain profile."""
         ranking, sending = self.mothers[0].ranking, self.mothers[0].sending
-        recipes = [Recipe(method, sending=sending) for method in ("wd", "reliability")]
+        recipes = [Recipe(method, sending=sending) for method in (WD, RELIABILITY)]
         if self.decoder.needs_crc:
             room = recipes[0].room(ranking, self.K, 0)
             crc = starting_crc(self.N, max(1, min(room, crc_degree(default_crc(self.N)))))
@@ -145,7 +146,7 @@ class Space:
     def _nearest(self, code: Code) -> Code:
         if self.profile is None and self.allows(code):
             return code
-        pac = (code.pac or code.design.get("taps")) if self.pac == FREE else self.pac
+        pac = (code.pac or design_record(code).taps) if self.pac == FREE else self.pac
         crc = code.crc if self.crc == FREE else self.crc
         if self.profile is not None and self.bch_distance:
             return self.profile
@@ -154,7 +155,7 @@ class Space:
             return self.remade(self.profile, self.profile.mask, pac, self.profile.crc if self.crc == FREE else crc)
         if self.crc_bits not in (None, crc_degree(crc)):
             crc = starting_crc(self.N, self.crc_bits or 0)
-        plain = Recipe(code.design["method"], sending=self.mothers[0].sending).build(
+        plain = Recipe(METHODS[str(design_record(code).method)], sending=self.mothers[0].sending).build(
             self.mothers[0].ranking, self.K, None, crc
         )
         return self.remade(plain, plain.mask, pac, crc)
@@ -166,7 +167,7 @@ class Space:
         if code.dynamic and self.pac == FREE and not self.equations:
             code = code_on_pattern(like.N, np.flatnonzero(mask), None, crc, pattern)
         code = self.with_encoding(code)
-        is_whole_code = like.design.get("method") in _WHOLE_CODE_METHODS and not self.bch_distance
+        is_whole_code = design_record(like).names_whole_code and not self.bch_distance
         keeps_name = code == like if is_whole_code else np.array_equal(mask, like.mask)
         record = like.design if keeps_name else {"method": "optimize"}
         record = {key: value for key, value in record.items() if key != "taps"} | dict(code.design)

@@ -6,8 +6,10 @@ from itertools import takewhile
 import numpy as np
 
 from polardesign._code.code import Code
-from polardesign._code.labels import METHODS
 from polardesign._design.methods.ebch import ebch_code
+from polardesign._design.methods.reliability import RELIABILITY
+from polardesign._design.methods.table import METHODS
+from polardesign._design.methods.wd import WD
 from polardesign._design.orders.ranking import Ranking, named_ranking
 from polardesign._design.recipe import DEFAULT_PIMAX, Recipe
 from polardesign._search.equations.scopes import Scope, random_equations, with_equations
@@ -38,9 +40,11 @@ def designed_profiles(space: Space, design_snr: float, has_time: Callable[[], bo
 def _designed(space: Space, mother: MotherCode, design_snr: float) -> Iterator[Code]:
     gaussian = named_ranking("ga", mother.N, space.K / mother.N, design_snr=design_snr)
     rankings, shifts = [gaussian, mother.ranking], _SHIFTS
-    methods = [(method, DEFAULT_PIMAX) for method in METHODS] + [("wd", space.N)]
+    methods = [(each, DEFAULT_PIMAX) for each in METHODS.values() if each.follows_order and not each.equations]
+    methods.append((WD, space.N))
     if len(space.mothers) > 1:
-        rankings, methods, shifts = rankings[:1], methods[:2], _SHIFTS_OF_MANY_MOTHERS
+        rankings, shifts = [gaussian], _SHIFTS_OF_MANY_MOTHERS
+        methods = [(WD, DEFAULT_PIMAX), (RELIABILITY, DEFAULT_PIMAX)]
     for degree in space.crc_degrees():
         room = Recipe(sending=mother.sending).room(gaussian, space.K, degree)
         # Without a convolution a frozen bit checks nothing, and a CRC does a shift's job.

@@ -3,18 +3,17 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from polardesign._base.types import Ints, Mask
 from polardesign._channels.awgn import Awgn
-from polardesign._channels.medium import Channel
+from polardesign._channels.base import Channel
 from polardesign._code.code import Code
 from polardesign._decoders.base import Decoder, Request
 from polardesign._decoders.batches import decode_batch
-from polardesign._decoders.scl.decoder import ListDecoder
-from polardesign._decoders.scl.fixed_decoder import FixedListDecoder
+from polardesign._decoders.scl.decoder import FixedListDecoder, ListDecoder
 from polardesign._simulation.fixed_point_engine import judge_frames
 from polardesign._simulation.transmitter import Transmitter, is_bpsk_on_awgn
 
@@ -99,9 +98,9 @@ def _judge_for(trial: Trial) -> Callable[[Trial, Ints], _Verdicts]:
     code, decoder = trial.code, trial.decoder
     if trial.engine != "fast" or len(code.blocks) > 1 or not is_bpsk_on_awgn(trial.channel):
         return _random_words
-    if isinstance(decoder, FixedListDecoder) and decoder.fits_lanes(decoder.list_size, trial.engine):
+    if decoder.fixed_point and cast(FixedListDecoder, decoder).fits_lanes(decoder.list_sizes[-1], trial.engine):
         return _fixed_words
-    return _zero_words if all(decoder.shortcuts) and not code.structure.paths_can_tie else _random_words
+    return _zero_words if decoder.is_min_sum_list and not code.structure.paths_can_tie else _random_words
 
 
 def _random_words(trial: Trial, frames: Ints) -> _Verdicts:
@@ -144,10 +143,11 @@ def _transmitter(trial: Trial) -> Transmitter:
 
 
 def _fixed_words(trial: Trial, frames: Ints) -> _Verdicts:
-    assert isinstance(trial.channel, Awgn) and isinstance(trial.decoder, FixedListDecoder)
-    fixed = replace(trial.decoder.fixed, step=trial.decoder.fixed.step / trial.channel.llr_gain)
-    setting = trial.code.structure, replace(trial.decoder, fixed=fixed), trial.key, trial.channel.sigma
-    return _Verdicts(*judge_frames(*setting, frames))
+    channel, decoder = cast(Awgn, trial.channel), cast(FixedListDecoder, trial.decoder)
+    fixed = replace(decoder.fixed, step=decoder.fixed.step / channel.llr_gain)
+    return _Verdicts(
+        *judge_frames(trial.code.structure, replace(decoder, fixed=fixed), trial.key, channel.sigma, frames)
+    )
 
 
 def _zero_words(trial: Trial, frames: Ints) -> _Verdicts:
@@ -160,8 +160,8 @@ def _judge_zero_words(trial: Trial, frames: Ints) -> _Verdicts:
     """Decode within the sent word's metric, then in full the few frames in which that leaves no path that passes."""
     from polardesign._decoders.scl.inter_frame import LaneDecoder
 
-    assert isinstance(trial.channel, Awgn) and isinstance(trial.decoder, ListDecoder)
-    code, sizes, pending = trial.code.structure, trial.decoder.sizes, np.arange(len(frames))
+    assert isinstance(trial.channel, Awgn)
+    code, sizes, pending = trial.code.structure, trial.decoder.list_sizes, np.arange(len(frames))
     lanes = LaneDecoder.of_zero_words(code, trial.key, trial.channel.sigma, int(frames[0]), len(frames))
     results = lanes.results
     if sizes[0] == 1:

@@ -4,14 +4,14 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TypeVar
+from typing import TypeVar, cast
 
 import numpy as np
 
 from polardesign._base.errors import InputError, warn_of_idle
-from polardesign._base.types import Json, Progress
+from polardesign._base.types import Progress
 from polardesign._channels.noise import stream_key
-from polardesign._decoders.scl.decoder import ListDecoder
+from polardesign._channels.silence import Silence
 from polardesign._results.curves import Curve, decoder_of, medium_of
 from polardesign._results.false_alarms import FalseAlarmPoint, FalseAlarms
 from polardesign._results.points import clopper_pearson
@@ -27,16 +27,13 @@ _POPULATION = 1024  # under CRC24, one repeat is then good to about a fifth
 _MOST_LLRS = 1 << 22  # in a population
 
 
-def check_listeners(setups: Sequence[Curve], snr: object, save: object, idle: Json) -> None:
+def check_listeners(setups: Sequence[Curve], snr: object) -> None:
     for setup in setups:
         if not setup.code.crc:
             raise InputError(f"a false alarm is noise that passes the CRC, and {setup.code} has none; add `crc`")
         if not decoder_of(setup).checks_crc:
             raise InputError(f"the decoder {setup.decoder} does not say whether the CRC passed; choose one of ours")
-    if save is not None:
-        raise InputError("a saved run holds no false alarms; drop `save`, and keep the result's JSON")
-    warn_of_idle(idle, "under `channel='noise'`, which has no block errors")
-    if all(decoder_of(each).shortcuts.rescaled_llrs and each.modulation in ("bpsk", "qpsk") for each in setups):
+    if all(decoder_of(each).is_min_sum_list and not medium_of(each).is_qam for each in setups):
         warn_of_idle({"snr": snr}, "on false alarms under min-sum, which ignores the noise's strength")
 
 
@@ -60,7 +57,8 @@ class Watch:
     def _point(self, setup: Curve, level: float | None, label: str) -> Iterator[FalseAlarmPoint]:
         """Batches are taken whole and in order, so the result depends on the seed alone."""
         decoder, started = decoder_of(setup), time.perf_counter()
-        silence = medium_of(setup).silence(level, setup.code.rate, decoder.exact)
+        silence = cast(Silence, medium_of(setup).at(level or 0, setup.code.rate, decoder.exact, true_llrs=True))
+        silence = replace(silence, sigma=1.0) if level is None else silence
         listener = Listener(setup.code, decoder, silence, setup.engine, stream_key(setup.seed, level or 0, "noise"))
         for point, share in self._method(listener)(listener):
             yield replace(point, ebn0_db=level, seconds=round(time.perf_counter() - started, 6))
@@ -74,9 +72,9 @@ class Watch:
         if self.precision is None or listener.syndromes(blocks[0], np.zeros((0, blocks[0].E))) is None:
             return self._counts
         has_even_signs = listener.silence.modulation.depth == 1  # noise falls mostly on QAM's inner points
-        if has_even_signs and not any(map(listener.can_tie, blocks)):
+        if has_even_signs and not any(map(listener.decoder.can_tie, blocks)):
             return self._symmetric_estimates
-        return self._split_estimates if has_even_signs and isinstance(listener.decoder, ListDecoder) else self._counts
+        return self._split_estimates if has_even_signs and listener.decoder.keeps_list else self._counts
 
     def _results(self, work: Callable[[range], Result], size: int) -> Iterator[tuple[int, Result]]:
         """The frames so far, and the last batch's result."""

@@ -4,7 +4,7 @@ import numpy as np
 
 from polardesign._base.types import Array, Ints, Mask
 from polardesign._code.structure import Structure
-from polardesign._decoders.scl.fixed_decoder import FixedListDecoder
+from polardesign._decoders.scl.decoder import FixedListDecoder
 from polardesign._simulation.transmitter import payload_key
 
 _SLICED_WORDS_AT_ONCE = 1 << 16  # stay in the cache
@@ -14,7 +14,7 @@ def judge_frames(
     code: Structure, decoder: FixedListDecoder, key: int, sigma: float, frames: Ints
 ) -> tuple[Array, Mask, Mask]:
     """Each frame's wrong payload bits, whether a likelier word was decoded, and whether the CRC passed."""
-    first, *longer = decoder.sizes
+    first, *longer = decoder.list_sizes
     wrong_bits, more_likely, passed = _judge_at(first, code, decoder, key, sigma, frames)
     for size in longer:
         if len(rows := np.flatnonzero(~passed)):

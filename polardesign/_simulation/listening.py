@@ -19,10 +19,6 @@ from polardesign._code.encoder import block_parts
 from polardesign._code.structure import Structure
 from polardesign._decoders.base import Decoder, Request
 from polardesign._decoders.batches import decode_batch
-from polardesign._decoders.blocks import BlockDecoder
-from polardesign._decoders.flip import Flip
-from polardesign._decoders.scl.decoder import ListDecoder
-from polardesign._decoders.scl.fixed_decoder import FixedListDecoder
 
 _STEPS_A_BATCH = 1 << 23  # positions times passes of SC: about a tenth of a second
 _LARGEST_BATCH = 4096
@@ -42,21 +38,13 @@ class Listener:
         steps = max(self.code.N, self.code.E) * self.decoder.passes(self.code)
         return max(1, min(_LARGEST_BATCH, int(_STEPS_A_BATCH / steps)))
 
-    def can_tie(self, block: Structure) -> bool:
-        """Integers can, and so can positions that are not sent, unless SC's order keeps them from every free bit."""
-        if isinstance(self.decoder, FixedListDecoder):
-            return True
-        if isinstance(self.decoder, ListDecoder | Flip):
-            return block.paths_can_tie
-        return not block.copies.all()
-
     def _llrs(self, frames: range) -> Floats:
-        return self.silence.llrs(self.code.E, self.key, np.arange(frames.start, frames.stop))
+        return self.silence.llrs(
+            np.empty((len(frames), self.code.E), np.uint8), self.key, np.arange(frames.start, frames.stop)
+        )
 
     def syndromes(self, block: Structure, llr: Floats) -> Ints | None:
-        if not isinstance(self.decoder, BlockDecoder):
-            return None
-        return self.decoder.syndromes_tried(block, self.decoder.mother_llrs(block, llr, self.engine), self.engine)
+        return self.decoder.syndromes_tried(block, llr, self.engine)
 
     def _known_syndromes(self, block: Structure, llr: Floats) -> Ints:
         step = self.batch_size()

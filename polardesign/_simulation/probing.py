@@ -1,24 +1,25 @@
-"""Whether the user's decoder is the one whose counts were saved, judged by its answers.
+"""Whether the user's decoder and channel are those whose counts were saved, judged by their answers.
 
-No digest of source can see an environment variable, a file or a library's state. So a function also decodes a fixed
-set of frames, most of them hard, and saved counts are reused only if it answers them as it did before.
+No digest of source can see an environment variable, a file or a library's state. So a function is also given a fixed
+set of frames, and saved counts are reused only if it answers them as it did before.
 """
 
 import hashlib
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from polardesign._base.errors import log, warn
-from polardesign._channels.medium import Medium
+from polardesign._base.types import Array, Floats
+from polardesign._channels.medium import CHANNELS, Medium
 from polardesign._channels.noise import stream_key
 from polardesign._code.code import Code
 from polardesign._decoders.base import Decoder, Request
 from polardesign._decoders.batches import decode_batch
-from polardesign._decoders.function import OwnDecoder
 from polardesign._files.run_file import RunFile
-from polardesign._results.curves import Curve, decoder_of, medium_of
+from polardesign._results.curves import Curve, blank_curve, decoder_of, medium_of
 from polardesign._simulation.transmitter import Transmitter
 from polardesign._simulation.workers import Workers
 
@@ -30,13 +31,13 @@ _GAINS = (1, 1, 1, 8)  # every fourth frame is amplified, to show how large LLRs
 
 
 def with_answers(curve: Curve, run: RunFile, workers: Workers) -> Curve:
-    """The curve under the identity that it has in the run. Only a user's decoder changes it."""
-    decoder = decoder_of(curve)
-    if not isinstance(decoder, OwnDecoder) or not decoder.can_resume:
-        return curve
-    answers = workers.run(partial(_digest_of_answers, curve.code, decoder, medium_of(curve)))
-    checked = replace(curve, _decoder=replace(decoder, answers=answers))
-    if run.holds(checked):
+    """The curve under the identity that it has in the run. Only a user's decoder or channel changes that."""
+    code, decoder, medium = curve.code, decoder_of(curve), medium_of(curve)
+    levels = _PROBABILITIES if medium.takes_p else _EBN0_DB
+    kind = medium.kind.with_answers(lambda: workers.run(partial(_digest_of_llrs, code, medium, levels)))
+    own = decoder.with_answers(lambda: workers.run(partial(_digest_of_payloads, code, medium, levels, decoder)))
+    checked = blank_curve(code, own, replace(medium, kind=kind), curve.engine, curve.seed)
+    if (own, kind) == (decoder, medium.kind) or run.holds(checked):
         return checked
     if run.holds(curve):
         warn(
@@ -45,16 +46,40 @@ def with_answers(curve: Curve, run: RunFile, workers: Workers) -> Curve:
         )
         return curve
     if run.holds_other_answers(checked):
-        log.info("%s answers differently than in the saved run, so it starts a new curve", decoder.name())
+        names = [decoder.name()] * (own != decoder) + [kind.label] * (kind != medium.kind)
+        log.info("%s answers differently than in the saved run, so it starts a new curve", " or ".join(names))
     return checked
 
 
-def _digest_of_answers(code: Code, decoder: Decoder, medium: Medium) -> str:
-    digest, frames = hashlib.sha256(), np.arange(_FRAMES_A_LEVEL)
-    for level in _PROBABILITIES if medium.takes_p else _EBN0_DB:
-        channel = medium.at(level, code.rate, decoder.exact, true_llrs=True)
+def warn_if_unrepeatable(curve: Curve, level: float, workers: Workers) -> None:
+    """A user's channel may draw its noise from somewhere else than the generator that it is given."""
+    medium = medium_of(curve)
+    probe = partial(_digest_of_llrs, curve.code, medium, [level])
+    if curve.channel not in CHANNELS and workers.run(probe) != workers.run(probe):
+        warn(
+            f"the channel {medium} gives other LLRs each time for the same words and generator, so its counts "
+            "cannot be repeated or resumed; draw all of its noise from its third argument"
+        )
+
+
+def _probes(code: Code, medium: Medium, levels: Sequence[float], exact: bool) -> Iterator[Floats]:
+    frames = np.arange(_FRAMES_A_LEVEL)
+    for level in levels:
+        channel = medium.at(level, code.rate, exact, true_llrs=True)
         transmitter = Transmitter(code, channel, stream_key(0, level, "probe"), is_fast=False)
-        llr = transmitter.llrs(transmitter.words(transmitter.payloads(frames)), frames)
-        llr = llr * np.resize(_GAINS, len(frames))[:, None]
-        digest.update(decode_batch(code, llr, decoder, Request()).bits.tobytes())
-    return digest.hexdigest()[:16]
+        yield transmitter.llrs(transmitter.words(transmitter.payloads(frames)), frames)
+
+
+def _digest_of_llrs(code: Code, medium: Medium, levels: Sequence[float]) -> str:
+    """In single precision, since the last bits of a double may differ between machines."""
+    return _digest(llr.astype(np.float32) for llr in _probes(code, medium, levels, False))
+
+
+def _digest_of_payloads(code: Code, medium: Medium, levels: Sequence[float], decoder: Decoder) -> str:
+    gains = np.resize(_GAINS, _FRAMES_A_LEVEL)[:, None]
+    probes = _probes(code, medium, levels, decoder.exact)
+    return _digest(decode_batch(code, gains * llr, decoder, Request()).bits for llr in probes)
+
+
+def _digest(arrays: Iterable[Array]) -> str:
+    return hashlib.sha256(b"".join(each.tobytes() for each in arrays)).hexdigest()[:16]

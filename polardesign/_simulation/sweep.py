@@ -14,6 +14,7 @@ from polardesign._files.run_file import RunFile
 from polardesign._results.curves import Curve, decoder_of, empty_point, medium_of
 from polardesign._results.points import AnyPoint, Point, RarePoint
 from polardesign._simulation.engines import Trial, warm_up
+from polardesign._simulation.probing import warn_if_unrepeatable, with_answers
 from polardesign._simulation.stopping import StoppingRule, extend_point
 from polardesign._simulation.workers import Workers
 
@@ -37,7 +38,13 @@ class Sweep:
     progress: Progress
 
     def curve(self, curve: Curve, given: list[float], label: str) -> Iterator[Curve]:
-        """The curve as it grows."""
+        """The curve as it grows, over the points that are ``given``. ``label`` names it in the progress shown."""
+        warn_if_unrepeatable(curve, medium_of(curve).level(given[0], curve.code.rate), self.workers)
+        if self.run.is_saved:
+            return self._curve(with_answers(curve, self.run, self.workers), given, label)
+        return replace(self, run=RunFile())._curve(curve, given, label)
+
+    def _curve(self, curve: Curve, given: list[float], label: str) -> Iterator[Curve]:
         medium = medium_of(curve)
         levels = [medium.level(point, curve.code.rate) for point in given]
         self.workers.run(partial(warm_up, _trial(curve, levels[0])))
@@ -142,5 +149,5 @@ class Sweep:
 
 def _trial(curve: Curve, level: float) -> Trial:
     decoder = decoder_of(curve)
-    channel = medium_of(curve).at(level, curve.code.rate, decoder.exact, not decoder.shortcuts.rescaled_llrs)
+    channel = medium_of(curve).at(level, curve.code.rate, decoder.exact, not decoder.is_min_sum_list)
     return Trial(curve.code, decoder, channel, curve.engine, stream_key(curve.seed, level))

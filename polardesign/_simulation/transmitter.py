@@ -6,7 +6,7 @@ import numpy as np
 
 from polardesign._base.types import Array, Floats, Ints
 from polardesign._channels.awgn import Awgn
-from polardesign._channels.medium import Channel
+from polardesign._channels.base import Channel
 from polardesign._channels.noise import random_bits
 from polardesign._code.code import Code
 from polardesign._code.encoder import encode_batch, encode_columns
@@ -53,6 +53,9 @@ class Transmitter(NamedTuple):
         return words
 
     def llrs(self, words: Array, frames: Ints) -> Floats:
+        if (size := self.channel.frames_drawn_together(self.code.E)) > 1:
+            whole = (np.unique(frames // size)[:, None] * size + np.arange(size)).ravel()
+            return self.channel.llrs(self.words(self.payloads(whole)), self.key, whole)[np.searchsorted(whole, frames)]
         if not (self.is_fast and is_bpsk_on_awgn(self.channel)):
             return self.channel.llrs(words, self.key, frames)
         from polardesign._jit import lanes

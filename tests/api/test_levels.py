@@ -9,10 +9,10 @@ from scipy.special import ndtr, ndtri
 from scipy.stats import binom
 
 from polardesign import Code, Point, compare, design, simulate
-from polardesign._api.reaching import _further_points
 from polardesign._results.crossings import crossing, crossing_interval
 from polardesign._results.curves import level_at, level_interval
 from polardesign._search.nested.confirmation import _gain
+from polardesign._simulation.target import _further_points
 
 REPETITION = Code(64, [63])
 NORMAL_WIDTH = 2 * ndtri(0.975)  # of a 95% interval, in standard deviations

@@ -27,7 +27,7 @@ from polardesign import (
     weights,
 )
 from polardesign._algebra import gf2
-from polardesign._code.labels import METHODS
+from polardesign._design.methods.table import METHODS
 from polardesign._weights.cosets import lightest_words
 from polardesign._weights.light_words import light_codeword
 from polardesign._weights.threads import Effort

@@ -6,7 +6,7 @@ import pytest
 from support import reed_muller, reference
 
 from polardesign import Code, InputError, InputWarning, Monomial, design, reliability, weights
-from polardesign._code.labels import METHODS
+from polardesign._design.methods.table import METHODS
 from polardesign._design.orders.gaussian import error_probabilities
 
 

@@ -11,7 +11,7 @@ from scipy import stats
 from support import reference
 
 from polardesign import Code, InputError, Interrupted, decode, design, load_run, simulate
-from polardesign._decoders.families import chosen_decoders
+from polardesign._decoders.families import DecoderSettings
 from polardesign._decoders.scl.decoder import ListDecoder
 from polardesign._simulation.rare.frames import FrameSpace
 from polardesign._simulation.rare.planning import make_plans
@@ -116,7 +116,7 @@ def test_a_function_gets_both_blocks_at_once():
         return decode(code, llr, 1)
 
     code = design(nr="uplink", K=360, E=1100)
-    plans = make_plans(code, chosen_decoders(both, False, {})[0], 0, 1.0)
+    plans = make_plans(code, DecoderSettings(both).decoders()[0], 0, 1.0)
     assert len(plans) == 1 and plans[0].words.shape[1] == 1100
     assert plans[0].words[:, :550].any() and plans[0].words[:, 550:].any()
 

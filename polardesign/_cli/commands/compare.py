@@ -3,8 +3,8 @@ from typing import Annotated
 
 from typer import Option
 
-from polardesign._api.compare import comparison, finds_points, simulates
-from polardesign._api.table_codes import TableCodes, table_codes
+from polardesign._api.compare import comparison
+from polardesign._api.compare_codes import Lists, TableCodes, table_codes
 from polardesign._base.errors import InputError, warn_of_idle
 from polardesign._base.types import no_progress
 from polardesign._cli.curve_pictures import PictureOptions
@@ -13,9 +13,10 @@ from polardesign._cli.options import CodeFiles, CodeOptions, Jobs, Timeout
 from polardesign._cli.output import Output, Plot
 from polardesign._cli.simulation_options import SimulationOptions
 from polardesign._cli.streams import showing_progress
+from polardesign._decoders.families import DecoderSettings
 from polardesign._report.comparisons import comparison_csv, comparison_tables
 from polardesign._results.comparison import Comparison
-from polardesign._simulation.simulating import DEFAULT_ERRORS
+from polardesign._simulation.settings import DEFAULT_ERRORS, SimulationSettings
 from polardesign._weights.counting import effort_for
 
 
@@ -63,11 +64,14 @@ def command(
         options.check_nothing_exported()
         with showing_progress() as progress:
             effort = effort_for(jobs, timeout, progress)
-            arguments = replace(options, E=None).design_arguments() | {"E": options.lengths() or None}
-            table = table_codes(options.N, options.sizes(), paper, polar, arguments, effort)
+            shared = replace(options, K=None, E=None, method=None, sequence=None).settings()
+            lists = Lists(options.sizes(), options.lengths() or None, options.method, options.sequence)
+            table = table_codes(shared, lists, paper, polar, effort)
     codes = table.codes
-    simulated, several = simulates(target_bler, simulation.arguments()), len({code.K for code in codes}) > 1
-    sweeps = several and bool(options.nr or not simulated or finds_points(target_bler, simulation.arguments()))
+    decoding = DecoderSettings(**{name: getattr(simulation, name) for name in DecoderSettings._fields})
+    settings = SimulationSettings(**{name: getattr(simulation, name) for name in SimulationSettings._fields})
+    simulated, several = target_bler is not None or settings.has_points, len({code.K for code in codes}) > 1
+    sweeps = several and bool(options.nr or not settings.has_points)
     picture.check(plot, logarithmic=not sweeps)
     if plot and sweeps:
         idle = {name: getattr(picture, name) for name in ("bounds", "labels", "one_axis")}
@@ -79,7 +83,7 @@ def command(
 
     def work() -> Comparison:
         with showing_progress() as progress:
-            return comparison(codes, paper, target_bler, simulation.arguments(), replace(effort, progress=progress))
+            return comparison(codes, paper, target_bler, decoding, settings, replace(effort, progress=progress))
 
     def report(result: Comparison) -> None:
         out.emit(

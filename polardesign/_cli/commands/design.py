@@ -11,19 +11,23 @@ from polardesign._cli.options import CodeFile, CodeOptions, Jobs
 from polardesign._cli.output import CodeOutput, Plot
 from polardesign._cli.streams import showing_progress
 from polardesign._code.blocks import one_block_only
-from polardesign._code.code import Code
+from polardesign._code.code import Code, design_record
 from polardesign._code.linear import as_equations
 from polardesign._code.taps import parse_taps
+from polardesign._design.methods.wd import WD, swap_candidates
 from polardesign._design.orders.ranking import Ranking, default_sequence, named_ranking
+from polardesign._design.recipe import Recipe
 from polardesign._files.writing import warn_of_lost_precoder
 from polardesign._report.designs import distance_table, position_table, swap_table, why_no_rise
 from polardesign._report.labels import title_of
 from polardesign._report.standard import standard_table
 from polardesign._report.table import Table
 from polardesign._results.spectrum import Spectrum
+from polardesign._results.swaps import Candidate, Swaps
 from polardesign._weights.counting import count_weights, effort_for
 
 _COUNT_SECONDS = 10
+_MOST_COUNTED = 16  # swaps, each of which costs an exact count; the last one is counted too
 
 
 def command(
@@ -69,7 +73,7 @@ def command(
     if plot and len(code.blocks) > 1:
         raise one_block_only("--plot")
     base = order if code.info == designed.info else None
-    ranking = base and options.recipe().matched(base, code.K, code.crc_bits)[0]
+    ranking = base and options.settings().recipe().matched(base, code.K, code.crc_bits)[0]
 
     @cache
     def counted(each: Code) -> Spectrum:
@@ -109,10 +113,10 @@ def _tables(
     code: Code, base: Ranking | None, options: CodeOptions, distance: Callable[[Code], Spectrum]
 ) -> list[Table]:
     after = distance(code)
-    if code.design.get("method") == "nr":
+    if design_record(code).is_standard:
         return [standard_table(code), distance_table({"code": after}, "Distance", [])]
-    recipe = base and options.recipe()
-    if base is None or not recipe or recipe.method == "ebch" or recipe == recipe.plain() or options.dynamic:
+    recipe = base and options.settings().recipe()
+    if base is None or not recipe or recipe.method.equations or recipe == recipe.plain() or options.dynamic:
         return [distance_table({"code": after}, title_of(code), [])]
     plain = recipe.plain().build(base, code.K, parse_taps(options.pac), code.crc)
     plain = replace(plain, systematic=True) if code.systematic else plain
@@ -125,18 +129,30 @@ def _tables(
 def _explanation(
     code: Code, options: CodeOptions, order: Ranking | None, distance: Callable[[Code], Spectrum]
 ) -> tuple[list[Table], Json]:
-    from polardesign._api.swapping import swaps_of
     from polardesign._report.swaps import no_swap_steps, swap_steps, swaps_json
 
     if options.nr:
         reason = "--nr designs within the standard's chain; drop it, and give --E and --crc"
     elif order is None:
         reason = "the rows were given, not designed; give --N and --K in their place"
-    elif options.recipe().method != "wd":
-        reason = f"--method {options.recipe().method} chose the rows; Algorithm 2 is --method wd"
+    elif options.settings().recipe().method is not WD:
+        reason = f"--method {options.settings().recipe().method.name} chose the rows; Algorithm 2 is --method wd"
     elif options.dynamic:
         reason = "the equations are for the final rows alone; drop --dynamic"
     else:
-        swaps = swaps_of(code, options.recipe(), order, parse_taps(options.pac), distance)
+        swaps = _swaps_of(code, options.settings().recipe(), order, parse_taps(options.pac), distance)
         return swap_steps(swaps), swaps_json(swaps)
     return no_swap_steps(reason), {"applies": False, "reason": reason}
+
+
+def _swaps_of(code: Code, recipe: Recipe, base: Ranking, pac: str | None, count: Callable[[Code], Spectrum]) -> Swaps:
+    """``recipe`` made ``code`` from the order ``base``, under the taps ``pac``."""
+    ranking, size = recipe.matched(base, code.K, code.crc_bits)[0], len(code.info) + recipe.shift
+    lightest, heavier = (
+        [Candidate(row, int(ranking.rank[row])) for row in rows.tolist()] for rows in swap_candidates(ranking, size)
+    )
+    swaps = Swaps(code.m, size, recipe.shift, recipe.pimax, lightest, heavier, {})
+    for done in dict.fromkeys([*range(min(swaps.pi, _MOST_COUNTED)), swaps.pi]):
+        step = replace(recipe, pimax=done).build(base, code.K, pac, code.crc)
+        swaps.spectra[done] = count(replace(step, systematic=True) if code.systematic else step)
+    return swaps

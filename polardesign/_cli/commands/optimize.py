@@ -70,7 +70,7 @@ def command(
         arguments = {"N": replace(options, distance=None).loaded(file)}
     else:
         arguments |= options.profile_arguments() | options.sequence_arguments() | options.length_arguments()
-    arguments |= options.pick("pac", "crc", "distance") | {
+    arguments |= options.pick("pac", "crc", "distance", "channel_interleaver") | {
         "crc_bits": crc_bits,
         "polar": polar,
         "equations": equations,

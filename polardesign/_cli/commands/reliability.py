@@ -1,9 +1,7 @@
-from dataclasses import replace
 from typing import Annotated
 
 from typer import Option
 
-from polardesign._api.design import warn_of_idle_settings
 from polardesign._base.errors import warn_of_idle
 from polardesign._cli.options import SequenceOptions
 from polardesign._cli.output import Output, Plot
@@ -30,10 +28,9 @@ def command(
       polardesign reliability --N 64 --sequence ga --design-snr 3 -o sequence.csv
     """
     out.check_beside(plot)
-    ranking, beta = options.ranking(), checked_beta(options.beta)
-    warn_of_idle_settings(
-        options.pick("design_snr", "erasure", "crossover"), [ranking.parameters]
-    )  # the overlap takes beta
+    settings, beta = options.settings(), checked_beta(options.beta)
+    ranking = settings.ranking()
+    settings.warn_of_unused([ranking.parameters, {"beta": beta}])  # the overlap takes beta under any order
     if not options.reads_positions():
         warn_of_idle(options.pick("one_based", "bit_reversed"), "here: the table always shows natural indices from 0")
     classes = weight_classes(ranking.m, beta)
@@ -45,4 +42,4 @@ def command(
         from polardesign._report.structure_plots import plot_overlap
 
         # The paper's picture is of polarization weights, unless another order is asked for.
-        plot_overlap(plot, ranking if options.sequence else replace(options, sequence="pw").ranking(), beta)
+        plot_overlap(plot, ranking if options.sequence else settings.with_sequence("pw").ranking(), beta)

@@ -1,5 +1,6 @@
 from typing import Any
 
+from polardesign._api.simulate import simulate
 from polardesign._base.errors import InputError, warn_of_idle
 from polardesign._cli.curve_pictures import PictureOptions
 from polardesign._cli.endings import report_even_if_interrupted
@@ -9,7 +10,7 @@ from polardesign._cli.simulation_options import SimulationOptions
 from polardesign._cli.streams import showing_progress
 from polardesign._report.curves import curve_tables, curves_json
 from polardesign._report.false_alarms import false_alarm_table
-from polardesign._simulation.simulating import DEFAULT_ERRORS, simulate
+from polardesign._simulation.settings import DEFAULT_ERRORS
 
 
 def command(
@@ -46,7 +47,7 @@ def command(
 
     def work() -> list[Any]:
         with showing_progress() as progress:
-            return simulate(codes, **simulation.arguments(), jobs=jobs, progress=progress)
+            return [*simulate(codes, **simulation.arguments(), jobs=jobs, progress=progress)]
 
     def report(results: list[Any]) -> None:
         if is_silent:

@@ -1,6 +1,7 @@
 """Fixed-point arithmetic: its widths, its quantiser, and the options that choose it."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
@@ -12,6 +13,9 @@ from polardesign._base.ranges import parse_points
 from polardesign._base.types import Array, Floats
 from polardesign._code.structure import Structure
 from polardesign._decoders.receiving import finite, mother_llrs
+
+Widths = str | Sequence[int]
+Steps = float | str | Sequence[float | str]
 
 DEFAULT_STEP = 0.5
 MAX_WIDTH = 32  # the sum of such metrics over the longest code is still exact in a double

@@ -13,24 +13,32 @@ from polardesign._algebra.transform import transposed_transform
 from polardesign._base.errors import InputError
 from polardesign._base.limits import whole_number
 from polardesign._base.types import Ints
-from polardesign._code.code import Code
 from polardesign._code.equations import equations_of_checks
 from polardesign._code.linear import check_matrix_size
-from polardesign._design.orders.ranking import Ranking
+from polardesign._design.methods.base import Method, RowRequest
 from polardesign._design.rate_matching import Pattern
 
 
-def ebch_subcode(ranking: Ranking, size: int, distance: int, crc: str | None, pattern: Pattern | None) -> Code:
-    free, equations = ebch_code(len(ranking.order), distance, pattern)
-    if size > len(free):
+def _most_reliable_free_rows(request: RowRequest) -> Ints:
+    free, _ = ebch_code(len(request.ranking.order), request.distance, request.pattern)
+    if request.size > len(free):
         raise InputError(
-            f"the extended BCH code of distance {distance} has {len(free)} free bits here, and {size} are needed; "
-            "lower `K` or `distance`"
+            f"the extended BCH code of distance {request.distance} has {len(free)} free bits here, "
+            f"and {request.size} are needed; lower `K` or `distance`"
         )
-    kept = np.isin(np.arange(len(ranking.order)), free[np.argsort(-ranking.rank[free])[:size]])
-    dynamic = {bit: terms[kept[terms]] for bit, terms in equations.items()}
-    sent = None if pattern is None else pattern.sent
-    return Code(len(kept), kept, None, crc, dynamic=dynamic, transmitted=sent, design={"distance": distance})
+    return free[np.argsort(-request.ranking.rank[free])[: request.size]]
+
+
+def _equations_on(request: RowRequest, rows: Ints) -> dict[int, Ints]:
+    length = len(request.ranking.order)
+    is_kept = np.isin(np.arange(length), rows)
+    return {
+        bit: terms[is_kept[terms]] for bit, terms in ebch_code(length, request.distance, request.pattern)[1].items()
+    }
+
+
+def _dimension(length: int, distance: int, pattern: Pattern | None) -> int:
+    return len(ebch_code(length, distance, pattern)[0])
 
 
 @lru_cache(maxsize=8)
@@ -57,3 +65,6 @@ def _powers_of_a_primitive_element(size: int) -> Ints:
         if len(powers) == size - 1:
             return np.array(powers)
         polynomial += 2
+
+
+EBCH = Method("ebch", _most_reliable_free_rows, ("distance",), equations=_equations_on, most_rows=_dimension)

@@ -9,13 +9,14 @@ import numpy as np
 
 from polardesign._algebra.monomials import degrees, lambda_sizes
 from polardesign._base.types import Ints
-from polardesign._design.orders.ranking import Ranking
+from polardesign._design.methods.base import Method, RowRequest
 
 
-def ecr_profile(ranking: Ranking, size: int, pimax: int) -> Ints:
+def _reduced_rows(request: RowRequest) -> Ints:
+    ranking = request.ranking
     rows = np.arange(1 << ranking.m)
     degree, size_of_lambda = degrees(rows, ranking.m), lambda_sizes(rows, ranking.m)
-    chosen = np.isin(rows, ranking.most_reliable(size))
+    chosen = np.isin(rows, ranking.most_reliable(request.size))
     r = degree[chosen].max()
     # Each list ends with the row to take next: the least |λ|, then the highest index.
     layer = rows[(degree == r) & ranking.usable]
@@ -29,7 +30,7 @@ def ecr_profile(ranking: Ranking, size: int, pimax: int) -> Ints:
     def one_step_below(row: int, top: int) -> bool:
         return row < top and (row ^ top).bit_count() == 2
 
-    for _ in range(min(pimax, len(lightest))):
+    for _ in range(min(request.pimax, len(lightest))):
         removed = lightest.pop()
         if heavier:
             added = heavier.pop()
@@ -44,3 +45,6 @@ def ecr_profile(ranking: Ranking, size: int, pimax: int) -> Ints:
             break
         chosen[removed], chosen[added] = False, True
     return rows[chosen]
+
+
+ECR = Method("ecr", _reduced_rows, settings=("pimax",))

@@ -5,20 +5,19 @@ import math
 import numpy as np
 
 from polardesign._algebra.monomials import degrees, lambda_sizes
-from polardesign._base.types import Floats, Ints
+from polardesign._base.types import Ints
+from polardesign._design.methods.base import Method, RowRequest
 from polardesign._design.orders.gaussian import log_mean_llrs
-from polardesign._design.orders.ranking import Ranking
 
 DEFAULT_ALPHA = 100.0
 
 
-def mixed_profile(
-    ranking: Ranking, size: int, rate: float, ebn0_db: float, alpha: float, strengths: Floats | None
-) -> Ints:
+def _cheapest_rows(request: RowRequest) -> Ints:
     """The rows of least P_e + α · 2^(r+|λ|) · γ^w_min, the second term for the lightest rows only."""
     from scipy.special import log_ndtr
 
-    m = ranking.m
+    ranking, size, rate, ebn0_db = request.ranking, request.size, request.rate, request.design_snr
+    m, alpha, strengths = ranking.m, request.alpha, request.pattern.strengths if request.pattern else None
     r = int(degrees(ranking.most_reliable(size), m).max())
     rows = np.flatnonzero(degrees(np.arange(1 << m), m) <= r)
     rows = rows[ranking.usable[rows]]
@@ -31,3 +30,6 @@ def mixed_profile(
         cost = np.where(degrees(rows, m) == r, np.logaddexp(cost, penalty), cost)
     # Single precision keeps last-bit differences between machines out of the order.
     return rows[np.lexsort((-rows, -log_mean, cost.astype(np.float32)))[:size]]
+
+
+MIXED = Method("mixed", _cheapest_rows, settings=("alpha", "design_snr"))

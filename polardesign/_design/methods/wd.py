@@ -4,6 +4,7 @@ import numpy as np
 
 from polardesign._algebra.monomials import degrees, lambda_sizes
 from polardesign._base.types import Ints
+from polardesign._design.methods.base import Method, RowRequest
 from polardesign._design.orders.ranking import Ranking
 
 
@@ -16,9 +17,10 @@ def swap_candidates(ranking: Ranking, size: int) -> tuple[Ints, Ints]:
     return lightest[np.isin(lightest, chosen)], heavier[~np.isin(heavier, chosen)]
 
 
-def weight_distribution_profile(ranking: Ranking, size: int, pimax: int) -> Ints:
+def _swapped_rows(request: RowRequest) -> Ints:
+    ranking, size = request.ranking, request.size
     removable, addable = swap_candidates(ranking, size)
-    pi = min(len(removable), len(addable), pimax)
+    pi = min(len(removable), len(addable), request.pimax)
     chosen = ranking.most_reliable(size)
     return np.concatenate([chosen[~np.isin(chosen, removable[:pi])], addable[:pi]])
 
@@ -27,3 +29,6 @@ def _flatten(ranking: Ranking, degree: int) -> Ints:
     """The paper's FlatenZs: the rows of one degree, smallest |λ| first, then most reliable first."""
     rows = np.flip(ranking.order[(degrees(ranking.order, ranking.m) == degree) & ranking.usable[ranking.order]])
     return np.take(rows, np.argsort(lambda_sizes(rows, ranking.m), kind="stable"))
+
+
+WD = Method("wd", _swapped_rows, settings=("pimax",))

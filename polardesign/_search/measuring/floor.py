@@ -26,7 +26,7 @@ def floor_of(experiment: Experiment, code: Code, d_min: int | None, ebn0_db: flo
     None if time is short, or the decoder heeds the LLRs' scale: each Eb/N0 would then need an estimate of its own.
     """
     is_short = estimates_in_time(experiment, code) < _LEAST_ESTIMATES or not can_afford_estimates(experiment, code)
-    if is_short or not experiment.decoder.shortcuts.rescaled_llrs:
+    if is_short or not experiment.decoder.is_min_sum_list:
         return None
     span = approximate_snr(code.E, code.K, _DEEPEST_RATE) + _GAP_DB - ebn0_db
     levels = (ebn0_db + np.arange(0, min(_MOST_SPAN_DB, max(span, 0)) + _STEP_DB / 2, _STEP_DB)).round(2).tolist()

@@ -6,6 +6,7 @@ import numpy as np
 
 from polardesign._base.clock import work_clock
 from polardesign._base.types import Array, Floats, Ints
+from polardesign._design.methods.wd import WD
 from polardesign._search.moves import flipped
 from polardesign._search.nested.forecast import Forecast, Predictor
 from polardesign._search.nested.task import Task
@@ -39,7 +40,7 @@ def grown_order(forecast: Forecast, width: int, seed: int | None, seconds: float
 
 def costs_at(task: Task, predictor: Predictor, size: int, masks: Array) -> Floats:
     """What each set adds to its order's sum: about the dB by which it trails Algorithm 2."""
-    lag_db = predictor.needed_db(masks) - predictor.needed_db(task.code_by("wd", task.start, size).mask[None])
+    lag_db = predictor.needed_db(masks) - predictor.needed_db(task.code_by(WD, task.start, size).mask[None])
     costs = lag_db + _BEHIND_COST * np.maximum(0, lag_db + _SAFE_LEAD_DB)
     return np.asarray(costs * (1 if size in task.sizes else _WEIGHT_BELOW_THE_RANGE))
 
@@ -48,7 +49,7 @@ def _plausible(forecast: Forecast, size: int, seed: int | None) -> Predictor:
     task, predictor = forecast.task, forecast.predictor(size)
     if seed is None:
         return predictor
-    centre = predictor.features(task.code_by("wd", task.start, size).mask[None])
+    centre = predictor.features(task.code_by(WD, task.start, size).mask[None])
     return predictor._replace(model=predictor.model.jittered(centre, np.random.default_rng(seed)))
 
 

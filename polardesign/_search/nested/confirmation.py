@@ -6,6 +6,8 @@ import numpy as np
 
 from polardesign._base.types import Ints
 from polardesign._code.code import Code
+from polardesign._design.methods.reliability import RELIABILITY
+from polardesign._design.methods.wd import WD
 from polardesign._design.orders.ranking import default_sequence, named_ranking
 from polardesign._design.recipe import Recipe
 from polardesign._design.table_one import standard_codes
@@ -38,7 +40,7 @@ def confirm(
         for place, code in enumerate(codes)
     }
     rows = [[_needed(task, code, points[code]) for code in contest] for contest in contests]
-    start = _name(_needed(task, task.code_by("reliability", task.start, sizes[0]), []))
+    start = _name(_needed(task, task.code_by(RELIABILITY, task.start, sizes[0]), []))
     pairs: dict[str, list[tuple[Needed, Needed]]] = {}
     for *baselines, own in rows:
         for baseline in baselines:
@@ -50,8 +52,8 @@ def confirm(
 def _baselines(task: Task, size: int) -> list[Code]:
     """CRC-polar, then with the task's precoder: the usual order, Algorithm 2 on it, and the start."""
     usual = named_ranking(default_sequence(task.N), task.N, size / task.N)
-    with_crc = [Recipe("reliability").build(usual, size, crc=task.crc)] if task.crc else standard_codes(usual, size)[1:]
-    others = [("reliability", usual), ("wd", usual), ("reliability", task.start)]
+    with_crc = [Recipe(RELIABILITY).build(usual, size, crc=task.crc)] if task.crc else standard_codes(usual, size)[1:]
+    others = [(RELIABILITY, usual), (WD, usual), (RELIABILITY, task.start)]
     codes = [*with_crc, *(task.code_by(method, ranking, size) for method, ranking in others)]
     return list({str(code): code for code in codes}.values())
 

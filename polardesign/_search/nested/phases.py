@@ -12,6 +12,7 @@ from polardesign._base.errors import InputError
 from polardesign._base.types import Ints, Json, Progress
 from polardesign._channels.awgn import Awgn
 from polardesign._code.code import Code
+from polardesign._design.methods.wd import WD
 from polardesign._design.orders.ranking import Ranking, listed_ranking
 from polardesign._results.sequences import SequenceRecord
 from polardesign._search.budget import Budget, ProgressBar, TimeIsUp
@@ -112,7 +113,7 @@ class OrderSearch:
         task, sizes = self._task, self._sizes_to_fit(_SIZES_AIMED_AT)
         self._bar.status = lambda: "finding the Eb/N0 for each K"
         for place, size in enumerate(sizes):
-            until, code = self._budget.part_way(1 / (len(sizes) - place), _AIMED), task.code_by("wd", task.start, size)
+            until, code = self._budget.part_way(1 / (len(sizes) - place), _AIMED), task.code_by(WD, task.start, size)
             ebn0_db = self._forecast.ebn0_db(size)
             for _ in range(_MOST_AIMS):
                 rate = self._least_rate(

@@ -6,6 +6,8 @@ from polardesign._base.types import Ints
 from polardesign._code.code import Code
 from polardesign._code.crc import crc_degree
 from polardesign._decoders.base import Decoder
+from polardesign._design.methods.base import Method
+from polardesign._design.methods.reliability import RELIABILITY
 from polardesign._design.orders.ranking import Ranking, listed_ranking
 from polardesign._design.recipe import Recipe
 
@@ -32,7 +34,7 @@ class Task:
         return crc_degree(self.crc)
 
     def code(self, order: Ints, size: int) -> Code:
-        return self.code_by("reliability", listed_ranking(DESIGNED, order, self.N), size)
+        return self.code_by(RELIABILITY, listed_ranking(DESIGNED, order, self.N), size)
 
-    def code_by(self, method: str, ranking: Ranking, size: int) -> Code:
+    def code_by(self, method: Method, ranking: Ranking, size: int) -> Code:
         return Recipe(method).build(ranking, size, self.pac, self.crc)

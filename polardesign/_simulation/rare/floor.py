@@ -11,7 +11,6 @@ import numpy as np
 from scipy.special import log_ndtr, logsumexp, ndtr, ndtri_exp
 
 from polardesign._base.types import Array, Floats, Ints
-from polardesign._decoders.scl.fixed_decoder import FixedListDecoder
 from polardesign._decoders.scl.fixed_point import FixedPoint
 from polardesign._simulation.rare.frames import FrameSpace
 
@@ -114,6 +113,5 @@ def _drawn(log_chances: Floats, count: int, random: np.random.Generator) -> Ints
 
 
 def listed_words(space: FrameSpace, words: Array) -> ListedWords:
-    if isinstance(space.decoder, FixedListDecoder):
-        return QuantisedWords(space, words, space.decoder.fixed)
-    return ListedWords(space, words)
+    fixed = space.decoder.fixed_point
+    return QuantisedWords(space, words, fixed) if fixed else ListedWords(space, words)

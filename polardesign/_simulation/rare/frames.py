@@ -27,7 +27,7 @@ class FrameSpace:
 
     def __init__(self, code: Code, decoder: Decoder, rate: float, receiver_db: float = 0.0) -> None:
         self.code, self.decoder, self.rate, self.receiver_db = code, decoder, rate, receiver_db
-        self.merges_copies, self.is_stretched = all(decoder.shortcuts), decoder.shortcuts.rescaled_llrs
+        self.merges_copies, self.is_stretched = decoder.is_min_sum_list, decoder.is_min_sum_list
         positions = code.structure.as_sent(np.arange(code.N)) if self.merges_copies else np.arange(code.E)
         self.used, self._coordinate, copies = np.unique(positions, return_inverse=True, return_counts=True)
         self.gains = np.sqrt(copies).astype(np.float32)

@@ -12,7 +12,6 @@ from polardesign._channels.noise import stream_key
 from polardesign._code.code import Code
 from polardesign._code.encoder import block_parts
 from polardesign._decoders.base import Decoder
-from polardesign._decoders.blocks import BlockDecoder
 from polardesign._simulation.engines import Trial, run_frames
 from polardesign._simulation.rare.frames import FrameSpace
 from polardesign._weights.bounds.normal import normal_approximation_snr
@@ -41,7 +40,7 @@ class Plan:
 def make_plans(code: Code, decoder: Decoder, seed: int, lowest_db: float, purpose: str = "rare") -> tuple[Plan, ...]:
     """One for each block, unless the decoder is the user's, which takes both at once."""
     plans = []
-    for number, part in enumerate(code.blocks if isinstance(decoder, BlockDecoder) else [code]):
+    for number, part in enumerate(code.blocks if decoder.decodes_blocks_apart else [code]):
         space = FrameSpace(part, decoder, code.rate, lowest_db)
         start = _start(space, seed, lowest_db)
         plans.append(Plan(space, f"{purpose} {number}", seed, *start, _light_words(space)))

@@ -9,8 +9,6 @@ from polardesign._code.code import Code
 from polardesign._code.encoder import encode_batch
 from polardesign._decoders.base import Decoded, Request
 from polardesign._decoders.batches import decode_batch
-from polardesign._decoders.scl.decoder import ListDecoder
-from polardesign._decoders.scl.fixed_decoder import FixedListDecoder
 from polardesign._simulation.rare.frames import FrameSpace
 
 LOST_PATH = 0
@@ -33,11 +31,9 @@ class Frames(NamedTuple):
 
 def fails(space: FrameSpace, frames: Frames, ebn0_db: float) -> Mask:
     """Whether the decoder gets the payload wrong, or gives the frame up."""
-    decoder = space.decoder
-    if space.merges_copies and isinstance(decoder, ListDecoder):
-        is_symmetric = not space.code.structure.paths_can_tie
-        if is_symmetric and not decoder.adaptive:
-            return _zero_word_fails(space, frames.x, decoder.list_size)
+    sizes = space.decoder.list_sizes
+    if space.merges_copies and len(sizes) == 1 and not space.code.structure.paths_can_tie:
+        return _zero_word_fails(space, frames.x, sizes[0])
     decoded = _decoded(space, frames, ebn0_db)
     return np.asarray((decoded.bits != frames.payloads).any(axis=1) | decoded._given_up())
 
@@ -50,8 +46,8 @@ def causes(space: FrameSpace, frames: Frames, ebn0_db: float) -> Ints:
     decoded = _decoded(space, frames, ebn0_db)
     differences = frames.words ^ encode_batch(space.code, decoded.bits)
     llr = space.llrs(frames.x, ebn0_db)
-    if isinstance(space.decoder, FixedListDecoder):
-        llr = space.decoder.fixed.quantised(llr)
+    if fixed := space.decoder.fixed_point:
+        llr = fixed.quantised(llr)
     likelier = decoded.passed & (np.einsum("ij,ij->i", differences, llr) <= 0)
     return np.where(likelier, differences.sum(axis=1, dtype=np.int64), LOST_PATH)
 

@@ -1,0 +1,66 @@
+"""5G's triangular channel interleaver (3GPP TS 38.212, section 5.4.1.3), for any code.
+
+The bits of a QAM symbol differ in reliability, and share their fading. Sent in order, they would be the neighbouring
+positions that the last stages of the transform combine, which is not the channel that the rows were chosen for.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from polardesign._base.types import Ints
+from polardesign._code.code import Code, design_record, relabelled
+
+# A word counts as sent in order if more than this share of its neighbouring bits are neighbouring positions.
+# Even 5G's sub-block interleaver leaves nearly half, and a true interleaver leaves hardly any.
+_IN_ORDER = 1 / 4
+
+
+def triangular_order(count: int) -> Ints:
+    """Write the rows of a triangle, and read its columns."""
+    side = math.ceil((math.sqrt(8 * count + 1) - 1) / 2)
+    columns = np.concatenate([np.arange(side - row) for row in range(side)])[:count]
+    return np.argsort(columns, kind="stable")
+
+
+def with_channel_interleaver(code: Code) -> Code:
+    """The code with its bits sent in the interleaver's order, which its record and its name then show."""
+    sent = _positions_sent(code)[triangular_order(code.E)]
+    return marked_as_interleaved(replace(code, transmitted=tuple(sent.tolist())))
+
+
+def marked_as_interleaved(code: Code) -> Code:
+    return relabelled(code, {**code.design, "channel_interleaver": True}, code.name)
+
+
+def without_channel_interleaver(code: Code) -> Code:
+    """The code as it was before ``with_channel_interleaver``, if its record shows that."""
+    if not design_record(code).channel_interleaver or len(code.blocks) > 1:
+        return code
+    record = {key: value for key, value in code.design.items() if key != "channel_interleaver"}
+    return replace(code, transmitted=tuple(_deinterleaved(code).tolist()), design=record)
+
+
+def has_channel_interleaver(code: Code) -> bool:
+    """Most file formats keep no record, so this also asks whether undoing the interleaver puts the bits in order."""
+    record = design_record(code)
+    if record.channel_interleaver or (record.is_in_5g_chain and record.link == "uplink") or len(code.blocks) > 1:
+        return True
+    return _share_in_order(_deinterleaved(code)) > max(_IN_ORDER, _share_in_order(_positions_sent(code)))
+
+
+def is_sent_in_order(code: Code) -> bool:
+    return not has_channel_interleaver(code) and _share_in_order(_positions_sent(code)) > _IN_ORDER
+
+
+def _positions_sent(code: Code) -> Ints:
+    return code.structure.as_sent(np.arange(code.N))
+
+
+def _deinterleaved(code: Code) -> Ints:
+    return _positions_sent(code)[np.argsort(triangular_order(code.E))]
+
+
+def _share_in_order(positions: Ints) -> float:
+    return int(np.count_nonzero(np.abs(np.diff(positions)) == 1)) / len(positions)

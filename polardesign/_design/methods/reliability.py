@@ -1,0 +1,18 @@
+"""The methods that take the best rows of an order: the reliability order that is asked for, or our nested one."""
+
+from polardesign._base.types import Ints
+from polardesign._design.methods.base import Method, RowRequest
+from polardesign._design.orders.stored import nested_sequence
+
+
+def _most_reliable_rows(request: RowRequest) -> Ints:
+    return request.ranking.most_reliable(request.size)
+
+
+def _nested_rows(request: RowRequest) -> Ints:
+    order = nested_sequence(len(request.ranking.order))
+    return order[request.ranking.usable[order]][-request.size :]
+
+
+RELIABILITY = Method("reliability", _most_reliable_rows)
+NESTED = Method("nested", _nested_rows, follows_order=False)
