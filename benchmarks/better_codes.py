@@ -10,7 +10,7 @@ from harness import REFERENCE, command, cost_of, finish, report, seconds
 from scipy.optimize import brentq
 
 from polardesign import load, simulate, weights
-from polardesign._weights.bounds.converse import metaconverse
+from polardesign._weights.bounds.finite_length import metaconverse
 
 STORED = Path(__file__).parent.parent / "codes"
 PUBLISHED = json.loads((REFERENCE / "published.json").read_text())["codes"]

@@ -6,8 +6,7 @@ import numba
 import numpy as np
 from harness import finish, report
 
-from polardesign._weights.bounds.random_coding import random_coding_union
-from polardesign._weights.bounds.sums import letter_at
+from polardesign._weights.bounds.finite_length import letter_at, random_coding_union
 
 SIZES = [(8, 4), (32, 4), (32, 26), (64, 32), (64, 57), (128, 12), (128, 64), (128, 120), (256, 128), (256, 224)]
 SNRS = [0, 1.5, 3, 4.5, 6, 9]

@@ -17,7 +17,7 @@ from polardesign._design.orders.stored import nested_sequence
 from polardesign._design.records import code_digest
 from polardesign._design.table_one import default_crc
 from polardesign._results.crossings import crossing, crossing_interval
-from polardesign._weights.bounds.normal import normal_approximation_snr
+from polardesign._weights.bounds.finite_length import normal_approximation_snr
 
 TAPS, TARGET, DEEP_TARGET, SEED = "1011011", 1e-3, 1e-6, 77
 ERRORS = {128: 300, 256: 300, 512: 80, 1024: 50}  # a gain is then good to about 0.05 dB at one K, and 0.01 on the mean

@@ -18,7 +18,7 @@ from polardesign._results.curves import Curve, medium_of
 from polardesign._results.false_alarms import FalseAlarms
 from polardesign._results.spectrum import Spectrum
 from polardesign._results.traces import Trace, axis_of
-from polardesign._weights.bounds.union import bounds_from, spectrum_for_bounds
+from polardesign._weights.bounds.union_and_sc import bounds_from, spectrum_for_bounds
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -26,9 +26,9 @@ from polardesign._results.curves import Curve
 from polardesign._results.false_alarms import FalseAlarmPoint, FalseAlarms
 from polardesign._results.points import Point, RarePoint
 from polardesign._results.spectrum import Spectrum
-from polardesign._weights.bounds.union import bounds
+from polardesign._weights.bounds.union_and_sc import bounds
+from polardesign._weights.closed_form import formula
 from polardesign._weights.counting import weights
-from polardesign._weights.explaining import formula
 
 __all__ = [
     "BoundPoint",

@@ -8,7 +8,7 @@ from polardesign._algebra import formulas
 from polardesign._base.types import Json
 from polardesign._code.code import Code
 from polardesign._report.table import Cell, Column, Shown, Table
-from polardesign._weights.explaining import top_monomials, why_no_closed_form
+from polardesign._weights.closed_form import top_monomials, why_no_closed_form
 
 _MOST_LISTED = 512
 _MOST_PAIRED = 1024

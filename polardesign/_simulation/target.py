@@ -16,7 +16,7 @@ from polardesign._results.crossings import half_width, is_clear_of
 from polardesign._results.curves import Curve, level_interval, medium_of, worse_to_better
 from polardesign._results.points import AnyPoint
 from polardesign._simulation.sweep import Sweep
-from polardesign._weights.bounds.normal import normal_approximation_snr
+from polardesign._weights.bounds.finite_length import normal_approximation_snr
 
 _STEPS_A_DB = 4
 # The first climb ends this far above its start, or above 0 dB. A curve that has a floor is followed no further.

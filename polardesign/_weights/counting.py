@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections import Counter
 from dataclasses import dataclass, field, replace
 
 from polardesign._base.cores import job_count
@@ -18,14 +19,12 @@ from polardesign._base.types import Progress, no_progress
 from polardesign._code.blocks import one_block_only
 from polardesign._code.code import Code, checked_code, lightest_row_weight
 from polardesign._results.spectrum import Spectrum
-from polardesign._weights.closed_form import counts_above_minimum
+from polardesign._weights.closed_form import counts_above_minimum, has_closed_forms
 from polardesign._weights.cosets import lightest_words
-from polardesign._weights.explaining import has_closed_forms
-from polardesign._weights.light_words import light_codeword
+from polardesign._weights.full_listing import listed_counts, listing_seconds, uses_dual
+from polardesign._weights.information_sets import light_codeword
 from polardesign._weights.threads import Effort, OutOfTime
 from polardesign._weights.tree_walk import next_possible_weight, walk
-from polardesign._weights.two_blocks import joined_spectrum
-from polardesign._weights.whole import listed_counts, listing_seconds, uses_dual
 
 _NEGLIGIBLE_SECONDS = 0.005
 _SECONDS_A_STEP = 2e-8
@@ -219,3 +218,25 @@ def _search(tally: _Tally, effort: Effort) -> None:
         stride = 2 * stride if slow else max(1, stride // 2) if result.steps > 8 * last_steps else stride
         last_steps = result.steps
         effort = replace(effort, step_limit=effort.step_limit - result.steps // effort.jobs)
+
+
+# The weights of two blocks sent one after the other: the product of their enumerators.
+def joined_spectrum(code: Code, first: Spectrum, second: Spectrum) -> Spectrum:
+    both = first, second
+    up_to = min((each.exact_up_to for each in both if each.exact_up_to < each.code.E), default=code.E)
+    counts: Counter[int] = Counter()
+    for left, many in ({0: 1} | first.weights).items():
+        counts.update({left + right: many * count for right, count in ({0: 1} | second.weights).items()})
+    weights = {weight: count for weight, count in sorted(counts.items()) if 0 < weight <= up_to}
+    d_min = min(weights, default=None)
+    return Spectrum(
+        code=code,
+        d_min=d_min,
+        A_dmin=d_min and weights[d_min],
+        d_min_at_least=min(each.d_min_at_least for each in both),
+        weights=weights,
+        exact_up_to=up_to,
+        method=" + ".join(dict.fromkeys(name for each in both for name in each.method.split(" + "))),
+        partial=first.partial or second.partial,
+        d_min_at_most=min((each.d_min_at_most for each in both if each.d_min_at_most), default=None),
+    )

@@ -10,7 +10,7 @@ from polardesign._algebra.transform import polar_transform
 from polardesign._base.types import Array, Ints, Mask
 from polardesign._code.code import Code
 from polardesign._code.structure import WORD, Structure
-from polardesign._weights.light_words import light_codeword
+from polardesign._weights.information_sets import light_codeword
 from polardesign._weights.tree_walk import next_open_weight, visit
 
 _STEPS = 12_000_000

@@ -29,10 +29,10 @@ from polardesign import (
 from polardesign._algebra import gf2
 from polardesign._design.methods.table import METHODS
 from polardesign._weights.cosets import lightest_words
-from polardesign._weights.light_words import light_codeword
+from polardesign._weights.full_listing import listed_counts
+from polardesign._weights.information_sets import light_codeword
 from polardesign._weights.threads import Effort
 from polardesign._weights.tree_walk import next_possible_weight, walk
-from polardesign._weights.whole import listed_counts
 from polardesign._weights.word_lists import word_lists
 
 pytestmark = [pytest.mark.kernels, pytest.mark.filterwarnings("ignore:a matrix cannot hold the CRC's mask")]

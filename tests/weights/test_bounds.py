@@ -6,9 +6,12 @@ from scipy import integrate, stats
 from support import reference
 
 from polardesign import Code, bounds, design, simulate
-from polardesign._weights.bounds.converse import metaconverse
-from polardesign._weights.bounds.normal import normal_approximation, normal_approximation_snr
-from polardesign._weights.bounds.random_coding import random_coding_union
+from polardesign._weights.bounds.finite_length import (
+    metaconverse,
+    normal_approximation,
+    normal_approximation_snr,
+    random_coding_union,
+)
 
 
 def test_union_sums_of_the_hamming_code():

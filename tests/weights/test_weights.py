@@ -21,9 +21,9 @@ from polardesign import Code, InputError, Interrupted, Monomial, design, weights
 from polardesign._algebra.transform import polar_transform
 from polardesign._code.code import lightest_row_weight
 from polardesign._weights.cosets import lightest_words
+from polardesign._weights.full_listing import listed_counts, macwilliams
 from polardesign._weights.threads import Effort
 from polardesign._weights.tree_walk import next_possible_weight, walk
-from polardesign._weights.whole import listed_counts, macwilliams
 
 pytestmark = pytest.mark.kernels
 

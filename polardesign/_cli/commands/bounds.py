@@ -5,7 +5,7 @@ from polardesign._cli.output import Output, Plot
 from polardesign._cli.streams import showing_progress
 from polardesign._report.spectra import bounds_table
 from polardesign._results.bounds import Bounds
-from polardesign._weights.bounds.union import bounds
+from polardesign._weights.bounds.union_and_sc import bounds
 
 
 def command(

@@ -10,7 +10,7 @@ import numpy as np
 from polardesign._base.types import Ints
 from polardesign._code.structure import WORD
 from polardesign._search.equations.problem import Problem, Solution
-from polardesign._weights.light_words import lightest_sum
+from polardesign._weights.information_sets import lightest_sum
 from polardesign._weights.word_lists import unpacked
 
 _SWEEPS = 2  # a third seldom changes anything

@@ -16,7 +16,7 @@ from polardesign._search.measuring.estimates import (
 )
 from polardesign._search.measuring.experiment import Experiment
 from polardesign._simulation.rare.frames import FrameSpace
-from polardesign._weights.bounds.normal import normal_approximation_snr
+from polardesign._weights.bounds.finite_length import normal_approximation_snr
 
 Rates = CountedRates | EstimatedRates
 

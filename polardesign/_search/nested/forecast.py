@@ -15,7 +15,7 @@ from polardesign._search.measuring.operating_point import in_snr_range
 from polardesign._search.model import Model
 from polardesign._search.nested.task import Task
 from polardesign._weights.bounds.distance import gilbert_varshamov_distance
-from polardesign._weights.bounds.normal import normal_approximation, normal_approximation_snr
+from polardesign._weights.bounds.finite_length import normal_approximation, normal_approximation_snr
 
 _FIRST_GAP_DB = 0.6  # about what a good code needs beyond the normal approximation
 _FLATTER = 1.2  # real curves are less steep than the normal approximation

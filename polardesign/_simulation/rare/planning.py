@@ -14,7 +14,7 @@ from polardesign._code.encoder import block_parts
 from polardesign._decoders.base import Decoder
 from polardesign._simulation.engines import Trial, run_frames
 from polardesign._simulation.rare.frames import FrameSpace
-from polardesign._weights.bounds.normal import normal_approximation_snr
+from polardesign._weights.bounds.finite_length import normal_approximation_snr
 from polardesign._weights.word_lists import known_light_words
 
 _PILOT_ERRORS = 16

@@ -33,7 +33,7 @@ def light_codeword(code: Code, work: int, seed: int = 0) -> Array:
 
 def lightest_sum(rows: Array, target: Array | None, costs: Floats, rounds: int, random: np.random.Generator) -> Array:
     """Which rows to add to ``target`` for ones of little cost. Without a target, the sum is not 0."""
-    from polardesign._weights.light_words_kernel import Coset, lightest_in
+    from polardesign._weights.information_sets_kernel import Coset, lightest_in
 
     count, moves = len(rows), 1 + len(rows) // 8
     matrix = np.vstack([rows, np.zeros_like(rows[0]) if target is None else target])

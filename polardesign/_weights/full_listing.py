@@ -51,7 +51,7 @@ def macwilliams(dual: dict[int, int], length: int, limit: int, effort: Effort) -
 
 
 def _span_weights(columns: Array, dimension: int, effort: Effort) -> dict[int, int]:
-    from polardesign._weights import whole_kernel as hadamard
+    from polardesign._weights import full_listing_kernel
 
     distinct, repeats = np.unique(columns.astype(np.int64), return_counts=True)
     # A code of under 16 words is padded with zero rows, which repeat every word.
@@ -60,9 +60,9 @@ def _span_weights(columns: Array, dimension: int, effort: Effort) -> dict[int, i
     high_parts = 1 << (dimension + padding - low_bits)
     per_task = min(high_parts, 1 << (20 - low_bits))
     scratches = run_search(
-        hadamard.count_all,
-        hadamard.Span(len(columns), distinct, repeats, low_bits, high_parts // per_task, per_task),
-        lambda: hadamard.new_scratch(len(columns), low_bits),
+        full_listing_kernel.count_all,
+        full_listing_kernel.Span(len(columns), distinct, repeats, low_bits, high_parts // per_task, per_task),
+        lambda: full_listing_kernel.new_scratch(len(columns), low_bits),
         high_parts // per_task,
         effort,
         f"listing 2^{dimension} words",

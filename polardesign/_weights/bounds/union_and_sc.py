@@ -18,11 +18,9 @@ from polardesign._design.orders import tal_vardy
 from polardesign._design.orders.gaussian import error_probabilities
 from polardesign._results.bounds import BoundPoint, Bounds
 from polardesign._results.spectrum import Spectrum
-from polardesign._weights.bounds.converse import metaconverse
-from polardesign._weights.bounds.normal import normal_approximation
-from polardesign._weights.bounds.random_coding import random_coding_union
+from polardesign._weights.bounds.finite_length import metaconverse, normal_approximation, random_coding_union
 from polardesign._weights.counting import weights
-from polardesign._weights.whole import listing_seconds
+from polardesign._weights.full_listing import listing_seconds
 
 _FREE_LISTING_SECONDS = 0.05
 _LARGEST_LOG = 700.0
