@@ -10,6 +10,7 @@ from polardesign import Code, generator_matrix, weights
 from polardesign._weights.threads import Effort
 from polardesign._weights.tree_walk import walk
 
+# r and m of the profile, A_dmin, the timed rounds, and the least speed-up over PTPC
 CASES = [(3, 7, 3120, 25, None), (4, 9, 35900, 15, 2), (5, 10, 296916, 5, 2), (5, 11, 3948964, 1, 2)]
 
 
@@ -40,7 +41,8 @@ parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--ptpc", help="the path of PTPC as a shared library")
 path = parser.parse_args().ptpc
 small = Code(128, [row for row in range(128) if row.bit_count() >= 4], "1011011")
-by_weights(small), by_walk(small, 16)
+by_weights(small)  # load the kernels before any timing
+by_walk(small, 16)
 for r, m, expected, rounds, target in CASES:
     code = Code(1 << m, [row for row in range(1 << m) if row.bit_count() >= m - r], "1011011")
     baseline = (

@@ -7,7 +7,7 @@ from polardesign import Code, design, simulate
 
 
 def compare_speeds(name, code, mother, snr, size, least=0.5):
-    """The mother code runs at the Eb/N0 at which it has the same error rate."""
+    """Report a code's speed relative to its mother code's, which runs at the Eb/N0 that gives it the same BLER."""
     rate = simulate(code, snr, list=size, errors=400).points[0].bler
     like = simulate(mother, snr + np.arange(-1.5, 1, 0.25), list=size, errors=200, stop_bler=rate).ebn0_at(rate)
     ours, theirs = in_turns(

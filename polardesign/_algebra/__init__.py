@@ -1,1 +1,5 @@
-"""Monomials, the polar transform, matrices over GF(2), and the λ formulas in sympy."""
+"""The algebra of polar codes: monomials, the polar transform, automorphisms, and matrices over GF(2).
+
+Equation numbers, and "the paper", refer to Rowshan and Drăgoi, *Towards Weight Distribution-Aware Polar Codes*
+(arXiv:2506.15467).
+"""

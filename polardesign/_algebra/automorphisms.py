@@ -1,7 +1,8 @@
-"""Linear changes of the variables that map a monomial code onto itself (Geiselhart et al., arXiv:2101.09679).
+"""Automorphisms of a monomial code: linear changes of the variables that map the code onto itself.
 
-Position j of a codeword is its polynomial's value at the point whose variables are the zero bits of j. So a change of
-variables permutes the positions, and it keeps the code if it takes each monomial of the code to a sum of such.
+Position j of a codeword is its polynomial's value at the point whose variables are the zero bits of j. So an invertible
+change of variables permutes the positions. It preserves the code if it takes each monomial of the code to a sum of
+monomials of the code (Geiselhart et al., arXiv:2101.09679).
 """
 
 from collections.abc import Iterable
@@ -14,7 +15,7 @@ from polardesign._base.types import Ints, Mask
 
 
 class Substitution(NamedTuple):
-    """x_target becomes x_target + x_source or, in a ``swap``, the two change places."""
+    """A change of variables: x_target becomes x_target + x_source or, in a ``swap``, the two trade places."""
 
     target: int
     source: int
@@ -22,13 +23,17 @@ class Substitution(NamedTuple):
 
 
 def substitutions(info: Mask) -> list[Substitution]:
-    """Those that keep the code with this information set. In a decreasing code, any variable may take a lower one."""
+    """The substitutions that preserve the monomial code with this information set.
+
+    In a decreasing code they include adding any variable to a higher one.
+    """
     rows, variables = np.flatnonzero(info), range(len(info).bit_length() - 1)
 
     def survives(old: int, new: int, swap: bool) -> bool:
         """Whether each monomial with x_old is still in the code with x_new in its place."""
         holders = rows[rows >> old & 1 == 0]
-        holders = holders[holders >> new & 1 == 1] if swap else holders
+        if swap:  # a monomial with both variables stays as it is
+            holders = holders[holders >> new & 1 == 1]
         return bool(info[(holders | 1 << old) & ~(1 << new)].all())
 
     sums = [Substitution(*pair, False) for pair in permutations(variables, 2) if survives(*pair, False)]
@@ -37,7 +42,7 @@ def substitutions(info: Mask) -> list[Substitution]:
 
 
 def permutation_of(steps: Iterable[Substitution], m: int) -> Ints:
-    """Where each position goes under these substitutions, one after the other."""
+    """The permutation of the positions that these substitutions make, one after the other: where each position goes."""
     forms = [1 << variable for variable in range(m)]  # each new variable, as the set of old ones that it sums
     for target, source, swap in steps:
         if swap:

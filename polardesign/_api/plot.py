@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from polardesign._api.bounds import spectrum_for_bounds
 from polardesign._base.errors import InputError, warn, warn_of_idle
 from polardesign._base.limits import SNR_RANGE_DB, one_of
 from polardesign._code.code import Code
@@ -18,7 +19,7 @@ from polardesign._results.curves import Curve, medium_of
 from polardesign._results.false_alarms import FalseAlarms
 from polardesign._results.spectrum import Spectrum
 from polardesign._results.traces import Trace, axis_of
-from polardesign._weights.bounds.union_and_sc import bounds_from, spectrum_for_bounds
+from polardesign._weights.bounds.union_and_sc import bounds_from
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -1,9 +1,12 @@
 """The public interface, as ``import polardesign`` offers it."""
 
-from polardesign._algebra.monomials import Monomial, genz
+from polardesign._algebra.monomials import Monomial
+from polardesign._api.bounds import bounds
 from polardesign._api.compare import compare
 from polardesign._api.decode import decode
 from polardesign._api.design import design
+from polardesign._api.formula import formula
+from polardesign._api.genz import genz
 from polardesign._api.optimize import optimize
 from polardesign._api.plot import plot
 from polardesign._api.reliability import reliability
@@ -11,6 +14,7 @@ from polardesign._api.save import save
 from polardesign._api.sequence import sequence
 from polardesign._api.simulate import simulate
 from polardesign._api.vectors import vectors
+from polardesign._api.weights import weights
 from polardesign._base.errors import InputError, InputWarning, Interrupted, PolarDesignError
 from polardesign._base.version import __version__
 from polardesign._code.code import Code
@@ -26,9 +30,6 @@ from polardesign._results.curves import Curve
 from polardesign._results.false_alarms import FalseAlarmPoint, FalseAlarms
 from polardesign._results.points import Point, RarePoint
 from polardesign._results.spectrum import Spectrum
-from polardesign._weights.bounds.union_and_sc import bounds
-from polardesign._weights.closed_form import formula
-from polardesign._weights.counting import weights
 
 __all__ = [
     "BoundPoint",

@@ -1,23 +1,26 @@
-"""``weights``: pick the cheapest exact method for each weight that is asked for."""
+"""Count a code's weights, choosing the cheapest exact method for each weight.
+
+The methods, in the order in which they are tried:
+
+1. ``closed_form``: every weight below 2 w_min, for a decreasing code without a precoder.
+2. ``cosets``: the weight w_min, for any code without puncturing or repetition.
+3. ``tree_walk``: every weight up to a limit, for any code. The limit is raised step by step.
+4. ``full_listing``: every weight, if the code or its dual is small. It takes over from a search that would be slower.
+
+Low weights are finished first, so a count that is stopped early still returns proven results.
+"""
 
 import math
 import time
 from collections import Counter
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 from polardesign._base.cores import job_count
-from polardesign._base.errors import InputError, Interrupted
-from polardesign._base.limits import (
-    MAX_DUAL_WEIGHT,
-    MAX_N,
-    MAX_SECONDS,
-    MAX_WHOLE_DIMENSION,
-    real_number,
-    whole_number,
-)
-from polardesign._base.types import Progress, no_progress
+from polardesign._base.errors import Interrupted
+from polardesign._base.limits import MAX_SECONDS, real_number
+from polardesign._base.types import Progress
 from polardesign._code.blocks import one_block_only
-from polardesign._code.code import Code, checked_code, lightest_row_weight
+from polardesign._code.code import Code, lightest_row_weight
 from polardesign._results.spectrum import Spectrum
 from polardesign._weights.closed_form import counts_above_minimum, has_closed_forms
 from polardesign._weights.cosets import lightest_words
@@ -26,70 +29,43 @@ from polardesign._weights.information_sets import light_codeword
 from polardesign._weights.threads import Effort, OutOfTime
 from polardesign._weights.tree_walk import next_possible_weight, walk
 
-_NEGLIGIBLE_SECONDS = 0.005
-_SECONDS_A_STEP = 2e-8
-_STEPS_WORTH_A_SEARCH = 1_000_000
-
-
-def weights(
-    code: Code,
-    max_weight: int | None = None,
-    *,
-    all: bool = False,
-    breakdown: bool = False,
-    jobs: int | None = None,
-    timeout: float | None = None,
-    progress: Progress = no_progress,
-) -> Spectrum:
-    """Exact weight counts: up to ``max_weight``, of ``all`` weights, or by default up to d_min.
-
-    The default goes on to just below 2 d_min where closed forms hold. ``breakdown`` adds each leading
-    row's share of A_dmin. After ``timeout`` seconds the result is what is proven, marked ``partial``.
-
-    >>> weights(Code(8, [3, 5, 6, 7]), all=True).weights
-    {4: 14, 8: 1}
-    """
-    if all and max_weight is not None:
-        raise InputError("`all` and `max_weight` ask for different things; give one of them")
-    checked_code(code)
-    limit = None if max_weight is None else min(code.E, whole_number(max_weight, "`max_weight`", 1, MAX_N))
-    if all:
-        limit = code.E
-        for block in code.blocks:
-            _check_listable(block)
-    elif limit is None and has_closed_forms(code):
-        limit = min(code.E, 2 * lightest_row_weight(code) - 1)
-    return count_weights(code, limit, effort_for(jobs, timeout, progress), breakdown=breakdown)
+_NEGLIGIBLE_SECONDS = 0.005  # a full listing this quick is done at once, without trying a search first
+_SECONDS_A_STEP = 2e-8  # of a search; a fixed rate, so that the choice of method does not depend on the clock
+_STEPS_WORTH_A_SEARCH = 1_000_000  # after a longer walk that found nothing, a search by information sets pays off
 
 
 def effort_for(jobs: int | None, timeout: float | None, progress: Progress) -> Effort:
+    """The ``Effort`` for a user's ``jobs`` and ``timeout``, which are checked here. The time starts now."""
     seconds = math.inf if timeout is None else real_number(timeout, "`timeout`", 0, MAX_SECONDS)
     return Effort(job_count(jobs), time.monotonic() + seconds, progress=progress)
 
 
 def count_weights(code: Code, limit: int | None, effort: Effort, *, breakdown: bool = False) -> Spectrum:
-    """The counts up to ``limit``, or up to d_min if that is None."""
+    """Count the codewords of each weight up to ``limit``, or up to d_min if that is None.
+
+    If the effort runs out, the result holds what is proven and is marked ``partial``. Ctrl-C raises ``Interrupted``
+    with the same. ``breakdown`` also divides A_dmin by leading row.
+    """
     if breakdown and len(code.blocks) > 1:
         raise one_block_only("`breakdown`")
-    tallies = {
-        block: _Tally(block, limit and min(limit, block.E), lightest_row_weight(block) - 1) for block in code.blocks
-    }
+    # Two equal blocks share a tally, and so are counted once.
+    tallies = {block: _Tally(block, limit and min(limit, block.E)) for block in code.blocks}
 
     def result(partial: bool) -> Spectrum:
         spectra = [tallies[block].spectrum(breakdown, partial) for block in code.blocks]
-        return spectra[0] if len(spectra) == 1 else joined_spectrum(code, *spectra)
+        return spectra[0] if len(spectra) == 1 else _joined_spectrum(code, *spectra)
 
     try:
         for block, tally in tallies.items():
-            _count(tally, effort)
+            _count_block(tally, effort)
             if breakdown and tally.counts and not tally.shares:
                 d_min = min(tally.counts)
-                lightest = d_min == lightest_row_weight(block) and block.structure.keeps_weights
-                tally.shares = lightest_words(block, effort) if lightest else walk(block, d_min, effort).shares
+                by_cosets = d_min == lightest_row_weight(block) and block.structure.keeps_weights
+                tally.shares = lightest_words(block, effort) if by_cosets else walk(block, d_min, effort).shares
     except OutOfTime:
         for tally in tallies.values():
-            if not tally.counts and not tally.seen:
-                tally.seek(_STEPS_WORTH_A_SEARCH)
+            if not tally.counts and not tally.upper_bound:
+                tally.search_for_upper_bound(_STEPS_WORTH_A_SEARCH)
         return result(partial=True)
     except KeyboardInterrupt:
         raise Interrupted(result(partial=True)) from None
@@ -106,34 +82,36 @@ def warm_up_counts() -> None:
 
 
 def nothing_counted(code: Code) -> Spectrum:
-    return _Tally(code, None, lightest_row_weight(code) - 1).spectrum(breakdown=False, partial=True)
+    """The partial spectrum before any counting, which knows only that d_min is at least w_min."""
+    return _Tally(code, None).spectrum(breakdown=False, partial=True)
 
 
-@dataclass
 class _Tally:
-    """What is proven so far: ``counts`` is complete up to ``proven``."""
+    """What is proven so far about one block's weights, on the way to ``limit``, or to d_min if that is None."""
 
-    code: Code
-    limit: int | None
-    proven: int
-    seen: int | None = None  # the weight of a codeword that a search came upon
-    counts: dict[int, int] = field(default_factory=dict)
-    shares: dict[int, int] = field(default_factory=dict)
-    methods: list[str] = field(default_factory=list)
+    def __init__(self, code: Code, limit: int | None) -> None:
+        self.code, self.limit = code, limit
+        self.counts: dict[int, int] = {}  # A_w by weight, without zeros
+        self.proven = lightest_row_weight(code) - 1  # ``counts`` is complete up to this weight
+        self.upper_bound: int | None = None  # on d_min: the weight of a codeword found by information sets
+        self.shares: dict[int, int] = {}  # A_dmin by leading row, if a method gave it
+        self.methods: list[str] = []
 
     @property
     def done(self) -> bool:
         return bool(self.counts) if self.limit is None else self.proven >= self.limit
 
     def record(self, method: str, counts: dict[int, int], proven: int) -> None:
+        """Add a method's counts, which make the tally complete up to the weight ``proven``."""
         self.counts |= {weight: count for weight, count in counts.items() if count}
         self.proven = max(self.proven, proven)
         if method not in self.methods:
             self.methods.append(method)
 
-    def seek(self, work: int) -> None:
+    def search_for_upper_bound(self, work: int) -> None:
+        """Look for a low-weight codeword for about as long as ``work`` steps of the tree walk take."""
         weight = int(self.code.structure.as_sent(light_codeword(self.code, work)).sum())
-        self.seen = min(weight, self.seen or weight)
+        self.upper_bound = min(weight, self.upper_bound or weight)
 
     def spectrum(self, breakdown: bool, partial: bool) -> Spectrum:
         d_min = min(self.counts, default=None)
@@ -148,51 +126,44 @@ class _Tally:
             method=" + ".join(self.methods) or "row weights",
             partial=partial,
             breakdown={row: share for row, share in self.shares.items() if share} if breakdown else None,
-            d_min_at_most=d_min or self.seen,
+            d_min_at_most=d_min or self.upper_bound,
         )
 
 
-def _check_listable(code: Code) -> None:
-    if min(code.K, code.E - code.K) > MAX_WHOLE_DIMENSION:
-        raise InputError(
-            f"`all` needs K or E - K to be at most {MAX_WHOLE_DIMENSION}, and they are {code.K} and "
-            f"{code.E - code.K}; use `max_weight` for the low weights"
-        )
-    if listing_seconds(code, code.E) is None:
-        raise InputError(f"`all` through the dual code stops at N = {MAX_DUAL_WEIGHT}; use `max_weight`")
-
-
-def _count(tally: _Tally, effort: Effort) -> None:
+def _count_block(tally: _Tally, effort: Effort) -> None:
+    """Complete the tally: by closed forms as far as they go, then by a search or by the full listing."""
     code, w_min = tally.code, lightest_row_weight(tally.code)
     if has_closed_forms(code):
         tally.shares = lightest_words(code, effort)
         tally.record("closed form", {w_min: sum(tally.shares.values())}, w_min)
-        # In two steps, so that a timeout in the costlier sums keeps 1.5 w_min.
+        # In two steps, so that a timeout in the costlier sums still leaves the count at 1.5 w_min.
         for top in (3 * w_min // 2, 2 * w_min - 1):
             if not tally.done:
                 top = min(top, tally.limit or top)
                 tally.record("closed form", counts_above_minimum(code, top, effort), top)
     if tally.done:
         return
-    # The Singleton bound limits how far d_min can be.
-    listed_limit = tally.limit or code.E - code.K + 1
+    listed_limit = tally.limit or code.E - code.K + 1  # the Singleton bound on d_min
     listing = listing_seconds(code, listed_limit)
     if listing is None or listing > effort.step_limit * _SECONDS_A_STEP:
-        _search(tally, effort)
+        _count_by_search(tally, effort)
         return
-    # Nobody can tell how long a search will take, so allow it the work that listing the code would take.
+    # A search's time cannot be predicted, so it may try for as long as the full listing would take.
     if listing > _NEGLIGIBLE_SECONDS and tally.limit != code.E:
         try:
-            _search(tally, replace(effort, step_limit=int(listing / _SECONDS_A_STEP) // effort.jobs))
+            _count_by_search(tally, replace(effort, step_limit=int(listing / _SECONDS_A_STEP) // effort.jobs))
         except OutOfTime:
-            effort.check()
+            effort.check()  # only the deadline ends the count; the step limit hands over to the listing
     if not tally.done:
         counts = listed_counts(code, listed_limit, effort)
         tally.record("dual code and MacWilliams" if uses_dual(code) else "full listing", counts, listed_limit)
 
 
-def _search(tally: _Tally, effort: Effort) -> None:
-    """Raise the weight step by step, so that a timeout keeps the weights that were finished."""
+def _count_by_search(tally: _Tally, effort: Effort) -> None:
+    """Complete the tally by the coset count, then by tree walks at rising limits.
+
+    A timeout thus keeps the weights that were finished.
+    """
     code, w_min = tally.code, lightest_row_weight(tally.code)
     if tally.proven < w_min and code.structure.keeps_weights:
         shares = lightest_words(code, effort)
@@ -206,27 +177,30 @@ def _search(tally: _Tally, effort: Effort) -> None:
             return
         for _ in range(1, stride):
             weight = next_possible_weight(code, weight)
-        weight = min(weight, tally.limit or tally.seen or code.E)
+        weight = min(weight, tally.limit or tally.upper_bound or code.E)
         result = walk(code, weight, effort)
         if min(result.counts, default=0) == weight:
             tally.shares = result.shares
         tally.record("tree walk", result.counts, weight)
-        # Repeating a walk is cheap only while each costs much more than the one before.
         if not tally.counts and result.steps > _STEPS_WORTH_A_SEARCH:
-            tally.seek(result.steps // 2)
-        slow = result.steps < 2 * last_steps and (tally.limit or tally.seen)
-        stride = 2 * stride if slow else max(1, stride // 2) if result.steps > 8 * last_steps else stride
+            tally.search_for_upper_bound(result.steps // 2)
+        # Each walk repeats the last one's work, which is cheap only while the cost grows fast. If it grows slowly, and
+        # the highest weight needed is known, skip more weights at a time.
+        if result.steps < 2 * last_steps and (tally.limit or tally.upper_bound):
+            stride *= 2
+        elif result.steps > 8 * last_steps:
+            stride = max(1, stride // 2)
         last_steps = result.steps
         effort = replace(effort, step_limit=effort.step_limit - result.steps // effort.jobs)
 
 
-# The weights of two blocks sent one after the other: the product of their enumerators.
-def joined_spectrum(code: Code, first: Spectrum, second: Spectrum) -> Spectrum:
+def _joined_spectrum(code: Code, first: Spectrum, second: Spectrum) -> Spectrum:
+    """The spectrum of two blocks sent one after the other: its weight enumerator is the product of theirs."""
     both = first, second
     up_to = min((each.exact_up_to for each in both if each.exact_up_to < each.code.E), default=code.E)
     counts: Counter[int] = Counter()
-    for left, many in ({0: 1} | first.weights).items():
-        counts.update({left + right: many * count for right, count in ({0: 1} | second.weights).items()})
+    for left, left_count in ({0: 1} | first.weights).items():
+        counts.update({left + right: left_count * count for right, count in ({0: 1} | second.weights).items()})
     weights = {weight: count for weight, count in sorted(counts.items()) if 0 < weight <= up_to}
     d_min = min(weights, default=None)
     return Spectrum(

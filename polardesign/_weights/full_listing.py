@@ -1,33 +1,51 @@
-"""The whole distribution, by listing the code or its dual."""
+"""The full listing: the whole weight distribution, from the weight of every codeword.
+
+A code has 2^K words and its dual has 2^(E−K), and the smaller of the two is listed. The MacWilliams identity turns the
+dual's distribution into the code's. ``full_listing_kernel.py`` finds the weights without forming the words.
+"""
 
 import numpy as np
 
+from polardesign._base.errors import InputError
 from polardesign._base.limits import MAX_DUAL_WEIGHT, MAX_WHOLE_DIMENSION
 from polardesign._base.types import Array
 from polardesign._code.code import Code
 from polardesign._code.matrices import parity_check_columns
 from polardesign._weights.threads import Effort, run_search
 
-_SECONDS_A_WORD = 1e-9
-_LANE_BITS = 4
+_SECONDS_A_WORD = 1e-9  # on one core, roughly
+_LANE_BITS = 4  # the kernel's 16 vector lanes take four of a message's bits
+_FEWEST_LOW_BITS, _MOST_LOW_BITS = 8, 16  # a transform is about as long as the list of columns, within these limits
+_TASK_BITS = 20  # a task of 2^20 words is short enough to be stopped promptly
 
 
 def uses_dual(code: Code) -> bool:
+    """Whether the dual has fewer words than the code, and so is the one to list."""
     return code.E - code.K < code.K
 
 
 def listing_seconds(code: Code, limit: int) -> float | None:
-    """Roughly how long one core needs to list the code or its dual; None if that is out of reach."""
+    """About how long one core needs to list the code or its dual; None if weights up to ``limit`` are out of reach."""
     dimension = min(code.K, code.E - code.K)
-    if dimension > MAX_WHOLE_DIMENSION or (
-        uses_dual(code) and (max(code.N, limit) if code.transmitted else limit) > MAX_DUAL_WEIGHT
-    ):
+    recurrence_length = max(code.N, limit) if code.transmitted else limit
+    if dimension > MAX_WHOLE_DIMENSION or (uses_dual(code) and recurrence_length > MAX_DUAL_WEIGHT):
         return None
     return _SECONDS_A_WORD * (1 << dimension)
 
 
+def check_listable(code: Code) -> None:
+    """Raise ``InputError`` unless the whole weight distribution is within reach."""
+    if min(code.K, code.E - code.K) > MAX_WHOLE_DIMENSION:
+        raise InputError(
+            f"`all` needs K or E - K to be at most {MAX_WHOLE_DIMENSION}, and they are {code.K} and "
+            f"{code.E - code.K}; use `max_weight` for the low weights"
+        )
+    if listing_seconds(code, code.E) is None:
+        raise InputError(f"`all` through the dual code stops at N = {MAX_DUAL_WEIGHT}; use `max_weight`")
+
+
 def listed_counts(code: Code, limit: int, effort: Effort) -> dict[int, int]:
-    """The counts up to ``limit``."""
+    """A_w for the weights from 1 to ``limit``. Zeros are left out."""
     if uses_dual(code):
         dual = _span_weights(parity_check_columns(code), code.E - code.K, effort)
         counts = macwilliams(dual, code.E, limit, effort)
@@ -37,7 +55,11 @@ def listed_counts(code: Code, limit: int, effort: Effort) -> dict[int, int]:
 
 
 def macwilliams(dual: dict[int, int], length: int, limit: int, effort: Effort) -> dict[int, int]:
-    """A_w = Σ B_x K_w(x) / |dual|, with the Krawtchouk values from their three-term recurrence."""
+    """A_w for the weights from 1 to ``limit``, from the dual's whole distribution B.
+
+    The MacWilliams identity is A_w = Σ_x B_x K_w(x) / Σ_x B_x. The Krawtchouk polynomials of length n follow from
+    (w + 1) K_(w+1)(x) = (n − 2x) K_w(x) − (n − w + 1) K_(w−1)(x), in exact integers.
+    """
     size = sum(dual.values())
     slopes = [length - 2 * weight for weight in dual]
     before, terms = [0] * len(dual), list(dual.values())
@@ -51,19 +73,23 @@ def macwilliams(dual: dict[int, int], length: int, limit: int, effort: Effort) -
 
 
 def _span_weights(columns: Array, dimension: int, effort: Effort) -> dict[int, int]:
+    """The weight distribution, with the zero word, of the code whose generator has these columns, each an integer."""
     from polardesign._weights import full_listing_kernel
 
     distinct, repeats = np.unique(columns.astype(np.int64), return_counts=True)
-    # A code of under 16 words is padded with zero rows, which repeat every word.
+    # A code of under 16 words is padded with zero rows, each of which doubles every count.
     padding = max(0, _LANE_BITS - dimension)
-    low_bits = min(dimension + padding - _LANE_BITS, max(8, min(16, len(distinct).bit_length())))
+    low_bits = min(
+        dimension + padding - _LANE_BITS, max(_FEWEST_LOW_BITS, min(_MOST_LOW_BITS, len(distinct).bit_length()))
+    )
     high_parts = 1 << (dimension + padding - low_bits)
-    per_task = min(high_parts, 1 << (20 - low_bits))
+    per_task = min(high_parts, 1 << (_TASK_BITS - low_bits))
+    tasks = high_parts // per_task
     scratches = run_search(
         full_listing_kernel.count_all,
-        full_listing_kernel.Span(len(columns), distinct, repeats, low_bits, high_parts // per_task, per_task),
+        full_listing_kernel.Span(len(columns), distinct, repeats, low_bits, tasks, per_task),
         lambda: full_listing_kernel.new_scratch(len(columns), low_bits),
-        high_parts // per_task,
+        tasks,
         effort,
         f"listing 2^{dimension} words",
     )

@@ -1,8 +1,8 @@
-"""The weights of all 2^K words of a code, at a cost that does not grow with its length.
+"""The kernel of the full listing: the weights of all 2^K codewords, at a cost that does not grow with the length.
 
-Message x gives weight (N − Σ (−1)^(x·g)) / 2, summed over the generator's columns g: a Walsh-Hadamard
-transform of the columns' histogram. The transform covers a message's low bits, and each lane takes
-one value of the high bits.
+Message x gives the weight (N − Σ (−1)^(x·g)) / 2, summed over the generator's columns g. For all x at once, that sum is
+the Walsh-Hadamard transform of the histogram of the columns. To stay in the cache, one transform covers only a
+message's low bits. Each vector lane takes one value of the high bits, which only changes the columns' signs.
 """
 
 from typing import NamedTuple
@@ -17,17 +17,19 @@ from polardesign._weights.threads_kernel import next_task
 
 
 class Span(NamedTuple):
-    """Task t covers the high parts from ``t · per_task`` on."""
+    """The code whose words are listed. Task t covers ``per_task`` values of the high bits, from ``t · per_task`` on."""
 
     length: int
-    columns: Array  # the distinct columns
-    repeats: Array
-    low_bits: int
+    columns: Array  # the generator's distinct columns, as integers
+    repeats: Array  # how often each occurs
+    low_bits: int  # the message bits that one transform covers
     tasks: int
-    per_task: int  # a multiple of 16
+    per_task: int  # a multiple of ``LANES``
 
 
 class Scratch(NamedTuple):
+    """One thread's memory, and its counts."""
+
     sums: Array  # [low part][lane]
     counts: Array  # [weight][lane % 4]: separate counters need not wait for one another
 
@@ -38,6 +40,7 @@ def new_scratch(length: int, low_bits: int) -> Scratch:
 
 @kernel
 def count_all(problem: Span, scratch: Scratch, control: Array) -> None:
+    """Take tasks until none is left, and add their words to ``scratch.counts``."""
     while True:
         task = next_task(control, problem.tasks, 0)
         if task < 0:
@@ -46,11 +49,13 @@ def count_all(problem: Span, scratch: Scratch, control: Array) -> None:
             _transform(problem, scratch.sums, high)
             for row in range(0, len(scratch.sums), 4):
                 for lane in range(4):
+                    # The sum is N − 2·weight, so this index is 4·weight + lane.
                     scratch.counts[np.uint64(2 * (problem.length - scratch.sums[np.uint64(row + lane)]) + lane)] += 1
 
 
 @inlined
 def _transform(problem: Span, sums: Array, high: int) -> None:
+    """Fill ``sums`` with Σ (−1)^(x·g) for each message x whose high bits are ``high`` plus a lane's number."""
     for row in range(0, len(sums), LANES):
         store(sums, row, 0)
     for place in range(len(problem.columns)):

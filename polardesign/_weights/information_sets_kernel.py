@@ -1,7 +1,7 @@
-"""Search a code, or a coset of one, for a light word, by information sets (Lee and Brickell; Canteaut and Chabaud).
+"""The kernel of the search by information sets. ``information_sets.py`` gives the method.
 
-Each row is kept alone in one column, its pivot, and the target is 0 in them all. A light word is likely to be 0 in all
-but two pivots, so try the target plus up to two rows, move some pivots, and try again.
+The matrix is kept in systematic form: each row is the only one with a 1 in some column, its pivot, and the target is 0
+in all the pivots. Rows are packed in 64-bit words, and all the columns of one word have the same cost.
 """
 
 from typing import NamedTuple
@@ -14,50 +14,58 @@ from polardesign._jit.decorators import inlined, kernel
 
 
 class Coset(NamedTuple):
+    """The words to search: a target plus any sum of the other rows."""
+
     rows: Array  # [row, word]; the last row is the target
-    costs: Array  # [word]: the cost of each one in it. The words past these are carried along for free
-    dice: Array  # random integers, as many as there are pivots to choose
-    best: Array  # [word]
+    costs: Array  # [word]: the cost of each 1 in that word. A row's further words cost nothing
+    draws: Array  # random integers, as many as there are pivots to choose
+    best: Array  # [word]: the result
 
 
 @kernel
 def lightest_in(coset: Coset, moves: int, allow_zero: bool) -> float:
-    """The least cost seen; its word is left in ``best``."""
-    rows, count, least = coset.rows, len(coset.rows) - 1, np.inf
-    for throw in range(len(coset.dice)):
-        die = coset.dice[throw]
-        _pivot(coset, throw if throw < count else (die >> 32) % count, die)
-        if throw + 1 < count or (throw + 1 - count) % moves:
+    """Search the coset, leave the cheapest word seen in ``coset.best``, and return its cost."""
+    rows, count = coset.rows, len(coset.rows) - 1
+    least = np.inf
+    for turn in range(len(coset.draws)):
+        draw = coset.draws[turn]
+        _pivot(coset, turn if turn < count else (draw >> 32) % count, draw)
+        # Search once every row has a pivot, and again after each ``moves`` further pivots.
+        if turn + 1 < count or (turn + 1 - count) % moves:
             continue
         for first in range(count + 1):
             for second in range(first + 1):
-                # With the last row or itself, a row stands alone; the target is always in the sum.
-                alone = -int(second != first and first != count)
+                # The target plus two rows; plus one if ``first`` is ``second`` or the target; plus none if both are.
+                pair_mask = -int(second != first and first != count)
                 cost = 0.0
                 for word in range(len(coset.costs)):
                     target = rows[count, word] if second < count else 0
-                    cost += coset.costs[word] * popcount(target ^ rows[second, word] ^ rows[first, word] & alone)
+                    cost += coset.costs[word] * popcount(target ^ rows[second, word] ^ rows[first, word] & pair_mask)
                     if cost >= least:
                         break
                 if cost < least and (allow_zero or cost > 0):
                     least = cost
                     for word in range(rows.shape[1]):
                         target = rows[count, word] if second < count else 0
-                        coset.best[word] = target ^ rows[second, word] ^ rows[first, word] & alone
+                        coset.best[word] = target ^ rows[second, word] ^ rows[first, word] & pair_mask
         if least == 0:
             break
     return least
 
 
 @inlined
-def _pivot(coset: Coset, row: int, die: int) -> None:
-    """Clear one of a row's ones from the other rows. The costlier a one, the likelier it is chosen."""
+def _pivot(coset: Coset, row: int, draw: int) -> None:
+    """Make one of a row's ones its pivot, and clear that column in the other rows.
+
+    The chance of a column is proportional to its cost, so that costly columns tend to be 0 in the words that are tried.
+    """
     rows, total = coset.rows, 0.0
     for word in range(len(coset.costs)):
         total += coset.costs[word] * popcount(rows[row, word])
     if total == 0:
         return
-    left, word = total * ((die & 0xFFFFFF) + 0.5) / 0x1000000, 0
+    left = total * ((draw & 0xFFFFFF) + 0.5) / 0x1000000  # uniform from 0 to ``total``, by the draw's low 24 bits
+    word = 0
     while word + 1 < len(coset.costs) and left >= coset.costs[word] * popcount(rows[row, word]):
         left -= coset.costs[word] * popcount(rows[row, word])
         word += 1

@@ -1,4 +1,8 @@
-"""Run a search kernel on several threads, within a deadline."""
+"""Run a counting kernel on several threads, within a limit on time or steps.
+
+The work is divided into numbered tasks, which the threads take from a shared counter; see ``threads_kernel.py``. Each
+thread counts into its own scratch memory. The calling thread reports progress, and watches the deadline and Ctrl-C.
+"""
 
 import math
 import time
@@ -13,9 +17,11 @@ from polardesign._base.types import Progress, no_progress
 
 Scratch = TypeVar("Scratch", bound=tuple[Any, ...])
 
-_POLL_SECONDS = 0.1
-_STEPS_UNWATCHED = 10_000_000  # so few end before Ctrl-C is missed, and a thread would cost more than many such
-_SCRATCH_BYTES = 500 << 20
+_POLL_SECONDS = 0.1  # between looks at the deadline and reports of progress
+_STEPS_WITHOUT_THREAD = 10_000_000  # so short a search hardly delays Ctrl-C, and starting a thread could cost more
+_SCRATCH_BYTES = 500 << 20  # for all threads together; fewer threads run if they would need more
+_TASKS_A_JOB = 256  # tasks differ widely in length, so it takes many to share the work evenly
+_POSITIONS_IN_TASKS = 1 << 20  # starting a task costs about N, so a long code gets fewer
 
 
 class OutOfTime(Exception):
@@ -24,22 +30,27 @@ class OutOfTime(Exception):
 
 @dataclass(frozen=True)
 class Effort:
-    """What a search may use. A limit in steps, unlike a deadline, ends at the same place every time."""
+    """The threads, time and steps that a count may use, and where it reports progress.
+
+    A step is one turn of a search kernel's loop. A limit in steps, unlike a deadline, does not depend on the machine's
+    speed.
+    """
 
     jobs: int = 1
-    deadline: float = math.inf
-    step_limit: int = 1 << 62
+    deadline: float = math.inf  # on the clock of ``time.monotonic``
+    step_limit: int = 1 << 62  # for each thread
     progress: Progress = no_progress
 
     def check(self) -> None:
+        """Raise ``OutOfTime`` if the deadline has passed."""
         if time.monotonic() >= self.deadline:
             raise OutOfTime
 
     def split_bits(self, cosets: int, length: int) -> int:
-        """Cut each coset into 2^bits parts: enough to share out evenly and to show progress."""
+        """The b for which 2^b tasks for each coset are enough to share the work evenly and to show progress."""
         if self.jobs == 1 and self.progress is no_progress:
             return 0
-        return (min(256 * self.jobs, (1 << 20) // length) // cosets).bit_length()
+        return (min(_TASKS_A_JOB * self.jobs, _POSITIONS_IN_TASKS // length) // cosets).bit_length()
 
 
 def run_search(
@@ -50,7 +61,10 @@ def run_search(
     effort: Effort,
     activity: str,
 ) -> list[Scratch]:
-    """Finish every task and return each thread's scratch, or raise ``OutOfTime``."""
+    """Run ``search(problem, scratch, control)`` on each thread until all ``tasks`` are done, and return the scratches.
+
+    Raise ``OutOfTime`` if the effort runs out first. ``activity`` names the work in reports of progress.
+    """
     from polardesign._weights.threads_kernel import CONTROL_SIZE, NEXT_TASK, STEP_LIMIT, STOP
 
     effort.check()
@@ -59,10 +73,11 @@ def run_search(
     scratches += [new_scratch() for _ in range(1, min(effort.jobs, tasks, _SCRATCH_BYTES // size))]
     control = np.zeros(CONTROL_SIZE, np.int64)
     control[STEP_LIMIT] = effort.step_limit
+    # A call that stops at once loads or compiles the kernel in this thread, where Ctrl-C can interrupt it.
     control[STOP] = 1
-    search(problem, scratches[0], control)  # load or compile here, where Ctrl-C is heard
+    search(problem, scratches[0], control)
     control[[NEXT_TASK, STOP]] = 0
-    if len(scratches) == 1 and effort.step_limit <= _STEPS_UNWATCHED and effort.deadline == math.inf:
+    if len(scratches) == 1 and effort.step_limit <= _STEPS_WITHOUT_THREAD and effort.deadline == math.inf:
         search(problem, scratches[0], control)
         if control[STOP]:
             raise OutOfTime

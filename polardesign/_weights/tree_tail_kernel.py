@@ -1,8 +1,15 @@
-"""Finish a prefix by linear algebra, once the tree walk reaches the last half, quarter, … of the positions.
+"""A shortcut for the tree walk: count all completions of a prefix by linear algebra.
 
-That subtree's codeword must cancel the prefix's syndrome. Its positions of LLR 0 cost nothing, so they only span a
-subspace, and each solution stands for 2^(their number − their rank) words. Modulo that subspace, a few other positions
-can be afforded, and they are found by matching syndromes.
+A *tail* is a subtree that reaches the end of u: its last half, quarter, …. There the remaining frozen bits and CRC bits
+are parity checks H·x = s on the tail's codeword x, where s depends on the prefix. The hard decision on the tail's LLRs
+adds no weight, and flipping position j adds |LLR_j|. So this is syndrome decoding with erasures:
+
+- A position of LLR 0 is *erased*: it can be flipped at no cost. The columns of H at these positions span a subspace,
+  and Gaussian elimination reduces the syndrome and all other columns modulo that subspace.
+- The other positions can be flipped only while their costs fit in the *slack*, the weight limit less the prefix's
+  weight. The sets of up to three of them whose columns sum to the syndrome are found by search.
+
+Each such set stands for 2^nullity codewords, where the nullity is the number of erased positions less their rank.
 """
 
 from functools import lru_cache
@@ -16,25 +23,31 @@ from polardesign._jit.bits import lowest_bit, popcount
 from polardesign._jit.decorators import inlined, subroutine
 from polardesign._jit.lanes import LANES, below, equal, load, magnitude, splat, store
 
-_LONGEST_CODE, _LONGEST_TAIL = 1 << 15, 1024
-_FEWEST_FREE, _MOST_DOUBLINGS = 6, 16
-TAIL_WORK = 2 * (_LONGEST_TAIL + 2 * LANES)
+_LONGEST_CODE = 1 << 15  # limits the time and memory that the table of columns takes
+_LONGEST_TAIL = 1024  # limits the work array
+_SYNDROME_BITS = 63  # a syndrome is one int64
+_FEWEST_ERASED = 6  # with fewer, a tail has so few completions that walking is quicker
+_MOST_FLIPS = 3  # ``_match`` has a loop for each
+_MOST_NULLITY = 16  # keeps the 64-bit counts far from overflow
+TAIL_WORK = 2 * (_LONGEST_TAIL + 2 * LANES)  # columns, then their costs; each padded for whole vectors
 
 
 @lru_cache(maxsize=8)
 def tail_columns(code: Structure) -> Array:
-    """What each position adds to the last 63 checks, or nothing if no tail is worth solving.
+    """The columns of the last 63 parity checks, on the codewords of subtrees; empty if no tail is worth solving.
 
-    First come the left siblings, of sizes N/2, N/4, …, each in its place. The tail of size s then starts at N + s.
+    The first N entries are for the tails' left siblings, of sizes N/2, N/4, …, each under the positions that it covers.
+    The columns of the tail of size s start at N + s. A tail with more checks than fit is left out.
     """
     frozen = np.flatnonzero(~code.free)[::-1]
-    room = 63 - code.check_bits
+    room = _SYNDROME_BITS - code.check_bits
     longest = min(code.N // 2, _LONGEST_TAIL, code.N - 1 - frozen[room] if len(frozen) > room else code.N)
     if code.N > _LONGEST_CODE or longest < LANES:
         return np.zeros(0, np.int64)
     on_v = code.checks.copy()
     on_v[frozen[:room]] = 1 << code.check_bits + np.arange(len(frozen[:room]))
-    on_u, columns = code.checks_on_u(on_v), np.zeros(code.N + (1 << int(longest).bit_length()), np.int64)
+    on_u = code.checks_on_u(on_v)
+    columns = np.zeros(code.N + (1 << int(longest).bit_length()), np.int64)
     for size in (1 << stage for stage in range(4, code.m)):
         columns[code.N - 2 * size : code.N - size] = transposed_transform(on_u[-2 * size : code.N - size])
         if size <= longest:
@@ -46,55 +59,66 @@ def tail_columns(code: Structure) -> Array:
 def solve_tail(
     columns: Array, m: int, size: int, llr: Array, sums: Array, slack: int, own: int, work: Array, counts: Array
 ) -> int:
-    """Add the completions to ``counts[their cost]``, and return the work in steps, or 0 if walking is quicker.
+    """Add each completion of a prefix to ``counts[the weight that it adds]``.
 
-    A prefix that is not this task's ``own`` is counted by another, and here only found to be solved.
+    Return the work done, in steps of the walk, or 0 if the tail is left to the walk. ``llr`` holds the ``size`` LLRs of
+    the tail, and ``sums`` the walk's partial sums. If ``own`` is 0, another task counts this prefix, so nothing is
+    added.
     """
-    free = paid = 0
+    erased = cheap = 0
     for row in range(0, size, LANES):
-        free += popcount(below(magnitude(load(llr, row)), 1))
-        paid += popcount(below(magnitude(load(llr, row)), slack + 1))
-    if free < _FEWEST_FREE:
+        erased += popcount(below(magnitude(load(llr, row)), 1))
+        cheap += popcount(below(magnitude(load(llr, row)), slack + 1))
+    if erased < _FEWEST_ERASED:
         return 0
-    # ``work``: the free columns, the syndrome, the affordable columns; their costs stand in its second half.
-    tail, costs, cheapest, syndrome = (1 << m) + size, len(work) // 2, slack + 1, 0
-    zero, end = 0, free + 1
+    # Fill ``work`` with the erased positions' columns, a gap for the syndrome, then the other affordable columns.
+    # The cost of column k, which is its |LLR|, goes to ``work[costs + k]``.
+    tail, costs = (1 << m) + size, len(work) // 2
+    next_erased, end = 0, erased + 1
+    cheapest, syndrome = slack + 1, 0
     for row in range(0, size, LANES):
         negative, affordable = below(load(llr, row), 0), below(magnitude(load(llr, row)), slack + 1)
         syndrome ^= _sum_of(columns, tail + row, negative)
         while affordable:
             position = row + lowest_bit(affordable)
             cost = int(abs(llr[np.uint64(position)]))
-            slot = np.uint64(end if cost else zero)
+            slot = np.uint64(end if cost else next_erased)
             work[slot], work[np.uint64(costs) + slot] = columns[np.uint64(tail + position)], cost
-            zero, end, cheapest = zero + (cost == 0), end + (cost > 0), min(cheapest, cost or cheapest)
+            next_erased += cost == 0
+            end += cost > 0
+            cheapest = min(cheapest, cost or cheapest)
             affordable &= affordable - 1
+    # Weigh the cost of matching against the 2^erased branches of a walk.
     flips, scans = slack // cheapest, 1
-    for taken in range(1, min(flips, 4)):
-        scans = scans * (paid - free) // (taken + 1)
-    effort = scans * (1 + paid // LANES)
-    if flips > 3 or effort > 4 << min(free, 30):
+    for taken in range(1, min(flips, _MOST_FLIPS + 1)):
+        scans = scans * (cheap - erased) // (taken + 1)
+    effort = scans * (1 + cheap // LANES)
+    if flips > _MOST_FLIPS or effort > 4 << min(erased, 30):
         return 0
+    # Add the prefix's own syndrome, from the partial sums of the tail's left siblings.
     for stage in range(lowest_bit(size), m):
         start = (1 << m) - (2 << stage)
         for position in range(start, start + (1 << stage), 16):
             syndrome ^= _sum_of(columns, position, sums[np.uint64(((stage - 4 << m) + position) >> 4)])
-    work[free], doublings = syndrome, 0
-    for place in range(free):
+    work[erased] = syndrome
+    # Gaussian elimination: reduce all the later entries by each erased position's column.
+    nullity = 0
+    for place in range(erased):
         column = work[np.uint64(place)]
-        doublings += column == 0
+        nullity += column == 0
         for row in range(place & -LANES, end if column else 0, LANES):
             values = load(work, row)
             store(work, row, values ^ (splat(np.int64(0)) - (values >> lowest_bit(column) & 1)) & column)
-    if doublings > _MOST_DOUBLINGS:  # the counts must stay far from overflow
+    if nullity > _MOST_NULLITY:
         return 0
     if own:
-        _match(work, free, end, cheapest, slack, 1 << doublings, counts)
+        _match(work, erased, end, cheapest, slack, 1 << nullity, counts)
     return 8 + effort // 8
 
 
 @inlined
 def _sum_of(columns: Array, first: int, chosen: int) -> int:
+    """The XOR of ``columns[first + k]`` over the one bits k of ``chosen``."""
     total = 0
     while chosen:
         total ^= columns[np.uint64(first + lowest_bit(chosen))]
@@ -104,7 +128,10 @@ def _sum_of(columns: Array, first: int, chosen: int) -> int:
 
 @inlined
 def _match(work: Array, start: int, end: int, cheapest: int, slack: int, words: int, counts: Array) -> None:
-    """Count the sets of up to three columns after ``work[start]`` that sum to it."""
+    """Find the sets of up to three columns that sum to the syndrome, and count ``words`` codewords for each.
+
+    The syndrome is ``work[start]``, and the columns follow it up to ``end``.
+    """
     syndrome, costs = work[start], len(work) // 2
     counts[0] += words * (syndrome == 0)
     _match_last(work, syndrome, start + 1, end, 0, slack, words, counts)
@@ -120,6 +147,7 @@ def _match(work: Array, start: int, end: int, cheapest: int, slack: int, words: 
 def _match_last(
     work: Array, wanted: int, start: int, end: int, spent: int, slack: int, words: int, counts: Array
 ) -> None:
+    """Complete a set that has cost ``spent`` with each affordable column that equals ``wanted``."""
     for row in range(start, end, LANES):
         lanes = equal(load(work, row), wanted)
         while lanes:

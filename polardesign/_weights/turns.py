@@ -1,4 +1,7 @@
-"""The distances of several codes, in turns of growing length, so that a hard one cannot starve the rest."""
+"""Find d_min and A_dmin of several codes under one deadline.
+
+The codes take turns of growing length, round robin, so that one hard code cannot use up the time of the others.
+"""
 
 import time
 from dataclasses import replace
@@ -9,49 +12,53 @@ from polardesign._results.spectrum import Spectrum
 from polardesign._weights.counting import count_weights, nothing_counted
 from polardesign._weights.threads import Effort
 
-_FIRST_STEPS = 20_000_000
-_GROWTH = 8
-_GRACE_SECONDS = 1.0  # past the deadline, in which each code still gets a search for one light word
+_FIRST_STEPS = 20_000_000  # under a second, which is enough for most codes
+_GROWTH = 8  # each turn starts its count again, so the earlier turns must be a small part of the work
+_GRACE_SECONDS = 1.0  # past the deadline; in this time each code still gets an upper bound on d_min
 
 
 class Turns:
-    """``spectra`` always holds what is proven. The time between calls is not charged to the deadline."""
+    """The counts of several codes in progress. ``spectra`` always holds what is proven about each.
+
+    Only the time spent counting is charged to the deadline, so a caller may do other work between the calls.
+    """
 
     def __init__(self, codes: list[Code], effort: Effort) -> None:
         self.spectra = [nothing_counted(code) for code in codes]
-        self._effort, self._steps, self._seconds = effort, _FIRST_STEPS, effort.deadline - time.monotonic()
+        self._effort = effort
+        self._seconds_left = effort.deadline - time.monotonic()
 
     def first_turn(self) -> None:
-        self._turn(self._steps, shared=False)
+        """Give each code one short turn."""
+        self._turn(_FIRST_STEPS, share_time=False)
 
     def finish(self) -> None:
-        while (left := sum(each.partial for each in self.spectra)) and self._seconds > 0:
-            self._steps = min(self._effort.step_limit, self._steps * _GROWTH)
-            self._turn(self._steps if left > 1 else self._effort.step_limit, shared=True)
+        """Give ever longer turns until every count is finished or the time is up. The last code has no turn limit."""
+        steps = _FIRST_STEPS
+        while (left := sum(each.partial for each in self.spectra)) and self._seconds_left > 0:
+            steps = min(self._effort.step_limit, steps * _GROWTH)
+            self._turn(steps if left > 1 else self._effort.step_limit, share_time=True)
 
-    def _turn(self, steps: int, shared: bool) -> None:
+    def _turn(self, steps: int, share_time: bool) -> None:
+        """Give each unfinished code ``steps`` steps and, with ``share_time``, an equal share of the time left."""
         places = [place for place, each in enumerate(self.spectra) if each.partial]
         for served, place in enumerate(places):
-            if self._seconds < -_GRACE_SECONDS:
+            if self._seconds_left < -_GRACE_SECONDS:
                 return
             started = time.monotonic()
-            deadline = started + self._seconds / (len(places) - served if shared else 1)
+            deadline = started + self._seconds_left / (len(places) - served if share_time else 1)
+            effort = replace(self._effort, deadline=deadline, step_limit=steps)
             try:
-                self._keep(
-                    place,
-                    count_weights(
-                        self.spectra[place].code, None, replace(self._effort, deadline=deadline, step_limit=steps)
-                    ),
-                )
+                self._keep(place, count_weights(self.spectra[place].code, None, effort))
             except Interrupted as stop:
                 assert isinstance(stop.partial, Spectrum)
                 self._keep(place, stop.partial)
                 raise
-            self._seconds -= time.monotonic() - started
+            self._seconds_left -= time.monotonic() - started
 
     def _keep(self, place: int, new: Spectrum) -> None:
+        """Keep the better of a code's old and new results, with the lower of their upper bounds on d_min."""
         old = self.spectra[place]
         upper = min(filter(None, [old.d_min_at_most, new.d_min_at_most]), default=None)
-        self.spectra[place] = replace(
-            new if new.exact_up_to >= old.exact_up_to or not new.partial else old, d_min_at_most=upper
-        )
+        better = new if new.exact_up_to >= old.exact_up_to or not new.partial else old
+        self.spectra[place] = replace(better, d_min_at_most=upper)

@@ -1,4 +1,7 @@
-"""A code's lightest words themselves, within a limit on steps, so that the list is the same every time."""
+"""List a code's low-weight codewords themselves, for the code search and for rare-event simulation.
+
+The tree walk finds them. Its work is limited in steps and not in seconds, so a list is the same in every run.
+"""
 
 from collections.abc import Iterator
 from functools import lru_cache
@@ -11,56 +14,64 @@ from polardesign._base.types import Array, Ints, Mask
 from polardesign._code.code import Code
 from polardesign._code.structure import WORD, Structure
 from polardesign._weights.information_sets import light_codeword
-from polardesign._weights.tree_walk import next_open_weight, visit
+from polardesign._weights.tree_walk import next_allowed_weight, visit
 
-_STEPS = 12_000_000
-_STEPS_A_WALK = 20_000  # what setting one up costs
-_MOST_BITS = 1 << 22
-_ENOUGH_WORDS = 2048
-_SEARCHES = 6
-_FINEST_STEP = 24  # a rate-matched code has words of every weight, so its limit rises by at least this part
-_LOWER_HALVES = (0x5555, 0x3333, 0x0F0F, 0x00FF)  # at each stage of the transform, within 16 bits
+_STEPS = 12_000_000  # for all of ``known_light_words``: a fraction of a second
+_STEPS_A_WALK = 20_000  # the cost of setting up a walk
+_MOST_BITS = 1 << 22  # in a list of words; limits its memory
+_ENOUGH_WORDS = 2048  # more would slow each rare-event estimate, and make it no more precise
+_SEARCHES = 6  # by information sets, each from its own seed, if the walk gives no list
+_FINEST_STEP = 24  # a rate-matched code has words of nearly every weight, so its limit rises by at least 1/24 at a time
+_LOWER_HALVES = (0x5555, 0x3333, 0x0F0F, 0x00FF)  # the bits that each stage of a 16-bit polar transform changes
 
 
 class WordList(NamedTuple):
-    """``u`` is packed, [word, 64 rows]. If not ``complete``, it holds the words of the first leaders only."""
+    """The codewords of weight up to ``limit``."""
 
-    u: Array
-    weights: Ints
+    u: Array  # [codeword, 64 rows]: its input to the polar transform, packed
+    weights: Ints  # [codeword], as sent
     limit: int
-    complete: bool
+    complete: bool  # if not, the list has only the words of the first leading rows
 
 
 def word_lists(code: Structure, leaders: Ints, steps: int, room: int, past: int = 0) -> Iterator[WordList]:
-    """The words that start at one of ``leaders``, up to each weight ``past`` that one, until a list is not complete."""
-    limit, complete = max(past, int(code.row_weights[leaders].min()) - 1), True
+    """Yield lists of the codewords that start at one of ``leaders``, for rising weight limits above ``past``.
+
+    Each list includes the words of the one before. They end with the first that is incomplete, because it has more than
+    ``room`` words, or because all the walks together have used up ``steps``.
+    """
+    limit = max(past, int(code.row_weights[leaders].min()) - 1)
+    complete = True
     while complete and limit < code.E and steps > 0:
-        limit = next_open_weight(code, limit + (0 if code.keeps_weights else limit // _FINEST_STEP))
-        blocks, complete, steps_taken = visit(code, leaders, limit, steps, room)
+        limit = next_allowed_weight(code, limit + (0 if code.keeps_weights else limit // _FINEST_STEP))
+        chunks, complete, steps_taken = visit(code, leaders, limit, steps, room)
         steps -= steps_taken + _STEPS_A_WALK
-        yield WordList(_u_of(blocks), _weights_of(blocks, code.copies), limit, complete)
+        yield WordList(_u_of(chunks), _weights_of(chunks, code.copies), limit, complete)
 
 
 def packed(rows: Mask) -> Array:
-    """As ``WordList.u`` is."""
+    """A mask over the rows, packed in 64-bit words as ``WordList.u`` is."""
     return np.packbits(np.append(rows, np.zeros(-len(rows) % WORD, bool)), bitorder="little").view(np.uint64)
 
 
 def unpacked(u: Array, length: int) -> Array:
+    """The first ``length`` bits of each packed vector, one to a byte."""
     return np.unpackbits(u.view(np.uint8), axis=-1, count=length, bitorder="little")
 
 
-def _u_of(blocks: Array) -> Array:
-    u = np.zeros((len(blocks), max(WORD // 16, blocks.shape[1])), np.uint16)
-    u[:, : blocks.shape[1]] = blocks
-    for stage, lower in enumerate(_LOWER_HALVES):
-        u ^= u >> (1 << stage) & lower
+def _u_of(chunks: Array) -> Array:
+    """Each codeword's packed u. The walk keeps the transform of each 16 bits, and the transform is its own inverse."""
+    u = np.zeros((len(chunks), max(WORD // 16, chunks.shape[1])), np.uint16)
+    u[:, : chunks.shape[1]] = chunks
+    for stage, lower_half in enumerate(_LOWER_HALVES):
+        u ^= u >> (1 << stage) & lower_half
     return u.view(np.uint64)
 
 
-def _weights_of(blocks: Array, copies: Ints) -> Ints:
-    words = polar_transform(blocks.T, 0)
-    weights = np.zeros(len(blocks), np.int64)
+def _weights_of(chunks: Array, copies: Ints) -> Ints:
+    """Each codeword's weight as sent, where position j is sent ``copies[j]`` times."""
+    words = polar_transform(chunks.T, 0)
+    weights = np.zeros(len(chunks), np.int64)
     for times in np.unique(copies[copies > 0]).tolist():
         positions = packed(copies == times).view(np.uint16)[: len(words), None]
         weights += times * np.bitwise_count(words & positions).sum(axis=0, dtype=np.int64)
@@ -69,17 +80,21 @@ def _weights_of(blocks: Array, copies: Ints) -> Ints:
 
 @lru_cache(maxsize=8)
 def known_light_words(code: Code) -> Array:
-    """Mother words: every one up to the highest weight that is cheap to list, or those that a search finds.
+    """Some of the code's lightest mother codewords, as bits: [codeword, position].
 
-    Of the lightest there may be more than of the others. If even then some are missing, only a few are kept: a long
-    part of them costs every estimate time, and makes it no sharper.
+    These are all the words up to the highest weight at which the list is still short. The words of weight d_min are all
+    kept even if they are many, as long as they fit in memory; if they do not, only the first few are. If the walk gives
+    no list, the words come from a search by information sets.
     """
     room = max(16, _MOST_BITS // code.N)
-    enough, u = min(room, _ENOUGH_WORDS), np.zeros((0, 1), np.uint64)
+    enough = min(room, _ENOUGH_WORDS)
+    u = np.zeros((0, 1), np.uint64)
     for listed in word_lists(code.structure, np.flatnonzero(code.structure.leading), _STEPS, room):
-        if (listed.complete and len(listed.u) <= enough) or (not len(u) and (listed.complete or len(listed.u) > room)):
-            u = listed.u if listed.complete else listed.u[:enough]
-        if len(listed.u) > enough // 3:
+        if listed.complete and (len(listed.u) <= enough or not len(u)):
+            u = listed.u
+        elif len(listed.u) > room and not len(u):
+            u = listed.u[:enough]
+        if len(listed.u) > enough // 3:  # the next weight's list would hardly fit
             break
     if len(u):
         return polar_transform(unpacked(u, code.N))

@@ -1,3 +1,4 @@
+from polardesign._api.bounds import bounds
 from polardesign._cli.curve_pictures import AxesOptions
 from polardesign._cli.endings import report_even_if_interrupted, status_of
 from polardesign._cli.options import AllWeights, CodeFile, CodeOptions, Jobs, MaxWeight, Snr, Timeout
@@ -5,7 +6,6 @@ from polardesign._cli.output import Output, Plot
 from polardesign._cli.streams import showing_progress
 from polardesign._report.spectra import bounds_table
 from polardesign._results.bounds import Bounds
-from polardesign._weights.bounds.union_and_sc import bounds
 
 
 def command(

@@ -4,6 +4,7 @@ from typing import Annotated
 
 from typer import Option
 
+from polardesign._api.weights import weights
 from polardesign._base.errors import InputError, Interrupted
 from polardesign._base.types import Json, no_progress
 from polardesign._cli.endings import report_even_if_interrupted, status_of
@@ -14,7 +15,7 @@ from polardesign._report.labels import code_labels
 from polardesign._report.spectra import breakdown_table, weight_table, weights_by_code, weights_side_by_side
 from polardesign._report.table import Table
 from polardesign._results.spectrum import Spectrum
-from polardesign._weights.counting import effort_for, weights
+from polardesign._weights.counting import effort_for
 
 
 def command(

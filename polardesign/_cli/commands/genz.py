@@ -3,7 +3,8 @@ from typing import Annotated
 
 from typer import Option
 
-from polardesign._algebra.monomials import Monomial, genz
+from polardesign._algebra.monomials import Monomial
+from polardesign._api.genz import genz
 from polardesign._base.errors import InputError, quoted
 from polardesign._base.limits import MAX_DRAWN_MONOMIALS, MAX_M, whole_number
 from polardesign._base.types import Json

@@ -1,1 +1,1 @@
-"""Error rates that need no simulation."""
+"""Bounds on error rates and on the minimum distance. None needs a simulation."""
