@@ -6,7 +6,7 @@ from polardesign._api.weights import weights
 from polardesign._base.errors import Interrupted
 from polardesign._base.ranges import Snr, parse_snr
 from polardesign._base.types import Progress, no_progress
-from polardesign._code.code import Code, checked_code
+from polardesign._code.code import Code, checked_code, design_record
 from polardesign._results.bounds import Bounds
 from polardesign._results.spectrum import Spectrum
 from polardesign._weights.bounds.union_and_sc import bounds_from
@@ -73,7 +73,7 @@ def bounds(
     ('bound', 0.0331)
     """
     snrs = parse_snr(snr)
-    proves_sc = checked_code(code).N <= _LONGEST_SC_BOUND or code.design.get("sequence") == "tv"
+    proves_sc = checked_code(code).N <= _LONGEST_SC_BOUND or design_record(code).sequence == "tv"
     try:
         spectrum = spectrum_for_bounds(code, max_weight, all, jobs=jobs, timeout=timeout, progress=progress)
     except Interrupted as stop:
