@@ -13,7 +13,7 @@ import numpy as np
 from harness import command, cost_of, finish, report
 
 from polardesign import design, optimize, plot, simulate
-from polardesign._design.orders.stored import nested_sequence
+from polardesign._design.orders.ranking import nested_sequence
 from polardesign._design.records import code_digest
 from polardesign._design.table_one import default_crc
 from polardesign._results.crossings import crossing, crossing_interval

@@ -4,7 +4,7 @@ import math
 
 from polardesign._api.weights import weights
 from polardesign._base.errors import Interrupted
-from polardesign._base.ranges import Snr, parse_snr
+from polardesign._base.number_lists import Snr, parse_snr
 from polardesign._base.types import Progress, no_progress
 from polardesign._code.code import Code, checked_code, design_record
 from polardesign._results.bounds import Bounds

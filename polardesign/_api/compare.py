@@ -19,9 +19,8 @@ from polardesign._base.errors import (
     refuse_beside,
     warn_of_idle,
 )
-from polardesign._base.indices import Indices
 from polardesign._base.limits import real_number
-from polardesign._base.ranges import Snr
+from polardesign._base.number_lists import Indices, Snr
 from polardesign._base.types import Json, PathName, Progress, no_progress
 from polardesign._channels.function import ChannelFunction
 from polardesign._code.code import Code, checked_code

@@ -15,8 +15,8 @@ from polardesign._api.design_settings import (
     payload_size,
 )
 from polardesign._base.errors import InputError, log, refuse_beside, warn, warn_of_idle
+from polardesign._base.number_lists import listed_lengths, listed_numbers
 from polardesign._base.own_functions import numbers_of_namesakes
-from polardesign._base.ranges import listed_lengths, listed_numbers
 from polardesign._code.code import Code, lightest_row_weight
 from polardesign._code.crc import crc_degree, parse_crc
 from polardesign._code.taps import DEFAULT_TAPS, parse_taps

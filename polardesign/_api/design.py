@@ -7,7 +7,7 @@ from polardesign._api.design_settings import (
     OrderSettings,
     SequenceSource,
 )
-from polardesign._base.indices import Indices
+from polardesign._base.number_lists import Indices
 from polardesign._base.types import PathName
 from polardesign._code.code import Code
 from polardesign._code.crc import Crc

@@ -14,13 +14,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from polardesign._base.errors import InputError, quoted, refuse_beside, warn, warn_of_idle
-from polardesign._base.indices import Indices, index_array, positions_of
 from polardesign._base.limits import MAX_E, whole_number
+from polardesign._base.number_lists import Indices, index_array, positions_of
 from polardesign._base.types import PathName
 from polardesign._code.code import Code
 from polardesign._code.crc import Crc, crc_degree, parse_crc
 from polardesign._code.equations import Dynamic
-from polardesign._code.sending import check_enough_sent
+from polardesign._code.structure import check_enough_sent
 from polardesign._code.taps import Taps, parse_taps
 from polardesign._design.methods.reliability import RELIABILITY
 from polardesign._design.nr import nr_code

@@ -9,9 +9,8 @@ from polardesign._api.design_settings import (
 )
 from polardesign._api.search_options import ONE_DECODER, budget_of, searched
 from polardesign._base.errors import InputError, warn, warn_of_idle
-from polardesign._base.indices import Indices
 from polardesign._base.limits import MAX_SEED, one_of, real_number, whole_number
-from polardesign._base.ranges import Snr, parse_snr
+from polardesign._base.number_lists import Indices, Snr, parse_snr
 from polardesign._base.types import Progress, no_progress
 from polardesign._code.code import Code, design_record
 from polardesign._code.crc import Crc

@@ -18,8 +18,7 @@ from polardesign._code.taps import parse_taps
 from polardesign._decoders.base import Decoder
 from polardesign._design.methods.table import chosen_method
 from polardesign._design.orders.ranking import Ranking
-from polardesign._design.rate_matching import Sending
-from polardesign._design.shortened_taps import stopped_taps
+from polardesign._design.rate_matching import Sending, stopped_taps
 from polardesign._files.conventions import Conventions
 from polardesign._search.mothers import MotherCode, sendings
 from polardesign._search.space import FREE, Space, starting_crc

@@ -19,8 +19,7 @@ from polardesign._base.errors import InputError, InputWarning, Interrupted, Pola
 from polardesign._base.version import __version__
 from polardesign._code.code import Code
 from polardesign._code.encoder import encode
-from polardesign._code.linear import as_equations
-from polardesign._code.matrices import generator_matrix, parity_check_matrix
+from polardesign._code.matrices import as_equations, generator_matrix, parity_check_matrix
 from polardesign._decoders.base import Decoded
 from polardesign._design.orders.ranking import Ranking
 from polardesign._files.curve_files import load_run

@@ -6,7 +6,7 @@ from polardesign._api.design_settings import (
     OrderSettings,
     SequenceSource,
 )
-from polardesign._base.indices import Indices
+from polardesign._base.number_lists import Indices
 from polardesign._design.orders.ranking import Ranking
 from polardesign._files.conventions import Conventions
 

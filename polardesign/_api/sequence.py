@@ -10,9 +10,8 @@ from polardesign._api.design_settings import (
 )
 from polardesign._api.search_options import ONE_DECODER, budget_of, searched
 from polardesign._base.errors import InputError, quoted, warn
-from polardesign._base.indices import Indices
 from polardesign._base.limits import MAX_SEED, MAX_SEQUENCE_N, MIN_SEQUENCE_N, code_length, real_number, whole_number
-from polardesign._base.ranges import listed_numbers
+from polardesign._base.number_lists import Indices, listed_numbers
 from polardesign._base.types import Progress, no_progress
 from polardesign._code.crc import Crc, crc_degree, parse_crc
 from polardesign._code.taps import Taps, parse_taps

@@ -9,8 +9,8 @@ import numpy as np
 
 from polardesign._base.cores import job_count
 from polardesign._base.errors import keeping_partial
+from polardesign._base.number_lists import Snr
 from polardesign._base.own_functions import with_own_exceptions
-from polardesign._base.ranges import Snr
 from polardesign._base.types import PathName, Progress, no_progress
 from polardesign._channels.function import ChannelFunction
 from polardesign._code.code import Code, checked_code

@@ -8,7 +8,7 @@ import numpy as np
 
 from polardesign._base.errors import InputError, log
 from polardesign._base.limits import MAX_FRAMES, MAX_SEED, MAX_VECTOR_NUMBERS, count_of, one_of, whole_number
-from polardesign._base.ranges import Snr
+from polardesign._base.number_lists import Snr
 from polardesign._base.types import Array, Floats, Ints, PathName, Progress, no_progress
 from polardesign._channels.medium import CHANNELS, Medium
 from polardesign._channels.noise import stream_key

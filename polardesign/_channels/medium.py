@@ -6,7 +6,7 @@ from typing import Self
 
 from polardesign._base.errors import InputError
 from polardesign._base.limits import SNR_RANGE_DB, one_of
-from polardesign._base.ranges import Snr, parse_points, parse_snr
+from polardesign._base.number_lists import Snr, parse_points, parse_snr
 from polardesign._base.types import Json
 from polardesign._channels.awgn import AWGN
 from polardesign._channels.base import Channel, ChannelKind, OperatingPoint

@@ -14,7 +14,7 @@ from polardesign._api.design_settings import (
     payload_size,
 )
 from polardesign._base.errors import InputError, naming, quoted, refuse_beside, warn_of_idle
-from polardesign._base.ranges import is_real, listed_lengths, parse_numbers
+from polardesign._base.number_lists import is_real, listed_lengths, parse_numbers
 from polardesign._code.code import Code
 from polardesign._design.methods.table import METHODS
 from polardesign._design.nr import LINKS

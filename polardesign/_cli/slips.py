@@ -6,7 +6,7 @@ from itertools import takewhile
 from typing import Any, get_args
 
 from polardesign._base.errors import InputError, quoted, warn
-from polardesign._base.ranges import is_real
+from polardesign._base.number_lists import is_real
 
 _MISSPELLINGS = {
     "--L": "--list",

@@ -9,15 +9,13 @@ import numpy as np
 
 from polardesign._algebra.monomials import order_violations
 from polardesign._base.errors import InputError
-from polardesign._base.indices import Indices, checked_indices, index_array, positions_of
 from polardesign._base.limits import MAX_N, MAX_SYSTEMATIC_N, code_length, whole_number
+from polardesign._base.number_lists import Indices, checked_indices, index_array, positions_of
 from polardesign._base.types import Json, Mask
 from polardesign._code.crc import Crc, crc_columns, crc_degree, parse_crc
 from polardesign._code.equations import Dynamic, Equations, in_free_bits, parse_equations
 from polardesign._code.record import DesignRecord
-from polardesign._code.sending import check_payload_is_sent, sent_positions
-from polardesign._code.structure import Structure, unsliced
-from polardesign._code.systematic import systematic_positions
+from polardesign._code.structure import Structure, check_payload_is_sent, sent_positions, systematic_positions, unsliced
 from polardesign._code.taps import Taps, parse_taps, taps_word
 
 CODE_FORMAT = "polardesign.code"

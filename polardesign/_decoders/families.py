@@ -8,8 +8,8 @@ import numpy as np
 
 from polardesign._base.errors import InputError, naming, quoted, warn_of_idle
 from polardesign._base.limits import MAX_LIST, MAX_LIST_SIZES, one_of, whole_number
+from polardesign._base.number_lists import parse_numbers
 from polardesign._base.own_functions import numbers_of_namesakes
-from polardesign._base.ranges import parse_numbers
 from polardesign._base.types import Json
 from polardesign._decoders.base import Decoder
 from polardesign._decoders.bp import BeliefPropagation

@@ -13,7 +13,7 @@ from polardesign._code.blocks import TwoBlocks
 from polardesign._code.code import Code
 from polardesign._code.crc import NAMED_CRCS, crc_columns
 from polardesign._design.interleaving import triangular_order
-from polardesign._design.orders.stored import nr_sequence
+from polardesign._design.orders.ranking import nr_sequence
 from polardesign._design.rate_matching import Pattern, Sending
 
 Profile = Callable[[Pattern, int], tuple[Ints, Json]]

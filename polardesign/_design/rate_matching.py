@@ -1,13 +1,16 @@
 """Rate matching: which positions are sent, and which rows that ruins."""
 
 import math
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 
 from polardesign._algebra.transform import any_above, coset_distances
 from polardesign._base.types import Floats, Ints, Mask
+from polardesign._code.code import Code, design_record
+from polardesign._code.matrices import as_equations
 
 RULES = ("5g", "puncture", "shorten")
 # 3GPP TS 38.212, Table 5.4.1.1-1
@@ -108,3 +111,29 @@ def pattern_of(sent: Ints, length: int) -> Pattern:
     kinds = {"puncturing": (strengths == 0).any(), "shortening": shortened.any(), "repetition": copies.max() > 1}
     kind = " and ".join(name for name, used in kinds.items() if used) or "none"
     return Pattern(kind, sent, strengths, shortened | (coset_distances(strengths) == 0))
+
+
+# A profile on a pattern. A convolution must stop at the shortened bits, or they would not be 0.
+def code_on_pattern(length: int, rows: Ints, pac: str | None, crc: str | None, pattern: Pattern | None) -> Code:
+    if pattern is None:
+        return Code(length, rows, pac, crc)
+    mother = with_taps_stopped(Code(length, rows, pac), np.isinf(pattern.strengths))
+    return replace(mother, crc=crc, transmitted=pattern.sent)  # type: ignore[arg-type]
+
+
+def with_taps_stopped(code: Code, shortened: Mask) -> Code:
+    """Taps that reach these rows become equations that leave them out. The record keeps the taps, for labels."""
+    if not (code.pac and (code.structure.support & shortened).any()):
+        return code
+    whole = as_equations(Code(code.N, code.info, code.pac)).dynamic or {}
+    equations = {bit: terms for bit, terms in whole.items() if not shortened[bit]}
+    return replace(code, pac=None, dynamic=equations, design={**code.design, "taps": code.pac})
+
+
+def stopped_taps(code: Code) -> str | None:
+    """The taps that a code's equations stand for, if they still do."""
+    taps = design_record(code).taps
+    if not isinstance(taps, str) or not code.dynamic or not re.fullmatch("1[01]{1,63}", taps):
+        return None
+    again = with_taps_stopped(Code(code.N, code.info, taps), code.structure.shortened)
+    return taps if again.dynamic == code.dynamic else None

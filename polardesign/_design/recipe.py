@@ -10,15 +10,14 @@ from polardesign._base.limits import MAX_N, real_number, whole_number
 from polardesign._base.types import Ints, Json
 from polardesign._code.code import Code, relabelled
 from polardesign._code.crc import crc_degree
-from polardesign._code.sending import check_enough_sent
+from polardesign._code.structure import check_enough_sent
 from polardesign._design.methods.base import Method, RowRequest
 from polardesign._design.methods.mixed import DEFAULT_ALPHA
 from polardesign._design.methods.reliability import RELIABILITY
 from polardesign._design.methods.table import MethodChoice, chosen_method
 from polardesign._design.methods.wd import WD
 from polardesign._design.orders.ranking import DEFAULT_DESIGN_SNR, Ranking, checked_design_snr, matched_ranking
-from polardesign._design.rate_matching import Pattern, Sending
-from polardesign._design.shortened_taps import code_on_pattern
+from polardesign._design.rate_matching import Pattern, Sending, code_on_pattern
 
 DEFAULT_PIMAX = 5  # as in the paper's Table I
 

@@ -9,18 +9,16 @@ import numpy as np
 
 from polardesign._algebra.transform import any_above
 from polardesign._base.errors import InputError, log, naming, quoted, warn, warn_of_idle
-from polardesign._base.indices import Indices, index_array
 from polardesign._base.limits import MAX_E, code_length, mother_length, one_of, whole_number
-from polardesign._base.ranges import index_ranges
+from polardesign._base.number_lists import Indices, index_array, index_ranges
 from polardesign._base.types import Mask, PathName
 from polardesign._code.code import Code, design_record, relabelled
 from polardesign._code.crc import crc_degree
 from polardesign._code.equations import Dynamic, Equations, parse_equations
-from polardesign._code.sending import constant_bits, sent_positions
+from polardesign._code.structure import constant_bits, sent_positions
 from polardesign._design.interleaving import has_channel_interleaver, marked_as_interleaved, with_channel_interleaver
-from polardesign._design.rate_matching import RULES, Sending
+from polardesign._design.rate_matching import RULES, Sending, stopped_taps, with_taps_stopped
 from polardesign._design.records import code_digest
-from polardesign._design.shortened_taps import stopped_taps, with_taps_stopped
 from polardesign._files.conventions import Conventions
 from polardesign._files.files import STANDARD_STREAM, decode_text, read_bytes, shown_name
 from polardesign._files.json_text import fields_of, parse_json, without_comments

@@ -11,8 +11,8 @@ import numpy as np
 
 from polardesign._algebra.monomials import bit_reversal, order_violations
 from polardesign._base.errors import InputError, log, naming
-from polardesign._base.indices import checked_indices, index_array
 from polardesign._base.limits import MAX_N, is_code_length, one_of
+from polardesign._base.number_lists import checked_indices, index_array
 from polardesign._base.portable import interleave
 from polardesign._base.types import Array, Ints, Json, Mask
 from polardesign._code.code import Code

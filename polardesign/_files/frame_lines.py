@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from polardesign._base.errors import InputError, log, naming, quoted, warn
-from polardesign._base.ranges import is_real
+from polardesign._base.number_lists import is_real
 from polardesign._base.types import Array
 from polardesign._decoders.scl.fixed_point import FixedPoint
 from polardesign._files.files import decode_text

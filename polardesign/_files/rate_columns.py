@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from polardesign._base.errors import InputError, log, quoted
-from polardesign._base.ranges import is_real
+from polardesign._base.number_lists import is_real
 from polardesign._base.types import Array
 from polardesign._files.listing import Source
 from polardesign._files.rate_tables import PERCENT, axis_named, is_measure, is_rate

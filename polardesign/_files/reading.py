@@ -9,16 +9,16 @@ from typing import Any
 import numpy as np
 
 from polardesign._base.errors import InputError, log, naming, quoted, warn, warn_of_idle
-from polardesign._base.indices import Indices
 from polardesign._base.limits import MAX_N, code_length, mother_length, whole_number
+from polardesign._base.number_lists import Indices
 from polardesign._base.types import Ints, PathName
 from polardesign._code.code import Code, relabelled
 from polardesign._code.crc import Crc, crc_degree, parse_crc
 from polardesign._code.equations import Dynamic
-from polardesign._code.linear import code_of_matrix
+from polardesign._code.matrices import code_of_matrix
 from polardesign._code.taps import Taps, parse_taps
 from polardesign._design.methods.reliability import RELIABILITY
-from polardesign._design.orders.metrics import polarization_weights
+from polardesign._design.orders.polarization_weight import polarization_weights
 from polardesign._design.orders.ranking import DEFAULT_BETA, listed_ranking
 from polardesign._design.recipe import Recipe
 from polardesign._design.records import true_record

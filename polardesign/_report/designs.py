@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from polardesign._algebra.monomials import degrees, lambda_sizes, monomial_name
-from polardesign._base.ranges import index_ranges
+from polardesign._base.number_lists import index_ranges
 from polardesign._code.code import Code, design_record, lightest_row_weight
 from polardesign._code.equations import equations_text
 from polardesign._design.methods.wd import WD, swap_candidates

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from polardesign._base.ranges import index_ranges
+from polardesign._base.number_lists import index_ranges
 from polardesign._code.code import Code
 from polardesign._design.rate_matching import frozen_prefix
 from polardesign._report.labels import title_of

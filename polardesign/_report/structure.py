@@ -6,7 +6,7 @@ import numpy as np
 
 from polardesign._algebra.monomials import Monomial, degrees, lambda_sizes, monomial_name
 from polardesign._base.types import Json
-from polardesign._design.orders.overlap import WeightClass
+from polardesign._design.orders.polarization_weight import WeightClass
 from polardesign._design.orders.ranking import Ranking
 from polardesign._report.table import Cell, Column, Table, number
 

@@ -16,8 +16,8 @@ from polardesign._decoders.scl.decoder import ListDecoder
 from polardesign._design.methods.reliability import RELIABILITY
 from polardesign._design.methods.table import METHODS
 from polardesign._design.methods.wd import WD
+from polardesign._design.rate_matching import code_on_pattern
 from polardesign._design.recipe import Recipe
-from polardesign._design.shortened_taps import code_on_pattern
 from polardesign._design.table_one import default_crc, standard_codes
 from polardesign._search.mothers import MotherCode, pattern_in
 

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 
 from polardesign._base.errors import InputError, log, warn_of_idle
 from polardesign._base.limits import MAX_FRAMES, MAX_SEED, MAX_SIMULATED_N, count_of, one_of, real_number, whole_number
-from polardesign._base.ranges import Snr
+from polardesign._base.number_lists import Snr
 from polardesign._base.types import PathName, Progress
 from polardesign._channels.awgn import AWGN
 from polardesign._channels.function import ChannelFunction

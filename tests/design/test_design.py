@@ -7,7 +7,7 @@ from support import reed_muller, reference
 
 from polardesign import Code, InputError, InputWarning, Monomial, design, reliability, weights
 from polardesign._design.methods.table import METHODS
-from polardesign._design.orders.gaussian import error_probabilities
+from polardesign._design.orders.density_evolution import error_probabilities
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from polardesign import InputError, compare, decode, design, encode, load, save
-from polardesign._design.orders.stored import NESTED_LENGTHS, nested_sequence
+from polardesign._design.orders.ranking import NESTED_LENGTHS, nested_sequence
 
 TAPS = "1011011"
 

@@ -9,7 +9,7 @@ from scipy import integrate, optimize
 from polardesign import reliability
 from polardesign._algebra.monomials import order_violations
 from polardesign._base import portable
-from polardesign._design.orders.overlap import weight_classes
+from polardesign._design.orders.polarization_weight import weight_classes
 
 
 def test_the_5g_sequence_nests():

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from polardesign import Code, InputError, InputWarning, design, encode, load, optimize, save
-from polardesign._design.shortened_taps import with_taps_stopped
+from polardesign._design.rate_matching import with_taps_stopped
 
 pytestmark = pytest.mark.filterwarnings("ignore:in .* constant")  # random codes often have such bits
 

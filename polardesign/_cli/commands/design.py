@@ -12,7 +12,7 @@ from polardesign._cli.output import CodeOutput, Plot
 from polardesign._cli.streams import showing_progress
 from polardesign._code.blocks import one_block_only
 from polardesign._code.code import Code, design_record
-from polardesign._code.linear import as_equations
+from polardesign._code.matrices import as_equations
 from polardesign._code.taps import parse_taps
 from polardesign._design.methods.wd import WD, swap_candidates
 from polardesign._design.orders.ranking import Ranking, default_sequence, named_ranking

@@ -5,7 +5,7 @@ from typer import Option
 from polardesign._base.errors import warn_of_idle
 from polardesign._cli.options import SequenceOptions
 from polardesign._cli.output import Output, Plot
-from polardesign._design.orders.overlap import weight_classes
+from polardesign._design.orders.polarization_weight import weight_classes
 from polardesign._design.orders.ranking import checked_beta
 from polardesign._report.structure import channel_table, overlap_table, reliability_json
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from polardesign._base.errors import InputError, quoted
-from polardesign._base.ranges import parse_points
+from polardesign._base.number_lists import parse_points
 from polardesign._base.types import Array, Floats
 from polardesign._code.structure import Structure
 from polardesign._decoders.receiving import finite, mother_llrs

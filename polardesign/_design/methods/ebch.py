@@ -14,7 +14,7 @@ from polardesign._base.errors import InputError
 from polardesign._base.limits import whole_number
 from polardesign._base.types import Ints
 from polardesign._code.equations import equations_of_checks
-from polardesign._code.linear import check_matrix_size
+from polardesign._code.matrices import check_matrix_size
 from polardesign._design.methods.base import Method, RowRequest
 from polardesign._design.rate_matching import Pattern
 

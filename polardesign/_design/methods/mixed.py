@@ -7,7 +7,7 @@ import numpy as np
 from polardesign._algebra.monomials import degrees, lambda_sizes
 from polardesign._base.types import Ints
 from polardesign._design.methods.base import Method, RowRequest
-from polardesign._design.orders.gaussian import log_mean_llrs
+from polardesign._design.orders.density_evolution import log_mean_llrs
 
 DEFAULT_ALPHA = 100.0
 

@@ -2,7 +2,7 @@
 
 from polardesign._base.types import Ints
 from polardesign._design.methods.base import Method, RowRequest
-from polardesign._design.orders.stored import nested_sequence
+from polardesign._design.orders.ranking import nested_sequence
 
 
 def _most_reliable_rows(request: RowRequest) -> Ints:

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from polardesign._base.errors import InputError, naming
-from polardesign._base.indices import checked_indices, positions_of
 from polardesign._base.limits import one_of
+from polardesign._base.number_lists import checked_indices, positions_of
 from polardesign._base.own_functions import name_of
 from polardesign._base.types import Ints
 from polardesign._design.methods.base import Method, RowRequest

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache, partial
+from functools import cache, cached_property, lru_cache, partial
+from pathlib import Path
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from polardesign._base.errors import InputError
 from polardesign._base.limits import MAX_N, SNR_RANGE_DB, real_number
 from polardesign._base.portable import LN10, exp
 from polardesign._base.types import Array, Floats, Ints, Json, Mask
-from polardesign._design.orders import gaussian, metrics, stored, tal_vardy
+from polardesign._design.orders import density_evolution, polarization_weight, tal_vardy
 from polardesign._design.rate_matching import Pattern
 
 SEQUENCES = ("5g", "pw", "ga", "bec", "tv")
@@ -76,7 +77,7 @@ class Ranking:
 
 
 def default_sequence(length: int) -> str:
-    return "5g" if length <= stored.NR_LENGTH else "pw"
+    return "5g" if length <= NR_LENGTH else "pw"
 
 
 def checked_beta(beta: float | None) -> float:
@@ -110,22 +111,22 @@ def named_ranking(
     """One of ``SEQUENCES``. Of two sub-channels that tie, the higher index is the more reliable."""
     m = length.bit_length() - 1
     if name == "5g":
-        return listed_ranking(name, stored.nr_sequence(), length)
+        return listed_ranking(name, nr_sequence(), length)
     if name == "tv":
         return _tal_vardy_ranking(np.ones(length) if strengths is None else strengths, rate, design_snr, crossover)
     if name == "pw":
         beta = checked_beta(beta)
         # Outside 1/2..2 the order no longer changes, but floats would lose the small terms.
-        quality = metrics.polarization_weights(m, min(max(beta, 0.5), 2.0))
-        metric, metric_name, parameters = metrics.polarization_weights(m, beta), "PW", {"beta": beta}
+        quality = polarization_weight.polarization_weights(m, min(max(beta, 0.5), 2.0))
+        metric, metric_name, parameters = polarization_weight.polarization_weights(m, beta), "PW", {"beta": beta}
     elif name == "ga":
         design_snr = checked_design_snr(design_snr)
-        quality = gaussian.log_mean_llrs(m, design_snr, rate, strengths)
+        quality = density_evolution.log_mean_llrs(m, design_snr, rate, strengths)
         metric, metric_name, parameters = quality / LN10, "log10 mean LLR", {"design_snr": design_snr}
     else:
         erasure = DEFAULT_ERASURE if erasure is None else real_number(erasure, "`erasure`", 0, 1, closed=False)
         lost, kept = (
-            metrics.erasure_logs(m, erasure) if strengths is None else metrics.matched_erasure_logs(strengths, erasure)
+            polarization_weight.erasure_logs(m, erasure) if strengths is None else polarization_weight.matched_erasure_logs(strengths, erasure)
         )
         quality = kept - lost
         metric, metric_name, parameters = np.minimum(lost, 0) / LN10, "log10 Z", {"erasure": erasure}
@@ -154,3 +155,28 @@ def matched_ranking(ranking: Ranking, pattern: Pattern, rate: float) -> Ranking:
         )
     order = ranking.order[np.argsort(~pattern.ruined[ranking.order], kind="stable")]
     return replace(ranking, order=order, ruined=pattern.ruined)
+
+
+# The orders that ship as tables: 5G's, and our nested ones.
+NR_LENGTH = 1024
+NESTED_LENGTHS = (32, 64, 128, 256, 512, 1024)
+
+
+def nr_sequence() -> Ints:
+    return _table("nr")
+
+
+def nested_sequence(length: int) -> Ints:
+    """Stored codes name these tables by their method alone, so a table never changes."""
+    if length not in NESTED_LENGTHS:
+        raise InputError(
+            f"`method='nested'` has orders for N = {NESTED_LENGTHS[0]} to {NESTED_LENGTHS[-1]}, and N is {length}; "
+            "use `method='wd'`, or design an order with polardesign sequence"
+        )
+    return _table(f"nested-{length}")
+
+
+@cache
+def _table(name: str) -> Ints:
+    lines = (Path(__file__).with_name("tables") / f"{name}.txt").read_text(encoding="ascii").splitlines()
+    return np.array([int(item) for line in lines if not line.startswith("#") for item in line.split()])

@@ -5,9 +5,9 @@ import re
 import numpy as np
 
 from polardesign._base.errors import InputError
-from polardesign._base.ranges import split_items
+from polardesign._base.number_lists import split_items
 from polardesign._base.types import Array
-from polardesign._code.linear import check_matrix_size
+from polardesign._code.matrices import check_matrix_size
 from polardesign._files.listing import Listing, Source
 from polardesign._files.readers.titles import split_titles
 

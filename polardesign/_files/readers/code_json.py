@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from polardesign._base.errors import InputError, naming
-from polardesign._base.ranges import parse_numbers
+from polardesign._base.number_lists import parse_numbers
 from polardesign._base.types import Json
 from polardesign._code.blocks import TwoBlocks
 from polardesign._code.code import CODE_FORMAT, CODE_VERSION, Code

@@ -10,11 +10,10 @@ import numpy as np
 
 from polardesign._algebra.monomials import bit_reversal
 from polardesign._base.errors import InputError, log, quoted, warn
-from polardesign._base.indices import checked_indices
 from polardesign._base.limits import MAX_M, whole_number
-from polardesign._base.ranges import split_items
+from polardesign._base.number_lists import checked_indices, split_items
 from polardesign._code.code import Code
-from polardesign._code.linear import as_equations
+from polardesign._code.matrices import as_equations
 from polardesign._files.listing import Source
 from polardesign._files.readers.alist import whole_numbers
 from polardesign._files.readers.titles import split_titles

@@ -8,7 +8,7 @@ import numpy as np
 
 from polardesign._base.errors import InputError, log, naming, quoted
 from polardesign._base.limits import MAX_MATRIX_ENTRIES, MAX_N, is_code_length
-from polardesign._base.ranges import TRUTH, expand_items, is_numeric, is_real, split_items
+from polardesign._base.number_lists import TRUTH, expand_items, is_numeric, is_real, split_items
 from polardesign._files.listing import MASKS, MATRICES, Listing, Source, lists_every_index, small_if_whole
 
 Line = tuple[int, str]

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from polardesign._base.errors import InputError, log, quoted
-from polardesign._base.ranges import is_numeric, split_items
+from polardesign._base.number_lists import is_numeric, split_items
 from polardesign._files.listing import Listing, Source, lists_every_index
 from polardesign._files.readers.numbers import Line, is_numbers, listing_of_lines
 from polardesign._files.readers.statements import Statement, statements

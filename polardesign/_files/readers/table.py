@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from polardesign._base.errors import InputError, log, quoted
-from polardesign._base.ranges import TRUTH, is_numeric, is_real
+from polardesign._base.number_lists import TRUTH, is_numeric, is_real
 from polardesign._code.code import Code
 from polardesign._files.json_text import parse_json
 from polardesign._files.listing import Listing, Source, is_counter, lists_every_index, small_if_whole

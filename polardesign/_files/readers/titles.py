@@ -6,7 +6,7 @@ from functools import partial
 from itertools import takewhile
 
 from polardesign._base.errors import log, quoted
-from polardesign._base.ranges import is_numeric, split_items
+from polardesign._base.number_lists import is_numeric, split_items
 
 _MOST_TITLES = 50
 _LOST_NUMBER = re.compile(r"#.*|[+-]?(nan|inf|infinity|n/?a|null|none)|\.\.+|…", re.IGNORECASE)

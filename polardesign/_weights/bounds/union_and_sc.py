@@ -18,7 +18,7 @@ from polardesign._base.cores import job_count
 from polardesign._base.types import Floats
 from polardesign._code.code import Code
 from polardesign._design.orders import tal_vardy
-from polardesign._design.orders.gaussian import error_probabilities
+from polardesign._design.orders.density_evolution import error_probabilities
 from polardesign._results.bounds import BoundPoint, Bounds
 from polardesign._results.spectrum import Spectrum
 from polardesign._weights.bounds.finite_length import metaconverse, normal_approximation, random_coding_union

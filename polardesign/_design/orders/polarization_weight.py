@@ -1,5 +1,7 @@
 """Polarization weight, and the erasure channel."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from polardesign._algebra.transform import polarized
@@ -38,3 +40,28 @@ def matched_erasure_logs(strengths: Floats, erasure: float) -> tuple[Floats, Flo
     kept = np.where(strengths == 0, -1e30, log(np.maximum(1 - exp(lost), 1e-300)))
     logs = polarized(np.stack([lost, kept], axis=1), either, lambda a, b: either(a[..., ::-1], b[..., ::-1])[..., ::-1])
     return logs[:, 0], logs[:, 1]
+
+
+# The paper's Section III: how the polarization weights of neighbouring Hamming weights overlap.
+@dataclass(frozen=True)
+class WeightClass:
+    """The indices with ``t`` one bits. ``delta`` is Eq. 7's Δ(t), and ``k`` the crossing index."""
+
+    t: int
+    count: int
+    pw_min: float
+    pw_max: float
+    delta: float | None
+    k: int | None
+
+
+def weight_classes(m: int, beta: float) -> list[WeightClass]:
+    weights = polarization_weights(m, beta)
+    ones = np.bitwise_count(np.arange(1 << m))
+    classes = [WeightClass(0, 1, 0.0, 0.0, None, None)]
+    for t in range(1, m + 1):
+        own, lighter = weights[ones == t], np.flatnonzero(ones == t - 1)
+        low = float(own.min())
+        crossing = int(lighter[np.argmin(np.abs(weights[lighter] - low))])
+        classes.append(WeightClass(t, len(own), low, float(own.max()), classes[-1].pw_max - low, crossing))
+    return classes
