@@ -13,8 +13,8 @@ import numpy as np
 from harness import command, cost_of, finish, report
 
 from polardesign import design, optimize, plot, simulate
+from polardesign._code.code import code_digest
 from polardesign._design.orders.ranking import nested_sequence
-from polardesign._design.records import code_digest
 from polardesign._design.table_one import default_crc
 from polardesign._results.crossings import crossing, crossing_interval
 from polardesign._weights.bounds.finite_length import normal_approximation_snr

@@ -20,6 +20,7 @@ from polardesign._base.own_functions import numbers_of_namesakes
 from polardesign._code.code import Code, lightest_row_weight
 from polardesign._code.crc import crc_degree, parse_crc
 from polardesign._code.taps import DEFAULT_TAPS, parse_taps
+from polardesign._design.changes import warn_of_constant_bits
 from polardesign._design.methods.base import Method
 from polardesign._design.methods.reliability import RELIABILITY
 from polardesign._design.methods.table import MethodChoice, chosen_method
@@ -27,7 +28,7 @@ from polardesign._design.methods.wd import WD
 from polardesign._design.orders.ranking import RATE_DEPENDENT, Ranking, listed_ranking
 from polardesign._design.recipe import MethodSettings, Recipe
 from polardesign._design.table_one import SIZES, default_crc
-from polardesign._files.amending import amended, warn_of_constant_bits
+from polardesign._files.amending import amended
 from polardesign._files.conventions import Conventions
 from polardesign._weights.threads import Effort
 

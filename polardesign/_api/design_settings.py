@@ -22,12 +22,13 @@ from polardesign._code.crc import Crc, crc_degree, parse_crc
 from polardesign._code.equations import Dynamic
 from polardesign._code.structure import check_enough_sent
 from polardesign._code.taps import Taps, parse_taps
+from polardesign._design.changes import warn_of_constant_bits
 from polardesign._design.methods.reliability import RELIABILITY
 from polardesign._design.nr import nr_code
 from polardesign._design.orders.ranking import SEQUENCES, Ranking, default_sequence, listed_ranking, named_ranking
-from polardesign._design.rate_matching import Sending
+from polardesign._design.rate_matching import RateMatching
 from polardesign._design.recipe import MethodSettings, Recipe
-from polardesign._files.amending import amended, length_and_sending, warn_of_constant_bits
+from polardesign._files.amending import amended, length_and_sending
 from polardesign._files.conventions import Conventions, read_mask
 from polardesign._files.files import STANDARD_STREAM
 from polardesign._files.listing import Listing
@@ -80,7 +81,7 @@ class DesignSettings(NamedTuple):
         grouped = {name: value for group in groups for name, value in group._asdict().items()}
         return grouped | vars(self.conventions) | {name: getattr(self, name) for name in ("info", "nr", "rnti")}
 
-    def length_and_sending(self) -> tuple[int, Sending | None]:
+    def length_and_sending(self) -> tuple[int, RateMatching | None]:
         return length_and_sending(self.N, *self.lengths, self.conventions)
 
     def recipe(self) -> Recipe:
@@ -144,7 +145,7 @@ class DesignSettings(NamedTuple):
     def _choice_of_rows(self) -> dict[str, Any]:
         return self.order._asdict() | self.method._asdict() | {"shift": self.method.shift or None}
 
-    def _code_by_method(self, length: int, sending: Sending | None, taps: str | None, crc: str | None) -> Code:
+    def _code_by_method(self, length: int, sending: RateMatching | None, taps: str | None, crc: str | None) -> Code:
         recipe, size = Recipe.checked(self.method, self.order.design_snr, sending), self.K
         method = recipe.method
         if method.equations:
@@ -206,7 +207,7 @@ def loaded_sequence(sequence: SequenceSource, conventions: Conventions) -> str |
     return listed_ranking(name, order, len(order))
 
 
-def payload_size(length: int, size: object, crc_bits: int, sending: Sending | None = None) -> int:
+def payload_size(length: int, size: object, crc_bits: int, sending: RateMatching | None = None) -> int:
     sent = sending.E if sending else None
     if size is None:
         raise InputError("the number of payload bits is missing; add `K`, or give the set with `info`")

@@ -18,10 +18,10 @@ from polardesign._code.taps import Taps, parse_taps
 from polardesign._decoders.families import DecoderChoice, DecoderSettings, chosen_list_size
 from polardesign._decoders.scl.decoder import ListDecoder
 from polardesign._decoders.scl.fixed_point import Steps, Widths
-from polardesign._design.interleaving import has_channel_interleaver, marked_as_interleaved
+from polardesign._design.changes import warn_of_constant_bits
+from polardesign._design.interleaving import has_channel_interleaver, marked_as_interleaved, with_channel_interleaver
 from polardesign._design.methods.table import MethodChoice
 from polardesign._design.recipe import MethodSettings
-from polardesign._files.amending import interleaved, warn_of_constant_bits
 from polardesign._files.conventions import Conventions
 from polardesign._report.searches import missed_distance, out_of_time
 from polardesign._results.curves import DEFAULT_TARGET_BLER
@@ -216,7 +216,7 @@ def optimize(
         code = search.result()
         if given and design_record(given).channel_interleaver:  # the code keeps the given one's order
             return marked_as_interleaved(code)
-        return interleaved(code) if channel_interleaver and not has_channel_interleaver(code) else code
+        return with_channel_interleaver(code) if channel_interleaver and not has_channel_interleaver(code) else code
 
     best = searched(search.run, result, budget, jobs, scheduler)
     for warning in filter(None, [out_of_time(best), missed_distance(search_record(best))]):

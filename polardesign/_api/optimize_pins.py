@@ -18,7 +18,7 @@ from polardesign._code.taps import parse_taps
 from polardesign._decoders.base import Decoder
 from polardesign._design.methods.table import chosen_method
 from polardesign._design.orders.ranking import Ranking
-from polardesign._design.rate_matching import Sending, stopped_taps
+from polardesign._design.rate_matching import RateMatching, stopped_taps
 from polardesign._files.conventions import Conventions
 from polardesign._search.mothers import MotherCode, sendings
 from polardesign._search.space import FREE, Space, starting_crc
@@ -139,7 +139,7 @@ def _standard_code(pins: Pins) -> Code | None:
     return code
 
 
-def _sending_of_given(given: Code, pins: Pins) -> Sending | None:
+def _sending_of_given(given: Code, pins: Pins) -> RateMatching | None:
     if len(given.blocks) > 1:
         raise one_block_only("optimize")
     if pins.pins_rows or _any_given(*pins.settings.lengths):
@@ -148,7 +148,7 @@ def _sending_of_given(given: Code, pins: Pins) -> Sending | None:
     has_pinned_taps = pins.polar or pins.settings.encoding.pac is not None
     if given.dynamic and not pins.equations and not (has_pinned_taps and stopped_taps(given)):
         raise InputError("the code that was given has equations; add `equations` to search others, or `dynamic='none'`")
-    return Sending(given.E, transmitted=given.transmitted) if given.transmitted else None
+    return RateMatching(given.E, transmitted=given.transmitted) if given.transmitted else None
 
 
 def _profile(given: Code | None, settings: DesignSettings, precoder: _Precoder, length: int) -> Code:

@@ -1,13 +1,18 @@
 """The public interface, as ``import polardesign`` offers it."""
 
 from polardesign._algebra.monomials import Monomial
+from polardesign._api.as_equations import as_equations
 from polardesign._api.bounds import bounds
 from polardesign._api.compare import compare
 from polardesign._api.decode import decode
 from polardesign._api.design import design
+from polardesign._api.encode import encode
 from polardesign._api.formula import formula
+from polardesign._api.generator_matrix import generator_matrix
 from polardesign._api.genz import genz
+from polardesign._api.load import load
 from polardesign._api.optimize import optimize
+from polardesign._api.parity_check_matrix import parity_check_matrix
 from polardesign._api.plot import plot
 from polardesign._api.reliability import reliability
 from polardesign._api.save import save
@@ -18,12 +23,9 @@ from polardesign._api.weights import weights
 from polardesign._base.errors import InputError, InputWarning, Interrupted, PolarDesignError
 from polardesign._base.version import __version__
 from polardesign._code.code import Code
-from polardesign._code.encoder import encode
-from polardesign._code.matrices import as_equations, generator_matrix, parity_check_matrix
 from polardesign._decoders.base import Decoded
 from polardesign._design.orders.ranking import Ranking
 from polardesign._files.curve_files import load_run
-from polardesign._files.reading import load
 from polardesign._results.bounds import BoundPoint, Bounds
 from polardesign._results.curves import Curve
 from polardesign._results.false_alarms import FalseAlarmPoint, FalseAlarms

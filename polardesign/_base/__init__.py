@@ -1,1 +1,1 @@
-"""What every room uses: errors, type names, limits, and numbers as people type them."""
+"""What every other folder uses: errors, type names, limits, and lists of numbers as people type them."""

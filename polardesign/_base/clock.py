@@ -1,11 +1,15 @@
-"""A clock that stands still while kernels are compiled, so that a budget in seconds buys the same on a first run."""
+"""The clock that time limits are measured on.
+
+It stands still while numba compiles a kernel, so that a limit in seconds allows as much work on a first run as on later
+ones, which find the kernels in the cache.
+"""
 
 import threading
 import time
 
 
 class _WorkClock:
-    """Compilations nest, and any thread may start one."""
+    """A monotonic clock that can be paused. Pauses are counted, since they nest and any thread may start one."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
@@ -13,6 +17,7 @@ class _WorkClock:
         self._paused_at = self._seconds_paused = 0.0
 
     def now(self) -> float:
+        """The time in seconds, from an arbitrary origin, without the time spent in pauses."""
         with self._lock:
             return (self._paused_at if self._pauses else time.monotonic()) - self._seconds_paused
 

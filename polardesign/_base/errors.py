@@ -1,6 +1,7 @@
-"""What the library raises, warns of and notes. It never prints or exits.
+"""The library's exceptions, warnings and log. The library never prints or exits.
 
-A message names an argument in backticks, as `max_frames` or `read_as='mask'`; the command line respells these as flags.
+A message names an argument in backticks, as in `max_frames` or `read_as='mask'`, and the command line rewrites these as
+its flags. Remarks that need no action go to ``log``.
 """
 
 import inspect
@@ -16,22 +17,39 @@ log.addHandler(logging.NullHandler())
 class PolarDesignError(Exception):
     """Any failure that polardesign can explain in one line.
 
-    If it ended a simulation or a search, ``partial`` is what had been found, in the call's return type, or else None.
+    Attributes
+    ----------
+    partial : object
+        If the failure ended a simulation or a search, the result so far, in the call's return type. Otherwise None.
     """
 
     partial: object = None
 
 
 class InputError(PolarDesignError, ValueError):
-    """Bad input. The message gives the cause, then the remedy."""
+    """An argument or a file is not valid.
+
+    The message gives the cause, and then the remedy. It can be caught as a `PolarDesignError` or as a `ValueError`.
+    """
 
 
 class InputWarning(UserWarning):
-    """The input is valid, but probably not what was meant."""
+    """An argument or a file is valid, but is probably not what was meant.
+
+    It is issued through the standard `warnings` module, whose filters can silence it or turn it into an error.
+    """
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C ended a long call. ``partial`` is what the call had established, in its return type."""
+    """Ctrl-C ended a long call.
+
+    It is a `KeyboardInterrupt`, so a script that does not catch it stops as usual.
+
+    Parameters
+    ----------
+    partial : object
+        The result so far, in the call's return type. It is kept as the attribute of the same name.
+    """
 
     def __init__(self, partial: object) -> None:
         super().__init__()
@@ -39,7 +57,7 @@ class Interrupted(KeyboardInterrupt):
 
 
 def warn(message: str) -> None:
-    """The warning points at the caller's own line."""
+    """Issue an ``InputWarning`` that points at the user's line: the first on the stack outside this package."""
     level, frame = 1, inspect.currentframe()
     while frame is not None and str(frame.f_globals.get("__name__")).startswith("polardesign."):
         level, frame = level + 1, frame.f_back
@@ -48,7 +66,10 @@ def warn(message: str) -> None:
 
 @contextmanager
 def keeping_partial(result: Callable[[], object], has_work: Callable[[], bool]) -> Iterator[None]:
-    """If Ctrl-C, a full disk or a lost cluster ends a long call, its exception carries the result so far."""
+    """If Ctrl-C, a full disk or a lost cluster ends the block, attach the result so far to the exception.
+
+    ``result`` builds that result. ``has_work`` says whether there is anything in it yet.
+    """
     try:
         yield
     except KeyboardInterrupt:
@@ -60,7 +81,7 @@ def keeping_partial(result: Callable[[], object], has_work: Callable[[], bool]) 
 
 @contextmanager
 def naming(place: str) -> Iterator[None]:
-    """Say in any complaint about input where the input came from."""
+    """Put ``place``, such as a file's name, before the message of any ``InputError`` raised in the block."""
     try:
         yield
     except InputError as error:
@@ -68,17 +89,22 @@ def naming(place: str) -> Iterator[None]:
 
 
 def refuse_beside(given: str, options: Mapping[str, object]) -> None:
-    for name, value in options.items():
-        if value is not None and value is not False:
-            raise InputError(f"{given} already fixes the code, so `{name}` cannot apply; drop one")
+    """Refuse any of ``options`` that is set, because the option ``given`` already determines the code."""
+    if names := _names_given(options):
+        raise InputError(f"{given} already fixes the code, so {names[0]} cannot apply; drop one")
 
 
 def warn_of_idle(options: Mapping[str, object], reason: str) -> None:
-    """Name the options that were given and change nothing. ``reason`` says when, and what to do."""
-    names = [f"`{name}`" for name, value in options.items() if value is not None and value is not False]
-    if names:
-        listed = " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
-        warn(f"{listed} {'has' if len(names) == 1 else 'have'} no effect {reason}")
+    """Warn that those of ``options`` that are set have no effect. ``reason`` ends the sentence, with a remedy."""
+    names = _names_given(options)
+    if len(names) == 1:
+        warn(f"{names[0]} has no effect {reason}")
+    elif names:
+        warn(f"{', '.join(names[:-1])} and {names[-1]} have no effect {reason}")
+
+
+def _names_given(options: Mapping[str, object]) -> list[str]:
+    return [f"`{name}`" for name, value in options.items() if value is not None and value is not False]
 
 
 def quoted(value: object) -> str:
@@ -90,5 +116,5 @@ def quoted(value: object) -> str:
 
 
 def printable(text: str) -> str:
-    """Names come from files, and must not break a line or drive the terminal."""
+    """``text`` with spaces for its control characters, so that a name from a file cannot garble a terminal."""
     return text if text.isprintable() else "".join(char if char.isprintable() else " " for char in text)

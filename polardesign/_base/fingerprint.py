@@ -1,4 +1,4 @@
-"""What this install computes with, so that a cache or a worker of another one is noticed."""
+"""Digests of the installed source, to detect a kernel cache or a cluster worker from another version."""
 
 import hashlib
 from functools import cache
@@ -16,11 +16,11 @@ def _digest(*patterns: str) -> str:
 
 @cache
 def kernel_digest() -> str:
-    """Of all that numba compiles: ``_jit``, the files named ``*_kernel.py``, and the folders named ``kernels``."""
+    """A digest of all that numba compiles: ``_jit``, the files ``*_kernel.py``, and the folders ``kernels``."""
     return _digest("_jit/*.py", "**/*_kernel.py", "**/kernels/*.py")
 
 
 @cache
 def fingerprint() -> str:
-    """The version and a digest of all the source and tables, since far more than the kernels decides a count."""
+    """The version, with a digest of all the source and tables, since any of them can change a result."""
     return f"{__version__}+{_digest('**/*.py', '**/*.txt')}"

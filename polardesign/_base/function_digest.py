@@ -1,7 +1,8 @@
-"""A digest of what a function does: its code, and all that it refers to.
+"""A digest of a user's function: of its code, and of all the values that it refers to.
 
-Two functions that differ must get different digests. The same function may now and then get a new one, which only
-costs a fresh start. What it reads from files or from the environment is not seen.
+A saved simulation keeps the digest of a user's decoder or channel, and is resumed only if that is unchanged. So two
+functions that differ must get different digests. The same function may now and then get a new one, which only costs a
+fresh start. What a function reads from files or from the environment is not seen.
 """
 
 import dis
@@ -28,6 +29,7 @@ UNKNOWABLE = "unrepeatable-"
 
 
 def function_digest(function: Callable[..., Any]) -> str:
+    """The digest in hex, or a random one that starts with ``UNKNOWABLE`` if it cannot be computed."""
     content = io.BytesIO()
     try:
         _Describer(content).dump(function)
@@ -37,9 +39,10 @@ def function_digest(function: Callable[..., Any]) -> str:
 
 
 class _Describer(pickle.Pickler):
-    """Pickle writes a function, a class or a module as its name alone.
+    """A pickler whose output is only ever hashed.
 
-    Here the user's own are written out in full, and an installed or compiled one gets the digest of its file.
+    Pickle writes a function, a class or a module as its name alone. This writes the user's own in full, and describes
+    an installed or compiled one by the digest of its file.
     """
 
     def __init__(self, file: io.BytesIO) -> None:
@@ -56,7 +59,7 @@ class _Describer(pickle.Pickler):
 
 
 def _parts_of(thing: Any) -> list[Any] | None:
-    """None for what pickle writes out well by itself."""
+    """The values that describe an object, or None if its ordinary pickle describes it well."""
     if isinstance(thing, types.FunctionType):
         return _function_parts(thing)
     if isinstance(thing, types.ModuleType):
@@ -75,7 +78,10 @@ def _parts_of(thing: Any) -> list[Any] | None:
 
 
 def _function_parts(function: types.FunctionType) -> list[Any]:
-    """An installed function is not followed further, but it may have been made around the user's values."""
+    """The values that describe a function: its code, and the globals, closure and defaults that it uses.
+
+    Of an installed function only the name, the module and the closure count. The closure may hold the user's values.
+    """
     cells, home = [cell.cell_contents for cell in function.__closure__ or ()], function.__globals__.get("__name__", "")
     if _is_installed(home):
         return [function.__qualname__, _home_parts(function.__qualname__, home), cells]
@@ -91,6 +97,7 @@ def _function_parts(function: types.FunctionType) -> list[Any]:
 
 
 def _code_objects(code: types.CodeType) -> Iterator[types.CodeType]:
+    """A code object and all that are nested in it."""
     yield code
     for constant in code.co_consts:
         if isinstance(constant, types.CodeType):
@@ -98,7 +105,7 @@ def _code_objects(code: types.CodeType) -> Iterator[types.CodeType]:
 
 
 def _code_text(code: types.CodeType) -> str:
-    """Without its file and its line numbers, so that an edit elsewhere in the script changes nothing."""
+    """The bytecode as text, without file or line numbers, so that edits elsewhere in the script do not count."""
     constants = [each for each in code.co_consts if not isinstance(each, types.CodeType)]
     return repr((code.co_code, code.co_names, code.co_varnames, code.co_freevars, constants))
 
@@ -115,12 +122,16 @@ def _class_parts(kind: type) -> list[Any]:
 
 
 def _home_parts(name: str, module_name: str) -> list[Any]:
-    """Moving one of our public functions or classes must not change the digest of a function that uses it."""
+    """The description of the module that defines ``name``.
+
+    Our public names use their released module, so that moving one does not change the digest of a function that uses
+    it.
+    """
     return _module_parts(RELEASED_HOMES.get(name, module_name) if _is_ours(module_name) else module_name)
 
 
 def _module_parts(name: str) -> list[Any]:
-    """polardesign's own answers do not change with its source."""
+    """A module's name and the digest of its file. Ours have no digest: their results outlast edits."""
     with suppress(ImportError, ValueError, OSError):
         spec = importlib.util.find_spec(name)
         if spec and spec.origin and not _is_ours(name):

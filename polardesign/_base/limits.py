@@ -1,4 +1,8 @@
-"""The limits on input, and the checks that hold numbers to them."""
+"""The limits on input, and the functions that check a number or a name against them.
+
+Unless a comment gives another reason, a limit is there so that a mistyped number or a wrong file gets a message instead
+of exhausting time or memory. In each check, ``option`` is how the message names the value.
+"""
 
 import math
 from collections.abc import Iterable
@@ -6,11 +10,11 @@ from numbers import Integral, Real
 
 from polardesign._base.errors import InputError, quoted
 
-MAX_M = 20
+MAX_M = 20  # log₂ of the longest code
 MAX_N = 1 << MAX_M
-MAX_DEGREE = 63  # a register of one machine word
+MAX_DEGREE = 63  # of taps or a CRC, whose shift register must fit one machine word
 MAX_LIST = 65536
-MAX_LIST_SIZES = 256  # each is a curve of its own
+MAX_LIST_SIZES = 256  # in one call; each gives a curve of its own
 MAX_SIMULATED_N = 32768
 MAX_LIST_TIMES_N = 1024 * MAX_SIMULATED_N
 MAX_FRAMES = 10**14  # the noise counter, frames × N/2, must fit 64 bits
@@ -20,13 +24,13 @@ MAX_SEED = (1 << 64) - 1
 MAX_JOBS = 1024
 MAX_SECONDS = 10**8
 MAX_FILE_BYTES = 64 << 20
-MAX_RUN_BYTES = 1 << 30
+MAX_RUN_BYTES = 1 << 30  # in the file of a saved simulation
 MAX_JSON_DEPTH = 32
-MAX_MATRIX_N = 16384
+MAX_MATRIX_N = 16384  # a matrix takes up to N² bytes
 MAX_MATRIX_ENTRIES = 1 << 24  # in a file that is read
 MAX_RANDOM_BITS = 1 << 30  # in test vectors
 MAX_VECTOR_NUMBERS = 1 << 25  # in one of a test bench's files
-MAX_WHOLE_DIMENSION = 32
+MAX_WHOLE_DIMENSION = 32  # of a code, or its dual, whose codewords are all listed
 MAX_DUAL_WEIGHT = 16384  # each count through the dual code has up to N bits
 MAX_OPTIMIZED_N = 4096
 MIN_SEQUENCE_N, MAX_SEQUENCE_N = 16, 4096
@@ -34,10 +38,11 @@ MAX_DRAWN_MONOMIALS = 300
 MAX_E = MAX_N
 MAX_EQUATION_TERMS = 1 << 21
 MAX_EQUATION_BITS = 1 << 28  # equations × N, since each becomes a row of N bits
-MAX_SYSTEMATIC_N = 4096  # where it takes a matrix inverse
+MAX_SYSTEMATIC_N = 4096  # for systematic encoding that needs a matrix inverse
 
 
 def whole_number(value: object, option: str, low: int, high: int) -> int:
+    """``value`` as an int from ``low`` to ``high``, both included. Floats and booleans are refused."""
     if isinstance(value, bool) or not isinstance(value, Integral):
         raise InputError(f"{option} is {quoted(value)}; give a whole number from {low} to {high}")
     number = int(value)
@@ -58,6 +63,7 @@ def real_number(value: object, option: str, low: float, high: float, *, closed: 
 
 
 def one_of(value: object, option: str, choices: Iterable[str]) -> str:
+    """``value`` in lower case, which must be one of ``choices``."""
     names = list(choices)
     if not isinstance(value, str) or value.lower() not in names:
         raise InputError(f"{option} {quoted(value)} is unknown; choose from {', '.join(names)}")
@@ -65,6 +71,7 @@ def one_of(value: object, option: str, choices: Iterable[str]) -> str:
 
 
 def code_length(value: object) -> int:
+    """``value`` as the length N of a mother code, which must be a power of two."""
     if isinstance(value, bool) or not isinstance(value, Integral):
         raise InputError(f"N is {quoted(value)}; give a power of two, such as 256")
     length = int(value)
@@ -83,15 +90,16 @@ def is_code_length(count: int) -> bool:
 
 
 def check_degree(option: str, degree: int) -> None:
+    """Refuse a polynomial, of taps or of a CRC, whose degree is too high."""
     if degree > MAX_DEGREE:
         raise InputError(f"{option} has degree {quoted(degree)}, above the limit; use degree {MAX_DEGREE} or less")
 
 
 def count_of(value: object, option: str, low: int, high: int) -> int:
-    """A whole number, which may be written as 1e7."""
+    """As ``whole_number``, but a whole float such as 1e7 is accepted too."""
     return whole_number(int(value) if isinstance(value, float) and value.is_integer() else value, option, low, high)
 
 
 def mother_length(sent: int) -> int:
-    """The least N that holds that many bits."""
+    """The least power of two, from 2 up, that is at least ``sent``."""
     return max(2, 1 << (sent - 1).bit_length())

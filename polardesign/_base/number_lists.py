@@ -1,10 +1,13 @@
-"""Lists and ranges of numbers as people type them: indices, and SNR points."""
+"""Lists of numbers as people type them or pass them: indices, lengths and SNR points.
 
-import itertools
+Text may use commas, spaces or brackets between items, and ranges such as ``26-31`` or MATLAB's ``1:2:9``. The functions
+here parse such text, check the result, and write indices back as ranges.
+"""
+
 import math
 import re
 from collections.abc import Iterable, Sequence
-from itertools import pairwise
+from itertools import groupby, islice
 from numbers import Real
 from typing import Any
 
@@ -14,26 +17,29 @@ from polardesign._base.errors import InputError, naming, quoted, warn
 from polardesign._base.limits import MAX_N, MAX_SNR_POINTS, SNR_RANGE_DB, real_number
 from polardesign._base.types import Ints
 
+Indices = Iterable[int] | str
 Snr = str | float | Iterable[float]
 
 _NUMBER = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _RANGE = re.compile(r"([0-9]{1,30})(?:[-–]|\.\.|:(?:(-?[0-9]{1,30}):)?)([0-9]{1,30})")
-# As spreadsheets write them in several languages
+# True and false, as spreadsheets write them in several languages
 TRUTH = dict.fromkeys(["true", "wahr", "vrai", "verdadero", "verdadeiro", "vero", "waar", "prawda", "истина"], 1)
 TRUTH |= dict.fromkeys(["false", "falsch", "faux", "falso", "onwaar", "fałsz", "ложь"], 0)
 
 
 def split_items(text: str) -> list[str]:
-    """The items of a list, with each range kept whole even if it has spaces in it."""
+    """Split text into the items of a list. A range stays one item, even if it has spaces in it."""
     joined = re.sub(r"(?<=[0-9]) (?:([-–:]) |(:))(?=[0-9])|(?<=[0-9])([-–:]) (?=[0-9])", r"\1\2\3", text)
     return re.findall(r"""[^\s,;|\[\](){}"']+""", joined)
 
 
 def is_real(item: str) -> bool:
+    """Whether an item is one real number."""
     return bool(_NUMBER.fullmatch(item))
 
 
 def is_numeric(item: str) -> bool:
+    """Whether an item is a number, a range, or a word for true or false."""
     return bool(_NUMBER.fullmatch(item) or _RANGE.fullmatch(item)) or item.lower() in TRUTH
 
 
@@ -73,7 +79,8 @@ def _single(item: str) -> int:
 
 
 def parse_numbers(text: str) -> list[int]:
-    """
+    """The whole numbers that a text lists.
+
     >>> parse_numbers("15,23,26-28")
     [15, 23, 26, 27, 28]
     """
@@ -81,7 +88,7 @@ def parse_numbers(text: str) -> list[int]:
 
 
 def listed_numbers(given: Any, option: str) -> list[Any]:
-    """One number or several, as text or as numbers. Each is checked where it is used."""
+    """One number or several, given as text or as numbers, as a list. The caller checks each."""
     if not isinstance(given, str):
         return [*given] if isinstance(given, Iterable) else [given]
     with naming(option):
@@ -89,7 +96,7 @@ def listed_numbers(given: Any, option: str) -> list[Any]:
 
 
 def listed_lengths(given: Any) -> list[Any]:
-    """One E or several, as text or as numbers. Each is checked where it is used."""
+    """The values of E as a list. A lone number is not held to the range of indices: the caller checks it."""
     is_one = isinstance(given, str) and re.fullmatch(r"[+-]?[0-9]{1,30}", given.strip())
     lengths = [int(given)] if is_one else listed_numbers(given, "`E`")
     if not lengths:
@@ -98,16 +105,13 @@ def listed_lengths(given: Any) -> list[Any]:
 
 
 def index_ranges(indices: Sequence[int]) -> str:
-    """
+    """Ascending indices as text, with each run written as a range.
+
     >>> index_ranges([15, 23, 26, 27, 28])
     '15,23,26-28'
     """
-    breaks = [
-        place
-        for place in range(len(indices) + 1)
-        if place in (0, len(indices)) or indices[place] != indices[place - 1] + 1
-    ]
-    return ",".join(f"{indices[start]}" + f"-{indices[end - 1]}" * (end > start + 1) for start, end in pairwise(breaks))
+    runs = [[index for _, index in run] for _, run in groupby(enumerate(indices), lambda pair: pair[1] - pair[0])]
+    return ",".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs)
 
 
 def parse_snr(snr: Snr) -> list[float]:
@@ -120,6 +124,7 @@ def parse_snr(snr: Snr) -> list[float]:
 
 
 def parse_points(given: Snr, option: str, span: tuple[float, float], example: str) -> list[float]:
+    """The distinct points of a sweep, in the order given, each within ``span``. ``example`` is for messages."""
     values: Iterable[object]
     if isinstance(given, str):
         items = re.findall(r"[^\s,;\[\]]+", given)
@@ -128,7 +133,7 @@ def parse_points(given: Snr, option: str, span: tuple[float, float], example: st
         values = given if isinstance(given, Iterable) and not isinstance(given, Real) else [given]
     points: list[float] = []
     for value in values:
-        # Rounding gives 0.1 + 0.2 and 0.3 one name, so that saved runs find their points again.
+        # Rounding makes 0.1 + 0.2 equal to 0.3, so that saved runs find their points again.
         points.append(round(real_number(value, option, *span), 9) + 0.0)
         if len(points) > MAX_SNR_POINTS:
             raise InputError(f"{option} has over {MAX_SNR_POINTS} points, the limit; use fewer, or a larger step")
@@ -140,6 +145,7 @@ def parse_points(given: Snr, option: str, span: tuple[float, float], example: st
 
 
 def _points_of(item: str, option: str, example: str) -> Iterable[float]:
+    """The points of one item, which is a number or ``start:step:stop``."""
     parts = item.split(":")
     if len(parts) > 3 or not all(_NUMBER.fullmatch(part) for part in parts):
         raise InputError(f"{option} {quoted(item)} is not a number or start:step:stop; write {example}")
@@ -159,18 +165,14 @@ def _points_of(item: str, option: str, example: str) -> Iterable[float]:
     return (start + step * place for place in range(int(min(steps, MAX_SNR_POINTS) + 1e-9) + 1))
 
 
-# Lists of positions, checked.
-Indices = Iterable[int] | str
-
-
 def index_array(indices: Indices) -> Ints:
-    """Whole numbers of a sensible size, in the order given."""
+    """Indices, from text or any iterable, as an array in the order given. They are not yet checked against N."""
     if isinstance(indices, str):
         indices = parse_numbers(indices)
     if isinstance(indices, np.ndarray) and indices.dtype == np.int64 and indices.ndim == 1:
         return indices
     try:
-        items = list(itertools.islice(indices, MAX_N + 1))
+        items = list(islice(indices, MAX_N + 1))
     except TypeError:
         raise InputError(f"{quoted(indices)} is not a list of indices; give one such as [3, 5, 6, 7]") from None
     for item in items:
@@ -183,7 +185,11 @@ def index_array(indices: Indices) -> Ints:
 def checked_indices(
     indices: Ints, length: int, first: int = 0, lines: Ints | None = None, may_be_one_based: bool = True
 ) -> Ints:
-    """``indices``, which count from ``first``, ascending and counted from 0. A complaint names the index's line."""
+    """Check that ``indices``, which count from ``first``, are distinct and in range for N = ``length``.
+
+    They are returned ascending and counted from 0. ``lines`` holds the line of a file that each came from, for
+    messages.
+    """
 
     def where(index: int) -> str:
         return "" if lines is None else f"line {lines[np.flatnonzero(indices == index)[-1]]}: "
@@ -205,7 +211,7 @@ def checked_indices(
 
 
 def positions_of(info: Indices, length: int) -> Ints:
-    """An information set, given by its indices or by a mask of N entries."""
+    """The indices of an information set, which is given by its indices or by a mask of N entries."""
     if isinstance(info, np.ndarray | list | tuple) and len(info) == length:
         flags = np.asarray(info, None if isinstance(info, np.ndarray) else object)
         # Above N = 2, zeros and ones would be repeated indices.

@@ -1,4 +1,8 @@
-"""Naming and calling the functions that users plug in: a decoder, a channel or a construction."""
+"""Naming and calling the functions that users plug in: a decoder, a channel or a construction.
+
+An exception from such a function must reach the user unchanged, even from a thread or a cluster's worker. So
+``call_in_worker`` wraps it, and ``with_own_exceptions`` unwraps it.
+"""
 
 import pickle
 import traceback
@@ -14,12 +18,15 @@ Result = TypeVar("Result")
 
 
 def name_of(function: Callable[..., Any]) -> str:
+    """The name that labels a function, a partial or a callable object in tables and messages."""
     named = getattr(function, "func", function)  # a partial has no name of its own
     return printable(str(getattr(named, "__name__", type(named).__name__)))
 
 
 def numbers_of_namesakes(names: Sequence[str]) -> list[int | None]:
-    """Tables and pictures know a function by its name, so those that share one are numbered.
+    """For each name, its number among those equal to it, or None if it is unique.
+
+    Tables and plots label a function by its name, so two of one name must be told apart.
 
     >>> numbers_of_namesakes(["f", "g", "f"])
     [1, None, 2]
@@ -28,7 +35,7 @@ def numbers_of_namesakes(names: Sequence[str]) -> list[int | None]:
 
 
 def returned_numbers(answer: Any, shape: tuple[int, ...], who: str, remedy: str) -> Array:
-    """What a function returned, as a real array of that shape. ``who`` names the function in a complaint."""
+    """Check that a user's function returned a real array of ``shape``. ``who`` names it in messages."""
     try:
         numbers = np.asarray(answer)
     except (ValueError, TypeError, RuntimeError):
@@ -42,7 +49,7 @@ def returned_numbers(answer: Any, shape: tuple[int, ...], who: str, remedy: str)
 
 
 def call_in_worker(function: Callable[..., Result], *arguments: object) -> Result:
-    """Call the user's function from a task. The caller of the task must use ``with_own_exceptions``."""
+    """Call the user's function within a task, which must have been started under ``with_own_exceptions``."""
     try:
         return function(*arguments)
     except Exception as error:
@@ -50,7 +57,7 @@ def call_in_worker(function: Callable[..., Result], *arguments: object) -> Resul
 
 
 def with_own_exceptions(work: Callable[[], Result]) -> Result:
-    """What the user's function raises during ``work`` reaches the caller as it was raised."""
+    """Run ``work``, and raise again, unwrapped, any exception that a user's function raised in it."""
     try:
         return work()
     except _Raised as raised:
@@ -59,14 +66,14 @@ def with_own_exceptions(work: Callable[[], Result]) -> Result:
 
 
 class _Raised(PolarDesignError):
-    """Carries the function's exception past our own handlers, which might take it for one of theirs."""
+    """A wrapper that carries a user's exception past our handlers, which might mistake it for one of ours."""
 
     def __init__(self, error: Exception) -> None:
         super().__init__(repr(error))
         self.error = error
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """From a cluster's worker. A traceback cannot be pickled, so it comes as a note."""
+        """Pickle it on a cluster's worker. A traceback cannot be pickled, so it travels as a note."""
         import cloudpickle
 
         note = "On the worker:\n" + "".join(traceback.format_exception(self.error)).rstrip()

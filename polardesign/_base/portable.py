@@ -1,7 +1,7 @@
-"""exp and log from +, × and ÷ alone.
+"""exp and log that give the same bits on every machine, and the helpers that reliability orders use with them.
 
-Library versions differ in the last bit between processors, and that is enough to reorder two
-sub-channels that nearly tie. These give the same bits everywhere.
+The library's functions differ in the last bit between processors, which is enough to reorder two sub-channels that
+nearly tie. These use only +, × and ÷, whose rounding IEEE 754 fixes.
 """
 
 import numpy as np
@@ -14,6 +14,7 @@ LN10 = 2.302585092994046
 
 
 def exp(argument: ArrayLike) -> Floats:
+    """e^x, as 2^k · e^r with |r| ≤ ln 2 / 2, and e^r by its Taylor series."""
     clipped = np.maximum(np.asarray(argument, float), -800.0)
     doublings = np.rint(clipped / LN2)
     rest = clipped - doublings * LN2
@@ -24,6 +25,7 @@ def exp(argument: ArrayLike) -> Floats:
 
 
 def log(argument: ArrayLike) -> Floats:
+    """ln x, as k ln 2 + ln f with f from 1/√2 to √2, and ln f by the series of 2 artanh((f − 1)/(f + 1))."""
     fraction, doublings = np.frexp(np.asarray(argument, float))
     small = fraction < 0.7071
     fraction = np.where(small, 2 * fraction, fraction)
@@ -36,7 +38,7 @@ def log(argument: ArrayLike) -> Floats:
 
 
 def interleave(even: Floats, odd: Floats) -> Floats:
-    """One polarization step's outputs in natural order: each worse channel, then its better twin."""
+    """The entries of two arrays in turn. After a polarization step, that is W⁻ and then W⁺ of each channel."""
     return np.stack([even, odd], axis=1).ravel()
 
 

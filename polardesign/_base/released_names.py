@@ -56,7 +56,7 @@ _MOVED = {
 
 
 class _MovedModule(ModuleType):
-    """Stands under the old name, and imports the new module only when a pickle asks it for something."""
+    """A stand-in for a module that has moved. It imports the real one only when a name is looked up in it."""
 
     def __getattr__(self, name: str) -> object:
         if name.startswith("__"):  # tools that look through all loaded modules ask for these
@@ -65,5 +65,6 @@ class _MovedModule(ModuleType):
 
 
 def register_moved_modules() -> None:
+    """Make the old module names importable, so that old pickles load."""
     for name in _MOVED:
         sys.modules.setdefault(f"polardesign.{name}", _MovedModule(f"polardesign.{name}"))

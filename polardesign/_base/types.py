@@ -18,4 +18,4 @@ Progress = Callable[[str, float], None]
 
 
 def no_progress(activity: str, share: float) -> None:
-    """The ``Progress`` that shows nothing."""
+    """Ignore a report of progress. This is the default ``Progress``."""

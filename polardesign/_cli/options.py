@@ -19,7 +19,7 @@ from polardesign._code.code import Code
 from polardesign._design.methods.table import METHODS
 from polardesign._design.nr import LINKS
 from polardesign._design.orders.ranking import SEQUENCE_SETTINGS, SEQUENCES, Ranking
-from polardesign._design.rate_matching import RULES, Sending
+from polardesign._design.rate_matching import RULES, RateMatching
 from polardesign._design.recipe import MethodSettings
 from polardesign._files.conventions import READ_AS, Conventions
 from polardesign._files.files import STANDARD_STREAM
@@ -115,7 +115,7 @@ class SequenceOptions(OrderOptions):
 
     def sizes(self) -> list[int]:
         if self.K and is_real(self.K) and 0 < float(self.K) < 1:
-            payload_size(self.N or 256, float(self.K), 0, Sending(self.lengths()[0]) if self.E else None)
+            payload_size(self.N or 256, float(self.K), 0, RateMatching(self.lengths()[0]) if self.E else None)
         with naming("--K"):
             return parse_numbers(self.K or "")
 
@@ -218,7 +218,7 @@ class CodeOptions(SequenceOptions):
     def loaded(self, file: str) -> Code:
         refuse_beside("a code file", self.profile_arguments() | self.pick("sequence", *SEQUENCE_SETTINGS))
         reading = self.pick("N", "frozen", "one_based", "bit_reversed", "read_as")
-        from polardesign._files.reading import load
+        from polardesign._api.load import load
 
         return load(file, K=self.size(), **reading, **self.precoder_arguments())
 

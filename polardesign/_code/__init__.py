@@ -1,1 +1,1 @@
-"""``Code``, the one description of it that the engines read, and a file for each way to make one."""
+"""``Code`` and its parts: the CRC, the taps, the equations, the encoder and the matrices."""

@@ -1,4 +1,4 @@
-"""Two codes sent one after the other, as the 5G uplink sends a long payload."""
+"""Code block segmentation: the 5G uplink splits a long payload into two blocks, sent one after the other."""
 
 from collections.abc import Mapping
 from functools import cached_property
@@ -12,7 +12,11 @@ from polardesign._code.structure import Structure
 
 
 class TwoBlocks(Code):
-    """``K`` and ``E`` are the whole's; ``N``, ``info`` and the rest are the second block's. A 0 fills an odd E."""
+    """A code that is two blocks, each encoded and decoded by itself.
+
+    ``K`` and ``E`` count both blocks, while ``N``, ``info`` and the other fields are the second block's. If E is odd, a
+    0 is sent last. There is no single ``structure``: use those of ``blocks``.
+    """
 
     _blocks: tuple[Code, Code]
     _sent: int
@@ -57,6 +61,7 @@ class TwoBlocks(Code):
 
 
 def one_block_only(what: str) -> InputError:
+    """The error for an operation, named by ``what``, that cannot take a code of two blocks."""
     return InputError(
         f"{what} takes one block, and the code has two; pick one from its \"blocks\", as in jq '.blocks[1]'"
     )

@@ -1,4 +1,7 @@
-"""A CRC: its polynomial as people write it, and the checks that it makes."""
+"""The cyclic redundancy check (CRC): its polynomial in the notations that people use, and its parity checks.
+
+A ``Code`` keeps the polynomial as hex text, with its leading term.
+"""
 
 import re
 from collections.abc import Sequence
@@ -21,11 +24,11 @@ NAMED_CRCS = {
     "crc24b": 0x1800063,
     "crc24c": 0x1B2B117,
 }
-_USUAL_DEGREES = (4, 6, 8, 11, 12, 16, 24, 32)
+_USUAL_DEGREES = (4, 6, 8, 11, 12, 16, 24, 32)  # as an integer, these were probably meant as the CRC's length
 
 
 def parse_crc(value: object) -> str | None:
-    """A CRC polynomial in hex with its leading term; None for no CRC.
+    """A CRC polynomial, from any notation, as hex with its leading term; None for no CRC.
 
     >>> parse_crc("x^8+x^7+x^5+x^2+1"), parse_crc("crc11")
     ('0x1A5', '0xE21')
@@ -57,7 +60,7 @@ def parse_crc(value: object) -> str | None:
 
 
 def _of_vector(value: object) -> int:
-    """MATLAB's two vectors: every coefficient, or the powers that are present. Both start at the highest power."""
+    """A polynomial from either of MATLAB's vectors: all coefficients, or the powers present, highest first."""
     items = re.findall(r"[^\s,;]+", str(value).strip()[1:-1])
     matches = [re.fullmatch(r"(0|[1-9][0-9]{0,8})(?:\.0*)?", item) for item in items]
     numbers = [int(match[1]) for match in matches if match]
@@ -75,6 +78,7 @@ def _of_vector(value: object) -> int:
 
 
 def _sum_of_powers(text: str, value: object) -> int:
+    """A polynomial from text such as ``x^6+x^5+1``. ``value`` is what the user gave, for messages."""
     polynomial, terms = 0, text.split("+")
     # One letter is the variable throughout. A lone term such as "a" or "x13" is more likely mistyped hex.
     letter = re.search("[a-z]", text) if len(terms) > 1 else None
@@ -95,11 +99,16 @@ def _sum_of_powers(text: str, value: object) -> int:
 
 
 def crc_degree(crc: str | None) -> int:
+    """The number of CRC bits, or 0 for no CRC."""
     return int(crc, 16).bit_length() - 1 if crc else 0
 
 
 def crc_columns(crc: str | None, payload: int, padding: int = 0) -> Ints:
-    """What each payload bit, then each CRC bit, adds to the syndrome. ``padding`` zeros stand between them."""
+    """The columns of the CRC's parity-check matrix, as integers: the payload's, and then the CRC bits'.
+
+    The column of a bit that is followed by j others is x^j modulo the polynomial. ``padding`` zeros stand between the
+    payload and the CRC, and have no column.
+    """
     if not crc:
         return np.zeros(payload, np.int64)
     polynomial, degree, remainder, columns = int(crc, 16), crc_degree(crc), 1, []

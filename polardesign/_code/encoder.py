@@ -1,34 +1,23 @@
-"""Payload → CRC → taps or equations → polar transform → the positions sent."""
+"""The encoder: payload → CRC → taps or equations → polar transform → rate matching.
+
+``Structure.mother_words`` does the first steps for one block. This adds the CRC's mask, rate matching and segmentation.
+"""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from polardesign._base.errors import InputError
 from polardesign._base.types import Array
-from polardesign._code.code import Code, checked_code
-
-
-def encode(code: Code, bits: ArrayLike) -> Array:
-    """The E bits sent for K payload bits, or for a batch of shape (..., K).
-
-    The result is uint8, in which ``1 - 2 * x`` wraps round to 255. For BPSK write ``1 - 2.0 * x``.
-
-    >>> word = encode(Code(4, [1, 3]), [1, 0])
-    >>> word.tolist(), (1 - 2.0 * word).tolist()
-    ([1, 1, 0, 0], [-1.0, -1.0, 1.0, 1.0])
-    """
-    payload = frames_of(bits, checked_code(code).K, "bits", "K")
-    if not ((payload == 0) | (payload == 1)).all():
-        raise InputError("bits holds a value other than 0 and 1; give bits")
-    return encode_batch(code, payload.reshape(-1, code.K)).reshape(*payload.shape[:-1], code.E)
+from polardesign._code.code import Code
 
 
 def encode_batch(code: Code, payloads: Array) -> Array:
+    """Encode [frame, K] payload bits into the [frame, E] bits sent."""
     return np.ascontiguousarray(encode_columns(code, np.ascontiguousarray(payloads.T, np.uint8)).T)
 
 
 def encode_columns(code: Code, payloads: Array, one: int = 1) -> Array:
-    """From [K, frame] to [E, frame]. An entry may hold a frame in each of its bits, which ``one`` then has all set."""
+    """Encode [K, frame] payloads into [E, frame] words. If the entries are bit-sliced, ``one`` has all bits set."""
     words = np.zeros((code.E, payloads.shape[1]), payloads.dtype)
     for block, own_bits, own_words in block_parts(code):
         structure = block.structure
@@ -40,7 +29,7 @@ def encode_columns(code: Code, payloads: Array, one: int = 1) -> Array:
 
 
 def block_parts(code: Code) -> list[tuple[Code, slice, slice]]:
-    """Each block, with its part of the payload and of the word."""
+    """Each block of the code, with its slice of the payload and its slice of the bits sent."""
     parts, bit, sent = [], 0, 0
     for block in code.blocks:
         parts.append((block, slice(bit, bit + block.K), slice(sent, sent + block.E)))
@@ -49,7 +38,7 @@ def block_parts(code: Code) -> list[tuple[Code, slice, slice]]:
 
 
 def frames_of(values: ArrayLike, width: int, name: str, symbol: str) -> Array:
-    """``values`` as a real array whose last axis is one frame."""
+    """Check that the argument ``name`` is a real array whose last axis has ``width`` entries, called ``symbol``."""
     try:
         frames = np.asarray(values)
     except ValueError:

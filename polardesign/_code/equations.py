@@ -1,4 +1,8 @@
-"""Frozen bits that are sums of earlier bits: as people write them, and as the engines read them."""
+"""Dynamic frozen bits: frozen bits of u that are the XOR of earlier bits, instead of 0.
+
+Each has an equation, written as in ``35=25+28``. This module parses equations, rewrites them in terms of information
+bits alone, and derives them from parity checks.
+"""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -22,7 +26,8 @@ _EXAMPLE = "'19=13;35=25+28'"
 def parse_equations(value: object, *, ordered: bool = True) -> Equations:
     """Equations from text or a mapping, ascending, without those that have no term.
 
-    Indices in another order than ours are not ``ordered``, so they cannot be held to looking back yet.
+    If ``ordered``, each term must precede its frozen bit. Pass False for indices that may be bit-reversed, where that
+    can be checked only after they are converted.
 
     >>> parse_equations("35 = 28 + 25; 19=13")
     {19: (13,), 35: (25, 28)}
@@ -33,19 +38,19 @@ def parse_equations(value: object, *, ordered: bool = True) -> Equations:
         raise InputError(f"`dynamic` is {quoted(value)}; write {_EXAMPLE}, or map each frozen bit to its terms")
     equations: Equations = {}
     terms = 0
-    for key, given in (
-        map(_pair, filter(str.strip, re.split(r"[;,\n]", value))) if isinstance(value, str) else value.items()
-    ):
+    pairs = map(_pair, filter(str.strip, re.split(r"[;,\n]", value))) if isinstance(value, str) else value.items()
+    for key, given in pairs:
         position = _index(int(key) if isinstance(key, str) and re.fullmatch(r"[0-9]{1,9}", key) else key)
         if position in equations:
             raise InputError(f"bit {position} has two equations; keep one")
         equations[position] = _terms(position, given, ordered)
         terms += len(equations[position])
-        check_size(0, 0, terms)
+        _check_terms(terms)
     return {position: equations[position] for position in sorted(equations) if equations[position]}
 
 
 def _pair(text: str) -> tuple[int, list[int]]:
+    """The frozen bit and the terms of one equation in text."""
     if not _EQUATION.fullmatch(text):
         raise InputError(f"{quoted(text.strip())} is not an equation; write them as in {_EXAMPLE}")
     position, *terms = map(int, re.findall(r"[0-9]+", text))
@@ -73,18 +78,22 @@ def _terms(position: int, given: Any, ordered: bool) -> tuple[int, ...]:
     return tuple(terms)
 
 
-def check_size(length: int, count: int, terms: int) -> None:
+def _check_terms(terms: int) -> None:
     if terms > MAX_EQUATION_TERMS:
         raise InputError(f"the equations have over {MAX_EQUATION_TERMS} terms, the limit; use fewer, or taps")
-    if count * length > MAX_EQUATION_BITS:
-        raise InputError(
-            f"N = {length} allows {MAX_EQUATION_BITS // length} equations, not {count}; use fewer, or taps"
-        )
+
+
+def _check_count(count: int, length: int) -> None:
+    if count > (most := MAX_EQUATION_BITS // length):
+        raise InputError(f"N = {length} allows {most} equations, not {count}; use fewer, or taps")
 
 
 def in_free_bits(equations: Equations, free: Mask) -> dict[int, Ints]:
-    """Checked against the free positions, and with the frozen bits among the terms replaced by their own sums."""
-    check_size(len(free), len(equations), 0)
+    """The equations in terms of information bits alone, which ``free`` marks.
+
+    A frozen bit among the terms is replaced by its own sum. An equation whose terms all cancel is dropped.
+    """
+    _check_count(len(equations), len(free))
     solved: dict[int, Ints] = {}
     total = 0
     for position, given in equations.items():
@@ -102,17 +111,22 @@ def in_free_bits(equations: Equations, free: Mask) -> dict[int, Ints]:
         if len(terms):
             solved[position] = terms
             total += len(terms)
-            check_size(0, 0, total)
+            _check_terms(total)
     return solved
 
 
 def equations_of_checks(checks: Iterable[int], length: int) -> tuple[Ints, dict[int, Ints]]:
-    """The free positions and the equations of the words u that pass these checks."""
+    """The information set and the equations of the code whose u satisfies these parity checks.
+
+    Each check is an integer whose bit i stands for u_i. After Gaussian elimination each fixes its last bit.
+    """
     basis = gf2.reduced(checks)
     sums = {pivot: row ^ 1 << pivot for pivot, row in basis.items() if row != 1 << pivot}
-    check_size(length, len(sums), sum(row.bit_count() for row in sums.values()))
+    _check_terms(sum(row.bit_count() for row in sums.values()))
+    _check_count(len(sums), length)
     return np.setdiff1d(np.arange(length), list(basis)), {pivot: gf2.ones_of(row) for pivot, row in sums.items()}
 
 
 def equations_text(equations: Mapping[int, Iterable[int]], separator: str = ";") -> str:
+    """The equations as text that ``parse_equations`` reads."""
     return separator.join(f"{position}={'+'.join(map(str, terms))}" for position, terms in equations.items())

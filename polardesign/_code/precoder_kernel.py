@@ -1,4 +1,8 @@
-"""A code's ``Structure`` as kernels read it. This is the one place where taps keep a faster form than equations."""
+"""A code's precoder and CRC in the form that compiled kernels read.
+
+Taps stay a shift register. Each equation of a dynamic frozen bit becomes a bit mask, and the bit's value is the parity
+of that mask ANDed with the path's earlier decisions.
+"""
 
 from functools import lru_cache
 from typing import Literal, NamedTuple
@@ -13,14 +17,18 @@ from polardesign._jit.decorators import inlined
 from polardesign._jit.lanes import LANES, load, odd, splat
 
 Basis = Literal["u", "words", "sums"]
-"""What a kernel keeps of the past: u itself, the transform of each word of u, or SC's partial sums.
+"""How a kernel stores a path's earlier decisions: as u, as the transform of each word of u, or as SC's partial sums.
 
-Each is a linear function of u, so an equation becomes a mask on it, and a path carries nothing more for equations.
+Each is an invertible linear function of u, so an equation is a mask on any of them, and needs no state in a path.
 """
 
 
 class Precoder(NamedTuple):
-    """The first four are sets of positions, packed in words."""
+    """The arrays that a kernel needs of a ``Structure``.
+
+    ``free``, ``leading`` and ``closing`` are its masks of those names, and ``dynamic`` marks the bits that have an
+    equation. All four are packed into words. ``taps`` is a signed 64-bit integer.
+    """
 
     free: Array
     leading: Array
@@ -34,23 +42,24 @@ class Precoder(NamedTuple):
 
 @lru_cache(maxsize=32)
 def precoder_of(code: Structure, width: int, basis: Basis) -> Precoder:
+    """The ``Precoder`` for a kernel that packs ``width`` positions into a word and stores paths in ``basis``."""
     dynamic = np.zeros(code.N, bool)
     dynamic[list(code.equations)] = True
     masks = _masks(code, width, basis)
     free, leading, closing = (pack_bits(each, width) for each in (code.free, code.leading, code.closing))
-    return Precoder(
-        free,
-        leading,
-        closing,
-        pack_bits(dynamic, width),
-        code.taps - (code.taps >> 63 << 64),
-        code.checks.copy() if code.check_bits else np.zeros(0, np.int64),
-        (np.cumsum(dynamic) - 1) * masks.shape[1] if code.equations else np.zeros(0, np.int64),
-        masks.view(np.int32).ravel(),
-    )
+    signed_taps = code.taps - (code.taps >> 63 << 64)
+    checks = code.checks.copy() if code.check_bits else np.zeros(0, np.int64)
+    mask_at = (np.cumsum(dynamic) - 1) * masks.shape[1] if code.equations else np.zeros(0, np.int64)
+    flat_masks = masks.view(np.int32).ravel()
+    return Precoder(free, leading, closing, pack_bits(dynamic, width), signed_taps, checks, mask_at, flat_masks)
 
 
 def _masks(code: Structure, width: int, basis: Basis) -> Array:
+    """The mask of each equation, as [equation, word].
+
+    It starts as a mask on u. The transposed butterflies then carry it to ``basis``: first those within a word, and for
+    partial sums also those between words that SC has completed when it reaches the equation's bit.
+    """
     masks = np.zeros((len(code.equations), max(LANES, code.N // width)), np.uint32)
     if not code.equations:
         return masks
@@ -69,7 +78,10 @@ def _masks(code: Structure, width: int, basis: Basis) -> Array:
 
 @inlined
 def forced_bits(code: Precoder, wanted: int, first: int, past: Array, start: int, words: int) -> int:
-    """The equations' values at ``first`` plus each bit of ``wanted``, from ``words`` words at ``past[start]``."""
+    """The values of some dynamic frozen bits: bit k is that of position ``first`` + k, if it is set in ``wanted``.
+
+    The path's earlier decisions are the ``words`` words from ``past[start]``.
+    """
     forced = 0
     while wanted:
         mask, total = code.mask_at[first + lowest_bit(wanted)], splat(np.int32(0))
@@ -82,7 +94,7 @@ def forced_bits(code: Precoder, wanted: int, first: int, past: Array, start: int
 
 @inlined
 def closing_bits(code: Precoder, wanted: int, first: int, syndrome: int) -> int:
-    """The bits of v that the checks ask for at ``first`` plus each bit of ``wanted``."""
+    """The bits of v that satisfy the CRC checks which end at ``first`` + k, for each bit k set in ``wanted``."""
     bits = 0
     while wanted:
         bits |= wanted & -wanted & -int(syndrome & code.checks[first + lowest_bit(wanted)] != 0)

@@ -14,19 +14,22 @@ _LONGEST_ACRONYM = 3  # letters; a longer part of a name is a word
 
 
 class DesignRecord(NamedTuple):
-    """``method`` is one of the table of methods, or says where else the rows came from, as "nr" or "optimize" does."""
+    """The entries of ``Code.design`` that the program reads.
+
+    ``method`` is the name of a design method, or says where else the rows came from, as "nr" and "optimize" do.
+    """
 
     method: str | None = None
     sequence: str | None = None
     shift: int = 0
     distance: int | None = None  # of the extended BCH code
     function: str | None = None  # the name of the user's own method
-    removed: Sequence[int] = ()  # rows, against the most reliable set of that size
-    added: Sequence[int] = ()
+    removed: Sequence[int] = ()  # rows of the most reliable set of that size that the code lacks
+    added: Sequence[int] = ()  # the rows that it has instead
     taps: str | None = None  # of a shortened PAC code, which is stored as equations
     link: str | None = None  # 5G's uplink, downlink or broadcast
     rnti: int | None = None
-    profile_method: str | None = None  # which chose the rows within 5G's chain
+    profile_method: str | None = None  # the method that chose the rows within 5G's coding chain
     channel_interleaver: bool = False
 
     @classmethod
@@ -35,12 +38,12 @@ class DesignRecord(NamedTuple):
 
     @property
     def is_standard(self) -> bool:
-        """Whether it is one of 5G's own codes."""
+        """Whether the code is one that the 5G standard defines."""
         return self.method == "nr"
 
     @property
     def is_in_5g_chain(self) -> bool:
-        """Whether all but perhaps its rows is as in 5G."""
+        """Whether the CRC, interleavers and rate matching are 5G's. The rows may be others."""
         return self.method in ("nr", "nr-chain")
 
     @property
@@ -53,20 +56,15 @@ class DesignRecord(NamedTuple):
 
     @property
     def names_whole_code(self) -> bool:
-        """Whether its name stands for the precoder too, and so is false of the same rows with another precoder."""
+        """Whether the code's name implies its precoder, and so is wrong under another one."""
         return self.is_in_5g_chain or self.is_bch_subcode
-
-    def scheme_name(self, has_taps: bool, has_crc: bool, has_equations: bool) -> str:
-        kind = "Polar"
-        if has_taps or has_equations:
-            kind = "PAC" if has_taps or self.taps else "Subcode"
-        return f"CRC-{kind}" if has_crc else kind
 
     def profile_name(self) -> str:
         """A short name for the information set, such as 5G-WD."""
         return self._rows_name() + (INTERLEAVED if self.channel_interleaver else "")
 
     def _rows_name(self) -> str:
+        """The name of the information set, without the mark of the channel interleaver."""
         if self.is_standard:
             return f"NR {self.link}"
         if self.is_in_5g_chain:

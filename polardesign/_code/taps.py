@@ -1,4 +1,7 @@
-"""The convolution of a PAC code: its taps as people write them, and what they do to a word."""
+"""The convolution of a PAC code, u_i = Σ c_j v_(i−j): its taps in the notations that people use, and its action.
+
+A ``Code`` keeps the taps as a bit string, c₀ first. A ``Structure`` keeps them as an integer whose bit j is c_j.
+"""
 
 import re
 from collections.abc import Sequence
@@ -35,6 +38,7 @@ def parse_taps(value: object) -> str | None:
 
 
 def _taps_text(value: object) -> str:
+    """The taps as text, whatever type they came in. An integer that may be a mistake draws a warning."""
     if value is None:
         return "none"
     if isinstance(value, Integral):
@@ -60,16 +64,16 @@ def taps_word(pac: str | None) -> int:
 
 
 def convolved(v: Array, taps: int) -> Array:
-    """u from v, along the first axis."""
+    """The convolution u of v with the taps, along the first axis."""
     u = v.copy()
-    for delay in _delays(taps, len(v)):
+    for delay in tap_delays(taps, len(v)):
         u[delay:] ^= v[:-delay]
     return u
 
 
 def deconvolved(u: Array, taps: int) -> Array:
-    """v from a vector u of words."""
-    v, delays = u.tolist(), _delays(taps, len(u))
+    """The inverse of ``convolved``, for a one-dimensional u."""
+    v, delays = u.tolist(), tap_delays(taps, len(u))
     for place in range(len(v) if delays else 0):
         for delay in delays:
             if delay <= place:
@@ -77,5 +81,6 @@ def deconvolved(u: Array, taps: int) -> Array:
     return np.array(v, u.dtype)
 
 
-def _delays(taps: int, length: int) -> list[int]:
+def tap_delays(taps: int, length: int) -> list[int]:
+    """The delays j, from 1 to ``length`` − 1, at which c_j is 1."""
     return [delay for delay in range(1, min(length, taps.bit_length())) if taps >> delay & 1]

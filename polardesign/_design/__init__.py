@@ -1,1 +1,4 @@
-"""Profiles, from values alone: nothing here opens a file."""
+"""Code construction: reliability orders, the methods that choose an information set, and rate matching.
+
+Nothing here reads a user's file.
+"""

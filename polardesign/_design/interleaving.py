@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from polardesign._base.types import Ints
-from polardesign._code.code import Code, design_record, relabelled
+from polardesign._code.code import Code, code_digest, design_record, relabelled
 
 # A word counts as sent in order if more than this share of its neighbouring bits are neighbouring positions.
 # Even 5G's sub-block interleaver leaves nearly half, and a true interleaver leaves hardly any.
@@ -18,24 +18,31 @@ _IN_ORDER = 1 / 4
 
 
 def triangular_order(count: int) -> Ints:
-    """Write the rows of a triangle, and read its columns."""
+    """The interleaver's permutation: write ``count`` bits into a triangle by rows, and read it by columns."""
     side = math.ceil((math.sqrt(8 * count + 1) - 1) / 2)
     columns = np.concatenate([np.arange(side - row) for row in range(side)])[:count]
     return np.argsort(columns, kind="stable")
 
 
 def with_channel_interleaver(code: Code) -> Code:
-    """The code with its bits sent in the interleaver's order, which its record and its name then show."""
+    """The code with its bits sent in the interleaver's order, which its record and its name then show.
+
+    The order makes no difference on the channel that a search uses, so a search's record stays, with a new digest.
+    """
     sent = _positions_sent(code)[triangular_order(code.E)]
-    return marked_as_interleaved(replace(code, transmitted=tuple(sent.tolist())))
+    code = marked_as_interleaved(replace(code, transmitted=tuple(sent.tolist())))
+    if not isinstance(search := code.design.get("search"), dict):
+        return code
+    return relabelled(code, {**code.design, "search": search | {"digest": code_digest(code)}}, code.name)
 
 
 def marked_as_interleaved(code: Code) -> Code:
+    """The same code, with a record that says that it has the channel interleaver."""
     return relabelled(code, {**code.design, "channel_interleaver": True}, code.name)
 
 
 def without_channel_interleaver(code: Code) -> Code:
-    """The code as it was before ``with_channel_interleaver``, if its record shows that."""
+    """Undo ``with_channel_interleaver``, if the code's record says that it was applied."""
     if not design_record(code).channel_interleaver or len(code.blocks) > 1:
         return code
     record = {key: value for key, value in code.design.items() if key != "channel_interleaver"}
@@ -43,7 +50,10 @@ def without_channel_interleaver(code: Code) -> Code:
 
 
 def has_channel_interleaver(code: Code) -> bool:
-    """Most file formats keep no record, so this also asks whether undoing the interleaver puts the bits in order."""
+    """Whether the code's bits are sent in the interleaver's order.
+
+    Most file formats keep no design record, so this also tests whether de-interleaving puts the positions in order.
+    """
     record = design_record(code)
     if record.channel_interleaver or (record.is_in_5g_chain and record.link == "uplink") or len(code.blocks) > 1:
         return True
@@ -51,6 +61,7 @@ def has_channel_interleaver(code: Code) -> bool:
 
 
 def is_sent_in_order(code: Code) -> bool:
+    """Whether neighbouring positions are mostly sent together, so that they would share a QAM symbol."""
     return not has_channel_interleaver(code) and _share_in_order(_positions_sent(code)) > _IN_ORDER
 
 
@@ -63,4 +74,5 @@ def _deinterleaved(code: Code) -> Ints:
 
 
 def _share_in_order(positions: Ints) -> float:
+    """The share of the bits sent whose successor is an adjacent position of the mother codeword."""
     return int(np.count_nonzero(np.abs(np.diff(positions)) == 1)) / len(positions)

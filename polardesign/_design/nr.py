@@ -1,4 +1,8 @@
-"""5G NR's polar codes, from the CRC to the last interleaver (3GPP TS 38.212, sections 5.1 to 5.4, 6.3 and 7)."""
+"""5G NR's polar codes, from the CRC to the last interleaver (3GPP TS 38.212, sections 5.1 to 5.4, 6.3 and 7).
+
+The whole coding chain becomes one ``Code``: the parity-check bits are equations, and rate matching and the channel
+interleaver are the list of positions sent. Here ``payload`` is the standard's A, ``size`` its K, and ``sent`` its E.
+"""
 
 import math
 from collections.abc import Callable
@@ -14,18 +18,18 @@ from polardesign._code.code import Code
 from polardesign._code.crc import NAMED_CRCS, crc_columns
 from polardesign._design.interleaving import triangular_order
 from polardesign._design.orders.ranking import nr_sequence
-from polardesign._design.rate_matching import Pattern, Sending
+from polardesign._design.rate_matching import Pattern, RateMatching
 
 Profile = Callable[[Pattern, int], tuple[Ints, Json]]
-"""That many rows for the pattern, least reliable first, and the record of how they were chosen."""
+"""Chooses a given number of rows under a pattern. It returns them least reliable first, with a design record."""
 
 LINKS = ("uplink", "downlink", "broadcast")
 BROADCAST_K, BROADCAST_E = 32, 864
-SHORTEST_PAYLOAD = 12
-_MOST_SENT = 8192
-_LONG_CRC = 24
-_PARITY_CHECKS, _REGISTER = 3, 5
-# Table 5.3.1.1-1
+SHORTEST_PAYLOAD = 12  # the downlink pads a shorter one with zeros, and the uplink does not use polar codes for it
+_MOST_SENT = 8192  # bits in one block
+_LONG_CRC = 24  # the degree of the downlink's CRC
+_PARITY_CHECKS, _REGISTER = 3, 5  # a short uplink block's parity-check bits, and their cyclic register's length
+# The downlink's input interleaver, Table 5.3.1.1-1
 _INPUT_ORDER = """
     0 2 4 7 9 14 19 20 24 25 26 28 31 34 42 45 49 50 51 53 54 56 58 59 61 62 65 66 67 69 70 71 72 76 77 81 82 83 87 88
     89 91 93 95 98 101 104 106 108 110 111 113 115 118 119 120 122 123 126 127 129 132 134 138 139 140 1 3 5 8 10 15 21
@@ -36,7 +40,7 @@ _INPUT_ORDER = """
 
 
 def nr_code(link: str, payload: int | None, sent: int | None, rnti: int | None, profile: Profile | None = None) -> Code:
-    """With a ``profile``, that chooses the rows, and all else is still the standard's."""
+    """The standard's code for a link. A ``profile`` chooses other rows, and leaves the rest of the chain as it is."""
     link = one_of(link, "`nr`", LINKS)
     if link == "broadcast":
         if payload not in (None, BROADCAST_K) or sent not in (None, BROADCAST_E):
@@ -53,10 +57,12 @@ def nr_code(link: str, payload: int | None, sent: int | None, rnti: int | None, 
 
 
 def _forbidden(rule: str, section: str, remedy: str) -> InputError:
+    """The error for sizes that break a rule of the standard."""
     return InputError(f"{rule} (TS 38.212, section {section}); {remedy}")
 
 
 def _uplink(payload: int, sent: int, profile: Profile | None) -> Code:
+    """The uplink's code. A long payload is split into two blocks, and an odd one gets a filler bit in the first."""
     if payload < SHORTEST_PAYLOAD:
         raise _forbidden("the uplink uses polar codes only from 12 payload bits", "6.3.1.2", "raise `K`")
     if payload > 1706:
@@ -69,6 +75,7 @@ def _uplink(payload: int, sent: int, profile: Profile | None) -> Code:
 
 
 def _uplink_block(payload: int, sent: int, filler: int, profile: Profile | None) -> Code:
+    """One uplink block. The first ``filler`` of its ``payload`` bits are known zeros, and so are frozen."""
     crc, size, parity = ("crc6", payload + 6, _PARITY_CHECKS) if payload < 20 else ("crc11", payload + 11, 0)
     pattern, rows, record = _mother_code("uplink", size, parity, sent, 10, profile)
     checks = rows[:parity].copy()
@@ -83,6 +90,7 @@ def _uplink_block(payload: int, sent: int, filler: int, profile: Profile | None)
 
 
 def _downlink(link: str, payload: int, sent: int, rnti: int, profile: Profile | None) -> Code:
+    """The code of the downlink or the broadcast channel, whose input interleaver spreads the CRC bits."""
     if payload > 140:
         raise _forbidden(
             "the downlink's payload is at most 140 bits, which its interleaver holds", "5.3.1.1", "lower `K`"
@@ -104,14 +112,17 @@ def _downlink(link: str, payload: int, sent: int, rnti: int, profile: Profile | 
 def _mother_code(
     link: str, size: int, parity: int, sent: int, most_m: int, profile: Profile | None
 ) -> tuple[Pattern, Ints, Json]:
-    """The pattern, the rows that are not frozen, least reliable first, and the record of these choices."""
+    """The pattern, the rows that are not frozen (least reliable first), and the design record of one block.
+
+    ``parity`` is the number of parity-check bits, and ``most_m`` is the largest log₂ N that the link allows.
+    """
     if sent > _MOST_SENT:
         raise _forbidden(f"a block is at most {_MOST_SENT} bits as sent, not {sent}", "5.4.1", "lower `E`")
     if size + parity > sent:
         rule = f"a block's {size + parity} payload and check bits must fit in its {sent} sent bits"
         raise _forbidden(rule, "5.3.1", "raise `E` or lower `K`")
     m, reason = _exponent(size, sent, most_m)
-    pattern, sequence = Sending(sent).pattern(1 << m, size), nr_sequence()
+    pattern, sequence = RateMatching(sent).pattern(1 << m, size), nr_sequence()
     rows = sequence[sequence < 1 << m]
     rows = rows[~pattern.ruined[rows]]
     if len(rows) < size + parity:
@@ -124,7 +135,7 @@ def _mother_code(
 
 
 def _exponent(size: int, sent: int, most_m: int) -> tuple[int, str]:
-    """Section 5.3.1: log₂ N, and the rule that set it."""
+    """The mother code's log₂ N by section 5.3.1, and in words the rule that decided it."""
     above = (sent - 1).bit_length()
     nearest = above, "the least power of two that holds E"
     if 16 * sent <= 9 << above and 16 * size < 9 * sent:

@@ -1,4 +1,8 @@
-"""A method with its settings: from a reliability order to a code."""
+"""``Recipe``: a design method with its settings, which turns a reliability order into a code.
+
+The steps are the same for every method: adapt the order to the rate matching, let the method choose the rows, add the
+precoder and the CRC, and record how all that was done.
+"""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
@@ -17,13 +21,13 @@ from polardesign._design.methods.reliability import RELIABILITY
 from polardesign._design.methods.table import MethodChoice, chosen_method
 from polardesign._design.methods.wd import WD
 from polardesign._design.orders.ranking import DEFAULT_DESIGN_SNR, Ranking, checked_design_snr, matched_ranking
-from polardesign._design.rate_matching import Pattern, Sending, code_on_pattern
+from polardesign._design.rate_matching import Pattern, RateMatching, code_on_pattern
 
-DEFAULT_PIMAX = 5  # as in the paper's Table I
+DEFAULT_PIMAX = 5  # the most rows swapped, as in Table I of Rowshan and Drăgoi
 
 
 class MethodSettings(NamedTuple):
-    """The keywords that choose a method, as they were given. None means "not given"."""
+    """The keywords that choose a method, as the user gave them. None means "not given"."""
 
     method: MethodChoice | Method | None = None
     pimax: int | None = None
@@ -34,7 +38,12 @@ class MethodSettings(NamedTuple):
 
 @dataclass(frozen=True)
 class Recipe:
-    """``shift`` designs that many more rows, and then freezes the most reliable. ``sending`` is the rate matching."""
+    """A design method with checked settings.
+
+    ``pimax``, ``alpha``, ``design_snr`` and ``distance`` are passed to the method. With a ``shift``, the method chooses
+    that many more rows, and the most reliable of them are then frozen. ``sending`` is the rate matching, if there is
+    any.
+    """
 
     method: Method = WD
     pimax: int = DEFAULT_PIMAX
@@ -42,10 +51,11 @@ class Recipe:
     alpha: float = DEFAULT_ALPHA
     design_snr: float = DEFAULT_DESIGN_SNR
     distance: int = 0
-    sending: Sending | None = None
+    sending: RateMatching | None = None
 
     @classmethod
-    def checked(cls, given: MethodSettings, design_snr: float | None, sending: Sending | None = None) -> Self:
+    def checked(cls, given: MethodSettings, design_snr: float | None, sending: RateMatching | None = None) -> Self:
+        """The recipe of the user's keywords, with defaults for those not given."""
         method = chosen_method(given.method)
         if "distance" in method.settings and given.distance is None:
             raise InputError(f"`method='{method.name}'` needs the distance of its code; add one, as in `distance=12`")
@@ -62,21 +72,22 @@ class Recipe:
         )
 
     def plain(self) -> Self:
-        """The reliability design of the same length."""
+        """The recipe that takes the most reliable rows, under the same rate matching."""
         return replace(self, method=RELIABILITY, shift=0)
 
     def matched(self, ranking: Ranking, payload: int, crc_bits: int) -> tuple[Ranking, Pattern | None]:
-        """The ranking that the method sees under rate matching, and the pattern that it is for."""
+        """The ranking adapted to the rate matching, and the pattern, which is None without rate matching."""
         if self.sending is None:
             return ranking, None
         pattern = self.sending.pattern(len(ranking.order), payload + crc_bits)
         return matched_ranking(ranking, pattern, payload / self.sending.E), pattern
 
     def room(self, ranking: Ranking, payload: int, crc_bits: int) -> int:
-        """How many rows are usable beyond those of the payload and the CRC."""
+        """The number of usable rows left over after the payload and the CRC. It is negative if they do not fit."""
         return int(np.count_nonzero(self.matched(ranking, payload, crc_bits)[0].usable)) - payload - crc_bits
 
     def build(self, ranking: Ranking, payload: int, pac: str | None = None, crc: str | None = None) -> Code:
+        """Design a code of ``payload`` bits from the mother code's ranking."""
         length, crc_bits = len(ranking.order), crc_degree(crc)
         if self.sending:
             check_enough_sent(self.sending.E, payload)
@@ -98,12 +109,13 @@ class Recipe:
         return relabelled(code, record | dict(code.design), None)
 
     def rows_on(self, ranking: Ranking, pattern: Pattern, size: int, payload: int) -> tuple[Ints, Json]:
-        """``size`` rows, least reliable first, and their record, for a chain that has its own pattern and checks."""
+        """Choose ``size`` rows for 5G's chain, which brings its own pattern and checks. This is a ``Profile``."""
         ranking = matched_ranking(ranking, pattern, payload / len(pattern.sent))
         rows = self._rows(self._request(ranking, size, payload, pattern))
         return rows, self._record_head(ranking) | self._settings()
 
     def _request(self, ranking: Ranking, size: int, payload: int, pattern: Pattern | None) -> RowRequest:
+        """What the method is asked for, after a check that there are enough usable rows."""
         usable = int(np.count_nonzero(ranking.usable))
         if usable < size:
             raise InputError(
@@ -113,9 +125,8 @@ class Recipe:
         if usable < size + self.shift:
             raise InputError(f"`shift={self.shift}` needs more positions than there are; use at most {usable - size}")
         rate = payload / len(pattern.sent if pattern else ranking.order)
-        return RowRequest(
-            ranking, size + self.shift, rate, pattern, self.pimax, self.alpha, self.design_snr, self.distance
-        )
+        settings = self.pimax, self.alpha, self.design_snr, self.distance
+        return RowRequest(ranking, size + self.shift, rate, pattern, *settings)
 
     def _rows(self, request: RowRequest) -> Ints:
         """The method's rows, least reliable first, without the ``shift`` most reliable."""
@@ -123,10 +134,11 @@ class Recipe:
         return rows[np.argsort(request.ranking.rank[rows])[: request.size - self.shift]]
 
     def _record_head(self, ranking: Ranking) -> Json:
+        """The first entries of the design record: the method, and the order with its parameters."""
         own = {"function": self.method.function} if self.method.function else {}
         return {"method": self.method.name, **own, "sequence": ranking.name, **ranking.parameters}
 
     def _settings(self) -> Json:
-        """Those that had a say in the rows."""
+        """The settings that affected the rows, for the design record."""
         shift = {"shift": self.shift} if self.shift else {}
         return {name: getattr(self, name) for name in self.method.settings} | shift

@@ -1,31 +1,31 @@
-"""Whether a code is still what the record of its design says, or has been edited since."""
+"""Checking a code against its design record.
 
-import hashlib
-import json
+A code file may have been edited since it was written, and its label, such as 5G-WD, would then be false. So a code that
+is read is designed again from its record, and compared.
+"""
+
 from contextlib import suppress
 
 from polardesign._base.errors import InputError
-from polardesign._base.limits import MAX_N
-from polardesign._code.code import Code, design_record
+from polardesign._base.limits import MAX_DEGREE
+from polardesign._code.code import Code, code_digest, design_record
 from polardesign._code.crc import crc_degree
 from polardesign._design.interleaving import without_channel_interleaver
 from polardesign._design.methods.table import METHODS
 from polardesign._design.nr import nr_code
 from polardesign._design.orders.ranking import SEQUENCES, named_ranking
-from polardesign._design.rate_matching import RULES, Sending
+from polardesign._design.rate_matching import RULES, RateMatching
 from polardesign._design.recipe import MethodSettings, Recipe
 
-
-def code_digest(code: Code) -> str:
-    identity = [code.N, code.info, code.pac, code.crc, code.additions()]
-    return hashlib.sha256(json.dumps(identity).encode()).hexdigest()[:16]
+_LONGEST_RETRIED = 4096  # for a longer code, designing it at every CRC degree is too slow
 
 
-def true_record(code: Code) -> bool:
+def matches_its_record(code: Code) -> bool:
+    """Whether the code is the one that its design record describes, as far as that can be checked."""
     record, search = design_record(code), code.design.get("search")
     if isinstance(search, dict) and "digest" in search:
         return bool(search["digest"] == code_digest(code))
-    with suppress(InputError, TypeError):  # a record that cannot be followed is not true either
+    with suppress(InputError, TypeError):  # a record that cannot be followed does not match
         if record.is_standard:
             return _is_standard(without_channel_interleaver(code))
         if str(record.method) not in METHODS and not record.function:
@@ -38,6 +38,7 @@ def true_record(code: Code) -> bool:
 
 
 def _is_standard(code: Code) -> bool:
+    """Whether the code is the 5G code that its record names, or one of the two blocks of such a code."""
     link = str(design_record(code).link)
     with suppress(InputError):
         if code == nr_code(link, code.K, code.E, design_record(code).rnti):
@@ -48,17 +49,21 @@ def _is_standard(code: Code) -> bool:
 
 
 def _is_rebuilt(code: Code) -> bool:
-    """A CRC or a pattern may have been put on the profile later, so try without them too."""
+    """Whether the recorded method and order give the code's information set.
+
+    The CRC may have been changed since. That changes the rate, so where the rate affects the rows every degree is
+    tried.
+    """
     record = code.design
     rule = record.get("rate_matching")
     sending = None
     if rule is not None:
-        sending = Sending(code.E, rule) if rule in RULES else Sending(code.E, transmitted=code.transmitted)
+        sending = RateMatching(code.E, rule) if rule in RULES else RateMatching(code.E, transmitted=code.transmitted)
     settings = MethodSettings(*map(record.get, MethodSettings._fields))
     recipe = Recipe.checked(settings, record.get("design_snr"), sending)
     parameters = {key: record.get(key) for key in ("beta", "design_snr", "erasure")}
     rate_matters = record["sequence"] == "ga" or "design_snr" in recipe.method.settings
-    degrees = range(min(64, len(code.info))) if rate_matters and code.N <= MAX_N >> 8 else [0]
+    degrees = range(min(MAX_DEGREE + 1, len(code.info))) if rate_matters and code.N <= _LONGEST_RETRIED else [0]
     for degree in dict.fromkeys([crc_degree(code.crc), *degrees]):
         size = len(code.info) - degree
         ranking = named_ranking(record["sequence"], code.N, size / code.N, **parameters)

@@ -1,4 +1,8 @@
-"""The paper's Table I: its sizes, our polynomials, and its published values, which are only ever shown."""
+"""Table I of Rowshan and Drăgoi (arXiv:2506.15467): its code sizes, its kinds of code, and its published values.
+
+The paper does not give its polynomials, so those here are ours. Its values are shown beside our own counts, and nothing
+is computed from them.
+"""
 
 from polardesign._code.code import Code
 from polardesign._code.crc import crc_degree
@@ -6,12 +10,12 @@ from polardesign._code.taps import DEFAULT_TAPS
 from polardesign._design.methods.reliability import RELIABILITY
 from polardesign._design.methods.wd import WD
 from polardesign._design.orders.ranking import Ranking
-from polardesign._design.rate_matching import Sending
+from polardesign._design.rate_matching import RateMatching
 from polardesign._design.recipe import Recipe
 
-SIZES = {128: (24, 64, 96), 256: (64, 128, 192)}
-_COLUMNS = (("CRC-Polar", "5G"), ("PAC", "5G"), ("PAC", "5G-WD"))
-# (d_min, A_dmin) for each of _COLUMNS; Rowshan and Drăgoi, arXiv:2506.15467
+SIZES = {128: (24, 64, 96), 256: (64, 128, 192)}  # the values of K for each N
+_COLUMNS = (("CRC-Polar", "5G"), ("PAC", "5G"), ("PAC", "5G-WD"))  # scheme and profile
+# (d_min, A_dmin) for each of _COLUMNS, by (N, K)
 _PUBLISHED = {
     (128, 24): ((32, 178), (16, 8), (32, 332)),
     (128, 64): ((8, 8), (8, 256), (16, 2529)),
@@ -27,12 +31,12 @@ WHY_COUNTS_DIFFER = (
 
 
 def default_crc(length: int) -> str:
-    """The paper uses 8 CRC bits at N = 128 and 12 at N = 256."""
+    """A CRC of the paper's degree: 8 at N = 128, and 12 at N = 256. Other lengths take the nearer one."""
     return "0x1A5" if length <= 128 else "0x180F"
 
 
-def standard_codes(ranking: Ranking, size: int, sending: Sending | None = None) -> list[Code]:
-    """The table's two contenders at any size: PAC on the WD profile, and CRC-polar if its CRC fits."""
+def standard_codes(ranking: Ranking, size: int, sending: RateMatching | None = None) -> list[Code]:
+    """The table's baselines for any N and K: PAC on the WD profile, and CRC-polar if its CRC fits."""
     crc = default_crc(len(ranking.order))
     codes = [Recipe(WD, sending=sending).build(ranking, size, pac=DEFAULT_TAPS)]
     if Recipe(sending=sending).room(ranking, size, crc_degree(crc)) >= 0:
@@ -41,6 +45,7 @@ def standard_codes(ranking: Ranking, size: int, sending: Sending | None = None) 
 
 
 def published(code: Code) -> tuple[int, int] | None:
+    """The paper's d_min and A_dmin for this size and kind of code, or None if it is not in the table."""
     column = code.scheme, code.profile
     if (code.N, code.K) in _PUBLISHED and not code.additions() and column in _COLUMNS:
         return _PUBLISHED[code.N, code.K][_COLUMNS.index(column)]

@@ -1,30 +1,34 @@
-"""``load``: a code or a sequence from a file of any kind. The content, not the name, tells the format."""
+"""Reading a code or a reliability sequence from a file of any kind.
+
+The content, not the name, tells the format. A reader in ``readers/`` returns a ``Code``, or a ``Listing`` of numbers. A
+listing may be a matrix, a reliability sequence or an information set, and is turned into a code here.
+"""
 
 import os
 import re
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from polardesign._base.errors import InputError, log, naming, quoted, warn, warn_of_idle
-from polardesign._base.limits import MAX_N, code_length, mother_length, whole_number
+from polardesign._base.limits import MAX_N, mother_length, whole_number
 from polardesign._base.number_lists import Indices
 from polardesign._base.types import Ints, PathName
 from polardesign._code.code import Code, relabelled
-from polardesign._code.crc import Crc, crc_degree, parse_crc
-from polardesign._code.equations import Dynamic
+from polardesign._code.crc import crc_degree, parse_crc
 from polardesign._code.matrices import code_of_matrix
-from polardesign._code.taps import Taps, parse_taps
+from polardesign._code.taps import parse_taps
 from polardesign._design.methods.reliability import RELIABILITY
 from polardesign._design.orders.polarization_weight import polarization_weights
 from polardesign._design.orders.ranking import DEFAULT_BETA, listed_ranking
+from polardesign._design.rate_matching import RateMatching
 from polardesign._design.recipe import Recipe
-from polardesign._design.records import true_record
-from polardesign._files.amending import amended, length_and_sending, warn_of_constant_bits
+from polardesign._design.records import matches_its_record
+from polardesign._files.amending import amended, length_and_sending
 from polardesign._files.conventions import Conventions, read_mask
-from polardesign._files.files import STANDARD_STREAM, decode_text, read_bytes, shown_name
+from polardesign._files.files import decode_text, read_bytes, shown_name
 from polardesign._files.json_text import check_depth, without_comments
 from polardesign._files.listing import MASKS, MATRICES, SETS, Listing, Source
 from polardesign._files.readers import (
@@ -46,7 +50,7 @@ from polardesign._files.sequences import is_sequence, read_sequence
 from polardesign._files.shapes import as_list, as_matrix
 
 _BINARY_READERS = (npy.read, mat.read)
-# Each of these knows its format by a mark or a structure that no other has. What none takes is lists and names.
+# Each of these knows its format by a mark or a structure that no other has. The rest is read as a script.
 _TEXT_READERS = (
     code_json.read,
     memories.read,
@@ -58,79 +62,65 @@ _TEXT_READERS = (
     alist.read,
     table.read,
 )
-_LEAST_SUITED = 0.75  # of the pairs of a free and a frozen row, the share in which the free one must be better
+_LEAST_SUITED = 0.75  # the least share of (information, frozen) pairs of rows that should be in order of reliability
 _ENDINGS = {".mask": "mask", ".hex": "hex"}
 
 
-def load(
-    path: PathName,
-    *,
-    N: int | None = None,
-    K: int | None = None,
-    pac: Taps = None,
-    crc: Crc = None,
-    dynamic: Dynamic | PathName = None,
-    systematic: bool = False,
-    channel_interleaver: bool = False,
-    E: int | None = None,
-    rate_matching: str | None = None,
-    transmitted: Indices | None = None,
-    frozen: bool = False,
-    one_based: bool = False,
-    bit_reversed: bool = False,
-    read_as: str | None = None,
-) -> Code:
-    """Read a code; ``-`` is standard input.
+class LoadSettings(NamedTuple):
+    """The keywords of ``load`` that decide how a file becomes a code.
 
-    ``N`` gives a length that the file lacks, and ``K`` picks the most reliable positions of a sequence. ``pac``,
-    ``crc`` and ``dynamic`` replace the file's, and "none" removes them. ``E`` and ``transmitted`` set what is sent.
+    ``precoder`` holds the parsed ``pac`` and ``crc`` that replace the file's. It has no key for one that is not given.
     """
-    check_path(path, "to make a code of indices, use Code(N, info), and of a sequence, design(N, K, sequence=…)")
-    conventions = Conventions(frozen, one_based, bit_reversed, read_as)
-    length = None if N is None else code_length(N)
-    precoder: dict[str, Any] = {"pac": parse_taps(pac)} if pac is not None else {}
-    precoder |= {"crc": parse_crc(crc)} if crc is not None else {}
-    matching, source = (E, rate_matching, transmitted, conventions), shown_name(path)
-    with naming(source):
-        content, designed = _read(path, conventions.read_as, length), False
-        if isinstance(content, Code):
-            code = _checked_code_file(content, conventions, length, source)
-        elif conventions.kind_of(content) in MATRICES:
-            code = _code_of_matrix(content, conventions, length, source)
-        else:
-            content = as_list(content, conventions.read_as, length or content.N)
-            if is_sequence(content, conventions, length, K, crc_degree(precoder.get("crc"))):
-                code = _code_of_sequence(content, length, K, precoder, matching, source)
-                precoder, designed = {}, True
-            else:
-                code = _code_of_list(content, conventions, length, E, crc_degree(precoder.get("crc")), source)
-        sending = None
-        if (E not in (None, code.E) or rate_matching or transmitted is not None) and not designed:
-            _, sending = length_and_sending(code.N, *matching)
-            precoder |= {"transmitted": None} if sending is None else {}
-        code = amended(code, conventions, dynamic, systematic, sending, channel_interleaver, **precoder)
-        warn_of_constant_bits(code)
-        if K not in (None, code.K):
-            raise InputError(f"its code has K = {code.K}, but `K` is {K}; drop `K`, or check `frozen` and `crc`")
-    return relabelled(code, code.design, code.name or (None if str(path) == STANDARD_STREAM else Path(path).stem))
+
+    N: int | None
+    K: int | None
+    E: int | None
+    rate_matching: str | None
+    transmitted: Indices | None
+    precoder: dict[str, Any]
+    conventions: Conventions
+
+    def length_and_rate_matching(self, length: int) -> tuple[int, RateMatching | None]:
+        return length_and_sending(length, self.E, self.rate_matching, self.transmitted, self.conventions)
+
+
+def read_code(path: PathName, given: LoadSettings) -> tuple[Code, RateMatching | None, dict[str, Any]]:
+    """The code in a file, with the rate matching and the arguments of ``Code`` that are still to be applied to it."""
+    source, conventions, changes = shown_name(path), given.conventions, given.precoder
+    content = _read(path, conventions.read_as, given.N)
+    if isinstance(content, Code):
+        code = _checked_code_file(content, conventions, given.N, source)
+    elif conventions.kind_of(content) in MATRICES:
+        code = _code_of_matrix(content, conventions, given.N, source)
+    else:
+        content = as_list(content, conventions.read_as, given.N or content.N)
+        if is_sequence(content, conventions, given.N, given.K, crc_degree(changes.get("crc"))):
+            return _code_of_sequence(content, given, source), None, {}
+        code = _code_of_list(content, given, source)
+    if given.E in (None, code.E) and not given.rate_matching and given.transmitted is None:
+        return code, None, changes
+    _, sending = given.length_and_rate_matching(code.N)
+    return code, sending, changes if sending else changes | {"transmitted": None}
 
 
 def load_sequence(path: PathName, conventions: Conventions) -> Ints:
+    """The reliability sequence in a file, least reliable first."""
     with naming(shown_name(path)):
         content = _read(path, conventions.read_as, None)
         if isinstance(content, Code):
             raise InputError("it is a code, not a sequence; give it as the command's argument instead")
-        return read_sequence(
-            as_list(content.order or content, conventions.read_as, None), conventions, shown_name(path)
-        )
+        listing = as_list(content.order or content, conventions.read_as, None)
+        return read_sequence(listing, conventions, shown_name(path))
 
 
 def check_path(path: object, otherwise: str) -> None:
+    """Refuse what is not a file's name. ``otherwise`` tells the user what else they may have meant."""
     if not isinstance(path, str | os.PathLike) or not isinstance(name := os.fspath(path), str) or "\0" in name:
         raise InputError(f"this {type(path).__name__} is not the name of a file; give a path, or {otherwise}")
 
 
 def _read(path: PathName, read_as: str | None, length: int | None) -> Code | Listing:
+    """Try each reader on the file, and then apply what ``read_as`` or the file's ending says of its contents."""
     ending = Path(path).suffix.lower()
     source = Source(read_bytes(path), "", None if read_as in SETS else read_as, length, ending)
     by_ending = source.read_as or _ENDINGS.get(ending)
@@ -140,7 +130,7 @@ def _read(path: PathName, read_as: str | None, length: int | None) -> Code | Lis
         if not source.text.strip(' \t\n,;|"\xa0'):
             raise InputError("it is empty; give a code file or a list of indices")
         if content := memories.read_words(source):
-            by_ending = source.read_as  # words that show what they are outrank the file's ending
+            by_ending = source.read_as  # memory words show their own format, whatever the file's ending
         else:
             source = source._replace(read_as=by_ending)
             content = next(filter(None, (read(source) for read in _TEXT_READERS)), None) or script.read(source)
@@ -152,7 +142,7 @@ def _read(path: PathName, read_as: str | None, length: int | None) -> Code | Lis
 
 
 def plain_text(content: bytes) -> str:
-    """Without comments, and with one kind of line end."""
+    """The text of a file or a spreadsheet, without comments, with Unix line ends, and with #define as "="."""
     text = xlsx.as_text(content)
     text = decode_text(content) if text is None else text
     _check_bulk(text)
@@ -164,7 +154,10 @@ def plain_text(content: bytes) -> str:
 
 
 def _check_conditionals(text: str) -> None:
-    """A preprocessor chooses its branch by macros that we cannot see. The first branch of a guard is always taken."""
+    """Refuse numbers inside a conditional of the C or Verilog preprocessor.
+
+    The branch taken depends on macros that we cannot see. An include guard is allowed, since it is always entered.
+    """
     if not re.search(r"(?m)^[ \t]*#[ \t]*endif\b|`endif\b", text):
         return
     directives = without_comments(re.sub(r"(?m)^[ \t]*#[ \t]*(?=if|el|endif|define)", "`", text))
@@ -183,7 +176,10 @@ def _check_conditionals(text: str) -> None:
 
 
 def _check_bulk(text: str) -> None:
-    """Refuse at once what could only fail after slow parsing. A table has a row, and JSON a few lists, of N."""
+    """Refuse a text with too many numbers for any code, before the slow parsing.
+
+    The limit allows for a table with a line for each position, a matrix, or JSON with a few lists of N numbers.
+    """
     characters = np.frombuffer(text.encode(errors="replace"), np.uint8)
     digits = characters - np.uint8(ord("0")) < 10
     numbers, lines = np.count_nonzero(digits[1:] > digits[:-1]), text.count("\n")
@@ -192,6 +188,7 @@ def _check_bulk(text: str) -> None:
 
 
 def _checked_code_file(code: Code, conventions: Conventions, length: int | None, source: str) -> Code:
+    """Check the code of a code file against the keywords, few of which can apply to one."""
     if length not in (None, code.N):
         raise InputError(f"it says N = {code.N}, but `N` is {length}; drop `N`")
     if conventions.read_as in MATRICES:
@@ -199,17 +196,19 @@ def _checked_code_file(code: Code, conventions: Conventions, length: int | None,
     warn_of_idle({"read_as": conventions.read_as}, f"on {source}, which is a code file; drop it")
     if conventions.frozen or conventions.one_based or conventions.bit_reversed:
         log.info("%s: read as every code file is, natural information indices from 0", source)
-    return _with_true_record(code, source)
+    return _with_checked_record(code, source)
 
 
-def _with_true_record(code: Code, source: str) -> Code:
-    if true_record(code):
+def _with_checked_record(code: Code, source: str) -> Code:
+    """The code, labelled as custom if it has been edited since its design record was written."""
+    if matches_its_record(code):
         return code
     log.info("%s: it is no longer what its design record makes, so it is labelled custom, not %s", source, code.profile)
     return relabelled(code, {"method": "edited", "from": dict(code.design)}, code.name)
 
 
 def _code_of_matrix(listing: Listing, conventions: Conventions, length: int | None, source: str) -> Code:
+    """The code whose generator or parity-check matrix the listing holds."""
     matrix, kind = as_matrix(listing), conventions.kind_of(listing)
     if conventions.bit_reversed and matrix.shape[1] != mother_length(matrix.shape[1]):
         raise InputError(
@@ -234,47 +233,46 @@ def _code_of_matrix(listing: Listing, conventions: Conventions, length: int | No
     return code
 
 
-def _code_of_sequence(
-    listing: Listing, length: int | None, size: int | None, precoder: dict[str, Any], matching: Any, source: str
-) -> Code:
-    precoder = listing.precoder | precoder
-    pac, crc, size = parse_taps(precoder.pop("pac", None)), parse_crc(precoder.pop("crc", None)), size or listing.K
-    if size is None:
+def _code_of_sequence(listing: Listing, given: LoadSettings, source: str) -> Code:
+    """The code on the most reliable rows of the sequence that the listing holds, with its rate matching."""
+    precoder = listing.precoder | given.precoder
+    pac, crc = parse_taps(precoder.pop("pac", None)), parse_crc(precoder.pop("crc", None))
+    if (size := given.K or listing.K) is None:
         raise InputError("it is a reliability sequence, not a code; add `K`, or give it to `sequence`")
     size = whole_number(size, "`K`", 1, MAX_N)
-    length = length or listing.N or (matching[0] and mother_length(whole_number(matching[0], "`E`", 1, MAX_N)))
-    order = read_sequence(
-        listing, matching[-1], source, None if length not in (None, len(listing.numbers)) else size + crc_degree(crc)
-    )
+    length = given.N or listing.N or (given.E and mother_length(whole_number(given.E, "`E`", 1, MAX_N)))
+    rows_used = size + crc_degree(crc) if length in (None, len(listing.numbers)) else None
+    order = read_sequence(listing, given.conventions, source, rows_used)
     if (length or 0) > len(order):
         raise InputError(f"the sequence stops at N = {len(order)}, but `N` is {length}; drop `N`")
-    length, sending = length_and_sending(length or len(order), *matching)
+    length, sending = given.length_and_rate_matching(length or len(order))
     whole_number(size, "`K`", 1, length - crc_degree(crc))
     code = Recipe(RELIABILITY, sending=sending).build(listed_ranking(Path(source).name, order, length), size, pac, crc)
     return amended(code, Conventions(), None, False, None, False, **precoder)
 
 
-def _code_of_list(
-    listing: Listing, conventions: Conventions, length: int | None, sent: int | None, crc_bits: int, source: str
-) -> Code:
-    if sent and not (length or listing.N or listing.is_binary):
-        length = mother_length(whole_number(sent, "`E`", 1, MAX_N))
+def _code_of_list(listing: Listing, given: LoadSettings, source: str) -> Code:
+    """The code whose information set or frozen set the listing holds, as indices or as a mask."""
+    length, conventions = given.N, given.conventions
+    if given.E and not (length or listing.N or listing.is_binary):
+        length = mother_length(whole_number(given.E, "`E`", 1, MAX_N))
     mask, doubt = read_mask(listing, conventions, length, source)
     precoder = conventions.settled_by(listing).natural_precoder(listing.precoder, len(mask))
     code = Code(len(mask), np.flatnonzero(mask), **precoder, design=listing.design, name=listing.name)
     if doubt and listing.K == code.N - len(code.info) != code.K:  # its own K shows that it was misread
         raise InputError(f"it says K = {listing.K}, but {doubt}")
-    code_json.check_stated_sizes(code, None if len(code.info) - crc_bits == listing.K else listing.K, listing.E)
+    payload = len(code.info) - crc_degree(given.precoder.get("crc"))
+    code_json.check_stated_sizes(code, None if payload == listing.K else listing.K, listing.E)
     for name, numbers in listing.derived.items():
         if not np.array_equal(numbers, conventions.settled_by(listing).decoder_lists(code)[name]):
             raise InputError(f"its {name} disagrees with the rest of its code; correct it, or remove it")
     if doubt:
         warn(f"{source}: {doubt}")
-    return _with_true_record(code, source)
+    return _with_checked_record(code, source)
 
 
 def _order_hurts(code: Code) -> bool:
-    """Whether the free rows are little more reliable than the frozen ones, as when the columns are in cyclic order."""
+    """Whether the information rows are hardly more reliable than the frozen ones, as in a cyclic code's order."""
     usable = ~code.structure.shortened
     free = code.mask[usable][np.argsort(polarization_weights(code.m, DEFAULT_BETA)[usable])]
     pairs = np.count_nonzero(free) * np.count_nonzero(~free)

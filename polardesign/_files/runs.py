@@ -12,7 +12,7 @@ from dataclasses import replace
 
 from polardesign._base.errors import InputError, log, naming
 from polardesign._base.types import Json
-from polardesign._design.records import code_digest
+from polardesign._code.code import code_digest
 from polardesign._files.curve_json import curve_of, point_of
 from polardesign._files.json_text import check_format, fields_of, parse_json
 from polardesign._files.writing import json_bytes

@@ -14,7 +14,7 @@ from polardesign._base.types import Array, Json, PathName
 from polardesign._code.blocks import one_block_only
 from polardesign._code.code import Code
 from polardesign._code.equations import equations_text
-from polardesign._code.matrices import generator_matrix, parity_check_matrix
+from polardesign._code.matrices import generator_of, parity_check_of
 from polardesign._design.orders.ranking import DEFAULT_DESIGN_SNR, default_sequence, named_ranking
 from polardesign._files.conventions import Conventions
 from polardesign._files.listing import MATRICES
@@ -74,7 +74,7 @@ def code_bytes(code: Code, format: str, conventions: Conventions, matrix: str | 
     if matrix := check_matrix(matrix, format):
         if conventions.bit_reversed and code.E != code.N:
             raise InputError("a rate-matched code's columns have no bit reversal; drop `bit_reversed`")
-        rows = conventions.ordered((generator_matrix if matrix == "generator" else parity_check_matrix)(code))
+        rows = conventions.ordered((generator_of if matrix == "generator" else parity_check_of)(code))
         from polardesign._files.readers import alist
 
         if (format, matrix) == ("alist", "generator"):

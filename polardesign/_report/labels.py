@@ -4,8 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import TypeVar
 
 from polardesign._base.errors import printable
-from polardesign._code.code import Code, design_record
-from polardesign._design.records import code_digest
+from polardesign._code.code import Code, code_digest, design_record
 
 Item = TypeVar("Item")
 _SETTINGS = ("pimax", "design_snr", "beta", "erasure", "crossover", "alpha", "rate_matching", "rnti")

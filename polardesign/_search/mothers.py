@@ -9,7 +9,7 @@ from polardesign._algebra.monomials import bit_reversal
 from polardesign._base.types import Mask
 from polardesign._code.code import Code
 from polardesign._design.orders.ranking import Ranking
-from polardesign._design.rate_matching import RULES, Pattern, Sending, pattern_of, sub_block_order
+from polardesign._design.rate_matching import RULES, Pattern, RateMatching, pattern_of, sub_block_order
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,14 +17,14 @@ class MotherCode:
     """A mother length, by its ranking, and how its bits are sent."""
 
     ranking: Ranking
-    sending: Sending | None = None
+    sending: RateMatching | None = None
 
     @property
     def N(self) -> int:
         return len(self.ranking.order)
 
 
-def sendings(length: int, sent: int) -> list[Sending | None]:
+def sendings(length: int, sent: int) -> list[RateMatching | None]:
     """Our rules, and both ends of 5G's order and of the bit-reversed one, which spreads the positions evenly."""
     if sent == length:
         return [None]
@@ -32,11 +32,11 @@ def sendings(length: int, sent: int) -> list[Sending | None]:
     orders = [sub_block_order(length), bit_reversal(natural, length.bit_length() - 1)]
     if sent > length:
         lists = [np.resize(order[::step], sent) for order in (natural, *orders) for step in (1, -1)]
-        return [Sending(sent, transmitted=tuple(np.sort(each).tolist())) for each in lists]
+        return [RateMatching(sent, transmitted=tuple(np.sort(each).tolist())) for each in lists]
     lists = [part for order in orders for part in (order[:sent], order[length - sent :])]
     return [
-        *(Sending(sent, rule) for rule in RULES[1:]),
-        *(Sending(sent, transmitted=tuple(np.sort(each).tolist())) for each in lists),
+        *(RateMatching(sent, rule) for rule in RULES[1:]),
+        *(RateMatching(sent, transmitted=tuple(np.sort(each).tolist())) for each in lists),
     ]
 
 

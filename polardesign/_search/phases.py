@@ -11,9 +11,8 @@ import numpy as np
 
 from polardesign._base.types import Json, Progress
 from polardesign._channels.awgn import Awgn
-from polardesign._code.code import Code, design_record, relabelled
+from polardesign._code.code import Code, code_digest, design_record, relabelled
 from polardesign._decoders.ensemble import members
-from polardesign._design.records import code_digest
 from polardesign._results.searches import Contender, Distance, SearchRecord, contender
 from polardesign._results.spectrum import Spectrum
 from polardesign._search.budget import Budget, ProgressBar, TimeIsUp

@@ -36,6 +36,8 @@ from polardesign._weights.tree_walk import next_possible_weight, walk
 from polardesign._weights.word_lists import word_lists
 
 pytestmark = [pytest.mark.kernels, pytest.mark.filterwarnings("ignore:a matrix cannot hold the CRC's mask")]
+# The others have tests of their own: "nested" has only some lengths, and "ebch" needs a distance and takes no taps.
+ORDER_METHODS = [name for name, method in METHODS.items() if method.follows_order and not method.equations]
 
 
 def codes(seed, m, count=12):
@@ -168,7 +170,7 @@ def test_extended_bch_subcodes(tmp_path):
 @pytest.mark.parametrize("sequence", ["5g", "ga", "bec"])
 def test_a_design_knows_its_pattern(rule, sequence):
     for method, (sent, size) in zip(
-        METHODS * 2, [(100, 30), (100, 60), (70, 20), (33, 33), (3, 2), (127, 9)] * 2, strict=True
+        ORDER_METHODS * 2, [(100, 30), (100, 60), (70, 20), (33, 33), (3, 2), (127, 9)] * 2, strict=True
     ):
         code = design(E=sent, K=size, rate_matching=rule, sequence=sequence, method=method, pac="1011011")
         structure = code.structure

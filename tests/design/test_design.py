@@ -9,6 +9,9 @@ from polardesign import Code, InputError, InputWarning, Monomial, design, reliab
 from polardesign._design.methods.table import METHODS
 from polardesign._design.orders.density_evolution import error_probabilities
 
+# The others have tests of their own: "nested" has only some lengths, and "ebch" needs a distance and takes no taps.
+ORDER_METHODS = [name for name, method in METHODS.items() if method.follows_order and not method.equations]
+
 
 @pytest.mark.parametrize(
     "entry", reference("profiles"), ids=lambda entry: f"{entry['N']}-{entry['K']}-{entry['pimax']}"
@@ -21,7 +24,7 @@ def test_algorithm_2(entry):
     }
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", ORDER_METHODS)
 @pytest.mark.parametrize("length", [2, 4, 32])
 def test_every_method_at_every_size(method, length):
     for size in range(1, length + 1):

@@ -2,8 +2,8 @@ import pytest
 from support import ROOT
 
 from polardesign import Interrupted, design, load, optimize, save, simulate, weights
+from polardesign._code.code import code_digest
 from polardesign._decoders.scl.decoder import ListDecoder
-from polardesign._design.records import code_digest
 from polardesign._search.budget import Budget
 from polardesign._search.measuring.counts import CountedRates
 from polardesign._search.measuring.experiment import Experiment

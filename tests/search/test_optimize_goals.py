@@ -5,8 +5,8 @@ import pytest
 from support import ROOT
 
 from polardesign import InputError, InputWarning, decode, design, load, optimize, simulate, weights
+from polardesign._code.code import code_digest
 from polardesign._decoders.scl.decoder import ListDecoder
-from polardesign._design.records import code_digest
 from polardesign._search.budget import Budget
 from polardesign._search.measuring.estimates import can_afford_estimates
 from polardesign._search.measuring.experiment import Experiment

@@ -12,7 +12,7 @@ from polardesign._cli.output import CodeOutput, Plot
 from polardesign._cli.streams import showing_progress
 from polardesign._code.blocks import one_block_only
 from polardesign._code.code import Code, design_record
-from polardesign._code.matrices import as_equations
+from polardesign._code.matrices import equation_form
 from polardesign._code.taps import parse_taps
 from polardesign._design.methods.wd import WD, swap_candidates
 from polardesign._design.orders.ranking import Ranking, default_sequence, named_ranking
@@ -69,7 +69,7 @@ def command(
     timeout = _COUNT_SECONDS if timeout is None else timeout
     order = options.base_ranking() if file is None else None
     designed = options.designed(order) if file is None else options.loaded(file)
-    code = as_equations(designed) if equations else designed
+    code = equation_form(designed) if equations else designed
     if plot and len(code.blocks) > 1:
         raise one_block_only("--plot")
     base = order if code.info == designed.info else None

@@ -1,4 +1,4 @@
-"""What every design method is, and what it is given."""
+"""The interface of a design method: a ``Method`` holds a function from a ``RowRequest`` to the rows it chooses."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,7 +10,10 @@ from polardesign._design.rate_matching import Pattern
 
 
 class RowRequest(NamedTuple):
-    """A method is to choose ``size`` rows, the CRC's included, among those that ``ranking.usable`` marks."""
+    """A request for ``size`` rows, the CRC's included, among those that ``ranking.usable`` marks.
+
+    The last four fields are the keywords of ``design`` of the same names.
+    """
 
     ranking: Ranking
     size: int
@@ -24,16 +27,30 @@ class RowRequest(NamedTuple):
 
 @dataclass(frozen=True)
 class Method:
-    """A way to choose the information set. ``name`` is its word for ``method=``."""
+    """A way to choose the information set.
+
+    Attributes
+    ----------
+    name
+        Its value for ``method=``.
+    rows
+        The function that chooses the rows. It may return them in any order.
+    settings
+        The fields of the request that it reads. The design record keeps these, and giving another draws a warning.
+    follows_order
+        Whether it starts from the reliability order. If not, its rows are only compared with that order's.
+    equations
+        For a method that makes dynamic frozen bits, and so takes no taps: their equations, given the rows it chose.
+    most_rows
+        For a method that has a largest code: its dimension, from N, the distance and the pattern. K is then optional.
+    function
+        The name of the user's function, if the method wraps one.
+    """
 
     name: str
     rows: Callable[[RowRequest], Ints]
-    # The settings of the request that it reads. The code's record keeps them, and any other draws a warning.
     settings: tuple[str, ...] = ()
-    # Whether it starts from the reliability order. If not, its rows are only compared with that order's.
     follows_order: bool = True
-    # For a method that sets the frozen bits itself, and so takes no taps: the equations on the rows that it chose.
     equations: Callable[[RowRequest, Ints], dict[int, Ints]] | None = None
-    # For a method that has a largest code: its size, from N, the distance and the pattern. K may then be left out.
     most_rows: Callable[[int, int, Pattern | None], int] | None = None
-    function: str | None = None  # the name of the user's own function
+    function: str | None = None

@@ -1,7 +1,8 @@
 """Polar subcodes of extended BCH codes (Trifonov and Miloslavskaya, Polar Subcodes, IEEE JSAC 34(2), 2016).
 
-Position j stands for the field element x_j whose coefficients are j's bits. A codeword has Σ c_j x_j^i = 0 for each
-i below D − 1. Those checks fix some bits of u; the subcode also freezes the least reliable of the others.
+Position j stands for the element x_j of GF(N) whose coefficients are j's bits. In the extended BCH code of designed
+distance D, a codeword has Σ c_j x_j^i = 0 for each i below D − 1. Those checks make some bits of u dynamic frozen bits.
+The subcode also freezes the least reliable of the others, until it has the dimension that is asked for.
 """
 
 from functools import lru_cache
@@ -30,11 +31,11 @@ def _most_reliable_free_rows(request: RowRequest) -> Ints:
 
 
 def _equations_on(request: RowRequest, rows: Ints) -> dict[int, Ints]:
+    """The extended BCH code's equations, without the terms that the subcode freezes to 0."""
     length = len(request.ranking.order)
     is_kept = np.isin(np.arange(length), rows)
-    return {
-        bit: terms[is_kept[terms]] for bit, terms in ebch_code(length, request.distance, request.pattern)[1].items()
-    }
+    _, equations = ebch_code(length, request.distance, request.pattern)
+    return {bit: terms[is_kept[terms]] for bit, terms in equations.items()}
 
 
 def _dimension(length: int, distance: int, pattern: Pattern | None) -> int:
@@ -43,12 +44,12 @@ def _dimension(length: int, distance: int, pattern: Pattern | None) -> int:
 
 @lru_cache(maxsize=8)
 def ebch_code(length: int, distance: int, pattern: Pattern | None) -> tuple[Ints, dict[int, Ints]]:
-    """The free positions and the equations, with the pattern's ruined rows frozen."""
+    """The extended BCH code's information set and equations, with the rows that the pattern rules out frozen."""
     check_matrix_size(length)
     whole_number(distance, "`distance`", 2, length)
     m, powers = length.bit_length() - 1, _powers_of_a_primitive_element(length)
     checks = [1, *(1 << int(row) for row in np.flatnonzero(pattern.ruined if pattern else []))]
-    for exponent in range(1, distance - 1, 2):  # squaring gives the even ones
+    for exponent in range(1, distance - 1, 2):  # the checks of even exponents follow by squaring
         values = np.zeros(length, np.int64)
         values[powers] = powers[np.arange(length - 1) * exponent % (length - 1)]
         checks += gf2.rows_of(transposed_transform(values) >> np.arange(m)[:, None] & 1)
@@ -56,7 +57,7 @@ def ebch_code(length: int, distance: int, pattern: Pattern | None) -> tuple[Ints
 
 
 def _powers_of_a_primitive_element(size: int) -> Ints:
-    """In the field of the least primitive polynomial."""
+    """The powers 1, α, α², … in GF(``size``), built on its least primitive polynomial."""
     polynomial = size + 1
     while True:
         powers = [1]

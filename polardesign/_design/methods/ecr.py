@@ -1,8 +1,9 @@
-"""Error-coefficient-reduced profiles (Rowshan, Dau and Viterbo, arXiv:2111.08843).
+"""Profiles with a reduced error coefficient, A_dmin (Rowshan, Dau and Viterbo, arXiv:2111.08843).
 
-A lightest row x leads 2^(r+|λ|) minimum-weight words, and freezing a row one step from x (a one bit
-moved up) halves them. So freeze the row that is such a step for the most rows, the one of least |λ|,
-and unfreeze the row that brings the fewest words back.
+Let r be the highest degree of a monomial in the information set. A row of degree r is the first row of 2^(r+|λ|)
+minimum-weight codewords, where λ is its monomial's partition. Freezing a row whose index differs from that row's by
+moving one 1 bit up halves that number. So the method freezes the row that does this for the most rows, which is the one
+of least |λ|, and unfreezes the row that adds the fewest such codewords.
 """
 
 import numpy as np
@@ -13,6 +14,7 @@ from polardesign._design.methods.base import Method, RowRequest
 
 
 def _reduced_rows(request: RowRequest) -> Ints:
+    """Start from the most reliable rows, and make up to ``pimax`` swaps, while each lowers the estimate."""
     ranking = request.ranking
     rows = np.arange(1 << ranking.m)
     degree, size_of_lambda = degrees(rows, ranking.m), lambda_sizes(rows, ranking.m)

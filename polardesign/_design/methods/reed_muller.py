@@ -1,4 +1,8 @@
-"""Profiles that take whole Reed-Muller layers, heaviest rows first, and differ in the last, partial one."""
+"""Profiles that take rows by weight, heaviest first, as a Reed-Muller code does.
+
+A layer is the set of rows of one weight, whose monomials have one degree. The two methods differ only in which rows
+they take of the last layer, which does not fit whole.
+"""
 
 import numpy as np
 
@@ -8,14 +12,17 @@ from polardesign._design.methods.base import Method, RowRequest
 
 
 def _rm_polar_rows(request: RowRequest) -> Ints:
-    """Fill the last layer by reliability."""
+    """Take the most reliable rows of the last layer."""
     ranking, size = request.ranking, request.size
     rows = np.arange(1 << ranking.m)
     return np.lexsort((-ranking.rank, degrees(rows, ranking.m), ~ranking.usable))[:size]
 
 
 def _rm_wd_rows(request: RowRequest) -> Ints:
-    """The paper's first approach: fill the last layer from |λ| = 0 up, by reliability within a level."""
+    """Take the rows of the last layer that add the fewest minimum-weight codewords: those of least |λ|.
+
+    Reliability breaks ties. This is the first approach of Rowshan and Drăgoi (arXiv:2506.15467).
+    """
     ranking, size = request.ranking, request.size
     rows = np.arange(1 << ranking.m)
     return np.lexsort((-ranking.rank, lambda_sizes(rows, ranking.m), degrees(rows, ranking.m), ~ranking.usable))[:size]

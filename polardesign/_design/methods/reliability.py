@@ -1,4 +1,8 @@
-"""The methods that take the best rows of an order: the reliability order that is asked for, or our nested one."""
+"""The methods that take the best rows of a fixed order.
+
+"reliability" is the usual polar construction, on the order that ``sequence`` names. "nested" uses an order that ships
+with the package, one for each N, whose best K rows are a good information set for every K.
+"""
 
 from polardesign._base.types import Ints
 from polardesign._design.methods.base import Method, RowRequest

@@ -28,6 +28,7 @@ MethodChoice = str | Callable[..., Any]
 
 
 def chosen_method(choice: MethodChoice | Method | None) -> Method:
+    """The ``Method`` for a value of ``method=``: a name, a user's function, or None for the default."""
     if isinstance(choice, Method):
         return choice
     if callable(choice):
@@ -58,13 +59,14 @@ def _own_rows(function: Callable[..., Any], request: RowRequest) -> Ints:
 
 
 def _listed(answer: Any) -> Any:
-    """As an array of objects, which a ragged list can be too. What is no list at all is left for the check."""
+    """The answer as an array of objects, even if it is ragged. What is not iterable is left for a later check."""
     with suppress(TypeError):
         return np.array(list(answer), object)
     return answer
 
 
 def _usable_parameter(function: Callable[..., Any]) -> inspect.Parameter | None:
+    """The function's parameter ``usable``, or None if it has none."""
     with suppress(ValueError, TypeError):  # a compiled function may not show its parameters
         return inspect.signature(function).parameters.get("usable")
     return None

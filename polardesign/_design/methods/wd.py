@@ -1,4 +1,9 @@
-"""Algorithm 2 of Rowshan and Drăgoi (arXiv:2506.15467), read as docs/paper.md says."""
+"""The weight-distribution (WD) design: Algorithm 2 of Rowshan and Drăgoi (arXiv:2506.15467).
+
+It starts from the most reliable rows, and swaps up to ``pimax`` of the lightest for frozen rows of twice their weight.
+A row whose monomial has degree r and partition λ contributes 2^(r+|λ|) codewords of its own weight, so the rows of
+largest |λ| leave first, and those of smallest |λ| enter first. docs/paper.md says how the algorithm is read here.
+"""
 
 import numpy as np
 
@@ -9,7 +14,7 @@ from polardesign._design.orders.ranking import Ranking
 
 
 def swap_candidates(ranking: Ranking, size: int) -> tuple[Ints, Ints]:
-    """The lightest rows of the reliability design and the frozen rows twice as heavy, next to swap first."""
+    """The rows that may leave the most reliable set, and those that may enter it, each in the order of use."""
     chosen = ranking.most_reliable(size)
     r = int(degrees(chosen, ranking.m).max())
     lightest = np.flip(_flatten(ranking, r))
@@ -18,6 +23,7 @@ def swap_candidates(ranking: Ranking, size: int) -> tuple[Ints, Ints]:
 
 
 def _swapped_rows(request: RowRequest) -> Ints:
+    """Make π swaps, where π is ``pimax`` or the number of candidates if that is less."""
     ranking, size = request.ranking, request.size
     removable, addable = swap_candidates(ranking, size)
     pi = min(len(removable), len(addable), request.pimax)

@@ -1,6 +1,9 @@
 """Proven bounds on each sub-channel's error probability (Tal and Vardy, How to Construct Polar Codes, arXiv:1105.6164).
 
-P(E_i) is the chance that exact SC decoding errs at bit i when all earlier bits are known, with a tie as half an error.
+P(E_i) is the probability that exact SC decoding errs at bit i when all earlier bits are known, with a tie as half an
+error. Each channel is a mixture of BSCs, called its parts (see ``mixtures.py``). After every polarization step it is
+reduced to ``size`` parts: degraded for an upper bound, or upgraded for a lower one. Z is the Bhattacharyya parameter,
+and a channel's *advantage* is 1 − 2 P(E). Under rate matching, position j is received ``strengths[j]`` times.
 """
 
 import math
@@ -17,81 +20,99 @@ from polardesign._base.types import Floats, Ints, Mask
 from polardesign._design.orders.mixtures import Mixtures, better_channels, reduced, worse_channels
 
 _BINS = 1024  # of the AWGN channel's output, before any merging
-_DEVIATIONS_BINNED = 12  # past the mean; the last bin takes the rest
+_DEVIATIONS_BINNED = 12  # standard deviations past the mean LLR; the last bin takes the rest
 _KEPT_BITS = 40  # of a library function's result, since the last ones differ between machines
-_ROUNDING_A_POSITION = 1e-11  # relative; it covers those bits, the sorting keys, and the arithmetic
-_PARTS_AT_ONCE = 1 << 16  # stay in the cache
-# What dropping negligible chances can add up to, in P(E) and in Z; and rounding, in 1 − 2 P(E).
+_ROUNDING_A_POSITION = 1e-11  # relative error for each position, from those bits, the sorting keys and arithmetic
+_PARTS_AT_ONCE = 1 << 16  # so that a batch fits in the processor's cache
+# Bounds on the error in P(E) and in Z from dropping negligible probabilities, and in 1 − 2 P(E) from rounding.
 _DROPPED, _DROPPED_BHATTACHARYYA, _ROUNDED_ADVANTAGE = 1e-135, 1e-65, 1e-13
-_LOG_NOTHING = -1e30  # finite, so that sums stay numbers
+_LOG_NOTHING = -1e30  # stands for ln 0, and is finite so that no sum is NaN
 
 
 class Channel(NamedTuple):
-    """``received(copies, upgrade)`` is a fine mixture that bounds so many uses. One use has that ln Z."""
+    """A binary-input symmetric channel, with the ln Z of one use.
+
+    ``received(copies, upgrade)`` is a degraded or upgraded mixture, of many parts, for a bit that is sent ``copies``
+    times.
+    """
 
     received: Callable[[int, bool], Mixtures]
     log_bhattacharyya: float
 
 
 class UpperBounds(NamedTuple):
-    """``log_errors`` are at least ln P(E_i). ``qualities`` rise as those fall, and still differ near P(E_i) = 1/2."""
+    """Upper bounds on each ln P(E_i), and ``qualities`` to rank by.
+
+    A quality rises as the bound falls, and still tells sub-channels apart where P(E_i) rounds to 1/2.
+    """
 
     log_errors: Floats
     qualities: Floats
 
 
 def awgn(ebn0_db: float, rate: float) -> Channel:
+    """BPSK on the AWGN channel."""
     esn0 = rate * float(exp(ebn0_db * LN10 / 10))
     return Channel(partial(_binned_llrs, 4 * esn0), -esn0)
 
 
 def bsc(crossover: float) -> Channel:
+    """The binary symmetric channel."""
     log_bhattacharyya = LN2 + float(log(crossover * (1 - crossover))) / 2
     return Channel(partial(_repeated_bsc, crossover), log_bhattacharyya)
 
 
 def upper_bounds(channel: Channel, strengths: Floats, size: int) -> UpperBounds:
-    """From degraded channels of ``size`` parts. Position j is received ``strengths[j]`` times."""
+    """Upper bounds for every sub-channel, from degraded channels of ``size`` parts."""
     summary = _Summary(*_polarized([channel], strengths, size, None, upgrade=False)[:, 0])
     log_errors = _log_errors(summary)
     qualities = summary.log_advantages - log_errors
-    if (strengths == strengths[0]).all():  # a row's bound then holds for all that are above it
+    if (strengths == strengths[0]).all():  # the partial order then holds, so a bound holds for better rows too
         log_errors, qualities = -raised_to_order(-log_errors), raised_to_order(qualities)
     return UpperBounds(_with_margin(log_errors, len(strengths)), qualities)
 
 
 def wanted_upper_bounds(channels: Sequence[Channel], strengths: Floats, size: int, wanted: Mask) -> Floats:
-    """At least ln P(E_i), as [channel, wanted row]. In a short code, several channels at once save most of the time."""
+    """Upper bounds on ln P(E_i) for the ``wanted`` rows only, as [channel, row].
+
+    For a short code, treating several channels in one call saves most of the time.
+    """
     summary = _Summary(*_polarized(channels, strengths, size, wanted, upgrade=False)[:, :, wanted])
     return _with_margin(_log_errors(summary), len(strengths))
 
 
 def lower_bounds(channel: Channel, strengths: Floats, size: int) -> Floats:
-    """P(E_i) is at least this, by upgraded channels. Below about 1e-135 it is 0."""
+    """Lower bounds on each P(E_i), from upgraded channels. A bound below about 1e-135 becomes 0."""
     errors = _Summary(*_polarized([channel], strengths, size, None, upgrade=True)[:, 0]).errors
     return np.maximum(0, errors * (1 - _ROUNDING_A_POSITION * len(strengths)) - _DROPPED)
 
 
 class _Summary(NamedTuple):
-    """Of each channel. The logarithms carry on by simple inequalities where the mixture runs out of digits."""
+    """P(E) of each channel, and bounds on the logarithms of its Z and its advantage.
+
+    Where the mixture's own values underflow, the bounds continue by the recursions in ``_inherited``.
+    """
 
     errors: Floats
-    log_bhattacharyyas: Floats  # at most
-    log_advantages: Floats  # at least
+    log_bhattacharyyas: Floats  # upper bounds
+    log_advantages: Floats  # lower bounds
 
 
 def _log_errors(summary: _Summary) -> Floats:
+    """Upper bounds on ln P(E): the lesser of the mixture's own, and ln(Z/2)."""
     return np.minimum(log(summary.errors + _DROPPED), summary.log_bhattacharyyas - LN2)
 
 
 def _with_margin(log_errors: Floats, length: int) -> Floats:
+    """The bounds, raised to cover rounding errors, and at most ln(1/2)."""
     return np.minimum(log_errors + _ROUNDING_A_POSITION * length, -LN2)
 
 
 def _polarized(channels: Sequence[Channel], strengths: Floats, size: int, wanted: Mask | None, upgrade: bool) -> Floats:
-    """The summaries, as [field, channel, row]. Given ``wanted``, they are of those rows only, and lack the advantages.
+    """Run all the polarization steps, and return the fields of ``_Summary`` as [field, channel, row].
 
-    Equal channels are worked on once. ``kinds`` says which one stands at each position.
+    Given ``wanted``, only those rows are valid, and the advantages are not computed. Equal channels are computed once:
+    ``kinds`` says which of the distinct channels stands at each position.
     """
     copies, kinds = np.unique(strengths, return_inverse=True)
     kinds = kinds + len(copies) * np.arange(len(channels))[:, None]
@@ -118,7 +139,11 @@ def _polarized(channels: Sequence[Channel], strengths: Floats, size: int, wanted
 def _step(
     mixtures: Mixtures, first: Ints, second: Ints, needed: Mask, size: int, upgrade: bool, has_advantages: bool
 ) -> tuple[Mixtures, Floats]:
-    """Pair k makes the channels 2k and 2k + 1, if they are needed. With a ``size`` of 0, they are only measured."""
+    """One polarization step: the new mixtures, and their ``_measures``.
+
+    The pair ``first[k]``, ``second[k]`` makes the channels 2k and 2k + 1, if they are ``needed``. With a ``size`` of 0,
+    as in the last step, they are measured but not kept.
+    """
     results, measures = Mixtures(*np.zeros((2, len(needed), size))), np.zeros((len(_Summary._fields), len(needed)))
     batch = max(1, _PARTS_AT_ONCE // mixtures.masses.shape[1] ** 2)
     for are_equal, (is_better, child_of) in product((True, False), enumerate((worse_channels, better_channels))):
@@ -133,13 +158,16 @@ def _step(
 
 
 def _measures(mixtures: Mixtures, has_advantages: bool) -> Floats:
-    """P(E), Z and 1 − 2 P(E), as [measure, channel]. Only a ranking needs the last, and 0 is a bound on it."""
+    """P(E), Z and the advantage, as [measure, channel]. Only a ranking needs the last; 0 is a bound on it."""
     advantages = mixtures.advantages() if has_advantages else np.zeros(len(mixtures.masses))
     return np.array([mixtures.error_probabilities(), mixtures.bhattacharyyas(), advantages])
 
 
 def _inherited(summary: _Summary, first: Ints, second: Ints) -> tuple[Floats, Floats]:
-    """The bounds on ln Z and on the advantage's logarithm that each pair gives its two channels."""
+    """Bounds on ln Z and on the advantage's logarithm for W⁻ and W⁺, from those of the pair that makes them.
+
+    Z⁻ ≤ Z₁ + Z₂ and Z⁺ = Z₁Z₂. The advantage of W⁻ is the product of the two, and that of W⁺ is at least the greater.
+    """
     z_first, z_second = summary.log_bhattacharyyas[first], summary.log_bhattacharyyas[second]
     d_first, d_second = summary.log_advantages[first], summary.log_advantages[second]
     return (
@@ -149,6 +177,7 @@ def _inherited(summary: _Summary, first: Ints, second: Ints) -> tuple[Floats, Fl
 
 
 def _summary(measures: Floats, log_bhattacharyyas: Floats, log_advantages: Floats) -> _Summary:
+    """Combine the mixtures' measures with the inherited bounds, keeping the tighter of each."""
     errors, bhattacharyyas, advantages = measures
     advantages = advantages - _ROUNDED_ADVANTAGE
     return _Summary(
@@ -159,27 +188,27 @@ def _summary(measures: Floats, log_bhattacharyyas: Floats, log_advantages: Float
 
 
 def _all_reduced(channels: list[Mixtures], size: int, upgrade: bool) -> Mixtures:
-    """Those that have equally many parts are reduced together."""
+    """Single channels as one batch of ``size`` parts each. Those with equally many are reduced together."""
     results, counts = Mixtures(*np.zeros((2, len(channels), size))), [each.masses.shape[1] for each in channels]
     for count in set(counts):
         places = [place for place, own in enumerate(counts) if own == count]
-        alike = _stacked([channels[place] for place in places])
+        alike = Mixtures(*map(np.vstack, zip(*(channels[place] for place in places), strict=True)))
         results.masses[places], results.crossovers[places] = reduced(alike, size, upgrade)
     return results
 
 
-def _stacked(channels: list[Mixtures]) -> Mixtures:
-    return Mixtures(*map(np.vstack, zip(*channels, strict=True)))
-
-
 def _received(channel: Channel, copies: float, upgrade: bool) -> Mixtures:
+    """The mixture for a position that is received ``copies`` times: useless for 0, and perfect for infinity."""
     if copies == 0 or math.isinf(copies):
         return Mixtures(np.ones((1, 1)), np.full((1, 1), 0.5 * (copies == 0)))
     return channel.received(int(copies), upgrade)
 
 
 def _binned_llrs(mean_a_copy: float, copies: int, upgrade: bool) -> Mixtures:
-    """An LLR's variance is twice its mean. A bin of |LLR| is one part, or is shared out between its edges."""
+    """The AWGN channel as a mixture, by quantising |LLR|. One copy's LLR has the mean ``mean_a_copy``.
+
+    For a degraded channel each bin is one part. For an upgraded one, each bin's mass is split between its two edges.
+    """
     mean = copies * mean_a_copy
     deviation = math.sqrt(2 * mean)
     edges = np.append(np.arange(_BINS) * ((mean + _DEVIATIONS_BINNED * deviation) / _BINS), np.inf)
@@ -194,14 +223,17 @@ def _binned_llrs(mean_a_copy: float, copies: int, upgrade: bool) -> Mixtures:
 
 
 def _normal_chances(edges: Floats) -> Floats:
-    """Of each bin, from the nearer tail."""
+    """The standard normal probability of each bin between ``edges``, computed from the nearer tail."""
     tails = _rounded(np.array([*map(math.erfc, (np.abs(edges) / math.sqrt(2)).tolist())]) / 2)
     holds_the_mean = (edges[:-1] < 0) & (edges[1:] >= 0)
     return np.where(holds_the_mean, 1 - tails[:-1] - tails[1:], np.abs(np.diff(tails)))
 
 
 def _repeated_bsc(crossover: float, copies: int, _upgrade: bool) -> Mixtures:
-    """The receiver sees how many copies are in the minority. That is exact, and so a bound either way."""
+    """Repeated uses of a BSC as a mixture, with a part for each number of copies in the minority.
+
+    This is exact, so it serves as both the degraded and the upgraded channel.
+    """
     minority = np.arange(copies // 2 + 1)
     log_ways = np.append(0, np.cumsum(log((copies - minority[:-1]) / (minority[:-1] + 1))))
     log_flipped, log_kept = log(crossover), log(1 - crossover)
@@ -212,5 +244,6 @@ def _repeated_bsc(crossover: float, copies: int, _upgrade: bool) -> Mixtures:
 
 
 def _rounded(values: Floats) -> Floats:
+    """The values rounded to ``_KEPT_BITS`` significant bits."""
     fractions, exponents = np.frexp(values)
     return np.asarray(np.ldexp(np.rint(np.ldexp(fractions, _KEPT_BITS)), exponents - _KEPT_BITS))

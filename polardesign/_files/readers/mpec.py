@@ -13,7 +13,7 @@ from polardesign._base.errors import InputError, log, quoted, warn
 from polardesign._base.limits import MAX_M, whole_number
 from polardesign._base.number_lists import checked_indices, split_items
 from polardesign._code.code import Code
-from polardesign._code.matrices import as_equations
+from polardesign._code.matrices import equation_form
 from polardesign._files.listing import Source
 from polardesign._files.readers.alist import whole_numbers
 from polardesign._files.readers.titles import split_titles
@@ -54,7 +54,7 @@ def read(source: Source) -> Code | None:
 def written(code: Code) -> bytes:
     if code.crc:
         warn("the mpec format holds the CRC as equations, which a list decoder checks at once and not at the end")
-    structure = as_equations(code).structure
+    structure = equation_form(code).structure
     if structure.copies.max() > 1:
         raise InputError("the mpec format cannot repeat a position; save JSON")
     if code.systematic or (structure.sent is not None and (np.diff(structure.sent) < 0).any()):
