@@ -1,18 +1,25 @@
 """Curves to draw: saved runs, the JSON of our commands and of a ``Curve``, and other programs' error rates."""
 
 import re
+from collections import Counter
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
-from polardesign._base.errors import InputError, naming, warn
+import numpy as np
+
+from polardesign._base.errors import InputError, log, naming, quoted, warn
 from polardesign._base.limits import MAX_RUN_BYTES
-from polardesign._base.types import PathName
-from polardesign._files import rate_columns
+from polardesign._base.number_lists import is_real
+from polardesign._base.types import Array, PathName
 from polardesign._files.curve_json import curve_with_points
 from polardesign._files.files import decode_text, read_bytes, shown_name
 from polardesign._files.json_text import fields_of, parse_json, without_comments
-from polardesign._files.rate_tables import traces_of
-from polardesign._files.readers import mat, npy, xlsx
-from polardesign._files.reading import check_path
+from polardesign._files.listing import Source
+from polardesign._files.rate_tables import PERCENT, axis_named, is_measure, is_rate, traces_of
+from polardesign._files.readers import arrays, xlsx
+from polardesign._files.readers.table import Cells, Columns, column_name, columns_of
+from polardesign._files.reading import check_path, plain_text
 from polardesign._files.runs import RunContents
 from polardesign._results.curves import Curve
 from polardesign._results.traces import Trace
@@ -35,15 +42,15 @@ def load_drawable(path: PathName) -> list[Curve] | list[Trace]:
     with naming(shown_name(path)):
         content = read_bytes(path, MAX_RUN_BYTES)
         stem = Path(path).stem
-        for variables in (mat.variables_of(content), npy.variables_of(content)):
+        for variables in (arrays._mat_variables(content), arrays._npz_variables(content)):
             if variables is not None:
-                return traces_of(rate_columns.of_variables(variables), stem)
+                return traces_of(of_variables(variables), stem)
         text = xlsx.as_text(content) or decode_text(content)
         if not re.match(r"(\s*(#|//|```).*\n)*\s*(\[\s*\{|\{|$)", text):
-            return traces_of(rate_columns.of_text(text), stem)
+            return traces_of(of_text(text), stem)
         if not text.strip() or _OUR_JSON.search(text):
             return _curves(text)
-        return traces_of(rate_columns.of_json(parse_json(without_comments(text), foreign=True)), stem)
+        return traces_of(of_json(parse_json(without_comments(text), foreign=True)), stem)
 
 
 def _curves(text: str) -> list[Curve]:
@@ -58,3 +65,184 @@ def _curves(text: str) -> list[Curve]:
     if isinstance(document, dict) and "tables" in document:
         warn('did not use its "tables", which other programs measured; draw the files that they came from')
     return [curve_with_points(fields_of(entry, "a result")) for entry in entries]
+
+
+Lines = list[tuple[int, str]]
+
+_NO_TABLE = "it is neither a saved run nor a table of error rates; give CSV with columns ebn0_db and bler"
+_UNIT = r"\s+(?=[(\[](?:dB|%)[)\]])"
+
+
+def of_text(text: str) -> Columns:
+    """A table with a header, which may be a comment; AFF3CT's output; or two bare columns."""
+    lines = list(enumerate(re.split(r"\r\n?|\n", re.sub(r"\x1b\[[0-9;]*m", "", text)), 1))
+    if table := _aff3ct_trace(lines):
+        return table
+    spelled = "\n".join(_with_percent_spelled(line) for _, line in lines).encode()
+    rows = Source(spelled, plain_text(spelled), None, None).lines()
+    table = columns_of(rows, _is_known)
+    if table is None and rows:
+        above = [(number, line.lstrip("#%/ ")) for number, line in lines[: rows[0][0] - 1] if line.strip()][-1:]
+        header = [(number, _with_percent_spelled(line)) for number, line in above]
+        named = [line for _, line in header if re.search(r"(?i)(?<![a-z])(snr|e[bs].?n.?[0o]|b?[blf]er)", line)]
+        table = columns_of(header + rows, _is_known) if named else _two_columns(rows)
+    if table is None:
+        raise InputError(_NO_TABLE)
+    return table
+
+
+def _is_known(name: str) -> bool:
+    return axis_named(name) is not None or is_rate(name)
+
+
+def _with_percent_spelled(line: str) -> str:
+    """% starts a comment only at the start of a line, or after a space in a row of numbers."""
+    if line.lstrip().startswith("%"):
+        return line
+    line = re.sub(r"(?<=[0-9])(?:%|[ \xa0\u202f]%(?=\s*(?:[,;|\"\t0-9]|$)))", PERCENT, line)
+    if re.match(r'[\s"]*[-+.0-9]', line):
+        return line
+    return re.sub(r"\s*%", f"_{PERCENT}", re.sub(_UNIT, "", line))
+
+
+def _two_columns(rows: Lines) -> Columns | None:
+    mark = next((mark for mark in ";\t|" if mark in rows[0][1]), None)
+    mark = mark or ("," if len(rows[0][1].split()) == 1 or re.search(r",\s", rows[0][1]) else " ")
+    if not is_real(rows[0][1].strip().split(mark)[0].strip(' "').replace(",", ".")):
+        return None
+    try:
+        table = columns_of([(0, f"ebn0_db{mark}bler"), *rows], _is_known)
+    except InputError:
+        table = None
+    if table is None or table.titles:
+        raise InputError("its columns have no names, and are not just two; add a header such as ebn0_db,bler,ber")
+    log.info("its columns have no names, so they are read as Eb/N0 in dB and BLER; add a header if they are not")
+    return table
+
+
+def _aff3ct_trace(lines: Lines) -> Columns | None:
+    """Its header is a comment, and bars part its columns. Its reference files start with a title."""
+    headers = [(number, line) for number, line in lines if re.match(r"#.*\|\s*FE\s*\|.*\|\s*FER\b", line)]
+    if not headers:
+        return None
+    if len(headers) > 1:
+        raise InputError(f"line {headers[1][0]}: a second run of AFF3CT starts here; keep one in each file")
+    start, header = headers[0]
+    names = [column_name(name) for name in re.split(r"\|+", header)]
+    cells: dict[str, Cells] = {name: [] for name in names}
+    for number, line in lines[start:]:
+        row = [cell.strip() for cell in re.split(r"\|+", line)]
+        if len(row) == len(names) and not line.startswith("#"):
+            for name, cell in zip(names, row, strict=True):
+                cells[name].append((number, cell))
+        elif line.strip() and not line.startswith("#"):
+            raise InputError(f"line {number} does not have the header's {len(names)} columns; complete it, or drop it")
+    renamed = {"eb_n0": "ebn0_db", "ep": "p", "fra": "frames", "fe": "block_errors", "fer": "bler"}
+    kept = {renamed[name]: own for name, own in cells.items() if name in renamed}
+    titles = [match[1] for _, line in lines[:start] if (match := re.match(r"title=(.+)", line))]
+    return Columns(kept | {"name": [(number, title) for title in titles[:1] for number, _ in cells[names[0]]]}, [], {})
+
+
+def of_json(document: Any) -> Columns:
+    """Arrays, a list with an object for each point, or rates under their levels as keys; any of them in an object."""
+    values = dict(_flattened("", document))
+    variables = {name: _array(value) for name, value in values.items()}
+    keyed = {name: value for name, value in values.items() if isinstance(value, dict)}
+    rates = {name for name in values if is_rate(_last_name(name)) and (name in keyed or variables[name] is not None)}
+    keyed = {name: value for name, value in keyed.items() if name in rates or not rates}
+    if not values:
+        raise InputError(_NO_TABLE)
+    if not keyed:
+        return of_variables(variables)
+    levels = list(dict.fromkeys(level for own in keyed.values() for level in own))
+    variables |= {name: _array([own.get(level) for level in levels]) for name, own in keyed.items()}
+    if not any(axis_named(_last_name(name)) and value == levels for name, value in values.items()):
+        first = quoted(next(iter(keyed)))
+        log.info("the keys of %s are read as Eb/N0 in dB; if they are not, list them under esn0_db or p", first)
+        variables = {name: None if axis_named(_last_name(name)) else value for name, value in variables.items()}
+        variables["ebn0_db"] = np.array(levels)
+    return of_variables(variables)
+
+
+def _flattened(name: str, value: Any) -> Iterator[tuple[str, Any]]:
+    """Nested objects get dotted names, as MATLAB's structs do. One whose keys are levels stays a mapping."""
+    prefix = name and f"{name}."
+    if isinstance(value, list) and value and all(isinstance(row, dict) for row in value):
+        for key in dict.fromkeys(key for row in value for key in row):
+            yield prefix + key, [row.get(key) for row in value]
+    elif not isinstance(value, dict):
+        yield name, value
+    elif value and all(map(is_real, keys := [re.sub(r"(?i)\s*db$", "", key).strip() for key in value])):
+        rows = dict(zip(map(float, keys), value.values(), strict=True))
+        if len(rows) < len(value):
+            raise InputError(f"{quoted(name or 'bler')} gives one level twice; keep one")
+        if all(isinstance(row, dict) for row in rows.values()):
+            for key, column in _flattened(name, list(rows.values())):
+                yield key, dict(zip(rows, column, strict=True))
+        else:
+            yield name or "bler", rows
+    else:
+        for key, item in value.items():
+            yield from _flattened(prefix + key, item)
+
+
+def _array(value: Any) -> Any:
+    for kind in (float, str) if isinstance(value, list) else ():
+        try:
+            return np.array(value, kind)
+        except (ValueError, TypeError, OverflowError):
+            continue
+    return None
+
+
+def of_variables(variables: dict[str, Any]) -> Columns:
+    """A column for each array as long as the points. A matrix of rates holds a curve in each row, or each column."""
+    arrays = {name: np.squeeze(value) for name, value in variables.items() if isinstance(value, np.ndarray)}
+    axes = {name: array.size for name, array in arrays.items() if axis_named(_last_name(name)) and array.ndim <= 1}
+    rates = [name for name in variables if is_rate(_last_name(name))]
+    # A loop leaves its last level and its last rate behind, as lone numbers beside the arrays.
+    rates = [name for name in rates if name in arrays and arrays[name].size > 1] or rates
+    shapes = [np.atleast_1d(arrays.get(name, np.zeros(0))).shape for name in rates]
+    count = max(axes.values(), key=lambda size: (sum(size in shape for shape in shapes), size), default=0)
+    if not any(count in shape for shape in shapes) and shapes:
+        fitting = [name for name, array in arrays.items() if array.ndim == 1 and array.size in shapes[0]]
+        if fitting := [name for name in fitting if not is_measure(_last_name(name))]:
+            raise InputError(
+                f"no array of levels fits {quoted(rates[0])}; if {' or '.join(map(quoted, fitting[:4]))} holds them, "
+                "save it as ebn0_db, esn0_db or p"
+            )
+    if not axes:
+        held = ", ".join(map(quoted, list(variables)[:8]))
+        raise InputError(f"none of {held} names the points; save them as ebn0_db, esn0_db or p, beside bler")
+    columns, unused, wanted = dict[str, Any](), list[str](), set(rates)
+    for name in variables:
+        array = np.atleast_1d(arrays.get(name, np.zeros(0)))
+        if array.shape == (count,):
+            columns[name] = array
+        elif array.ndim == 2 and is_rate(_last_name(name)) and array.shape.count(count) == 1:
+            curves = array if array.shape[1] == count else array.T
+            columns |= {f"{name} {number}": curve for number, curve in enumerate(curves, 1)}
+        elif name in wanted:
+            raise InputError(f"{quoted(name)} is not one rate for each of the {count} points; save each curve apart")
+        else:
+            unused.append(name)
+    if unused:
+        log.info("did not use %s", ", ".join(map(quoted, unused[:8])))
+    # Each curve's struct may hold its own copy of the levels.
+    distinct = set({(_last_name(name), array.tobytes()): name for name, array in columns.items()}.values())
+    kept = [name for name in columns if not axis_named(_last_name(name)) or name in distinct]
+    uses = Counter(map(_last_name, kept))
+    headings = {_last_name(name) if uses[_last_name(name)] == 1 else column_name(name): name for name in kept}
+    return Columns({key: _cells(columns[name], is_rate(key)) for key, name in headings.items()}, [], headings)
+
+
+def _cells(values: Array, are_rates: bool) -> Cells:
+    """An array of rates starts as zeros, which stay where no error was seen or the run ended."""
+    return [(place, "" if are_rates and not value else str(value)) for place, value in enumerate(values.tolist(), 1)]
+
+
+def _last_name(name: str) -> str:
+    """Without the struct that holds it, unless that says what is measured, as in bler.SC."""
+    *structs, last = map(column_name, name.split("."))
+    says_more = structs and is_measure(structs[-1]) and not (is_measure(last) or axis_named(last))
+    return f"{structs[-1]}_{last}" if says_more else last

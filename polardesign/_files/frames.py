@@ -1,23 +1,246 @@
-"""Frames of bits or LLRs: a line each, or an array from numpy or MATLAB."""
+"""Frames as text: one on each line or a value on each line, in decimal or in the hex of a memory image."""
 
 import codecs
 import io
 import itertools
+import re
 import sys
 from collections.abc import Iterator
 from contextlib import nullcontext
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from polardesign._base.errors import InputError, log, naming, quoted, warn
+from polardesign._base.number_lists import is_real
 from polardesign._base.types import Array
 from polardesign._decoders.scl.fixed_point import FixedPoint
 from polardesign._files.files import STANDARD_STREAM, decode_text, shown_name
-from polardesign._files.frame_lines import FrameShape, frames_of_text
-from polardesign._files.readers import mat, npy, xlsx
+from polardesign._files.json_text import without_comments
+from polardesign._files.readers import arrays, xlsx
 from polardesign._files.variables import Unreadable
+
+_BYTES_A_VALUE = 64  # far more than any number is printed with
+_ROOM_FOR_A_COMMENT = 1 << 20
+_WORTH_A_KERNEL = 1 << 12  # bytes; a few frames are read before it would be loaded
+_SHORTEST_HEADER = 4  # 0,1 and 0,1,2 are likely frames
+_DECIMAL_COMMA = re.compile(r"[-+]?[0-9]+(,[0-9]+)?([eE][-+]?[0-9]+)?")
+_HEX_WORD = re.compile(r"(0[xX])?[0-9a-fA-F]+")
+_SAMPLE = 1 << 16  # characters at the start of a file, which show whether it is hex
+_MOST_HELD = 1 << 16  # values of a column that wait for the end of their last frame
+_SEPARATORS = str.maketrans(',;"', "   ")
+
+
+class FrameShape(NamedTuple):
+    """``width`` values, which are ``bits`` or else LLRs. ``symbol`` is the name of that width.
+
+    ``fixed`` gives LLRs in hex their width and their unit. ``ending`` is that of the file's name.
+    """
+
+    width: int
+    symbol: str
+    bits: bool
+    fixed: FixedPoint | None = None
+    ending: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.symbol} = {self.width} {'bits' if self.bits else 'LLRs'}"
+
+    def has_wrong_value(self, frames: Array) -> Array:
+        return np.asarray(((frames != 0) & (frames != 1) if self.bits else np.isnan(frames)).any(axis=-1))
+
+    @property
+    def complaint(self) -> str:
+        if self.bits:
+            return "holds a value other than 0 and 1; give bits"
+        return "holds NaN; give 0 for a bit about which nothing is known"
+
+
+def frames_of_text(chunks: Iterator[bytes], shape: FrameShape) -> Iterator[Array]:
+    """A batch for each chunk that ends a line."""
+    reader, held = _LineReader(shape), b""
+    for chunk in itertools.chain(chunks, [b"\n"]):
+        held += chunk
+        end = max(held.rfind(b"\n"), held.rfind(b"\r", 0, -1)) + 1  # a last \r may be half of \r\n
+        frames, held = reader.frames_of(held[:end]), held[end:]
+        if len(frames):
+            yield frames
+        reader.check_length(len(held))
+    reader.check_end()
+
+
+class _LineReader:
+    def __init__(self, shape: FrameShape) -> None:
+        self._shape, self._lines_read = shape, 0
+        self._is_first, self._has_row_names = True, False
+        self._is_hex: bool | None = None  # the first text that holds a value settles this
+        self._is_column: bool | None = None
+        self._column, self._column_length = np.zeros(0), 0
+
+    def check_end(self) -> None:
+        if len(self._column):
+            count = f"{self._column_length} value{'s' * (self._column_length != 1)}"
+            raise InputError(
+                f"it holds {count}, one a line, which is no whole number of frames; "
+                f"give {self._shape} for each frame, and no header"
+            )
+
+    def check_length(self, length: int) -> None:
+        """The next line is refused by its length, before it is parsed or even read to its end."""
+        longest = _BYTES_A_VALUE * self._shape.width + _ROOM_FOR_A_COMMENT
+        if length > longest:
+            raise InputError(
+                f"line {self._lines_read + 1}: it is over {longest >> 20} MiB long; give {self._shape} on each line"
+            )
+
+    def frames_of(self, text: bytes) -> Array:
+        """Of whole lines."""
+        is_first = self._is_hex is None
+        if is_first:
+            self._is_hex = _is_hex(text, self._shape)
+        rows = self._rows_of(text)
+        if is_first and self._is_hex and not self._shape.bits and len(rows) and rows.min() >= 0:
+            warn("none of its first LLRs is negative; check that `fixed` starts with the width of its words")
+        if not self._is_column or not len(rows):
+            return rows
+        self._column, self._column_length = np.append(self._column, rows), self._column_length + len(rows)
+        left_over = len(self._column) % self._shape.width
+        # A short file that ends inside a frame may be out of step from its start, so none of it is passed on.
+        end = 0 if left_over and len(self._column) < _MOST_HELD else len(self._column) - left_over
+        whole, self._column = self._column[:end], self._column[end:]
+        return whole.reshape(-1, self._shape.width)
+
+    def _rows_of(self, text: bytes) -> Array:
+        if len(text) >= _WORTH_A_KERNEL and not (self._shape.bits or self._has_row_names or self._is_hex):
+            plain = _plain_llrs(text, 1 if self._is_column else self._shape.width)
+            if plain is not None and not (self._is_first and (plain[0] == np.arange(self._shape.width)).all()):
+                self._lines_read, self._is_first = self._lines_read + len(plain), False
+                self._is_column = bool(self._is_column)
+                return plain
+        frames = map(self._frame_of, re.split(r"\r\n?|\n", decode_text(text))[:-1])
+        return np.array([frame for frame in frames if frame is not None])
+
+    def _frame_of(self, line: str) -> Array | None:
+        self.check_length(len(line))
+        self._lines_read += 1
+        line = without_comments(line) if re.search(r"[#%/]", line) else line
+        if not line.strip(" \t,;[]") or (self._is_first and self._is_hex and re.fullmatch(r"\s*@0+\s*", line)):
+            return None
+        was_first, self._is_first = self._is_first, False
+        if was_first and _numbers_the_columns(line, self._shape.width):
+            log.info(
+                "skipped line %d, which looks like a header: it numbers the columns, as pandas does", self._lines_read
+            )
+            self._has_row_names = line[0] in ",;\t"
+            return None
+        values = re.split(r"[,;\t]", line, maxsplit=1)[-1] if self._has_row_names else line
+        with naming(f"line {self._lines_read}"):
+            frame = (_hex_frame if self._is_hex else _frame)(values.strip(" \t,;[]"), self._shape)
+            self._check_size(len(frame))
+        return frame
+
+    def _check_size(self, size: int) -> None:
+        if self._is_column is None:
+            self._is_column = size == 1 < self._shape.width
+            if self._is_column:
+                log.info("read a value from each line, and each %s in turn as a frame", self._shape)
+        held = f"it holds {size} value{'s' * (size != 1)}"
+        if self._is_column and size != 1:
+            raise InputError(f"{held}, and the lines above hold one each; give {self._shape} on every line, or one")
+        if not self._is_column and size != self._shape.width:
+            raise InputError(f"{held}; a frame is a line, so give {self._shape} on each")
+
+
+def _is_hex(text: bytes, shape: FrameShape) -> bool | None:
+    """Whether the text is a memory image, as ``vectors`` writes them. None if it holds no value yet."""
+    words = without_comments(decode_text(text[:_SAMPLE])).translate(_SEPARATORS).split()
+    words = [word for word in words if not re.fullmatch("@0+", word)]
+    if not words:
+        return None
+    if not all(map(_HEX_WORD.fullmatch, words)):
+        return False
+    if shape.bits:
+        if shape.ending != ".mem" or not len(words[0]) == -(-shape.width // 4) < shape.width:
+            return False
+        if set(words) <= {"0", "1"}:
+            raise InputError("each line may be one bit or a frame in hex; write the bits of each frame on one line")
+        log.info("read each line as a word in hex, whose lowest bit is the first")
+        return True
+    is_image, is_decimal = shape.ending in (".mem", ".hex"), all(map(is_real, words))
+    is_padded = any(re.match("0[0-9]", word) for word in words)
+    if not (is_image or not is_decimal or (is_padded and shape.fixed and len(words[0]) != shape.width)):
+        return False
+    if shape.fixed is None:
+        raise InputError(
+            "it looks like LLRs in hex, whose sign depends on their width; add `fixed` with the widths that they "
+            "were written for, or give decimal numbers in a .txt file"
+        )
+    log.info("read its words as hex, in two's complement of %d bits", shape.fixed.channel_bits)
+    return True
+
+
+def _hex_frame(line: str, shape: FrameShape) -> Array:
+    items = line.translate(_SEPARATORS).split()
+    width = shape.width if shape.bits or not shape.fixed else shape.fixed.channel_bits
+    for item in items:
+        if not _HEX_WORD.fullmatch(item) or int(item, 16) >> width:
+            remedy = "check K" if shape.bits else "check that `fixed` starts with the width of the words"
+            raise InputError(f"{quoted(item)} is not a word of {width} bits in hex; {remedy}")
+    words = [int(item, 16) for item in items]
+    if shape.bits or not shape.fixed:
+        return np.array([word >> place & 1 for word in words for place in range(width)], float)
+    return np.array([(word - (word >> width - 1 << width)) * shape.fixed.step for word in words])
+
+
+def _plain_llrs(text: bytes, width: int) -> Array | None:
+    """None unless every line is a frame of plain decimal numbers."""
+    from polardesign._files import decimals_kernel as decimals
+
+    lines = text.count(b"\n")
+    if not text.endswith(b"\n") or 2 * lines * width > len(text):
+        return None
+    frames = np.empty((lines, width))
+    status = decimals.read_lines(np.frombuffer(text, np.uint8), decimals.powers_of_ten(), frames)
+    return None if status == decimals.DECLINED else frames
+
+
+def _numbers_the_columns(line: str, width: int) -> bool:
+    names = [name.strip(' "') for name in re.split(r"[,;\t]", line.strip(" \t,;"))]
+    is_counter = (is_real(name) and float(name) == place for place, name in enumerate(names))
+    return width >= _SHORTEST_HEADER and len(names) == width and all(is_counter)
+
+
+def _frame(line: str, shape: FrameShape) -> Array:
+    items = _items(line, shape)
+    if not shape.bits and len(line) == shape.width > 1 and not line.strip("01"):
+        raise InputError("it looks like bits, not LLRs; write 1 for each 0 and -1 for each 1, with spaces between")
+    try:
+        values = np.array(items, float)
+    except ValueError:
+        stray = next((item for item in items if not re.fullmatch(r"[-+.0-9e]+", item)), line)
+        raise InputError(
+            f"{quoted(stray)} is not a number; give one frame a line, and start any other line with #"
+        ) from None
+    if shape.has_wrong_value(values):
+        raise InputError(f"it {shape.complaint}")
+    return values
+
+
+def _items(line: str, shape: FrameShape) -> list[str]:
+    if shape.bits and line.isdigit():
+        return list(line)
+    if "," in line and "." not in line:
+        cells = re.sub(r'"\s*,|,\s*"|[;"]', " ", line).split()
+        if len(cells) > 1 and any("," in cell for cell in cells) and all(map(_DECIMAL_COMMA.fullmatch, cells)):
+            if len(cells) == shape.width:
+                return [cell.replace(",", ".") for cell in cells]
+            if not shape.bits:
+                raise InputError(
+                    f"it holds {len(cells)} values with decimal commas; give {shape}, or one separator throughout"
+                )
+    return line.translate(_SEPARATORS).split()
+
 
 _CHUNK = 1 << 22
 
@@ -36,12 +259,12 @@ def read_frames(path: str, width: int, symbol: str, bits: bool, fixed: FixedPoin
 def _batches(chunks: Iterator[bytes], shape: FrameShape) -> Iterator[Array]:
     first = next(chunks, b"")
     is_wide_text = b"\0" in first[:4] or first.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    if not (is_wide_text or first.startswith((npy.MARK, b"PK\x03\x04")) or mat.has_mark(first)):
+    if not (is_wide_text or first.startswith((arrays.NPY_MARK, b"PK\x03\x04")) or arrays._is_mat(first)):
         return frames_of_text(itertools.chain([first], chunks), shape)
     content = b"".join([first, *chunks])
-    if content.startswith(npy.MARK):
-        return iter([_checked_array(npy.array_of(content), shape)])
-    for variables in (mat.variables_of(content), npy.variables_of(content)):
+    if content.startswith(arrays.NPY_MARK):
+        return iter([_checked_array(arrays.npy_array(content), shape)])
+    for variables in (arrays._mat_variables(content), arrays._npz_variables(content)):
         if variables is not None:
             return iter([_checked_array(_chosen_array(variables, shape), shape)])
     return frames_of_text(iter([(xlsx.as_text(content) or decode_text(content)).encode()]), shape)

@@ -8,8 +8,8 @@ import numpy as np
 
 from polardesign._base.errors import InputError, log, quoted, warn
 from polardesign._base.types import Floats
+from polardesign._files.readers.numbers import note_titles
 from polardesign._files.readers.table import Cells, Columns, number_in
-from polardesign._files.readers.titles import note_titles
 from polardesign._results.points import clopper_pearson
 from polardesign._results.traces import Mark, Trace
 

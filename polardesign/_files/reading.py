@@ -30,32 +30,16 @@ from polardesign._files.amending import amended, length_and_sending
 from polardesign._files.conventions import Conventions, read_mask
 from polardesign._files.files import decode_text, read_bytes, shown_name
 from polardesign._files.json_text import check_depth, without_comments
-from polardesign._files.listing import MASKS, MATRICES, SETS, Listing, Source
-from polardesign._files.readers import (
-    alist,
-    code_json,
-    hdl,
-    mat,
-    memories,
-    mpec,
-    npy,
-    octave,
-    pc,
-    report,
-    script,
-    table,
-    xlsx,
-)
+from polardesign._files.listing import MASKS, MATRICES, SETS, Listing, Source, as_list, as_matrix
+from polardesign._files.readers import alist, arrays, code_json, hdl, memories, mpec, octave, pc, script, table, xlsx
 from polardesign._files.sequences import is_sequence, read_sequence
-from polardesign._files.shapes import as_list, as_matrix
 
-_BINARY_READERS = (npy.read, mat.read)
 # Each of these knows its format by a mark or a structure that no other has. The rest is read as a script.
 _TEXT_READERS = (
     code_json.read,
     memories.read,
     hdl.read,
-    report.read,
+    table.refuse_printed_table,
     octave.read,
     pc.read,
     mpec.read,
@@ -124,7 +108,7 @@ def _read(path: PathName, read_as: str | None, length: int | None) -> Code | Lis
     ending = Path(path).suffix.lower()
     source = Source(read_bytes(path), "", None if read_as in SETS else read_as, length, ending)
     by_ending = source.read_as or _ENDINGS.get(ending)
-    content: Code | Listing | None = next(filter(None, (read(source) for read in _BINARY_READERS)), None)
+    content: Code | Listing | None = arrays.read(source)
     if content is None:
         source = source._replace(text=plain_text(source.content))
         if not source.text.strip(' \t\n,;|"\xa0'):

@@ -195,9 +195,9 @@ def _c_header(code: Code, variables: Json) -> bytes:
 
 
 def _package(code: Code, format: str, conventions: Conventions) -> bytes:
-    from polardesign._files.hardware import constants, packages
+    from polardesign._files.hardware import packages
 
-    listed = constants.constants_of(code, conventions.bit_reversed)
+    listed = packages.constants_of(code, conventions.bit_reversed)
     return packages.systemverilog(listed, code.m) if format == "sv" else packages.vhdl(listed)
 
 

@@ -10,7 +10,7 @@ from scipy.io import savemat
 from support import ROOT
 
 from polardesign import InputError, InputWarning, decode, design, encode, vectors
-from polardesign._files import frame_lines
+from polardesign._files import frames as frame_files
 
 CASES = ROOT / "tests" / "data" / "cases"
 CODE, DECODE = design(8, 4), "decode --N 8 --K 4"
@@ -79,7 +79,7 @@ def test_a_column_may_be_cut_anywhere_between_chunks():
     text = "".join(f"{value!r}\n" for value in values.ravel().tolist()).encode()
     chunks = (text[start : start + 5000] for start in range(0, len(text), 5000))
     assert np.array_equal(
-        np.vstack([*frame_lines.frames_of_text(chunks, frame_lines.FrameShape(8, "E", False))]), values
+        np.vstack([*frame_files.frames_of_text(chunks, frame_files.FrameShape(8, "E", False))]), values
     )
 
 
@@ -109,7 +109,7 @@ def test_a_ramp_between_spaces_is_a_frame(cli):
 
 
 def test_an_endless_line_is_refused_before_it_is_parsed(cli, monkeypatch):
-    monkeypatch.setattr("polardesign._files.frame_lines._frame", None)
+    monkeypatch.setattr("polardesign._files.frames._frame", None)
     outcome = cli(DECODE, stdin="# a comment\n" + "1 " * (3 << 20))
     assert outcome.status == 2 and "line 2: it is over 1 MiB long" in outcome.err
 
@@ -143,9 +143,9 @@ def test_a_list_size_that_equals_the_default_is_still_given():
 def _read_slowly_and_quickly(text, width, monkeypatch):
     outcomes = []
     for least in (math.inf, 1):
-        monkeypatch.setattr(frame_lines, "_WORTH_A_KERNEL", least)
+        monkeypatch.setattr(frame_files, "_WORTH_A_KERNEL", least)
         try:
-            batches = frame_lines.frames_of_text(iter([text]), frame_lines.FrameShape(width, "E", False))
+            batches = frame_files.frames_of_text(iter([text]), frame_files.FrameShape(width, "E", False))
             outcomes.append([batch.tobytes() for batch in batches])
         except InputError as error:
             outcomes.append(str(error))
@@ -158,7 +158,7 @@ def test_the_kernel_reads_the_very_doubles_that_python_does(style):
     random = np.random.default_rng(0)
     values = random.normal(size=(200, 100)) * 10.0 ** random.integers(-150 * ("f" not in style), 12, (200, 100))
     cells = [[style % value for value in row] for row in values.tolist()]
-    frames = frame_lines._plain_llrs("".join(" ".join(row) + "\r\n" for row in cells).encode(), 100)
+    frames = frame_files._plain_llrs("".join(" ".join(row) + "\r\n" for row in cells).encode(), 100)
     assert frames.tobytes() == np.array([[*map(float, row)] for row in cells]).tobytes()
 
 
@@ -167,7 +167,7 @@ def test_the_kernel_reads_the_very_doubles_that_python_does(style):
     "number", ["9007199254740993", "4503599627370497.5", "1e400", "1e-320", "0." + "3" * 30, "18446744073709551616"]
 )
 def test_it_declines_what_it_cannot_round_for_sure(number, monkeypatch):
-    assert frame_lines._plain_llrs(f"1 {number}\n".encode(), 2) is None
+    assert frame_files._plain_llrs(f"1 {number}\n".encode(), 2) is None
     assert _read_slowly_and_quickly(f"1 {number}\n".encode(), 2, monkeypatch)[1] == [
         np.array([1, float(number)]).tobytes()
     ]
@@ -185,7 +185,7 @@ def test_the_kernel_changes_nothing_that_is_read_or_refused(monkeypatch):
         text = "".join(line.rstrip(",") + "\n" for line in lines).encode()
         slowly, quickly = _read_slowly_and_quickly(text, 4, monkeypatch)
         assert slowly == quickly, text
-        taken += frame_lines._plain_llrs(text, 4) is not None
+        taken += frame_files._plain_llrs(text, 4) is not None
     assert taken > 3000 / 4  # or the comparison would say little
 
 

@@ -9,9 +9,8 @@ from polardesign._base.types import Array, PathName
 from polardesign._code.code import Code
 from polardesign._decoders.scl.decoder import FixedListDecoder
 from polardesign._files.files import check_writable, write_failure, write_together
-from polardesign._files.hardware.constants import constants_of
 from polardesign._files.hardware.memories import bit_lines, number_lines
-from polardesign._files.hardware.packages import PACKAGE, systemverilog
+from polardesign._files.hardware.packages import PACKAGE, constants_of, systemverilog
 from polardesign._files.writing import json_bytes
 
 _TITLE = "Test vectors for"

@@ -1,12 +1,151 @@
-"""Constants written in SystemVerilog and in VHDL-93."""
+"""A code as the constants of a package, and back. Every code has them all, so one design compiles against any."""
 
 import textwrap
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from typing import NamedTuple
 
 import numpy as np
 
+from polardesign._algebra.transform import polar_transform
+from polardesign._base.errors import InputError
+from polardesign._base.limits import code_length, whole_number
 from polardesign._base.types import Array
-from polardesign._files.hardware.constants import Constant, Vector
+from polardesign._code.code import Code
+from polardesign._code.taps import deconvolved
+from polardesign._files.conventions import Conventions
+from polardesign._files.json_text import check_format
+from polardesign._files.variables import warn_of_unused
+
+MARK = "POLARDESIGN_PACKAGE"
+_FORMAT, _VERSION = "polardesign.package", 1
+_LONGEST = 1 << 16  # the widest vector that every Verilog tool must take
+_MOST_EQUATION_BITS = 1 << 24
+
+
+class Vector(NamedTuple):
+    """``bits[i]`` is the bit of index i. One that ``descends``, as most do, is written with bit 0 last."""
+
+    bits: Array
+    descends: bool = True
+
+    @classmethod
+    def of(cls, number: int, width: int) -> "Vector":
+        return cls(np.array([number >> bit & 1 for bit in range(width)], np.uint8))
+
+    def __int__(self) -> int:
+        lowest_first = self.bits if self.descends else self.bits[::-1]
+        return int.from_bytes(np.packbits(lowest_first, bitorder="little").tobytes(), "little")
+
+
+Value = int | Vector | list[int]
+
+
+class Constant(NamedTuple):
+    name: str
+    value: Value
+    meaning: str
+
+
+def constants_of(code: Code, bit_reversed: bool) -> list[Constant]:
+    """Neither language has an empty array, so one that would be holds a single 0."""
+    equations, structure, order = code.dynamic or {}, code.structure, Conventions(bit_reversed=bit_reversed)
+    if max(code.N, code.E) > _LONGEST or len(equations) * code.N > _MOST_EQUATION_BITS:
+        raise InputError(
+            f"a package stops at N and E of {_LONGEST}, and at {_MOST_EQUATION_BITS} bits of equations; "
+            "write the mask as .mem, and the rest as a C header"
+        )
+
+    def mask(bits: Array) -> Vector:
+        return Vector(order.ordered(bits).astype(np.uint8).ravel())
+
+    def positions(indices: Array) -> list[int]:
+        return [*order.exported(indices, code.N).tolist()] or [0]
+
+    terms = np.zeros((len(equations), code.N), bool)
+    for row, own in zip(terms, equations.values(), strict=True):
+        row[list(own)] = True
+    zero_word = np.zeros(code.N, np.uint8) if structure.offset is None else structure.offset
+    taps = np.array([*map(int, code.pac or "1")], np.uint8)
+    listed: list[tuple[str, Value, str]] = [
+        (MARK, _VERSION, "the version of these names"),
+        ("N", code.N, "positions of v, of u and of the mother codeword"),
+        ("K", code.K, "payload bits"),
+        ("E", code.E, "bits sent"),
+        ("INDEX_BITS", code.m, "log2 N"),
+        ("BIT_REVERSED", int(bit_reversed), "1 if positions are numbered in bit-reversed order"),
+        ("INFO_MASK", mask(code.mask), "bit i is 1 if position i carries a bit of the payload or its CRC"),
+        ("FROZEN_MASK", mask(~code.mask), "the other positions, where v is 0"),
+        ("SYSTEMATIC", int(code.systematic), "1 if the payload and its CRC stand in the codeword, 0 if in v"),
+        ("MESSAGE_POSITIONS", positions(structure.message_at), "where each payload bit stands, then each CRC bit"),
+        ("INTERLEAVER", [*(code.interleaver or range(len(code.info)))], "which of those bits is k-th by position"),
+        ("CRC_BITS", code.crc_bits, "its register starts at 0, and its highest bit comes first"),
+        ("CRC_POLYNOMIAL", Vector.of(int(code.crc or "1", 16), code.crc_bits + 1), "bit j belongs to x^j"),
+        ("CRC_PADDING", code.crc_padding, "zeros that follow the payload into the register"),
+        ("CRC_MASK", Vector.of(code.crc_mask, code.crc_bits + 1), "XORed onto the register at the end"),
+        ("TAP_COUNT", len(taps), "1 without a convolution"),
+        ("TAPS", Vector(taps), "u[i] is the XOR of v[i-j] wherever bit j is 1"),
+        ("EQUATION_COUNT", len(equations), "frozen bits of u that are sums of earlier ones"),
+        ("EQUATION_POSITIONS", positions(np.array([*equations])), "those bits"),
+        ("EQUATION_TERMS", mask(terms) if equations else Vector.of(0, 1), "bit e*N+i is 1 if equation e sums u[i]"),
+        ("TRANSMITTED", positions(structure.as_sent(np.arange(code.N))), "the position of each bit sent"),
+        ("SHORTENED_MASK", mask(structure.shortened), "positions that are known and not sent"),
+        (
+            "TIE_BITS",
+            mask(deconvolved(polar_transform(zero_word), structure.taps) * code.mask),
+            "v for the zero payload, which the decoder prefers in a tie",
+        ),
+    ]
+    return [Constant(*each) for each in listed]
+
+
+def code_of_constants(values: Mapping[str, object]) -> Code:
+    """Some constants follow from the others, and must agree with them."""
+
+    def number(name: str) -> int:
+        value = values.get(name)
+        if not isinstance(value, int | Vector):
+            raise _damaged(name)
+        return int(value)
+
+    def numbers(name: str) -> Array:
+        value = values.get(name)
+        if not isinstance(value, Vector | list):
+            raise _damaged(name)
+        return np.asarray(value.bits if isinstance(value, Vector) else value)
+
+    check_format({"version": number(MARK)}, _FORMAT, _VERSION)
+    length, order = code_length(number("N")), Conventions(bit_reversed=bool(number("BIT_REVERSED")))
+    count = whole_number(number("EQUATION_COUNT"), "EQUATION_COUNT", 0, length)
+    sizes = {"INFO_MASK": length, "EQUATION_POSITIONS": max(1, count), "EQUATION_TERMS": max(1, count * length)}
+    for name, size in sizes.items():
+        if len(numbers(name)) != size:
+            raise _damaged(name)
+    bits = order.natural(numbers("EQUATION_POSITIONS"), length, "EQUATION_POSITIONS")[:count]
+    terms = order.ordered(numbers("EQUATION_TERMS")[: count * length].reshape(count, length))
+    code = Code(
+        length,
+        np.flatnonzero(order.ordered(numbers("INFO_MASK"))),
+        "".join(map(str, numbers("TAPS"))) if len(numbers("TAPS")) > 1 else None,
+        hex(number("CRC_POLYNOMIAL")) if number("CRC_BITS") else None,
+        dynamic={int(bit): np.flatnonzero(own) for bit, own in zip(bits, terms, strict=True)},
+        transmitted=order.natural(numbers("TRANSMITTED"), length, "TRANSMITTED"),
+        systematic=bool(number("SYSTEMATIC")),
+        interleaver=numbers("INTERLEAVER"),
+        crc_mask=number("CRC_MASK"),
+        crc_padding=number("CRC_PADDING"),
+    )
+    expected = constants_of(code, order.bit_reversed)
+    for name, value, _ in expected:
+        own = value.bits if isinstance(value, Vector) else value
+        if not np.array_equal(number(name) if isinstance(value, int) else numbers(name), own):
+            raise InputError(f"its {name} disagrees with its other constants; write the package again from its code")
+    warn_of_unused([name for name in values if name not in {each.name for each in expected}])
+    return code
+
+
+def _damaged(name: str) -> InputError:
+    return InputError(f"its {name} is missing or damaged; write the package again from its code")
+
 
 PACKAGE = "polar_code"
 _LITERAL_BITS = 256  # tools limit the length of one token

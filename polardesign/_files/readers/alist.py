@@ -9,7 +9,7 @@ from polardesign._base.number_lists import split_items
 from polardesign._base.types import Array
 from polardesign._code.matrices import check_matrix_size
 from polardesign._files.listing import Listing, Source
-from polardesign._files.readers.titles import split_titles
+from polardesign._files.readers.numbers import split_titles
 
 
 def read(source: Source) -> Listing | None:

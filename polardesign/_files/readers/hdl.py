@@ -12,7 +12,7 @@ from polardesign._base.errors import InputError, log, naming, quoted
 from polardesign._base.limits import is_code_length
 from polardesign._code.code import Code
 from polardesign._files.files import decode_text
-from polardesign._files.hardware.constants import MARK, Value, Vector, code_of_constants
+from polardesign._files.hardware.packages import MARK, Value, Vector, code_of_constants
 from polardesign._files.listing import MASKS, Listing, Source
 from polardesign._files.readers.hdl_values import LITERAL, NotConstant, number_of, value_of
 from polardesign._files.readers.memories import words_by_address

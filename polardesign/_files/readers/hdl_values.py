@@ -9,7 +9,7 @@ import numpy as np
 
 from polardesign._base.limits import MAX_MATRIX_ENTRIES
 from polardesign._base.types import Array
-from polardesign._files.hardware.constants import Value, Vector
+from polardesign._files.hardware.packages import Value, Vector
 
 LITERAL = r"(?:[0-9]{1,8}\s*)?'[sS]?[bodhBODH]\s*[0-9a-fA-F_]+"
 _BASES = {"b": 2, "o": 8, "d": 10, "h": 16, "x": 16}

@@ -16,7 +16,7 @@ from polardesign._code.code import Code
 from polardesign._code.matrices import equation_form
 from polardesign._files.listing import Source
 from polardesign._files.readers.alist import whole_numbers
-from polardesign._files.readers.titles import split_titles
+from polardesign._files.readers.numbers import split_titles
 from polardesign._files.variables import counted_equations
 
 

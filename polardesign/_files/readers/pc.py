@@ -5,8 +5,7 @@ from dataclasses import replace
 from polardesign._base.errors import InputError
 from polardesign._base.number_lists import split_items
 from polardesign._files.listing import Listing, Source
-from polardesign._files.readers.numbers import listing_of_lines
-from polardesign._files.readers.titles import split_titles
+from polardesign._files.readers.numbers import listing_of_lines, split_titles
 
 _CHANNELS = ("awgn", "bec", "bsc", "unkn")
 

@@ -14,7 +14,7 @@ from polardesign._code.code import Code
 from polardesign._files.json_text import parse_json
 from polardesign._files.listing import Listing, Source, is_counter, lists_every_index, small_if_whole
 from polardesign._files.readers.code_json import code_of_json
-from polardesign._files.readers.titles import is_title, note_titles
+from polardesign._files.readers.numbers import is_title, note_titles
 from polardesign._files.variables import says_frozen
 
 _INDEX = re.compile(r"(sub|bit)?_?(channel|index|indices|idx|position|pos|row|bit)s?(_?(index|idx))?|i|q")
@@ -174,3 +174,13 @@ def number_in(line: int, cell: str) -> float:
 def _listing(cells: Cells) -> Listing:
     numbers = small_if_whole(np.array([number_in(line, cell) for line, cell in cells]))
     return Listing(numbers, lines=np.array([line for line, _ in cells], np.int64))
+
+
+_PRINTED_TITLE = re.compile(
+    r"\s*(.*: )?\(\d+,\d+(\+\d+)?\) (systematic )?(CRC-)?(Polar|PAC|Subcode) |\s*Distance properties\n"
+)
+
+
+def refuse_printed_table(source: Source) -> None:
+    if _PRINTED_TITLE.match(source.text[:1000]) and re.search(r"d_min|BLER", source.text):
+        raise InputError("it is a table that polardesign printed for people; add `json` to the command that printed it")
