@@ -11,6 +11,7 @@ from polardesign._api.formula import formula
 from polardesign._api.generator_matrix import generator_matrix
 from polardesign._api.genz import genz
 from polardesign._api.load import load
+from polardesign._api.load_run import load_run
 from polardesign._api.optimize import optimize
 from polardesign._api.parity_check_matrix import parity_check_matrix
 from polardesign._api.plot import plot
@@ -25,7 +26,6 @@ from polardesign._base.version import __version__
 from polardesign._code.code import Code
 from polardesign._decoders.base import Decoded
 from polardesign._design.orders.ranking import Ranking
-from polardesign._files.curve_files import load_run
 from polardesign._results.bounds import BoundPoint, Bounds
 from polardesign._results.curves import Curve
 from polardesign._results.false_alarms import FalseAlarmPoint, FalseAlarms

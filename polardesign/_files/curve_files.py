@@ -1,4 +1,9 @@
-"""Curves to draw: saved runs, the JSON of our commands and of a ``Curve``, and other programs' error rates."""
+"""Reading error-rate curves from a file, to be drawn: our own results, and those of other programs.
+
+Our saved runs and JSON give whole ``Curve`` values, with their codes. Other programs' rates may come as a text table,
+as AFF3CT's output, as JSON, or as a MATLAB or numpy workspace. Each of these is brought to named columns here, which
+``rate_tables`` turns into curves. A *level* is the channel's parameter at a point: Eb/N0, Es/N0 or p.
+"""
 
 import re
 from collections import Counter
@@ -15,11 +20,12 @@ from polardesign._base.types import Array, PathName
 from polardesign._files.curve_json import curve_with_points
 from polardesign._files.files import decode_text, read_bytes, shown_name
 from polardesign._files.json_text import fields_of, parse_json, without_comments
-from polardesign._files.listing import Source
+from polardesign._files.listing import Line, Source, note_unused, quoted_names
 from polardesign._files.rate_tables import PERCENT, axis_named, is_measure, is_rate, traces_of
-from polardesign._files.readers import arrays, xlsx
+from polardesign._files.readers import xlsx
+from polardesign._files.readers.arrays import workspace_of
 from polardesign._files.readers.table import Cells, Columns, column_name, columns_of
-from polardesign._files.reading import check_path, plain_text
+from polardesign._files.reading import plain_text
 from polardesign._files.runs import RunContents
 from polardesign._results.curves import Curve
 from polardesign._results.traces import Trace
@@ -30,30 +36,28 @@ _OUR_JSON = re.compile(
 )
 
 
-def load_run(path: PathName) -> list[Curve]:
-    """The curves of a saved run, of the JSON that ``simulate`` or ``compare`` printed, or of a ``Curve``'s JSON."""
-    check_path(path, "pass the curves on as they are")
-    with naming(shown_name(path)):
-        return _curves(decode_text(read_bytes(path, MAX_RUN_BYTES)))
+_NO_TABLE = "it is neither a saved run nor a table of error rates; give CSV with columns ebn0_db and bler"
+_BEFORE_UNIT = r"\s+(?=[(\[](?:dB|%)[)\]])"
+"""The blank in a heading such as "Eb/N0 (dB)", which must not split it into two columns."""
 
 
 def load_drawable(path: PathName) -> list[Curve] | list[Trace]:
-    """The same, or a table's rates, which come without their code."""
+    """The curves in a file of any kind. Those of a table come as traces, which have rates but no code."""
     with naming(shown_name(path)):
         content = read_bytes(path, MAX_RUN_BYTES)
         stem = Path(path).stem
-        for variables in (arrays._mat_variables(content), arrays._npz_variables(content)):
-            if variables is not None:
-                return traces_of(of_variables(variables), stem)
+        if (variables := workspace_of(content)) is not None:
+            return traces_of(_columns_of_variables(variables), stem)
         text = xlsx.as_text(content) or decode_text(content)
         if not re.match(r"(\s*(#|//|```).*\n)*\s*(\[\s*\{|\{|$)", text):
-            return traces_of(of_text(text), stem)
+            return traces_of(_columns_of_text(text), stem)
         if not text.strip() or _OUR_JSON.search(text):
-            return _curves(text)
-        return traces_of(of_json(parse_json(without_comments(text), foreign=True)), stem)
+            return curves_of_text(text)
+        return traces_of(_columns_of_json(parse_json(without_comments(text), foreign=True)), stem)
 
 
-def _curves(text: str) -> list[Curve]:
+def curves_of_text(text: str) -> list[Curve]:
+    """The curves in a saved run, in the JSON that ``simulate`` or ``compare`` printed, or in a curve's JSON."""
     if not re.match(r'\s*\{\s*"(results|rows)"', text) and ('"polardesign.run"' in text or '"points"' not in text):
         return RunContents(text).curves()
     document = parse_json(text)
@@ -67,16 +71,10 @@ def _curves(text: str) -> list[Curve]:
     return [curve_with_points(fields_of(entry, "a result")) for entry in entries]
 
 
-Lines = list[tuple[int, str]]
-
-_NO_TABLE = "it is neither a saved run nor a table of error rates; give CSV with columns ebn0_db and bler"
-_UNIT = r"\s+(?=[(\[](?:dB|%)[)\]])"
-
-
-def of_text(text: str) -> Columns:
-    """A table with a header, which may be a comment; AFF3CT's output; or two bare columns."""
+def _columns_of_text(text: str) -> Columns:
+    """The columns of AFF3CT's output, of a table whose header may be a comment, or of two bare columns."""
     lines = list(enumerate(re.split(r"\r\n?|\n", re.sub(r"\x1b\[[0-9;]*m", "", text)), 1))
-    if table := _aff3ct_trace(lines):
+    if table := _aff3ct_columns(lines):
         return table
     spelled = "\n".join(_with_percent_spelled(line) for _, line in lines).encode()
     rows = Source(spelled, plain_text(spelled), None, None).lines()
@@ -96,16 +94,20 @@ def _is_known(name: str) -> bool:
 
 
 def _with_percent_spelled(line: str) -> str:
-    """% starts a comment only at the start of a line, or after a space in a row of numbers."""
+    """A line with each percent sign spelled out, so that it is not taken for the start of a comment.
+
+    The sign is a comment's only at the start of a line, or after a blank in a row of numbers.
+    """
     if line.lstrip().startswith("%"):
         return line
     line = re.sub(r"(?<=[0-9])(?:%|[ \xa0\u202f]%(?=\s*(?:[,;|\"\t0-9]|$)))", PERCENT, line)
     if re.match(r'[\s"]*[-+.0-9]', line):
         return line
-    return re.sub(r"\s*%", f"_{PERCENT}", re.sub(_UNIT, "", line))
+    return re.sub(r"\s*%", f"_{PERCENT}", re.sub(_BEFORE_UNIT, "", line))
 
 
-def _two_columns(rows: Lines) -> Columns | None:
+def _two_columns(rows: list[Line]) -> Columns | None:
+    """A table without a header, read as Eb/N0 and BLER, or None if it does not start with a number."""
     mark = next((mark for mark in ";\t|" if mark in rows[0][1]), None)
     mark = mark or ("," if len(rows[0][1].split()) == 1 or re.search(r",\s", rows[0][1]) else " ")
     if not is_real(rows[0][1].strip().split(mark)[0].strip(' "').replace(",", ".")):
@@ -120,8 +122,11 @@ def _two_columns(rows: Lines) -> Columns | None:
     return table
 
 
-def _aff3ct_trace(lines: Lines) -> Columns | None:
-    """Its header is a comment, and bars part its columns. Its reference files start with a title."""
+def _aff3ct_columns(lines: list[Line]) -> Columns | None:
+    """The columns of AFF3CT's output, or None for other text.
+
+    Its header is a comment, and vertical bars separate its columns. Its reference files also give a title.
+    """
     headers = [(number, line) for number, line in lines if re.match(r"#.*\|\s*FE\s*\|.*\|\s*FER\b", line)]
     if not headers:
         return None
@@ -143,29 +148,36 @@ def _aff3ct_trace(lines: Lines) -> Columns | None:
     return Columns(kept | {"name": [(number, title) for title in titles[:1] for number, _ in cells[names[0]]]}, [], {})
 
 
-def of_json(document: Any) -> Columns:
-    """Arrays, a list with an object for each point, or rates under their levels as keys; any of them in an object."""
+def _columns_of_json(document: Any) -> Columns:
+    """The columns of another program's JSON.
+
+    It may hold an array for each column, a list with an object for each point, or an object whose keys are the levels.
+    Any of these may be nested in further objects.
+    """
     values = dict(_flattened("", document))
     variables = {name: _array(value) for name, value in values.items()}
     keyed = {name: value for name, value in values.items() if isinstance(value, dict)}
-    rates = {name for name in values if is_rate(_last_name(name)) and (name in keyed or variables[name] is not None)}
+    rates = {name for name in values if is_rate(_short_name(name)) and (name in keyed or variables[name] is not None)}
     keyed = {name: value for name, value in keyed.items() if name in rates or not rates}
     if not values:
         raise InputError(_NO_TABLE)
     if not keyed:
-        return of_variables(variables)
+        return _columns_of_variables(variables)
     levels = list(dict.fromkeys(level for own in keyed.values() for level in own))
     variables |= {name: _array([own.get(level) for level in levels]) for name, own in keyed.items()}
-    if not any(axis_named(_last_name(name)) and value == levels for name, value in values.items()):
+    if not any(axis_named(_short_name(name)) and value == levels for name, value in values.items()):
         first = quoted(next(iter(keyed)))
         log.info("the keys of %s are read as Eb/N0 in dB; if they are not, list them under esn0_db or p", first)
-        variables = {name: None if axis_named(_last_name(name)) else value for name, value in variables.items()}
+        variables = {name: None if axis_named(_short_name(name)) else value for name, value in variables.items()}
         variables["ebn0_db"] = np.array(levels)
-    return of_variables(variables)
+    return _columns_of_variables(variables)
 
 
 def _flattened(name: str, value: Any) -> Iterator[tuple[str, Any]]:
-    """Nested objects get dotted names, as MATLAB's structs do. One whose keys are levels stays a mapping."""
+    """The values in nested JSON, under dotted names as in MATLAB's structs.
+
+    An object whose keys are levels stays a mapping.
+    """
     prefix = name and f"{name}."
     if isinstance(value, list) and value and all(isinstance(row, dict) for row in value):
         for key in dict.fromkeys(key for row in value for key in row):
@@ -187,6 +199,7 @@ def _flattened(name: str, value: Any) -> Iterator[tuple[str, Any]]:
 
 
 def _array(value: Any) -> Any:
+    """A JSON list as an array of numbers, or failing that of text. Any other value gives None."""
     for kind in (float, str) if isinstance(value, list) else ():
         try:
             return np.array(value, kind)
@@ -195,54 +208,57 @@ def _array(value: Any) -> Any:
     return None
 
 
-def of_variables(variables: dict[str, Any]) -> Columns:
-    """A column for each array as long as the points. A matrix of rates holds a curve in each row, or each column."""
+def _columns_of_variables(variables: dict[str, Any]) -> Columns:
+    """The columns of a workspace: each array that has an entry for every point.
+
+    A matrix of rates holds a curve in each row, or in each column.
+    """
     arrays = {name: np.squeeze(value) for name, value in variables.items() if isinstance(value, np.ndarray)}
-    axes = {name: array.size for name, array in arrays.items() if axis_named(_last_name(name)) and array.ndim <= 1}
-    rates = [name for name in variables if is_rate(_last_name(name))]
+    axes = {name: array.size for name, array in arrays.items() if axis_named(_short_name(name)) and array.ndim <= 1}
+    rates = [name for name in variables if is_rate(_short_name(name))]
     # A loop leaves its last level and its last rate behind, as lone numbers beside the arrays.
     rates = [name for name in rates if name in arrays and arrays[name].size > 1] or rates
     shapes = [np.atleast_1d(arrays.get(name, np.zeros(0))).shape for name in rates]
     count = max(axes.values(), key=lambda size: (sum(size in shape for shape in shapes), size), default=0)
     if not any(count in shape for shape in shapes) and shapes:
         fitting = [name for name, array in arrays.items() if array.ndim == 1 and array.size in shapes[0]]
-        if fitting := [name for name in fitting if not is_measure(_last_name(name))]:
+        if fitting := [name for name in fitting if not is_measure(_short_name(name))]:
             raise InputError(
                 f"no array of levels fits {quoted(rates[0])}; if {' or '.join(map(quoted, fitting[:4]))} holds them, "
                 "save it as ebn0_db, esn0_db or p"
             )
     if not axes:
-        held = ", ".join(map(quoted, list(variables)[:8]))
+        held = quoted_names(list(variables))
         raise InputError(f"none of {held} names the points; save them as ebn0_db, esn0_db or p, beside bler")
-    columns, unused, wanted = dict[str, Any](), list[str](), set(rates)
+    columns: dict[str, Array] = {}
+    unused, wanted = [], set(rates)
     for name in variables:
         array = np.atleast_1d(arrays.get(name, np.zeros(0)))
         if array.shape == (count,):
             columns[name] = array
-        elif array.ndim == 2 and is_rate(_last_name(name)) and array.shape.count(count) == 1:
+        elif array.ndim == 2 and is_rate(_short_name(name)) and array.shape.count(count) == 1:
             curves = array if array.shape[1] == count else array.T
             columns |= {f"{name} {number}": curve for number, curve in enumerate(curves, 1)}
         elif name in wanted:
             raise InputError(f"{quoted(name)} is not one rate for each of the {count} points; save each curve apart")
         else:
             unused.append(name)
-    if unused:
-        log.info("did not use %s", ", ".join(map(quoted, unused[:8])))
+    note_unused(unused)
     # Each curve's struct may hold its own copy of the levels.
-    distinct = set({(_last_name(name), array.tobytes()): name for name, array in columns.items()}.values())
-    kept = [name for name in columns if not axis_named(_last_name(name)) or name in distinct]
-    uses = Counter(map(_last_name, kept))
-    headings = {_last_name(name) if uses[_last_name(name)] == 1 else column_name(name): name for name in kept}
+    distinct = set({(_short_name(name), array.tobytes()): name for name, array in columns.items()}.values())
+    kept = [name for name in columns if not axis_named(_short_name(name)) or name in distinct]
+    uses = Counter(map(_short_name, kept))
+    headings = {_short_name(name) if uses[_short_name(name)] == 1 else column_name(name): name for name in kept}
     return Columns({key: _cells(columns[name], is_rate(key)) for key, name in headings.items()}, [], headings)
 
 
 def _cells(values: Array, are_rates: bool) -> Cells:
-    """An array of rates starts as zeros, which stay where no error was seen or the run ended."""
+    """An array as a column's cells. A rate of 0 is left blank: it is an initial value, where no error was seen."""
     return [(place, "" if are_rates and not value else str(value)) for place, value in enumerate(values.tolist(), 1)]
 
 
-def _last_name(name: str) -> str:
-    """Without the struct that holds it, unless that says what is measured, as in bler.SC."""
+def _short_name(name: str) -> str:
+    """A variable's name as a column's name, without its struct unless that says what is measured, as in bler.SC."""
     *structs, last = map(column_name, name.split("."))
     says_more = structs and is_measure(structs[-1]) and not (is_measure(last) or axis_named(last))
     return f"{structs[-1]}_{last}" if says_more else last

@@ -1,4 +1,8 @@
-"""Bytes in and out: size limits, text encodings, and writes that never leave half a file."""
+"""Reading and writing bytes: size limits, text encodings, and writes that never leave half a file.
+
+A file is written under a temporary name in its own folder, and renamed once it is complete. A reader's error message
+calls the file "it", since the caller puts the file's name in front.
+"""
 
 import codecs
 import errno
@@ -6,7 +10,7 @@ import io
 import os
 import stat
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
@@ -15,25 +19,36 @@ from polardesign._base.limits import MAX_FILE_BYTES
 from polardesign._base.types import PathName
 
 STANDARD_STREAM = "-"
-_MARKS = (
+"""The path that stands for standard input or standard output."""
+ZIP_MARK = b"PK\x03\x04"
+"""The first bytes of a zip file, and so of a .npz or .xlsx file."""
+_MAX_UNPACKED_BYTES = 4 * MAX_FILE_BYTES
+"""The limit on a zip file's members together, since a small file can unpack to more than the memory holds."""
+_TRIAL_BYTES = 4096
+"""The size of a trial write: one disk block, so that a full disk shows."""
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+"""UTF-32 comes first, since its little-endian mark starts with that of UTF-16."""
 
 
 def checked_path(path: object, option: str) -> PathName:
+    """``path`` itself, if it is a string or a path object. An error names the argument ``option``."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"{option} is a {type(path).__name__}, not a file's name; give a string or a Path")
     return path
 
 
 def shown_name(path: PathName) -> str:
+    """A file's name as messages give it."""
     return "standard input" if os.fspath(path) == STANDARD_STREAM else os.fspath(path)
 
 
 def read_bytes(path: PathName, limit: int = MAX_FILE_BYTES) -> bytes:
+    """The whole content of a file, or of standard input. More than ``limit`` bytes are refused."""
     too_large = InputError(f"it is larger than {limit >> 20} MiB, the limit; check that it is the right file")
     try:
         if os.fspath(path) == STANDARD_STREAM:
@@ -53,9 +68,12 @@ def read_bytes(path: PathName, limit: int = MAX_FILE_BYTES) -> bytes:
 
 
 def decode_text(content: bytes) -> str:
-    """Only titles and comments hold more than ASCII, so a wrong guess of code page changes no number."""
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and content[:2].count(0) == 1:
+    """Text from bytes in UTF-8, UTF-16 or UTF-32, or failing those in Windows-1252.
+
+    Only titles and comments hold more than ASCII, so a wrong guess of the code page changes no number.
+    """
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if content.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and content[:2].count(0) == 1:  # UTF-16 without a byte order mark
         encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
     try:
         text = content.decode(encoding)
@@ -66,35 +84,41 @@ def decode_text(content: bytes) -> str:
     return text.replace("\ufeff", "").rstrip("\x1a")
 
 
+def text_rows(rows: Iterable[Iterable[object]]) -> bytes:
+    """A line of text for each row, with spaces between its items."""
+    return "".join(" ".join(map(str, row)) + "\n" for row in rows).encode()
+
+
 def zip_members(content: bytes) -> dict[str, bytes]:
-    """Nothing, unless it is a zip file."""
-    if not content.startswith(b"PK\x03\x04"):
+    """The content of each member of a zip file, by name. It is empty if ``content`` is not a zip file."""
+    if not content.startswith(ZIP_MARK):
         return {}
     import zipfile
 
     try:
         archive = zipfile.ZipFile(io.BytesIO(content))
-        if sum(member.file_size for member in archive.infolist()) <= 4 * MAX_FILE_BYTES:
+        if sum(member.file_size for member in archive.infolist()) <= _MAX_UNPACKED_BYTES:
             return {member.filename: archive.read(member) for member in archive.infolist()}
     except Exception:  # each kind of compression has its own errors
         raise InputError("it is a damaged zip file; save it again") from None
-    raise InputError(f"it unpacks to over {MAX_FILE_BYTES >> 18} MiB, the limit; check that it is the right file")
+    raise InputError(f"it unpacks to over {_MAX_UNPACKED_BYTES >> 20} MiB, the limit; check that it is the right file")
 
 
 def write_failure(path: PathName, error: OSError) -> PolarDesignError:
+    """The error to raise for a failed write. A full disk is not bad input, but a bad path is."""
     if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
         return PolarDesignError(f"cannot write {path} ({error.strerror}); free some space or choose another place")
     return InputError(f"cannot write {path} ({error.strerror}); choose a file in a folder that you can write to")
 
 
 def write_whole(path: PathName, content: bytes) -> None:
-    """Replace a file only once the new one is complete."""
+    """Write a file. An existing file is replaced only once the new one is complete."""
     try:
         if _is_stream(path):
             Path(path).write_bytes(content)
         else:
-            with _draft(path, content) as (draft, target):
-                os.replace(draft, target)
+            with _temporary_copy(path, content) as (temporary, target):
+                os.replace(temporary, target)
     except BrokenPipeError:
         raise
     except OSError as error:
@@ -105,11 +129,11 @@ def write_together(contents: Mapping[Path, bytes]) -> None:
     """Replace several files that belong together, and none of them until all the new ones are complete."""
     with ExitStack() as stack:
         try:
-            drafts = []
+            temporaries = []
             for path, content in contents.items():
-                drafts.append(stack.enter_context(_draft(path, content)))
-            for draft, path in drafts:
-                os.replace(draft, path)
+                temporaries.append(stack.enter_context(_temporary_copy(path, content)))
+            for temporary, path in temporaries:
+                os.replace(temporary, path)
         except OSError as error:
             raise write_failure(path, error) from None
 
@@ -118,7 +142,7 @@ def check_writable(path: PathName) -> None:
     """Fail now, rather than after a long run, if ``path`` cannot be written."""
     try:
         if not _is_stream(path):
-            with _draft(path, bytes(4096)):
+            with _temporary_copy(path, bytes(_TRIAL_BYTES)):
                 return
         if Path(path).is_char_device():
             with open(path, "wb", buffering=0) as device:
@@ -128,27 +152,34 @@ def check_writable(path: PathName) -> None:
 
 
 def _is_stream(path: PathName) -> bool:
-    """Devices and pipes are written to, never replaced. So is /dev/stdout when it leads to a file."""
+    """Whether ``path`` must be written in place, and never replaced.
+
+    That holds for devices and pipes, and for /dev/stdout even when it leads to a file.
+    """
     special = os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)
     return special or os.path.abspath(path).startswith(("/dev/std", "/dev/fd/"))
 
 
 @contextmanager
-def _draft(path: PathName, content: bytes) -> Iterator[tuple[Path, Path]]:
+def _temporary_copy(path: PathName, content: bytes) -> Iterator[tuple[Path, Path]]:
+    """Write ``content`` to a temporary file beside ``path``, and yield that file and the resolved ``path``.
+
+    The temporary file is deleted on exit, unless the caller has renamed it.
+    """
     target = Path(os.path.realpath(path))
     if target.is_dir() or os.fspath(path).endswith(os.sep):
         raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR))
     if target.exists() and not os.access(target, os.W_OK):
         raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
-    draft = target.with_name(f".polardesign-{os.urandom(6).hex()}.tmp")
+    temporary = target.with_name(f".polardesign-{os.urandom(6).hex()}.tmp")
     try:
-        with open(draft, "xb") as file:
+        with open(temporary, "xb") as file:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
         if target.exists():
-            draft.chmod(stat.S_IMODE(target.stat().st_mode))
-        yield draft, target
+            temporary.chmod(stat.S_IMODE(target.stat().st_mode))
+        yield temporary, target
     finally:
         with suppress(OSError):
-            draft.unlink()
+            temporary.unlink()

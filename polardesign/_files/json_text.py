@@ -1,4 +1,4 @@
-"""JSON, read within limits, and the version check that every format of ours shares."""
+"""Parsing JSON within limits of depth and size, removing comments, and checking the version of our own formats."""
 
 import json
 import math
@@ -12,10 +12,16 @@ from polardesign._base.limits import MAX_JSON_DEPTH, whole_number
 from polardesign._base.types import Json
 
 _STRING = r'"(?:[^"\\\n]|\\.)*+"?'
+_MAX_INTEGER_DIGITS = 1000
+"""Converting digits to an integer takes quadratic time. Only weight counts are this long, and no reader needs them."""
 
 
 def without_comments(text: str) -> str:
-    """A spreadsheet's error value, such as #N/A, is a lost number rather than a comment."""
+    """The text without the comments of Python, MATLAB and C. Every line keeps its number.
+
+    Markdown's code fences and Excel's ``sep=`` line go too. A spreadsheet's error value, such as #N/A, stays: it marks
+    a missing number, which must be reported.
+    """
     comment = r"(?:#(?!N/A|[A-Z/0]+[!?])|%|//|```|^sep=(?=.\r?$))[^\r\n]*|(?s:/\*.*?(?:\*/|\Z))"
     return re.sub(
         rf"({_STRING})|{comment}", lambda match: match[1] or "\n" * match[0].count("\n"), text, flags=re.MULTILINE
@@ -23,6 +29,8 @@ def without_comments(text: str) -> str:
 
 
 def check_depth(text: str) -> None:
+    """Refuse brackets that are nested so deeply that a recursive parser would overflow the stack."""
+    # Setting bit 5 turns [ and ] into { and }.
     structure = np.frombuffer(re.sub(_STRING, "", text).encode(errors="replace"), np.uint8) | 32
     steps = (structure == ord("{")).view(np.int8) - (structure == ord("}")).view(np.int8)
     if np.cumsum(steps[steps != 0], dtype=np.int32).max(initial=0) > MAX_JSON_DEPTH:
@@ -30,7 +38,11 @@ def check_depth(text: str) -> None:
 
 
 def parse_json(text: str, foreign: bool = False) -> Any:
-    """Python writes NaN and Infinity into JSON. In a ``foreign`` file they become text, which may go unused."""
+    """Parse JSON, and refuse repeated keys and numbers that are not finite.
+
+    Python writes NaN and Infinity into JSON. In a ``foreign`` file, one that another program wrote, these two are kept
+    as text, since the field that holds them may never be used.
+    """
     check_depth(text)
     try:
         return json.loads(
@@ -46,18 +58,19 @@ def parse_json(text: str, foreign: bool = False) -> Any:
 
 
 def fields_of(document: object, what: str) -> Json:
-    """An object's fields under lower-case keys."""
+    """The fields of a JSON object, under lower-case keys. An error calls the object ``what``."""
     if not isinstance(document, dict):
         raise InputError(f"{what} is {quoted(document)}; it must be a JSON object")
     return _unique_keys([(key.strip().lower(), whole_if_it_is(value)) for key, value in document.items()])
 
 
 def whole_if_it_is(value: Any) -> Any:
-    """MATLAB and spreadsheets write 64 as 64.0."""
+    """A whole float as an integer, and any other value unchanged. MATLAB and spreadsheets write 64 as 64.0."""
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 def check_format(fields: Json, name: str, version: int) -> None:
+    """Refuse a document that names another format than ``name``, or a later version than ``version``."""
     if str(fields.get("format", name)).lower() != name:
         raise InputError(f"its format is {quoted(fields['format'])}, not {name}; give a {name} file")
     found = whole_number(fields.get("version", 1), "its version", 1, 10**9)
@@ -77,8 +90,8 @@ def _unique_keys(pairs: list[tuple[str, Any]]) -> Json:
 
 
 def _integer(digits: str) -> int | str:
-    """Only weight counts are this long. No reader needs them, and converting them takes quadratic time."""
-    return int(digits) if len(digits) < 1000 else digits
+    """An integer from JSON. A very long one stays text."""
+    return int(digits) if len(digits) < _MAX_INTEGER_DIGITS else digits
 
 
 def _finite(text: str) -> float:

@@ -1,4 +1,9 @@
-"""A reliability sequence from a file: a permutation that runs either way, each index's rank, or a metric."""
+"""Reading a reliability sequence, which ranks all N bit-channels.
+
+A file may list the indices from the worst or from the best, give the rank of each index, or give a metric for each
+index, such as its Bhattacharyya parameter. On every channel index 0 is the worst and N − 1 the best, which shows the
+direction.
+"""
 
 from dataclasses import replace
 
@@ -8,16 +13,17 @@ from polardesign._algebra.monomials import bit_reversal, order_violations
 from polardesign._base.errors import InputError, log, warn
 from polardesign._base.limits import is_code_length
 from polardesign._base.types import Array, Ints
-from polardesign._files.conventions import CLEARLY_BETTER, Conventions, switch
+from polardesign._files.conventions import CLEARLY_BETTER, Conventions, flag_remedy
 from polardesign._files.listing import MASKS, Listing, is_counter, lists_every_index
 
-_SHORTEST_TELLING = 8  # up to this N, counting order is a fair sequence
+_LONGEST_COUNTING_ORDER = 8
+"""Up to this N, the order 0, 1, 2, … is a reasonable sequence and draws no warning."""
 
 
 def is_sequence(
     listing: Listing, conventions: Conventions, length: int | None, size: int | None, crc_bits: int
 ) -> bool:
-    """Whether a file ranks every index, rather than choosing some."""
+    """Whether a listing ranks every index, rather than choosing some. The user's N is ``length``, and K ``size``."""
     kind, numbers = conventions.kind_of(listing), listing.numbers
     if kind == "indices" and size not in (None, len(numbers)) and listing.frozen is None:
         return lists_every_index(numbers) and not is_counter(numbers)
@@ -36,7 +42,11 @@ def is_sequence(
 
 
 def read_sequence(listing: Listing, conventions: Conventions, source: str, size: int | None = None) -> Ints:
-    """Natural indices from 0, least reliable first. If only the best ``size`` are wanted, only they are judged."""
+    """The sequence in a listing, as natural indices from 0, least reliable first.
+
+    A sequence that looks misread draws a warning. If ``size`` is given, only the set of the best ``size`` indices is
+    checked.
+    """
     listing = listing.order or listing
     numbers, kind = listing.numbers, conventions.kind_of(listing)
     length = len(numbers)
@@ -71,7 +81,7 @@ def read_sequence(listing: Listing, conventions: Conventions, source: str, size:
 
 
 def _can_only_be_a_metric(listing: Listing) -> bool:
-    """A sequence with a slip in it, an index list and a mask must not pass for one."""
+    """Whether the numbers are a metric for each index, and not a mask, an index list or a mistyped sequence."""
     numbers = listing.numbers
     if not is_code_length(len(numbers)) or listing.is_binary or listing.frozen is not None:
         return False
@@ -80,6 +90,7 @@ def _can_only_be_a_metric(listing: Listing) -> bool:
 
 
 def _order_of_metric(conventions: Conventions, metric: Array, source: str) -> Ints:
+    """The indices sorted by their metric, least reliable first."""
     if not is_code_length(len(metric)) or metric[0] == metric[-1]:
         raise InputError(
             f"as a metric its {len(metric)} numbers do not rank the indices; give one for each of the N indices, "
@@ -91,15 +102,20 @@ def _order_of_metric(conventions: Conventions, metric: Array, source: str) -> In
 
 
 def _check_sequence(order: Ints, conventions: Conventions, source: str, size: int | None) -> None:
+    """Warn if another reading of the sequence would break the partial order of the rows far less often."""
+
     def violations(rank: Array) -> int:
         return order_violations(rank if size is None else rank >= len(order) - size)
 
     rank = np.argsort(order)
-    if len(order) > _SHORTEST_TELLING and is_counter(order):
+    if len(order) > _LONGEST_COUNTING_ORDER and is_counter(order):
         warn(f"{source}: the sequence only counts from 0 to N-1; check that its column of indices is there")
     fewest, remedy = min(
         (violations(len(order) - 1 - rank), "choose its direction with `read_as='worst-first'` or best-first"),
-        (violations(Conventions(bit_reversed=True).ordered(rank)), switch("bit_reversed", conventions.bit_reversed)),
+        (
+            violations(Conventions(bit_reversed=True).ordered(rank)),
+            flag_remedy("bit_reversed", conventions.bit_reversed),
+        ),
         (violations(order), "it gives each index's rank: add `read_as='ranks'`"),
     )
     if fewest * CLEARLY_BETTER < violations(rank):

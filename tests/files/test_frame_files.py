@@ -109,7 +109,7 @@ def test_a_ramp_between_spaces_is_a_frame(cli):
 
 
 def test_an_endless_line_is_refused_before_it_is_parsed(cli, monkeypatch):
-    monkeypatch.setattr("polardesign._files.frames._frame", None)
+    monkeypatch.setattr("polardesign._files.frames._decimal_frame", None)
     outcome = cli(DECODE, stdin="# a comment\n" + "1 " * (3 << 20))
     assert outcome.status == 2 and "line 2: it is over 1 MiB long" in outcome.err
 
@@ -143,7 +143,7 @@ def test_a_list_size_that_equals_the_default_is_still_given():
 def _read_slowly_and_quickly(text, width, monkeypatch):
     outcomes = []
     for least in (math.inf, 1):
-        monkeypatch.setattr(frame_files, "_WORTH_A_KERNEL", least)
+        monkeypatch.setattr(frame_files, "_LEAST_KERNEL_BYTES", least)
         try:
             batches = frame_files.frames_of_text(iter([text]), frame_files.FrameShape(width, "E", False))
             outcomes.append([batch.tobytes() for batch in batches])

@@ -1,1 +1,1 @@
-"""Files for hardware: packages in SystemVerilog and VHDL, memory images, and test vectors."""
+"""Files for hardware designers: packages in SystemVerilog and VHDL, memory images, and test vectors."""

@@ -1,4 +1,8 @@
-"""The folder that ``vectors`` writes."""
+"""Writing the folder of test vectors that ``vectors`` makes for a hardware test bench.
+
+It holds a memory image for each input and expected output of the fixed-point list decoder, the code as a package and as
+JSON, the sizes as parameters, and a README.txt that describes all of them.
+"""
 
 from collections.abc import Iterable
 from contextlib import suppress
@@ -10,14 +14,19 @@ from polardesign._code.code import Code
 from polardesign._decoders.scl.decoder import FixedListDecoder
 from polardesign._files.files import check_writable, write_failure, write_together
 from polardesign._files.hardware.memories import bit_lines, number_lines
-from polardesign._files.hardware.packages import PACKAGE, constants_of, systemverilog
+from polardesign._files.hardware.packages import PACKAGE, systemverilog
 from polardesign._files.writing import json_bytes
 
 _TITLE = "Test vectors for"
+"""The start of README.txt, by which a folder of earlier vectors is recognised."""
 
 
 class BenchSetting(NamedTuple):
-    """``where`` names the channel and the seed. The three counts of frames come in this order."""
+    """What a set of test vectors is made for. ``where`` describes the channel and the seed.
+
+    The files hold first the ``ordinary`` frames, then the ``failing`` ones, which were picked because the decoder gets
+    them wrong, and last the ``saturating`` ones, whose LLRs were amplified to reach the limits of the arithmetic.
+    """
 
     code: Code
     decoder: FixedListDecoder
@@ -27,6 +36,7 @@ class BenchSetting(NamedTuple):
     saturating: int
 
     def parameters(self) -> dict[str, int]:
+        """The sizes and word widths that parameters.svh gives the test bench."""
         fixed = self.decoder.fixed
         return {
             "FRAMES": self.ordinary + self.failing + self.saturating,
@@ -44,7 +54,10 @@ class BenchSetting(NamedTuple):
 
 
 class TestFrames(NamedTuple):
-    """A file for each. The first axis is the frame, and from ``passed`` on the second is the block."""
+    """A batch of test frames, with a field for each .mem file.
+
+    The first axis is the frame. In ``passed`` and the fields after it, the second axis is the code block.
+    """
 
     payloads: Array
     codewords: Array
@@ -57,6 +70,7 @@ class TestFrames(NamedTuple):
 
 
 def make_folder(folder: PathName) -> None:
+    """Create the folder, and check that it can be written to before any frame is simulated."""
     try:
         Path(folder).mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -65,7 +79,10 @@ def make_folder(folder: PathName) -> None:
 
 
 def write_bench_files(folder: PathName, setting: BenchSetting, batches: Iterable[TestFrames]) -> int:
-    """Nothing is written until all is known. Return how many frames are decoded wrongly."""
+    """Write all the files, and return the number of frames that the decoder gets wrong.
+
+    No file is replaced until every one is complete, so that a folder never mixes two sets of vectors.
+    """
     parameters, wrong = setting.parameters(), 0
     widths = {"llrs": "CHANNEL_BITS", "paths": "PATHS_BITS", "metrics": "METRIC_BITS", "subtracted": "SUBTRACTED_BITS"}
     files = {f"{name}.mem": bytearray() for name in TestFrames._fields}
@@ -87,7 +104,10 @@ def write_bench_files(folder: PathName, setting: BenchSetting, batches: Iterable
 
 
 def _earlier_packages(folder: Path) -> list[str]:
-    """Those that an earlier set of vectors left here, by its own README. Any other file is the user's."""
+    """The packages that an earlier set of vectors left in the folder, as its README.txt lists them.
+
+    Only these may be deleted. Any other file is the user's.
+    """
     with suppress(OSError):
         description = (folder / "README.txt").read_text(errors="replace")
         if description.startswith(_TITLE):
@@ -96,25 +116,28 @@ def _earlier_packages(folder: Path) -> list[str]:
 
 
 def _packages(code: Code) -> dict[str, bytes]:
+    """The SystemVerilog package of each code block, by the name of its file."""
     if len(code.blocks) == 1:
-        return {"code.sv": systemverilog(constants_of(code, False), code.m)}
-    return {
-        f"block{number}.sv": systemverilog(constants_of(block, False), block.m, f"{PACKAGE}_{number}")
-        for number, block in enumerate(code.blocks)
-    }
+        return {"code.sv": systemverilog(code)}
+    blocks = enumerate(code.blocks)
+    return {f"block{number}.sv": systemverilog(block, package=f"{PACKAGE}_{number}") for number, block in blocks}
 
 
 def _description(setting: BenchSetting, wrong: int) -> str:
+    """The text of README.txt."""
     code, fixed, size = setting.code, setting.decoder.fixed, setting.parameters()
-    blocks, first = size["BLOCKS"], 0
     kinds = {
         "as they came": setting.ordinary,
         "chosen since they fail": setting.failing,
         "amplified": setting.saturating,
     }
-    spans = [f"{first} to {(first := first + count) - 1} {kind}" for kind, count in kinds.items() if count]
+    spans, first = [], 0
+    for kind, count in kinds.items():
+        if count:
+            spans.append(f"{first} to {first + count - 1} {kind}")
+        first += count
     parts = "code.sv is the code as a package."
-    if blocks > 1:
+    if len(code.blocks) > 1:
         own = code.blocks[0]
         parts = (
             f"block0.sv and block1.sv are the blocks as packages. Block 0 has the first {own.K} payload bits and\n"

@@ -1,7 +1,10 @@
-"""A code as the constants of a package, and back. Every code has them all, so one design compiles against any."""
+"""A code as a package of constants in SystemVerilog or VHDL-93, and the way back from such constants to the code.
+
+Every package has the same constants, whatever its code, so that one hardware design compiles against any of them.
+"""
 
 import textwrap
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -14,22 +17,32 @@ from polardesign._code.code import Code
 from polardesign._code.taps import deconvolved
 from polardesign._files.conventions import Conventions
 from polardesign._files.json_text import check_format
-from polardesign._files.variables import warn_of_unused
+from polardesign._files.listing import warn_of_unused
 
-MARK = "POLARDESIGN_PACKAGE"
+PACKAGE = "polar_code"
+PACKAGE_MARK = "POLARDESIGN_PACKAGE"
+"""The constant that marks a package as ours. Its value is the version of the format."""
 _FORMAT, _VERSION = "polardesign.package", 1
-_LONGEST = 1 << 16  # the widest vector that every Verilog tool must take
+_WIDEST_VECTOR = 1 << 16
+"""Every Verilog tool must accept a vector of this many bits."""
 _MOST_EQUATION_BITS = 1 << 24
+"""Each equation takes N bits. This limit keeps a package to a few megabytes."""
+_LITERAL_BITS = 256
+"""Tools limit the length of one token, so a longer vector is written in pieces."""
+_LINE_WIDTH = 100
 
 
 class Vector(NamedTuple):
-    """``bits[i]`` is the bit of index i. One that ``descends``, as most do, is written with bit 0 last."""
+    """A vector of bits, in which ``bits[i]`` has the index i. One that ``descends``, as most do, is written with bit 0
+    last.
+    """
 
     bits: Array
     descends: bool = True
 
     @classmethod
     def of(cls, number: int, width: int) -> "Vector":
+        """The lowest ``width`` bits of a number."""
         return cls(np.array([number >> bit & 1 for bit in range(width)], np.uint8))
 
     def __int__(self) -> int:
@@ -40,18 +53,16 @@ class Vector(NamedTuple):
 Value = int | Vector | list[int]
 
 
-class Constant(NamedTuple):
-    name: str
-    value: Value
-    meaning: str
+def _constants_of(code: Code, bit_reversed: bool) -> list[tuple[str, Value, str]]:
+    """The name, the value and the comment of each constant in a code's package.
 
-
-def constants_of(code: Code, bit_reversed: bool) -> list[Constant]:
-    """Neither language has an empty array, so one that would be holds a single 0."""
-    equations, structure, order = code.dynamic or {}, code.structure, Conventions(bit_reversed=bit_reversed)
-    if max(code.N, code.E) > _LONGEST or len(equations) * code.N > _MOST_EQUATION_BITS:
+    Neither language has empty arrays, so a list that would be empty holds a single 0.
+    """
+    equations, structure = code.dynamic or {}, code.structure
+    order = Conventions(bit_reversed=bit_reversed)
+    if max(code.N, code.E) > _WIDEST_VECTOR or len(equations) * code.N > _MOST_EQUATION_BITS:
         raise InputError(
-            f"a package stops at N and E of {_LONGEST}, and at {_MOST_EQUATION_BITS} bits of equations; "
+            f"a package stops at N and E of {_WIDEST_VECTOR}, and at {_MOST_EQUATION_BITS} bits of equations; "
             "write the mask as .mem, and the rest as a C header"
         )
 
@@ -66,8 +77,8 @@ def constants_of(code: Code, bit_reversed: bool) -> list[Constant]:
         row[list(own)] = True
     zero_word = np.zeros(code.N, np.uint8) if structure.offset is None else structure.offset
     taps = np.array([*map(int, code.pac or "1")], np.uint8)
-    listed: list[tuple[str, Value, str]] = [
-        (MARK, _VERSION, "the version of these names"),
+    return [
+        (PACKAGE_MARK, _VERSION, "the version of these names"),
         ("N", code.N, "positions of v, of u and of the mother codeword"),
         ("K", code.K, "payload bits"),
         ("E", code.E, "bits sent"),
@@ -95,11 +106,10 @@ def constants_of(code: Code, bit_reversed: bool) -> list[Constant]:
             "v for the zero payload, which the decoder prefers in a tie",
         ),
     ]
-    return [Constant(*each) for each in listed]
 
 
 def code_of_constants(values: Mapping[str, object]) -> Code:
-    """Some constants follow from the others, and must agree with them."""
+    """The code that the constants of one of our packages define. Those that follow from others must agree."""
 
     def number(name: str) -> int:
         value = values.get(name)
@@ -113,7 +123,7 @@ def code_of_constants(values: Mapping[str, object]) -> Code:
             raise _damaged(name)
         return np.asarray(value.bits if isinstance(value, Vector) else value)
 
-    check_format({"version": number(MARK)}, _FORMAT, _VERSION)
+    check_format({"version": number(PACKAGE_MARK)}, _FORMAT, _VERSION)
     length, order = code_length(number("N")), Conventions(bit_reversed=bool(number("BIT_REVERSED")))
     count = whole_number(number("EQUATION_COUNT"), "EQUATION_COUNT", 0, length)
     sizes = {"INFO_MASK": length, "EQUATION_POSITIONS": max(1, count), "EQUATION_TERMS": max(1, count * length)}
@@ -134,12 +144,13 @@ def code_of_constants(values: Mapping[str, object]) -> Code:
         crc_mask=number("CRC_MASK"),
         crc_padding=number("CRC_PADDING"),
     )
-    expected = constants_of(code, order.bit_reversed)
+    expected = _constants_of(code, order.bit_reversed)
     for name, value, _ in expected:
         own = value.bits if isinstance(value, Vector) else value
         if not np.array_equal(number(name) if isinstance(value, int) else numbers(name), own):
             raise InputError(f"its {name} disagrees with its other constants; write the package again from its code")
-    warn_of_unused([name for name in values if name not in {each.name for each in expected}])
+    names = {name for name, _, _ in expected}
+    warn_of_unused([name for name in values if name not in names])
     return code
 
 
@@ -147,32 +158,32 @@ def _damaged(name: str) -> InputError:
     return InputError(f"its {name} is missing or damaged; write the package again from its code")
 
 
-PACKAGE = "polar_code"
-_LITERAL_BITS = 256  # tools limit the length of one token
-_WIDTH = 100
+def systemverilog(code: Code, bit_reversed: bool = False, package: str = PACKAGE) -> bytes:
+    """A code as a SystemVerilog package.
 
-
-def systemverilog(constants: Iterable[Constant], index_bits: int, package: str = PACKAGE) -> bytes:
-    """Lists are packed into vectors, since Icarus Verilog and some synthesis tools take no array as a parameter."""
+    Lists are packed into vectors, since Icarus Verilog and some synthesis tools do not accept an array as a parameter.
+    """
     lines = [
         "// A polar code, from polardesign. In a mask, position 0 is bit 0, which is written last.",
         "// Entry k of a list is LIST[k*INDEX_BITS +: INDEX_BITS], and entry 0 is written first.",
         f"package {package};",
     ]
-    for name, value, meaning in constants:
+    for name, value, meaning in _constants_of(code, bit_reversed):
         if isinstance(value, int):
             declared, pieces = f"int {name}", [str(value)]
         elif isinstance(value, Vector):
             declared = f"logic [{len(value.bits) - 1}:0] {name}"
             pieces = [f"{len(bits)}'h{_hex(bits)}" for bits in _literals(value)]
         else:
-            declared, pieces = f"logic [0:{len(value) * index_bits - 1}] {name}", [f"{index_bits}'d{k}" for k in value]
+            declared = f"logic [0:{len(value) * code.m - 1}] {name}"
+            pieces = [f"{code.m}'d{index}" for index in value]
         text = pieces[0] if len(pieces) == 1 and not isinstance(value, list) else "{" + ", ".join(pieces) + "}"
         lines += [f"  // {meaning}", _wrapped(f"localparam {declared} = {text};")]
-    return _joined([*lines, "endpackage"])
+    return "\n".join([*lines, "endpackage\n"]).encode()
 
 
-def vhdl(constants: Iterable[Constant]) -> bytes:
+def vhdl(code: Code, bit_reversed: bool = False) -> bytes:
+    """A code as a VHDL-93 package."""
     lines = [
         "-- A polar code, from polardesign. In a mask, position 0 is bit 0, which is written last.",
         "library ieee;",
@@ -181,19 +192,22 @@ def vhdl(constants: Iterable[Constant]) -> bytes:
         f"package {PACKAGE} is",
         "  type index_array is array (natural range <>) of natural;",
     ]
-    for name, value, meaning in constants:
+    for name, value, meaning in _constants_of(code, bit_reversed):
         if isinstance(value, int):
             kind, text = "natural", str(value)
         elif isinstance(value, Vector):
-            kind, text = f"std_logic_vector({len(value.bits) - 1} downto 0)", " & ".join(map(_string, _literals(value)))
+            kind = f"std_logic_vector({len(value.bits) - 1} downto 0)"
+            text = " & ".join(map(_vhdl_literal, _literals(value)))
         else:
-            kind, text = f"index_array(0 to {len(value) - 1})", f"({'0 => ' * (len(value) == 1)}{str(value)[1:-1]})"
+            kind = f"index_array(0 to {len(value) - 1})"
+            # An aggregate of one element must name its index.
+            text = f"(0 => {value[0]})" if len(value) == 1 else f"({', '.join(map(str, value))})"
         lines += [f"  -- {meaning}", _wrapped(f"constant {name} : {kind} := {text};")]
-    return _joined([*lines, f"end package {PACKAGE};"])
+    return "\n".join([*lines, f"end package {PACKAGE};\n"]).encode()
 
 
 def _literals(vector: Vector) -> Iterator[Array]:
-    """Its pieces, the highest first."""
+    """The pieces in which a vector is written, the highest bits first."""
     return (vector.bits[low : low + _LITERAL_BITS] for low in reversed(range(0, len(vector.bits), _LITERAL_BITS)))
 
 
@@ -201,13 +215,10 @@ def _hex(bits: Array) -> str:
     return f"{int(Vector(bits)):0{-(-len(bits) // 4)}X}"
 
 
-def _string(bits: Array) -> str:
+def _vhdl_literal(bits: Array) -> str:
+    """Bits as a VHDL literal: in hex if they fill whole digits, and otherwise in binary."""
     return f'"{"".join(np.flip(bits).astype(str))}"' if len(bits) % 4 else f'x"{_hex(bits)}"'
 
 
 def _wrapped(statement: str) -> str:
-    return textwrap.fill(statement, _WIDTH, initial_indent="  ", subsequent_indent="    ", break_long_words=False)
-
-
-def _joined(lines: list[str]) -> bytes:
-    return "\n".join([*lines, ""]).encode()
+    return textwrap.fill(statement, _LINE_WIDTH, initial_indent="  ", subsequent_indent="    ", break_long_words=False)

@@ -1,4 +1,8 @@
-"""Verilog and VHDL: our packages, other people's constants, and a ROM written as a case statement or as assignments."""
+"""Reading a code from Verilog, SystemVerilog or VHDL source, without running it.
+
+Our own packages are recognised by a constant that marks them. In any other source, each constant becomes a named
+variable, and so does a ROM that is written as a case statement or as an assignment to each address.
+"""
 
 import re
 from collections import Counter
@@ -12,20 +16,11 @@ from polardesign._base.errors import InputError, log, naming, quoted
 from polardesign._base.limits import is_code_length
 from polardesign._code.code import Code
 from polardesign._files.files import decode_text
-from polardesign._files.hardware.packages import MARK, Value, Vector, code_of_constants
-from polardesign._files.listing import MASKS, Listing, Source
+from polardesign._files.hardware.packages import PACKAGE_MARK, Value, Vector, code_of_constants
+from polardesign._files.listing import MASKS, Listing, Source, warn_of_unused
 from polardesign._files.readers.hdl_values import LITERAL, NotConstant, number_of, value_of
 from polardesign._files.readers.memories import words_by_address
-from polardesign._files.variables import (
-    Unreadable,
-    is_count,
-    is_known,
-    is_setting,
-    key_of,
-    listing_of,
-    says_frozen,
-    warn_of_unused,
-)
+from polardesign._files.variables import Unreadable, is_count, is_known, is_setting, key_of, listing_of, says_frozen
 
 _VHDL = re.compile(r"(?i)\bconstant\s+(\w+)\s*:([^;:]{1,200}):=([^;]*+)(;?)")
 _VERILOG = re.compile(r"\b(?:localparam|parameter)\b[^;=]{1,200}=[^;]*+;?|`define[ \t]+\w+[ \t]+\S.*")
@@ -38,20 +33,24 @@ _UNIT = re.compile(r"(?i)\b(?:module|package|entity)\s+\w")
 _UNIT_END = re.compile(rb"(?i)\bend\s*(?:module|package|architecture|entity)\b")
 _RANGE = re.compile(r"\[([^\]:]+)(?::([^\]]+))?\]|(?i:\((.+?)\s(?:down)?to\s(.+?)\))")
 _CASE_ITEM = re.compile(rf"(?<![\w'])({LITERAL}|[0-9]+|default)\s*:\s*(\w+)\s*<?=\s*([^;]{{1,80}});")
-_ENTRY = re.compile(r"(?s)\s*(end\s+)?(assign\s+|initial\s+(?:begin\s+)?)?(\w+)\s*\[([^\]]{1,80})\]\s*<?=(.{1,80})")
+_ROM_ENTRY = re.compile(r"(?s)\s*(end\s+)?(assign\s+|initial\s+(?:begin\s+)?)?(\w+)\s*\[([^\]]{1,80})\]\s*<?=(.{1,80})")
 _ASSIGNED = re.compile(r"\b(\w++)\s*+(?:\[[^\]]{0,80}\]\s*+){0,2}<?=(?!=)")
-_SHORTEST_NAMELESS_MASK = 8  # a shorter vector is more likely a state's number
-_SHORTEST_ROM = 4  # fewer assignments more likely tie off some wires
-_DEEPEST_TYPE = 8  # types are seldom defined through more than two others, and a circle of them must end
-_SIZES = ("n", "m", "k")  # the code is whole without them, or the user is asked for them
-_FORMS = (
-    "declare the mask or the array of indices as a constant or a localparam, "
-    "or in Verilog give each address its own case item or assign statement"
-)
+_SHORTEST_UNNAMED_MASK = 8
+"""A shorter vector whose name does not say that it is a mask is more likely the number of a state."""
+_SHORTEST_ROM = 4
+"""Fewer assignments than this are more likely to tie off some wires."""
+_DEEPEST_TYPE = 8
+"""A type is seldom defined through more than two others, and a circular definition must not loop for ever."""
+_SIZES = ("n", "m", "k")
+"""Constants that may go unread: the code is complete without them, or the user is asked for them."""
 
 
 class Declaration(NamedTuple):
-    """``unknown_type`` is a type that the file does not define, and which may number the bits either way."""
+    """A constant as it is declared, with the index ranges of its type and the text of its value.
+
+    ``unknown_type`` names a type that the file does not define, and which may number the bits either way. ``is_number``
+    says that a VHDL type is a scalar.
+    """
 
     name: str
     ranges: list[re.Match[str]]
@@ -61,14 +60,14 @@ class Declaration(NamedTuple):
 
 
 def read(source: Source) -> Code | Listing | None:
+    """The code or the main list in HDL source."""
     is_vhdl = any(found[4] for found in _VHDL.finditer(re.sub(r"--.*", "", source.text)))
-    first = next(
-        (found[0] for found in _VERILOG.finditer(source.text) if found[0][-1] == ";" or found[0][0] == "`"), ""
-    )
+    verilog = (found[0] for found in _VERILOG.finditer(source.text))
+    first = next((statement for statement in verilog if statement[-1] == ";" or statement[0] == "`"), "")
     is_unit = _UNIT.search(source.text) and _UNIT_END.search(source.content.replace(b"\0", b""))  # UTF-16 too
     if not (is_vhdl or is_unit or first or re.search(r"(?m)^[ \t]*assign[ \t]+\w+[ \t]*\[", source.text)):
         return None
-    # Read anew, since # and % begin no comment here.
+    # The comments are removed afresh, since # and % start none in these languages.
     comment = r"--[^\r\n]*" if is_vhdl else r"//[^\r\n]*"
     text = re.sub(rf"{comment}|(?s:/\*.*?(?:\*/|\Z))", " ", decode_text(source.content))
     values: dict[str, Any] = {}
@@ -77,7 +76,7 @@ def read(source: Source) -> Code | Listing | None:
         if (name := declared.name.upper()) in values:
             raise InputError(f"{quoted(declared.name)} is given twice; keep one")
         values[name], declarations[name] = _value(declared, values, is_vhdl), declared
-    if MARK in values:
+    if PACKAGE_MARK in values:
         return code_of_constants(values)
     variables = {name: _variable(declarations[name], value, source) for name, value in values.items()}
     variables |= _case_rom(text, values) or _assigned_roms(text, values)
@@ -91,7 +90,11 @@ def read(source: Source) -> Code | Listing | None:
         if changes_the_code or (may_be_the_list and not is_count(name)):
             raise InputError(f"its {quoted(name)} {value.fault}")
     if not has_list:
-        raise InputError(f"it is Verilog or VHDL with no code that can be read without running it; {_FORMS}")
+        raise InputError(
+            "it is Verilog or VHDL with no code that can be read without running it; declare the mask or the array of "
+            "indices as a constant or a localparam, or in Verilog give each address its own case item or assign "
+            "statement"
+        )
     if re.search(r"(?i)\b(?:module|architecture)\b", text):
         log.info("took its constants, and did not run its logic")
     listing = listing_of({name: value for name, value in variables.items() if name not in unread}, source)
@@ -100,6 +103,7 @@ def read(source: Source) -> Code | Listing | None:
 
 
 def _vhdl_constants(text: str) -> Iterator[Declaration]:
+    """Each constant that VHDL source declares, with its type traced through the file's own types."""
     types = {name.lower(): meaning for name, meaning in _VHDL_TYPE.findall(text)}
     for name, kind, value, end in _VHDL.findall(text):
         for _ in range(_DEEPEST_TYPE):
@@ -110,7 +114,10 @@ def _vhdl_constants(text: str) -> Iterator[Declaration]:
 
 
 def _verilog_constants(text: str) -> Iterator[Declaration]:
-    """One statement may declare several, and so may a module's list of parameters."""
+    """Each parameter and macro that Verilog source declares, with its type traced through the typedefs.
+
+    One statement may declare several, and so may a module's list of parameters.
+    """
     types = {name: (base, dimensions) for base, name, dimensions in _VERILOG_TYPE.findall(text)}
     for statement in _VERILOG.findall(text):
         if statement.startswith("`"):
@@ -118,7 +125,7 @@ def _verilog_constants(text: str) -> Iterator[Declaration]:
             yield Declaration(name, [], value)
             continue
         written = ""
-        for part in _parts(statement):
+        for part in _declarators(statement):
             if found := re.fullmatch(r"(?s)([^=]*?)\b(\w++)\s*((?:\[[^\]=]*\]\s*)*)=(.*)", part.strip()):
                 written = found[1] or written
                 kind, dimensions = written, found[3]
@@ -130,8 +137,8 @@ def _verilog_constants(text: str) -> Iterator[Declaration]:
                 yield Declaration(found[2], ranges, found[4], "" if ranges else unknown)
 
 
-def _parts(statement: str) -> Iterator[str]:
-    """Between the commas outside brackets, up to the semicolon or the end of a module's parameters."""
+def _declarators(statement: str) -> Iterator[str]:
+    """A statement split at its commas outside brackets, up to its semicolon or the end of a module's parameters."""
     depth = start = 0
     for mark in re.finditer(r"[,;(){}]", statement):
         depth += (mark[0] in "({") - (mark[0] in ")}")
@@ -143,6 +150,7 @@ def _parts(statement: str) -> Iterator[str]:
 
 
 def _value(declared: Declaration, known: dict[str, Any], is_vhdl: bool) -> Value | Unreadable:
+    """A constant's value, given the constants ``known`` before it."""
     with suppress(NotConstant):
         if len(declared.ranges) <= 1:
             return value_of(declared.value, known, _span(declared.ranges, known), is_vhdl)
@@ -159,15 +167,20 @@ def _value(declared: Declaration, known: dict[str, Any], is_vhdl: bool) -> Value
 
 
 def _span(ranges: list[re.Match[str]], known: dict[str, Any]) -> tuple[int, int] | None:
+    """The first and the last index of a declared range. A bare size, as in [8], counts up from 0."""
     ends = [number_of(end, known) for each in ranges for end in each.groups() if end]
-    return None if not ends else (ends[0], ends[1]) if len(ends) == 2 else (0, ends[0] - 1)
+    if not ends:
+        return None
+    return (ends[0], ends[1]) if len(ends) == 2 else (0, ends[0] - 1)
 
 
 def _variable(declared: Declaration, value: Value | Unreadable, source: Source) -> Any:
+    """A constant's value as a named variable. A vector of bits is a mask or a number, by its name and its width."""
     name = declared.name.upper()
-    key, is_mask = key_of(name), says_frozen(name) is not None or "mask" in key_of(name).replace("crc_mask", "")
+    key = key_of(name)
+    is_mask = says_frozen(name) is not None or "mask" in key.replace("crc_mask", "")
     if isinstance(value, Vector):
-        is_nameless = not is_known(name) and len(value.bits) >= _SHORTEST_NAMELESS_MASK
+        is_nameless = not is_known(name) and len(value.bits) >= _SHORTEST_UNNAMED_MASK
         if (is_mask or (is_nameless and is_code_length(len(value.bits)))) and not is_count(name):
             if declared.unknown_type and source.read_as not in MASKS:
                 return Unreadable(
@@ -190,11 +203,11 @@ def _variable(declared: Declaration, value: Value | Unreadable, source: Source) 
 
 
 def _assigned_roms(text: str, known: dict[str, Any]) -> dict[str, Listing | Unreadable]:
-    """Arrays whose entries are set one by one, by assign statements or in an initial block, and nowhere else."""
+    """The arrays whose entries are set one by one, by assign statements or in an initial block, and nowhere else."""
     entries: dict[str, list[tuple[str, str]]] = {}
     is_unconditional = False
     for statement in text.split(";"):
-        found = _ENTRY.fullmatch(statement)
+        found = _ROM_ENTRY.fullmatch(statement)
         is_unconditional = bool(found and (found[2] or (is_unconditional and not found[1])))
         if found and is_unconditional:
             entries.setdefault(found[3], []).append((found[4], found[5]))
@@ -220,13 +233,19 @@ def _assigned_roms(text: str, known: dict[str, Any]) -> dict[str, Listing | Unre
 
 
 def _case_rom(text: str, known: dict[str, Any]) -> dict[str, Listing]:
-    """Under the name of its output or, if that says nothing of frozen bits, of its module."""
+    """The ROM that a file's only case statement describes, if it has one.
+
+    It is named after its output or, if that name says neither frozen nor information, after its module.
+    """
     items, cases = _CASE_ITEM.findall(text), re.findall(r"(?s)\bcase\s*\((.{1,80}?)\)(.*?)(\bendcase|\Z)", text)
     if len(cases) != 1 or not cases[0][2]:
         return {}
     if len({output for _, output, _ in items}) != 1 or _CASE_ITEM.sub("", cases[0][1]).strip():
         return {}
-    name = items[0][1] if says_frozen(items[0][1]) is not None else [*re.findall(r"\bmodule\s+(\w+)", text), "ROM"][0]
+    name = items[0][1]
+    if says_frozen(name) is None:
+        module = re.search(r"\bmodule\s+(\w+)", text)
+        name = module[1] if module else "ROM"
     with suppress(NotConstant):
         words = [(number_of(address, {}), number_of(word, known)) for address, _, word in items if address != "default"]
         default = next((number_of(word, known) for address, _, word in items if address == "default"), None)

@@ -1,4 +1,7 @@
-"""The values that constants have in Verilog and VHDL: numbers, literals of bits, and arrays. Nothing is run."""
+"""Evaluating the constants of Verilog and VHDL: numbers, short formulas, literals of bits, and arrays.
+
+A formula is parsed by Python's parser and computed here, operator by operator. No text from a file is ever executed.
+"""
 
 import ast
 import operator
@@ -12,8 +15,9 @@ from polardesign._base.types import Array
 from polardesign._files.hardware.packages import Value, Vector
 
 LITERAL = r"(?:[0-9]{1,8}\s*)?'[sS]?[bodhBODH]\s*[0-9a-fA-F_]+"
+"""A Verilog literal with a base, such as 8'hA5."""
 _BASES = {"b": 2, "o": 8, "d": 10, "h": 16, "x": 16}
-_WORDS = {"'0'": 0, "'1'": 1, "false": 0, "true": 1}
+_NAMED_BITS = {"'0'": 0, "'1'": 1, "false": 0, "true": 1}
 _OPERATORS: dict[type, Callable[[int, int], int]] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
@@ -24,19 +28,23 @@ _OPERATORS: dict[type, Callable[[int, int], int]] = {
     ast.Div: operator.floordiv,
 }
 _LONGEST_FORMULA = 80
+"""A formula gives a size or a range, as in 2**M - 1. A limit on its characters also limits its depth."""
 _LARGEST_OPERAND, _LARGEST_EXPONENT = 1 << 64, 64
+"""Limits that keep a formula from building a huge number."""
 
 
 class NotConstant(ValueError):
-    """It is in no form that is read here."""
+    """A value is in none of the forms that can be read without running the design."""
 
 
 def value_of(text: str, known: Mapping[str, object], span: tuple[int, int] | None, is_vhdl: bool) -> Value:
-    """``span`` is the first and the last index as declared. An array is returned from its lowest index on.
+    """The value that ``text`` gives a constant, with an array or a vector ordered from its lowest index.
 
-    Without a span, Verilog numbers the bits downwards and VHDL upwards. In VHDL & joins bits, and in Verilog it is AND.
+    ``known`` holds the earlier constants, and ``span`` is the first and the last index as declared. Without a span,
+    Verilog numbers the bits downwards and VHDL upwards. In VHDL & concatenates bits, and in Verilog it is AND.
     """
-    text, descends = text.strip(), not is_vhdl if span is None else span[0] >= span[1]
+    text = text.strip()
+    descends = not is_vhdl if span is None else span[0] >= span[1]
     size = None if span is None else abs(span[0] - span[1]) + 1
     if array := re.fullmatch(r"(?s)'\{(.*)\}|\((?:\s*0\s*=>)([^,]*)\)|\((.*,.*)\)", text):
         numbers = [number_of(item, known) for item in next(filter(None, array.groups()), "").split(",")]
@@ -44,9 +52,12 @@ def value_of(text: str, known: Mapping[str, object], span: tuple[int, int] | Non
             raise NotConstant
         return numbers[::-1] if span and descends else numbers
     joined = re.fullmatch(r"(?s)\{(.*)\}", text)
-    pieces = joined[1].split(",") if joined else text.split("&") if is_vhdl else [text]
-    if joined and all(re.search("'[sS]?[dD]", piece) for piece in pieces):
-        return [number_of(piece, known) for piece in pieces][:: -1 if descends else 1]
+    pieces = text.split("&") if is_vhdl else [text]
+    if joined:
+        pieces = joined[1].split(",")
+        if all(re.search("'[sS]?[dD]", piece) for piece in pieces):  # a list of indices, packed into one vector
+            numbers = [number_of(piece, known) for piece in pieces]
+            return numbers[::-1] if descends else numbers
     if not re.search(r"""'[sS]?[bohBOH]|\"""", text):
         return number_of(text, known)
     written = np.concatenate([_written_bits(piece.strip(), size if len(pieces) == 1 else None) for piece in pieces])
@@ -56,7 +67,7 @@ def value_of(text: str, known: Mapping[str, object], span: tuple[int, int] | Non
 
 
 def _written_bits(text: str, declared: int | None) -> Array:
-    """From left to right."""
+    """The bits of one literal, from left to right. A literal without a width takes the ``declared`` one."""
     if string := re.fullmatch(r'([bBoOxX]?)"([0-9a-fA-F_]+)"', text):
         base, digits = _BASES[string[1].lower() or "b"], string[2].replace("_", "")
         width, number = len(digits) * (base.bit_length() - 1), _integer(digits, base)
@@ -70,10 +81,10 @@ def _written_bits(text: str, declared: int | None) -> Array:
 
 
 def number_of(text: str, known: Mapping[str, object]) -> int:
-    """A literal, or a short formula of numbers and of the constants before it."""
+    """The value of a literal, or of a short formula of numbers and of the constants ``known``."""
     text = text.strip()
-    if text.lower() in _WORDS:
-        return _WORDS[text.lower()]
+    if text.lower() in _NAMED_BITS:
+        return _NAMED_BITS[text.lower()]
     if re.fullmatch(LITERAL, text):
         width, _, rest = re.sub(r"\s|(?<=')[sS]", "", text).partition("'")
         number = _integer(rest[1:], _BASES[rest[0].lower()])
@@ -100,11 +111,12 @@ def _integer(digits: str, base: int) -> int:
 
 
 def _computed(node: ast.expr, known: Mapping[str, object]) -> int:
+    """The value of a node of a formula's syntax tree."""
     if isinstance(node, ast.BinOp) and type(node.op) in _OPERATORS:
         left, right = _computed(node.left, known), _computed(node.right, known)
         is_power = isinstance(node.op, ast.Pow | ast.LShift)
         if isinstance(node.op, ast.Div | ast.RShift) and min(left, right) < 0:
-            raise NotConstant  # HDL rounds these otherwise than Python does
+            raise NotConstant  # HDL and Python round these differently
         if abs(left) <= _LARGEST_OPERAND and (not is_power or 0 <= right <= _LARGEST_EXPONENT):
             return _OPERATORS[type(node.op)](left, right)
     value = known.get(node.id.upper()) if isinstance(node, ast.Name) else getattr(node, "value", None)

@@ -1,6 +1,7 @@
-"""A script: the .mat file on standard input, as JSON on standard output. What is not numbers or text becomes null.
+"""A script that converts the .mat file on standard input to JSON on standard output.
 
-scipy's reader crashes the interpreter on some damaged files, so it gets a process of its own.
+scipy's reader crashes the interpreter on some damaged files, so it runs in a process of its own. The one argument is
+the most entries that an array may have. A larger array, or a value that is neither numbers nor text, becomes null.
 """
 
 import io
@@ -12,6 +13,7 @@ from typing import Any
 
 
 def _flattened(name: str, value: Any, most_entries: int) -> Iterator[tuple[str, object]]:
+    """A variable as pairs of a name and a JSON value. A struct gives a pair for each field, under a dotted name."""
     import numpy as np
 
     if math.prod(getattr(value, "shape", ())) > most_entries:
@@ -25,8 +27,12 @@ def _flattened(name: str, value: Any, most_entries: int) -> Iterator[tuple[str, 
             yield from _flattened(f"{name}.{field}", value[field].item(), most_entries)
     elif value.dtype.kind == "O":
         cells = [each for cell in value.ravel() for _, each in _flattened(name, cell, most_entries)]
-        numbers = all(isinstance(cell, list) and np.size(cell) == 1 for cell in cells) and value.size in value.shape
-        yield name, cells[0] if len(cells) == 1 else np.ravel(cells).tolist() if numbers else None  # type: ignore[arg-type]
+        if len(cells) == 1:
+            yield name, cells[0]
+        elif value.size in value.shape and all(isinstance(cell, list) and np.size(cell) == 1 for cell in cells):
+            yield name, np.ravel(cells).tolist()  # type: ignore[arg-type]
+        else:
+            yield name, None
     elif value.dtype.kind == "U":
         yield name, "".join(value.ravel()) if value.size <= 1 else None
     else:
@@ -34,6 +40,7 @@ def _flattened(name: str, value: Any, most_entries: int) -> Iterator[tuple[str, 
 
 
 def _convert(content: bytes, most_entries: int) -> dict[str, object]:
+    """Every variable of a .mat file as a JSON value. Arrays that are too large are never loaded."""
     from scipy.io import loadmat, whosmat
 
     try:

@@ -1,6 +1,6 @@
-"""Memory images: Intel's ``.mif``, Xilinx's ``.coe``, and bare words as ``$readmemh`` and ``$readmemb`` take them.
+"""Reading memory images: Intel's .mif, Xilinx's .coe, and bare words as ``$readmemh`` and ``$readmemb`` take them.
 
-Words of one bit are a mask, with position 0 at address 0. Wider ones are indices.
+Words of one bit are a mask, with position 0 at address 0. Wider words are indices.
 """
 
 import re
@@ -11,24 +11,26 @@ import numpy as np
 
 from polardesign._base.errors import InputError, log, quoted, warn
 from polardesign._base.limits import MAX_M, MAX_N, is_code_length
-from polardesign._files.files import decode_text
-from polardesign._files.listing import MATRICES, Listing, Source
+from polardesign._files.files import ZIP_MARK, decode_text
+from polardesign._files.hardware.memories import BIT_REVERSED_NOTE, MASK_NOTES
+from polardesign._files.listing import MATRICES, Listing, Source, warn_of_unused
 from polardesign._files.readers.numbers import permutation_of
-from polardesign._files.variables import warn_of_unused
 
-MEANINGS = ("1 at each information position", "1 at each frozen position")
-"""Our images have room for nothing but the mask, so a comment says which it is."""
-BIT_REVERSED = ", in bit-reversed order"
 _RADIXES = {"BIN": 2, "OCT": 8, "DEC": 10, "UNS": 10, "HEX": 16}
-_WORD = re.compile(r"@[0-9a-fA-F]+|[0-9a-fA-F]{1,7}")  # a longer word is part of a mask
-_LOWEST_RATE = 1 / 64  # words that would make a code of lower rate are not suspected of being indices
+_WORD = re.compile(r"@[0-9a-fA-F]+|[0-9a-fA-F]{1,7}")
+"""An address or a word in hex. A word of more digits is too large for an index, and is a piece of a mask."""
+_MOST_DECIMAL_DIGITS = 40
+"""This is enough for a word of 128 bits."""
+_LOWEST_RATE = 1 / 64
+"""Words that, as indices, would make a code of lower rate than this are read as a mask without a warning."""
 
 
 def read(source: Source) -> Listing | None:
+    """The words of a .coe or .mif file."""
     if re.search(r"(?i)\bmemory_initialization_vector\s*=", source.text):
         listing = _coe(source.text)
     else:
-        # Its comments are not those of other files, and may stand between any two words.
+        # The comments of a .mif file differ from those of other files, and may stand between any two words.
         text = re.sub(r"--[^\r\n]*|%[^%]*%", " ", _with_comments(source)).upper()
         if not re.search(r"(?i)\bCONTENT\s+BEGIN\b", text if re.search(r"\bDEPTH\s*=", text) else source.text):
             return None
@@ -39,7 +41,7 @@ def read(source: Source) -> Listing | None:
 
 
 def read_words(source: Source) -> Listing | None:
-    """A file of bare words, if its ending or the words themselves show that each is a bit or an index."""
+    """The bare words of a file, if its ending or the words themselves show that each is a bit or an index."""
     text = re.sub(r"\b0[xX]|[,;]", " ", source.text) if source.ending == ".hex" else source.text
     if source.read_as in (*MATRICES, "hex") or not re.fullmatch(r"[\s0-9a-fA-F_@]*", text):
         return None
@@ -48,23 +50,28 @@ def read_words(source: Source) -> Listing | None:
         return None
     listing = permutation_of(items, source) or _binary_indices(items, source, is_image)
     if listing is None and is_image and all(map(_WORD.fullmatch, items)):
-        if source.ending == ".mem" and _is_read_as_any_text(items):
+        if source.ending == ".mem" and _is_plain_list(items):
             return None
         listing = _mem(items) if source.ending == ".mem" or not _is_one_hex_mask(items, source) else None
     return listing and _with_stated_meaning(listing, source)
 
 
 def _with_comments(source: Source) -> str:
-    """A spreadsheet is a zip file, and has no other text than that of its cells."""
-    return source.text if source.content.startswith(b"PK\x03\x04") else decode_text(source.content)
+    """A file's text with its comments. A spreadsheet has no text but that of its cells."""
+    return source.text if source.content.startswith(ZIP_MARK) else decode_text(source.content)
 
 
 def _with_stated_meaning(listing: Listing, source: Source) -> Listing:
-    stated = re.search(f"({'|'.join(MEANINGS)})({BIT_REVERSED})?", _with_comments(source))
-    return replace(listing, frozen=stated[1] == MEANINGS[1], bit_reversed=bool(stated[2])) if stated else listing
+    """The listing with the conventions that the comment in one of our own images states."""
+    stated = re.search(f"({'|'.join(MASK_NOTES)})({BIT_REVERSED_NOTE})?", _with_comments(source))
+    return replace(listing, frozen=stated[1] == MASK_NOTES[1], bit_reversed=bool(stated[2])) if stated else listing
 
 
 def words_by_address(words: Iterable[tuple[int, int]], depth: int | None, default: int | None = None) -> Listing:
+    """The content of a memory of ``depth`` words, from pairs of an address and its word.
+
+    Without a depth, the memory ends at the highest address. An address with no word gets ``default``, or is an error.
+    """
     held: dict[int, int] = {}
     for address, word in words:
         if address in held:
@@ -81,19 +88,22 @@ def words_by_address(words: Iterable[tuple[int, int]], depth: int | None, defaul
 
 
 def _listing(words: list[int]) -> Listing:
+    """A memory's words: a mask if each is 0 or 1, and otherwise indices."""
     if max(words, default=0) > MAX_N:
         raise InputError("its words are too wide for indices; give one bit or one index at each address")
     return Listing(np.array(words, np.int64), "mask" if max(words, default=0) <= 1 < len(words) else None)
 
 
 def _number(digits: str, radix: int) -> int:
-    if not re.fullmatch(rf"[{'0123456789abcdef'[:radix]}]{{1,{40 if radix == 10 else ''}}}", digits.lower()):
+    """A word's value. Decimal words are limited in length, since converting them takes quadratic time."""
+    is_too_long = radix == 10 and len(digits) > _MOST_DECIMAL_DIGITS
+    if is_too_long or not re.fullmatch(f"[{'0123456789abcdef'[:radix]}]+", digits.lower()):
         raise InputError(f"{quoted(digits)} is not a number in radix {radix}; correct it, or the radix")
     return int(digits, radix)
 
 
 def _words(items: list[str], radix: int) -> Listing:
-    """A lone word of N bits is the whole mask, with position 0 last."""
+    """The words of a .coe file. A single word of N bits is the whole mask, with position 0 last."""
     width = len(items[0]) * (radix.bit_length() - 1) if len(items) == 1 and radix in (2, 16) else 0
     if not is_code_length(width):
         return _listing([_number(item, radix) for item in items])
@@ -103,7 +113,7 @@ def _words(items: list[str], radix: int) -> Listing:
 
 
 def _coe(text: str) -> Listing:
-    """A semicolon ends a statement, and the rest of its line is a comment."""
+    """The content of a .coe file, in which a semicolon ends a statement and starts a comment."""
     text = re.sub(r"(?<=[,=])(?:\s*+;.*)++(?=\s*+[0-9a-fA-F]++\s*+[,;])", "", text)  # a comment among the words
     statements = [*filter(str.strip, re.sub(r"(?i);(?![ \t]*memory_).*", ";", text).split(";"))]
     settings = {key.strip().lower(): value for key, _, value in (each.partition("=") for each in statements)}
@@ -117,12 +127,13 @@ def _coe(text: str) -> Listing:
 
 
 def _mif(text: str) -> Listing:
+    """The content of a .mif file, from its text in upper case and without comments."""
     whole = re.fullmatch(r"(?s)(?>(.*?)\bCONTENT\s+BEGIN\b)(.*)\bEND\s*;?\s*", text)
     if not whole:
         raise InputError("its CONTENT BEGIN has no END; check that the file is whole")
     settings = {key.strip(): value.strip() for key, _, value in (each.partition("=") for each in whole[1].split(";"))}
-    radixes = [_RADIXES.get(settings.pop(f"{kind}_RADIX", "HEX")) for kind in ("ADDRESS", "DATA")]
-    if not (radixes[0] and radixes[1] and "DEPTH" in settings):
+    address_radix, data_radix = (_RADIXES.get(settings.pop(key, "HEX")) for key in ("ADDRESS_RADIX", "DATA_RADIX"))
+    if not (address_radix and data_radix and "DEPTH" in settings):
         raise InputError(f"it lacks its DEPTH, or a radix is unknown; give DEPTH, and one of {', '.join(_RADIXES)}")
     depth = _number(settings.pop("DEPTH"), 10)
     words = np.full(min(depth, MAX_N), -1)  # -1 until an address is given its word
@@ -131,11 +142,9 @@ def _mif(text: str) -> Listing:
         found = re.fullmatch(r"\s*(?:(\w+)|\[\s*(\w+)\s*\.\.\s*(\w+)\s*\])\s*:\s*(\w[\w\s]*)", entry)
         if not found:
             raise InputError(f"{quoted(entry.strip())} is not an address and its word; write it as in 7 : 1;")
-        data, first = (
-            [_number(each, radixes[1]) for each in found[4].split()],
-            _number(found[1] or found[2], radixes[0]),
-        )
-        last = _number(found[3], radixes[0]) if found[3] else first + len(data) - 1
+        data = [_number(each, data_radix) for each in found[4].split()]
+        first = _number(found[1] or found[2], address_radix)
+        last = _number(found[3], address_radix) if found[3] else first + len(data) - 1
         if not first <= last < min(depth, MAX_N):
             raise InputError(f"{quoted(entry.strip())} lies outside its DEPTH or the largest N; correct it")
         # A range repeats its words, and of two entries for one address the last counts.
@@ -145,7 +154,11 @@ def _mif(text: str) -> Listing:
 
 
 def _binary_indices(items: list[str], source: Source, is_image: bool) -> Listing | None:
-    """Words of one width are indices in binary if the user says so, or if log2 N bits each make no mask of N."""
+    """The words as indices in binary, or None if they should not be read so.
+
+    They must be of one width. Either the user says that they are indices, or each has log2 N bits and together they are
+    not the N bits of a mask.
+    """
     width = len(items[0])
     if not 2 < width <= MAX_M + 1 or any(len(item) != width or item.strip("01") for item in items):
         return None
@@ -157,8 +170,8 @@ def _binary_indices(items: list[str], source: Source, is_image: bool) -> Listing
     return _listing([int(item, 2) for item in items])
 
 
-def _is_read_as_any_text(items: list[str]) -> bool:
-    """Whether a .mem file holds words of bits or decimal numbers, which mean the same under any ending."""
+def _is_plain_list(items: list[str]) -> bool:
+    """Whether a .mem file holds strings of bits or decimal numbers, which are read as in any text file."""
     if all(re.fullmatch(r"[01]{2,}", item) for item in items):
         return True
     if not all(re.fullmatch(r"0|[1-9][0-9]*", item) for item in items):
@@ -188,6 +201,7 @@ def _is_one_hex_mask(items: list[str], source: Source) -> bool:
 
 
 def _mem(items: list[str]) -> Listing:
+    """The content of a ``$readmemh`` file: words in hex, among which @ sets the next address."""
     words, address = [], 0
     for item in items:
         if item[0] == "@":

@@ -1,9 +1,10 @@
-"""Lines that hold only numbers: indices and ranges, truth values, bit strings or a hex mask, perhaps in brackets."""
+"""Reading lines of plain text that hold only numbers, and telling them from the titles above them.
+
+The numbers may be indices and ranges, truth values, strings of bits or a mask in hex, with or without brackets.
+"""
 
 import re
-from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
 from itertools import takewhile
 from typing import Literal
 
@@ -11,35 +12,56 @@ import numpy as np
 
 from polardesign._base.errors import InputError, log, naming, quoted
 from polardesign._base.limits import MAX_MATRIX_ENTRIES, MAX_N, is_code_length
-from polardesign._base.number_lists import TRUTH, expand_items, is_numeric, is_real, split_items
-from polardesign._files.listing import MASKS, MATRICES, Listing, Source, lists_every_index, small_if_whole
-
-Line = tuple[int, str]
+from polardesign._base.number_lists import expand_items, is_numeric, is_real, split_items
+from polardesign._base.types import Ints
+from polardesign._files.listing import (
+    MASKS,
+    MATRICES,
+    Line,
+    Listing,
+    Source,
+    lists_every_index,
+    quoted_names,
+    small_if_whole,
+)
 
 _BITS = re.compile(r"(0b)?[01]+")
 _HEX = re.compile(r"(0x|\d+'h)?([0-9a-f]+)", re.IGNORECASE)
 _DECIMAL_COMMAS = re.compile(r"\s*[0-9]+,0+\s*([;\t]\s*[0-9]+,0+\s*)+;?\s*")
-_SHORTEST_PERMUTATION = 8  # fewer words, such as 00 01 10 11, may be a permutation by chance
+"""A row of whole numbers from a spreadsheet that uses decimal commas, such as 3,00;5,00."""
+_MISSING_NUMBER = re.compile(r"#.*|[+-]?(nan|inf|infinity|n/?a|null|none)|\.\.+|…", re.IGNORECASE)
+"""What programs print in place of a number that they lack or leave out."""
+_SHORTEST_PERMUTATION = 8
+"""Fewer words than this, such as 00 01 10 11, may be a permutation by chance."""
+_SHORTEST_MASK_WORD = 8
+"""No index has this many digits, so such a word is a piece of a mask."""
+MOST_TITLES = 50
+"""The lines at the start of a file among which its data must begin."""
+HEAD_CHARACTERS = 10_000
+"""Only this much of a file is searched for a short header, so that a long file in another format costs little."""
 
 
 def listing_of_lines(lines: list[Line], source: Source) -> Listing | None:
-    """None if anything else is there."""
+    """The numbers in ``lines``, or None if the lines hold anything else."""
     layout, pieces = _rows(lines)
     rows = [(number, row, items) for number, row, text in pieces if (items := split_items(text))]
     words = [item for _, _, items in rows for item in items]
     if layout != "matrix" and (order := permutation_of(words, source)) is not None:
         return order
-    if (mask := _hex_mask(words, source)) is not None:
-        return mask
-    spelled = _are_bit_strings(words, source)
+    if digits := _hex_mask_digits(words, source):
+        if source.read_as is None:
+            log.info("read as a hex mask, with position 0 as its highest bit")
+        bits = np.unpackbits(np.frombuffer(bytes.fromhex(digits + "0" * (len(digits) % 2)), np.uint8))
+        return Listing(bits[: 4 * len(digits)].astype(np.int64), "mask", in_words=True)
+    are_bit_strings = _are_bit_strings(words, source)
     numbers: list[float] = []
     counts: dict[int, int] = {}
     sizes = []
     for number, row, items in rows:
-        if spelled:
+        if are_bit_strings:
             values: list[float] | None = [int(bit) for item in items for bit in item.removeprefix("0b")]
         elif len(items) == 1 and items[0].isascii() and items[0].isdigit() and items[0][0] != "0":
-            values = [float(items[0])]
+            values = [float(items[0])]  # the fast path, for long files with a number a line
         else:
             with naming(f"line {number}"):
                 values = _numbers(items, source.read_as == "indices")
@@ -52,12 +74,19 @@ def listing_of_lines(lines: list[Line], source: Source) -> Listing | None:
             raise InputError(f"line {number}: it holds over {MAX_N} numbers, the largest N; give one list of indices")
     places = np.repeat([number for number, _, _ in rows], sizes).astype(np.int64)
     return Listing(
-        small_if_whole(np.array(numbers)), rows=list(counts.values()), layout=layout, lines=places, in_words=spelled
+        small_if_whole(np.array(numbers)),
+        rows=list(counts.values()),
+        layout=layout,
+        lines=places,
+        in_words=are_bit_strings,
     )
 
 
 def permutation_of(words: list[str], source: Source) -> Listing | None:
-    """A sequence in hex, in binary or padded with zeros. Its radix is the one in which it is a permutation."""
+    """A reliability sequence written in decimal, hex or binary, perhaps padded with zeros, or else None.
+
+    Its radix is the one in which the words list every index once.
+    """
     if source.read_as in (*MASKS, *MATRICES, "metric") or not is_code_length(len(words)):
         return None
     if len(words) < _SHORTEST_PERMUTATION or len(set(words)) < len(words) or max(map(len, words)) > 64:
@@ -72,16 +101,32 @@ def permutation_of(words: list[str], source: Source) -> Listing | None:
     return None
 
 
+def is_small_number(item: str) -> bool:
+    """Whether an item is a whole number of at most nine digits, as every size and position is."""
+    return item.isascii() and item.isdigit() and len(item) < 10
+
+
+def whole_numbers_below(source: Source, header_line: int) -> Ints:
+    """All items below the line with this number, which must be whole numbers."""
+    entries = [(number, item) for number, line in source.lines() if number > header_line for item in split_items(line)]
+    for number, item in entries:
+        if not is_small_number(item):
+            raise InputError(f"line {number}: {item[:20]!r} is not a whole number; correct it")
+    return np.array([item for _, item in entries], np.int64)
+
+
 def is_numbers(line: str, source: Source) -> bool:
+    """Whether a line holds nothing but numbers, ranges and truth values, or a mask in hex."""
     items = split_items(line)
-    return (
-        all(is_numeric(item) or item[:2] in ("0x", "0b") for item in items)
-        or _hex_mask(items, source, True) is not None
-    )
+    return all(is_numeric(item) or item[:2] in ("0x", "0b") for item in items) or bool(_hex_mask_digits(items, source))
 
 
 def _rows(lines: list[Line]) -> tuple[Literal["list", "lines", "matrix"], list[tuple[int, int, str]]]:
-    """Each piece's line, row and text. Inner brackets part rows, and so do semicolons within brackets."""
+    """The layout of the lines, and their text in pieces, each with its line number and its row number.
+
+    Without brackets, each line is a row. A row of a matrix ends at an inner bracket, as in Python, or at a semicolon
+    within brackets, as in MATLAB.
+    """
     whole = "\n".join(line for _, line in lines).strip("; \t\n'")
     openings = len(re.findall(r"[\[{]", whole)) or whole.count("(")
     if not openings:
@@ -99,6 +144,7 @@ def _rows(lines: list[Line]) -> tuple[Literal["list", "lines", "matrix"], list[t
 
 
 def _numbers(items: list[str], hex_is_index: bool) -> list[float] | None:
+    """The numbers that a line's items stand for, with ranges expanded, or None if an item is not numeric."""
     numbers: list[float] = []
     for item in items:
         if re.fullmatch(r"0[0-9]+", item):
@@ -115,7 +161,7 @@ def _numbers(items: list[str], hex_is_index: bool) -> list[float] | None:
             if re.fullmatch(r"\+[0-9]+", item):  # arithmetic, not a sign
                 return None
             numbers.append(float(item))
-        elif item.lower() in TRUTH or is_numeric(item):
+        elif is_numeric(item):
             numbers += expand_items([item])
         else:
             return None
@@ -125,60 +171,54 @@ def _numbers(items: list[str], hex_is_index: bool) -> list[float] | None:
 
 
 def _are_bit_strings(words: list[str], source: Source) -> bool:
+    """Whether the words are strings of bits, and not decimal numbers such as 10 and 11."""
     if not words or source.read_as == "indices" or not all(map(_BITS.fullmatch, words)):
         return False
     lengths = set(map(len, words))
     padded = min(lengths) >= 4 and any(word[0] == "0" for word in words)
-    return source.read_as in ("mask", "msb-first", *MATRICES) or max(lengths) >= 8 or padded
+    return source.read_as in ("mask", "msb-first", *MATRICES) or max(lengths) >= _SHORTEST_MASK_WORD or padded
 
 
-def _hex_mask(words: list[str], source: Source, quiet: bool = False) -> Listing | None:
-    """Position 0 is the first digit's highest bit. Unasked, only what can be nothing else is taken for hex."""
+def _hex_mask_digits(words: list[str], source: Source) -> str:
+    """The digits of a mask in hex, or the empty string if the words are not one.
+
+    Unless the user asks for hex, words are taken for it only if they can be neither bits nor decimal numbers.
+    """
     asked = source.read_as == "hex"
-    if not words or (
-        not asked and (source.read_as not in (None, "msb-first") or (len(words) > 1 and min(map(len, words)) < 8))
-    ):
-        return None
+    has_short_piece = len(words) > 1 and min(map(len, words)) < _SHORTEST_MASK_WORD
+    if not words or (not asked and (source.read_as not in (None, "msb-first") or has_short_piece)):
+        return ""
     matches = [_HEX.fullmatch(word) for word in words]
     if not all(matches):
-        return None
+        return ""
     digits = "".join(match[2] for match in matches if match)
-    if not asked:
-        binary = bool(_BITS.fullmatch("".join(words))) and 4 * len(digits) != source.N
-        decimal = all(map(is_real, words)) and len(digits) < 8 and (words[0][0] != "0" or len(digits) == 1)
-        if binary or decimal or not is_code_length(4 * len(digits)):
-            return None
-        if not quiet and source.read_as is None:
-            log.info("read as a hex mask, with position 0 as its highest bit")
-    bits = np.unpackbits(
-        np.frombuffer(bytes.fromhex(digits + "0" * (len(digits) % 2)), np.uint8), count=4 * len(digits)
-    )
-    return Listing(bits.astype(np.int64), "mask", in_words=True)
-
-
-_MOST_TITLES = 50
-_LOST_NUMBER = re.compile(r"#.*|[+-]?(nan|inf|infinity|n/?a|null|none)|\.\.+|…", re.IGNORECASE)
+    is_binary = bool(_BITS.fullmatch("".join(words))) and 4 * len(digits) != source.N
+    is_padded = words[0][0] == "0" and len(digits) > 1
+    is_decimal = all(map(is_real, words)) and len(digits) < _SHORTEST_MASK_WORD and not is_padded
+    return digits if asked or (is_code_length(4 * len(digits)) and not is_binary and not is_decimal) else ""
 
 
 def is_title(line: str) -> bool:
-    """A mistyped line of numbers must not pass for a title, or its indices would be lost."""
+    """Whether a line is mostly words. A mistyped line of numbers must not pass, or its indices would be lost."""
     items = split_items(line)
-    if any(map(_LOST_NUMBER.fullmatch, items)):
+    if any(map(_MISSING_NUMBER.fullmatch, items)):
         return False
     if not any(map(str.isdigit, "".join(items))):
         return True
-    numeric = "".join("n" if is_numeric(item) else " " for item in items)
+    numeric = [is_numeric(item) for item in items]
+    has_three_in_a_row = any(all(numeric[place : place + 3]) for place in range(len(numeric) - 2))
     words = sum(bool(re.search(r"[^\W\d_]{2}", item)) and not is_numeric(item) for item in items)
-    starts_well = not is_numeric(items[0]) or re.match(r"\s*\"?\(\d+, ?\d+\) ", line) is not None
-    return words > 0 and numeric.count("n") <= 2 * words and "nnn" not in numeric and starts_well
+    starts_well = not numeric[0] or re.match(r"\s*\"?\(\d+, ?\d+\) ", line) is not None  # as in "(64, 32) polar code"
+    return words > 0 and sum(numeric) <= 2 * words and not has_three_in_a_row and starts_well
 
 
 def note_titles(titles: list[str]) -> None:
+    """Log the titles that were skipped. A reader calls this only once it knows that the file is in its format."""
     if titles:
-        log.info("skipped the heading %s", ", ".join(map(quoted, list(dict.fromkeys(titles))[:8])))
+        log.info("skipped the heading %s", quoted_names(list(dict.fromkeys(titles))))
 
 
-def split_titles(lines: list[tuple[int, str]]) -> tuple[Callable[[], None], list[tuple[int, str]]]:
-    """A call that notes the titles, for the reader that takes the file, and the lines below them."""
-    titles = [line for _, line in takewhile(lambda line: is_title(line[1]), lines[:_MOST_TITLES])]
-    return partial(note_titles, titles), lines[len(titles) :]
+def split_titles(lines: list[Line]) -> tuple[list[str], list[Line]]:
+    """The titles at the start of ``lines``, and the lines below them."""
+    titles = list(takewhile(is_title, (line for _, line in lines[:MOST_TITLES])))
+    return titles, lines[len(titles) :]

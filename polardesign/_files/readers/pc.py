@@ -1,19 +1,20 @@
-"""AFF3CT's .pc: N, the channel, its noise, then every index, most reliable first."""
+"""Reading AFF3CT's .pc format: N, the channel's name, its noise, and then every index, most reliable first."""
 
 from dataclasses import replace
 
 from polardesign._base.errors import InputError
 from polardesign._base.number_lists import split_items
 from polardesign._files.listing import Listing, Source
-from polardesign._files.readers.numbers import listing_of_lines, split_titles
+from polardesign._files.readers.numbers import HEAD_CHARACTERS, listing_of_lines, note_titles, split_titles
 
 _CHANNELS = ("awgn", "bec", "bsc", "unkn")
 
 
 def read(source: Source) -> Listing | None:
-    if not any(channel in source.text[:10000].lower() for channel in _CHANNELS):
+    """The reliability sequence in a .pc file."""
+    if not any(channel in source.text[:HEAD_CHARACTERS].lower() for channel in _CHANNELS):
         return None
-    note, lines = split_titles(source.lines())
+    titles, lines = split_titles(source.lines())
     head, rest = lines[:3], lines[3:]
     items = split_items(" ".join(line for _, line in head))
     if len(items) < 3 or not items[0].isdecimal() or items[1].lower() not in _CHANNELS:
@@ -24,5 +25,5 @@ def read(source: Source) -> Listing | None:
     if listing is None or str(len(listing.numbers)) != items[0]:
         found = "holds more than indices" if listing is None else f"lists {len(listing.numbers)} indices"
         raise InputError(f"line {head[0][0]} says N = {items[0][:20]}, but the file {found}; write it again")
-    note()
+    note_titles(titles)
     return replace(listing, kind="best-first", rows=())

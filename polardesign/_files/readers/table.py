@@ -1,4 +1,8 @@
-"""Tables with a header row, from spreadsheets, from pandas and from our own CSV."""
+"""Reading tables with a header row, from spreadsheets, from pandas and from our own CSV.
+
+``columns_of`` finds the header and splits the table into named columns; the readers of error rates use it too. For a
+code, the names then say which column holds the indices, their ranks, or a flag for each.
+"""
 
 import csv
 import re
@@ -8,27 +12,35 @@ from typing import NamedTuple
 
 import numpy as np
 
-from polardesign._base.errors import InputError, log, quoted
+from polardesign._base.errors import InputError, quoted
 from polardesign._base.number_lists import TRUTH, is_numeric, is_real
 from polardesign._code.code import Code
 from polardesign._files.json_text import parse_json
-from polardesign._files.listing import Listing, Source, is_counter, lists_every_index, small_if_whole
+from polardesign._files.listing import Line, Listing, Source, is_counter, lists_every_index, note_unused, small_if_whole
 from polardesign._files.readers.code_json import code_of_json
-from polardesign._files.readers.numbers import is_title, note_titles
+from polardesign._files.readers.numbers import MOST_TITLES, is_title, note_titles
 from polardesign._files.variables import says_frozen
 
 _INDEX = re.compile(r"(sub|bit)?_?(channel|index|indices|idx|position|pos|row|bit)s?(_?(index|idx))?|i|q")
 _RANK = re.compile(r"(reliability_?)?(rank|order)|reliability|w")
 _OUR_COLUMNS = ("degree", "lambda", "change", "monomial", "metric", "rank")
-_TITLE_LINES = 50
+"""Columns of our own table of positions that a code does not need, and that are skipped without a note."""
+_PRINTED_TITLE = re.compile(
+    r"\s*(.*: )?\(\d+,\d+(\+\d+)?\) (systematic )?(CRC-)?(Polar|PAC|Subcode) |\s*Distance properties\n"
+)
 CODE_COLUMN = "code_file"
-csv.field_size_limit(1 << 27)
+"""The column in which our CSV holds a whole code, as JSON."""
+csv.field_size_limit(1 << 27)  # that column's cell is far longer than the default limit
 
-Cells = list[tuple[int, str]]
+Cells = list[Line]
+"""A column's cells, each with the number of its line."""
 
 
 class Columns(NamedTuple):
-    """The cells under each name, with their lines. A name is a ``heading`` in lower case, without punctuation."""
+    """A table as the cells under each column's name, and the titles above it.
+
+    A name is in lower case and without punctuation. ``headings`` gives each as the file wrote it.
+    """
 
     cells: dict[str, Cells]
     titles: list[str]
@@ -36,6 +48,7 @@ class Columns(NamedTuple):
 
 
 def read(source: Source) -> Listing | Code | None:
+    """The code in a table: a stored code, a column of indices or flags, or a sequence from indices and their ranks."""
     table = columns_of(source.lines())
     if table is None:
         return None
@@ -45,7 +58,7 @@ def read(source: Source) -> Listing | Code | None:
         return _stored_code(columns[CODE_COLUMN])
     index = next((name for name in columns if _INDEX.fullmatch(name)), None)
     rank = next((name for name in columns if _RANK.fullmatch(name)), None)
-    roles = sorted(
+    sets = sorted(
         (name for name in columns if says_frozen(name) is not None or name == "mask"),
         key=lambda name: bool(says_frozen(name)),
     )
@@ -53,19 +66,20 @@ def read(source: Source) -> Listing | Code | None:
     if index and rank:
         indices, places = _listing(columns[index]), np.argsort(_listing(columns[rank]).numbers, kind="stable")
         order = Listing(indices.numbers[places], lines=np.array([line for line, _ in columns[index]])[places])
-    used = [index, rank, *roles[:1]]
-    if roles:
-        listing = replace(_role_listing(columns, roles[0], index), order=order)
+    used = [index, rank, *sets[:1]]
+    if sets:
+        listing = replace(_set_listing(columns, sets[0], index), order=order)
     elif order:
         listing = order
     else:
         listing, used = _unnamed_listing(columns, index)
-    if unused := [name for name in columns if name not in (*used, *_OUR_COLUMNS) and not name.startswith("column_")]:
-        log.info("did not use the column %s", ", ".join(map(quoted, unused[:8])))
+    unused = [name for name in columns if name not in (*used, *_OUR_COLUMNS) and not name.startswith("column_")]
+    note_unused(unused, "the column ")
     return listing
 
 
 def _stored_code(cells: Cells) -> Code:
+    """The one code in the column ``CODE_COLUMN``."""
     files = [cell for _, cell in cells if cell]
     if len(files) != 1:
         raise InputError(f"its column {CODE_COLUMN} holds {len(files)} codes; keep one")
@@ -73,6 +87,10 @@ def _stored_code(cells: Cells) -> Code:
 
 
 def _unnamed_listing(columns: dict[str, Cells], index: str | None) -> tuple[Listing, list[str | None]]:
+    """The list in a table with no column named info, frozen or rank, and the columns that were used.
+
+    It is the column of indices, or of two columns the one that does not just number the rows.
+    """
     if index and not is_counter((indices := _listing(columns[index])).numbers):
         has_flags = any({cell for _, cell in cells} == {"0", "1"} for name, cells in columns.items() if name != index)
         if lists_every_index(indices.numbers) or not has_flags:
@@ -86,10 +104,10 @@ def _unnamed_listing(columns: dict[str, Cells], index: str | None) -> tuple[List
     )
 
 
-def _role_listing(columns: dict[str, Cells], role: str, index: str | None) -> Listing:
-    """A column named info or frozen holds either the indices, or a flag for each row."""
-    listing = replace(_listing([(line, cell) for line, cell in columns[role] if cell]), frozen=says_frozen(role))
-    if not listing.is_binary or len(listing.numbers) < len(columns[role]):
+def _set_listing(columns: dict[str, Cells], name: str, index: str | None) -> Listing:
+    """The set in a column named info, frozen or mask, which holds either indices or a flag for each row."""
+    listing = replace(_listing([(line, cell) for line, cell in columns[name] if cell]), frozen=says_frozen(name))
+    if not listing.is_binary or len(listing.numbers) < len(columns[name]):
         return listing
     if index is None:
         return replace(listing, kind="mask")
@@ -99,12 +117,13 @@ def _role_listing(columns: dict[str, Cells], role: str, index: str | None) -> Li
     raise InputError(f"its {len(indices)} rows do not list every index once; give a row for each of the N indices")
 
 
-def columns_of(lines: list[tuple[int, str]], is_known: Callable[[str], bool] = lambda name: False) -> Columns | None:
-    """From the first line that is a header over two or more columns, if only titles are above it.
+def columns_of(lines: list[Line], is_known: Callable[[str], bool] = lambda name: False) -> Columns | None:
+    """The table under the first line that is a header of two or more columns, or None if there is none.
 
-    A line is a header, among other signs, if one of its names ``is_known`` and the next line has as many cells.
+    Only titles may stand above the header. ``is_known`` recognises further names of columns, any of which marks a
+    header if the next line has as many cells, and numbers among them.
     """
-    for place, (_, line) in enumerate(lines[: min(_TITLE_LINES, len(lines) - 1)]):
+    for place, (_, line) in enumerate(lines[: min(MOST_TITLES, len(lines) - 1)]):
         delimiter = next((mark for mark in ";\t,|" if mark in line), None)
         names, first_row = (_cells(text, delimiter) for _, text in lines[place : place + 2])
         is_named = len(names) == len(first_row) > 1 and any(is_known(column_name(name)) for name in names)
@@ -123,30 +142,34 @@ def columns_of(lines: list[tuple[int, str]], is_known: Callable[[str], bool] = l
         rows = [[(number, cell) for cell in _cells(text, delimiter)] for number, text in lines[place + 1 :]]
         if uneven := [row[0][0] for row in rows if len(row) != len(names)]:
             raise InputError(f"line {uneven[0]} does not have the header's {len(names)} columns; complete the table")
-        columns = {key: list(cells) for key, cells in zip(keys, zip(*rows, strict=True), strict=True)}
-        filled = {key: cells for key, cells in columns.items() if any(cell for _, cell in cells)}
+        columns = zip(keys, zip(*rows, strict=True), strict=True)
+        filled = {key: list(cells) for key, cells in columns if any(cell for _, cell in cells)}
         return Columns(filled, [title for _, title in lines[:place]], dict(zip(keys, names, strict=True)))
     return None
 
 
 def _is_header(names: list[str], first_row: list[str], delimiter: str | None) -> bool:
-    """A title has words where a header has names, so it takes known names, or a close fit to the next row."""
+    """Whether the cells ``names`` are a header, and not a title that happens to hold a delimiter.
+
+    That takes names that we know, or a row of numbers below that fits them closely.
+    """
     if any(map(is_numeric, names)):
         return False
     keys = [column_name(name) for name in names]
-    indexed = any(map(_INDEX.fullmatch, keys))
-    described = any(_RANK.fullmatch(key) or key in ("info", "frozen", "mask") for key in keys)
+    has_index = any(map(_INDEX.fullmatch, keys))
+    has_role = any(_RANK.fullmatch(key) or key in ("info", "frozen", "mask") for key in keys)
     if {CODE_COLUMN, "bler", "fer"} & set(keys) and len(names) == len(first_row) > 1:
         return True
-    if indexed and described and (delimiter or len(names) == len(first_row)):
+    if has_index and has_role and (delimiter or len(names) == len(first_row)):
         return True
     filled, named = sum(map(bool, first_row)), sum(map(bool, names))
     fits = len(names) == len(first_row) and 2 <= filled <= named + 1 and any(map(is_numeric, first_row))
-    fits = fits and (is_numeric(first_row[0]) or indexed or described)
-    return fits and (filled == 2 or (delimiter is not None and (indexed or described)))
+    fits = fits and (is_numeric(first_row[0]) or has_index or has_role)
+    return fits and (filled == 2 or (delimiter is not None and (has_index or has_role)))
 
 
 def _cells(line: str, delimiter: str | None) -> list[str]:
+    """A line's cells. Without a ``delimiter``, blanks separate them."""
     if delimiter is None:
         return line.split()
     try:
@@ -156,10 +179,12 @@ def _cells(line: str, delimiter: str | None) -> list[str]:
 
 
 def column_name(name: str) -> str:
+    """A heading in lower case, with an underscore for each run of punctuation or blanks."""
     return re.sub(r"[\W_]+", "_", name.lower()).strip("_")
 
 
 def number_in(line: int, cell: str) -> float:
+    """The number in a cell, which may have a decimal comma or be a truth value."""
     if re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", cell):
         raise InputError(
             f"line {line}: {quoted(cell)} may have a decimal comma or a thousands separator; drop the comma"
@@ -176,11 +201,7 @@ def _listing(cells: Cells) -> Listing:
     return Listing(numbers, lines=np.array([line for line, _ in cells], np.int64))
 
 
-_PRINTED_TITLE = re.compile(
-    r"\s*(.*: )?\(\d+,\d+(\+\d+)?\) (systematic )?(CRC-)?(Polar|PAC|Subcode) |\s*Distance properties\n"
-)
-
-
 def refuse_printed_table(source: Source) -> None:
+    """Refuse a table that polardesign printed for people to read, since it may leave out part of a code."""
     if _PRINTED_TITLE.match(source.text[:1000]) and re.search(r"d_min|BLER", source.text):
         raise InputError("it is a table that polardesign printed for people; add `json` to the command that printed it")

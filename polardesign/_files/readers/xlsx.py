@@ -1,4 +1,4 @@
-"""A spreadsheet's one sheet, as the CSV that the text readers take."""
+"""Converting a spreadsheet with one sheet of data to CSV, which the text readers then take."""
 
 import csv
 import io
@@ -11,6 +11,7 @@ from polardesign._files.files import zip_members
 
 
 def as_text(content: bytes) -> str | None:
+    """The CSV text of an .xlsx file, or None if ``content`` is not one."""
     if "xl/workbook.xml" not in zip_members(content):
         return None
     values, formulas = (_sheets(content, computed) for computed in (True, False))
@@ -27,6 +28,10 @@ def as_text(content: bytes) -> str | None:
 
 
 def _sheets(content: bytes, computed: bool) -> dict[str, list[tuple[Any, ...]]]:
+    """The rows of each sheet, padded to one width.
+
+    A formula gives its saved value if ``computed``, and otherwise its text.
+    """
     import openpyxl
 
     sheets, cells = {}, 0
