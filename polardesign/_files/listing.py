@@ -129,7 +129,7 @@ def _array_of(values: Any) -> Array:
 
 def quoted_names(names: Sequence[str]) -> str:
     """The first few names of variables, columns or titles, for a message."""
-    shown = ", ".join(quoted(name or "the list with no name") for name in names[:_NAMES_SHOWN])
+    shown = ", ".join(map(quoted, names[:_NAMES_SHOWN]))
     return f"{shown}, …" if len(names) > _NAMES_SHOWN else shown
 
 

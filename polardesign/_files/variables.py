@@ -35,6 +35,7 @@ _PAIRED_EQUATIONS = "dcons"
 _LIST_NAMES = ("i", "q", "mask", "profile", "sequence", "indices")
 """Names that people give to an information set or a sequence, besides those with "info" or "frozen" in them."""
 _MATRIX_NAMES = {"generator": "g", "parity-check": "h"}
+_NO_NAME = "the list with no name"
 _ALIASES = {"dynamic_expressions": "dynamic"}
 _COUNT_NAME = re.compile(r"(n|nb|num)_?(of_?)?(frozen|info)[a-z_]*|.*(count|cnt|len|length|size|width)")
 
@@ -127,7 +128,7 @@ def chosen_list(variables: Mapping[str, Any], source: Source) -> str:
         if set(names) <= set(orders):
             lengths_differ = len({len(numbers[name]) for name in names}) == len(names)
             remedy = "pick a sequence by its length with `N`" if lengths_differ else "keep one sequence"
-        raise InputError(f"it holds several lists, {quoted_names(names)}; {remedy}")
+        raise InputError(f"it holds several lists, {quoted_names([name or _NO_NAME for name in names])}; {remedy}")
     return names[0]
 
 
@@ -198,8 +199,8 @@ def _report_unused(variables: Mapping[str, Any], used: Listing) -> None:
         are_sequences = lists_every_index(value.numbers) and lists_every_index(used.numbers)
         return len(value.numbers) == 1 or (are_sequences and len(value.numbers) != len(used.numbers))
 
-    note_unused([name for name, value in variables.items() if is_harmless(value)])
-    warn_of_unused([name for name, value in variables.items() if not is_harmless(value)])
+    note_unused([name or _NO_NAME for name, value in variables.items() if is_harmless(value)])
+    warn_of_unused([name or _NO_NAME for name, value in variables.items() if not is_harmless(value)])
 
 
 def _check_radix(variables: dict[str, Any]) -> None:

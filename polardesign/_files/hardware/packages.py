@@ -33,8 +33,9 @@ _LINE_WIDTH = 100
 
 
 class Vector(NamedTuple):
-    """A vector of bits, in which ``bits[i]`` has the index i. One that ``descends``, as most do, is written with bit 0
-    last.
+    """A vector of bits, in which ``bits[i]`` has the index i.
+
+    One that ``descends``, as most do, is written with bit 0 last.
     """
 
     bits: Array

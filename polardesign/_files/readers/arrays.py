@@ -95,12 +95,10 @@ def _mat_variables(content: bytes) -> dict[str, Any]:
 
     child = [sys.executable, "-P", str(Path(__file__).with_name("mat_child.py")), str(MAX_MATRIX_ENTRIES)]
     try:
-        answer = subprocess.run(
-            child, input=content, capture_output=True, check=True, timeout=_MAT_TIMEOUT_SECONDS
-        ).stdout
+        done = subprocess.run(child, input=content, capture_output=True, check=True, timeout=_MAT_TIMEOUT_SECONDS)
     except subprocess.SubprocessError:
         raise InputError("it is a damaged .mat file; save it again") from None
-    variables = {name: Unreadable() if value is None else value for name, value in json.loads(answer).items()}
+    variables = {name: Unreadable() if value is None else value for name, value in json.loads(done.stdout).items()}
     return {name: np.array(value) if isinstance(value, list) else value for name, value in variables.items()}
 
 

@@ -53,12 +53,12 @@ def listing_of_lines(lines: list[Line], source: Source) -> Listing | None:
             log.info("read as a hex mask, with position 0 as its highest bit")
         bits = np.unpackbits(np.frombuffer(bytes.fromhex(digits + "0" * (len(digits) % 2)), np.uint8))
         return Listing(bits[: 4 * len(digits)].astype(np.int64), "mask", in_words=True)
-    are_bit_strings = _are_bit_strings(words, source)
+    in_words = _are_bit_strings(words, source)
     numbers: list[float] = []
     counts: dict[int, int] = {}
     sizes = []
     for number, row, items in rows:
-        if are_bit_strings:
+        if in_words:
             values: list[float] | None = [int(bit) for item in items for bit in item.removeprefix("0b")]
         elif len(items) == 1 and items[0].isascii() and items[0].isdigit() and items[0][0] != "0":
             values = [float(items[0])]  # the fast path, for long files with a number a line
@@ -73,13 +73,8 @@ def listing_of_lines(lines: list[Line], source: Source) -> Listing | None:
         if len(numbers) > (MAX_MATRIX_ENTRIES if source.read_as in MATRICES else 2 * MAX_N):
             raise InputError(f"line {number}: it holds over {MAX_N} numbers, the largest N; give one list of indices")
     places = np.repeat([number for number, _, _ in rows], sizes).astype(np.int64)
-    return Listing(
-        small_if_whole(np.array(numbers)),
-        rows=list(counts.values()),
-        layout=layout,
-        lines=places,
-        in_words=are_bit_strings,
-    )
+    flat = small_if_whole(np.array(numbers))
+    return Listing(flat, rows=list(counts.values()), layout=layout, lines=places, in_words=in_words)
 
 
 def permutation_of(words: list[str], source: Source) -> Listing | None:
@@ -130,9 +125,7 @@ def _rows(lines: list[Line]) -> tuple[Literal["list", "lines", "matrix"], list[t
     whole = "\n".join(line for _, line in lines).strip("; \t\n'")
     openings = len(re.findall(r"[\[{]", whole)) or whole.count("(")
     if not openings:
-        return "lines", [
-            (n, n, re.sub(r",0+", "", text) if _DECIMAL_COMMAS.fullmatch(text) else text) for n, text in lines
-        ]
+        return "lines", [(number, number, _without_decimal_commas(text)) for number, text in lines]
     if openings == 1 and ";" not in whole:
         return "list", [(number, number, text) for number, text in lines]
     pieces, row = [], 0
@@ -141,6 +134,10 @@ def _rows(lines: list[Line]) -> tuple[Literal["list", "lines", "matrix"], list[t
             row += place > 0
             pieces.append((number, row, piece))
     return "matrix", pieces
+
+
+def _without_decimal_commas(line: str) -> str:
+    return re.sub(",0+", "", line) if _DECIMAL_COMMAS.fullmatch(line) else line
 
 
 def _numbers(items: list[str], hex_is_index: bool) -> list[float] | None:
