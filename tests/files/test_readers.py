@@ -427,3 +427,8 @@ def test_guards_and_conditionals_without_numbers_are_read(tmp_path):
     text = "#ifndef G\n#define G\n#ifdef _MSC_VER\n#pragma once\n#endif\n#define N 8\nint info[] = {3,5,6,7};\n#endif\n"
     (tmp_path / "a.h").write_text(text)
     assert load(tmp_path / "a.h") == Code(8, [3, 5, 6, 7])
+
+
+def test_a_c_array_that_ends_before_its_values_is_refused(file):
+    with pytest.raises(InputError, match="declared with 32 entries, and 0 are given"):
+        load(file("const uint8_t order[32] = "))

@@ -250,8 +250,9 @@ def _listing(name: str, contents: _Contents, source: Source) -> Listing:
         number, line = next((line for line in lines if listing_of_lines([line], source) is None), lines[0])
         raise _not_a_number(number, line)
     if contents.sizes.get(name, len(listing.numbers)) != len(listing.numbers) and listing.kind is None:
+        where = f"line {lines[0][0]}: " if lines else ""
         raise InputError(
-            f"line {lines[0][0]}: {quoted(name)} is declared with {contents.sizes[name]} entries, and "
+            f"{where}{quoted(name)} is declared with {contents.sizes[name]} entries, and "
             f"{len(listing.numbers)} are given; make them agree"
         )
     return listing
