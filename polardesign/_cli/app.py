@@ -12,10 +12,10 @@ import typer
 
 from polardesign._base.errors import InputError
 from polardesign._base.version import __version__
+from polardesign._cli.exit_status import INTERRUPTED
 from polardesign._cli.help import JOBS, Command, Program
-from polardesign._cli.slips import check_arguments, not_a_number
-from polardesign._cli.statuses import INTERRUPTED
 from polardesign._cli.streams import print_bytes
+from polardesign._cli.typos import check_arguments, not_a_number
 
 PROGRAM = "polardesign"
 COMMANDS = tuple(name for names in JOBS.values() for name in names)

@@ -5,7 +5,7 @@ from contextlib import suppress
 from typing import TypeVar
 
 from polardesign._base.errors import Interrupted, PolarDesignError, log
-from polardesign._cli.statuses import DONE, TIMED_OUT
+from polardesign._cli.exit_status import DONE, TIMED_OUT
 
 Result = TypeVar("Result")
 

@@ -10,7 +10,7 @@ from contextlib import suppress
 from typing import NoReturn
 
 from polardesign._base.errors import InputError, InputWarning, PolarDesignError, log, printable
-from polardesign._cli.statuses import BAD_INPUT, DONE, FAILED, INTERRUPTED
+from polardesign._cli.exit_status import BAD_INPUT, DONE, FAILED, INTERRUPTED
 
 _LONGEST_COUNT = 100_000  # digits
 

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from polardesign._base.version import __version__
+from polardesign._cli.exit_status import MEANINGS
 from polardesign._cli.help import description_of
-from polardesign._cli.statuses import MEANINGS
 
 _ROFF = {"\\": r"\e", "-": r"\-", "^": r"\(ha", "'": r"\(aq", "λ": r"\(*l", "Δ": r"\(*D", "Σ": r"\(*S"}
 

@@ -1,8 +1,8 @@
 from polardesign._api.bounds import bounds
-from polardesign._cli.curve_pictures import AxesOptions
 from polardesign._cli.endings import report_even_if_interrupted, status_of
 from polardesign._cli.options import AllWeights, CodeFile, CodeOptions, Jobs, MaxWeight, Snr, Timeout
 from polardesign._cli.output import Output, Plot
+from polardesign._cli.picture_options import AxesOptions
 from polardesign._cli.streams import showing_progress
 from polardesign._report.spectra import bounds_table
 from polardesign._results.bounds import Bounds

@@ -7,10 +7,10 @@ from polardesign._api.compare import comparison
 from polardesign._api.compare_codes import Lists, TableCodes, table_codes
 from polardesign._base.errors import InputError, warn_of_idle
 from polardesign._base.types import no_progress
-from polardesign._cli.curve_pictures import PictureOptions
 from polardesign._cli.endings import report_even_if_interrupted, status_of
 from polardesign._cli.options import CodeFiles, CodeOptions, Jobs, Timeout
 from polardesign._cli.output import Output, Plot
+from polardesign._cli.picture_options import PictureOptions
 from polardesign._cli.simulation_options import SimulationOptions
 from polardesign._cli.streams import showing_progress
 from polardesign._decoders.families import DecoderSettings

@@ -7,7 +7,7 @@ from typer import Option
 from polardesign._api.decode import decode
 from polardesign._base.errors import InputError, log
 from polardesign._base.types import Array
-from polardesign._cli.frame_output import FrameOptions
+from polardesign._cli.frame_options import FrameOptions
 from polardesign._cli.options import CodeFile, CodeOptions, Jobs
 from polardesign._cli.simulation_options import DecoderOptions, ListSize
 from polardesign._decoders.scl.fixed_point import chosen_arithmetics

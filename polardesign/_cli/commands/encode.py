@@ -10,7 +10,7 @@ from polardesign._base.errors import InputError, log, warn_of_idle
 from polardesign._base.limits import MAX_RANDOM_BITS, MAX_SEED, whole_number
 from polardesign._base.types import Array
 from polardesign._channels.noise import random_bits, stream_key
-from polardesign._cli.frame_output import FrameOptions, file_of_frames, format_of
+from polardesign._cli.frame_options import FrameOptions, file_of_frames, format_of
 from polardesign._cli.options import CodeFile, CodeOptions, Seed, count
 from polardesign._code.code import Code
 from polardesign._files.files import write_whole

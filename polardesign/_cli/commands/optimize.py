@@ -6,10 +6,10 @@ from typer import Option
 from polardesign._api.optimize import optimize
 from polardesign._base.errors import InputError, log
 from polardesign._cli.endings import report_even_if_interrupted
+from polardesign._cli.exit_status import DONE, TIMED_OUT
 from polardesign._cli.options import CodeFile, CodeOptions, Jobs, Seed
 from polardesign._cli.output import CodeOutput
 from polardesign._cli.simulation_options import BudgetOptions, DecoderChoice, ListSize, Scheduler
-from polardesign._cli.statuses import DONE, TIMED_OUT
 from polardesign._cli.streams import print_bytes, showing_progress
 from polardesign._code.code import Code
 from polardesign._files.writing import WHOLE_FORMATS, json_bytes, lost_options

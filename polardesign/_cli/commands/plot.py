@@ -5,8 +5,8 @@ from typer import Argument
 
 from polardesign._api.plot import drawables_of
 from polardesign._base.errors import InputError
-from polardesign._cli.curve_pictures import PictureOptions
 from polardesign._cli.output import PictureOutput
+from polardesign._cli.picture_options import PictureOptions
 from polardesign._report.curves import curve_tables, curves_json, trace_table
 from polardesign._results.curves import Curve
 

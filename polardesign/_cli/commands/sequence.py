@@ -4,10 +4,10 @@ from typer import Option
 
 from polardesign._api.sequence import sequence
 from polardesign._base.errors import log
-from polardesign._cli.curve_pictures import AxesOptions
 from polardesign._cli.endings import report_even_if_interrupted
 from polardesign._cli.options import CrcOption, Jobs, OrderOptions, PacOption, Seed
 from polardesign._cli.output import OrderOutput, Plot
+from polardesign._cli.picture_options import AxesOptions
 from polardesign._cli.simulation_options import BudgetOptions, DecoderChoice, ListSize, Scheduler
 from polardesign._cli.streams import showing_progress
 from polardesign._design.orders.ranking import Ranking

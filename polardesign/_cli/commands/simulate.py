@@ -2,10 +2,10 @@ from typing import Any
 
 from polardesign._api.simulate import simulate
 from polardesign._base.errors import InputError, warn_of_idle
-from polardesign._cli.curve_pictures import PictureOptions
 from polardesign._cli.endings import report_even_if_interrupted
 from polardesign._cli.options import CodeFiles, CodeOptions, Jobs
 from polardesign._cli.output import Output, Plot
+from polardesign._cli.picture_options import PictureOptions
 from polardesign._cli.simulation_options import SimulationOptions
 from polardesign._cli.streams import showing_progress
 from polardesign._report.curves import curve_tables, curves_json
