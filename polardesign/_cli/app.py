@@ -1,4 +1,4 @@
-"""The typer application. Options that commands share are declared once, as dataclasses."""
+"""Build the typer application from the files in ``commands/``, and run one command line through it."""
 
 import dataclasses
 import inspect
@@ -6,31 +6,34 @@ import re
 from collections.abc import Callable, Sequence
 from functools import cache
 from importlib import import_module
-from typing import Annotated, Any
+from typing import Any
 
 import typer
 
 from polardesign._base.errors import InputError
 from polardesign._base.version import __version__
 from polardesign._cli.exit_status import INTERRUPTED
-from polardesign._cli.help import JOBS, Command, Program
+from polardesign._cli.flags import spellings_of
+from polardesign._cli.help import COMMANDS_BY_TASK, Command, Program
 from polardesign._cli.streams import print_bytes
-from polardesign._cli.typos import check_arguments, not_a_number
+from polardesign._cli.typos import check_for_typos, not_a_number
 
 PROGRAM = "polardesign"
-COMMANDS = tuple(name for names in JOBS.values() for name in names)
+COMMANDS = tuple(name for names in COMMANDS_BY_TASK.values() for name in names)
 
 
 def dispatch(arguments: Sequence[str]) -> int:
-    """Only the command that is asked for is imported and built, which keeps start-up short."""
-    wanted, given = [name for name in arguments[:1] if name in COMMANDS], {}
+    """Run a command line and return its exit status. An error of the parser is raised as a one-line InputError.
+
+    Only the command that is asked for is imported and built, which keeps start-up short.
+    """
+    wanted = tuple(name for name in arguments[:1] if name in COMMANDS)
+    program = build(wanted or COMMANDS)
+    given = check_for_typos(program.commands[wanted[0]], arguments[1:]) if wanted else {}
     try:
-        program = build(tuple(wanted) or COMMANDS)
-        for name in wanted:
-            given = check_arguments(program.commands[name], arguments[1:])
         status = program.main(list(arguments) or ["--help"], PROGRAM, standalone_mode=False)
     except SystemExit as stop:
-        if isinstance(stop.__context__, BrokenPipeError):  # typer and rich both turn that into a failure
+        if isinstance(stop.__context__, BrokenPipeError):  # typer and rich both turn a closed pipe into a failure
             raise BrokenPipeError from None
         raise
     except typer.TyperException as error:
@@ -47,13 +50,12 @@ def dispatch(arguments: Sequence[str]) -> int:
 
 @cache
 def build(names: tuple[str, ...]) -> Any:
+    """The parser of a program that has only the commands ``names``."""
     settings = {"help_option_names": ["-h", "--help"]}
     app = typer.Typer(cls=Program, add_completion=False, rich_markup_mode=None, context_settings=settings)
     app.callback()(_program)
     for name in names:
-        app.command(name, cls=Command)(
-            _with_groups_expanded(import_module(f"polardesign._cli.commands.{name}").command)
-        )
+        app.command(name, cls=Command)(_for_typer(import_module(f"polardesign._cli.commands.{name}").command))
     return typer.main.get_command(app)
 
 
@@ -64,9 +66,7 @@ def _show_version(asked: bool) -> None:
 
 
 def _program(
-    version: Annotated[
-        bool, typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True)
-    ] = False,
+    version: bool = typer.Option(False, "--version", help="Show the version.", callback=_show_version, is_eager=True),
 ) -> None:
     """Design polar codes, count their low weights exactly, and simulate them fast.
 
@@ -76,23 +76,36 @@ def _program(
     """
 
 
-def _with_groups_expanded(command: Callable[..., int | None]) -> Callable[..., int | None]:
-    """typer reads a flat signature, so put each dataclass's fields in that parameter's place."""
-    groups, flat = {}, []
+def _for_typer(command: Callable[..., int | None]) -> Callable[..., int | None]:
+    """Wrap a command in a function with one parameter for each option, which is what typer reads.
+
+    A parameter of ``command`` whose type is a dataclass is a group of options. The dataclass's fields take its place in
+    the signature, and the wrapper gathers their values again.
+    """
+    groups: dict[str, Any] = {}
+    parameters = []
     for name, parameter in inspect.signature(command).parameters.items():
-        if dataclasses.is_dataclass(parameter.annotation):
-            groups[name] = parameter.annotation
-            flat += [(field.name, field.type, field.default) for field in dataclasses.fields(parameter.annotation)]
+        if dataclasses.is_dataclass(group := parameter.annotation):
+            groups[name] = group
+            parameters += [_typer_parameter(each.name, each.type, each.default) for each in dataclasses.fields(group)]
         else:
-            flat.append((name, parameter.annotation, parameter.default))
+            parameters.append(_typer_parameter(name, parameter.annotation, parameter.default))
 
     def run(**values: Any) -> int | None:
         for name, group in groups.items():
-            values[name] = group(**{field.name: values.pop(field.name) for field in dataclasses.fields(group)})  # type: ignore[operator]
+            values[name] = group(**{field.name: values.pop(field.name) for field in dataclasses.fields(group)})
         return command(**values)
 
-    keyword = inspect.Parameter.KEYWORD_ONLY
-    parameters = [inspect.Parameter(name, keyword, default=default, annotation=kind) for name, kind, default in flat]
     vars(run)["__signature__"] = inspect.Signature(parameters)
-    run.__annotations__, run.__doc__ = {name: kind for name, kind, _ in flat}, command.__doc__
+    run.__annotations__ = {each.name: each.annotation for each in parameters}
+    run.__doc__ = command.__doc__
     return run
+
+
+def _typer_parameter(name: str, annotation: Any, declared: Any) -> inspect.Parameter:
+    metavar, help, default, parser, is_positional = declared
+    if is_positional:
+        info = typer.Argument(default, metavar=metavar, help=help)
+    else:
+        info = typer.Option(default, *spellings_of(name), metavar=metavar, help=help, parser=parser)
+    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=info, annotation=annotation)

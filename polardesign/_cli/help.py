@@ -1,21 +1,30 @@
-"""``-h``, which fits one screen, and ``--help``, which has everything. Both put the paper's use first."""
+"""The text of ``-h``, which fits one screen, and of ``--help``, which has every option.
+
+Both begin with the options that the paper's design needs. Lines fit the terminal, and break only between words.
+"""
 
 import inspect
+import re
+import shutil
+import textwrap
+from collections.abc import Sequence
 from dataclasses import fields
 from typing import Any, NamedTuple
 
 from typer.core import TyperCommand, TyperGroup
 
-from polardesign._cli.wrapping import definitions, paragraph, shell_command
+from polardesign._cli.flags import flag_of
 
-JOBS = {
+Entry = tuple[str, str]
+"""A term, such as a flag or a command, and its meaning."""
+
+COMMANDS_BY_TASK = {
     "Design": ("design", "optimize", "sequence"),
     "Analyse": ("genz", "reliability", "enumerate", "bounds"),
     "Measure": ("compare", "simulate", "plot"),
     "Build": ("encode", "decode", "vectors", "manual"),
 }
-
-# What most runs of each command need, for -h
+"""Every command, under the heading that the help lists it by."""
 _MAIN_OPTIONS = {
     "design": "--N --K --pimax --pac --crc --E --nr --explain --plot --output",
     "optimize": "--N --K --list --snr --equations --distance --time --output",
@@ -32,8 +41,7 @@ _MAIN_OPTIONS = {
     "vectors": "--snr --list --fixed --llr-step --frames --failing --output",
     "manual": "--json",
 }
-
-# For --help. An option that is in no group belongs to its command, and is listed after the first.
+"""The options that ``-h`` shows: those that most runs of each command need."""
 _GROUPS = {
     "The code": "--N --K --pimax --pac --crc",
     "Choosing the rows": "--method --sequence --beta --design-snr --erasure --crossover --alpha --shift --distance"
@@ -48,8 +56,15 @@ _GROUPS = {
     "Running": "--timeout --seed --jobs --scheduler",
     "Output": "--format --json --output --matrix",
 }
+"""The sections of ``--help``. An option in none of them is listed under "This command", which comes second."""
 _HELP_ITSELF = [("-h", "Show the main options, on one screen."), ("--help", "Show all of them.")]
-_LONGEST_CHOICES = 14  # characters; more are listed in the description, where they can wrap
+_LONGEST_CHOICES = 14
+"""Choices that take more characters than this are listed in the option's description, where they can wrap."""
+_NARROWEST, _WIDEST = 60, 100
+"""The range of line widths that read well, whatever the terminal's width."""
+_WIDEST_TERM = 22
+"""A longer term gets a line of its own, so that it does not narrow the column of meanings."""
+_INDENT = "  "
 
 
 class Description(NamedTuple):
@@ -61,70 +76,104 @@ class Description(NamedTuple):
 
 
 def description_of(command: Any) -> Description:
+    """Split a command's docstring. Its examples follow a line ``\\b`` and a heading."""
     text, examples = inspect.cleandoc(command.help).split("\b\n")
     summary, *paragraphs = text.strip().split("\n\n")
     return Description(summary, paragraphs, [line.strip() for line in examples.splitlines()[1:]])
 
 
 class Program(TyperGroup):
+    """The whole program, whose help lists the commands."""
+
     def get_help(self, ctx: Any) -> str:
-        described, width = description_of(self), max(map(len, self.commands))
-        lines = [f"Usage: {ctx.command_path} COMMAND [OPTIONS], as in", *shell_command(described.examples[0]), ""]
-        for job, names in JOBS.items():
+        example = description_of(self).examples[0]
+        lines = [f"Usage: {ctx.command_path} COMMAND [OPTIONS], as in", *_shell_command(example), ""]
+        for task, names in COMMANDS_BY_TASK.items():
             summaries = [(name, description_of(self.commands[name]).summary) for name in names]
-            lines += [f"{job}:", *definitions(summaries, width)]
+            lines += [f"{task}:", *_definitions(summaries, max(map(len, self.commands)))]
         closing = "COMMAND -h shows the main options, and --help all. See also --version."
         return "\n".join([*lines, "", *paragraph(closing)])
 
 
 class Command(TyperCommand):
+    """One command, whose help is short for ``-h`` and complete for ``--help``."""
+
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         ctx.meta["wants_all"] = "--help" in args
         return super().parse_args(ctx, args)
 
     def get_help(self, ctx: Any) -> str:
-        arguments = [each for each in self.params if not each.opts[0].startswith("-")]
+        arguments: list[Any] = [each for each in self.params if not each.opts[0].startswith("-")]
         options = {each.opts[0]: _option_entry(each) for each in self.params if each not in arguments}
-        usage = " ".join(["Usage:", ctx.command_path, *map(_usage_word, arguments), "[OPTIONS]"])
-        described, given = description_of(self), [_argument_entry(each) for each in arguments]
+        words = [each.metavar if each.required else f"[{each.metavar}]" for each in arguments]
+        usage = " ".join(["Usage:", ctx.command_path, *words, "[OPTIONS]"])
+        described = description_of(self)
+        positional = [(each.metavar, each.help) for each in arguments]
         if ctx.meta["wants_all"]:
-            return "\n".join([usage, *_whole_help(described, given, options)])
+            return "\n".join([usage, *_whole_help(described, positional, options)])
         main = [options[flag] for flag in _MAIN_OPTIONS[str(self.name)].split()]
-        lines = [usage, *paragraph(described.summary), "", *definitions(given + main), ""]
-        lines += ["Example:", *shell_command(described.examples[0])]
+        lines = [usage, *paragraph(described.summary), "", *_definitions(positional + main), ""]
+        lines += ["Example:", *_shell_command(described.examples[0])]
         return "\n".join([*lines, f"--help shows all {len(options)} options, and more about this command."])
 
 
-def _whole_help(described: Description, given: list[tuple[str, str]], options: dict[str, tuple[str, str]]) -> list[str]:
+def _whole_help(described: Description, positional: list[Entry], options: dict[str, Entry]) -> list[str]:
+    """The lines of ``--help`` after the usage. A new field of the decoder's options joins their section by itself."""
+    from polardesign._cli.simulation_options import DecoderAndEngineOptions
+
     lines = [line for text in (described.summary, *described.paragraphs) for line in ("", *paragraph(text))]
-    lines += ["", "Examples:", *(line for example in described.examples for line in shell_command(example))]
+    lines += ["", "Examples:", *(line for example in described.examples for line in _shell_command(example))]
     groups = {title: flags.split() for title, flags in _GROUPS.items()}
-    groups["Decoder"] = [*dict.fromkeys([*groups["Decoder"], *_decoder_flags()])]
+    decoder_flags = [flag_of(field.name) for field in fields(DecoderAndEngineOptions)]
+    groups["Decoder"] += [flag for flag in decoder_flags if flag not in groups["Decoder"]]
     grouped = {flag for flags in groups.values() for flag in flags}
     first, *others = ((title, [options[flag] for flag in flags if flag in options]) for title, flags in groups.items())
-    own = given + [entry for flag, entry in options.items() if flag not in grouped]
+    own = positional + [entry for flag, entry in options.items() if flag not in grouped]
     for title, entries in (first, ("This command", own), *others, ("Help", _HELP_ITSELF)):
-        lines += ["", f"{title}:", *definitions(entries)] if entries else []
+        lines += ["", f"{title}:", *_definitions(entries)] if entries else []
     return lines
 
 
-def _decoder_flags() -> list[str]:
-    from polardesign._cli.simulation_options import DecoderOptions
-
-    return [f"--{field.name.replace('_', '-')}" for field in fields(DecoderOptions)]
-
-
-def _usage_word(argument: Any) -> str:
-    return str(argument.metavar if argument.required else f"[{argument.metavar}]")
-
-
-def _argument_entry(argument: Any) -> tuple[str, str]:
-    return argument.metavar, argument.help
-
-
-def _option_entry(option: Any) -> tuple[str, str]:
-    flags, value, meaning = ", ".join(sorted(option.opts, key=len)), option.metavar or "", option.help
+def _option_entry(option: Any) -> Entry:
+    flags = ", ".join(sorted(option.opts, key=len))
+    value, meaning = option.metavar or "", option.help
     if len(value) > _LONGEST_CHOICES and value != value.upper():
         *others, last = value.split("|")
         value, meaning = "NAME", f"{meaning} One of {', '.join(others)} or {last}."
     return f"{flags} {value}".rstrip(), meaning
+
+
+def _line_width() -> int:
+    """The longest line: one less than the terminal's width, as some terminals add a blank line after a full one."""
+    return min(_WIDEST, max(_NARROWEST, shutil.get_terminal_size().columns)) - 1
+
+
+def paragraph(text: str, first: str = "", later: str = "") -> list[str]:
+    """Wrap ``text``. Its first line begins with ``first``, and the others with ``later``."""
+    wrapper = textwrap.TextWrapper(_line_width(), first, later, break_long_words=False, break_on_hyphens=False)
+    return wrapper.wrap(" ".join(text.split()))
+
+
+def _definitions(entries: Sequence[Entry], term_width: int | None = None) -> list[str]:
+    """Lay out terms on the left, and their meanings in a column on the right."""
+    width = term_width or max((len(term) for term, _ in entries if len(term) <= _WIDEST_TERM), default=0)
+    margin = " " * (width + 2 * len(_INDENT))
+    lines = []
+    for term, meaning in entries:
+        if len(term) > width:
+            lines += [_INDENT + term, *paragraph(meaning, margin, margin)]
+        else:
+            lines += paragraph(meaning, (_INDENT + term).ljust(len(margin)), margin)
+    return lines
+
+
+def _shell_command(command: str) -> list[str]:
+    """Wrap an example with backslashes, so that it can be pasted. An option stays beside its value."""
+    first, *pieces = re.split(r" (?=--?[A-Za-z]|\| )", command)
+    lines = [_INDENT + first]
+    for piece in pieces:
+        if len(f"{lines[-1]} {piece} \\") <= _line_width():
+            lines[-1] += f" {piece}"
+        else:
+            lines[-1:] = [f"{lines[-1]} \\", 3 * _INDENT + piece]
+    return lines

@@ -1,4 +1,8 @@
-"""The entry point: run one command, and turn every way of ending into one line and an exit status."""
+"""The entry point: run one command, and turn any error into one line on standard error and an exit status.
+
+The rest of the program is imported inside ``run``, so that Ctrl-C during the imports is handled too, and so that numpy
+loads after its environment variables are set.
+"""
 
 import gc
 import logging
@@ -11,11 +15,14 @@ from typing import NoReturn
 
 from polardesign._base.errors import InputError, InputWarning, PolarDesignError, log, printable
 from polardesign._cli.exit_status import BAD_INPUT, DONE, FAILED, INTERRUPTED
+from polardesign._cli.flags import with_flags
 
-_LONGEST_COUNT = 100_000  # digits
+_MOST_DIGITS = 100_000
+"""Python's limit on the digits of a printed integer is raised to this, since exact weight counts can be very long."""
 
 
 def main() -> NoReturn:
+    """Run the command line of this process, and exit."""
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="backslashreplace")
@@ -25,16 +32,16 @@ def main() -> NoReturn:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # starting its threads costs more than they save us
     gc.set_threshold(50_000)  # imports make many objects and no garbage
     status = run(sys.argv[1:])
-    with suppress(OSError, AttributeError):
-        sys.stdout.flush()
-    with suppress(OSError, AttributeError):
-        sys.stderr.flush()
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(OSError, AttributeError):
+            stream.flush()
     # Every file is closed by now. An ordinary exit would wait for abandoned tasks, and tear down LLVM slowly.
     os._exit(status)
 
 
 def run(arguments: Sequence[str]) -> int:
-    sys.set_int_max_str_digits(_LONGEST_COUNT)
+    """Run a command line, given without the program's name, and return its exit status."""
+    sys.set_int_max_str_digits(_MOST_DIGITS)
     notes = _Notes()
     log.addHandler(notes)
     log.setLevel(logging.INFO)
@@ -62,7 +69,7 @@ def run(arguments: Sequence[str]) -> int:
 
 
 class _Notes(logging.Handler):
-    """Each code, and each batch of frames, may bring up the same thing."""
+    """Prints notes and warnings, each only once, since every code and every batch of frames may raise the same one."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -78,13 +85,17 @@ class _Notes(logging.Handler):
 
 
 def _say(message: str, may_wrap: bool = False) -> None:
-    """A terminal would fold a long note in the middle of a word. A log gets each on one line."""
-    from polardesign._cli.flags import with_flags
-    from polardesign._cli.wrapping import paragraph
+    """Print a message on standard error.
 
+    With ``may_wrap`` it is wrapped on a terminal, which would otherwise break it inside a word. A log gets one line.
+    """
     with suppress(OSError, AttributeError):
         text = printable(with_flags(message))
-        sys.stderr.write("\n".join(paragraph(text, later="  ") if may_wrap and sys.stderr.isatty() else [text]) + "\n")
+        if may_wrap and sys.stderr.isatty():
+            from polardesign._cli.help import paragraph
+
+            text = "\n".join(paragraph(text, later="  "))
+        sys.stderr.write(text + "\n")
 
 
 def _fail(message: str, status: int) -> int:

@@ -1,19 +1,20 @@
-"""Where a result goes, and in which format."""
+"""The options --format, --json and -o: where a command's result goes, and in which format.
+
+They are checked as soon as they are parsed, so that a bad name or an unwritable file is refused before the work starts.
+"""
 
 import os
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Annotated, ClassVar
-
-from typer import Option
+from typing import Any, ClassVar
 
 from polardesign._base.errors import InputError, PolarDesignError, quoted, warn_of_idle
 from polardesign._base.limits import one_of
 from polardesign._base.types import Json
-from polardesign._cli.flags import table_with_flags
-from polardesign._cli.options import CodeOptions
+from polardesign._cli.flags import option, with_flags
+from polardesign._cli.options import JSON, OUTPUT, CodeOptions
 from polardesign._cli.streams import print_bytes
 from polardesign._code.code import Code
 from polardesign._files.conventions import Conventions
@@ -32,33 +33,36 @@ from polardesign._report.latex import as_latex
 from polardesign._report.render import as_csv, as_markdown, as_plain
 from polardesign._report.table import Table
 
-_CODE_FORMATS = dict.fromkeys([*TABLE_ENDINGS.values(), *CODE_FORMATS])
-_IDLE_CONVENTIONS = {
+_IGNORED_CONVENTIONS = {
     **dict.fromkeys(["alist", "sv", "vhd"], ("frozen", "one_based")),
     **dict.fromkeys(["mask", "hex", "mem", "coe"], ("one_based",)),
     "pc": ("frozen",),
 }
+"""For each format of a code, the conventions that make no difference to it."""
 
-Plot = Annotated[str | None, Option("--plot", metavar="FILE", help="Also draw a picture: .png, .svg or .pdf.")]
+PLOT = option("FILE", "Also draw a picture: .png, .svg or .pdf.")
 
 
-@dataclass(frozen=True)
+def _format_option(more_formats: Iterable[str] = ()) -> Any:
+    formats = dict.fromkeys([*TABLE_ENDINGS.values(), *more_formats])
+    return option("|".join(formats), "The format; by default a table, or what -o's ending says.")
+
+
+@dataclass
 class Output:
-    format: Annotated[
-        str | None,
-        Option(
-            "--format",
-            metavar="|".join(TABLE_ENDINGS.values()),
-            help="The format; by default a table, or what -o's ending says.",
-        ),
-    ] = None
-    json: Annotated[bool, Option("--json", help="Short for --format json.")] = False
-    output: Annotated[str | None, Option("--output", "-o", metavar="FILE", help="Write the result here.")] = None
+    """The output of a result that is shown as tables.
+
+    After checking, ``format`` is the format that was chosen in any way, and ``output`` is None for standard output.
+    """
+
+    format: str | None = _format_option()
+    json: bool = JSON
+    output: str | None = OUTPUT
 
     _endings: ClassVar[dict[str, str]] = TABLE_ENDINGS
+    """The format that each ending of -o stands for."""
 
     def __post_init__(self) -> None:
-        """Everything that can be known to fail does so before the work starts."""
         formats = dict.fromkeys([*TABLE_ENDINGS.values(), *self._endings.values()])
         chosen = None if self.format is None else one_of(self.format, "--format", formats)
         if self.json and chosen not in (None, "json"):
@@ -69,15 +73,17 @@ class Output:
         if chosen is None and ending in PICTURE_ENDINGS:
             raise InputError(f"-o takes the result's table or file, not a picture; write --plot {path}")
         if chosen is None and ending:
-            endings = ", ".join([*self._endings, *PICTURE_ENDINGS * isinstance(self, PictureOutput)])
+            pictures = PICTURE_ENDINGS if isinstance(self, PictureOutput) else ()
+            endings = ", ".join([*self._endings, *pictures])
             raise InputError(f"the ending {quoted(ending)} names no format; use {endings}, or add --format")
-        vars(self).update(format=chosen or "table", output=path)
+        self.format = chosen or "table"
+        self.output = path
         if path is not None:
             check_writable(path)
 
-    def check_beside(self, picture: str | None, run: str | None = None) -> None:
-        """Check a command's other files. One result must not overwrite another, least of all a saved run."""
-        named = [os.path.realpath(path) for path in (self.output, picture, run) if path is not None]
+    def check_other_files(self, picture: str | None, saved_run: str | None = None) -> None:
+        """Check the files of --plot and --save. No result may overwrite another, least of all a saved run."""
+        named = [os.path.realpath(path) for path in (self.output, picture, saved_run) if path is not None]
         if len(set(named)) < len(named):
             raise InputError("two of -o, --save and --plot name one file; give each its own")
         if picture is not None:
@@ -86,19 +92,19 @@ class Output:
             check_writable(picture)
 
     def emit(
-        self,
-        document: Callable[[], Json],
-        tables: Callable[[], Sequence[Table]],
-        csv: Callable[[], Table] | None = None,
+        self, json: Callable[[], Json], tables: Callable[[], Sequence[Table]], csv: Callable[[], Table] | None = None
     ) -> None:
-        """Only what the format needs is built. CSV holds one table: ``csv``, or the rows of all that are alike."""
+        """Write the result. Its forms are passed as functions, so that only the one that the format needs is built.
+
+        CSV holds one table: ``csv`` if it is given, and otherwise the ``tables`` joined.
+        """
         if self.format == "json":
-            self.write(json_bytes(document()))
+            self.write(json_bytes(json()))
             return
         if self.format == "csv":
             self.write(as_csv(csv() if csv else _joined(tables())).encode())
             return
-        shown = [table_with_flags(table) for table in tables()]
+        shown = [replace(table, notes=[*map(with_flags, table.notes)]) for table in tables()]
         if self.format == "table" and self.output is None and sys.stdout.isatty():
             from polardesign._report.terminal import print_tables
 
@@ -108,6 +114,7 @@ class Output:
             self.write(render(shown).encode())
 
     def write(self, content: bytes) -> None:
+        """Write to the file or to standard output. Text that the file refuses is printed, so that it is not lost."""
         if self.output is None:
             print_bytes(content)
             return
@@ -120,21 +127,12 @@ class Output:
             raise PolarDesignError(f"{error}. The result went to standard output instead") from None
 
 
-@dataclass(frozen=True)
+@dataclass
 class CodeOutput(Output):
-    """For commands whose result is a code, which other tools' formats can hold too."""
+    """The output of a code, which the formats of other tools can hold too."""
 
-    format: Annotated[
-        str | None,
-        Option(
-            "--format",
-            metavar="|".join(_CODE_FORMATS),
-            help="The format; by default a table, or what -o's ending says.",
-        ),
-    ] = None
-    matrix: Annotated[
-        str | None, Option("--matrix", metavar="generator|parity-check", help="Write this matrix, as npy or alist.")
-    ] = None
+    format: str | None = _format_option(CODE_FORMATS)
+    matrix: str | None = option("generator|parity-check", "Write this matrix, as npy or alist.")
 
     _endings: ClassVar[dict[str, str]] = TABLE_ENDINGS | CODE_ENDINGS
 
@@ -146,55 +144,46 @@ class CodeOutput(Output):
 
     @property
     def holds_code(self) -> bool:
+        """Whether the format is a code file, and not a table about the code."""
         return self.format in CODE_FORMATS
 
     def check_conventions(self, options: CodeOptions) -> None:
-        """For a code that no file gave: --frozen, --one-based and --bit-reversed must apply to something."""
+        """Warn of --frozen, --one-based and --bit-reversed where this format ignores them, and no file is read."""
         if self.format != "csv" and (not self.holds_code or self.format in ("json", "mpec")):
-            options.check_nothing_exported()
+            options.check_conventions_without_files()
             return
         form = "alist" if self.matrix else self.format
-        unread = options.unread_conventions()
-        idle = {name: unread.get(name) for name in _IDLE_CONVENTIONS.get(str(form), ())}
+        unused = options.conventions_unused_by_input()
+        idle = {name: unused.get(name) for name in _IGNORED_CONVENTIONS.get(str(form), ())}
         warn_of_idle(idle, f"on {'a matrix' if form == 'alist' else f'the {form} format'}")
 
     def write_code(self, code: Code, conventions: Conventions) -> None:
         self.write(code_bytes(code, str(self.format), conventions, self.matrix))
 
 
-@dataclass(frozen=True)
+@dataclass
 class OrderOutput(Output):
-    """For a command whose result is an order, which a text file holds as a list that --sequence reads."""
+    """The output of a reliability order. A .txt file holds it as a list of indices, which --sequence reads."""
 
-    format: Annotated[
-        str | None,
-        Option(
-            "--format",
-            metavar="|".join([*TABLE_ENDINGS.values(), "indices"]),
-            help="The format; by default a table, or what -o's ending says.",
-        ),
-    ] = None
+    format: str | None = _format_option(["indices"])
 
     _endings: ClassVar[dict[str, str]] = TABLE_ENDINGS | {".txt": "indices"}
 
 
-@dataclass(frozen=True)
+@dataclass
 class PictureOutput(Output):
-    """For a command whose -o may name a picture."""
+    """An output whose -o may name a picture. That is then in ``picture``, and ``output`` is None."""
 
     def __post_init__(self) -> None:
-        if Path(self.output or "").suffix.lower() in PICTURE_ENDINGS:
-            check_writable(str(self.output))
-            vars(self).update(_picture=self.output, output=None)
+        self.picture: str | None = None
+        if self.output and Path(self.output).suffix.lower() in PICTURE_ENDINGS:
+            check_writable(self.output)
+            self.picture, self.output = self.output, None
         super().__post_init__()
-
-    @property
-    def picture(self) -> str | None:
-        return vars(self).get("_picture")
 
 
 def _joined(tables: Sequence[Table]) -> Table:
+    """One table with the rows of all those that have the same columns as the first."""
     keys = [[column.key for column in table.columns] for table in tables]
-    return replace(
-        tables[0], rows=[row for table, own in zip(tables, keys, strict=True) if own == keys[0] for row in table.rows]
-    )
+    rows = [row for table, own in zip(tables, keys, strict=True) if own == keys[0] for row in table.rows]
+    return replace(tables[0], rows=rows)

@@ -1,30 +1,31 @@
-"""The options of a picture of curves, and drawing it."""
+"""The options that lay out a picture of error-rate curves, and the call that draws it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Annotated, Any
-
-from typer import Option
+from typing import TYPE_CHECKING, Any
 
 from polardesign._base.errors import InputError, log, warn_of_idle
+from polardesign._cli.flags import option, switch
 from polardesign._report.layout import Layout
 
-if TYPE_CHECKING:  # curves bring every decoder with them, which the command bounds would wait for and never use
+if TYPE_CHECKING:  # importing curves imports every decoder, which would slow the start of the command bounds
     from polardesign._results.curves import Curve
     from polardesign._results.traces import Trace
+
+_LABELS = option("TEXT", "A curve's name in the legend; one for each.")
 
 
 @dataclass(frozen=True)
 class AxesOptions:
-    size: Annotated[str | None, Option("--size", metavar="W,H", help="The picture's size in inches.")] = None
-    xlim: Annotated[str | None, Option("--xlim", metavar="LOW,HIGH", help="The limits of the x axis.")] = None
-    ylim: Annotated[
-        str | None, Option("--ylim", metavar="LOW,HIGH", help="The limits of the y axis, as in 1e-9,1.")
-    ] = None
-    xlabel: Annotated[str | None, Option("--xlabel", metavar="TEXT", help="The x axis's label.")] = None
-    ylabel: Annotated[str | None, Option("--ylabel", metavar="TEXT", help="The y axis's label.")] = None
-    title: Annotated[str | None, Option("--title", metavar="TEXT", help="The picture's title.")] = None
+    """The size, the limits and the titles of a picture."""
+
+    size: str | None = option("W,H", "The picture's size in inches.")
+    xlim: str | None = option("LOW,HIGH", "The limits of the x axis.")
+    ylim: str | None = option("LOW,HIGH", "The limits of the y axis, as in 1e-9,1.")
+    xlabel: str | None = option("TEXT", "The x axis's label.")
+    ylabel: str | None = option("TEXT", "The y axis's label.")
+    title: str | None = option("TEXT", "The picture's title.")
 
     @cached_property
     def layout(self) -> Layout:
@@ -32,11 +33,11 @@ class AxesOptions:
         return Layout(**settings)
 
     def check(self, path: str | None, logarithmic: bool = True) -> None:
+        """Check the options before the work starts. ``path`` names the picture, and is None if none is drawn."""
         given = [name for name, value in vars(self).items() if value and name != "layout"]
         if path is None and set(given) - {"bounds"}:
-            raise InputError(
-                f"`{given[-1]}` is for a picture; name one, as in --plot bler.pdf or, in plot, -o bler.pdf"
-            )
+            remedy = "name one, as in --plot bler.pdf or, in plot, -o bler.pdf"
+            raise InputError(f"`{given[-1]}` is for a picture; {remedy}")
         if path is None:
             warn_of_idle(dict.fromkeys(given, True), "without a picture; name one, or use the command bounds")
         if self.layout.ylim and min(self.layout.ylim) == 0 and logarithmic:
@@ -45,13 +46,14 @@ class AxesOptions:
 
 @dataclass(frozen=True)
 class PictureOptions(AxesOptions):
-    labels: Annotated[
-        list[str] | None, Option("--label", metavar="TEXT", help="A curve's name in the legend; one for each.")
-    ] = None
-    one_axis: Annotated[bool, Option("--one-axis", help="Put every size of code on one axis.")] = False
-    bounds: Annotated[bool, Option("--bounds", help="Add the meta-converse, the RCU bound and the estimates.")] = False
+    """The axes, and the options of a picture of several simulated curves."""
+
+    labels: list[str] | None = _LABELS
+    one_axis: bool = switch("Put every size of code on one axis.")
+    bounds: bool = switch("Add the meta-converse, the RCU bound and the estimates.")
 
     def draw(self, path: str | None, drawables: Sequence["Curve | Trace"]) -> None:
+        """Draw the curves, if ``path`` names a picture."""
         if path is None:
             return
         from polardesign._results.curves import Curve

@@ -1,21 +1,26 @@
-"""Standard output, and progress on standard error."""
+"""What a command shows: its progress on standard error, and its result, even a partial one, on standard output."""
 
 import math
 import sys
 import time
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
-from typing import Any
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from typing import Any, TypeVar
 
-from polardesign._base.errors import log, printable
+from polardesign._base.errors import Interrupted, PolarDesignError, log, printable
 from polardesign._base.types import Progress, no_progress
 from polardesign._files.files import write_failure
 
+Result = TypeVar("Result")
+
 _QUIET_SECONDS = 0.3
+"""Shorter work shows no progress bar, which would only flicker."""
 _LONG_COUNT_SECONDS = 3.0
+"""After a count of weights has run this long, a note says how to end it."""
 
 
 def print_bytes(content: bytes) -> None:
+    """Write all of ``content`` to standard output, even if the stream takes only a part at a time."""
     try:
         sys.stdout.flush()
         remaining = memoryview(content)
@@ -28,37 +33,65 @@ def print_bytes(content: bytes) -> None:
         raise write_failure("standard output", error) from None
 
 
+def run_and_report(
+    work: Callable[[Progress], Result], report: Callable[[Result], None], *, log_tenths: bool = False
+) -> Result:
+    """Do the ``work`` while showing its progress, and then ``report`` its result.
+
+    If Ctrl-C or an error ends the work and leaves a partial result, that is reported before the exception is passed on.
+    """
+    try:
+        with showing_progress(log_tenths=log_tenths) as progress:
+            result = work(progress)
+    except Interrupted as stop:
+        report(stop.partial)  # type: ignore[arg-type]
+        raise KeyboardInterrupt from None
+    except PolarDesignError as error:
+        if error.partial is not None:
+            log.info("the work was cut short by the error below, so the result is partial")
+            with suppress(PolarDesignError):  # a full disk may refuse the picture too, and the first cause matters
+                report(error.partial)  # type: ignore[arg-type]
+        raise
+    report(result)
+    return result
+
+
 @contextmanager
 def showing_progress(*, log_tenths: bool = False) -> Iterator[Progress]:
-    """A bar with the time left on a terminal. Elsewhere nothing, or a note at each tenth of the work."""
+    """Give a ``Progress`` that draws a bar with the time left, if standard error is a terminal.
+
+    Elsewhere it shows nothing or, with ``log_tenths``, a note at each tenth of the work.
+    """
     if sys.stderr is not None and sys.stderr.isatty():
         with ExitStack() as stack:
-            yield _LongCounts(_Bar(stack))
+            yield _LongCountNote(_Bar(stack))
     else:
-        yield _LongCounts(_Tenths() if log_tenths else no_progress)
+        yield _LongCountNote(_NoteEachTenth() if log_tenths else no_progress)
 
 
-class _LongCounts:
-    """Says once, also where no bar is shown, that a count is taking long."""
+class _LongCountNote:
+    """Passes progress on to ``shown``, and notes once that a count of weights is taking long."""
 
     def __init__(self, shown: Progress) -> None:
-        self._shown, self._last, self._seconds = shown, time.monotonic(), 0.0
+        self._shown = shown
+        self._last = time.monotonic()
+        self._seconds = 0.0
 
     def __call__(self, activity: str, share: float) -> None:
         elapsed, self._last = time.monotonic() - self._last, time.monotonic()
         if activity.startswith(("counting", "listing")):
-            self._seconds += min(elapsed, 1.0)  # not the time that compiling took
+            self._seconds += min(elapsed, 1.0)  # a longer gap was spent compiling
             if self._seconds > _LONG_COUNT_SECONDS:
                 self._seconds = -math.inf
-                log.info(
-                    "still %s, which may take long; --timeout SECONDS or Ctrl-C ends with what is proven", activity
-                )
+                remedy = "--timeout SECONDS or Ctrl-C ends with what is proven"
+                log.info("still %s, which may take long; %s", activity, remedy)
         self._shown(activity, share)
 
 
-class _Tenths:
-    def __init__(self) -> None:
-        self._tenths = 0
+class _NoteEachTenth:
+    """Progress for a log file: a note whenever another tenth of the work is done."""
+
+    _tenths = 0
 
     def __call__(self, activity: str, share: float) -> None:
         if int(10 * share) > self._tenths:
@@ -67,10 +100,12 @@ class _Tenths:
 
 
 class _Bar:
-    """Appears only once the work has lasted a moment."""
+    """A progress bar that appears only once the work has lasted a moment. Closing ``stack`` removes it."""
 
     def __init__(self, stack: ExitStack) -> None:
-        self._stack, self._started, self._share = stack, time.monotonic(), 0.0
+        self._stack = stack
+        self._started = time.monotonic()
+        self._share = 0.0
         self._bar: Any = None
 
     def __call__(self, activity: str, share: float) -> None:
@@ -80,7 +115,7 @@ class _Bar:
             self._bar = self._stack.enter_context(_new_bar())
             self._bar.add_task(printable(activity), total=1)
         (task,) = self._bar.task_ids
-        if share < self._share:
+        if share < self._share:  # a new activity has begun
             self._bar.reset(task)
         self._share = share
         self._bar.update(task, description=printable(activity), completed=share)

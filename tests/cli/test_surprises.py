@@ -83,7 +83,7 @@ def test_one_code_under_several_decoders_compares_the_decoders(cli):
 
 
 def test_a_timeout_ends_the_designing_too(cli, monkeypatch):
-    monkeypatch.setattr("polardesign._api.table_codes._LEAST_SECONDS", 0)
+    monkeypatch.setattr("polardesign._api.compare_codes._LEAST_SECONDS", 0)
     outcome = cli("compare --N 1024 --K 1:1:1000 --timeout 0")
     assert outcome.status == 3 and "after designing 1 of the 1000 sizes" in outcome.err and "PAC" in outcome.out
 

@@ -1,23 +1,18 @@
-"""Slips that must not pass in silence, and errors that name their remedy."""
+"""Typos that must not pass in silence, and errors that name their remedy."""
 
 import re
 
 import pytest
 from support import ROOT
 
-from polardesign import (
-    InputError,
-    InputWarning,
-    design,
-    simulate,
-)
+from polardesign import InputError, InputWarning, design, simulate
 
 
 @pytest.mark.parametrize(
     ("options", "said"),
     [("--snr 0:4:1", "0:1:4"), ("--snr 1 --snr 2", "twice"), ("--snr 1,1", "twice"), ("--snr 1 --errors 10", "11%")],
 )
-def test_slips_on_the_command_line_are_noticed(cli, options, said):
+def test_typos_on_the_command_line_are_noticed(cli, options, said):
     outcome = cli(f"simulate --N 8 --K 4 {options}")
     assert outcome.status == 0 and said in outcome.err + outcome.out
 
@@ -25,7 +20,7 @@ def test_slips_on_the_command_line_are_noticed(cli, options, said):
 @pytest.mark.parametrize(
     ("options", "said"), [({"crc": 11}, "degree 3"), ({"pac": 133}, "0o133"), ({"pac": True}, "no convolution")]
 )
-def test_slips_in_python_are_noticed(options, said):
+def test_typos_in_python_are_noticed(options, said):
     with pytest.warns(InputWarning, match=said):
         design(64, 32, **options)
 

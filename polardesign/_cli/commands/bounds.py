@@ -1,23 +1,26 @@
+"""The command ``bounds``: bounds on the block error rate, and estimates of it, from the code's weights."""
+
 from polardesign._api.bounds import bounds
-from polardesign._cli.endings import report_even_if_interrupted, status_of
-from polardesign._cli.options import AllWeights, CodeFile, CodeOptions, Jobs, MaxWeight, Snr, Timeout
-from polardesign._cli.output import Output, Plot
+from polardesign._base.types import Progress
+from polardesign._cli.exit_status import status_after_counting
+from polardesign._cli.options import ALL_WEIGHTS, CODE_FILE, JOBS, MAX_WEIGHT, SNR, TIMEOUT, CodeOptions
+from polardesign._cli.output import PLOT, Output
 from polardesign._cli.picture_options import AxesOptions
-from polardesign._cli.streams import showing_progress
+from polardesign._cli.streams import run_and_report
 from polardesign._report.spectra import bounds_table
 from polardesign._results.bounds import Bounds
 
 
 def command(
-    file: CodeFile = None,
+    file: str | None = CODE_FILE,
     *,
     options: CodeOptions,
-    snr: Snr = None,
-    max_weight: MaxWeight = None,
-    all_weights: AllWeights = False,
-    jobs: Jobs = None,
-    timeout: Timeout = None,
-    plot: Plot = None,
+    snr: str | None = SNR,
+    max_weight: int | None = MAX_WEIGHT,
+    all_weights: bool = ALL_WEIGHTS,
+    jobs: int | None = JOBS,
+    timeout: float | None = TIMEOUT,
+    plot: str | None = PLOT,
     picture: AxesOptions,
     out: Output,
 ) -> int:
@@ -31,13 +34,12 @@ def command(
     Example:
       polardesign bounds --N 256 --K 128 --snr 1,2,3
     """
-    out.check_beside(plot)
+    out.check_other_files(plot)
     picture.check(plot)
     code = options.code(file)
 
-    def work() -> Bounds:
-        with showing_progress() as progress:
-            return bounds(code, snr or "", max_weight, all=all_weights, jobs=jobs, timeout=timeout, progress=progress)
+    def work(progress: Progress) -> Bounds:
+        return bounds(code, snr or "", max_weight, all=all_weights, jobs=jobs, timeout=timeout, progress=progress)
 
     def report(result: Bounds) -> None:
         out.emit(result.to_json, lambda: [bounds_table(result)])
@@ -46,4 +48,4 @@ def command(
 
             plot_bounds(plot, result, picture.layout)
 
-    return status_of(report_even_if_interrupted(work, report).spectrum.partial)
+    return status_after_counting(run_and_report(work, report).spectrum.partial)

@@ -1,18 +1,18 @@
-from dataclasses import replace
-from typing import Annotated
+"""The command ``compare``: several codes side by side, by their distances and by simulation."""
 
-from typer import Option
+from dataclasses import replace
 
 from polardesign._api.compare import comparison
 from polardesign._api.compare_codes import Lists, TableCodes, table_codes
 from polardesign._base.errors import InputError, warn_of_idle
-from polardesign._base.types import no_progress
-from polardesign._cli.endings import report_even_if_interrupted, status_of
-from polardesign._cli.options import CodeFiles, CodeOptions, Jobs, Timeout
-from polardesign._cli.output import Output, Plot
+from polardesign._base.types import Progress, no_progress
+from polardesign._cli.exit_status import status_after_counting
+from polardesign._cli.flags import option, switch
+from polardesign._cli.options import CODE_FILES, JOBS, TIMEOUT, CodeOptions, pick, settings_from
+from polardesign._cli.output import PLOT, Output
 from polardesign._cli.picture_options import PictureOptions
 from polardesign._cli.simulation_options import SimulationOptions
-from polardesign._cli.streams import showing_progress
+from polardesign._cli.streams import run_and_report, showing_progress
 from polardesign._decoders.families import DecoderSettings
 from polardesign._report.comparisons import comparison_csv, comparison_tables
 from polardesign._results.comparison import Comparison
@@ -21,18 +21,16 @@ from polardesign._weights.counting import effort_for
 
 
 def command(
-    files: CodeFiles = None,
+    files: list[str] | None = CODE_FILES,
     *,
-    paper: Annotated[bool, Option("--paper", help="Compute Table I, with the published values beside it.")] = False,
-    polar: Annotated[bool, Option("--polar", help="Add the plain polar rows.")] = False,
+    paper: bool = switch("Compute Table I, with the published values beside it."),
+    polar: bool = switch("Add the plain polar rows."),
     options: CodeOptions,
     simulation: SimulationOptions,
-    target_bler: Annotated[
-        float | None, Option("--target-bler", metavar="RATE", help="Report the Eb/N0 at this BLER; 1e-3 by default.")
-    ] = None,
-    jobs: Jobs = None,
-    timeout: Timeout = None,
-    plot: Plot = None,
+    target_bler: float | None = option("RATE", "Report the Eb/N0 at this BLER; 1e-3 by default."),
+    jobs: int | None = JOBS,
+    timeout: float | None = TIMEOUT,
+    plot: str | None = PLOT,
     picture: PictureOptions,
     out: Output,
 ) -> int:
@@ -55,43 +53,36 @@ def command(
     """
     if paper and files:
         raise InputError("--paper computes Table I's own codes; drop it, or drop the files")
-    out.check_beside(plot, simulation.save)
+    out.check_other_files(plot, simulation.save)
     if files:
         warn_of_idle({"polar": polar}, "beside code files; drop it")
         table = TableCodes(options.codes(files), partial=False)
         effort = effort_for(jobs, timeout, no_progress)
     else:
-        options.check_nothing_exported()
+        options.check_conventions_without_files()
         with showing_progress() as progress:
             effort = effort_for(jobs, timeout, progress)
             shared = replace(options, K=None, E=None, method=None, sequence=None).settings()
-            lists = Lists(options.sizes(), options.lengths() or None, options.method, options.sequence)
+            lists = Lists(options.payload_sizes(), options.sent_lengths() or None, options.method, options.sequence)
             table = table_codes(shared, lists, paper, polar, effort)
-    codes = table.codes
-    decoding = DecoderSettings(**{name: getattr(simulation, name) for name in DecoderSettings._fields})
-    settings = SimulationSettings(**{name: getattr(simulation, name) for name in SimulationSettings._fields})
-    simulated, several = target_bler is not None or settings.has_points, len({code.K for code in codes}) > 1
-    sweeps = several and bool(options.nr or not settings.has_points)
-    picture.check(plot, logarithmic=not sweeps)
-    if plot and sweeps:
-        idle = {name: getattr(picture, name) for name in ("bounds", "labels", "one_axis")}
-        warn_of_idle(idle, "on a picture against K")
-    if plot and not (simulated or several):
-        raise InputError(
-            "--plot draws simulated curves, or d_min against K; add --snr, as in --snr 1:0.5:4, or more sizes"
-        )
+    decoding = settings_from(simulation, DecoderSettings)
+    settings = settings_from(simulation, SimulationSettings)
+    has_several_sizes = len({code.K for code in table.codes}) > 1
+    plots_against_k = has_several_sizes and bool(options.nr or not settings.has_points)
+    picture.check(plot, logarithmic=not plots_against_k)
+    if plot and plots_against_k:
+        warn_of_idle(pick(picture, "bounds", "labels", "one_axis"), "on a picture against K")
+    if plot and target_bler is None and not (settings.has_points or has_several_sizes):
+        remedy = "add --snr, as in --snr 1:0.5:4, or more sizes"
+        raise InputError(f"--plot draws simulated curves, or d_min against K; {remedy}")
 
-    def work() -> Comparison:
-        with showing_progress() as progress:
-            return comparison(codes, paper, target_bler, decoding, settings, replace(effort, progress=progress))
+    def work(progress: Progress) -> Comparison:
+        return comparison(table.codes, paper, target_bler, decoding, settings, replace(effort, progress=progress))
 
     def report(result: Comparison) -> None:
-        out.emit(
-            result.to_json,
-            lambda: comparison_tables(result, simulation.errors or DEFAULT_ERRORS),
-            lambda: comparison_csv(result),
-        )
-        if plot and sweeps:
+        errors = simulation.errors or DEFAULT_ERRORS
+        out.emit(result.to_json, lambda: comparison_tables(result, errors), lambda: comparison_csv(result))
+        if plot and plots_against_k:
             from polardesign._report.sweep_plots import plot_sweep
             from polardesign._report.sweeps import sweep_of
 
@@ -100,5 +91,5 @@ def command(
         else:
             picture.draw(plot, [row.curve for row in result.rows if row.curve])
 
-    rows = report_even_if_interrupted(work, report).rows
-    return status_of(any(row.spectrum.partial for row in rows) or table.partial)
+    rows = run_and_report(work, report).rows
+    return status_after_counting(any(row.spectrum.partial for row in rows) or table.partial)

@@ -1,32 +1,31 @@
+"""The command ``decode``: read LLRs, and write payloads or posterior LLRs."""
+
 from collections.abc import Iterator
-from typing import Annotated
 
 import numpy as np
-from typer import Option
 
 from polardesign._api.decode import decode
 from polardesign._base.errors import InputError, log
 from polardesign._base.types import Array
+from polardesign._cli.flags import switch
 from polardesign._cli.frame_options import FrameOptions
-from polardesign._cli.options import CodeFile, CodeOptions, Jobs
-from polardesign._cli.simulation_options import DecoderOptions, ListSize
+from polardesign._cli.options import CODE_FILE, JOBS, CodeOptions, given
+from polardesign._cli.simulation_options import LIST_SIZE, DecoderAndEngineOptions
 from polardesign._decoders.scl.fixed_point import chosen_arithmetics
 from polardesign._files.frames import read_frames
 
 
 def command(
-    file: CodeFile = None,
+    file: str | None = CODE_FILE,
     *,
     options: CodeOptions,
     frames: FrameOptions,
-    list_size: ListSize = None,
-    decoding: DecoderOptions,
-    status: Annotated[
-        bool, Option("--status", help="End each line with 1 if the CRC passed or 0, the work, and p_wrong.")
-    ] = False,
-    keep_list: Annotated[bool, Option("--keep-list", help="Add the final list and its metrics to the JSON.")] = False,
-    soft: Annotated[bool, Option("--soft", help="Write the E posterior LLRs in place of the payload.")] = False,
-    jobs: Jobs = None,
+    list_size: int | None = LIST_SIZE,
+    decoding: DecoderAndEngineOptions,
+    status: bool = switch("End each line with the CRC's verdict (1 if passed), the work, and p_wrong."),
+    keep_list: bool = switch("Add the final list and its metrics to the JSON."),
+    soft: bool = switch("Write the E posterior LLRs in place of the payload."),
+    jobs: int | None = JOBS,
 ) -> None:
     """Decode LLRs to payloads, or to posterior LLRs.
 
@@ -43,25 +42,23 @@ def command(
         raise InputError("this format holds the payloads alone; add --json for the status and the list")
     path = frames.source(file)
     code = options.code(file)
-    settings = decoding.arguments() | {"jobs": jobs, "keep_list": keep_list, "soft": soft}
+    keywords = given(decoding) | {"jobs": jobs, "keep_list": keep_list, "soft": soft}
 
     def decoded(llr: Array) -> dict[str, Array]:
-        parts = decode(code, llr, list_size, details=True, **settings)._arrays()
+        parts = decode(code, llr, list_size, details=True, **keywords)._arrays()
         return {"payloads": parts.pop("bits")} | parts
 
-    known = decoded(np.zeros((0, code.E)))  # refuse bad options before waiting for input
+    available = decoded(np.zeros((0, code.E)))  # decoding no frames refuses bad options before any input is awaited
     fixed = chosen_arithmetics(decoding.fixed, decoding.llr_step)[0]
-    passed: list[Array] = []
+    counts = np.zeros(2, np.int64)  # of the frames that failed, and that passed
 
     def batches() -> Iterator[dict[str, Array]]:
         for parts in map(decoded, read_frames(path, code.E, "E", bits=False, fixed=fixed)):
-            passed.append(np.bincount(parts["passed"], minlength=2))
+            counts[:] += np.bincount(parts["passed"], minlength=2)
             yield parts
 
-    beside = tuple(name for name in ("passed", "visits", "work", "p_wrong") if status and name in known)
-    frames.emit(batches(), "llr" if soft else "payloads", beside)
-    failed, good = np.sum(passed, axis=0)
+    extra = tuple(name for name in ("passed", "visits", "work", "p_wrong") if status and name in available)
+    frames.emit(batches(), "llr" if soft else "payloads", extra)
+    failed, total = counts[0], counts.sum()
     if failed:
-        log.info(
-            "%d of %d frames failed the CRC or were given up; --status or --json says which", failed, failed + good
-        )
+        log.info("%d of %d frames failed the CRC or were given up; --status or --json says which", failed, total)

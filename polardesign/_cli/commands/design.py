@@ -1,14 +1,14 @@
-from collections.abc import Callable
-from dataclasses import replace
-from functools import cache
-from typing import Annotated
+"""The command ``design``: construct a code or read one, and then describe it or export it."""
 
-from typer import Option
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cache
 
 from polardesign._base.errors import InputError, warn_of_idle
-from polardesign._base.types import Json
-from polardesign._cli.options import CodeFile, CodeOptions, Jobs
-from polardesign._cli.output import CodeOutput, Plot
+from polardesign._base.types import Json, no_progress
+from polardesign._cli.flags import option, switch
+from polardesign._cli.options import CODE_FILE, JOBS, CodeOptions
+from polardesign._cli.output import PLOT, CodeOutput
 from polardesign._cli.streams import showing_progress
 from polardesign._code.blocks import one_block_only
 from polardesign._code.code import Code, design_record
@@ -27,21 +27,41 @@ from polardesign._results.swaps import Candidate, Swaps
 from polardesign._weights.counting import count_weights, effort_for
 
 _COUNT_SECONDS = 10
-_MOST_COUNTED = 16  # swaps, each of which costs an exact count; the last one is counted too
+"""The default time for each exact count in a table, which someone is waiting to read."""
+_MOST_COUNTED = 16
+"""--explain counts weights after each of the first swaps, up to this many, and after the last. Each count is costly."""
+
+Counting = Callable[[Code], Spectrum]
+"""A function that finds a code's d_min and A_dmin."""
+
+
+@dataclass(frozen=True)
+class _Construction:
+    """How the options made a code: by ``recipe``, from the reliability ``order`` of the mother code, under ``taps``."""
+
+    recipe: Recipe
+    order: Ranking
+    taps: str | None
+
+    def ranking(self, code: Code) -> Ranking:
+        """The reliability order under the rate matching of ``code``."""
+        return self.recipe.matched(self.order, code.K, code.crc_bits)[0]
+
+    def variant(self, code: Code, recipe: Recipe) -> Code:
+        """The code that is like ``code``, but has the rows that another ``recipe`` chooses."""
+        other = recipe.build(self.order, code.K, self.taps, code.crc)
+        return replace(other, systematic=True) if code.systematic else other
 
 
 def command(
-    file: CodeFile = None,
+    file: str | None = CODE_FILE,
     *,
     options: CodeOptions,
-    equations: Annotated[bool, Option("--equations", help="Write the taps and the CRC out as equations.")] = False,
-    explain: Annotated[bool, Option("--explain", help="Walk through Algorithm 2, swap by swap.")] = False,
-    timeout: Annotated[
-        float | None,
-        Option("--timeout", metavar="SECONDS", help="The time for each of the table's counts; 10 by default."),
-    ] = None,
-    jobs: Jobs = None,
-    plot: Plot = None,
+    equations: bool = switch("Write the taps and the CRC out as equations."),
+    explain: bool = switch("Walk through Algorithm 2, swap by swap."),
+    timeout: float | None = option("SECONDS", "The time for each of the table's counts; 10 by default."),
+    jobs: int | None = JOBS,
+    plot: str | None = PLOT,
     out: CodeOutput,
 ) -> None:
     """Design a code, or convert one between formats.
@@ -57,8 +77,8 @@ def command(
       polardesign design code.json --one-based -o code.mat
       polardesign design --nr uplink --K 64 --E 216
     """
-    out.check_beside(plot)
-    effort_for(jobs, timeout, lambda *_: None)
+    out.check_other_files(plot)
+    effort_for(jobs, timeout, no_progress)  # checks the two options
     if file is None:
         out.check_conventions(options)
     is_code_alone = out.holds_code or out.format == "csv"
@@ -67,92 +87,87 @@ def command(
     if is_code_alone and not explain:
         warn_of_idle({"timeout": timeout, "jobs": jobs}, f"on the {out.format} format, which waits for no count")
     timeout = _COUNT_SECONDS if timeout is None else timeout
-    order = options.base_ranking() if file is None else None
+    order = options.mother_ranking() if file is None else None
     designed = options.designed(order) if file is None else options.loaded(file)
     code = equation_form(designed) if equations else designed
     if plot and len(code.blocks) > 1:
         raise one_block_only("--plot")
-    base = order if code.info == designed.info else None
-    ranking = base and options.settings().recipe().matched(base, code.K, code.crc_bits)[0]
+    construction = _Construction(options.settings().recipe(), order, parse_taps(options.pac)) if order else None
+    ranking = construction.ranking(code) if construction and code.info == designed.info else None
 
     @cache
     def counted(each: Code) -> Spectrum:
         with showing_progress() as progress:
             return count_weights(each, None, effort_for(jobs, timeout, progress))
 
-    def distance(each: Code) -> Spectrum:
+    def count(each: Code) -> Spectrum:
         return replace(counted(each), code=each)  # equal codes may have different names
 
+    def tables() -> list[Table]:
+        return _tables(code, construction if ranking and not options.dynamic else None, count)
+
     if explain:
-        steps, explanation = _explanation(designed, options, order, distance)
+        steps, explanation = _explanation(designed, options, construction, count)
 
-        def tables() -> list[Table]:
-            usual = _tables(code, base, options, distance)
-            if explanation["applies"]:  # the steps have shown the swaps
-                usual = [replace(usual[-1], title=title_of(code))]
-            return steps + usual
+        def explained_tables() -> list[Table]:
+            if explanation["applies"]:  # the steps have shown the swaps, so only the distances follow
+                return [*steps, replace(tables()[-1], title=title_of(code))]
+            return steps + tables()
 
-        out.emit(lambda: code.to_json() | {"explanation": explanation}, tables)
+        out.emit(lambda: code.to_json() | {"explanation": explanation}, explained_tables)
     elif out.holds_code:
         out.write_code(code, options.conventions)
     else:
         if out.format == "csv":
             warn_of_lost_precoder(code, "csv")
-        out.emit(
-            code.to_json,
-            lambda: _tables(code, base, options, distance),
-            lambda: position_table(code, ranking, options.conventions),
-        )
+        out.emit(code.to_json, tables, lambda: position_table(code, ranking, options.conventions))
     if plot:
         from polardesign._report.swap_plots import plot_swaps
 
         plot_swaps(plot, code, ranking or named_ranking(default_sequence(code.N), code.N, code.rate))
 
 
-def _tables(
-    code: Code, base: Ranking | None, options: CodeOptions, distance: Callable[[Code], Spectrum]
-) -> list[Table]:
-    after = distance(code)
+def _tables(code: Code, construction: _Construction | None, count: Counting) -> list[Table]:
+    """The tables about a code. If its construction swapped rows, they show those, and the distance before and after."""
+    after = count(code)
     if design_record(code).is_standard:
         return [standard_table(code), distance_table({"code": after}, "Distance", [])]
-    recipe = base and options.settings().recipe()
-    if base is None or not recipe or recipe.method.equations or recipe == recipe.plain() or options.dynamic:
+    if construction is None or (recipe := construction.recipe).method.equations or recipe == recipe.plain():
         return [distance_table({"code": after}, title_of(code), [])]
-    plain = recipe.plain().build(base, code.K, parse_taps(options.pac), code.crc)
-    plain = replace(plain, systematic=True) if code.systematic else plain
-    before = distance(plain)
-    notes = why_no_rise(before, after, base, recipe)
-    ranking = recipe.matched(base, code.K, code.crc_bits)[0]
-    return [swap_table(code, ranking), distance_table({"before": before, "after": after}, "Distance", notes)]
+    before = count(construction.variant(code, recipe.plain()))
+    notes = why_no_rise(before, after, construction.order, recipe)
+    distances = distance_table({"before": before, "after": after}, "Distance", notes)
+    return [swap_table(code, construction.ranking(code)), distances]
 
 
 def _explanation(
-    code: Code, options: CodeOptions, order: Ranking | None, distance: Callable[[Code], Spectrum]
+    code: Code, options: CodeOptions, construction: _Construction | None, count: Counting
 ) -> tuple[list[Table], Json]:
+    """The steps of Algorithm 2, or the reason why it did not make this code, both as tables and as JSON."""
     from polardesign._report.swaps import no_swap_steps, swap_steps, swaps_json
 
     if options.nr:
         reason = "--nr designs within the standard's chain; drop it, and give --E and --crc"
-    elif order is None:
+    elif construction is None:
         reason = "the rows were given, not designed; give --N and --K in their place"
-    elif options.settings().recipe().method is not WD:
-        reason = f"--method {options.settings().recipe().method.name} chose the rows; Algorithm 2 is --method wd"
+    elif construction.recipe.method is not WD:
+        reason = f"--method {construction.recipe.method.name} chose the rows; Algorithm 2 is --method wd"
     elif options.dynamic:
         reason = "the equations are for the final rows alone; drop --dynamic"
     else:
-        swaps = _swaps_of(code, options.settings().recipe(), order, parse_taps(options.pac), distance)
+        swaps = _swaps_of(code, construction, count)
         return swap_steps(swaps), swaps_json(swaps)
     return no_swap_steps(reason), {"applies": False, "reason": reason}
 
 
-def _swaps_of(code: Code, recipe: Recipe, base: Ranking, pac: str | None, count: Callable[[Code], Spectrum]) -> Swaps:
-    """``recipe`` made ``code`` from the order ``base``, under the taps ``pac``."""
-    ranking, size = recipe.matched(base, code.K, code.crc_bits)[0], len(code.info) + recipe.shift
+def _swaps_of(code: Code, construction: _Construction, count: Counting) -> Swaps:
+    """The rows that Algorithm 2 could swap in making ``code``, and the weights after each swap that it made."""
+    recipe, ranking = construction.recipe, construction.ranking(code)
+    size = len(code.info) + recipe.shift
     lightest, heavier = (
         [Candidate(row, int(ranking.rank[row])) for row in rows.tolist()] for rows in swap_candidates(ranking, size)
     )
     swaps = Swaps(code.m, size, recipe.shift, recipe.pimax, lightest, heavier, {})
     for done in dict.fromkeys([*range(min(swaps.pi, _MOST_COUNTED)), swaps.pi]):
-        step = replace(recipe, pimax=done).build(base, code.K, pac, code.crc)
-        swaps.spectra[done] = count(replace(step, systematic=True) if code.systematic else step)
+        swaps.spectra[done] = count(construction.variant(code, replace(recipe, pimax=done)))
     return swaps

@@ -1,16 +1,16 @@
+"""The command ``enumerate``: the weight distribution of one code or several."""
+
 import time
 from dataclasses import replace
-from typing import Annotated
-
-from typer import Option
 
 from polardesign._api.weights import weights
 from polardesign._base.errors import InputError, Interrupted
-from polardesign._base.types import Json, no_progress
-from polardesign._cli.endings import report_even_if_interrupted, status_of
-from polardesign._cli.options import AllWeights, CodeFiles, CodeOptions, Jobs, MaxWeight, Timeout
-from polardesign._cli.output import Output, Plot
-from polardesign._cli.streams import showing_progress
+from polardesign._base.types import Json, Progress, no_progress
+from polardesign._cli.exit_status import status_after_counting
+from polardesign._cli.flags import switch
+from polardesign._cli.options import ALL_WEIGHTS, CODE_FILES, JOBS, MAX_WEIGHT, TIMEOUT, CodeOptions
+from polardesign._cli.output import PLOT, Output
+from polardesign._cli.streams import run_and_report
 from polardesign._report.labels import code_labels
 from polardesign._report.spectra import breakdown_table, weight_table, weights_by_code, weights_side_by_side
 from polardesign._report.table import Table
@@ -19,18 +19,16 @@ from polardesign._weights.counting import effort_for
 
 
 def command(
-    files: CodeFiles = None,
+    files: list[str] | None = CODE_FILES,
     *,
     options: CodeOptions,
-    max_weight: MaxWeight = None,
-    all_weights: AllWeights = False,
-    breakdown: Annotated[bool, Option("--breakdown", help="Show each leading row's share of A_dmin.")] = False,
-    explain: Annotated[
-        bool, Option("--explain", help="Show how Eqs. 1 and 2 arise, term by term, or why they do not.")
-    ] = False,
-    jobs: Jobs = None,
-    timeout: Timeout = None,
-    plot: Plot = None,
+    max_weight: int | None = MAX_WEIGHT,
+    all_weights: bool = ALL_WEIGHTS,
+    breakdown: bool = switch("Show each leading row's share of A_dmin."),
+    explain: bool = switch("Show how Eqs. 1 and 2 arise, term by term, or why they do not."),
+    jobs: int | None = JOBS,
+    timeout: float | None = TIMEOUT,
+    plot: str | None = PLOT,
     out: Output,
 ) -> int:
     """Count a code's low weights exactly.
@@ -44,24 +42,24 @@ def command(
       polardesign enumerate --N 64 --K 24 --method reliability --all
       polardesign design --N 128 --K 64 --pac 1011011 --json | polardesign enumerate - --max-weight 20
     """
-    out.check_beside(plot)
+    out.check_other_files(plot)
     if explain and out.format == "csv":
         raise InputError("CSV holds one table, and --explain makes several; use --json, or another format")
     if breakdown and out.format == "csv" and len(files or []) > 1:
         raise InputError("CSV holds one table, and --breakdown makes one for each code; use --json, or one file")
-    codes, deadline = options.codes(files), effort_for(jobs, timeout, no_progress).deadline
-    asked: Json = {"all": all_weights, "breakdown": breakdown, "jobs": jobs}
+    codes = options.codes(files)
+    deadline = effort_for(jobs, timeout, no_progress).deadline
+    keywords: Json = {"all": all_weights, "breakdown": breakdown, "jobs": jobs}
 
-    def count() -> list[Spectrum]:
-        """Each code gets an equal share of the time that is left."""
+    def count(progress: Progress) -> list[Spectrum]:
+        """Count the weights of each code in turn, giving it an equal share of the time that is left."""
         spectra: list[Spectrum] = []
-        with showing_progress() as progress:
-            for code in codes:
-                share = timeout and max(0, deadline - time.monotonic()) / (len(codes) - len(spectra))
-                try:
-                    spectra.append(weights(code, max_weight, **asked, timeout=share, progress=progress))
-                except Interrupted as stop:
-                    raise Interrupted([*spectra, stop.partial]) from None
+        for code in codes:
+            seconds = timeout and max(0, deadline - time.monotonic()) / (len(codes) - len(spectra))
+            try:
+                spectra.append(weights(code, max_weight, **keywords, timeout=seconds, progress=progress))
+            except Interrupted as stop:
+                raise Interrupted([*spectra, stop.partial]) from None
         return spectra
 
     def report(spectra: list[Spectrum]) -> None:
@@ -83,7 +81,7 @@ def command(
 
             plot_spectra(plot, spectra)
 
-    return status_of(any(each.partial for each in report_even_if_interrupted(count, report)))
+    return status_after_counting(any(each.partial for each in run_and_report(count, report)))
 
 
 def _json(spectrum: Spectrum, explain: bool) -> Json:
@@ -95,6 +93,7 @@ def _json(spectrum: Spectrum, explain: bool) -> Json:
 
 
 def _details(spectrum: Spectrum, breakdown: bool, explain: bool) -> list[Table]:
+    """The tables that --breakdown and --explain add for one code."""
     tables = [breakdown_table(spectrum)] if breakdown else []
     if explain:
         from polardesign._report.formulas import explanation_tables
@@ -104,6 +103,7 @@ def _details(spectrum: Spectrum, breakdown: bool, explain: bool) -> list[Table]:
 
 
 def _named_details(spectra: list[Spectrum], breakdown: bool, explain: bool) -> list[Table]:
+    """The same tables for several codes, with the code's label in each title."""
     return [
         replace(table, title=f"{label}; {table.title}")
         for label, spectrum in zip(code_labels([each.code for each in spectra]), spectra, strict=True)

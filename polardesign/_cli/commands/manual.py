@@ -1,17 +1,16 @@
-from typing import Annotated
-
-from typer import Argument, Option
+"""The command ``manual``: print the man page, or the completions for a shell."""
 
 from polardesign._base.limits import one_of
 from polardesign._cli.app import COMMANDS, build
+from polardesign._cli.flags import argument, switch
 from polardesign._cli.manuals import WRITERS
 from polardesign._cli.streams import print_bytes
 from polardesign._files.writing import json_bytes
 
 
 def command(
-    kind: Annotated[str, Argument(metavar="|".join(WRITERS), help="The man page, or a shell's completions.")] = "man",
-    json: Annotated[bool, Option("--json", help="Wrap the text in a JSON object.")] = False,
+    kind: str = argument("|".join(WRITERS), "The man page, or a shell's completions.", default="man"),
+    json: bool = switch("Wrap the text in a JSON object."),
 ) -> None:
     """Print the man page or a shell's completions.
 

@@ -1,10 +1,9 @@
-from typing import Annotated
-
-from typer import Option
+"""The command ``reliability``: the order of the sub-channels, and how rows of different weights overlap in it."""
 
 from polardesign._base.errors import warn_of_idle
-from polardesign._cli.options import SequenceOptions
-from polardesign._cli.output import Output, Plot
+from polardesign._cli.flags import switch
+from polardesign._cli.options import RateMatchedOrderOptions, pick
+from polardesign._cli.output import PLOT, Output
 from polardesign._design.orders.polarization_weight import weight_classes
 from polardesign._design.orders.ranking import checked_beta
 from polardesign._report.structure import channel_table, overlap_table, reliability_json
@@ -12,9 +11,9 @@ from polardesign._report.structure import channel_table, overlap_table, reliabil
 
 def command(
     *,
-    options: SequenceOptions,
-    overlap: Annotated[bool, Option("--overlap", help="Show the overlap table alone.")] = False,
-    plot: Plot = None,
+    options: RateMatchedOrderOptions,
+    overlap: bool = switch("Show the overlap table alone."),
+    plot: str | None = PLOT,
     out: Output,
 ) -> None:
     """Rank the sub-channels and show their overlap.
@@ -27,12 +26,13 @@ def command(
       polardesign reliability --N 256 --overlap --plot overlap.pdf
       polardesign reliability --N 64 --sequence ga --design-snr 3 -o sequence.csv
     """
-    out.check_beside(plot)
-    settings, beta = options.settings(), checked_beta(options.beta)
+    out.check_other_files(plot)
+    settings = options.settings()
+    beta = checked_beta(options.beta)
     ranking = settings.ranking()
     settings.warn_of_unused([ranking.parameters, {"beta": beta}])  # the overlap takes beta under any order
     if not options.reads_positions():
-        warn_of_idle(options.pick("one_based", "bit_reversed"), "here: the table always shows natural indices from 0")
+        warn_of_idle(pick(options, "one_based", "bit_reversed"), "here: the table always shows natural indices from 0")
     classes = weight_classes(ranking.m, beta)
     out.emit(
         lambda: reliability_json(ranking, beta, classes),

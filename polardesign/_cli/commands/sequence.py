@@ -1,15 +1,14 @@
-from typing import Annotated
-
-from typer import Option
+"""The command ``sequence``: search for one order of the rows that serves every K."""
 
 from polardesign._api.sequence import sequence
 from polardesign._base.errors import log
-from polardesign._cli.endings import report_even_if_interrupted
-from polardesign._cli.options import CrcOption, Jobs, OrderOptions, PacOption, Seed
-from polardesign._cli.output import OrderOutput, Plot
+from polardesign._base.types import Progress
+from polardesign._cli.flags import option
+from polardesign._cli.options import CRC, PAC, OrderOptions, given
+from polardesign._cli.output import PLOT, OrderOutput
 from polardesign._cli.picture_options import AxesOptions
-from polardesign._cli.simulation_options import BudgetOptions, DecoderChoice, ListSize, Scheduler
-from polardesign._cli.streams import showing_progress
+from polardesign._cli.simulation_options import LIST_SIZE, BudgetOptions, DecoderOptions, SearchRunOptions
+from polardesign._cli.streams import run_and_report
 from polardesign._design.orders.ranking import Ranking
 from polardesign._report.sequences import order_table, order_text, out_of_time, sequence_tables, sequence_verdict
 
@@ -17,18 +16,14 @@ from polardesign._report.sequences import order_table, order_text, out_of_time, 
 def command(
     *,
     options: OrderOptions,
-    pac: PacOption = None,
-    crc: CrcOption = None,
-    list_size: ListSize = None,
-    decoding: DecoderChoice,
-    target_bler: Annotated[
-        float | None, Option("--target-bler", metavar="RATE", help="The BLER to reach at each K; 1e-3 by default.")
-    ] = None,
+    pac: str | None = PAC,
+    crc: str | None = CRC,
+    list_size: int | None = LIST_SIZE,
+    decoding: DecoderOptions,
+    target_bler: float | None = option("RATE", "The BLER to reach at each K; 1e-3 by default."),
     budget: BudgetOptions,
-    seed: Seed = None,
-    jobs: Jobs = None,
-    scheduler: Scheduler = None,
-    plot: Plot = None,
+    running: SearchRunOptions,
+    plot: str | None = PLOT,
     picture: AxesOptions,
     out: OrderOutput,
 ) -> None:
@@ -43,14 +38,12 @@ def command(
       polardesign sequence --N 256 --pac 1011011 --list 32 --time 300 -o order.json --plot gain.pdf
       polardesign sequence --N 64 --K 8-48 --crc crc6 --list 4 --target-bler 1e-2 --time 5 -o order.txt
     """
-    out.check_beside(plot)
+    out.check_other_files(plot)
     picture.check(plot, logarithmic=False)
-    arguments = options.pick("N", "K", "sequence") | options.sequence_arguments() | decoding.arguments() | vars(budget)
-    arguments |= {"pac": pac, "crc": crc, "list": list_size, "target_bler": target_bler}
 
-    def search() -> Ranking:
-        with showing_progress(log_tenths=True) as progress:
-            return sequence(**arguments, seed=seed or 0, jobs=jobs, scheduler=scheduler, progress=progress)
+    def search(progress: Progress) -> Ranking:
+        keywords = given(options, decoding, budget, running)
+        return sequence(pac=pac, crc=crc, list=list_size, target_bler=target_bler, **keywords, progress=progress)
 
     def report(ranking: Ranking) -> None:
         if out.format == "indices":
@@ -67,4 +60,4 @@ def command(
         elif plot:
             log.info("no order was measured, so %s is not drawn", plot)
 
-    report_even_if_interrupted(search, report)
+    run_and_report(search, report, log_tenths=True)

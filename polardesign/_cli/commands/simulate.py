@@ -1,32 +1,34 @@
+"""The command ``simulate``: error rates by Monte Carlo simulation."""
+
 from typing import Any
 
 from polardesign._api.simulate import simulate
 from polardesign._base.errors import InputError, warn_of_idle
-from polardesign._cli.endings import report_even_if_interrupted
-from polardesign._cli.options import CodeFiles, CodeOptions, Jobs
-from polardesign._cli.output import Output, Plot
+from polardesign._base.types import Progress
+from polardesign._cli.options import CODE_FILES, JOBS, CodeOptions, given
+from polardesign._cli.output import PLOT, Output
 from polardesign._cli.picture_options import PictureOptions
 from polardesign._cli.simulation_options import SimulationOptions
-from polardesign._cli.streams import showing_progress
+from polardesign._cli.streams import run_and_report
 from polardesign._report.curves import curve_tables, curves_json
 from polardesign._report.false_alarms import false_alarm_table
 from polardesign._simulation.settings import DEFAULT_ERRORS
 
 
 def command(
-    files: CodeFiles = None,
+    files: list[str] | None = CODE_FILES,
     *,
     options: CodeOptions,
     simulation: SimulationOptions,
-    jobs: Jobs = None,
-    plot: Plot = None,
+    jobs: int | None = JOBS,
+    plot: str | None = PLOT,
     picture: PictureOptions,
     out: Output,
 ) -> None:
     """Measure error rates down to 1e-9, or false alarms.
 
-    By default: BPSK, AWGN and min-sum list decoding. Ctrl-C prints what there is. A point that ends
-    at its r-th error reads high by about 1/(r-1).
+    By default: BPSK, AWGN and min-sum list decoding. Ctrl-C prints the results so far. A point that ends
+    at its r-th error overestimates the BLER by a share of about 1/(r-1).
 
     \b
     Examples:
@@ -36,24 +38,23 @@ def command(
       polardesign simulate --N 128 --K 64 --channel bec --p 0.4,0.45 --list 1,8
       polardesign simulate --nr downlink --K 40 --E 108 --list 8 --channel noise
     """
-    out.check_beside(plot, simulation.save)
+    out.check_other_files(plot, simulation.save)
     picture.check(plot)
-    is_silent = (simulation.channel or "").lower() == "noise"
-    if is_silent and plot:
+    is_noise_only = (simulation.channel or "").lower() == "noise"
+    if is_noise_only and plot:
         raise InputError("false alarms make no curve; drop --plot")
     codes = options.codes(files)
     if simulation.scheduler:
         warn_of_idle({"jobs": jobs}, "beside `scheduler`, whose workers have their own threads; drop it")
 
-    def work() -> list[Any]:
-        with showing_progress() as progress:
-            return [*simulate(codes, **simulation.arguments(), jobs=jobs, progress=progress)]
+    def work(progress: Progress) -> list[Any]:
+        return [*simulate(codes, **given(simulation), jobs=jobs, progress=progress)]
 
     def report(results: list[Any]) -> None:
-        if is_silent:
+        if is_noise_only:
             out.emit(lambda: {"results": [each.to_json() for each in results]}, lambda: [false_alarm_table(results)])
         else:
             out.emit(lambda: curves_json(results), lambda: curve_tables(results, simulation.errors or DEFAULT_ERRORS))
             picture.draw(plot, results)
 
-    report_even_if_interrupted(work, report)
+    run_and_report(work, report)

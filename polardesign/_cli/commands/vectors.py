@@ -1,45 +1,41 @@
-from typing import Annotated
+"""The command ``vectors``: test vectors for a decoder in hardware."""
 
-from typer import Option
+from dataclasses import dataclass
 
 from polardesign._api.vectors import vectors
 from polardesign._base.errors import InputError
-from polardesign._base.types import Json
-from polardesign._cli.options import CodeFile, CodeOptions, Seed, count
-from polardesign._cli.simulation_options import Adaptive, Chances, EsN0, ListSize, LlrStep, Modulation, Widths
+from polardesign._cli.flags import count_option, option
+from polardesign._cli.options import CODE_FILE, SEED, CodeOptions, given
+from polardesign._cli.simulation_options import ADAPTIVE, ESN0, FIXED, LIST_SIZE, LLR_STEP, MODULATION, PROBABILITIES
 from polardesign._cli.streams import showing_progress
 
 
+@dataclass(frozen=True)
+class VectorOptions:
+    """The frames, the decoder and the channel, under the keywords of ``vectors``."""
+
+    snr: str | None = option("DB", "The Eb/N0 of the frames.")
+    frames: int | None = count_option("The number of frames in all; 100 by default.")
+    failing: int | None = option("COUNT", "Include this many frames that decode wrongly.")
+    saturating: int | None = option("COUNT", "Amplify the LLRs of this many frames, until most saturate.")
+    list_size: int | None = LIST_SIZE
+    adaptive: bool = ADAPTIVE
+    fixed: list[str] | None = FIXED
+    llr_step: list[str] | None = LLR_STEP
+    channel: str | None = option("awgn|rayleigh|bec|bsc", "awgn by default; bec and bsc take --p.")
+    modulation: str | None = MODULATION
+    p: str | None = PROBABILITIES
+    esn0: bool = ESN0
+    max_frames: int | None = count_option("Look for failing frames among this many; 1e7 by default.")
+    seed: int | None = SEED
+
+
 def command(
-    file: CodeFile = None,
+    file: str | None = CODE_FILE,
     *,
     options: CodeOptions,
-    snr: Annotated[str | None, Option("--snr", metavar="DB", help="The Eb/N0 of the frames.")] = None,
-    frames: Annotated[
-        int | None, Option("--frames", metavar="COUNT", parser=count, help="How many in all; 100 by default.")
-    ] = None,
-    failing: Annotated[
-        int | None, Option("--failing", metavar="COUNT", help="Choose this many of them since they decode wrongly.")
-    ] = None,
-    saturating: Annotated[
-        int | None, Option("--saturating", metavar="COUNT", help="Amplify the LLRs of this many, until most saturate.")
-    ] = None,
-    list_size: ListSize = None,
-    adaptive: Adaptive = False,
-    fixed: Widths = None,
-    llr_step: LlrStep = None,
-    channel: Annotated[
-        str | None, Option("--channel", metavar="awgn|rayleigh|bec|bsc", help="awgn by default; bec and bsc take --p.")
-    ] = None,
-    modulation: Modulation = None,
-    p: Chances = None,
-    esn0: EsN0 = False,
-    max_frames: Annotated[
-        int | None,
-        Option("--max-frames", metavar="COUNT", parser=count, help="Seek --failing among this many; 1e7 by default."),
-    ] = None,
-    seed: Seed = None,
-    output: Annotated[str | None, Option("--output", "-o", metavar="FOLDER", help="Write the files here.")] = None,
+    settings: VectorOptions,
+    output: str | None = option("FOLDER", "Write the files here."),
 ) -> None:
     """Write test vectors for a fixed-point decoder in hardware.
 
@@ -53,10 +49,5 @@ def command(
     if output is None or output == "-":
         raise InputError("vectors writes several files; name their folder, as in -o bench")
     code = options.code(file)
-    given: Json = {"frames": frames, "failing": failing, "saturating": saturating, "max_frames": max_frames}
-    given |= {"list": list_size, "adaptive": adaptive, "fixed": fixed, "llr_step": llr_step}
-    given |= {"channel": channel, "modulation": modulation, "p": p, "esn0": esn0, "seed": seed}
     with showing_progress() as progress:
-        vectors(
-            code, output, snr, **{name: value for name, value in given.items() if value is not None}, progress=progress
-        )
+        vectors(code, output, **given(settings), progress=progress)
