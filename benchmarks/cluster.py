@@ -8,7 +8,7 @@ from distributed import Client, LocalCluster
 from harness import finish, report
 
 from polardesign import design, simulate
-from polardesign._simulation import stopping, sweep
+from polardesign._simulation import sweep
 from polardesign._simulation.engines import Failures
 
 THREADS, WORKERS, FRAMES_A_SECOND, SECONDS = 200, 2, 1e6, 40
@@ -21,7 +21,7 @@ def sleep_through(trial, first, stop):
 
 
 if __name__ == "__main__":
-    stopping.run_frames, sweep.warm_up = sleep_through, lambda trial: None
+    sweep.run_frames, sweep.warm_up = sleep_through, lambda trial: None
     options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": logging.CRITICAL}
     with LocalCluster(n_workers=WORKERS, threads_per_worker=THREADS // WORKERS, **options) as cluster:
         with Client(cluster, set_as_default=False) as client:

@@ -10,7 +10,7 @@ from harness import finish, report
 
 from polardesign import bounds, compare, design, simulate
 from polardesign._base.cores import job_count
-from polardesign._simulation.rare import planning
+from polardesign._simulation.rare import population
 
 SEEDS = 100
 SHARPER = (
@@ -88,7 +88,7 @@ parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--part", choices=("rates", "levels"), help="run only this part")
 part = parser.parse_args().part
 if part != "levels":
-    planning.known_light_words = lru_cache(planning.known_light_words)  # the list is the same for every seed
+    population.known_light_words = lru_cache(population.known_light_words)  # the list is the same for every seed
     for case in COUNTED + BOUNDED:
         coverage(*case)
     for *case, widths in SATURATED:

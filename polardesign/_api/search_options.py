@@ -7,8 +7,7 @@ from polardesign._base.errors import keeping_partial, warn_of_idle
 from polardesign._base.limits import MAX_FRAMES, MAX_SECONDS, count_of, real_number, whole_number
 from polardesign._base.own_functions import with_own_exceptions
 from polardesign._search.budget import Budget
-from polardesign._simulation.cluster import open_workers
-from polardesign._simulation.workers import Workers
+from polardesign._simulation.workers import Workers, open_workers
 
 Result = TypeVar("Result")
 

@@ -13,8 +13,8 @@ from polardesign._channels.base import Channel, ChannelKind, OperatingPoint
 from polardesign._channels.erasure import BEC
 from polardesign._channels.function import ChannelFunction, OwnChannel
 from polardesign._channels.modulation import BITS_A_SYMBOL, Modulation
+from polardesign._channels.noise_only import NOISE
 from polardesign._channels.rayleigh import RAYLEIGH
-from polardesign._channels.silence import NOISE
 from polardesign._channels.symmetric import BSC
 
 CHANNELS = {each.name: each for each in (AWGN, RAYLEIGH, BEC, BSC, NOISE)}

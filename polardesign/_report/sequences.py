@@ -8,7 +8,7 @@ from polardesign._design.orders.ranking import Ranking
 from polardesign._report.intervals import with_interval
 from polardesign._report.labels import precoder_text
 from polardesign._report.table import Cell, Column, Shown, Table, number
-from polardesign._results.sequences import SequenceRecord
+from polardesign._results.searches import SequenceRecord
 
 _LINE_WIDTH = 100
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from polardesign._base.limits import MAX_SEED
 from polardesign._decoders.scl.fixed_point import STEP_RANGE, FixedPoint
-from polardesign._files.run_file import RunFile
+from polardesign._files.runs import RunFile
 from polardesign._results.curves import Curve, decoder_of, level_at, medium_of
 from polardesign._simulation.settings import DEFAULT_ERRORS
 from polardesign._simulation.sweep import Sweep

@@ -18,7 +18,7 @@ from polardesign._channels.noise import stream_key
 from polardesign._code.code import Code
 from polardesign._decoders.base import Decoder, Request
 from polardesign._decoders.batches import decode_batch
-from polardesign._files.run_file import RunFile
+from polardesign._files.runs import RunFile
 from polardesign._results.curves import Curve, blank_curve, decoder_of, medium_of
 from polardesign._simulation.transmitter import Transmitter
 from polardesign._simulation.workers import Workers

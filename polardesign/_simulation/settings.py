@@ -15,11 +15,10 @@ from polardesign._channels.medium import Medium
 from polardesign._code.code import Code, checked_code
 from polardesign._decoders.base import ENGINES, Decoder
 from polardesign._design.interleaving import is_sent_in_order
-from polardesign._files.run_file import open_run
+from polardesign._files.runs import open_run
 from polardesign._results.curves import Curve, blank_curve
-from polardesign._simulation.cluster import open_workers
-from polardesign._simulation.stopping import StoppingRule
-from polardesign._simulation.sweep import Sweep, errors_for
+from polardesign._simulation.sweep import StoppingRule, Sweep, errors_for
+from polardesign._simulation.workers import open_workers
 
 DEFAULT_ERRORS = 100  # give a rate to about a fifth, at 95%
 DEFAULT_MAX_FRAMES = 10_000_000

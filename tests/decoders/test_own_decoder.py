@@ -13,7 +13,7 @@ from support import ENVIRONMENT, ROOT, counts
 
 from polardesign import Curve, InputError, compare, decode, design, load_run, plot, simulate
 from polardesign._base.function_digest import UNKNOWABLE, function_digest
-from polardesign._files.run_file import open_run
+from polardesign._files.runs import open_run
 
 CODE = design(32, 12, crc="0x13")
 

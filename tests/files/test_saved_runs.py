@@ -6,7 +6,7 @@ import pytest
 from support import ROOT, counts, running, wait_until
 
 from polardesign import InputError, compare, design, load, load_run, simulate
-from polardesign._files.run_file import open_run
+from polardesign._files.runs import open_run
 
 CODE = design(64, 32, pac="1011011")
 
@@ -106,5 +106,5 @@ def test_a_stopped_command_resumes(tmp_path, ending):
 def test_compare_reads_its_saved_run_once(tmp_path, monkeypatch):
     codes, path, readings = [design(16, size) for size in range(4, 9)], tmp_path / "run.jsonl", []
     first = compare(codes, snr=1, list=1, errors=5, save=path)
-    monkeypatch.setattr("polardesign._files.run_file.decode_text", lambda text: readings.append(1) or text.decode())
+    monkeypatch.setattr("polardesign._files.runs.decode_text", lambda text: readings.append(1) or text.decode())
     assert compare(codes, snr=1, list=1, errors=5, save=path) == first and len(readings) == 1

@@ -77,7 +77,7 @@ def test_a_cluster_gives_the_same_results_though_a_worker_is_killed(cluster):
 def test_a_worker_with_other_source_is_refused_by_name(cluster, monkeypatch, tmp_path):
     address, workers, start = cluster
     with monkeypatch.context() as patch:
-        patch.setattr("polardesign._simulation.cluster.fingerprint", lambda: "0.0+other")
+        patch.setattr("polardesign._simulation.workers.fingerprint", lambda: "0.0+other")
         with pytest.raises(PolarDesignError, match=r"worker tcp://127.0.0.1:.*this is 0.0\+other.*same version"):
             simulate(design(8, 4), 1, scheduler=address)
     for worker in workers:
@@ -101,7 +101,7 @@ def test_the_digest_covers_every_file(monkeypatch, tmp_path):
 
 
 def test_an_absent_scheduler_is_bad_input(monkeypatch):
-    monkeypatch.setattr("polardesign._simulation.cluster._CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr("polardesign._simulation.workers._CONNECT_SECONDS", 0.2)
     with socket.socket() as unanswered:
         unanswered.bind(("127.0.0.1", 0))
         with pytest.raises(InputError, match="dask scheduler"):

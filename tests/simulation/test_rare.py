@@ -13,10 +13,8 @@ from support import reference
 from polardesign import Code, InputError, Interrupted, decode, design, load_run, simulate
 from polardesign._decoders.families import DecoderSettings
 from polardesign._decoders.scl.decoder import ListDecoder
-from polardesign._simulation.rare.frames import FrameSpace
-from polardesign._simulation.rare.planning import make_plans
-from polardesign._simulation.rare.population import Reading
-from polardesign._simulation.rare.verdicts import Frames, fails
+from polardesign._simulation.rare.frames import Frames, FrameSpace, fails
+from polardesign._simulation.rare.population import Reading, make_plans
 from polardesign._weights import word_lists
 
 NO_COUNTING = {"rare": True, "max_frames": 100}
@@ -73,7 +71,7 @@ def test_a_frame_fails_only_if_its_payload_is_wrong(code):
 def test_coverage_where_the_rate_is_known_exactly(monkeypatch):
     """Uncoded bits, of whose single-error words only one is listed, so that the population carries the rest."""
     monkeypatch.setattr(
-        "polardesign._simulation.rare.planning.known_light_words", lambda _: np.eye(1, 8, dtype=np.uint8)
+        "polardesign._simulation.rare.population.known_light_words", lambda _: np.eye(1, 8, dtype=np.uint8)
     )
     truth = -math.expm1(8 * math.log1p(-stats.norm.sf(math.sqrt(2 * 10**1.2))))
     points = [estimate(design(8, 8), 12, 1, seed=seed, jobs=1) for seed in range(20)]

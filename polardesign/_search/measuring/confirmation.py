@@ -18,7 +18,7 @@ from polardesign._search.measuring.estimates import (
 )
 from polardesign._search.measuring.experiment import Experiment
 from polardesign._simulation.rare.estimating import blank_estimate, refine
-from polardesign._simulation.rare.planning import make_plans
+from polardesign._simulation.rare.population import make_plans
 from polardesign._weights.threads import OutOfTime
 
 _ERRORS = 2000  # ±4.5%, if the budget lasts

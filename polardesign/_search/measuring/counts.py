@@ -14,7 +14,7 @@ from polardesign._results.points import Point
 from polardesign._search.measuring.experiment import Count, Evidence, Experiment
 from polardesign._simulation.engines import Failures, Trial, run_frames
 from polardesign._simulation.rare.frames import FrameSpace
-from polardesign._simulation.stopping import task_size, with_failures
+from polardesign._simulation.sweep import task_size, with_failures
 from polardesign._weights.threads import OutOfTime
 
 _FIRST_FRAMES = 256  # few enough for a code that nearly always fails

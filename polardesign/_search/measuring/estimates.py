@@ -8,9 +8,8 @@ from functools import partial
 from polardesign._code.code import Code
 from polardesign._decoders.base import Decoder
 from polardesign._search.measuring.experiment import Count, Evidence, Experiment
-from polardesign._simulation.rare.planning import Plan, make_plans
-from polardesign._simulation.rare.population import Reading, run_repeat
-from polardesign._simulation.rare.verdicts import LOST_PATH
+from polardesign._simulation.rare.frames import LOST_PATH
+from polardesign._simulation.rare.population import Plan, Reading, make_plans, run_repeat
 from polardesign._weights.threads import OutOfTime
 
 Repeat = tuple[tuple[Plan, ...], list[Reading]]

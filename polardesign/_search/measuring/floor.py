@@ -12,7 +12,7 @@ from polardesign._search.measuring.estimates import (
 )
 from polardesign._search.measuring.experiment import Experiment
 from polardesign._search.measuring.operating_point import approximate_snr
-from polardesign._simulation.rare.verdicts import LOST_PATH
+from polardesign._simulation.rare.frames import LOST_PATH
 
 _DEEPEST_RATE = 1e-13  # no link is specified below this
 _GAP_DB = 1  # about what a good code needs beyond the normal approximation

@@ -13,8 +13,7 @@ from polardesign._design.recipe import Recipe
 from polardesign._design.table_one import standard_codes
 from polardesign._results.crossings import crossing, crossing_interval
 from polardesign._results.points import AnyPoint
-from polardesign._results.searches import without_timing
-from polardesign._results.sequences import Gain, Needed
+from polardesign._results.searches import Gain, Needed, without_timing
 from polardesign._search.measuring.confirmation import fresh_point
 from polardesign._search.measuring.experiment import Experiment
 from polardesign._search.measuring.operating_point import in_snr_range

@@ -14,7 +14,7 @@ from polardesign._channels.awgn import Awgn
 from polardesign._code.code import Code
 from polardesign._design.methods.wd import WD
 from polardesign._design.orders.ranking import Ranking, listed_ranking
-from polardesign._results.sequences import SequenceRecord
+from polardesign._results.searches import SequenceRecord
 from polardesign._search.budget import Budget, ProgressBar, TimeIsUp
 from polardesign._search.measuring.experiment import Experiment
 from polardesign._search.measuring.operating_point import in_snr_range, rates_near

@@ -11,12 +11,10 @@ from functools import partial
 
 import numpy as np
 
-from polardesign._results.points import RarePoint
+from polardesign._results.points import FEWEST_REPEATS, RarePoint, reach_of, spread_of
 from polardesign._simulation.rare.floor import ListedWords
-from polardesign._simulation.rare.planning import Plan
-from polardesign._simulation.rare.population import Reading, run_repeat
-from polardesign._simulation.rare.repeats import FEWEST_REPEATS, reach_of, spread_of
-from polardesign._simulation.rare.verdicts import LOST_PATH
+from polardesign._simulation.rare.frames import LOST_PATH
+from polardesign._simulation.rare.population import Plan, Reading, run_repeat
 from polardesign._simulation.workers import Workers
 
 _MOST_SPREAD = 1.0  # the repeats' deviation over their mean; beyond it, the mean is carried by a few
