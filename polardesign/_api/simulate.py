@@ -211,14 +211,13 @@ def simulate(
     are_listed = np.ndim(sizes) > 0 or isinstance(decoder, builtins.list | tuple)
     are_listed |= isinstance(fixed, builtins.list) and not is_one_arithmetic(fixed)
     is_one = isinstance(code, Code) and len(curves) == 1 and not are_listed
-    if simulation.medium.is_silent:
-        from polardesign._simulation.false_alarms import Watch, check_listeners
+    if simulation.medium.is_noise_only:
+        from polardesign._simulation.false_alarms import check_false_alarms, measure_false_alarms
 
-        check_listeners(curves, snr)
+        check_false_alarms(curves, snr)
         given = simulation.medium.points(snr, p) if settings.has_points else None
         with simulation.open_sweep(threads, progress) as sweep:
-            watch = Watch(sweep.rule, sweep.precision, sweep.workers, progress)
-            return _measured([*map(FalseAlarms, curves)], partial(watch.points, given=given), is_one)
+            return _measured([*map(FalseAlarms, curves)], partial(measure_false_alarms, sweep, given=given), is_one)
     points = simulation.medium.points(snr, p)
     with simulation.open_sweep(threads, progress) as sweep:
         return _measured(curves, partial(sweep.curve, given=points), is_one)

@@ -1,33 +1,27 @@
 """``vectors``: frames for a hardware test bench, with what a fixed-point decoder must make of them."""
 
-from collections.abc import Iterator
 from itertools import chain
-from typing import Any
 
 import numpy as np
 
 from polardesign._base.errors import InputError, log
 from polardesign._base.limits import MAX_FRAMES, MAX_SEED, MAX_VECTOR_NUMBERS, count_of, one_of, whole_number
 from polardesign._base.number_lists import Snr
-from polardesign._base.types import Array, Floats, Ints, PathName, Progress, no_progress
+from polardesign._base.types import PathName, Progress, no_progress
 from polardesign._channels.medium import CHANNELS, Medium
 from polardesign._channels.noise import stream_key
 from polardesign._code.code import Code, checked_code
-from polardesign._code.encoder import block_parts
-from polardesign._decoders.base import Request
-from polardesign._decoders.batches import decode_batch
 from polardesign._decoders.families import DecoderSettings, chosen_list_size
 from polardesign._decoders.scl.decoder import FixedListDecoder
+from polardesign._decoders.scl.fixed_point import Widths
 from polardesign._files.files import checked_path
-from polardesign._files.hardware.bench_files import BenchSetting, TestFrames, make_folder, write_bench_files
-from polardesign._simulation.engines import Trial, run_frames
+from polardesign._files.hardware.bench_files import BenchSetting, make_folder, write_bench_files
+from polardesign._simulation.bench_frames import bench_frames, failing_frames
+from polardesign._simulation.engines import Trial
 from polardesign._simulation.settings import DEFAULT_MAX_FRAMES, checked_decoder
-from polardesign._simulation.transmitter import Transmitter
 
 DEFAULT_WIDTHS = "6,8,10"
 DEFAULT_FRAMES = 100
-_PATH_LLRS_AT_ONCE = 1 << 21
-_OVERDRIVE = 4  # a saturating frame's mean |LLR|, over the channel's limit
 
 
 def vectors(
@@ -41,8 +35,8 @@ def vectors(
     list: int | None = None,
     list_size: int | None = None,
     adaptive: bool = False,
-    fixed: Any = DEFAULT_WIDTHS,
-    llr_step: Any = None,
+    fixed: Widths = DEFAULT_WIDTHS,
+    llr_step: float | str | None = None,
     channel: str = "awgn",
     modulation: str = "bpsk",
     p: Snr | None = None,
@@ -51,10 +45,57 @@ def vectors(
     seed: int = 0,
     progress: Progress = no_progress,
 ) -> None:
-    """Write a test bench's files into ``folder``; its README.txt states every width and bit order.
+    """Write test vectors for a fixed-point list decoder in hardware.
 
-    The frames are the first that ``simulate`` sends with this ``seed``. Of all the ``frames``, ``failing`` are then
-    the next that the decoder gets wrong, sought among ``max_frames``, and ``saturating`` have their LLRs amplified.
+    The files hold payloads, codewords, quantised LLRs, and the decoder's bits, CRC verdicts and metrics, all for
+    ``$readmemh``. The folder's README.txt states every width and bit order. The frames are the first that `simulate`
+    sends with this `seed`.
+
+    Parameters
+    ----------
+    code : Code
+        The code.
+    folder : path
+        Where the files are written. It is made if it is missing.
+    snr : float or str, optional
+        The Eb/N0 of the frames in dB.
+    frames : int, default 100
+        How many frames to write in all.
+    failing : int, default 0
+        How many of the frames are chosen because the decoder gets them wrong.
+    saturating : int, default 0
+        How many of the frames have their LLRs amplified, until most of them saturate.
+    list, list_size : int, optional
+        Two names for the size of the list; 32 by default, and 1 is SC.
+    adaptive : bool, default False
+        Whether to start with SC, and double the list while the CRC fails.
+    fixed : str or tuple of int, default "6,8,10"
+        The bits in a channel LLR, an inner LLR and a path metric.
+    llr_step : float or str, optional
+        The true LLR of one unit; 0.5 by default.
+    channel : {"awgn", "rayleigh", "bec", "bsc"}, default "awgn"
+        The channel that the frames pass through.
+    modulation : {"bpsk", "qpsk", "16qam", "64qam"}, default "bpsk"
+        With 5G's Gray mapping.
+    p : float or str, optional
+        On "bec" and "bsc", the probability of an erasure or a flip, in place of `snr`.
+    esn0 : bool, default False
+        Whether `snr` is Es/N0.
+    max_frames : int, default 10000000
+        The `failing` frames are sought among this many.
+    seed : int, default 0
+        Chooses the payloads and the noise.
+    progress : callable, optional
+        Called now and then with what is being done, and the share of it that is finished.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import polardesign as pd
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     pd.vectors(pd.design(8, 4), folder, 2.0, frames=3, list=2)
+    ...     pathlib.Path(folder, "README.txt").exists()
+    True
     """
     complaint = "vectors are for one decoder in fixed point; give one `list`, `fixed` and `llr_step`"
     settings = DecoderSettings("list", chosen_list_size(list, list_size), adaptive, fixed=fixed, llr_step=llr_step)
@@ -62,7 +103,7 @@ def vectors(
     if not isinstance(decoder, FixedListDecoder):
         raise InputError(complaint)
     medium = Medium.checked(one_of(channel, "`channel`", CHANNELS), modulation, esn0)
-    if medium.is_silent:
+    if medium.is_noise_only:
         raise InputError("vectors need words to be sent; for frames that fail their CRC, use `failing`")
     point, *more = medium.points(snr, p)
     if more:
@@ -76,59 +117,11 @@ def vectors(
     sought_among, ordinary = count_of(max_frames, "`max_frames`", 1, MAX_FRAMES), total - failing - saturating
     make_folder(checked_path(folder, "`folder`"))
 
-    failures = _failing_frames(trial, ordinary + saturating, failing, sought_among, progress)
+    failures = failing_frames(trial, ordinary + saturating, failing, sought_among, progress)
     batches = chain(
-        _test_frames(trial, decoder, np.append(np.arange(ordinary), failures), False),
-        _test_frames(trial, decoder, ordinary + np.arange(saturating), True),
+        bench_frames(trial, decoder, np.append(np.arange(ordinary), failures), amplified=False),
+        bench_frames(trial, decoder, ordinary + np.arange(saturating), amplified=True),
     )
     where = f"{medium}, " + (f"p = {level:g}" if medium.takes_p else f"Eb/N0 = {level:g} dB") + f", seed {seed}"
     wrong = write_bench_files(folder, BenchSetting(code, decoder, where, ordinary, failing, saturating), batches)
     log.info("wrote %d frames to %s, for %s; it gets %d of them wrong", total, folder, decoder, wrong)
-
-
-def _failing_frames(trial: Trial, first: int, wanted: int, most: int, progress: Progress) -> Ints:
-    """The engine's verdicts are checked, since its LLRs are in single precision."""
-    found, transmitter = np.zeros(0, np.int64), Transmitter(trial.code, trial.channel, trial.key, True)
-    step = max(1, int(_PATH_LLRS_AT_ONCE / (max(trial.code.N, trial.code.E) * trial.decoder.paths)))
-    for start in range(first, first + most, step):
-        if len(found) < wanted and len(failed := run_frames(trial, start, min(start + step, first + most)).frames):
-            payloads = transmitter.payloads(failed)
-            llr = transmitter.llrs(transmitter.words(payloads), failed)
-            decoded = decode_batch(trial.code, llr, trial.decoder, Request())
-            found = np.append(found, failed[(decoded.bits != payloads).any(axis=1)])
-        if len(found) >= wanted:
-            return found[:wanted]
-        progress("seeking frames that fail", max(len(found) / wanted, (start - first) / most))
-    raise InputError(
-        f"only {len(found)} of {most} frames fail, and `failing` is {wanted}; add noise, or raise `max_frames`"
-    )
-
-
-def _test_frames(trial: Trial, decoder: FixedListDecoder, numbers: Ints, amplified: bool) -> Iterator[TestFrames]:
-    code, transmitter = trial.code, Transmitter(trial.code, trial.channel, trial.key, True)
-    step = max(1, _PATH_LLRS_AT_ONCE // (max(code.N, code.E) * decoder.paths))
-    for first in range(0, len(numbers), step):
-        frames = numbers[first : first + step]
-        words = transmitter.words(payloads := transmitter.payloads(frames))
-        llr = transmitter.llrs(words, frames)
-        if amplified:
-            sizes = np.abs(llr).mean(axis=1, keepdims=True)
-            llr *= np.maximum(1, _OVERDRIVE * decoder.fixed.channel_limit * decoder.fixed.step / (sizes + (sizes == 0)))
-        decoded = decode_batch(code, llr, decoder, Request())
-        lists = [_last_lists(block, decoder, llr[:, sent]) for block, _, sent in block_parts(code)]
-        by_block = (np.stack(part, axis=1) for part in zip(*lists, strict=True))
-        yield TestFrames(payloads, words, decoder.fixed.quantised(llr), decoded.bits, *by_block)
-
-
-def _last_lists(block: Code, decoder: FixedListDecoder, received: Floats) -> tuple[Array, Ints, Ints, Ints]:
-    """Each frame's verdict, and its last list's length, metrics (best first) and all that was taken off them."""
-    llr, passed = decoder.mother_llrs(block.structure, received, "fast"), np.zeros(len(received), bool)
-    lengths, subtracted = np.zeros((2, len(llr)), np.int64)
-    metrics = np.full((len(llr), decoder.list_size), decoder.fixed.metric_limit)
-    for size in decoder.list_sizes:
-        rows = np.flatnonzero(~passed)
-        lists = decoder.final_lists(block.structure, llr[rows], size, "fast")
-        totals = np.sort(lists.metrics, axis=1).astype(np.int64)
-        passed[rows], lengths[rows], subtracted[rows] = lists.passed.any(axis=1), totals.shape[1], totals[:, 0]
-        metrics[rows, : totals.shape[1]] = totals - totals[:, :1]
-    return passed, lengths, metrics, subtracted

@@ -1,4 +1,4 @@
-"""Additive white Gaussian noise."""
+"""The additive white Gaussian noise (AWGN) channel, under any of the modulations."""
 
 from dataclasses import dataclass
 
@@ -12,14 +12,18 @@ from polardesign._channels.noise import gaussian_noise, random_bits, substream
 
 @dataclass(frozen=True)
 class Awgn(Channel):
-    """``sigma`` is the noise's deviation on each axis. The receiver's LLRs are ``llr_gain`` times the true ones."""
+    """``sigma`` is the noise's standard deviation on each axis. The LLRs are ``llr_gain`` times the true ones."""
 
     sigma: float
     modulation: Modulation = Modulation()  # noqa: RUF009
     llr_gain: float = 1.0
 
     def llrs(self, words: Array, key: int, frames: Ints) -> Floats:
-        """Random bits fill the last symbol. Noise takes each symbol's sign, so that any word fares as zeros would."""
+        """Modulate, add noise and demodulate. Random bits fill up the last symbol.
+
+        Each noise sample is multiplied by its symbol's sign. That leaves its distribution as it is, and gives any BPSK
+        word the same LLRs as the zero word but for their signs, so that all the engines fail on the same frames.
+        """
         spare = -words.shape[1] % self.modulation.bits
         filled = np.hstack([words, random_bits(substream(key, "filling"), frames, spare)]) if spare else words
         symbols = self.modulation.symbols(filled)
@@ -32,6 +36,7 @@ class Awgn(Channel):
         return llr if self.llr_gain == 1 else llr * self.llr_gain
 
     def gains(self, key: int, frames: Ints, symbols: int) -> Floats | float:
+        """The amplitude by which each symbol is multiplied, which a fading channel overrides."""
         return 1.0
 
 

@@ -11,6 +11,8 @@ from polardesign._channels.noise import noise_deviation
 
 
 class Channel(ABC):
+    """A channel at one SNR or p."""
+
     @abstractmethod
     def llrs(self, words: Array, key: int, frames: Ints) -> Floats:
         """The LLRs received for these words, [frame, E].
@@ -20,12 +22,12 @@ class Channel(ABC):
         """
 
     def frames_drawn_together(self, length: int) -> int:
-        """``llrs`` must be given whole groups of this many frames, if a frame's noise depends on the others."""
+        """If frames share random draws, the size of the groups that ``llrs`` must be given whole."""
         return 1
 
 
 class OperatingPoint(NamedTuple):
-    """``level`` is the Eb/N0 in dB or, on a channel that takes one, the probability p."""
+    """What a ``Channel`` is made from. ``level`` is the Eb/N0 in dB or, on a channel that takes one, the chance p."""
 
     level: float
     rate: float
@@ -40,14 +42,18 @@ class OperatingPoint(NamedTuple):
 
 @dataclass(frozen=True)
 class ChannelKind:
-    """``name`` is its word for ``channel=``, and ``label`` names it in tables and legends."""
+    """An entry in the table of channels. ``at`` makes its ``Channel`` at an operating point.
+
+    ``name`` is its word for ``channel=``, and ``label`` names it in tables and legends. It ``is_modulated`` if it
+    carries symbols, and not bits. A channel that is set by a probability gives ``highest_p``, and ``p_like_awgn``: a
+    function from an Es/N0, not in dB, to the p at which it is no better than AWGN. ``compare`` chooses its points by
+    that.
+    """
 
     name: str
     label: str
     at: Callable[[OperatingPoint], Channel] = field(compare=False)
     is_modulated: bool = True
-    # A channel that is set by a probability has the highest one, and a function from an Es/N0, not in dB, to the p at
-    # which it is no better than AWGN. ``compare`` chooses its points by that.
     highest_p: float | None = None
     p_like_awgn: Callable[[float], float] | None = field(default=None, compare=False)
 
@@ -56,5 +62,5 @@ class ChannelKind:
         return {"channel": self.name}
 
     def with_answers(self, digest_of_answers: Callable[[], str]) -> Self:
-        """As a saved run knows it. A user's channel is known by its answers too, and ours by their names alone."""
+        """The kind as a saved run identifies it: ours by name alone, and a user's by its answers too."""
         return self

@@ -1,4 +1,4 @@
-"""The binary erasure channel."""
+"""The binary erasure channel (BEC): each bit is lost with probability p, and otherwise known for sure."""
 
 import math
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from polardesign._channels.base import Channel, ChannelKind
 from polardesign._channels.noise import uniform_noise
 
 SURE = 1024.0
-"""As good as infinite to the exact rule, and a power of two, so that sums and ties are exact."""
+"""The LLR of a bit that is known: as good as infinite, and a power of two, so that sums and ties are exact."""
 
 
 @dataclass(frozen=True)

@@ -28,6 +28,8 @@ _LARGEST_LLR = 2.0**60  # stands in for infinity, whose differences would be NaN
 
 @dataclass(frozen=True)
 class _FunctionChannel(Channel):
+    """The user's function at one Es/N0."""
+
     function: ChannelFunction
     esn0_db: float
 
@@ -42,6 +44,7 @@ class _FunctionChannel(Channel):
         return np.clip(llr, -_LARGEST_LLR, _LARGEST_LLR, out=llr)
 
     def _call(self, words: Array, random: np.random.Generator) -> Array:
+        """Call the function on one group of frames, and check what it returns."""
         # Signed integers, so that 1 - 2 * words does not wrap round.
         answer = call_in_worker(self.function, words.astype(np.int64), self.esn0_db, random)
         who = f"the channel {name_of(self.function)}"
@@ -62,9 +65,11 @@ def _at(function: ChannelFunction | None, point: OperatingPoint) -> Channel:
 
 @dataclass(frozen=True, kw_only=True)
 class OwnChannel(ChannelKind):
-    """A saved run knows the function by two digests, and gives back only those and its name.
+    """The kind of channel that a user's function is.
 
-    ``digest`` is of its source. ``answers`` is of what it returned for some fixed words, and is None until it is saved.
+    ``digest`` is of the function's source. ``answers`` is a digest of what it returned for some fixed words, and is
+    None until the run is saved. One that is read back from a saved run has only those and the name, and cannot be
+    called.
     """
 
     digest: str

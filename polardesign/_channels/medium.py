@@ -34,6 +34,7 @@ class Medium:
 
     @classmethod
     def checked(cls, channel: str | ChannelFunction | None, modulation: str | None, esn0: object) -> Self:
+        """The medium that the user's keywords ask for."""
         channel = AWGN.name if channel is None else channel
         kind = OwnChannel.of(channel) if callable(channel) else CHANNELS[one_of(channel, "`channel`", CHANNELS)]
         modulation = cls.modulation if modulation is None else one_of(modulation, "`modulation`", BITS_A_SYMBOL)
@@ -58,7 +59,7 @@ class Medium:
         return self.kind.highest_p is not None
 
     @property
-    def is_silent(self) -> bool:
+    def is_noise_only(self) -> bool:
         return self.kind == NOISE
 
     @property
@@ -68,10 +69,11 @@ class Medium:
 
     @property
     def is_binary_awgn(self) -> bool:
-        """Whether it is the channel that our bounds are for."""
+        """Whether it is the binary-input AWGN channel, which the bounds are for."""
         return self.kind == AWGN and not self.is_qam
 
     def points(self, snr: Snr | None, p: Snr | None) -> list[float]:
+        """The user's SNRs or probabilities, whichever this channel takes."""
         if self.kind.highest_p is None:
             if p is not None:
                 raise InputError("`p` is for `channel='bec'` and `channel='bsc'`; add one, or give `snr`")
@@ -81,11 +83,11 @@ class Medium:
         return parse_points("" if p is None else p, "`p`", (0, self.kind.highest_p), "0.1,0.2 or 0.1:0.05:0.3")
 
     def symbol_gain_db(self, rate: float) -> float:
-        """Es/N0 less Eb/N0."""
+        """Es/N0 less Eb/N0, in dB."""
         return 10 * math.log10(rate * BITS_A_SYMBOL[self.modulation])
 
     def level(self, point: float, rate: float) -> float:
-        """The level of a point as the user gave it."""
+        """The level of a point that the user gave, which differs from it only if that is an Es/N0."""
         return round(point - self.symbol_gain_db(rate), 9) if self.esn0 else point
 
     def level_range(self, rate: float) -> tuple[float, float]:
@@ -95,6 +97,7 @@ class Medium:
         return self.level(SNR_RANGE_DB[0], rate), self.level(SNR_RANGE_DB[1], rate)
 
     def at(self, level: float, rate: float, exact: bool, true_llrs: bool) -> Channel:
+        """The channel at this level, for a code of this rate. ``exact`` chooses the exact demapper."""
         return self.kind.at(OperatingPoint(level, rate, Modulation(BITS_A_SYMBOL[self.modulation], exact), true_llrs))
 
     def __str__(self) -> str:

@@ -15,20 +15,26 @@ from polardesign._base.types import Array, Floats
 
 
 def stream_key(seed: int, ebn0_db: float, purpose: str = "simulate") -> int:
-    """Codes of one length see the same noise; other seeds, SNRs and purposes see independent noise."""
+    """The key that chooses a noise stream.
+
+    It does not depend on the code, so codes of one length see the same noise. Other seeds, SNRs and purposes get
+    independent noise.
+    """
     return int.from_bytes(hashlib.sha256(f"{purpose} {seed} {ebn0_db:.9f}".encode()).digest()[:8], "big") >> 1
 
 
 def substream(key: int, purpose: str) -> int:
+    """The key of a further, independent stream, such as that of the fading."""
     return stream_key(key, 0, purpose)
 
 
 def noise_deviation(ebn0_db: float, rate: float) -> float:
+    """σ for symbols of unit energy, where each real dimension carries ``rate`` payload bits."""
     return 1 / math.sqrt(2 * rate * float(exp(ebn0_db * LN10 / 10)))
 
 
 def random_words(key: int, frames: Array, count: int) -> Array:
-    """``count`` 64-bit words for each frame."""
+    """``count`` random 64-bit integers for each of the frames with these numbers."""
     counter = frames.astype(np.uint64)[:, None] * np.uint64(count) + np.arange(1, count + 1, dtype=np.uint64)
     word = counter * np.uint64(0x9E3779B97F4A7C15) + np.uint64(key)
     word = (word ^ word >> 30) * np.uint64(0xBF58476D1CE4E5B9)
@@ -41,11 +47,12 @@ def random_bits(key: int, frames: Array, count: int) -> Array:
 
 
 def uniform_noise(key: int, frames: Array, count: int) -> Floats:
-    """Strictly between 0 and 1."""
+    """``count`` uniform samples for each frame, strictly between 0 and 1."""
     return np.asarray(((random_words(key, frames, count) >> 12) + 0.5) / 2**52)
 
 
 def gaussian_noise(key: int, frames: Array, length: int) -> Floats:
+    """``length`` standard Gaussian samples for each frame."""
     word = random_words(key, frames, (length + 1) // 2)
     radius = np.sqrt(-2 * np.log(((word >> 24) + 0.5) / 2**40))
     angle = ((word >> 2 & 0x3FFFFF) + 0.5) * (math.pi / 2**23)

@@ -1,4 +1,4 @@
-"""Gaussian noise for 16 frames at a time. ``_channels.noise`` defines the stream; this is its fast twin."""
+"""The Gaussian noise that ``noise.py`` defines, in single precision, for 16 frames at a time: one in each SIMD lane."""
 
 import math
 from typing import Any
@@ -10,10 +10,10 @@ from polardesign._jit.bits import flipped
 from polardesign._jit.decorators import inlined
 from polardesign._jit.lanes import LANES, Lanes, convert, load, reinterpret, square_root, store
 
-GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+GOLDEN = np.uint64(0x9E3779B97F4A7C15)  # SplitMix64's increment; its two multipliers follow
 _MIX_1 = np.uint64(0xBF58476D1CE4E5B9)
 _MIX_2 = np.uint64(0x94D049BB133111EB)
-_ROOT_HALF_BITS = 0x3F3504F3
+_ROOT_HALF_BITS = 0x3F3504F3  # √½ in single precision
 
 
 @inlined
@@ -25,7 +25,7 @@ def receive_in_order(received: Array, first: int, frames: Lanes, pairs: int, key
     counter, even_rows = frames * pairs * GOLDEN + key, range(first, first + 2 * pairs * LANES, 2 * LANES)
     for row in even_rows:
         counter += GOLDEN
-        uniform, bits = _dice(counter)
+        uniform, bits = _draw(counter)
         store(received, row, uniform)
         store(received, row + LANES, reinterpret(bits))
     for row in even_rows:
@@ -37,7 +37,7 @@ def receive_in_order(received: Array, first: int, frames: Lanes, pairs: int, key
 
 
 @inlined
-def _dice(counter: Lanes) -> tuple[Lanes, Lanes]:
+def _draw(counter: Lanes) -> tuple[Lanes, Lanes]:
     """The uniform number that gives a pair's radius, and the bits that give its angle and signs."""
     word = mixed(counter)
     high, low = convert(word >> 40, np.int32), convert(word >> 8, np.int32)
@@ -47,6 +47,7 @@ def _dice(counter: Lanes) -> tuple[Lanes, Lanes]:
 
 @inlined
 def _samples(radius: Lanes, bits: Lanes) -> tuple[Lanes, Lanes]:
+    """Two samples of 1 + noise. The angle is taken from the middle of its quadrant, so that short series do."""
     angle = (convert(bits >> 2 & 0x3FFFFF, np.float32) - (2**21 - 0.5)) * (math.pi / 2**23)
     sine, cosine = _sine_and_cosine(angle)
     return flipped(radius * (cosine - sine), bits) + 1.0, flipped(radius * (cosine + sine), bits >> 1) + 1.0
@@ -62,7 +63,7 @@ def mixed(counter: Any) -> Any:
 
 @inlined
 def _minus_log(x: Lanes) -> Lanes:
-    """−ln x for x in (0, 1]."""
+    """−ln x for x in (0, 1], from x's exponent and a fraction between √½ and √2."""
     shifted = reinterpret(x) + (0x3F800000 - _ROOT_HALF_BITS)
     fraction = reinterpret((shifted & 0x007FFFFF) + _ROOT_HALF_BITS)
     ratio = (fraction - 1.0) / (fraction + 1.0)

@@ -1,4 +1,7 @@
-"""Nothing is sent, and the receiver takes the noise for a frame."""
+"""The channel of ``channel="noise"``: nothing is sent, and the receiver takes the noise for a frame.
+
+It serves to measure false alarms, in ``_simulation/false_alarms.py``.
+"""
 
 from dataclasses import dataclass
 
@@ -11,8 +14,8 @@ from polardesign._channels.noise import gaussian_noise
 
 
 @dataclass(frozen=True)
-class Silence(Channel):
-    """``sigma`` is the noise's deviation on each axis, which the receiver knows."""
+class NoiseOnly(Channel):
+    """Only the words' shape is used. ``sigma`` is the noise's deviation on each axis, which the receiver knows."""
 
     sigma: float
     modulation: Modulation
@@ -24,4 +27,4 @@ class Silence(Channel):
         return np.ascontiguousarray(self.modulation.llrs(self.sigma * noise, 1.0, self.sigma)[:, :length])
 
 
-NOISE = ChannelKind("noise", "noise alone", lambda point: Silence(point.sigma, point.modulation))
+NOISE = ChannelKind("noise", "noise alone", lambda point: NoiseOnly(point.sigma, point.modulation))

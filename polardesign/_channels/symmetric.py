@@ -1,4 +1,4 @@
-"""The binary symmetric channel."""
+"""The binary symmetric channel (BSC): each bit is flipped with probability p."""
 
 import math
 from dataclasses import dataclass
@@ -13,13 +13,14 @@ from polardesign._channels.noise import uniform_noise
 
 @dataclass(frozen=True)
 class Symmetric(Channel):
-    """Min-sum ignores scale, so unless ``true_llrs`` they are ±1, whose sums and ties are exact."""
+    """Unless ``true_llrs``, the LLRs are ±1. Min-sum ignores their scale, and so its sums and ties are exact."""
 
     p: float
     true_llrs: bool
 
     def llrs(self, words: Array, key: int, frames: Ints) -> Floats:
-        size = (math.log((1 - self.p) / self.p) if self.p else SURE) if self.true_llrs else 1.0
+        true_size = math.log((1 - self.p) / self.p) if self.p else SURE
+        size = true_size if self.true_llrs else 1.0
         return np.where(words ^ (uniform_noise(key, frames, words.shape[1]) < self.p), -size, size)
 
 

@@ -1,4 +1,4 @@
-"""Curves and points from the JSON that they write."""
+"""Reading curves and points back from their JSON, in a saved run or in a command's output. Every number is checked."""
 
 from dataclasses import replace
 
@@ -15,6 +15,7 @@ from polardesign._results.points import AnyPoint, RarePoint
 
 
 def curve_of(fields: Json) -> Curve:
+    """The curve that ``Curve.setup_json`` wrote, without points."""
     if fields.get("channel") == "noise":
         raise InputError("it holds false alarms, which make no curve of errors; read its JSON as it is")
     code, name = code_of_json(fields.get("code")), fields.get("name")
@@ -28,6 +29,7 @@ def curve_of(fields: Json) -> Curve:
 
 
 def curve_with_points(fields: Json) -> Curve:
+    """The curve that ``Curve.to_json`` wrote."""
     if not isinstance(fields.get("points"), list):
         raise InputError("it holds no simulated points; run compare with `snr`, or simulate")
     curve = curve_of(fields)
@@ -35,6 +37,8 @@ def curve_with_points(fields: Json) -> Curve:
 
 
 def point_of(fields: Json, curve: Curve) -> AnyPoint:
+    """A point of this curve, whether counted or estimated."""
+
     def count(key: str, low: int, high: int) -> int:
         return whole_number(fields.get(key), f'"{key}"', low, high)
 
@@ -63,12 +67,10 @@ def _estimate_of(fields: Json, ebn0_db: float, size: int, seconds: float, esn0_d
         values = fields.get(key) if isinstance(fields.get(key), list) else [fields.get(key)]
         return tuple(real_number(value, f'"{key}"', 0, 1e3) for value in values or [])
 
-    if not len(rates("ci95")) == 2 * len(rates("bler")) == 2 * len(rates("proven_floor")) == 2:
+    if len(rates("ci95")) != 2 or len(rates("bler")) != 1 or len(rates("proven_floor")) != 1:
         raise InputError("an estimate's rate or interval is damaged; delete that line")
-    causes = {
-        name: real_number(share, '"causes"', 0, 1)
-        for name, share in fields_of(fields.get("causes"), '"causes"').items()
-    }
+    shares = fields_of(fields.get("causes"), '"causes"')
+    causes = {name: real_number(share, '"causes"', 0, 1) for name, share in shares.items()}
     (low, high), effort = rates("ci95"), whole_number(fields.get("effort"), '"effort"', 0, 100)
     collapsed = whole_number(fields.get("collapsed"), '"collapsed"', 0, MAX_FRAMES)
     bler, floor, reliable = rates("bler")[0], rates("proven_floor")[0], fields.get("reliable") is True

@@ -1,8 +1,9 @@
-"""Saved runs: JSON Lines that are only ever appended to, so a crash can tear the last line alone.
+"""Saved runs: the files from which an interrupted simulation resumes.
 
-After a header, a ``curve`` line names a code and decoder, and each ``point`` line gives that curve's
-totals so far at one level. The line with the most frames counts. An ``estimate`` line holds a rare point.
-A new header goes before the first line that the version so far lacks, so that an older release stops there by name.
+A run is JSON Lines, and is only ever appended to, so a crash can damage nothing but the last line. After a header, a
+``curve`` line names a code and a decoder. Each ``point`` line gives that curve's totals so far at one Eb/N0 or p, and
+the one with the most frames is used. An ``estimate`` line does the same for a ``RarePoint``. Before the first line that
+needs a later version of the format comes a new header, so that an older release stops there and says why.
 """
 
 import hashlib
@@ -32,8 +33,8 @@ RUN_FORMAT = "polardesign.run"
 RUN_VERSION = 4
 
 
-def curve_identity(curve: Curve) -> str:
-    """Everything that decides the counts, and nothing else."""
+def _curve_id(curve: Curve) -> str:
+    """A digest of everything that decides a curve's counts, and of nothing else. Saved runs depend on it."""
     code = curve.code
     identity = [code.N, code.info, code.pac, code.crc, curve.list_size, curve.adaptive, curve.engine, curve.seed]
     additions = code.additions() | added_settings(curve)
@@ -42,8 +43,8 @@ def curve_identity(curve: Curve) -> str:
     return hashlib.sha256(json.dumps([*identity, additions] if additions else identity).encode()).hexdigest()[:16]
 
 
-def version_for(curve: Curve, point: AnyPoint) -> int:
-    """The first that can hold this point."""
+def _version_for(curve: Curve, point: AnyPoint) -> int:
+    """The earliest version of the format that can hold this point."""
     settings = added_settings(curve)
     if "answers" in settings or "channel_function" in settings:
         return 4
@@ -52,12 +53,12 @@ def version_for(curve: Curve, point: AnyPoint) -> int:
     return 2 if settings or curve.code.additions() or not isinstance(point, Point) else 1
 
 
-def header(version: int) -> bytes:
+def _header(version: int) -> bytes:
     return json_bytes({"format": RUN_FORMAT, "version": version})
 
 
 class RunContents:
-    """What a run's text holds. ``torn`` says that its last line was cut short."""
+    """The curves and points in a run's text. ``torn`` says that its last line was cut short."""
 
     def __init__(self, text: str) -> None:
         self.setups: dict[str, Curve] = {}
@@ -72,7 +73,7 @@ class RunContents:
                 try:
                     record = fields_of(parse_json(line), "the line")
                 except InputError:
-                    self.torn = number == lines[-1][0] and (self.started or header(1).decode().startswith(line))
+                    self.torn = number == lines[-1][0] and (self.started or _header(1).decode().startswith(line))
                     if self.torn:
                         log.info("line %d of the saved run is torn, so the counts before it are used", number)
                         return
@@ -89,21 +90,25 @@ class RunContents:
             self.started, self.version = True, max(self.version, record.get("version", 1))
         elif record.get("type") == "curve":
             curve = curve_of(record)
-            if record.get("id") != curve_identity(curve):
+            if record.get("id") != _curve_id(curve):
                 raise InputError("its code or decoder was edited, so its counts no longer belong to it; restore it")
-            self.setups.setdefault(curve_identity(curve), curve)
+            self.setups.setdefault(_curve_id(curve), curve)
         elif record.get("type") in ("point", "estimate") and str(record.get("id")) in self.setups:
             self.keep(record["id"], point_of(record, self.setups[record["id"]]))
         else:
             raise InputError("it is neither a curve nor a point of one; delete that line")
 
+    def point(self, curve: Curve, level: float, method: str) -> AnyPoint | None:
+        return self.points.get(_curve_id(curve), {}).get((level, method))
+
     def keep(self, curve_id: str, point: AnyPoint) -> None:
+        """Keep the point, unless one with more work behind it is held for the same level and method."""
         points, key = self.points.setdefault(curve_id, {}), (point.level, point.method)
-        if work_in(point) >= work_in(points.get(key, point)):
+        if _work_in(point) >= _work_in(points.get(key, point)):
             points[key] = point
 
     def curves(self) -> list[Curve]:
-        """Where a point was both counted and estimated, the narrower interval stands."""
+        """The curves with their points. Of a count and an estimate at one level, the narrower interval is taken."""
         curves = []
         for curve_id, points in self.points.items():
             by_width = sorted(points.values(), key=lambda point: point.ci95[0] / (point.ci95[1] or 1))
@@ -112,13 +117,13 @@ class RunContents:
         return curves
 
 
-def work_in(point: AnyPoint) -> tuple[int, int]:
+def _work_in(point: AnyPoint) -> tuple[int, int]:
+    """A key that orders the versions of one point by the work behind them."""
     return (0, point.frames) if isinstance(point, Point) else (point.effort, len(point.repeats))
 
 
-# A saved run, locked and open for appending.
 class RunFile:
-    """A saved run, held for writing. With no file, it only remembers."""
+    """A saved run that is locked and open for appending. With no file, it keeps the points in memory alone."""
 
     def __init__(self, file: FileIO | None = None) -> None:
         self._file, self._contents = file, RunContents("")
@@ -127,6 +132,7 @@ class RunFile:
             self._resume(file)
 
     def _resume(self, file: FileIO) -> None:
+        """Read what the file holds, cut off a torn last line, and make it ready for the next."""
         with naming(str(file.name)):
             status = os.fstat(file.fileno())
             if not stat.S_ISREG(status.st_mode) or status.st_size > MAX_RUN_BYTES:
@@ -140,35 +146,37 @@ class RunFile:
             content = content[: content.rstrip().rfind(b"\n") + 1]
         file.truncate(len(content))
         ending = b"\n" if content and not content.endswith(b"\n") else b""
-        self._append(ending + (b"" if self._contents.started else header(1)))
+        self._append(ending + (b"" if self._contents.started else _header(1)))
 
     def holds(self, curve: Curve) -> bool:
-        return curve_identity(curve) in self._contents.points
+        return _curve_id(curve) in self._contents.points
 
     def holds_other_answers(self, curve: Curve) -> bool:
-        """Whether it has this curve from a user's function of the same source that answered otherwise."""
+        """Whether it has this curve from a user's function with the same source, but with other answers."""
         ignored = dict.fromkeys(["answers", "channel_answers", "name"])
         saved = (each for each in self._contents.setups.values() if each.code == curve.code)
         return any(each.setup_json() | ignored == curve.setup_json() | ignored for each in saved)
 
     def saved_point(self, curve: Curve, level: float) -> Point:
-        point = self._contents.points.get(curve_identity(curve), {}).get((level, "direct"))
+        """The saved count at this level, or a point with no frames."""
+        point = self._contents.point(curve, level, "direct")
         return point if isinstance(point, Point) else empty_point(curve, level)
 
     def saved_estimate(self, curve: Curve, level: float) -> RarePoint | None:
-        point = self._contents.points.get(curve_identity(curve), {}).get((level, "rare"))
+        point = self._contents.point(curve, level, "rare")
         return point if isinstance(point, RarePoint) else None
 
     def record(self, curve: Curve, point: AnyPoint) -> None:
-        curve_id, counted = curve_identity(curve), isinstance(point, Point)
-        if (version := version_for(curve, point)) > max(1, self._contents.version):
+        """Append the point if it is further on than the saved one, after its curve's line if that is new."""
+        curve_id, counted = _curve_id(curve), isinstance(point, Point)
+        if (version := _version_for(curve, point)) > max(1, self._contents.version):
             self._contents.version = version
-            self._append(header(version))
+            self._append(_header(version))
         if curve_id not in self._contents.setups:
             self._contents.setups[curve_id] = curve
             self._append(json_bytes({"type": "curve", "id": curve_id, **curve.setup_json()}))
-        saved = self._contents.points.get(curve_id, {}).get((point.level, point.method))
-        if work_in(point) > (work_in(saved) if saved else (0, 0)):
+        saved = self._contents.point(curve, point.level, point.method)
+        if _work_in(point) > (_work_in(saved) if saved else (0, 0)):
             self._contents.keep(curve_id, point)
             fields = point.counts_json() if isinstance(point, Point) else point.to_json()
             self._append(json_bytes({"type": "point" if counted else "estimate", "id": curve_id, **fields}))
@@ -185,6 +193,7 @@ class RunFile:
 
 @contextmanager
 def open_run(path: PathName | None) -> Iterator[RunFile]:
+    """Open or create the run at this path, and lock it against other processes."""
     if path is None:
         yield RunFile()
         return
@@ -201,7 +210,7 @@ def open_run(path: PathName | None) -> Iterator[RunFile]:
 
 
 def _lock(file: FileIO) -> None:
-    """The system drops the lock when its process dies, so kill -9 leaves nothing to clean up."""
+    """Lock the file. The system drops the lock when the process dies, so a kill leaves nothing to clean up."""
     try:
         if sys.platform == "win32":
             import msvcrt

@@ -1,4 +1,4 @@
-"""Codes side by side: distances, and the Eb/N0 that each needs for a target BLER."""
+"""The result of ``compare``: codes side by side, with their distances and the Eb/N0 each needs for a target BLER."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,7 @@ from polardesign._results.spectrum import Spectrum
 
 @dataclass(frozen=True)
 class Row:
-    """``paper`` is Table I's d_min and A_dmin for it."""
+    """One code under one decoder. ``paper`` is the d_min and A_dmin that the paper's Table I gives for the code."""
 
     spectrum: Spectrum
     curve: Curve | None = None
@@ -18,42 +18,45 @@ class Row:
     @property
     def agrees(self) -> bool | None:
         """Whether the row equals the paper's; None if either is unknown."""
-        return (
-            None
-            if self.paper is None or self.spectrum.partial
-            else self.paper == (self.spectrum.d_min, self.spectrum.A_dmin)
-        )
+        if self.paper is None or self.spectrum.partial:
+            return None
+        return self.paper == (self.spectrum.d_min, self.spectrum.A_dmin)
 
 
 @dataclass(frozen=True)
 class Comparison:
+    """The rows, and what follows from setting them side by side. A row's *size* is its code's E and K.
+
+    ``has_best_steps`` says that each fixed-point row has the quantiser's step that was found best for its code.
+    """
+
     rows: tuple[Row, ...]
     target_bler: float
     against_paper: bool
     has_best_steps: bool = False
 
     def level(self, row: Row) -> float | None:
-        """The Eb/N0 or p at the target."""
+        """The Eb/N0 or p at which the row has the target BLER, if its curve shows that."""
         return level_at(row.curve, self.target_bler) if row.curve else None
 
     def interval(self, row: Row) -> tuple[float, float] | None:
-        """Of its ``level``, at 95%. There is one whenever there is a level."""
+        """The 95% confidence interval of the row's ``level``. There is one whenever there is a level."""
         return level_interval(row.curve, self.target_bler) if row.curve else None
 
     def compares_decoders(self, row: Row) -> bool:
         """Whether the rows of this size hold one code, under several decoders."""
         peers = self._of_size(row)
-        return len({each.spectrum.code for each in peers}) == 1 < len({*map(self.decoder_name, peers)})
+        return len({each.spectrum.code for each in peers}) == 1 and len({*map(self.decoder_name, peers)}) > 1
 
     def baseline(self, row: Row) -> Row:
-        """The first row of the same size; where the codes differ, the first under the same decoder."""
-        any_decoder = self.compares_decoders(row)
-        return next(
-            each for each in self._of_size(row) if any_decoder or self.decoder_name(each) == self.decoder_name(row)
-        )
+        """The row that this one's gain is over: the first of its size and, where the codes differ, of its decoder."""
+        peers = self._of_size(row)
+        if self.compares_decoders(row):
+            return peers[0]
+        return next(each for each in peers if self.decoder_name(each) == self.decoder_name(row))
 
     def decoder_name(self, row: Row) -> str | None:
-        """A step that was found for each code does not make it another decoder."""
+        """The name of the row's decoder. A step that was found for each code does not make it another decoder."""
         if row.curve and row.curve.fixed and self.has_best_steps:
             return f"{row.curve.decoder.rpartition(', step')[0]}, best step"
         return row.curve.decoder if row.curve else None
@@ -62,11 +65,11 @@ class Comparison:
         return [each for each in self.rows if _size(each) == _size(row) and (each.curve is None) == (row.curve is None)]
 
     def gain_db(self, row: Row) -> float | None:
-        """Over its ``baseline``."""
+        """How much less Eb/N0 the row needs than its ``baseline``."""
         return self._lead_db(row, self.baseline(row))
 
     def loss_db(self, row: Row) -> float | None:
-        """Of a row in fixed point, against the same code and list in floating point."""
+        """How much more Eb/N0 a row in fixed point needs than the same code and list in floating point."""
         decoder = decoder_of(row.curve) if row.curve else None
         if decoder is None or decoder.fixed_point is None:
             return None

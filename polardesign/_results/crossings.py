@@ -1,4 +1,10 @@
-"""Where the line through two points, in the logarithm of their rates, meets a target BLER, and how sure that is."""
+"""The level at which a curve crosses a target BLER, and its confidence interval.
+
+A *level* is an Eb/N0 or a probability p. Between two points, the logarithm of the rate is taken to be a straight line.
+The interval holds every level at which that line does not differ significantly from the target (Fieller's theorem), and
+is widened where a third point shows that the curve bends. Half-widths are those of 95% intervals, in the logarithm of
+the rate.
+"""
 
 import math
 from collections.abc import Sequence
@@ -13,11 +19,12 @@ _BEND_MARGIN = 2
 
 
 def crossing(worse: AnyPoint, better: AnyPoint, bler: float) -> float:
+    """The level at which the line through two points has this BLER."""
     return worse.level + (better.level - worse.level) * math.log(worse.bler / bler) / math.log(worse.bler / better.bler)
 
 
 def crossing_interval(worse: AnyPoint, better: AnyPoint, bler: float) -> tuple[float, float] | None:
-    """At 95%, from two points alone, by Fieller's theorem. None if their rates are too close to show a slope."""
+    """The 95% interval of ``crossing`` from two points alone, or None if their rates are too close to show a slope."""
     if abs(_fall(worse, better)) <= _fall_half_width(worse, better):
         return None
     low, high = sorted(_level(worse, better, share) for share in _fieller_roots(worse, better, bler))
@@ -25,11 +32,10 @@ def crossing_interval(worse: AnyPoint, better: AnyPoint, bler: float) -> tuple[f
 
 
 def curve_interval(points: Sequence[AnyPoint], place: int, bler: float) -> tuple[float, float]:
-    """At 95%, for the crossing between ``points[place]`` and the next point. The points run from worse to better.
+    """The 95% interval of the crossing between ``points[place]`` and the next point, on a curve from worse to better.
 
-    The interval holds every level at which the interpolated rate does not differ significantly from the target. That
-    is Fieller's theorem, carried on through the neighbouring points, so the two nearest need not show a slope. An end
-    is infinite only if all the points together show none.
+    Fieller's theorem is carried on through the neighbouring points, so the two nearest need not show a slope. An end is
+    infinite only if all the points together show none.
     """
     worse, better = points[place : place + 2]
     first, last = _end(points[place + 1 :: -1], bler, side=1), _end(points[place:], bler, side=-1)
@@ -50,13 +56,13 @@ def is_clear_of(point: AnyPoint, bler: float, side: int) -> bool:
 
 
 def half_width(point: AnyPoint) -> float:
-    """Of its 95% interval, in the logarithm of the rate."""
+    """The half-width of the point's 95% interval, in the logarithm of the rate."""
     low, high = point.ci95
     return math.log(high / low) / 2 if low else math.inf
 
 
 def _end(outward: Sequence[AnyPoint], bler: float, side: int) -> float | None:
-    """Where the line leaves the target for good, on its way to the first point that is clear of it, if one is."""
+    """One end of the interval, on the way to the first point that is clear of the target; None if no point is."""
     for inner, outer in pairwise(outward):
         if is_clear_of(outer, bler, side):
             shares = [share for share in _fieller_roots(inner, outer, bler) if 0 <= share <= 1]
@@ -65,7 +71,7 @@ def _end(outward: Sequence[AnyPoint], bler: float, side: int) -> float | None:
 
 
 def _beyond(inward: Sequence[AnyPoint], bler: float, side: int, outward: float) -> float:
-    """The end of the interval past the outermost point, by the slope from there to a point that clearly differs."""
+    """An end of the interval past the outermost point, by the slope from there to a point that clearly differs."""
     outer, *others = inward
     inner = next(
         (each for each in others if side * _fall(outer, each) >= _CLEAR_FALL * _fall_half_width(outer, each)),
@@ -108,10 +114,12 @@ def _fieller_roots(one: AnyPoint, other: AnyPoint, bler: float) -> list[float]:
 
 
 def _level(one: AnyPoint, other: AnyPoint, share: float) -> float:
+    """The level that lies this share of the way from one point to the other."""
     return one.level + share * (other.level - one.level)
 
 
 def _fall(one: AnyPoint, other: AnyPoint) -> float:
+    """By how much the logarithm of the rate falls from one point to the other."""
     return math.log(one.bler / other.bler)
 
 

@@ -1,4 +1,7 @@
-"""One code's error rates under one decoder, on one channel."""
+"""An error-rate curve: one code under one decoder on one channel, and where it meets a target BLER.
+
+A point's *level* is its Eb/N0 in dB or, on the BEC and the BSC, its probability p.
+"""
 
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
@@ -14,16 +17,48 @@ from polardesign._decoders.scl.decoder import ListDecoder
 from polardesign._results.crossings import crossing, curve_interval
 from polardesign._results.points import AnyPoint, Point
 
-DEFAULT_TARGET_BLER = 1e-3
+DEFAULT_TARGET_BLER = 1e-3  # at which codes are compared and designed; it can be counted in seconds
 _USUAL_MEDIUM = Medium().to_json()
 
 
 @dataclass(frozen=True, repr=False)
 class Curve:
-    """``esn0`` says that the points were given as Es/N0.
+    """One code's error rates under one decoder on one channel, as `simulate` returns them.
 
-    ``list_size``, ``adaptive``, ``exact`` and ``max_visits`` show the settings of a list decoder or of Fano's. Given
-    by hand, they choose one of those two.
+    `list_size`, `adaptive`, `exact` and `max_visits` show the settings of a list decoder or of Fano's. In a curve that
+    you make yourself, they choose one of those two.
+
+    Attributes
+    ----------
+    code : Code
+        The code.
+    list_size : int
+        The size of the list; 1 for SC, and for the decoders that keep no list.
+    adaptive : bool
+        Whether the decoder started with SC, and doubled its list while the CRC failed.
+    engine : str
+        "fast" or "numpy".
+    seed : int
+        The seed of the payloads and the noise.
+    points : tuple of Point or RarePoint
+        The error rates.
+    exact : bool
+        Whether the exact check-node rule and demapper were used.
+    max_visits : int or None
+        Under Fano's decoder, its limit on forward moves.
+    channel : str
+        The channel's name, or "function" for your own.
+    modulation : str
+        "bpsk", "qpsk", "16qam" or "64qam".
+    esn0 : bool
+        Whether the points were given as Es/N0.
+
+    Examples
+    --------
+    >>> import polardesign as pd
+    >>> curve = pd.simulate(pd.design(8, 4), [0, 4], list=1)
+    >>> 0 < curve.ebn0_at(0.05) < 4
+    True
     """
 
     code: Code
@@ -47,6 +82,7 @@ class Curve:
 
     @property
     def decoder(self) -> str:
+        """The decoder's name with its settings, as tables and legends show it."""
         return str(self._decoder)
 
     @property
@@ -56,13 +92,28 @@ class Curve:
 
     @property
     def llr_step(self) -> float | None:
+        """In fixed point, the true LLR of one unit; None in floating point."""
         return fixed.step if (fixed := self._decoder.fixed_point) else None
 
     def ebn0_at(self, bler: float) -> float | None:
-        """Where the curve first falls through ``bler``, by log-linear interpolation. It never extrapolates."""
+        """Find the Eb/N0 at which the curve first falls through a block error rate.
+
+        It interpolates the logarithm of the rate between two points, and never extrapolates.
+
+        Parameters
+        ----------
+        bler : float
+            The block error rate.
+
+        Returns
+        -------
+        float or None
+            The Eb/N0 in dB. None if no two points lie on either side of the rate, or if the channel takes ``p``.
+        """
         return None if medium_of(self).takes_p else level_at(self, bler)
 
     def setup_json(self) -> Json:
+        """What was simulated, without the points, as a saved run keeps it."""
         return {
             "code": self.code.to_json(),
             "name": self.code.name,
@@ -75,6 +126,7 @@ class Curve:
         }
 
     def to_json(self) -> Json:
+        """The setup and the points, as ``simulate --json`` prints them."""
         described = {"family": self._decoder.family, "decoder": self.decoder}
         described |= {"work_unit": self._decoder.work_unit} if self._decoder.work_unit else {}
         return {**self.setup_json(), **described, "points": [point.to_json() for point in self.points]}
@@ -96,6 +148,7 @@ class Curve:
 
 
 def blank_curve(code: Code, decoder: Decoder, medium: Medium, engine: str, seed: int) -> Curve:
+    """A curve that has no points yet."""
     own = None if medium.kind.name in CHANNELS else medium.kind
     shown = _shown_settings(decoder)
     shown |= {"channel": medium.kind.name, "modulation": medium.modulation, "esn0": medium.esn0}
@@ -103,13 +156,10 @@ def blank_curve(code: Code, decoder: Decoder, medium: Medium, engine: str, seed:
 
 
 def _shown_settings(decoder: Decoder) -> Json:
+    """The decoder's settings that are public fields of a ``Curve``."""
     own = decoder.to_json()
-    return {
-        "list_size": own["list"],
-        "adaptive": own["adaptive"],
-        "exact": decoder.exact,
-        "max_visits": own.get("max_visits"),
-    }
+    shown = {"list_size": own["list"], "adaptive": own["adaptive"]}
+    return shown | {"exact": decoder.exact, "max_visits": own.get("max_visits")}
 
 
 def decoder_of(curve: Curve) -> Decoder:
@@ -121,21 +171,25 @@ def medium_of(curve: Curve) -> Medium:
 
 
 def added_settings(curve: Curve) -> Json:
-    """The settings that version 1 of a saved run lacks, where they are not its own."""
+    """The settings that came after version 1 of a saved run, where they differ from what that version assumes."""
     decoder = {key: value for key, value in decoder_of(curve).to_json().items() if key not in ("list", "adaptive")}
-    return decoder | {
-        key: value for key, value in medium_of(curve).to_json().items() if value != _USUAL_MEDIUM.get(key)
-    }
+    medium = {key: value for key, value in medium_of(curve).to_json().items() if value != _USUAL_MEDIUM.get(key)}
+    return decoder | medium
+
+
+def esn0_at(curve: Curve, level: float) -> float | None:
+    """The Es/N0 at this Eb/N0, if the curve's points were given as Es/N0. Adding 0.0 turns −0.0 into 0.0."""
+    return round(level + medium_of(curve).symbol_gain_db(curve.code.rate), 8) + 0.0 if curve.esn0 else None
 
 
 def empty_point(curve: Curve, level: float) -> Point:
-    """With a zero for each count that this curve keeps."""
+    """A point with no frames yet: it has 0 for each count that this curve keeps, and None for the others."""
     medium, fano = medium_of(curve), 0 if curve.max_visits else None
     return Point(
         None if medium.takes_p else level,
         curve.code.K,
         p=level if medium.takes_p else None,
-        esn0_db=round(level + medium.symbol_gain_db(curve.code.rate), 8) + 0.0 if curve.esn0 else None,
+        esn0_db=esn0_at(curve, level),
         undetected_errors=0 if curve.code.crc and decoder_of(curve).checks_crc else None,
         visits=fano,
         abandoned=fano,
@@ -150,7 +204,7 @@ def level_at(curve: Curve, bler: float) -> float | None:
 
 
 def level_interval(curve: Curve, bler: float) -> tuple[float, float] | None:
-    """At 95%, and None only if there is no level. Where the points set no limit, it ends where the channel does."""
+    """The 95% interval of ``level_at``, if there is a level. Where no point limits it, the channel's range does."""
     points, place = _crossing_place(curve, bler)
     if place is None:
         return None
@@ -165,6 +219,7 @@ def level_interval(curve: Curve, bler: float) -> tuple[float, float] | None:
 
 
 def worse_to_better(curve: Curve) -> list[AnyPoint]:
+    """The points from the worst channel to the best: by rising Eb/N0, or by falling p."""
     return sorted(curve.points, key=lambda point: point.level, reverse=medium_of(curve).takes_p)
 
 

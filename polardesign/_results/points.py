@@ -1,4 +1,4 @@
-"""One point of a curve: counted, or estimated."""
+"""One point of an error-rate curve, counted or estimated, and the 95% confidence interval of each kind."""
 
 import math
 from collections.abc import Sequence
@@ -12,18 +12,66 @@ from polardesign._base.types import Json
 _COUNTS = ("ebn0_db", "frames", "block_errors", "bit_errors", "ml_errors", "seconds")
 _SOMETIMES = ("p", "esn0_db", "undetected_errors", "visits", "abandoned", "work")
 
+FEWEST_REPEATS = 10  # of an estimate, before their spread is trusted
+_UNSEEN_SHARE = 0.2  # over the number of repeats: even repeats that agree may all have missed that much
+_WIDEST_LOG = 50  # keeps the exponential finite
+
 
 def _derived() -> Any:
-    """A field and not a property, so that pandas makes a column of it."""
+    """A value that is computed from the counts. It is a field and not a property, so that pandas makes it a column."""
     return field(init=False, compare=False, repr=False)
 
 
 @dataclass(frozen=True, repr=False)
 class Point:
-    """The counts at one Eb/N0 or p, for ``K`` payload bits a frame. With no error, only ``ci95`` says anything.
+    """The errors that a simulation counted at one Eb/N0 or p.
 
-    ``undetected_errors`` passed the CRC; ``undetected_rate`` and ``undetected_ci95`` are per frame sent. Fano's decoder
-    adds its ``visits`` in all, and the frames ``abandoned``. The other families that count their ``work`` add that.
+    If there was no error, only the upper end of `ci95` says anything about the rate.
+
+    Attributes
+    ----------
+    ebn0_db : float or None
+        The Eb/N0 in dB; None on a channel that takes `p`.
+    K : int
+        The payload bits in a frame.
+    frames : int
+        The frames that were sent.
+    block_errors, bit_errors : int
+        The frames, and the payload bits, that were decoded wrongly.
+    ml_errors : int
+        The block errors in which the decoded word was more likely than the sent one, so that a maximum-likelihood
+        decoder would have failed too.
+    seconds : float
+        The time that it took.
+    p : float or None
+        On the BEC and the BSC, the probability of an erasure or a flip.
+    esn0_db : float or None
+        The Es/N0 in dB, if the point was given as one.
+    undetected_errors : int or None
+        The block errors that passed the CRC, if there is one.
+    visits, abandoned : int or None
+        Under Fano's decoder, its forward moves in all, and the frames that it gave up.
+    work : int or None
+        The passes, iterations or candidates in all, under the decoders that count those.
+    method : str
+        Always "direct", which tells a count from a `RarePoint`.
+    bler, ber : float
+        The block and bit error rates.
+    ci95 : tuple of float
+        The Clopper-Pearson 95% confidence interval of `bler`.
+    mean_work : float or None
+        The `work` for each frame.
+    undetected_rate : float or None
+        The undetected errors for each frame sent.
+    undetected_ci95 : tuple of float or None
+        The 95% confidence interval of `undetected_rate`.
+
+    Examples
+    --------
+    >>> import polardesign as pd
+    >>> point = pd.simulate(pd.design(8, 4), 2.0, list=1, errors=20).points[0]
+    >>> point.bler == 20 / point.frames
+    True
     """
 
     ebn0_db: float | None
@@ -60,19 +108,18 @@ class Point:
 
     @property
     def level(self) -> float:
+        """The Eb/N0 in dB, or p on a channel that takes one."""
         return (self.p if self.ebn0_db is None else self.ebn0_db) or 0.0
 
     def counts_json(self) -> Json:
+        """The counts alone, as a saved run keeps them."""
         extras = {key: value for key in _SOMETIMES if (value := getattr(self, key)) is not None}
         return {key: getattr(self, key) for key in _COUNTS} | extras
 
     def to_json(self) -> Json:
-        result = self.counts_json() | {
-            "method": self.method,
-            "bler": self.bler,
-            "ber": self.ber,
-            "ci95": list(self.ci95),
-        }
+        """The counts and the rates, as ``simulate --json`` prints them."""
+        result = self.counts_json()
+        result |= {"method": self.method, "bler": self.bler, "ber": self.ber, "ci95": list(self.ci95)}
         if self.visits is not None:
             result["mean_visits"] = self.visits / max(1, self.frames)
         if self.work is not None:
@@ -86,20 +133,48 @@ class Point:
         return f"<Point {where}: {self.block_errors} errors in {self.frames} frames, BLER {self.bler:.2e}>"
 
 
-def clopper_pearson(errors: float, frames: int) -> tuple[float, float]:
-    from scipy.special import betaincinv
-
-    low = float(betaincinv(errors, frames - errors + 1, 0.025)) if errors else 0.0
-    return low, float(betaincinv(errors + 1, frames - errors, 0.975)) if frames > errors else 1.0
-
-
 @dataclass(frozen=True, repr=False)
 class RarePoint:
-    """An estimate, never a count: the mean of independent ``repeats``, with the interval that their spread gives.
+    """A block error rate that was estimated, under ``rare=True``, because it is too low to count.
 
-    ``causes`` shares the rate among "lost path" and the weights of wrong codewords. No decoder can pass
-    ``proven_floor``, which the listed light words give. ``effort`` is how often the populations were enlarged,
-    and ``collapsed`` counts the repeats whose frames nearly all descend from one.
+    Attributes
+    ----------
+    ebn0_db : float
+        The Eb/N0 in dB.
+    K : int
+        The payload bits in a frame.
+    bler : float
+        The estimate: the mean of the `repeats`, or `proven_floor` if that is higher.
+    ci95 : tuple of float
+        Its 95% confidence interval, from the spread of the `repeats`.
+    reliable : bool
+        Whether there are enough repeats, and they agree well enough, for the interval to be trusted.
+    causes : dict
+        The share of the errors that has each cause. "weight 16" means that a codeword at that distance was more likely
+        than the sent one. "lost path" means that the decoder failed although no such word won.
+    proven_floor : float
+        A lower bound on the BLER of any decoder, from the code's light words.
+    repeats : tuple of float
+        The independent estimates.
+    effort : int
+        How many times the estimator doubled its population of frames, because its repeats disagreed.
+    seconds : float
+        The time that it took.
+    esn0_db : float or None
+        The Es/N0 in dB, if the point was given as one.
+    collapsed : int
+        How many repeats had frames that nearly all descend from one, which makes a repeat doubtful.
+    method : str
+        Always "rare", which tells an estimate from a `Point`.
+    frames, block_errors : None
+        An estimate has no counts.
+
+    Examples
+    --------
+    >>> import polardesign as pd
+    >>> point = pd.simulate(pd.design(8, 4), 12.0, list=1, rare=True, max_frames=100).points[0]
+    >>> point.method, point.bler < 1e-6
+    ('rare', True)
     """
 
     ebn0_db: float
@@ -120,19 +195,19 @@ class RarePoint:
 
     @property
     def level(self) -> float:
+        """The Eb/N0 in dB."""
         return self.ebn0_db
 
     @property
     def precision(self) -> float:
-        """The interval's half-width, relative to the rate."""
+        """The half-width of the confidence interval, as a share of the rate."""
         return (self.ci95[1] - self.ci95[0]) / 2 / self.bler if self.bler else math.inf
 
     def to_json(self) -> Json:
-        result = dict.fromkeys(_COUNTS) | {
-            key: value for key, value in vars(self).items() if value is not None and key != "K"
-        }
+        """The estimate, as ``simulate --json`` prints it. It has a count's keys too, as None."""
+        own = {key: value for key, value in vars(self).items() if value is not None and key != "K"}
         lists = {"ci95": list(self.ci95), "repeats": list(self.repeats)}
-        return result | lists | {"method": self.method, "ber": None, "upper_limit_only": False}
+        return dict.fromkeys(_COUNTS) | own | lists | {"method": self.method, "ber": None, "upper_limit_only": False}
 
     def __repr__(self) -> str:
         doubt = "" if self.reliable else ", unreliable"
@@ -142,23 +217,29 @@ class RarePoint:
 AnyPoint = Point | RarePoint
 
 
-# The 95% interval of the mean of independent estimates.
-FEWEST_REPEATS = 10
-_UNSEEN_SHARE = 0.2  # over the number of repeats: even repeats that agree may all have missed that much
-_WIDEST_LOG = 50
+def clopper_pearson(errors: float, frames: int) -> tuple[float, float]:
+    """The exact 95% confidence interval of a binomial rate."""
+    from scipy.special import betaincinv
+
+    low = float(betaincinv(errors, frames - errors + 1, 0.025)) if errors else 0.0
+    return low, float(betaincinv(errors + 1, frames - errors, 0.975)) if frames > errors else 1.0
 
 
-def spread_of(repeats: Sequence[float]) -> float:
-    """Their deviation over their mean."""
+def relative_deviation(repeats: Sequence[float]) -> float:
+    """The standard deviation of independent estimates, over their mean; infinite if they do not show it."""
     mean = np.mean(repeats)
     return float(np.std(np.divide(repeats, mean), ddof=1)) if len(repeats) > 1 and mean else math.inf
 
 
-def reach_of(spread: float, count: int) -> float:
-    """The factor on either side of the mean: Student's, on the logarithm's scale, since repeats more often err low."""
+def interval_factor(spread: float, count: int) -> float:
+    """The factor by which a 95% interval reaches to either side of the mean of ``count`` estimates.
+
+    ``spread`` is their ``relative_deviation``. It is Student's interval on the scale of the logarithm, since the
+    estimates are skewed, and more often too low than too high.
+    """
     from scipy.special import stdtrit
 
     if spread == math.inf:
         return math.inf
-    reach = math.exp(min(_WIDEST_LOG, float(stdtrit(count - 1, 0.975)) * spread / math.sqrt(count)))
-    return max(reach, 1 + _UNSEEN_SHARE / count)
+    factor = math.exp(min(_WIDEST_LOG, float(stdtrit(count - 1, 0.975)) * spread / math.sqrt(count)))
+    return max(factor, 1 + _UNSEEN_SHARE / count)

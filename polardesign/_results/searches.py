@@ -1,4 +1,8 @@
-"""What ``optimize`` records in a code's ``design["search"]``. These keys are released, and so stay."""
+"""What the two searches record: ``optimize`` in a code's ``design["search"]``, and ``sequence`` in a ranking's
+``search``.
+
+Users' files and scripts hold these keys, so they must not change.
+"""
 
 from collections.abc import Sequence
 from typing import Any, NotRequired, TypedDict, cast
@@ -10,7 +14,10 @@ from polardesign._results.spectrum import Spectrum
 
 
 class Floor(TypedDict):
-    """Where words of ``weight`` begin to make most errors. ``ebn0_db`` is None if they do not by ``looked_to_db``."""
+    """Where the error floor begins: from ``ebn0_db`` on, codewords of ``weight`` cause most of the errors.
+
+    ``ebn0_db`` is None if that does not happen by ``looked_to_db``.
+    """
 
     ebn0_db: float | None
     bler: float
@@ -20,7 +27,7 @@ class Floor(TypedDict):
 
 
 class Contender(TypedDict, total=False):
-    """The winner or a baseline. It has the keys of a point or of a spectrum, of which these are the ones we read."""
+    """A search's winner or one of its baselines. It has the keys of a point or a spectrum; these are the ones read."""
 
     name: str
     pac: str | None
@@ -45,13 +52,15 @@ class Contender(TypedDict, total=False):
 
 
 class Limits(TypedDict):
+    """The budget that the user gave a search."""
+
     time: float | None
     frames: int | None
     candidates: int | None
 
 
 class Distance(TypedDict):
-    """What was asked, and what an exact count proves of the code that is returned."""
+    """The minimum distance that was asked for, and what an exact count proves of the code that is returned."""
 
     asked: int
     d_min_at_least: int
@@ -59,7 +68,7 @@ class Distance(TypedDict):
 
 
 class SearchRecord(TypedDict, total=False):
-    """A search that Ctrl-C ended lacks the later keys."""
+    """The record of ``optimize``. A search that Ctrl-C ended lacks the later keys."""
 
     seed: int
     objective: str
@@ -87,6 +96,7 @@ def search_record(code: Code) -> SearchRecord:
 
 
 def contender(code: Code, measured: AnyPoint | Spectrum | None = None) -> Contender:
+    """A code's entry in the record, with what was measured of it."""
     keys: dict[str, Any] = {"name": str(code), "pac": code.pac, "crc": code.crc}
     if isinstance(measured, Spectrum):
         keys |= measured.distance_json()
@@ -96,11 +106,10 @@ def contender(code: Code, measured: AnyPoint | Spectrum | None = None) -> Conten
 
 
 def without_timing(point: AnyPoint) -> Json:
-    """So that a repeated search gives the same file."""
+    """The point's JSON without what varies from run to run, so that a repeated search gives the same file."""
     return {key: value for key, value in point.to_json().items() if key not in ("seconds", "repeats")}
 
 
-# What ``sequence`` records in a ranking's ``search``.
 class Needed(TypedDict):
     """The Eb/N0 at which one code reaches the target, or None, with the keys of a row of ``compare``."""
 
@@ -117,7 +126,7 @@ class Needed(TypedDict):
 
 
 class Gain(TypedDict):
-    """Of the designed order over one baseline, in dB, at the ``sizes`` where both were measured."""
+    """The gain in dB of the designed order over one baseline, across the ``sizes`` at which both were measured."""
 
     over: str
     is_start: bool
@@ -128,7 +137,7 @@ class Gain(TypedDict):
 
 
 class SequenceRecord(TypedDict, total=False):
-    """A search that Ctrl-C or the time ended early lacks ``improved``, ``rows`` and ``gains``."""
+    """The record of ``sequence``. A search that ended early lacks ``improved``, ``rows`` and ``gains``."""
 
     pac: str | None
     crc: str | None

@@ -1,4 +1,4 @@
-"""A code's weights, as far as they are proven."""
+"""A code's weight spectrum, as far as it has been counted."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -6,15 +6,40 @@ from typing import Any
 from polardesign._base.types import Json
 from polardesign._code.code import Code
 
-_SHOWN_WEIGHTS = 6
+_SHOWN_WEIGHTS = 6  # keep a repr to one line
 
 
 @dataclass(frozen=True, repr=False)
 class Spectrum:
-    """Exact counts. ``weights`` omits the zero word, and any weight up to ``exact_up_to`` with no codeword.
+    """Exact counts of a code's codewords by weight, as `weights` returns them.
 
-    ``d_min`` and ``A_dmin`` are None until a codeword is found; ``d_min_at_least`` is always proven, and
-    ``d_min_at_most`` is the weight of the lightest codeword seen.
+    Attributes
+    ----------
+    code : Code
+        The code.
+    d_min, A_dmin : int or None
+        The minimum distance, and the number of codewords of that weight. None until they are proven.
+    d_min_at_least : int
+        A proven lower bound on the minimum distance.
+    weights : dict
+        The number of codewords of each weight. It omits the zero word, and the weights that no codeword has.
+    exact_up_to : int
+        The weight up to which `weights` is complete.
+    method : str
+        How the words were counted.
+    partial : bool
+        Whether the count ended before it reached the weight that was asked for.
+    breakdown : dict or None
+        If it was asked for, how many of the lightest words have each row as their first.
+    d_min_at_most : int or None
+        The weight of the lightest codeword that was seen.
+
+    Examples
+    --------
+    >>> import polardesign as pd
+    >>> spectrum = pd.weights(pd.design(8, 4))
+    >>> spectrum.d_min, spectrum.A_dmin
+    (4, 14)
     """
 
     code: Code
@@ -29,19 +54,20 @@ class Spectrum:
     d_min_at_most: int | None = None
 
     def enumerator(self) -> Any:
-        """1 + Σ A_w x^w as a sympy polynomial, as far as ``exact_up_to``."""
+        """The weight enumerator 1 + Σ A_w x^w as a sympy polynomial, as far as ``exact_up_to``."""
         import sympy
 
-        return sympy.Poly.from_dict(
-            {(weight,): count for weight, count in ({0: 1} | self.weights).items()}, sympy.Symbol("x")
-        )
+        terms = {(weight,): count for weight, count in ({0: 1} | self.weights).items()}
+        return sympy.Poly.from_dict(terms, sympy.Symbol("x"))
 
     def __repr__(self) -> str:
         counts = [f"{weight}: {count}" for weight, count in list(self.weights.items())[:_SHOWN_WEIGHTS]]
-        shown = ", ".join(counts + ["…"] * (len(self.weights) > _SHOWN_WEIGHTS))
-        return f"<Spectrum of {self.code}: {{{shown}}}, exact up to {self.exact_up_to}{', partial' * self.partial}>"
+        shown = ", ".join([*counts, "…"] if len(self.weights) > _SHOWN_WEIGHTS else counts)
+        partial = ", partial" if self.partial else ""
+        return f"<Spectrum of {self.code}: {{{shown}}}, exact up to {self.exact_up_to}{partial}>"
 
     def distance_json(self) -> Json:
+        """What is known of the minimum distance, as JSON."""
         return {
             "d_min": self.d_min,
             "A_dmin": self.A_dmin,
@@ -50,6 +76,7 @@ class Spectrum:
         }
 
     def to_json(self) -> Json:
+        """The code and its counts, as ``enumerate --json`` prints them."""
         result = {
             "code": self.code.to_json(),
             **self.distance_json(),

@@ -1,4 +1,4 @@
-"""Algorithm 2's steps for one code."""
+"""The steps of Algorithm 2 for one code, which swaps information rows of the least weight for heavier frozen rows."""
 
 from typing import NamedTuple
 
@@ -6,14 +6,16 @@ from polardesign._results.spectrum import Spectrum
 
 
 class Candidate(NamedTuple):
+    """A row that may be swapped, with its place in the order of reliability."""
+
     row: int
     rank: int  # 0 is the least reliable
 
 
 class Swaps(NamedTuple):
-    """``lightest`` and ``heavier`` are in the order in which they are swapped.
+    """The rows that may leave, ``lightest``, and those that may enter, ``heavier``, each in the order of swapping.
 
-    ``spectra`` has the code after that many swaps. Of a long run of swaps it skips the middle.
+    ``spectra`` maps a number of swaps to the code's weights after them. Of a long run of swaps it skips the middle.
     """
 
     m: int

@@ -1,4 +1,4 @@
-"""Error rates as they are drawn, with or without the code that they came from."""
+"""Error rates as a plot draws them, whether they come from a ``Curve`` or from a table that another program made."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,7 @@ from polardesign._results.points import RarePoint
 
 
 class Mark(NamedTuple):
-    """A ``bler`` of 0 means that no error was seen."""
+    """One point of a plot. A ``bler`` of 0 means that no error was seen."""
 
     x: float
     bler: float
@@ -17,7 +17,7 @@ class Mark(NamedTuple):
 
 
 class Trace(NamedTuple):
-    """``axis`` is the key of what x measures. A ``reference`` was not measured by polardesign."""
+    """One line of a plot. ``axis`` is the key of what x measures. A ``reference`` was not measured by polardesign."""
 
     label: str
     axis: str
@@ -26,20 +26,17 @@ class Trace(NamedTuple):
 
 
 def axis_of(drawable: Curve | Trace) -> str:
+    """The key of what its x axis measures: "ebn0_db", "esn0_db" or "p"."""
     if isinstance(drawable, Trace):
         return drawable.axis
-    return "p" if medium_of(drawable).takes_p else "esn0_db" if drawable.esn0 else "ebn0_db"
+    if medium_of(drawable).takes_p:
+        return "p"
+    return "esn0_db" if drawable.esn0 else "ebn0_db"
 
 
 def trace_of(curve: Curve, label: str) -> Trace:
-    marks = (
-        Mark(
-            getattr(point, axis_of(curve)),
-            point.bler,
-            point.ci95,
-            rare := isinstance(point, RarePoint),
-            rare and not getattr(point, "reliable", True),
-        )
-        for point in curve.points
-    )
-    return Trace(label, axis_of(curve), tuple(marks))
+    axis, marks = axis_of(curve), []
+    for point in curve.points:
+        is_unreliable = isinstance(point, RarePoint) and not point.reliable
+        marks.append(Mark(getattr(point, axis), point.bler, point.ci95, isinstance(point, RarePoint), is_unreliable))
+    return Trace(label, axis, tuple(marks))

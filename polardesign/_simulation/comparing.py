@@ -16,11 +16,14 @@ from polardesign._simulation.settings import SimulationSettings
 from polardesign._simulation.sweep import Sweep
 from polardesign._simulation.target import through_target
 
-_FEWEST_ERRORS = 10  # expected at the target; the point below it must have some, too
+_FEWEST_ERRORS = 10  # that the frames must allow at the target, since the next point needs some errors too
 
 
 class ComparedCurves:
-    """Making one checks every setting, so that no work starts on a bad one. ``curves`` has a list for each code."""
+    """The simulations of one comparison. ``curves`` has a list for each code, which ``measure`` fills.
+
+    The constructor checks every setting, so that no work starts on a bad one.
+    """
 
     def __init__(self, codes: list[Code], decoding: DecoderSettings, settings: SimulationSettings, target: float):
         if str(settings.channel).lower() == "noise":
@@ -41,6 +44,7 @@ class ComparedCurves:
         self.curves: list[list[Curve]] = [[] for _ in codes]
 
     def _check_own_points(self, settings: SimulationSettings) -> None:
+        """Check the settings for the case in which ``compare`` chooses the points itself."""
         if settings.esn0:
             raise InputError("`esn0` says what `snr` measures; add `snr`, or drop it")
         warn_of_idle({"stop_bler": settings.stop_bler}, "without `snr`, since each curve ends at `target_bler`")
@@ -51,7 +55,7 @@ class ComparedCurves:
             )
 
     def _suited(self, codes: list[Code], decoders: list[Decoder]) -> list[list[Curve]]:
-        """Each code's curves, without points. A table mixes kinds of code, so a family need only take some of them."""
+        """Each code's blank curves. A decoder that suits only some of the codes is left out for the others."""
         blanks: list[list[Curve]] = [[] for _ in codes]
         for decoder in decoders:
             refusals = []
@@ -67,12 +71,14 @@ class ComparedCurves:
         return blanks
 
     def measure(self, jobs: int, progress: Progress) -> None:
-        """Whatever ends the work, ``curves`` keeps what was measured."""
+        """Simulate every curve. If the work is interrupted, ``curves`` keeps what was measured so far."""
         with self._simulation.open_sweep(jobs, progress) as sweep:
             for number, (blanks, curves) in enumerate(zip(self._blanks, self.curves, strict=True), 1):
                 with_own_exceptions(partial(self._measure_code, sweep, blanks, curves, f"{number}/{len(self.curves)}"))
 
     def _measure_code(self, sweep: Sweep, blanks: list[Curve], curves: list[Curve], place: str) -> None:
+        """Measure one code's ``blanks`` in turn, and keep the latest version of each in ``curves``."""
+
         def versions(blank: Curve) -> Iterator[Curve]:
             if self._points is None:
                 return through_target(sweep, blank, self._target, label)

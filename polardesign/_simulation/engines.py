@@ -1,4 +1,15 @@
-"""From a range of frames to the list of those that failed."""
+"""One task of a simulation: send a range of frames, decode them, and list those that failed.
+
+There are three methods, which find the same errors.
+
+*Random words* are encoded, sent and decoded. This suits every code, channel and decoder.
+
+*The zero word* stands for any word if the channel and the decoder are symmetric, which saves encoding and lets the list
+decoder drop most paths. That holds for min-sum list decoding of BPSK on AWGN, unless paths can tie: a tie goes to the
+bit 0, so the zero word would flatter the decoder.
+
+*Fixed point* has ties, and so needs random words. On BPSK and AWGN one kernel sends and decodes them, 64 at a time.
+"""
 
 import time
 from collections.abc import Callable
@@ -7,30 +18,31 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from polardesign._base.types import Array, Ints, Mask
+from polardesign._base.types import Array, Floats, Ints, Mask
 from polardesign._channels.awgn import Awgn
 from polardesign._channels.base import Channel
 from polardesign._code.code import Code
-from polardesign._code.structure import Structure
-from polardesign._decoders.base import Decoder, Request
+from polardesign._decoders.base import Decoded, Decoder, Request
 from polardesign._decoders.batches import decode_batch
 from polardesign._decoders.scl.decoder import FixedListDecoder, ListDecoder
-from polardesign._simulation.transmitter import Transmitter, is_bpsk_on_awgn, payload_key
+from polardesign._simulation.transmitter import Transmitter, is_bpsk_on_awgn
 
 _BITS_AT_ONCE = 1 << 21  # encoded together, so that numpy's cost for each call is small
 _LLRS_AT_ONCE = 1 << 18  # stay in the cache
+_SLICED_WORDS_AT_ONCE = 1 << 16  # the same, for machine words that hold one bit of each of 64 frames
 _PACKED_BITS_AT_ONCE = 1 << 23  # a megabyte of decoded words
-_KEPT_BYTES = 1 << 24
-_FRAMES_AT_ONCE = 1 << 19
-_LONGEST_FULLY_RANKED = 256
+_FRAMES_AT_ONCE = 1 << 19  # bounds the memory of the verdicts
+_KEPT_BYTES = 1 << 24  # more than any array of a batch
+_LONGEST_FULLY_RANKED = 256  # in longer codes, ranking saves time by taking SC's successes for the list's
 
 
 @dataclass(frozen=True)
 class Trial:
-    """Everything that decides a frame's fate, but for its number.
+    """Everything that decides whether a frame is decoded correctly, but for the frame's number.
 
-    ``ranking`` skips the wrong bits of a lost frame and, in long codes, counts a frame as correct if SC decodes it.
-    That misses a few of the list's errors, so it is for ranking candidates and never for a reported rate.
+    ``key`` chooses the noise stream. ``ranking`` does not count the wrong bits of a lost frame and, in long codes,
+    takes a frame as correct if SC decodes it. That misses a few of the list decoder's errors, so it is for ranking a
+    search's candidates and never for a reported rate.
     """
 
     code: Code
@@ -40,10 +52,22 @@ class Trial:
     key: int
     ranking: bool = False
 
+    @property
+    def transmitter(self) -> Transmitter:
+        return Transmitter(self.code, self.channel, self.key, self.engine == "fast")
+
+    def decode(self, llr: Floats) -> Decoded:
+        return decode_batch(self.code, llr, self.decoder, Request(self.engine))
+
 
 @dataclass(frozen=True)
 class Failures:
-    """The block errors among the frames from ``first`` up to ``stop``."""
+    """The block errors among the frames from ``first`` up to ``stop``. The arrays have an entry for each error.
+
+    ``frames`` holds their numbers. ``maximum_likelihood`` says that the decoded word was more likely than the sent one,
+    so that an ML decoder would have failed too. ``passed`` says that it passed the CRC. ``work`` is the decoder's work
+    from ``first`` up to each error, and has one more entry, the total.
+    """
 
     first: int
     stop: int
@@ -51,11 +75,13 @@ class Failures:
     wrong_bits: Ints
     maximum_likelihood: Mask
     passed: Mask
-    work: Ints  # the decoder's, from ``first`` up to each failure, and then in all
+    work: Ints
     seconds: float
 
 
 class _Verdicts(NamedTuple):
+    """What became of each frame of a batch. ``more_likely`` compares the decoded word with the sent one."""
+
     wrong_bits: Ints
     more_likely: Mask
     passed: Mask
@@ -63,67 +89,61 @@ class _Verdicts(NamedTuple):
 
 
 def run_frames(trial: Trial, first: int, stop: int) -> Failures:
-    started, judge = time.perf_counter(), _judge_for(trial)
-    parts, work, total = [], [], 0
-    for start in range(first, stop, _FRAMES_AT_ONCE):
-        verdicts = judge(trial, np.arange(start, min(stop, start + _FRAMES_AT_ONCE)))
-        failed = np.flatnonzero(verdicts.wrong_bits > 0)
-        parts.append(
-            (start + failed, verdicts.wrong_bits[failed], verdicts.more_likely[failed], verdicts.passed[failed])
-        )
-        work.append(failed * 0 if verdicts.work is None else total + np.cumsum(verdicts.work)[failed])
-        total += 0 if verdicts.work is None else int(verdicts.work.sum())
-    frames, wrong_bits, more_likely, passed = map(np.concatenate, zip(*parts, strict=True))
+    """Simulate the frames from ``first`` up to ``stop``, and return those that were decoded wrongly."""
+    started = time.perf_counter()
+    judge, step = _judge_for(trial)
+    if judge is _judge_random_words:
+        np.empty(_KEPT_BYTES, np.uint8)  # once glibc has freed such a block, it keeps a batch's memory for the next
+    parts, total_work = [], 0
+    for start in range(first, stop, step):
+        wrong_bits, more_likely, passed, work = judge(trial, np.arange(start, min(stop, start + step)))
+        failed = np.flatnonzero(wrong_bits > 0)
+        work_so_far = np.zeros_like(failed) if work is None else total_work + np.cumsum(work)[failed]
+        total_work += 0 if work is None else int(work.sum())
+        parts.append((start + failed, wrong_bits[failed], more_likely[failed], passed[failed], work_so_far))
+    frames, wrong_bits, more_likely, passed, work_so_far = map(np.concatenate, zip(*parts, strict=True))
     seconds = time.perf_counter() - started
-    return Failures(first, stop, frames, wrong_bits, more_likely, passed, np.concatenate([*work, [total]]), seconds)
+    return Failures(first, stop, frames, wrong_bits, more_likely, passed, np.append(work_so_far, total_work), seconds)
 
 
 def warm_up(trial: Trial) -> None:
     """Load or compile the kernels that a trial needs, so that this does not count as simulation time."""
-    if _judge_for(trial) is _zero_words:
+    judge, _ = _judge_for(trial)
+    if judge is _judge_zero_words:
         run_frames(Trial(Code(2, [1]), ListDecoder(2), Awgn(1.0), "fast", 0), 0, 1)
-    elif _judge_for(trial) is _fixed_words:
+    elif judge is _judge_fixed_point:
         run_frames(trial, 0, 1)
     else:
-        transmitter, frames = _transmitter(trial), np.arange(1)
-        transmitter.llrs(transmitter.words(transmitter.payloads(frames)), frames)
+        trial.transmitter.send(np.arange(1))
         trial.decoder.warm_up(trial.code, trial.engine)
 
 
-def _judge_for(trial: Trial) -> Callable[[Trial, Ints], _Verdicts]:
-    """Where paths can tie, or bits differ in their channel, the zero word would flatter the decoder.
-
-    Its kernel is the list decoder's, and takes every short cut.
-    """
+def _judge_for(trial: Trial) -> tuple[Callable[[Trial, Ints], _Verdicts], int]:
+    """The quickest of the three methods that is right for this trial, and the frames to give it at once."""
     code, decoder = trial.code, trial.decoder
-    if trial.engine != "fast" or len(code.blocks) > 1 or not is_bpsk_on_awgn(trial.channel):
-        return _random_words
-    if decoder.fixed_point and cast(FixedListDecoder, decoder).fits_lanes(decoder.list_sizes[-1], trial.engine):
-        return _fixed_words
-    return _zero_words if decoder.is_min_sum_list and not code.structure.paths_can_tie else _random_words
+    if trial.engine == "fast" and len(code.blocks) == 1 and is_bpsk_on_awgn(trial.channel):
+        if decoder.fixed_point and cast(FixedListDecoder, decoder).fits_lanes(decoder.list_sizes[-1], trial.engine):
+            return _judge_fixed_point, _FRAMES_AT_ONCE
+        if decoder.is_min_sum_list and not code.structure.paths_can_tie:
+            return _judge_zero_words, frames_within(_PACKED_BITS_AT_ONCE, code)
+    return _judge_random_words, frames_within(_BITS_AT_ONCE, code)
 
 
-def _random_words(trial: Trial, frames: Ints) -> _Verdicts:
+def frames_within(budget: int, code: Code, cost: float = 1) -> int:
+    """How many frames fit in a budget, if each position of a frame has this cost; at least one."""
+    return max(1, min(_FRAMES_AT_ONCE, int(budget / (max(code.N, code.E) * cost))))
+
+
+def _judge_random_words(trial: Trial, frames: Ints) -> _Verdicts:
     """Encode, send and decode, as a user would."""
-    np.empty(_KEPT_BYTES, np.uint8)  # once glibc has freed such a block, it keeps the batches' memory for the next
-    parts = [_judge_words(trial, frames[rows]) for rows in _batches(trial.code, len(frames), _BITS_AT_ONCE)]
-    return _Verdicts(*map(np.concatenate, zip(*parts, strict=True)))
-
-
-def _batches(code: Code, count: int, most_bits: int) -> list[slice]:
-    step = max(1, most_bits // max(code.N, code.E))
-    return [slice(first, first + step) for first in range(0, count, step)]
-
-
-def _judge_words(trial: Trial, frames: Ints) -> _Verdicts:
-    transmitter = _transmitter(trial)
+    transmitter, step = trial.transmitter, frames_within(_LLRS_AT_ONCE, trial.code)
     payloads = transmitter.payloads(frames)
     words, guesses = transmitter.words(payloads), np.empty_like(payloads)
     passed, given_up = np.zeros((2, len(frames)), bool)
     work = np.zeros(len(frames), np.int64)
-    for rows in _batches(trial.code, len(frames), _LLRS_AT_ONCE):
-        llr = transmitter.llrs(words[rows], frames[rows])
-        decoded = decode_batch(trial.code, llr, trial.decoder, Request(trial.engine))
+    for first in range(0, len(frames), step):
+        rows = slice(first, first + step)
+        decoded = trial.decode(transmitter.llrs(words[rows], frames[rows]))
         guesses[rows], passed[rows], given_up[rows] = decoded.bits, decoded.passed, decoded._given_up()
         if (done := decoded.work if decoded.visits is None else decoded.visits) is not None:
             work[rows] = done
@@ -138,26 +158,11 @@ def _judge_words(trial: Trial, frames: Ints) -> _Verdicts:
     return _Verdicts(wrong_bits, more_likely, passed, work)
 
 
-def _transmitter(trial: Trial) -> Transmitter:
-    return Transmitter(trial.code, trial.channel, trial.key, trial.engine == "fast")
-
-
-def _fixed_words(trial: Trial, frames: Ints) -> _Verdicts:
-    channel, decoder = cast(Awgn, trial.channel), cast(FixedListDecoder, trial.decoder)
-    fixed = replace(decoder.fixed, step=decoder.fixed.step / channel.llr_gain)
-    return _Verdicts(
-        *judge_frames(trial.code.structure, replace(decoder, fixed=fixed), trial.key, channel.sigma, frames)
-    )
-
-
-def _zero_words(trial: Trial, frames: Ints) -> _Verdicts:
-    """The channel and the decoder are symmetric, so where paths do not tie the zero word stands for any word."""
-    parts = [_judge_zero_words(trial, frames[rows]) for rows in _batches(trial.code, len(frames), _PACKED_BITS_AT_ONCE)]
-    return _Verdicts(*map(np.concatenate, zip(*(part[:3] for part in parts), strict=True)))
-
-
 def _judge_zero_words(trial: Trial, frames: Ints) -> _Verdicts:
-    """Decode within the sent word's metric, then in full the few frames in which that leaves no path that passes."""
+    """Send the zero word, and drop every path whose metric is worse than that word's, since it cannot win.
+
+    The few frames that are left with no path that passes the CRC are decoded again in full, to count their wrong bits.
+    """
     from polardesign._decoders.scl.inter_frame import LaneDecoder
 
     assert isinstance(trial.channel, Awgn)
@@ -166,7 +171,7 @@ def _judge_zero_words(trial: Trial, frames: Ints) -> _Verdicts:
     results = lanes.results
     if sizes[0] == 1:
         lanes.run_sc()
-        for size in sizes[1:]:  # in the frames that SC fails, the bound would save less than it costs
+        for size in sizes[1:]:  # in the frames that SC fails, dropping paths would save less than it costs
             pending = lanes.failing(pending)
             lanes.run_list(pending, size)
     else:
@@ -184,44 +189,41 @@ def _judge_zero_words(trial: Trial, frames: Ints) -> _Verdicts:
     return _Verdicts(wrong_bits, results.beats_zero, results.passed)
 
 
-# The fast engine for fixed point on BPSK and AWGN, which never unpacks a frame.
-_SLICED_WORDS_AT_ONCE = 1 << 16  # stay in the cache
-
-
-def judge_frames(
-    code: Structure, decoder: FixedListDecoder, key: int, sigma: float, frames: Ints
-) -> tuple[Array, Mask, Mask]:
-    """Each frame's wrong payload bits, whether a likelier word was decoded, and whether the CRC passed."""
-    first, *longer = decoder.list_sizes
-    wrong_bits, more_likely, passed = _judge_at(first, code, decoder, key, sigma, frames)
+def _judge_fixed_point(trial: Trial, frames: Ints) -> _Verdicts:
+    """Decode in fixed point. An adaptive decoder tries each longer list on the frames whose CRC has failed so far."""
+    first, *longer = trial.decoder.list_sizes
+    wrong_bits, more_likely, passed = _fixed_point_pass(trial, first, frames)
     for size in longer:
         if len(rows := np.flatnonzero(~passed)):
-            wrong_bits[rows], more_likely[rows], passed[rows] = _judge_at(size, code, decoder, key, sigma, frames[rows])
-    return wrong_bits, more_likely, passed
+            wrong_bits[rows], more_likely[rows], passed[rows] = _fixed_point_pass(trial, size, frames[rows])
+    return _Verdicts(wrong_bits, more_likely, passed)
 
 
-def _judge_at(
-    size: int, code: Structure, decoder: FixedListDecoder, key: int, sigma: float, frames: Ints
-) -> tuple[Array, Mask, Mask]:
-    from polardesign._decoders.scl import fixed_code_kernel as fixed_code
+def _fixed_point_pass(trial: Trial, list_size: int, frames: Ints) -> tuple[Array, Mask, Mask]:
+    """Each frame's wrong payload bits, whether a likelier word was decoded, and whether the CRC passed."""
+    from polardesign._decoders.scl.fixed_code_kernel import tables_of
     from polardesign._jit.narrow import ROW
-    from polardesign._simulation import fixed_engine_kernel as fixed_words
+    from polardesign._simulation.fixed_engine_kernel import Verdicts, draw_sliced_payloads, new_batch, simulate_batches
 
-    paths, receiver, count = decoder.own_paths(code, size), decoder.receiver(code), len(frames)
-    batch = fixed_words.new_batch(paths, receiver, code.as_sent(np.arange(code.N)), code.K)
+    code, channel, decoder = trial.code.structure, cast(Awgn, trial.channel), cast(FixedListDecoder, trial.decoder)
+    # The kernel makes true LLRs. To amplify them is the same as to shrink the quantiser's step.
+    decoder = replace(decoder, fixed=replace(decoder.fixed, step=decoder.fixed.step / channel.llr_gain))
+    paths, receiver, count = decoder.own_paths(code, list_size), decoder.receiver(code), len(frames)
+    setting = paths, tables_of(code), receiver, new_batch(paths, receiver, code.as_sent(np.arange(code.N)), code.K)
     batches, step = -(-count // ROW), max(1, _SLICED_WORDS_AT_ONCE // code.N)
-    wrong_bits, (more_likely, passed) = np.zeros(batches * ROW, np.int32), np.zeros((2, batches), np.int64)
+    wrong_bits = np.zeros(batches * ROW, np.int32)
+    more_likely, passed = np.zeros((2, batches), np.int64)
     for first in range(0, batches, step):
         own, rows = slice(first, first + step), slice(first * ROW, (first + step) * ROW)
-        verdicts = fixed_words.Verdicts(wrong_bits[rows], more_likely[own], passed[own])
+        verdicts = Verdicts(wrong_bits[rows], more_likely[own], passed[own])
         numbers = np.append(frames[rows], np.zeros(ROW, np.int64))
         payloads = np.zeros((len(verdicts.passed), code.K), np.int64)
-        fixed_words.draw_payloads(np.uint64(payload_key(key)), numbers, payloads)
+        draw_sliced_payloads(np.uint64(trial.transmitter.payload_key), numbers, payloads)
         words = np.ascontiguousarray(code.mother_words(payloads.T).T)
-        setting = paths, fixed_code.tables_of(code), receiver, batch
-        fixed_words.simulate_batches(*setting, numbers, key, sigma, payloads, words, verdicts)
+        simulate_batches(*setting, numbers, trial.key, channel.sigma, payloads, words, verdicts)
     return wrong_bits[:count], _unsliced(more_likely, count), _unsliced(passed, count)
 
 
 def _unsliced(words: Array, count: int) -> Array:
+    """A truth value for each frame, from words that have a bit for each."""
     return np.unpackbits(words.astype("<i8").view(np.uint8), count=count, bitorder="little").view(bool)

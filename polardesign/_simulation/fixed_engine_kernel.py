@@ -1,7 +1,8 @@
-"""Simulate fixed-point decoding on BPSK and AWGN, 64 random words at a time, with no frame ever leaving its lane.
+"""Simulate fixed-point list decoding of BPSK on AWGN, in batches of 64 random words.
 
-Bits are sliced: frame k of a batch has bit k of each word. The noise is in single precision, so about one LLR in a
-million is rounded to the other side than the numpy engine's.
+Each frame keeps one SIMD lane from the noise to the verdict. Bits are *sliced*: a machine word holds one bit of every
+frame of a batch, that of frame k as its bit k. The noise is in single precision, so about one LLR in a million is
+rounded to another integer than in the numpy engine.
 """
 
 from typing import NamedTuple
@@ -18,10 +19,12 @@ from polardesign._jit.lanes import LANES, Lanes, below, blend, convert, equal, l
 from polardesign._jit.memory import own_zeros
 from polardesign._jit.narrow import ROW, Row, as_type_of, filled, load_row, numbered, taken_from
 
-_QUARTERS = ROW // LANES
+_QUARTERS = ROW // LANES  # the noise is made for 16 frames at a time, a quarter of a batch
 
 
 class Batch(NamedTuple):
+    """The working memory for 64 frames. A *vector* has 16 lanes, and a *row* has 64."""
+
     sent: Array  # [bit sent]: its position
     samples: Array  # [quarter][bit sent]: a vector of what would have been received for a 0
     totals: Array  # [position]: a vector of one quarter's sums of copies
@@ -32,7 +35,7 @@ class Batch(NamedTuple):
 
 
 class Verdicts(NamedTuple):
-    """``wrong_bits`` is by frame and starts at 0. The others are sliced, by batch."""
+    """The kernel's output. ``wrong_bits`` counts for each frame, from 0; the others are sliced, by batch."""
 
     wrong_bits: Array
     more_likely: Array
@@ -48,8 +51,8 @@ def new_batch(paths: Paths, receiver: Receiver, sent: Array, size: int) -> Batch
 
 
 @kernel
-def draw_payloads(key: np.uint64, frames: Array, payloads: Array) -> None:
-    """[batch, K], sliced: the bits that ``sending.draw_payloads`` gives."""
+def draw_sliced_payloads(key: np.uint64, frames: Array, payloads: Array) -> None:
+    """Fill ``payloads``, [batch, K], with the bits of ``transmitter_kernel.draw_payloads``, sliced."""
     size = payloads.shape[1]
     for number in range(len(payloads)):
         own = payloads[number]
@@ -73,7 +76,10 @@ def simulate_batches(
     words: Array,
     verdicts: Verdicts,
 ) -> None:
-    """``payloads`` and their mother ``words`` are sliced, by batch, and ``frames`` has whole batches."""
+    """Send and decode every batch, and fill in the ``verdicts``.
+
+    ``payloads`` and their ``words`` in the mother code are sliced, by batch. ``frames`` is padded to whole batches.
+    """
     for number in range(len(words)):
         for quarter in range(_QUARTERS):
             _receive(receiver, batch, quarter, load(frames, number * ROW + quarter * LANES), key, sigma)
@@ -91,7 +97,7 @@ def simulate_batches(
 
 @inlined
 def _receive(receiver: Receiver, batch: Batch, quarter: int, frames: Lanes, key: int, sigma: float) -> None:
-    """The integers of the zero word. The quantiser is symmetric, so any word's differ only in sign."""
+    """Make 16 frames' quantised LLRs for the zero word. Any other word's differ from them only in sign."""
     padded, scale = len(batch.samples) // ROW, np.float32(2 / sigma**2 / receiver.step)
     first = quarter * padded * LANES
     receive_in_order(batch.samples, first, frames, padded // 2, key, sigma)
@@ -110,7 +116,7 @@ def _receive(receiver: Receiver, batch: Batch, quarter: int, frames: Lanes, key:
 
 @inlined
 def _decode(paths: Paths, code: Tables, batch: Batch, word: Array) -> int:
-    """Fill in the winners' payloads and words, and return the frames whose winner passes."""
+    """Decode a batch that carries ``word``. Fill in the best paths' payloads and words; return which pass the CRC."""
     length, together, lanes, passed = 1 << paths.m, ROW >> paths.group_bits, numbered(batch.llr), 0
     store(batch.winners, 0, lanes)
     for first in range(0, ROW, together):
@@ -136,13 +142,13 @@ def _decode(paths: Paths, code: Tables, batch: Batch, word: Array) -> int:
 
 @inlined
 def _chosen(paths: Paths, row: Row, lanes: Row) -> Row:
-    """In SC each frame has one lane throughout."""
+    """The row's entries at these lanes. In SC each frame has one lane throughout, so nothing moves."""
     return taken_from(row, lanes) if paths.list_size > 1 else row
 
 
 @inlined
 def _likelier(batch: Batch, word: Array, rivals: int) -> int:
-    """Those of the ``rivals`` whose decoded word is more likely than the one sent."""
+    """The frames, among those set in ``rivals``, whose decoded word is more likely than the one sent."""
     likelier = 0
     for quarter in range(_QUARTERS if rivals else 0):
         first, lead = quarter * (len(batch.samples) // _QUARTERS), splat(np.float32(0))

@@ -1,7 +1,7 @@
-"""Whether the user's decoder and channel are those whose counts were saved, judged by their answers.
+"""Checking that a user's decoder and channel are the same as when their counts were saved.
 
-No digest of source can see an environment variable, a file or a library's state. So a function is also given a fixed
-set of frames, and saved counts are reused only if it answers them as it did before.
+A digest of a function's source cannot see an environment variable, a file or a library's state. So the function is also
+given a fixed set of frames, and saved counts are reused only if its *answers* to them are the same as before.
 """
 
 import hashlib
@@ -31,7 +31,7 @@ _GAINS = (1, 1, 1, 8)  # every fourth frame is amplified, to show how large LLRs
 
 
 def with_answers(curve: Curve, run: RunFile, workers: Workers) -> Curve:
-    """The curve under the identity that it has in the run. Only a user's decoder or channel changes that."""
+    """The curve as the saved run identifies it: with a digest of the answers of the user's functions, if it has any."""
     code, decoder, medium = curve.code, decoder_of(curve), medium_of(curve)
     levels = _PROBABILITIES if medium.takes_p else _EBN0_DB
     kind = medium.kind.with_answers(lambda: workers.run(partial(_digest_of_llrs, code, medium, levels)))
@@ -46,13 +46,15 @@ def with_answers(curve: Curve, run: RunFile, workers: Workers) -> Curve:
         )
         return curve
     if run.holds_other_answers(checked):
-        names = [decoder.name()] * (own != decoder) + [kind.label] * (kind != medium.kind)
+        names = [
+            name for name, is_own in ((decoder.name(), own != decoder), (kind.label, kind != medium.kind)) if is_own
+        ]
         log.info("%s answers differently than in the saved run, so it starts a new curve", " or ".join(names))
     return checked
 
 
 def warn_if_unrepeatable(curve: Curve, level: float, workers: Workers) -> None:
-    """A user's channel may draw its noise from somewhere else than the generator that it is given."""
+    """Warn if a user's channel draws its noise from anywhere but the generator that it is given."""
     medium = medium_of(curve)
     probe = partial(_digest_of_llrs, curve.code, medium, [level])
     if curve.channel not in CHANNELS and workers.run(probe) != workers.run(probe):
@@ -63,19 +65,20 @@ def warn_if_unrepeatable(curve: Curve, level: float, workers: Workers) -> None:
 
 
 def _probes(code: Code, medium: Medium, levels: Sequence[float], exact: bool) -> Iterator[Floats]:
+    """The LLRs of the fixed frames, at each level."""
     frames = np.arange(_FRAMES_A_LEVEL)
     for level in levels:
         channel = medium.at(level, code.rate, exact, true_llrs=True)
-        transmitter = Transmitter(code, channel, stream_key(0, level, "probe"), is_fast=False)
-        yield transmitter.llrs(transmitter.words(transmitter.payloads(frames)), frames)
+        yield Transmitter(code, channel, stream_key(0, level, "probe"), is_fast=False).send(frames)[-1]
 
 
 def _digest_of_llrs(code: Code, medium: Medium, levels: Sequence[float]) -> str:
-    """In single precision, since the last bits of a double may differ between machines."""
+    """A digest of the channel's answers, in single precision, since a double's last bits may vary by machine."""
     return _digest(llr.astype(np.float32) for llr in _probes(code, medium, levels, False))
 
 
 def _digest_of_payloads(code: Code, medium: Medium, levels: Sequence[float], decoder: Decoder) -> str:
+    """A digest of the decoder's answers."""
     gains = np.resize(_GAINS, _FRAMES_A_LEVEL)[:, None]
     probes = _probes(code, medium, levels, decoder.exact)
     return _digest(decode_batch(code, gains * llr, decoder, Request()).bits for llr in probes)

@@ -1,4 +1,7 @@
-"""The keywords that ``simulate`` and ``compare`` share: as they were given, and checked."""
+"""The keywords that ``simulate`` and ``compare`` share.
+
+``SimulationSettings`` holds them as the user gave them. Checking it gives a ``Simulation``, which opens a ``Sweep``.
+"""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -21,14 +24,14 @@ from polardesign._simulation.sweep import StoppingRule, Sweep, errors_for
 from polardesign._simulation.workers import open_workers
 
 DEFAULT_ERRORS = 100  # give a rate to about a fifth, at 95%
-DEFAULT_MAX_FRAMES = 10_000_000
-DEFAULT_PRECISION = 0.25
+DEFAULT_MAX_FRAMES = 10_000_000  # enough for those errors down to a BLER of 1e-5
+DEFAULT_PRECISION = 0.25  # an estimate is then about as good as such a count
 Chosen = TypeVar("Chosen", bound=Decoder)
 
 
 @dataclass(frozen=True)
 class Simulation:
-    """How curves are measured. ``precision`` is that of estimates, and None if every point is to be counted."""
+    """Checked settings. ``precision`` is that of estimates, and None if every point is to be counted."""
 
     medium: Medium
     engine: str
@@ -40,8 +43,9 @@ class Simulation:
     scheduler: str | None
 
     def blank_curve(self, code: Code, decoder: Decoder) -> Curve:
+        """A curve without points for this code and decoder, or an error if they cannot be simulated."""
         curve = blank_curve(code, checked_decoder(code, decoder), self.medium, self.engine, self.seed)
-        if self.medium.is_qam and not self.medium.is_silent and is_sent_in_order(code):
+        if self.medium.is_qam and not self.medium.is_noise_only and is_sent_in_order(code):
             log.info(
                 "%s sends neighbouring positions in one QAM symbol, which can cost tenths of a dB; "
                 "try `channel_interleaver`",
@@ -51,12 +55,13 @@ class Simulation:
 
     @contextmanager
     def open_sweep(self, jobs: int, progress: Progress) -> Iterator[Sweep]:
+        """Open the saved run and start the workers."""
         with open_run(self.save) as run, open_workers(jobs, self.scheduler) as workers:
             yield Sweep(self.rule, self.stop_bler, self.precision, run, workers, progress)
 
 
 class SimulationSettings(NamedTuple):
-    """None means "not given"."""
+    """The keywords as they were given, and as ``simulate`` describes them. None stands for "not given"."""
 
     snr: Snr | None = None
     p: Snr | None = None
@@ -78,6 +83,7 @@ class SimulationSettings(NamedTuple):
         return self.snr is not None or self.p is not None
 
     def checked(self, decoders: Sequence[Decoder]) -> Simulation:
+        """Fill in the defaults, refuse what is wrong, and warn of keywords that have no effect."""
         medium = Medium.checked(self.channel, self.modulation, self.esn0)
         engine = "fast" if self.engine is None else one_of(self.engine, "`engine`", ENGINES)
         seed = 0 if self.seed is None else whole_number(self.seed, "`seed`", 0, MAX_SEED)
@@ -85,7 +91,7 @@ class SimulationSettings(NamedTuple):
             DEFAULT_ERRORS if self.errors is None else count_of(self.errors, "`errors`", 1, MAX_FRAMES),
             DEFAULT_MAX_FRAMES if self.max_frames is None else count_of(self.max_frames, "`max_frames`", 1, MAX_FRAMES),
         )
-        if medium.is_silent:
+        if medium.is_noise_only:
             return Simulation(medium, engine, seed, rule, 0.0, self._false_alarm_precision(), None, self.scheduler)
         stop_bler = 0.0 if self.stop_bler is None else real_number(self.stop_bler, "`stop_bler`", 0, 1, closed=False)
         if not medium.is_qam and not any(each.has_check_nodes for each in decoders):
@@ -97,6 +103,7 @@ class SimulationSettings(NamedTuple):
         return DEFAULT_PRECISION if self.precision is None else real_number(self.precision, "`precision`", 0.005, 1)
 
     def _false_alarm_precision(self) -> float | None:
+        """The precision of a false-alarm estimate, or None if ``errors`` asks for a count."""
         if self.save is not None:
             raise InputError("a saved run holds no false alarms; drop `save`, and keep the result's JSON")
         idle = {"rare": self.rare, "stop_bler": self.stop_bler}
@@ -107,6 +114,7 @@ class SimulationSettings(NamedTuple):
         return None
 
     def _rare_precision(self, medium: Medium, engine: str, errors: int) -> float | None:
+        """The precision of the rare-event estimator, or None if it is not asked for."""
         if not self.rare:
             if self.precision is not None:
                 raise InputError("`precision` is for estimates; add `rare`, or set a count's precision with `errors`")
@@ -127,7 +135,7 @@ class SimulationSettings(NamedTuple):
 
 
 def checked_decoder(code: Code, decoder: Chosen) -> Chosen:
-    """The decoder as it will be simulated on this code, or ``Unsuited``."""
+    """The decoder as it will be simulated on this code. Raises ``Unsuited`` if it cannot decode the code."""
     if checked_code(code).N > MAX_SIMULATED_N:
         raise InputError(f"simulation stops at N = {MAX_SIMULATED_N}, and N is {code.N}; use bounds for longer codes")
     return decoder.for_code(code)

@@ -1,11 +1,13 @@
-"""One point: hand out frames, take the results in order, and stop at exactly the last error wanted.
+"""Measuring one curve, point by point.
 
-The counts therefore depend on the seed alone, and the size of each task is free to follow the speed.
+To count a point, ranges of frames are handed to the workers, the results are taken in order, and the count stops at
+exactly the last error wanted. It therefore depends on the seed alone, and the size of each task is free to follow the
+speed. Under ``rare``, points are counted only while that is cheap, and the rest go to the estimator in ``rare/``.
 """
 
 import math
 import time
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -13,34 +15,39 @@ from polardesign._base.errors import log
 from polardesign._base.limits import MAX_FRAMES
 from polardesign._base.types import Progress
 from polardesign._channels.noise import stream_key
+from polardesign._code.code import Code
 from polardesign._files.runs import RunFile
-from polardesign._results.curves import Curve, decoder_of, empty_point, medium_of
+from polardesign._results.curves import Curve, decoder_of, empty_point, esn0_at, medium_of
 from polardesign._results.points import AnyPoint, Point, RarePoint
-from polardesign._simulation.engines import Failures, Trial, run_frames, warm_up
+from polardesign._simulation.engines import Failures, Trial, frames_within, run_frames, warm_up
 from polardesign._simulation.probing import warn_if_unrepeatable, with_answers
-from polardesign._simulation.workers import Workers
+from polardesign._simulation.workers import Waiting, Workers
 
-_FIRST_STEPS = 1 << 18
-_MOST_GROWTH = 16
-_TIMING_TASKS = 8
+_FIRST_STEPS = 1 << 18  # positions times passes of SC in a first task, which is quick even if every frame is hard
+_MOST_GROWTH = 16  # from one task's size to the next, since a short task's time is a poor guide
+_TIMING_TASKS = 8  # out at once until the speed is known
+_CHEAP_BITS = 1 << 28  # a few seconds of counting
+_PILOT_DIVISOR = 8  # this part of the cheap frames shows whether all of them would make errors enough
+_SURELY_ABOVE = 4  # a rate that one repeat reads as this many times ``stop_bler`` is taken to be above it
 
 
 @dataclass(frozen=True)
 class StoppingRule:
+    """A point ends at this many block errors or this many frames, whichever comes first."""
+
     errors: int
     frames: int
 
     def share(self, point: Point) -> float:
+        """How much of the point's work is done, from 0 to 1."""
         return min(1.0, max(point.block_errors / self.errors, point.frames / self.frames))
 
     def is_met(self, point: Point) -> bool:
         return point.block_errors >= self.errors or point.frames >= self.frames
 
 
-def extend_point(
-    point: Point, trial: Trial, rule: StoppingRule, workers: Workers, while_waiting: Callable[[], None] = lambda: None
-) -> Iterator[Point]:
-    """The point's totals after each task, until the rule is met."""
+def _extend(point: Point, trial: Trial, rule: StoppingRule, workers: Workers, waiting: Waiting) -> Iterator[Point]:
+    """Simulate more frames for a point, and yield its totals after each task, until the rule is met."""
     size, is_timed = task_size(trial, 0, 0, 0, workers), False
     handed_out, started = point.frames, time.perf_counter() - point.seconds
 
@@ -56,7 +63,7 @@ def extend_point(
 
     if rule.is_met(point):
         return
-    for _, failures in workers.in_order(tasks(), ahead, while_waiting):
+    for _, failures in workers.in_order(tasks(), ahead, waiting):
         point = with_failures(point, failures, rule.errors - point.block_errors)
         point = replace(point, seconds=round(time.perf_counter() - started, 6))
         expected = min(rule.frames, point.frames * (rule.errors + 1) / (point.block_errors + 1))
@@ -71,18 +78,20 @@ def extend_point(
 
 
 def task_size(trial: Trial, frames: int, seconds: float, share: float, workers: Workers) -> int:
-    """About ``share`` frames, within what is worth a task, given that ``frames`` took ``seconds``.
+    """The number of frames for the next task, given that an earlier one took ``seconds`` for ``frames``.
 
-    Long tasks keep the threads from waiting on one another; short ones waste little at the end.
+    It is as near to ``share`` as the workers' limits on a task's time allow. Long tasks keep the threads from waiting
+    on one another, and short ones waste little at the end of a point.
     """
-    if frames == 0:  # quick even if all are as hard as can be
-        return max(1, int(_FIRST_STEPS / (max(trial.code.N, trial.code.E) * trial.decoder.passes(trial.code))))
-    speed, (shortest, longest) = frames / max(seconds, 1e-6), workers.task_seconds()
+    if frames == 0:
+        return frames_within(_FIRST_STEPS, trial.code, trial.decoder.passes(trial.code))
+    speed = frames / max(seconds, 1e-6)
+    shortest, longest = workers.task_seconds()
     return max(1, int(min(max(share, speed * shortest), speed * longest, _MOST_GROWTH * frames)))
 
 
 def with_failures(point: Point, failures: Failures, wanted: int = MAX_FRAMES) -> Point:
-    """Add a task's frames to a point, as far as the ``wanted``-th error among them. A count it lacks stays None."""
+    """Add a task's frames to a point, as far as its ``wanted``-th error. Counts that the point lacks stay None."""
     taken = min(wanted, len(failures.frames))
     passed = int(failures.passed[:taken].sum())
     work = int(failures.work[taken - (taken == wanted)])
@@ -97,19 +106,19 @@ def with_failures(point: Point, failures: Failures, wanted: int = MAX_FRAMES) ->
     )
 
 
-# One curve, point by point: counted, or under ``precision`` counted where that is cheap and estimated below.
-_CHEAP_BITS = 1 << 28  # a few seconds of counting
-_HOPELESS = 8
-_SURELY_ABOVE = 4
-
-
 def errors_for(precision: float) -> int:
-    """A count of this many has a 95% interval that reaches no further."""
+    """How many errors a count needs for the half-width of its 95% interval to be this share of the rate."""
     return math.ceil(5 / precision**2)
 
 
 @dataclass(frozen=True)
 class Sweep:
+    """Measures curves, with the rules, the saved run and the workers that they share.
+
+    A curve ends after its first point below ``stop_bler``. ``precision`` is the relative half-width asked of estimates,
+    and None if every point is to be counted.
+    """
+
     rule: StoppingRule
     stop_bler: float
     precision: float | None
@@ -118,7 +127,7 @@ class Sweep:
     progress: Progress
 
     def curve(self, curve: Curve, given: list[float], label: str) -> Iterator[Curve]:
-        """The curve as it grows, over the points that are ``given``. ``label`` names it in the progress shown."""
+        """Yield the curve each time it grows, over the ``given`` SNRs or p. ``label`` names it in progress reports."""
         warn_if_unrepeatable(curve, medium_of(curve).level(given[0], curve.code.rate), self.workers)
         if self.run.is_saved:
             return self._curve(with_answers(curve, self.run, self.workers), given, label)
@@ -138,45 +147,39 @@ class Sweep:
             better = -1 if medium.takes_p else 1
             return not any(each.bler < self.stop_bler and better * (level - each.level) > 0 for each in found.values())
 
-        rule, left = self.rule, sorted(levels) if self.precision else list(levels)
-        if self.precision:
-            cheap = _CHEAP_BITS // max(curve.code.N, curve.code.E, 128) // max(1, curve.code.N // 512)
-            rule = StoppingRule(max(rule.errors, errors_for(self.precision)), min(rule.frames, cheap))
-        while left:
-            if is_wanted(left[0]):
-                where = (
-                    f"{label}, p = {left[0]:g}" if medium.takes_p else f"{label}, {given[levels.index(left[0])]:g} dB"
-                )
-                if self.precision and not (yield from self._count_if_cheap(curve, left[0], rule, where, with_point)):
-                    found.pop(left[0], None)
-                    break
-                if saved := self.run.saved_point(curve, left[0]).frames * (not self.precision):
-                    log.info("%s: starting from %d saved frames", where.partition(" ")[2], saved)
-                yield from map(
-                    with_point,
-                    self._counts(curve, left[0], replace(rule, frames=MAX_FRAMES) if self.precision else rule, where),
-                )
+        def name(level: float) -> str:
+            return f"{label}, p = {level:g}" if medium.takes_p else f"{label}, {given[levels.index(level)]:g} dB"
+
+        if not self.precision:
+            for level in filter(is_wanted, levels):
+                if saved := self.run.saved_point(curve, level).frames:
+                    log.info("%s: starting from %d saved frames", name(level).partition(" ")[2], saved)
+                yield from map(with_point, self._counts(curve, level, self.rule, name(level)))
+            return
+        left = sorted(levels)
+        full, pilot = self._rules_beside_estimates(curve.code, self.precision)
+        while left and is_wanted(left[0]) and not self.run.saved_estimate(curve, left[0]):
+            point = empty_point(curve, left[0])
+            for point in self._counts(curve, left[0], pilot, name(left[0])):
+                yield with_point(point)
+            if point.block_errors * pilot.frames < pilot.errors * point.frames:
+                found.pop(left[0], None)
+                break
+            yield from map(with_point, self._counts(curve, left[0], full, name(left[0])))
             del left[0]
         while left and is_wanted(left[0]):
-            yield from map(with_point, self._estimates(curve, left, label))
+            yield from map(with_point, self._estimates(curve, left, self.precision, label))
             left = [level for level in left[1:] if level not in found]
 
-    def _count_if_cheap(
-        self, curve: Curve, level: float, rule: StoppingRule, where: str, with_point: Callable[[AnyPoint], Curve]
-    ) -> Generator[Curve, None, bool]:
-        """Whether a first part of the cheap frames makes errors enough. If it does, the point is counted in full."""
-        if self.run.saved_estimate(curve, level):
-            return False
-        probe, point = (
-            StoppingRule(-(-rule.errors // _HOPELESS), -(-rule.frames // _HOPELESS)),
-            empty_point(curve, level),
-        )
-        for point in self._counts(curve, level, probe, where):
-            yield with_point(point)
-        return point.block_errors * probe.frames >= probe.errors * point.frames
+    def _rules_beside_estimates(self, code: Code, precision: float) -> tuple[StoppingRule, StoppingRule]:
+        """The rule for a count that is as precise as an estimate, and for a pilot run that shows if it is cheap."""
+        errors = max(self.rule.errors, errors_for(precision))
+        frames = min(self.rule.frames, _CHEAP_BITS // max(code.N, code.E, 128) // max(1, code.N // 512))
+        pilot = StoppingRule(-(-errors // _PILOT_DIVISOR), -(-frames // _PILOT_DIVISOR))
+        return StoppingRule(errors, MAX_FRAMES), pilot
 
     def _counts(self, curve: Curve, level: float, rule: StoppingRule, where: str) -> Iterator[Point]:
-        """The point's totals as they grow, starting from what was saved."""
+        """Yield a point's totals as they grow, starting from what was saved, and save them now and then."""
         point, next_save = self.run.saved_point(curve, level), 0.0
         if point.frames:
             yield point
@@ -185,7 +188,7 @@ class Sweep:
             self.progress(where, rule.share(point))
 
         try:
-            for totals in extend_point(point, _trial(curve, level), rule, self.workers, show):
+            for totals in _extend(point, _trial(curve, level), rule, self.workers, show):
                 point = totals
                 yield point
                 show()
@@ -196,15 +199,17 @@ class Sweep:
         finally:
             self.run.record(curve, point)
 
-    def _estimates(self, curve: Curve, levels: list[float], label: str) -> Iterator[RarePoint]:
-        """Under ``stop_bler``, only the first few levels: those that are sure to be wanted share their ladders."""
+    def _estimates(self, curve: Curve, levels: list[float], precision: float, label: str) -> Iterator[RarePoint]:
+        """Yield the estimates at these ascending levels as they improve.
+
+        One repeat serves several levels, so they are estimated together. Under ``stop_bler`` only the first few are
+        taken, those that are sure to be wanted, and the caller asks again for the rest.
+        """
         from polardesign._simulation.rare.estimating import blank_estimate, is_finished, refine, share_done
         from polardesign._simulation.rare.population import levels_down_to, make_plans
 
-        precision = self.precision or 0.0
         points = {
-            level: self.run.saved_estimate(curve, level)
-            or blank_estimate(level, curve.code.K, empty_point(curve, level).esn0_db)
+            level: self.run.saved_estimate(curve, level) or blank_estimate(level, curve.code.K, esn0_at(curve, level))
             for level in levels
         }
         if is_finished(points[levels[0]], precision):

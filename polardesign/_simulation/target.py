@@ -1,7 +1,8 @@
-"""Measuring the level at which a code has a target BLER: choose points until its curve passes through the target.
+"""Measuring the Eb/N0 or p at which a code has a target BLER, as ``compare`` does when it is given no points.
 
-The points lie on a grid of quarter decibels. The curve first climbs it from below what any code needs, and then gets
-whatever points the interval of the level still lacks. This is how ``compare`` works without ``snr``.
+The points lie on a grid of quarter decibels. The curve starts below what any code of its size needs, by the normal
+approximation, and climbs the grid until it passes the target. Then points are added on either side, until the
+confidence interval of the crossing lies between measured points.
 """
 
 import math
@@ -18,13 +19,13 @@ from polardesign._results.points import AnyPoint
 from polardesign._simulation.sweep import Sweep
 from polardesign._weights.bounds.finite_length import normal_approximation_snr
 
-_STEPS_A_DB = 4
+_STEPS_A_DB = 4  # near enough that a curve is almost straight between two points
 # The first climb ends this far above its start, or above 0 dB. A curve that has a floor is followed no further.
 _FIRST_CLIMB_DB = 25
 _FLOOR_SPAN = 40  # points, or 10 dB, over which the rate falls tenfold even in fading without diversity
 _DESCENT = 8  # points, by which a start that was too good is moved back each time
 _START_FACTOR, _HIGHEST_START = 10, 0.5  # the climb starts where the best code errs so much more than the target
-_P_DIGITS, _LEAST_P = 4, 1e-9  # simulate rounds a point to nine decimal places
+_P_DIGITS, _LEAST_P = 4, 1e-9  # for p: short to print, and simulate rounds a point to nine decimal places
 _MOST_HALVINGS = 4  # of a step that led from above the target to a point without errors
 _MOST_EXTRAPOLATED = 0.25  # steps by which an interval may reach past the last point, on the slope before it
 _MOST_POINTS_PAST_TARGET = 40  # 10 dB, after which a flat curve is left with its wide interval
@@ -38,7 +39,7 @@ class _Points(NamedTuple):
 
 
 def through_target(sweep: Sweep, curve: Curve, target: float, label: str) -> Iterator[Curve]:
-    """Each version of the curve as it grows, from one without points."""
+    """Choose and measure the points of a blank curve, and yield the curve each time it grows."""
     further: _Points | None = _first_points(curve.code, medium_of(curve), target)
     while further:
         earlier = curve.points
@@ -50,6 +51,7 @@ def through_target(sweep: Sweep, curve: Curve, target: float, label: str) -> Ite
 
 
 def _first_points(code: Code, medium: Medium, target: float) -> _Points:
+    """The grid, from where even the best code errs more often than the target."""
     guess = normal_approximation_snr(code.E, code.K, min(_HIGHEST_START, _START_FACTOR * target))
     if guess == SNR_RANGE_DB[0]:  # a few bits are guessed right half of the time with no signal at all
         guess = normal_approximation_snr(code.E, code.K, (target + _HIGHEST_START) / 2)
@@ -81,11 +83,12 @@ def _further_points(curve: Curve, target: float) -> _Points | None:
 
 
 def _count_above(points: list[AnyPoint], target: float) -> int:
+    """How many of the points come before the first that meets the target."""
     return next(place for place, point in enumerate(points) if point.bler <= target)
 
 
 def _has_floor(points: list[AnyPoint]) -> bool:
-    """Whether the rate has left the top, and has not fallen significantly of late."""
+    """Whether the curve has an error floor: it has begun to fall, but not significantly over its last points."""
     return (
         len(points) > _FLOOR_SPAN
         and points[-1].bler < _HIGHEST_START
@@ -94,7 +97,7 @@ def _has_floor(points: list[AnyPoint]) -> bool:
 
 
 def _halfway(curve: Curve, grid: list[float], target: float) -> _Points | None:
-    """A steep curve may go from above the target to no errors at all in one step. Then a point is put between."""
+    """A point to put in the middle, if a steep curve goes from above the target to no errors at all in one step."""
     points = worse_to_better(curve)
     place = _count_above(points, target)
     if not place or points[place].bler or sum(point.level not in grid for point in points) >= _MOST_HALVINGS:
@@ -104,7 +107,7 @@ def _halfway(curve: Curve, grid: list[float], target: float) -> _Points | None:
 
 
 def _grid(code: Code, medium: Medium, low_db: float, high_db: float) -> list[float]:
-    """Levels from worse to better. Each p stands for the Eb/N0 of an AWGN channel that is no worse than it."""
+    """The grid's levels, from worse to better. On the BEC and the BSC, each Eb/N0 becomes a p that is no better."""
     steps = range(round(_STEPS_A_DB * low_db), round(_STEPS_A_DB * min(high_db, SNR_RANGE_DB[1])) + 1)
     levels = [step / _STEPS_A_DB for step in steps]
     if medium.kind.p_like_awgn is None:

@@ -1,4 +1,4 @@
-"""A trial's random payloads, their codewords, and the LLRs that are received."""
+"""The transmitter and the channel of a simulation: from frames' numbers to their payloads, codewords and LLRs."""
 
 from typing import NamedTuple, TypeGuard
 
@@ -17,42 +17,48 @@ def is_bpsk_on_awgn(channel: Channel) -> TypeGuard[Awgn]:
     return type(channel) is Awgn and channel.modulation.bits == 1
 
 
-def payload_key(key: int) -> int:
-    """Noise keys have 63 bits, so this stream is none of theirs."""
-    return key ^ 1 << 63
-
-
 class Transmitter(NamedTuple):
-    """By the definitions in numpy or, if ``is_fast``, by their compiled twins."""
+    """Makes the frames of the noise stream ``key``: in plain numpy or, if ``is_fast``, with the compiled kernels."""
 
     code: Code
     channel: Channel
     key: int
     is_fast: bool
 
+    @property
+    def payload_key(self) -> int:
+        """The key of the payloads' stream. Noise keys have 63 bits, so setting the 64th gives a stream apart."""
+        return self.key ^ 1 << 63
+
+    def send(self, frames: Ints) -> tuple[Array, Array, Floats]:
+        """These frames' payloads, codewords and received LLRs."""
+        payloads = self.payloads(frames)
+        words = self.words(payloads)
+        return payloads, words, self.llrs(words, frames)
+
     def payloads(self, frames: Ints) -> Array:
-        key = payload_key(self.key)
         if not self.is_fast:
-            return random_bits(key, frames, self.code.K)
-        from polardesign._simulation import transmitter_kernel as sending
+            return random_bits(self.payload_key, frames, self.code.K)
+        from polardesign._simulation import transmitter_kernel
 
         payloads = np.empty((len(frames), self.code.K), np.uint8)
-        sending.draw_payloads(np.uint64(key), frames, payloads)
+        transmitter_kernel.draw_payloads(np.uint64(self.payload_key), frames, payloads)
         return payloads
 
     def words(self, payloads: Array) -> Array:
-        """The fast twin encodes 64 frames at once, one in each bit of a machine word."""
+        """The payloads' codewords. The fast form encodes 64 frames at once, one in each bit of a machine word."""
         if not self.is_fast:
             return encode_batch(self.code, payloads)
-        from polardesign._simulation import transmitter_kernel as sending
+        from polardesign._simulation import transmitter_kernel
 
         sliced = np.zeros((-(-len(payloads) // WORD), self.code.K), np.int64)
-        sending.slice_frames(np.ascontiguousarray(payloads), sliced)
+        transmitter_kernel.slice_frames(np.ascontiguousarray(payloads), sliced)
         words = np.empty((len(payloads), self.code.E), np.uint8)
-        sending.unslice_frames(encode_columns(self.code, sliced.T, one=-1).T.copy(), words)
+        transmitter_kernel.unslice_frames(encode_columns(self.code, sliced.T, one=-1).T.copy(), words)
         return words
 
     def llrs(self, words: Array, frames: Ints) -> Floats:
+        """The LLRs received for these frames' words. A channel that draws frames in groups is given whole groups."""
         if (size := self.channel.frames_drawn_together(self.code.E)) > 1:
             whole = (np.unique(frames // size)[:, None] * size + np.arange(size)).ravel()
             return self.channel.llrs(self.words(self.payloads(whole)), self.key, whole)[np.searchsorted(whole, frames)]
@@ -60,10 +66,10 @@ class Transmitter(NamedTuple):
             return self.channel.llrs(words, self.key, frames)
         from polardesign._jit import lanes
         from polardesign._jit.memory import own_zeros
-        from polardesign._simulation import transmitter_kernel as sending
+        from polardesign._simulation import transmitter_kernel
 
         room = (self.code.E // 2 // lanes.LANES + 2) * lanes.LANES
-        dice, scratch = own_zeros(room, np.int64), own_zeros(2 * room, np.float64).reshape(2, room)
+        draws, scratch = own_zeros(room, np.int64), own_zeros(2 * room, np.float64).reshape(2, room)
         llr = np.empty(words.shape)
-        sending.send_words(words, self.key, frames, self.channel.sigma, dice, scratch, llr)
+        transmitter_kernel.send_words(words, self.key, frames, self.channel.sigma, draws, scratch, llr)
         return self.channel.amplified(llr)

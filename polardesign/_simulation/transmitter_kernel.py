@@ -1,6 +1,7 @@
-"""Random payloads, and their words' LLRs after BPSK and AWGN, in double precision.
+"""The transmitter's kernels: random payloads, and their words' LLRs after BPSK and AWGN, in double precision.
 
-``_channels`` defines both. The payloads are the same, and the LLRs agree but for their last few bits.
+``_channels/noise.py`` and ``_channels/awgn.py`` define both in numpy. The payloads here are the same, and the LLRs
+agree but for their last few bits.
 """
 
 import math
@@ -23,7 +24,7 @@ from polardesign._jit.lanes import (
     store,
 )
 
-_ONE_BITS, _ROOT_HALF_BITS = 0x3FF0000000000000, 0x3FE6A09E667F3BCD
+_ONE_BITS, _ROOT_HALF_BITS = 0x3FF0000000000000, 0x3FE6A09E667F3BCD  # the doubles 1 and √½
 _FRACTION_BITS = 52
 # Taylor's coefficients, highest first, as many as double precision needs in the ranges below
 _ATANH = tuple(1 / power for power in range(21, 0, -2))
@@ -33,6 +34,7 @@ _COSINE = tuple((-1) ** term / math.factorial(2 * term) for term in reversed(ran
 
 @kernel
 def draw_payloads(key: np.uint64, frames: Array, bits: Array) -> None:
+    """Fill ``bits``, [frame, K], with what ``noise.random_bits`` gives."""
     size = bits.shape[1]
     for row in range(len(frames)):
         first, own = np.uint64(frames[row] * size + 1), bits[row]
@@ -42,7 +44,7 @@ def draw_payloads(key: np.uint64, frames: Array, bits: Array) -> None:
 
 @kernel
 def slice_frames(bits: Array, sliced: Array) -> None:
-    """Frame f becomes bit f % 64 of the words in ``sliced[f // 64]``, which start as 0."""
+    """Bit-slice the frames: frame f becomes bit f % 64 of the words in ``sliced[f // 64]``, which start as 0."""
     for frame in range(len(bits)):
         own, words = bits[frame], sliced[frame >> 6]
         for place in range(len(own)):
@@ -51,6 +53,7 @@ def slice_frames(bits: Array, sliced: Array) -> None:
 
 @kernel
 def unslice_frames(sliced: Array, bits: Array) -> None:
+    """The inverse of ``slice_frames``."""
     for frame in range(len(bits)):
         own, words = bits[frame], sliced[frame >> 6]
         for place in range(len(own)):
@@ -58,21 +61,22 @@ def unslice_frames(sliced: Array, bits: Array) -> None:
 
 
 @kernel
-def send_words(words: Array, key: int, frames: Array, sigma: float, dice: Array, scratch: Array, llr: Array) -> None:
-    """``dice`` and both rows of ``scratch``, for the even samples and the odd ones, have room for ⌈E/2⌉ + 16.
+def send_words(words: Array, key: int, frames: Array, sigma: float, draws: Array, scratch: Array, llr: Array) -> None:
+    """Fill ``llr`` with what is received for ``words``, making the noise by the Box-Muller method.
 
-    Three short loops are quicker than one long one, of which the processor could not overlap several rounds.
+    ``draws``, for the random integers, and both rows of ``scratch``, for the even samples and the odd ones, have room
+    for ⌈E/2⌉ + 16. Three short loops are quicker than one long one, whose rounds the processor could not overlap.
     """
     length, even, odd = words.shape[1], scratch[0], scratch[1]
     pairs, scale = (length + 1) // 2, 2 / sigma**2
     for row in range(len(frames)):
         for pair in range(0, pairs, LANES):
             counter = convert(lane_numbers(), np.int64) + (frames[row] * pairs + pair + 1)
-            store(dice, pair, mixed(counter * GOLDEN + key))
+            store(draws, pair, mixed(counter * GOLDEN + key))
         for pair in range(0, pairs, LANES):
-            store(even, pair, _minus_log((convert(load(dice, pair) >> 24, np.float64) + 0.5) * 2.0**-40))
+            store(even, pair, _minus_log((convert(load(draws, pair) >> 24, np.float64) + 0.5) * 2.0**-40))
         for pair in range(0, pairs, LANES):
-            word, radius = load(dice, pair), square_root(load(even, pair)) * (sigma * scale)
+            word, radius = load(draws, pair), square_root(load(even, pair)) * (sigma * scale)
             angle = (convert(word >> 2 & 0x3FFFFF, np.float64) - (2**21 - 0.5)) * (math.pi / 2**23)  # less π/4
             sine, cosine = _polynomial(_SINE, angle * angle) * angle, _polynomial(_COSINE, angle * angle)
             store(even, pair, reinterpret(reinterpret(radius * (cosine - sine)) ^ word << 63) + scale)
@@ -97,6 +101,7 @@ def _minus_log(x: Lanes) -> Lanes:
 
 @inlined
 def _polynomial(coefficients: tuple[float, ...], x: Lanes) -> Lanes:
+    """Its value at x, by Horner's rule."""
     total = splat(coefficients[0])
     for place in range(1, len(coefficients)):
         total = multiply_add(total, x, splat(coefficients[place]))

@@ -1,4 +1,8 @@
-"""Workers that are threads of this process."""
+"""The workers that run a simulation's tasks: threads of this process, or those of a dask.distributed cluster.
+
+A task is a function with its arguments, and gives the same result wherever it runs. Results are taken in the order of
+the tasks, so nothing depends on the number of workers, and dask may run a lost worker's tasks again.
+"""
 
 import pickle
 import time
@@ -18,9 +22,13 @@ Result = TypeVar("Result")
 Waiting = Callable[[], None]
 """Called now and then while a result is awaited. It may raise, to stop waiting."""
 
+_CONNECT_SECONDS = 10  # after which a scheduler is taken to be absent
+_RECOUNT_SECONDS = 2.0  # workers may join or leave, but asking the scheduler is slow
+_SECONDS_A_THREAD = 0.008  # a task costs the client and the scheduler a few milliseconds
+
 
 class Workers:
-    """Threads are enough here, because the kernels release the GIL. A task is a function with its arguments."""
+    """A pool of threads. They run in parallel, because the kernels release the GIL."""
 
     def __init__(self, executor: Any, count: int) -> None:
         self._executor, self._count = executor, count
@@ -29,7 +37,7 @@ class Workers:
         return self._count
 
     def backlog(self) -> int:
-        """Results are taken in order, so queue enough that one slow task does not leave the others idle."""
+        """How many tasks to hand out ahead: enough that waiting for one slow task does not leave workers idle."""
         return 4 * self.count()
 
     def task_seconds(self) -> tuple[float, float]:
@@ -37,6 +45,7 @@ class Workers:
         return 0.005, 0.25
 
     def run(self, task: partial[Result], while_waiting: Waiting = lambda: None) -> Result:
+        """Run one task, and wait for its result."""
         return self._result(self._submit(task), while_waiting)
 
     def in_order(
@@ -69,25 +78,8 @@ class Workers:
         return future.result()
 
 
-@contextmanager
-def open_threads(jobs: int | None) -> Iterator[Workers]:
-    threads = ThreadPoolExecutor(job_count(jobs), initializer=keep_to_one_core)
-    try:
-        yield Workers(threads, job_count(jobs))
-    finally:
-        threads.shutdown(wait=False, cancel_futures=True)
-
-
-# Workers on a dask.distributed cluster. dask runs a lost worker's tasks again, and they give the same result.
-Result = TypeVar("Result")
-
-_CONNECT_SECONDS = 10
-_RECOUNT_SECONDS = 2.0
-_SECONDS_A_THREAD = 0.008  # a task costs the client and the scheduler a few milliseconds
-
-
 class _Cluster(Workers):
-    """Tasks go out and results come back in batches, since each trip to the scheduler is slow."""
+    """The workers of a dask client. Tasks and results travel in batches, since each trip to the scheduler is slow."""
 
     def __init__(self, client: Any) -> None:
         super().__init__(client, -1)
@@ -127,6 +119,7 @@ class _Cluster(Workers):
         return future.result()
 
     def _exchange(self) -> None:
+        """Send the new tasks to the scheduler, and collect the results of the finished ones."""
         import cloudpickle
 
         # As bytes, which neither the scheduler nor a worker tries to load before the check.
@@ -149,7 +142,11 @@ class _Cluster(Workers):
 
 
 def _checked_runner(expected: str) -> Callable[[bytes], tuple[str, str | None, bytes | None]]:
-    """A closure travels as its own code, so it runs on a worker that has another polardesign, or none."""
+    """The function that runs a pickled task on a worker, if that has the ``expected`` version of polardesign.
+
+    It returns the worker's address, its version and the pickled result. It is a closure, which travels as its own code,
+    so it can answer even from a worker that has another polardesign, or none.
+    """
 
     def run(call: bytes) -> tuple[str, str | None, bytes | None]:
         from distributed import get_worker
@@ -172,6 +169,7 @@ def _checked_runner(expected: str) -> Callable[[bytes], tuple[str, str | None, b
 
 @contextmanager
 def _cluster_failures() -> Iterator[None]:
+    """Turn whatever dask raises into one clear error."""
     try:
         yield
     except PolarDesignError:
@@ -184,8 +182,18 @@ def _cluster_failures() -> Iterator[None]:
 
 
 @contextmanager
+def open_threads(jobs: int | None) -> Iterator[Workers]:
+    """``jobs`` threads, or by default one for each core."""
+    threads = ThreadPoolExecutor(job_count(jobs), initializer=keep_to_one_core)
+    try:
+        yield Workers(threads, job_count(jobs))
+    finally:
+        threads.shutdown(wait=False, cancel_futures=True)
+
+
+@contextmanager
 def open_workers(jobs: int | None, scheduler: str | None) -> Iterator[Workers]:
-    """The cluster at that address or, without one, threads here."""
+    """The cluster whose scheduler has this address or, without one, ``jobs`` threads here."""
     if scheduler is None:
         with open_threads(jobs) as threads:
             yield threads

@@ -1,7 +1,8 @@
-"""The errors in which a listed light word beats the sent one, which a population may never come upon.
+"""The error floor: errors in which one of the listed light codewords is more likely than the word that was sent.
 
-They are sampled directly and without bias (Owen, Maximov and Chertkov, arXiv:1710.06965): pick a word by its chance,
-draw a frame in which it wins, and divide by the number of listed words that win there.
+A population may never come upon them, so they are estimated by importance sampling, without bias (Owen, Maximov and
+Chertkov, arXiv:1710.06965). Pick a word in proportion to its pairwise error probability, draw a frame in which it wins,
+and weight the frame by the union bound over the number of listed words that win in it.
 """
 
 import math
@@ -14,8 +15,8 @@ from polardesign._base.types import Array, Floats, Ints
 from polardesign._decoders.scl.fixed_point import FixedPoint
 from polardesign._simulation.rare.frames import FrameSpace
 
-_MOST_PAIRED = 512
-_WORDS_AT_ONCE = 1024
+_MOST_PAIRED = 512  # words in the lower bound, whose cost is their square
+_WORDS_AT_ONCE = 1024  # bounds the memory of the correlations
 _MOST_LEVELS = 128  # on each side of 0; a finer quantiser is coarsened, which only moves the split between the parts
 _REACH = 12  # deviations beyond the mean, past which an LLR is as good as never seen
 _TILTS = np.geomspace(1e-4, 1e7, 400)  # any gives the right mean, and the best of these the least variance
@@ -23,6 +24,8 @@ _OVERSAMPLING = 4  # only half of the tilted frames count, and with unequal weig
 
 
 class ListedWords:
+    """Light codewords, each as the normal of the half-space of frames in which it beats the zero word."""
+
     def __init__(self, space: FrameSpace, words: Array) -> None:
         self._space = space
         self._normals = words * space.gains
@@ -33,12 +36,12 @@ class ListedWords:
         return np.asarray(sum(np.count_nonzero(leads < 0, axis=1) for leads in self._leads(x)))
 
     def _leads(self, x: Array) -> Iterator[Array]:
-        """The sent word's over each listed one, [frame, word], for some of the words at a time."""
+        """By how much the sent word's correlation exceeds each listed word's, [frame, word], in batches of words."""
         for first in range(0, len(self._normals), _WORDS_AT_ONCE):
             yield x @ self._normals[first : first + _WORDS_AT_ONCE].T
 
     def sample(self, ebn0_db: float, count: int, random: np.random.Generator) -> tuple[Array, Floats]:
-        """Frames in which some word wins, with weights whose sum estimates the chance of that."""
+        """Draw frames in which some listed word wins, with weights whose sum estimates the chance of that."""
         sigma = self._space.sigma(ebn0_db)
         logs = log_ndtr(-np.sqrt(self.weights) / sigma)
         chances = np.exp(logs - logs.max())
@@ -51,7 +54,7 @@ class ListedWords:
         return x, np.exp(logs.max()) * chances.sum() / count / np.maximum(self.winners(x, ebn0_db), 1)
 
     def proven_floor(self, ebn0_db: float) -> float:
-        """A lower bound on any decoder's error rate: de Caen's, with each pair's chance bounded by a half-space's."""
+        """A lower bound on any decoder's BLER: de Caen's, with each pair's chance bounded by a half-space's."""
         lightest = np.argsort(self.weights, kind="stable")[:_MOST_PAIRED]
         roots, normals = np.sqrt(self.weights[lightest]), self._normals[lightest].astype(float)
         depths = roots / self._space.sigma(ebn0_db)
@@ -62,10 +65,11 @@ class ListedWords:
 
 
 class QuantisedWords(ListedWords):
-    """In fixed point a word wins, or ties, by the quantised LLRs.
+    """The listed words under a fixed-point decoder, where a word wins, or ties, by the quantised LLRs.
 
     Once those saturate, a few wrong bits can outvote many right ones, far more often than the word wins on the channel.
-    So the integers q under the chosen word are drawn with their chances times e^(−s·q), which centres their sum on 0.
+    So the quantised LLRs q on the chosen word's ones are drawn with their chances times e^(−s·q). This exponential tilt
+    centres their sum on 0.
     """
 
     def __init__(self, space: FrameSpace, words: Array, fixed: FixedPoint) -> None:
@@ -73,7 +77,7 @@ class QuantisedWords(ListedWords):
         self._fixed = fixed
 
     def _grid(self, ebn0_db: float) -> tuple[float, int]:
-        """The quantiser's step in x, and its greatest integer."""
+        """The quantiser's step in the units of x, and its greatest integer."""
         sigma = self._space.sigma(ebn0_db)
         step = self._fixed.step * sigma / 2
         limit = min(self._fixed.channel_limit, math.ceil((1 / sigma + _REACH) / step))
@@ -108,6 +112,7 @@ class QuantisedWords(ListedWords):
 
 
 def _drawn(log_chances: Floats, count: int, random: np.random.Generator) -> Ints:
+    """Random indices, with chances in proportion to the exponentials of ``log_chances``."""
     chances = np.exp(log_chances - log_chances.max(), dtype=float)
     return random.choice(len(chances), count, p=chances / chances.sum())
 

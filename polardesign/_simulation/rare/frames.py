@@ -1,12 +1,12 @@
-"""Received frames as points of a Gaussian space, and the moves that keep their law.
+"""The estimator's frames as Gaussian vectors: their weights, their random moves, and whether they are decoded wrongly.
 
-A frame x is seen from its own word, as if that were the zero word. It has a coordinate for each bit that is sent, of
-unit variance and mean 1/σ, so that σ·x is what was received. For min-sum list decoding, which only adds the copies of
-a repeated bit, they share one coordinate, of mean √copies / σ.
+A frame x has a coordinate for each bit that is sent, signed as if the zero word had been sent. Each has unit variance
+and mean 1/σ, so σ·x is what was received. Min-sum list decoding only adds up the copies of a repeated bit, so there
+they share one coordinate, of mean √copies / σ.
 
-A decoder that heeds the scale of its LLRs is measured with the receiver set for one Eb/N0, whatever the noise is. The
-ways in which it fails there, saturation among them, are then all present where the noise is stronger. With true LLRs
-they would not be, since those shrink as the noise grows.
+Min-sum also ignores the scale of its LLRs. Any other decoder is measured with the receiver set for the Eb/N0 that is
+wanted, however strong the noise is. The ways in which it fails there, saturation among them, are then all present at
+the foot of the ladder too. With true LLRs they would not be, since those shrink as the noise grows.
 """
 
 import math
@@ -22,16 +22,21 @@ from polardesign._code.encoder import encode_batch
 from polardesign._decoders.base import Decoded, Decoder, Request
 from polardesign._decoders.batches import decode_batch
 
+LOST_PATH = 0  # the cause of an error in which no likelier word won; any other cause is that word's weight
 _SHORTEST = 1e-20  # a length that can still be divided by
 
 
 class FrameSpace:
-    """``rate`` is that of the whole code, of which ``code`` may be one block. ``receiver_db`` is that Eb/N0."""
+    """The space of one code's frames under one decoder.
+
+    ``rate`` is that of the whole code, of which ``code`` may be one block. ``receiver_db`` is the Eb/N0 for which the
+    receiver scales its LLRs. ``used`` has each coordinate's position, and ``gains`` the root of its number of copies.
+    """
 
     def __init__(self, code: Code, decoder: Decoder, rate: float, receiver_db: float = 0.0) -> None:
         self.code, self.decoder, self.rate, self.receiver_db = code, decoder, rate, receiver_db
-        self.merges_copies, self.is_stretched = decoder.is_min_sum_list, decoder.is_min_sum_list
-        positions = code.structure.as_sent(np.arange(code.N)) if self.merges_copies else np.arange(code.E)
+        self.ignores_scale = decoder.is_min_sum_list
+        positions = code.structure.as_sent(np.arange(code.N)) if self.ignores_scale else np.arange(code.E)
         self.used, self._coordinate, copies = np.unique(positions, return_inverse=True, return_counts=True)
         self.gains = np.sqrt(copies).astype(np.float32)
 
@@ -39,50 +44,55 @@ class FrameSpace:
         return noise_deviation(ebn0_db, self.rate)
 
     def channel(self, ebn0_db: float) -> Awgn:
+        """The channel at this Eb/N0, with the receiver set for ``receiver_db``."""
         gain = (self.sigma(ebn0_db) / self.sigma(self.receiver_db)) ** 2
-        return Awgn(self.sigma(ebn0_db), llr_gain=1.0 if self.is_stretched else gain)
+        return Awgn(self.sigma(ebn0_db), llr_gain=1.0 if self.ignores_scale else gain)
 
     def frames_of_stream(self, key: int, numbers: Ints, ebn0_db: float) -> Array:
-        """The frames that ``simulate`` decodes."""
+        """The frames with these numbers in the noise stream ``key``, which ``run_frames`` decodes."""
         sums = np.zeros((len(self.used), len(numbers)))
         np.add.at(sums, self._coordinate, gaussian_noise(key, numbers, self.code.E).T)
         return np.ascontiguousarray(sums.T / self.gains + self.gains / self.sigma(ebn0_db), np.float32)
 
     def llrs(self, x: Array, ebn0_db: float) -> Floats:
-        """[frame, E], had the zero word been sent."""
+        """The frames' LLRs, [frame, E], had the zero word been sent."""
         scale = 2 / self.sigma(ebn0_db) * self.channel(ebn0_db).llr_gain
         return np.asarray(x * (scale / self.gains.astype(float)))[:, self._coordinate]
 
     def scaling(self, old_db: float, new_db: float) -> float:
-        """A frame must still fail at the new Eb/N0, and so keeps what was received.
+        """The factor by which x is multiplied when a frame is carried to another Eb/N0.
 
-        But min-sum ignores scale, so its frames get the stretch that makes their weights vary least.
+        The frame must still fail there, so in general it keeps what was received. A decoder that ignores scale fails at
+        any factor, so it gets the one that makes the frames' weights vary least.
         """
-        if not self.is_stretched:
+        if not self.ignores_scale:
             return self.sigma(old_db) / self.sigma(new_db)
         return float(np.sqrt((self._power(new_db) + 2) / (self._power(old_db) + 2)))
 
     def log_weights(self, x: Array, old_db: float, new_db: float) -> Floats:
-        """The stretched frames' density at the new Eb/N0, over their density at the old."""
+        """The logarithm of each frame's importance weight: its density once carried to the new Eb/N0, over the old."""
         scale, old, new = self.scaling(old_db, new_db), 1 / self.sigma(old_db), 1 / self.sigma(new_db)
         squares, along = np.einsum("ij,ij->i", x, x, dtype=float), np.einsum("ij,j->i", x, self.gains, dtype=float)
         constant = len(self.used) * np.log(scale) - self.code.E * (new * new - old * old) / 2
         return np.asarray(squares * (1 - scale * scale) / 2 + along * (scale * new - old) + constant)
 
     def unit_db(self, ebn0_db: float) -> float:
-        """The step in Eb/N0 over which the log-weights gain a deviation of 1."""
+        """The step in Eb/N0 over which the log-weights gain a standard deviation of 1. Ladders are measured in it."""
         power = self._power(ebn0_db)
-        variance = 2 * power / (power + 2) if self.is_stretched else 2  # for one coordinate, over a step of 1 in ln σ
+        variance = 2 * power / (power + 2) if self.ignores_scale else 2  # for one coordinate, over a step of 1 in ln σ
         return float(20 / np.log(10) / np.sqrt(len(self.used) * variance))
 
     def _power(self, ebn0_db: float) -> float:
+        """The signal-to-noise ratio of one coordinate, on average."""
         return self.code.E / len(self.used) / self.sigma(ebn0_db) ** 2
 
     def stepped(self, x: Array, ebn0_db: float, step: float, angle_step: float, random: np.random.Generator) -> Array:
-        """A reversible step: in effect, the noise z becomes √(1 − s²)·z + s·ξ, with two sizes s.
+        """The frames after a reversible random move, which keeps their Gaussian distribution.
 
-        A frame's weight depends only on its part along the mean and on the length of the rest. Those two take the
-        longer ``angle_step``, so that the weights are soon fresh, however little the rest's direction may turn.
+        In effect the noise z becomes √(1 − s²)·z + s·ξ, where ξ is fresh noise, with two sizes s. A frame's weight
+        depends only on its part along the mean and on the length of the rest. Those two take the longer ``angle_step``,
+        so that the weights are soon renewed. The direction of the rest takes ``step``, which must be short for the
+        frame still to fail.
         """
         count, dimensions = x.shape
         norm, kept = math.sqrt(self.code.E), math.sqrt(1 - angle_step**2)
@@ -104,12 +114,8 @@ def _lengths(rows: Array) -> Array:
     return np.asarray(np.maximum(np.sqrt(np.einsum("ij,ij->i", rows, rows)), np.float32(_SHORTEST)))
 
 
-# What the decoder makes of the estimator's frames.
-LOST_PATH = 0
-
-
 class Frames(NamedTuple):
-    """Each keeps its payload and its word for good, since a decoder that breaks ties treats words unequally."""
+    """Frames with their payloads and codewords, which they keep, since a decoder with ties treats words unequally."""
 
     x: Array
     payloads: Array
@@ -124,18 +130,19 @@ class Frames(NamedTuple):
 
 
 def fails(space: FrameSpace, frames: Frames, ebn0_db: float) -> Mask:
-    """Whether the decoder gets the payload wrong, or gives the frame up."""
+    """For each frame, whether the decoder gets the payload wrong, or gives up."""
     sizes = space.decoder.list_sizes
-    if space.merges_copies and len(sizes) == 1 and not space.code.structure.paths_can_tie:
+    if space.ignores_scale and len(sizes) == 1 and not space.code.structure.paths_can_tie:
         return _zero_word_fails(space, frames.x, sizes[0])
     decoded = _decoded(space, frames, ebn0_db)
     return np.asarray((decoded.bits != frames.payloads).any(axis=1) | decoded._given_up())
 
 
 def causes(space: FrameSpace, frames: Frames, ebn0_db: float) -> Ints:
-    """For failing frames, the weight of the wrong codeword if it is more likely than the sent one, or LOST_PATH.
+    """Why each of these failing frames fails: the distance to the decoded word if that is likelier, or ``LOST_PATH``.
 
-    In fixed point it need only be as likely by the quantised LLRs, since a longer list would not mend that either.
+    In fixed point the word need only be as likely by the quantised LLRs, since a longer list would not mend that
+    either.
     """
     decoded = _decoded(space, frames, ebn0_db)
     differences = frames.words ^ encode_batch(space.code, decoded.bits)
@@ -153,7 +160,7 @@ def _decoded(space: FrameSpace, frames: Frames, ebn0_db: float) -> Decoded:
 
 
 def _zero_word_fails(space: FrameSpace, x: Array, size: int) -> Mask:
-    """Most frames are settled within the sent word's metric."""
+    """A quicker ``fails`` for a min-sum list, which drops the paths that are worse than the sent word."""
     from polardesign._decoders.scl.inter_frame import LaneDecoder
 
     structure, llr = space.code.structure, x
