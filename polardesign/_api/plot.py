@@ -81,8 +81,7 @@ def _flattened(given: Any) -> list[Any]:
 def _on_a_new_figure(draw: _Drawing, layout: Layout) -> "Axes":
     from matplotlib import pyplot
 
-    from polardesign._report.axes import PANEL_SIZE
-    from polardesign._report.figures import make_room_for_legends
+    from polardesign._report.figures import PANEL_SIZE, make_room_for_legends
 
     figure = pyplot.figure(figsize=layout.size or PANEL_SIZE, layout="constrained")
     draw(axes := figure.add_subplot())
@@ -109,8 +108,7 @@ def _spectra_drawing(spectra: list[Any], layout: Layout) -> _Drawing:
 
 
 def _rates_drawing(items: list[Any], adds_bounds: bool, layout: Layout) -> _Drawing:
-    from polardesign._report.bound_plots import draw_bounds
-    from polardesign._report.curve_plots import draw_curves
+    from polardesign._report.curve_plots import draw_bounds, draw_curves
 
     given_bounds = [each for each in items if isinstance(each, Bounds)]
     drawables = drawables_of([each for each in items if not isinstance(each, Bounds)])

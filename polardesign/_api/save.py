@@ -14,7 +14,7 @@ from polardesign._files.writing import (
     warn_of_lost_precoder,
 )
 from polardesign._report.designs import position_table
-from polardesign._report.render import as_csv
+from polardesign._report.formats import as_csv
 
 _ENDINGS = CODE_ENDINGS | {".csv": "csv"}
 

@@ -29,8 +29,8 @@ from polardesign._files.writing import (
     code_bytes,
     json_bytes,
 )
+from polardesign._report.formats import as_csv, as_markdown, as_plain
 from polardesign._report.latex import as_latex
-from polardesign._report.render import as_csv, as_markdown, as_plain
 from polardesign._report.table import Table
 
 _IGNORED_CONVENTIONS = {

@@ -4,9 +4,17 @@ from dataclasses import replace
 
 from polardesign._design.table_one import WHY_COUNTS_DIFFER
 from polardesign._report.curves import curve_tables
-from polardesign._report.intervals import with_interval
 from polardesign._report.labels import code_labels, precoder_text
-from polardesign._report.table import DISTANCE_COLUMNS, Cell, Column, Shown, Table, distance_cells, number
+from polardesign._report.table import (
+    DISTANCE_COLUMNS,
+    Cell,
+    Column,
+    Shown,
+    Table,
+    distance_cells,
+    number,
+    with_interval,
+)
 from polardesign._results.comparison import Comparison, Row
 from polardesign._results.curves import Curve, decoder_of, medium_of
 from polardesign._results.points import RarePoint

@@ -8,9 +8,18 @@ from polardesign._code.record import INTERLEAVED
 from polardesign._decoders.families import decoder_of_json
 from polardesign._files.readers.table import CODE_COLUMN
 from polardesign._report.designs import code_notes
-from polardesign._report.intervals import BLER_COLUMNS, bler_cells
 from polardesign._report.labels import title_of
-from polardesign._report.table import DISTANCE_COLUMNS, Cell, Column, Shown, Table, number, proven_range
+from polardesign._report.table import (
+    BLER_COLUMNS,
+    DISTANCE_COLUMNS,
+    Cell,
+    Column,
+    Shown,
+    Table,
+    bler_cells,
+    number,
+    proven_range,
+)
 from polardesign._results.points import AnyPoint, Point, RarePoint
 from polardesign._results.searches import Contender, SearchRecord, contender, search_record
 

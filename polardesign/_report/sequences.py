@@ -5,9 +5,8 @@ from typing import cast
 
 from polardesign._decoders.families import decoder_of_json
 from polardesign._design.orders.ranking import Ranking
-from polardesign._report.intervals import with_interval
 from polardesign._report.labels import precoder_text
-from polardesign._report.table import Cell, Column, Shown, Table, number
+from polardesign._report.table import Cell, Column, Shown, Table, number, with_interval
 from polardesign._results.searches import SequenceRecord
 
 _LINE_WIDTH = 100

@@ -9,8 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from polardesign._report.axes import PANEL_SIZE, finish
-from polardesign._report.figures import literal, make_room_for_legends, picture, series_style
+from polardesign._report.figures import PANEL_SIZE, finish, literal, make_room_for_legends, picture, series_style
 from polardesign._report.labels import code_labels, title_of
 from polardesign._report.layout import Layout
 from polardesign._results.spectrum import Spectrum

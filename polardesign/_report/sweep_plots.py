@@ -7,8 +7,15 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator, MaxNLocator
 
-from polardesign._report.axes import PANEL_SIZE, finish
-from polardesign._report.figures import DASHES, literal, make_room_for_legends, picture, series_style
+from polardesign._report.figures import (
+    DASHES,
+    PANEL_SIZE,
+    finish,
+    literal,
+    make_room_for_legends,
+    picture,
+    series_style,
+)
 from polardesign._report.layout import Layout
 from polardesign._report.sweeps import Sweep
 

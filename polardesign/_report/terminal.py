@@ -9,7 +9,7 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from polardesign._base.errors import printable
-from polardesign._report.render import as_plain
+from polardesign._report.formats import as_plain
 from polardesign._report.table import Table
 
 _MOST_ROWS = 2000  # rich takes about a millisecond a row

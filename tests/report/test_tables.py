@@ -7,9 +7,8 @@ import numpy as np
 import pytest
 
 from polardesign import design, save, weights
-from polardesign._report.intervals import with_interval
 from polardesign._report.latex import as_latex
-from polardesign._report.table import Column, Table
+from polardesign._report.table import Column, Table, with_interval
 
 
 def test_an_interval_has_the_digits_that_tell_its_ends_from_its_value():

@@ -44,7 +44,7 @@ def command(
     def report(result: Bounds) -> None:
         out.emit(result.to_json, lambda: [bounds_table(result)])
         if plot:
-            from polardesign._report.bound_plots import plot_bounds
+            from polardesign._report.curve_plots import plot_bounds
 
             plot_bounds(plot, result, picture.layout)
 

@@ -18,9 +18,8 @@ from polardesign._design.methods.wd import WD, swap_candidates
 from polardesign._design.orders.ranking import Ranking, default_sequence, named_ranking
 from polardesign._design.recipe import Recipe
 from polardesign._files.writing import warn_of_lost_precoder
-from polardesign._report.designs import distance_table, position_table, swap_table, why_no_rise
+from polardesign._report.designs import distance_table, position_table, standard_table, swap_table, why_no_rise
 from polardesign._report.labels import title_of
-from polardesign._report.standard import standard_table
 from polardesign._report.table import Table
 from polardesign._results.spectrum import Spectrum
 from polardesign._results.swaps import Candidate, Swaps
@@ -122,7 +121,7 @@ def command(
             warn_of_lost_precoder(code, "csv")
         out.emit(code.to_json, tables, lambda: position_table(code, ranking, options.conventions))
     if plot:
-        from polardesign._report.swap_plots import plot_swaps
+        from polardesign._report.structure_plots import plot_swaps
 
         plot_swaps(plot, code, ranking or named_ranking(default_sequence(code.N), code.N, code.rate))
 
@@ -144,7 +143,7 @@ def _explanation(
     code: Code, options: CodeOptions, construction: _Construction | None, count: Counting
 ) -> tuple[list[Table], Json]:
     """The steps of Algorithm 2, or the reason why it did not make this code, both as tables and as JSON."""
-    from polardesign._report.swaps import no_swap_steps, swap_steps, swaps_json
+    from polardesign._report.designs import no_swap_steps, swap_steps, swaps_json
 
     if options.nr:
         reason = "--nr designs within the standard's chain; drop it, and give --E and --crc"

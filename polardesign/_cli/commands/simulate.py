@@ -10,8 +10,7 @@ from polardesign._cli.output import PLOT, Output
 from polardesign._cli.picture_options import PictureOptions
 from polardesign._cli.simulation_options import SimulationOptions
 from polardesign._cli.streams import run_and_report
-from polardesign._report.curves import curve_tables, curves_json
-from polardesign._report.false_alarms import false_alarm_table
+from polardesign._report.curves import curve_tables, curves_json, false_alarm_table
 from polardesign._simulation.settings import DEFAULT_ERRORS
 
 
