@@ -1,4 +1,4 @@
-"""``plot``: error rates, bounds and weights on the caller's axes."""
+"""``plot``: error rates, bounds and weight distributions on the caller's matplotlib axes."""
 
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -10,6 +10,7 @@ import numpy as np
 from polardesign._api.bounds import spectrum_for_bounds
 from polardesign._base.errors import InputError, warn, warn_of_idle
 from polardesign._base.limits import SNR_RANGE_DB, one_of
+from polardesign._base.types import PathName
 from polardesign._code.code import Code
 from polardesign._files.curve_json import curve_with_points
 from polardesign._files.json_text import fields_of
@@ -24,16 +25,17 @@ from polardesign._weights.bounds.union_and_sc import bounds_from
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_Plottable = Curve | Bounds | Spectrum | Mapping[str, Any] | PathName
 _Drawing = Callable[["Axes"], None]
 
-_BOUND_SECONDS = 10
-_BOUND_POINTS = 40
+_BOUND_SECONDS = 10  # for counting each code's weights, so that a picture never takes long
+_BOUND_POINTS = 40  # on each bound's line, enough for it to look smooth
 _LONE_POINT_MARGIN_DB = 0.25  # on either side of a single SNR, since a line through one point cannot be seen
-_ROW_KEYS = {"K", "E", "scheme", "profile"}
+_ROW_KEYS = {"K", "E", "scheme", "profile"}  # every row of compare has these
 
 
 def plot(
-    curves: Any,
+    curves: _Plottable | Iterable[_Plottable | Iterable[_Plottable]],
     ax: "Axes | None" = None,
     *,
     against: str = "snr",
@@ -46,13 +48,44 @@ def plot(
     title: str | None = None,
     labels: Sequence[str] | None = None,
 ) -> "Axes":
-    """Draw curves on ``ax``, or on a new pyplot figure of ``size`` inches, and return the axes.
+    """Draw error rates, bounds or weight distributions with matplotlib.
 
-    ``curves`` is a ``Curve``, a row of ``compare``, a file that the command ``plot`` reads, or a list of those.
-    ``bounds`` adds the meta-converse, the random-coding union bound, the normal approximation and the union sums.
-    With ``against="K"``, the rows of ``compare`` are drawn against the payload size, as that command draws them.
+    Parameters
+    ----------
+    curves : Curve, Bounds, Spectrum, dict, path, or a list of those
+        What to draw: curves from ``simulate``, rows from ``compare``, files that the command ``plot`` reads, or
+        what ``bounds`` returns, alone or beside curves. The results of ``weights`` need axes of their own.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on, which keep what they hold. By default a new pyplot figure is made.
+    against : {"snr", "K"}, default "snr"
+        The x axis. With "K", the rows of ``compare`` are drawn against the payload size, as that command draws them.
+    bounds : bool, default False
+        Add the meta-converse, the random-coding union bound and the normal approximation for each size of code, and
+        each curve's union sum, or under SC its Gaussian approximation. Only for AWGN with BPSK or QPSK.
+    size : tuple of float, optional
+        The width and height of a new figure, in inches. By default it grows to fit its legend.
+    xlim, ylim : tuple of float, optional
+        The limits of each axis. By default they fit the data.
+    xlabel, ylabel : str, optional
+        The label of each axis, in place of the name of its quantity.
+    title : str, optional
+        The title, in place of the decoder and channel that the curves share.
+    labels : sequence of str, optional
+        A name in the legend for each curve, in place of the name of its code.
 
-    It also draws what ``bounds()`` returns, alone or beside curves, and one or several of what ``weights()`` returns.
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on. Write them to a file with ``axes.figure.savefig(path)``.
+
+    Examples
+    --------
+    >>> import polardesign as pd
+    >>> from matplotlib.figure import Figure
+    >>> curve = pd.simulate(pd.design(32, 16), [1, 2], list=1, errors=20)
+    >>> axes = pd.plot(curve, Figure().add_subplot(), labels=["mine"])
+    >>> axes.get_ylabel()
+    'block error rate'
     """
     if ax is not None and not hasattr(ax, "figure"):
         raise InputError("`ax` takes matplotlib axes; to write a file, use plot(...).figure.savefig(path)")
@@ -72,7 +105,8 @@ def plot(
     return _on_a_new_figure(draw, layout)
 
 
-def _flattened(given: Any) -> list[Any]:
+def _flattened(given: object) -> list[object]:
+    """The items of lists within lists. A path, a row and a ``Trace`` can be iterated, but each is one item."""
     if isinstance(given, Iterable) and not isinstance(given, str | bytes | Mapping | Trace):
         return [each for item in given for each in _flattened(item)]
     return [given]
@@ -90,24 +124,26 @@ def _on_a_new_figure(draw: _Drawing, layout: Layout) -> "Axes":
     return axes
 
 
-def _sweep_drawing(rows: list[Any], layout: Layout) -> _Drawing:
+def _sweep_drawing(items: list[object], layout: Layout) -> _Drawing:
     from polardesign._report.sweep_plots import draw_sweep
     from polardesign._report.sweeps import sweep_of
 
-    if not rows or not all(isinstance(row, Mapping) and row.keys() >= _ROW_KEYS for row in rows):
+    rows = [dict(each) for each in items if isinstance(each, Mapping) and each.keys() >= _ROW_KEYS]
+    if not rows or len(rows) < len(items):
         raise InputError("a picture against K needs rows with their K; give the list that compare() returns")
     return lambda axes: draw_sweep(axes, sweep_of(rows), layout)
 
 
-def _spectra_drawing(spectra: list[Any], layout: Layout) -> _Drawing:
+def _spectra_drawing(items: list[object], layout: Layout) -> _Drawing:
     from polardesign._report.spectrum_plots import draw_spectra
 
-    if not all(isinstance(each, Spectrum) for each in spectra):
+    spectra = [each for each in items if isinstance(each, Spectrum)]
+    if len(spectra) < len(items):
         raise InputError("weights and error rates cannot share an axis; draw each kind on its own")
     return lambda axes: draw_spectra(axes, spectra, layout)
 
 
-def _rates_drawing(items: list[Any], adds_bounds: bool, layout: Layout) -> _Drawing:
+def _rates_drawing(items: list[object], adds_bounds: bool, layout: Layout) -> _Drawing:
     from polardesign._report.curve_plots import draw_bounds, draw_curves
 
     given_bounds = [each for each in items if isinstance(each, Bounds)]
@@ -120,43 +156,43 @@ def _rates_drawing(items: list[Any], adds_bounds: bool, layout: Layout) -> _Draw
         raise InputError("bounds are drawn against Eb/N0, and these curves are not; draw each kind on its own")
 
     def draw(axes: "Axes") -> None:
-        draw_curves(axes, drawables, layout.names(drawables), bounds_along(drawables) if adds_bounds else {}, layout)
+        draw_curves(axes, drawables, bounds_along(drawables) if adds_bounds else {}, layout)
         if given_bounds:
             draw_bounds(axes, given_bounds, replace(layout, labels=None))
 
     return draw
 
 
-def drawables_of(curves: Any) -> list[Curve | Trace]:
-    if isinstance(curves, Curve | Trace):
-        return [curves]
-    if isinstance(curves, FalseAlarms):
-        raise InputError("false alarms make no curve of errors; read their points")
-    if isinstance(curves, Mapping):
-        return [curve_with_points(fields_of(dict(curves), "a row"))]
-    if isinstance(curves, str | os.PathLike):
+def drawables_of(given: object) -> list[Curve | Trace]:
+    """The curves that these results, rows of ``compare`` and files hold."""
+    return [drawable for item in _flattened(given) for drawable in _drawables_in(item)]
+
+
+def _drawables_in(item: object) -> Sequence[Curve | Trace]:
+    if isinstance(item, Curve | Trace):
+        return [item]
+    if isinstance(item, Mapping):
+        return [curve_with_points(fields_of(dict(item), "a row"))]
+    if isinstance(item, str | os.PathLike):
         from polardesign._files.curve_files import load_drawable
 
-        return [*load_drawable(curves)]
-    if not isinstance(curves, Iterable):
-        raise InputError(
-            f"a {type(curves).__name__} is not a curve; give what simulate() or compare() returns, or a file"
-        )
-    return [each for item in curves for each in drawables_of(item)]
+        return load_drawable(item)
+    if isinstance(item, FalseAlarms):
+        raise InputError("false alarms make no curve of errors; read their points")
+    raise InputError(f"a {type(item).__name__} is not a curve; give what simulate() or compare() returns, or a file")
 
 
 def bounds_along(drawables: Sequence[Curve | Trace]) -> dict[Code, Bounds]:
-    """Each code's bounds, at the points of the curves of its size and between them."""
+    """Each code's bounds, at the SNRs of all the curves of its size and at enough others between them."""
     curves = [each for each in drawables if isinstance(each, Curve) and each.points]
     covered = [curve for curve in curves if medium_of(curve).is_binary_awgn]
     if len(covered) < len(drawables):
         warn("bounds are drawn only for codes that were simulated on AWGN with BPSK or QPSK")
     known = {}
     for code in dict.fromkeys(curve.code for curve in covered):
-        span = [
-            point.level for each in covered if (each.code.E, each.code.K) == (code.E, code.K) for point in each.points
-        ]
-        margin = _LONE_POINT_MARGIN_DB * (min(span) == max(span))
+        peers = [each for each in covered if (each.code.E, each.code.K) == (code.E, code.K)]
+        span = [point.level for each in peers for point in each.points]
+        margin = _LONE_POINT_MARGIN_DB if min(span) == max(span) else 0
         ends = np.clip([min(span) - margin, max(span) + margin], *SNR_RANGE_DB)
         snrs = np.union1d(np.linspace(ends[0], ends[1], _BOUND_POINTS), span).tolist()
         known[code] = bounds_from(spectrum_for_bounds(code, timeout=_BOUND_SECONDS), snrs, None, proves_sc=False)

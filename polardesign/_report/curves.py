@@ -1,138 +1,199 @@
-"""Tables for ``simulate`` and ``plot``."""
+"""The tables of ``simulate`` and ``plot``: error rates, undetected errors and false alarms."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from polardesign._base.types import Json
-from polardesign._report.labels import code_labels, told_apart
-from polardesign._report.table import BLER_COLUMNS, Cell, Column, Shown, Table, bler_cells, number, rate_cells
+from polardesign._report.labels import code_labels, joined, told_apart
+from polardesign._report.table import (
+    Cell,
+    Column,
+    Rate,
+    Shown,
+    Table,
+    bler_columns,
+    number,
+    numbers,
+    rate_columns,
+    tabulate,
+)
 from polardesign._results.curves import Curve, added_settings, decoder_of, medium_of
-from polardesign._results.false_alarms import FalseAlarmPoint, FalseAlarms
+from polardesign._results.false_alarms import FalseAlarms
 from polardesign._results.points import AnyPoint, Point, RarePoint
 from polardesign._results.traces import Mark, Trace, axis_of
 
-_FEW_ERRORS = 50
-_CAUSES_SHOWN = 2
-_UNDETECTED_KEYS = "undetected_rate", "undetected_ci95_low", "undetected_ci95_high"
+_FEW_ERRORS = 50  # from this many on, stopping at an error biases a rate by 2% or less, which needs no note
+_MOST_CAUSES, _LEAST_SHARE = 2, 0.05  # of the causes of error that one cell names
+_AXIS_HEADINGS = {"p": "p", "esn0_db": "Es/N0", "ebn0_db": "Eb/N0"}
+
+
+def curve_labels(curves: Sequence[Curve]) -> tuple[list[str], str]:
+    """A name for each curve, and the text of the decoder and the channel where all the curves share them."""
+    labels, shared = code_labels([curve.code for curve in curves]), []
+    for settings in ([curve.decoder for curve in curves], [str(medium_of(curve)) for curve in curves]):
+        if len(set(settings)) > 1:
+            labels = [f"{label}; {setting}" for label, setting in zip(labels, settings, strict=True)]
+        else:
+            shared += [setting for setting in settings[:1] if setting != "BPSK, AWGN"]
+    details = [
+        (f"seed {curve.seed}" for curve in curves),
+        (f"{curve.engine} engine" for curve in curves),
+        (f"digest {curve.setup_json().get('digest', '')[-4:]}" for curve in curves),  # two functions with one name
+    ]
+    labels = told_apart(labels, details, "; ")
+    # Two functions may share even their digest, and a legend must still tell their curves apart.
+    numbered = [f"curve {labels[: place + 1].count(label)}" for place, label in enumerate(labels)]
+    return told_apart(labels, [numbered], "; "), "; ".join(shared)
 
 
 def curves_json(curves: Sequence[Curve | Trace]) -> Json:
+    """Curves under the key "results", and under "tables" the error rates that were read without their code."""
     result: Json = {"results": [curve.to_json() for curve in curves if isinstance(curve, Curve)]}
     for trace in (each for each in curves if isinstance(each, Trace)):
-        points = [
-            {trace.axis: mark.x, "bler": mark.bler, "ci95": mark.ci95, "estimate": mark.estimate}
-            for mark in trace.marks
-        ]
+        points = [{trace.axis: at.x, "bler": at.bler, "ci95": at.ci95, "estimate": at.estimate} for at in trace.marks]
         result.setdefault("tables", []).append({"name": trace.label, "reference": trace.reference, "points": points})
     return result
 
 
 def trace_table(trace: Trace) -> Table:
+    """The table of error rates that were read without their code, such as a published curve."""
+
     def rate(mark: Mark) -> Shown:
         if mark.ci95 and not mark.bler:
             return Shown(f"<{mark.ci95[1]:.2e}", mark.bler)
-        return Shown(f"{'~' * mark.estimate}{mark.bler:.2e}", mark.bler)
+        return Shown(f"{'~' if mark.estimate else ''}{mark.bler:.2e}", mark.bler)
 
-    rows: list[list[Cell]] = [[trace.label, number(mark.x, "g"), rate(mark)] for mark in trace.marks]
-    return Table(trace.label, [Column("name", None), Column(trace.axis, trace.axis), Column("bler", "BLER")], rows)
+    columns = [
+        Column("name", None, [trace.label for _ in trace.marks]),
+        Column(trace.axis, trace.axis, [number(mark.x, "g") for mark in trace.marks]),
+        Column("bler", "BLER", [rate(mark) for mark in trace.marks]),
+    ]
+    return tabulate(trace.label, columns)
 
 
 def curve_tables(curves: Sequence[Curve], errors_wanted: int | None = None) -> list[Table]:
-    """All have the same CSV columns, so that they make one file. People see only those that their curve fills.
+    """A table for each curve, with the notes for all under the last, and then the table of undetected errors.
 
-    ``errors_wanted`` is the count at which a point stops, if that is known.
+    ``errors_wanted`` is the count of errors at which a point stops, if that is known.
     """
-    (labels, shared), tables = curve_labels(curves), list[Table]()
+    labels, shared = curve_labels(curves)
+    tables = list[Table]()
     for curve, label, code in zip(curves, labels, code_labels([curve.code for curve in curves]), strict=True):
-        rows = [
-            [code, curve.decoder, *_point_cells(point), str(medium_of(curve)), curve.seed, *_undetected_cells(point)]
-            for point in curve.points
-        ]
         notes = _notes(curves) + _bias_notes(curves, errors_wanted) if len(tables) == len(curves) - 1 else []
-        tables.append(Table("; ".join(filter(None, [label, shared])), _columns(curve, curves), rows, notes))
-    return tables + undetected_tables(curves)
+        tables.append(tabulate(joined("; ", label, shared), _columns(curve, code, curves), notes))
+    return tables + _undetected_tables(curves, labels)
 
 
-def _undetected_cells(point: AnyPoint) -> list[Cell]:
-    if not isinstance(point, Point) or point.undetected_ci95 is None:
-        return [None] * len(_UNDETECTED_KEYS)
-    return [number(each, "g") for each in (point.undetected_rate, *point.undetected_ci95)]
+def _columns(curve: Curve, code_label: str, curves: Sequence[Curve]) -> list[Column]:
+    """One curve's columns. All ``curves`` get the same keys, so that their rows make one CSV file."""
+    points, work_unit = curve.points, decoder_of(curve).work_unit
+
+    def counted(cell: Callable[[Point], Cell]) -> list[Cell]:
+        """The cells of something that only a simulated point has, and an estimate lacks."""
+        return [cell(point) if isinstance(point, Point) else None for point in points]
+
+    def only_for(applies: Callable[[Curve], object], *columns: Column) -> list[Column]:
+        """Columns that people see if they apply to this curve, and that CSV has if they apply to any."""
+        if applies(curve):
+            return list(columns)
+        in_csv = any(map(applies, curves))
+        return [column._replace(key=column.key if in_csv else None, heading=None) for column in columns]
+
+    is_counted = not _has_estimates(curve)
+    has_room = is_counted and not curve.max_visits and not work_unit
+    ebn0_db = [number(point.ebn0_db, "g" if point.esn0_db is None else ".4g") for point in points]
+    return [
+        Column("code", None, [code_label] * len(points)),
+        Column("decoder", None, [curve.decoder] * len(points)),
+        *only_for(lambda each: axis_of(each) == "p", Column("p", "p", counted(lambda at: number(at.p, "g")))),
+        *only_for(lambda each: each.esn0, Column("esn0_db", "Es/N0", [number(at.esn0_db, "g") for at in points])),
+        Column("ebn0_db", None if axis_of(curve) == "p" else "Eb/N0", ebn0_db),
+        *bler_columns(points),
+        Column("bit_errors", "bit errors" if has_room else None, counted(lambda at: at.bit_errors)),
+        Column("ber", "BER" if is_counted else None, counted(_bit_error_rate)),
+        Column("ml_errors", "ML" if is_counted else None, counted(lambda at: at.ml_errors)),
+        Column("seconds", None, [point.seconds for point in points]),
+        *only_for(_has_crc, Column("undetected_errors", None, counted(lambda at: at.undetected_errors))),
+        *only_for(
+            lambda each: each.max_visits,
+            Column("mean_visits", "visits", counted(_mean_visits)),
+            Column("abandoned", "given up", counted(lambda at: at.abandoned)),
+        ),
+        *only_for(lambda each: decoder_of(each).work_unit, Column("mean_work", work_unit, counted(_mean_work))),
+        *only_for(
+            _has_estimates,
+            Column("method", None, [point.method for point in points]),
+            Column("reliable", None, [_is_reliable(at) if isinstance(at, RarePoint) else None for at in points]),
+            Column("limited_by", "limited by", [_main_causes(point) for point in points], is_text=True),
+        ),
+        *only_for(added_settings, Column("channel", None, [str(medium_of(curve))] * len(points))),
+        *only_for(lambda each: each.seed != curves[0].seed, Column("seed", None, [curve.seed] * len(points))),
+        *only_for(
+            _has_crc,
+            Column("undetected_rate", None, counted(lambda at: at.undetected_rate)),
+            Column("undetected_ci95_low", None, counted(lambda at: at.undetected_ci95 and at.undetected_ci95[0])),
+            Column("undetected_ci95_high", None, counted(lambda at: at.undetected_ci95 and at.undetected_ci95[1])),
+        ),
+    ]
 
 
 def _has_estimates(curve: Curve) -> bool:
     return any(isinstance(point, RarePoint) for point in curve.points)
 
 
-def _columns(curve: Curve, curves: Sequence[Curve]) -> list[Column]:
-    def optional(key: str, heading: str | None, used: list[bool], is_text: bool = False) -> Column:
-        return Column(key if any(used) else None, heading if used[curves.index(curve)] else None, is_text)
-
-    rare, fano, axis = [*map(_has_estimates, curves)], [bool(each.max_visits) for each in curves], axis_of(curve)
-    counted, work_unit = not _has_estimates(curve), decoder_of(curve).work_unit
-    has_room, with_crc = counted and not curve.max_visits, [bool(each.code.crc) for each in curves]
-    return [
-        Column("code", None),
-        Column("decoder", None),
-        optional("p", "p", [axis_of(each) == "p" for each in curves]),
-        optional("esn0_db", "Es/N0", [each.esn0 for each in curves]),
-        Column("ebn0_db", None if axis == "p" else "Eb/N0"),
-        *BLER_COLUMNS,
-        Column("bit_errors", "bit errors" if has_room and not work_unit else None),
-        Column("ber", "BER" if counted else None),
-        Column("ml_errors", "ML" if counted else None),
-        Column("seconds", None),
-        optional("undetected_errors", None, with_crc),
-        optional("mean_visits", "visits", fano),
-        optional("abandoned", "given up", fano),
-        optional("mean_work", work_unit, [bool(decoder_of(each).work_unit) for each in curves]),
-        optional("method", None, rare),
-        optional("reliable", None, rare),
-        optional("limited_by", "limited by", rare, True),
-        optional("channel", None, [bool(added_settings(each)) for each in curves]),
-        optional("seed", None, [each.seed != curves[0].seed for each in curves]),
-        *(optional(key, None, with_crc) for key in _UNDETECTED_KEYS),
-    ]
+def _has_crc(curve: Curve) -> bool:
+    return bool(curve.code.crc)
 
 
-def _point_cells(point: AnyPoint) -> list[Cell]:
-    place = [
-        number(getattr(point, key, None), ".4g" if key == "ebn0_db" and point.esn0_db is not None else "g")
-        for key in ("p", "esn0_db", "ebn0_db")
-    ]
-    cells = [*place, *bler_cells(point)]
+def _bit_error_rate(point: Point) -> Shown:
+    return number(point.ber if point.block_errors else None, ".2e")
+
+
+def _mean_visits(point: Point) -> Shown:
+    return number(None if point.visits is None else point.visits / max(1, point.frames), ".0f")
+
+
+def _mean_work(point: Point) -> Shown:
+    return number(point.mean_work, ".2f" if (point.mean_work or 0) < 100 else ".0f")
+
+
+def _is_reliable(point: RarePoint) -> str:
+    return "yes" if point.reliable else "no"
+
+
+def _main_causes(point: AnyPoint) -> str | None:
+    """Why most errors occur: the sent path is lost from the list, or a wrong codeword is more likely than it."""
     if isinstance(point, RarePoint):
-        causes = ", ".join(
-            f"{name} {share:.0%}" for name, share in list(point.causes.items())[:_CAUSES_SHOWN] if share >= 0.05
-        )
-        doubt: list[Cell] = ["yes", causes] if point.reliable else ["no", "UNRELIABLE"]
-        return [*cells, None, None, None, number(point.seconds, "g"), None, None, None, None, point.method, *doubt]
-    cells += [point.bit_errors, number(point.ber if point.block_errors else None, ".2e"), point.ml_errors]
-    visits = None if point.visits is None else point.visits / max(1, point.frames)
-    cells += [number(point.seconds, "g"), point.undetected_errors, number(visits, ".0f"), point.abandoned]
-    cells.append(number(point.mean_work, ".2f" if (point.mean_work or 0) < 100 else ".0f"))
-    wrong = point.ml_errors / max(1, point.block_errors)
-    cause = f"wrong word {wrong:.0%}" if wrong > 0.5 else f"lost path {1 - wrong:.0%}"
-    return [*cells, point.method, None, cause if point.block_errors else None]
+        causes = list(point.causes.items())[:_MOST_CAUSES]
+        text = ", ".join(f"{name} {share:.0%}" for name, share in causes if share >= _LEAST_SHARE)
+        return text if point.reliable else "UNRELIABLE"
+    if not point.block_errors:
+        return None
+    wrong = point.ml_errors / point.block_errors
+    return f"wrong word {wrong:.0%}" if wrong > 0.5 else f"lost path {1 - wrong:.0%}"
 
 
 def _notes(curves: Sequence[Curve]) -> list[str]:
-    points, notes = [point for curve in curves for point in curve.points], []
+    notes = []
     if not all(map(_has_estimates, curves)):
         notes.append("ML: errors that maximum likelihood makes too; a longer list cannot remove them.")
     if any(curve.max_visits for curve in curves):
         notes.append("Visits are forward moves a frame. A frame that is given up counts as an error.")
-    if units := [*dict.fromkeys(filter(None, (decoder_of(curve).work_unit for curve in curves)))]:
-        notes.append(f"{', '.join(units).capitalize()}: the decoder's mean work a frame.")
+    if units := joined(", ", *dict.fromkeys(decoder_of(curve).work_unit for curve in curves)):
+        notes.append(f"{units.capitalize()}: the decoder's mean work a frame.")
     if any(map(_has_estimates, curves)):
         notes.append(
             "~ marks an estimate, not a count. Errors come from a lost path, or a wrong codeword of some weight."
         )
-    if any(isinstance(point, RarePoint) and not point.reliable for point in points):
+    if any(isinstance(point, RarePoint) and not point.reliable for curve in curves for point in curve.points):
         notes.append("UNRELIABLE: its repeats are too few, disagree or collapsed; the true rate may be far higher.")
     return notes
 
 
 def _bias_notes(curves: Sequence[Curve], errors_wanted: int | None) -> list[str]:
-    """Only stopping at an error biases a rate. A point with fewer errors than were wanted ended for another reason."""
+    """A note that stopping at the n-th error overstates a rate, by about 1 / (n - 1), if that is much.
+
+    A point with fewer errors than were wanted ended for another reason, and has no such bias.
+    """
     counts = [point.block_errors for curve in curves for point in curve.points if isinstance(point, Point)]
     fewest = min((count for count in counts if count >= (errors_wanted or 1)), default=_FEW_ERRORS)
     if fewest >= _FEW_ERRORS:
@@ -143,88 +204,48 @@ def _bias_notes(curves: Sequence[Curve], errors_wanted: int | None) -> list[str]
     return [f"Stopping at an error biases the BLER up, {bias}; raise `errors` for less."]
 
 
-# Names for curves: the code, and whatever else tells one from the others.
-def curve_labels(curves: Sequence[Curve]) -> tuple[list[str], str]:
-    """Each curve's label, and the decoder and channel that they all share."""
-    labels, shared = code_labels([curve.code for curve in curves]), []
-    for settings in ([curve.decoder for curve in curves], [str(medium_of(curve)) for curve in curves]):
-        if len(set(settings)) > 1:
-            labels = [f"{label}; {setting}" for label, setting in zip(labels, settings, strict=True)]
-        else:
-            shared += [setting for setting in settings[:1] if setting != "BPSK, AWGN"]
-    details = [
-        lambda curve: f"seed {curve.seed}",
-        lambda curve: f"{curve.engine} engine",
-        lambda curve: f"digest {curve.setup_json().get('digest', '')[-4:]}",  # of two functions with one name
-    ]
-    labels = told_apart(curves, labels, details, "; ")
-    # Two functions may share even their digest, and a legend must still tell their curves apart.
-    numbers = [labels[: place + 1].count(label) for place, label in enumerate(labels)]
-    return told_apart(numbers, labels, [lambda number: f"curve {number}"], "; "), "; ".join(shared)
-
-
-# The tables of wrong frames that pass the CRC: false alarms on noise, and undetected errors.
-def false_alarm_table(results: Sequence[FalseAlarms]) -> Table:
-    setups, points = [each._setup for each in results], [point for each in results for point in each.points]
-    codes = code_labels([each.code for each in results])
-    has_levels, has_counts = any(point.ebn0_db is not None for point in points), any(map(_is_counted, points))
-    columns = [
-        Column("code", "code" if len(set(codes)) > 1 else None, True),
-        Column("decoder", "decoder", True),
-        Column("ebn0_db", "Eb/N0" if has_levels else None),
-        Column("frames", "frames"),
-        Column("false_alarms", "passed" if has_counts else None),
-        Column("false_alarm", "false alarm"),
-        Column(None, "95% interval"),
-        *(Column(key, None) for key in ("ci95_low", "ci95_high", "method")),
-    ]
-    rows = [
-        [code, each.decoder, *_cells(point)] for code, each in zip(codes, results, strict=True) for point in each.points
-    ]
-    notes = ["A false alarm is a frame of noise that passes the CRC."]
-    if not all(map(_is_counted, points)):
-        notes.append("~ marks an estimate, not a count; `errors` asks for a count.")
-    if not has_levels and any(not decoder_of(each).is_min_sum_list for each in setups):
-        notes.append("The noise has unit variance; `snr` sets another strength.")
-    return Table("; ".join([*codes[: len(set(codes)) == 1], str(medium_of(setups[0]))]), columns, rows, notes)
-
-
-def _is_counted(point: FalseAlarmPoint) -> bool:
-    return point.false_alarms is not None
-
-
-def _cells(point: FalseAlarmPoint) -> list[Cell]:
-    low, high = point.ci95
-    rate = rate_cells(point.false_alarm, point.ci95, is_estimate=True)
-    if _is_counted(point):
-        rate = _counted_rate(point.false_alarm, point.ci95)
-    ends = number(low, "g"), number(high, "g")
-    return [number(point.ebn0_db, ".4g"), point.frames, point.false_alarms, *rate, *ends, point.method]
-
-
-def _counted_rate(rate: float, interval: tuple[float, float]) -> list[Cell]:
-    return rate_cells(rate, interval) if rate else [Shown(f"<{interval[1]:.2e}", None), "none seen"]
-
-
-def undetected_tables(curves: Sequence[Curve]) -> list[Table]:
-    """One for all the counted points under a CRC, if there are any. It is for people; CSV has columns for this."""
-    labels = curve_labels(curves)[0]
+def _undetected_tables(curves: Sequence[Curve], labels: list[str]) -> list[Table]:
+    """One table of the wrong frames that passed a CRC, if any point counted them. CSV has them in the curves' rows."""
     if len({curve.code for curve in curves}) == 1:
         labels = [label.partition("; ")[2] or label for label in labels]
-    rows: list[list[Cell]] = [
-        [
-            label,
-            number(point.level if point.esn0_db is None else point.esn0_db, "g"),
-            point.undetected_errors,
-            *_counted_rate(point.undetected_rate or 0.0, point.undetected_ci95),
-        ]
-        for curve, label in zip(curves, labels, strict=True)
-        for point in curve.points
-        if isinstance(point, Point) and point.undetected_ci95
+    names, points, rates = [], [], []
+    for curve, label in zip(curves, labels, strict=True):
+        for point in curve.points:
+            if isinstance(point, Point) and point.undetected_ci95:
+                names.append(label)
+                points.append(point)
+                rates.append(Rate(point.undetected_rate or 0.0, point.undetected_ci95))
+    axes = " or ".join(dict.fromkeys(_AXIS_HEADINGS[axis_of(curve)] for curve in curves))
+    columns = [
+        Column(None, "curve" if len(curves) > 1 else None, names, is_text=True),
+        Column(None, axes, numbers((at.level if at.esn0_db is None else at.esn0_db for at in points), "g")),
+        Column(None, "undetected", [point.undetected_errors for point in points]),
+        *rate_columns("undetected_rate", "rate", rates),
     ]
-    if not rows:
-        return []
-    axes = dict.fromkeys("p" if medium_of(each).takes_p else "Es/N0" if each.esn0 else "Eb/N0" for each in curves)
-    headings = " or ".join(axes), "undetected", "rate", "95% interval"
-    columns = [Column(None, "curve" if len(curves) > 1 else None, True), *(Column(None, each) for each in headings)]
-    return [Table("Undetected errors: wrong, and the CRC passed", columns, rows)]
+    return [tabulate("Undetected errors: wrong, and the CRC passed", columns)] if points else []
+
+
+def false_alarm_table(results: Sequence[FalseAlarms]) -> Table:
+    """How often each code's CRC passes on noise alone."""
+    labels = code_labels([each.code for each in results])
+    is_one_code = len(set(labels)) == 1
+    points = [point for each in results for point in each.points]
+    label_cells = [label for label, each in zip(labels, results, strict=True) for _ in each.points]
+    rates = [Rate(point.false_alarm, point.ci95, is_estimate=point.false_alarms is None) for point in points]
+    has_snr = any(point.ebn0_db is not None for point in points)
+    has_counts = not all(rate.is_estimate for rate in rates)
+    columns = [
+        Column("code", None if is_one_code else "code", label_cells, is_text=True),
+        Column("decoder", "decoder", [each.decoder for each in results for _ in each.points], is_text=True),
+        Column("ebn0_db", "Eb/N0" if has_snr else None, [number(point.ebn0_db, ".4g") for point in points]),
+        Column("frames", "frames", [point.frames for point in points]),
+        Column("false_alarms", "passed" if has_counts else None, [point.false_alarms for point in points]),
+        *rate_columns("false_alarm", "false alarm", rates),
+        Column("method", None, [point.method for point in points]),
+    ]
+    notes = ["A false alarm is a frame of noise that passes the CRC."]
+    if any(rate.is_estimate for rate in rates):
+        notes.append("~ marks an estimate, not a count; `errors` asks for a count.")
+    if not has_snr and not all(decoder_of(each._setup).is_min_sum_list for each in results):
+        notes.append("The noise has unit variance; `snr` sets another strength.")
+    return tabulate(joined("; ", labels[0] if is_one_code else "", str(medium_of(results[0]._setup))), columns, notes)

@@ -1,6 +1,9 @@
-"""Tables for ``design``: what was swapped, and what that did to the distance."""
+"""The tables of ``design``: which rows were swapped, what that did to the distance, and Algorithm 2 step by step.
 
-from collections.abc import Callable
+Algorithm 2 starts from the most reliable rows. It swaps the lightest of them for frozen rows of twice the weight,
+choosing by |λ|, which says how many words of minimum weight a row adds.
+"""
+
 from dataclasses import replace
 
 import numpy as np
@@ -12,97 +15,33 @@ from polardesign._code.code import Code, design_record, lightest_row_weight
 from polardesign._code.equations import equations_text
 from polardesign._design.methods.wd import WD, swap_candidates
 from polardesign._design.orders.ranking import Ranking
-from polardesign._design.rate_matching import frozen_prefix
 from polardesign._design.recipe import Recipe
 from polardesign._files.conventions import Conventions
-from polardesign._report.labels import title_of
-from polardesign._report.table import DISTANCE_COLUMNS, Cell, Column, Table, distance_cells
+from polardesign._report.labels import plural, title_of
+from polardesign._report.table import Cell, Column, Table, distance_columns, tabulate
 from polardesign._results.spectrum import Spectrum
 from polardesign._results.swaps import Candidate, Swaps
 
-_MOST_LISTED = 2048
+_MOST_LISTED = 2048  # indices in one note, about a screenful
+_INDICES_A_TERM = 4  # an equation's term counts as that many, since no range shortens it
+_SHOWN_BEYOND = 2  # candidates after the last one that is swapped, to show what would come next
+_MOST_CANDIDATES = 32  # in one table
 
 
 def swap_table(code: Code, ranking: Ranking) -> Table:
+    """The rows in which a code differs from the design by reliability alone."""
     changes = _changes(code)
-    indices = np.array([index for _, index in changes], np.int64)
-    rows: list[list[Cell]] = [
-        [change, index, monomial_name(index, code.m), 1 << index.bit_count(), size, int(ranking.rank[index])]
-        for (change, index), size in zip(changes, lambda_sizes(indices, code.m).tolist(), strict=True)
-    ]
+    rows = [row for _, row in changes]
     columns = [
-        Column("change", "row", True),
-        Column("index", "index"),
-        Column("monomial", "monomial", True),
-        Column("weight", "weight"),
-        Column("lambda", "|λ|"),
-        Column("rank", "reliability rank"),
+        Column("change", "row", [change for change, _ in changes], is_text=True),
+        Column("index", "index", rows),
+        Column("monomial", "monomial", [monomial_name(row, code.m) for row in rows], is_text=True),
+        Column("weight", "weight", [1 << row.bit_count() for row in rows]),
+        Column("lambda", "|λ|", lambda_sizes(np.array(rows, np.int64), code.m).tolist()),
+        Column("rank", "reliability rank", ranking.rank[rows].tolist()),
     ]
     note = f"Rank 0 is the least reliable of {code.N}." if rows else "No row differs from the reliability design."
-    return Table(title_of(code), columns, rows, [note])
-
-
-def distance_table(stages: dict[str, Spectrum], title: str, notes: list[str]) -> Table:
-    """``stages`` ends with the code itself."""
-    code = list(stages.values())[-1].code
-    rows = [[stage, each.code.profile, *distance_cells(each), each.method] for stage, each in stages.items()]
-    if any(each.partial for each in stages.values()):
-        notes = [*notes, "The count was cut short; polardesign enumerate will finish it, or raise `timeout`."]
-    columns = [Column("stage", "stage" if len(stages) > 1 else None, True), Column("profile", "profile", True)]
-    columns += [*DISTANCE_COLUMNS, Column("method", "counted by", True)]
-    return Table(title, columns, rows, [*notes, *code_notes(code, _MOST_LISTED)])
-
-
-def code_notes(code: Code, most: float) -> list[str]:
-    """The lists that make up a code, each unless it has more than ``most`` numbers."""
-    if len(code.blocks) > 1:
-        return ["Add `json` for the two blocks' positions."]
-    lists: dict[str, tuple[int, Callable[[], str]]] = {
-        "Information set": (len(code.info), lambda: index_ranges(code.info))
-    }
-    if equations := code.dynamic:
-        lists["Equations"] = sum(map(len, equations.values())) * 4, lambda: equations_text(equations)
-    if (sent := code.transmitted) and not design_record(code).is_standard:
-        lists["Transmitted"] = (
-            len(sent),
-            lambda: index_ranges(sent),
-        )
-    return [
-        f"{name}: {text() if size <= most else 'too long for a table; add `json` or `output=FILE`.'}"
-        for name, (size, text) in lists.items()
-    ]
-
-
-def why_no_rise(before: Spectrum, after: Spectrum, ranking: Ranking, recipe: Recipe) -> list[str]:
-    """Why d_min stayed or fell, and which `pimax` would raise it."""
-    code = after.code
-    if before.d_min is None or after.d_min is None or after.d_min > before.d_min:
-        return []
-    weight, left = lightest_row_weight(code), len(code.structure.lightest_rows)
-    before_weight = lightest_row_weight(before.code)
-    if weight < before_weight:
-        cause = f"the profile gained {_rows(left)} of weight {weight}"
-    elif before.d_min > before_weight:
-        agent = "precoder" if code.structure.is_precoded else "pattern"
-        cause = f"on the earlier rows, the {agent} had already lifted it from {before_weight} to {before.d_min}"
-    else:
-        cause = f"{_rows(left)} of weight {weight} {'is' if left == 1 else 'are'} left"
-    outcome = "did not rise" if after.d_min == before.d_min else f"fell from {before.d_min} to {after.d_min}"
-    if not recipe.method.follows_order:
-        return [f"d_min {outcome}: {cause}. This order is made for the error rate, not for d_min."]
-    removable, addable = swap_candidates(
-        recipe.matched(ranking, code.K, code.crc_bits)[0], len(code.info) + recipe.shift
-    )
-    swapped = replace(recipe, method=WD, pimax=len(removable)).build(ranking, code.K, code.pac, code.crc)
-    precoded = code.structure.is_precoded or not code.structure.keeps_weights
-    if lightest_row_weight(swapped) > before.d_min:
-        option = ("" if recipe.method is WD else "`method='wd'` ") + f"`pimax={len(removable)}`"
-        remedy = f"{option} would raise it to {'at least ' * precoded}{lightest_row_weight(swapped)}"
-    else:
-        remedy = f"No `pimax` {'is sure to' if precoded else 'would'} raise it"
-        if len(removable) > len(addable):
-            remedy += f": that takes {_rows(len(removable))} of twice the weight, and {len(addable)} can be added"
-    return [f"d_min {outcome}: {cause}. {remedy}."]
+    return tabulate(title_of(code), columns, [note])
 
 
 def _changes(code: Code) -> list[tuple[str, int]]:
@@ -110,187 +49,153 @@ def _changes(code: Code) -> list[tuple[str, int]]:
     return [*(("removed", row) for row in record.removed), *(("added", row) for row in record.added)]
 
 
-def _rows(count: int) -> str:
-    return f"{count} row{'s' * (count != 1)}"
+def distance_table(stages: dict[str, Spectrum], title: str, notes: list[str]) -> Table:
+    """The minimum distance at each named stage of a design. The last stage is the code itself."""
+    spectra = list(stages.values())
+    if any(each.partial for each in spectra):
+        notes = [*notes, "The count was cut short; polardesign enumerate will finish it, or raise `timeout`."]
+    columns = [
+        Column("stage", "stage" if len(stages) > 1 else None, list(stages), is_text=True),
+        Column("profile", "profile", [each.code.profile for each in spectra], is_text=True),
+        *distance_columns(spectra),
+        Column("method", "counted by", [each.method for each in spectra], is_text=True),
+    ]
+    return tabulate(title, columns, [*notes, *code_notes(spectra[-1].code, _MOST_LISTED)])
+
+
+def code_notes(code: Code, most: float) -> list[str]:
+    """Notes with the lists that define a code. A list of more than ``most`` indices is only named."""
+    if len(code.blocks) > 1:
+        return ["Add `json` for the two blocks' positions."]
+    too_long = "too long for a table; add `json` or `output=FILE`."
+    notes = [f"Information set: {index_ranges(code.info) if len(code.info) <= most else too_long}"]
+    if equations := code.dynamic:
+        size = _INDICES_A_TERM * sum(map(len, equations.values()))
+        notes.append(f"Equations: {equations_text(equations) if size <= most else too_long}")
+    if (sent := code.transmitted) and not design_record(code).is_standard:
+        notes.append(f"Transmitted: {index_ranges(sent) if len(sent) <= most else too_long}")
+    return notes
+
+
+def why_no_rise(before: Spectrum, after: Spectrum, ranking: Ranking, recipe: Recipe) -> list[str]:
+    """A note on why a design's d_min stayed or fell, and on which ``pimax`` would raise it. None if it rose."""
+    code = after.code
+    if before.d_min is None or after.d_min is None or after.d_min > before.d_min:
+        return []
+    weight, before_weight = lightest_row_weight(code), lightest_row_weight(before.code)
+    left = len(code.structure.lightest_rows)
+    if weight < before_weight:
+        cause = f"the profile gained {plural(left, 'row')} of weight {weight}"
+    elif before.d_min > before_weight:
+        agent = "precoder" if code.structure.is_precoded else "pattern"
+        cause = f"on the earlier rows, the {agent} had already lifted it from {before_weight} to {before.d_min}"
+    else:
+        cause = f"{plural(left, 'row')} of weight {weight} {'is' if left == 1 else 'are'} left"
+    outcome = "did not rise" if after.d_min == before.d_min else f"fell from {before.d_min} to {after.d_min}"
+    return [f"d_min {outcome}: {cause}. {_remedy(code, before.d_min, ranking, recipe)}."]
+
+
+def _remedy(code: Code, d_min: int, ranking: Ranking, recipe: Recipe) -> str:
+    """Whether swapping out all the lightest rows would raise the distance above ``d_min``."""
+    if not recipe.method.follows_order:
+        return "This order is made for the error rate, not for d_min"
+    matched = recipe.matched(ranking, code.K, code.crc_bits)[0]
+    removable, addable = swap_candidates(matched, len(code.info) + recipe.shift)
+    swapped = replace(recipe, method=WD, pimax=len(removable)).build(ranking, code.K, code.pac, code.crc)
+    may_exceed_rows = code.structure.is_precoded or not code.structure.keeps_weights
+    if (weight := lightest_row_weight(swapped)) > d_min:
+        method = "" if recipe.method is WD else "`method='wd'` "
+        return f"{method}`pimax={len(removable)}` would raise it to {'at least ' if may_exceed_rows else ''}{weight}"
+    remedy = f"No `pimax` {'is sure to' if may_exceed_rows else 'would'} raise it"
+    if len(removable) > len(addable):
+        remedy += f": that takes {plural(len(removable), 'row')} of twice the weight, and {len(addable)} can be added"
+    return remedy
 
 
 def position_table(code: Code, ranking: Ranking | None, conventions: Conventions) -> Table:
-    """One row a position, which ``load`` reads back."""
+    """The code as CSV, with a line for each of its N positions. ``load`` reads it back."""
     natural = conventions.ordered(np.arange(code.N))
-    change = {index: name for name, index in _changes(code)} if ranking else {}
-    values = {
-        "index": range(conventions.one_based, code.N + conventions.one_based),
+    columns: dict[str, list[Cell]] = {
+        "index": list(range(conventions.one_based, code.N + conventions.one_based)),
         "frozen" if conventions.frozen else "info": conventions.converted(code.mask).astype(int).tolist(),
         "degree": degrees(natural, code.m).tolist(),
         "lambda": lambda_sizes(natural, code.m).tolist(),
     }
     if ranking:
-        values["rank"] = ranking.rank[natural].tolist()
-        values["change"] = [change.get(index) for index in natural.tolist()]
-        values["monomial"] = [monomial_name(i, code.m) if i in change else None for i in natural.tolist()]
-    return Table(title_of(code), [Column(key, key) for key in values], list(zip(*values.values(), strict=True)))
-
-
-# ``design``'s account of Algorithm 2, swap by swap.
-_SHOWN_BEYOND = 2  # candidates after the last one that is swapped
-_MOST_SHOWN = 32
+        changes = {row: change for change, row in _changes(code)}
+        columns["rank"] = ranking.rank[natural].tolist()
+        columns["change"] = [changes.get(row) for row in natural.tolist()]
+        columns["monomial"] = [monomial_name(row, code.m) if row in changes else None for row in natural.tolist()]
+    return tabulate(title_of(code), [Column(key, key, cells) for key, cells in columns.items()])
 
 
 def swap_steps(swaps: Swaps) -> list[Table]:
-    return [_lightest_table(swaps), _heavier_table(swaps), _swaps_table(swaps)]
+    """A table for each of Algorithm 2's three steps."""
+    first = Monomial(swaps.lightest[0].row, swaps.m)
+    weight = 1 << first.index.bit_count()
+    title = f"Step 1: take the {swaps.size} most reliable rows, and list the lightest"
+    notes = [
+        f"They have weight {weight} and degree r = {first.degree}. Each adds up to 2^(r + |λ|) such words.",
+        "So the largest |λ| leaves first, and of equals the least reliable.",
+    ]
+    lightest = _candidate_table(title, swaps, swaps.lightest, notes)
+    title = f"Step 2: list the frozen rows of twice that weight, {2 * weight}"
+    note = "The smallest |λ| joins first, and of equals the most reliable." if swaps.heavier else "There is none."
+    return [lightest, _candidate_table(title, swaps, swaps.heavier, [note]), _counts_table(swaps, weight)]
 
 
 def no_swap_steps(reason: str) -> list[Table]:
-    return [Table("Algorithm 2", [], [], [f"There are no swaps to explain, because {reason}."])]
+    return [tabulate("Algorithm 2", [], [f"There are no swaps to explain, because {reason}."])]
 
 
 def swaps_json(swaps: Swaps) -> Json:
     def described(each: Candidate) -> Json:
         return {"index": each.row, "lambda": Monomial(each.row, swaps.m).lambda_size(), "rank": each.rank}
 
+    removed, added = _swapped(swaps.lightest), _swapped(swaps.heavier)
     steps = [
-        {"swap": done, "removed": removed, "added": added, **spectrum.distance_json()}
+        {"swap": done, "removed": removed[done], "added": added[done], **spectrum.distance_json()}
         for done, spectrum in swaps.spectra.items()
-        for removed, added in [_pair(swaps, done)]
     ]
     lists = {"lightest": [*map(described, swaps.lightest)], "heavier": [*map(described, swaps.heavier)]}
     return {"applies": True, "reason": None, **lists, "pi": swaps.pi, "steps": steps}
 
 
-def _weight(swaps: Swaps) -> int:
-    return 1 << swaps.lightest[0].row.bit_count()
-
-
-def _pair(swaps: Swaps, number: int) -> tuple[int | None, int | None]:
-    return (swaps.lightest[number - 1].row, swaps.heavier[number - 1].row) if number else (None, None)
-
-
-def _lightest_table(swaps: Swaps) -> Table:
-    degree = Monomial(swaps.lightest[0].row, swaps.m).degree
-    notes = [
-        f"They have weight {_weight(swaps)} and degree r = {degree}. Each adds up to 2^(r + |λ|) such words.",
-        "So the largest |λ| leaves first, and of equals the least reliable.",
-    ]
-    title = f"Step 1: take the {swaps.size} most reliable rows, and list the lightest"
-    return _candidate_table(title, swaps, swaps.lightest, notes)
-
-
-def _heavier_table(swaps: Swaps) -> Table:
-    note = "The smallest |λ| joins first, and of equals the most reliable." if swaps.heavier else "There is none."
-    title = f"Step 2: list the frozen rows of twice that weight, {2 * _weight(swaps)}"
-    return _candidate_table(title, swaps, swaps.heavier, [note])
+def _swapped(candidates: list[Candidate]) -> list[int | None]:
+    """The row that each swap takes from this list. Swap 0 is the start, and takes none."""
+    return [None, *(each.row for each in candidates)]
 
 
 def _candidate_table(title: str, swaps: Swaps, candidates: list[Candidate], notes: list[str]) -> Table:
-    rows: list[list[Cell]] = []
-    for each in candidates[: min(_MOST_SHOWN, swaps.pi + _SHOWN_BEYOND)]:
-        monomial = Monomial(each.row, swaps.m)
-        rows.append([each.row, str(monomial), monomial.lambda_size(), monomial.contribution, each.rank])
-    headings = "index", "monomial", "|λ|", "words", "reliability rank"
-    unlisted = [f"{len(candidates) - len(rows)} more follow."] * (len(rows) < len(candidates))
-    return Table(title, [Column(None, name, name == "monomial") for name in headings], rows, unlisted + notes)
-
-
-def _swaps_table(swaps: Swaps) -> Table:
-    rows: list[list[Cell]] = [
-        [done or "start", *_pair(swaps, done), len(swaps.lightest) - done, *distance_cells(spectrum)]
-        for done, spectrum in swaps.spectra.items()
+    shown = candidates[: min(_MOST_CANDIDATES, swaps.pi + _SHOWN_BEYOND)]
+    monomials = [Monomial(each.row, swaps.m) for each in shown]
+    columns = [
+        Column(None, "index", [f.index for f in monomials]),
+        Column(None, "monomial", [str(f) for f in monomials], is_text=True),
+        Column(None, "|λ|", [f.lambda_size() for f in monomials]),
+        Column(None, "words", [f.contribution for f in monomials]),
+        Column(None, "reliability rank", [each.rank for each in shown]),
     ]
-    headings = "swap", "out", "in", f"rows of weight {_weight(swaps)}"
+    unlisted = len(candidates) - len(shown)
+    return tabulate(title, columns, [f"{unlisted} more follow.", *notes] if unlisted else notes)
+
+
+def _counts_table(swaps: Swaps, weight: int) -> Table:
+    """The minimum distance after each swap. ``weight`` is that of the lightest rows."""
+    counted, removed, added = list(swaps.spectra), _swapped(swaps.lightest), _swapped(swaps.heavier)
+    columns = [
+        Column(None, "swap", [done or "start" for done in counted]),
+        Column(None, "out", [removed[done] for done in counted]),
+        Column(None, "in", [added[done] for done in counted]),
+        Column(None, f"rows of weight {weight}", [len(swaps.lightest) - done for done in counted]),
+        *distance_columns(list(swaps.spectra.values())),
+    ]
     lengths = f"{len(swaps.lightest)} and {len(swaps.heavier)}"
     notes = [f"π is the least of the lists' lengths, {lengths}, and `pimax={swaps.pimax}`."]
-    if len(rows) <= swaps.pi:
-        notes.append(f"Swaps {len(rows) - 1} to {swaps.pi - 1} are made, but not counted.")
+    if len(counted) <= swaps.pi:
+        notes.append(f"Swaps {len(counted) - 1} to {swaps.pi - 1} are made, but not counted.")
     if swaps.shift:
         notes.append(f"`shift={swaps.shift}` then freezes the most reliable rows; each count is made after that.")
     if not swaps.spectra[0].code.structure.keeps_weights:
         notes.append("Row weights are those before rate matching; the counts are of the words as sent.")
-    title = f"Step 3: swap the first π = {swaps.pi} of each list, and count exactly"
-    return Table(title, [*(Column(None, name) for name in headings), *DISTANCE_COLUMNS], rows, notes)
-
-
-# What TS 38.212 chose for a code, and why.
-_CRCS = {
-    6: ("CRC6", "the payload has 12 to 19 bits"),
-    11: ("CRC11", "the payload has 20 bits or more"),
-    24: ("CRC24C", "it is the downlink's"),
-}
-
-
-def standard_table(code: Code) -> Table:
-    block, record = code.blocks[-1], code.design
-    size = len(block.info) + block.crc_padding
-    rows: list[list[Cell]] = []
-    if len(code.blocks) > 1:
-        rows.append(
-            [
-                "blocks",
-                f"2 of {block.E} bits",
-                "K ≥ 1013, or K ≥ 360 and E ≥ 1088; each has half the payload (6.3.1.2.1)",
-            ]
-        )
-    rows.append(["N", str(block.N), f"{record.get('length_rule')} (5.3.1)"])
-    rows.append(["CRC", *_CRCS[block.crc_bits]])
-    if block.crc_mask:
-        rows.append(
-            [
-                "CRC mask",
-                f"{block.crc_mask:#08x}",
-                f"the register's all-ones start, and RNTI {record.get('rnti')} on the last 16 bits (7.3.2)",
-            ]
-        )
-    why = (
-        "the input interleaver moves some forward, so that a decoder can stop early (5.3.1.1)"
-        if block.interleaver
-        else "they follow the payload"
-    )
-    rows.append(["CRC rows", index_ranges(sorted(block.structure.message_at[block.K :].tolist())), why])
-    if zeros := record.get("known_zeros"):
-        why = (
-            "zeros pad the payload to 12 bits (7.3.1)"
-            if block.crc_padding
-            else "a zero fills the first block of an odd payload (5.2.1)"
-        )
-        rows.append(["known zeros", index_ranges(zeros), why])
-    if checks := record.get("parity_checks"):
-        lightest = block.E - size + 3 > 192
-        where = "two least reliable rows and the best of the lightest" if lightest else "three least reliable rows"
-        rows.append(
-            [
-                "parity checks",
-                index_ranges(checks),
-                f"the {where}; each sums the earlier bits a multiple of 5 rows back (5.3.1.2)",
-            ]
-        )
-    rows += _rate_matching_rows(block, size)
-    last = "sub-block (5.4.1.1), then triangular (5.4.1.3)" if record.get("link") == "uplink" else "sub-block (5.4.1.1)"
-    rows.append(["interleavers", last, "they set the order of the bits sent"])
-    return Table(
-        title_of(code),
-        [Column(name, name, True) for name in ("choice", "value", "why")],
-        rows,
-        ["Sections are TS 38.212's."],
-    )
-
-
-def _rate_matching_rows(code: Code, size: int) -> list[list[Cell]]:
-    copies = code.structure.copies
-    if code.E >= code.N:
-        extra = np.flatnonzero(copies > code.E // code.N).tolist()
-        kind = "none" if code.E == code.N else "repetition"
-        more: list[list[Cell]] = [["sent once more", index_ranges(extra), "the first of the circular buffer"]] * bool(
-            extra
-        )
-        return [["rate matching", kind, "E ≥ N (5.4.1.2)"], *more]
-    omitted, low = index_ranges(np.flatnonzero(copies == 0).tolist()), 16 * size <= 7 * code.E
-    rate = f"E < N, and with the CRC the rate {size}/{code.E} is {'at most' if low else 'above'} 7/16 (5.4.1.2)"
-    if not low:
-        return [
-            ["rate matching", "shortening", rate],
-            ["shortened", omitted, "the last of the buffer; their rows are frozen, so they are 0"],
-        ]
-    return [
-        ["rate matching", "puncturing", rate],
-        ["punctured", omitted, "the first of the buffer; their rows are frozen"],
-        ["also frozen", f"0-{frozen_prefix(code.N, code.E) - 1}", "puncturing weakens them (5.4.1.1)"],
-    ]
+    return tabulate(f"Step 3: swap the first π = {swaps.pi} of each list, and count exactly", columns, notes)

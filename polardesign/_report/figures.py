@@ -1,4 +1,8 @@
-"""What every picture shares: the style, and how it is written."""
+"""What every picture shares: its style, its axes and legend, and how it is written to a file.
+
+A picture is drawn on a ``Figure`` of its own and never through pyplot, so it needs no display. Its file holds no
+date, so the same result always gives the same bytes.
+"""
 
 import io
 import math
@@ -19,15 +23,24 @@ from polardesign._base.errors import printable
 from polardesign._files.files import write_whole
 from polardesign._report.layout import Layout
 
+Style = dict[str, Any]  # keywords for one of matplotlib's calls
+Legend = dict[Any, str]  # from an artist to its text
+
 # Okabe and Ito's colours, which colour-blind readers can tell apart
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 MARKERS = "osD^Ph*<>"
 DASHES: tuple[Any, ...] = ("-", (0, (5, 2)), (0, (1, 1.5)), (0, (6, 2, 1, 2)), (0, (2.5, 2)), (0, (6, 2, 1, 2, 1, 2)))
+AXIS_LABELS = {"ebn0_db": "$E_b/N_0$ (dB)", "esn0_db": "$E_s/N_0$ (dB)", "p": "channel probability $p$"}
+PANEL_SIZE = 5.2, 3.7  # inches, without the legend
+_MOST_DECADE_TICKS = 14  # on a logarithmic axis, before their labels touch
+_MOST_DIVIDED_DECADES = 7  # beyond that, lines within a decade only make a grey band
 MOST_VECTOR_POINTS = 5000  # more are drawn as pixels, to keep the file small
 _LARGEST_MARKER, _SMALLEST_MARKER, _LONE_MARKER = 6.2, 3.8, 4.0  # points
 _CORNERED_SCALE = 0.8  # a square of the same size would cover a circle
-_THICKEST_LINE, _THINNEST_LINE = 1.6, 0.8
+_THICKEST_LINE, _THINNEST_LINE = 1.6, 0.8  # points
 _LEGEND_LETTER, _LEGEND_SAMPLE = 0.052, 0.5  # inches, for a mean letter and for the line beside an entry
+_LEGEND_DROP = 0.45  # inches below the axes, to clear the x axis's label
+_LONGEST_NAME = 90  # characters; a longer one would squeeze the axes
 _LEGEND_OVERHANG = 1.17  # the layout will widen the axes by about this factor
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
@@ -55,14 +68,23 @@ def picture(path: str, width: float, height: float) -> Iterator[Figure]:
     write_whole(path, content.getvalue())
 
 
+@contextmanager
+def laid_out(path: str, layout: Layout, size: tuple[float, float] = PANEL_SIZE, rows: int = 1) -> Iterator[Figure]:
+    """A ``picture`` of the user's size, or else of ``size`` with room added for the legends under its rows of axes."""
+    with picture(path, *layout.size or size) as figure:
+        yield figure
+        if not layout.size:
+            make_room_for_legends(figure, rows)
+
+
 def literal(text: str) -> str:
-    """Keep matplotlib from reading a name as mathematics."""
+    """A name as matplotlib must get it: not to be read as mathematics, and without its middle if it is too long."""
     shown = printable(text)
-    return (shown if len(shown) <= 90 else f"{shown[:40]}…{shown[-49:]}").replace("$", r"\$")
+    return (shown if len(shown) <= _LONGEST_NAME else f"{shown[:40]}…{shown[-49:]}").replace("$", r"\$")
 
 
-def series_style(place: int, count: int) -> dict[str, Any]:
-    """Each of ``count`` series has a smaller marker and a thinner line than those under it, so none is hidden."""
+def series_style(place: int, count: int) -> Style:
+    """The style of one of ``count`` series. Each is finer than those drawn under it, so equal values stay visible."""
     step = (_LARGEST_MARKER - _SMALLEST_MARKER) / max(2, count - 1)
     size = _LARGEST_MARKER - step * place if count > 1 else _LONE_MARKER
     colour, marker = COLOURS[place % len(COLOURS)], MARKERS[place % len(MARKERS)]
@@ -72,26 +94,26 @@ def series_style(place: int, count: int) -> dict[str, Any]:
 
 
 def panel_title(place: int, text: str) -> str:
+    """The text after the panel's letter, as in "(a) text". After z come aa, bb and so on."""
     letters = "abcdefghijklmnopqrstuvwxyz"
     return f"({letters[place % len(letters)] * (1 + place // len(letters))}) {text}"
 
 
-def legend_below(axes: Axes, entries: dict[Any, str]) -> None:
-    """Below the axes it can never hide a point. Entries of an earlier legend stay."""
-    earlier = axes.get_legend()
-    kept = (
-        dict(zip(earlier.legend_handles, (text.get_text() for text in earlier.texts), strict=True)) if earlier else {}
-    )
-    entries = {handle: name for handle, name in kept.items() if name not in entries.values()} | entries
-    under_the_label = axes.transAxes + ScaledTranslation(0, -0.45, axes.figure.dpi_scale_trans)
-    place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": under_the_label}
+def _legend_below(axes: Axes, entries: Legend) -> None:
+    """Put the legend below the axes, where it can hide no point. The entries of an earlier legend stay."""
+    if earlier := axes.get_legend():
+        kept = zip(earlier.legend_handles, (text.get_text() for text in earlier.texts), strict=True)
+        entries = {handle: name for handle, name in kept if name not in entries.values()} | entries
     if entries:
+        below = axes.transAxes + ScaledTranslation(0, -_LEGEND_DROP, axes.figure.dpi_scale_trans)
+        place: Style = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": below}
         columns = _legend_columns([*entries.values()], axes.bbox.width / axes.figure.dpi * _LEGEND_OVERHANG)
-        shape: dict[str, Any] = {"ncols": columns, "handlelength": 3, "columnspacing": 1.2, "fontsize": 7.5}
+        shape: Style = {"ncols": columns, "handlelength": 3, "columnspacing": 1.2, "fontsize": 7.5}
         axes.legend(entries, entries.values(), frameon=False, **shape, **place)
 
 
 def _legend_columns(names: list[str], inches: float) -> int:
+    """The most columns, up to three, in which these names fit that width."""
     for columns in (3, 2):
         rows = math.ceil(len(names) / columns)
         longest = [max(map(len, names[first : first + rows])) for first in range(0, len(names), rows)]
@@ -107,20 +129,12 @@ def make_room_for_legends(figure: Figure, rows: int = 1) -> None:
     figure.set_figheight(figure.get_figheight() + rows * tallest)
 
 
-# The axes of a picture that a ``Layout`` describes: their labels, limits and grid.
-AXIS_LABELS = {"ebn0_db": "$E_b/N_0$ (dB)", "esn0_db": "$E_s/N_0$ (dB)", "p": "channel probability $p$"}
-PANEL_SIZE = 5.2, 3.7  # inches, without the legend
-_MOST_DECADE_TICKS = 14
-_MOST_DIVIDED_DECADES = 7  # beyond that, lines within a decade only make a grey band
-
-
-def finish(
-    axes: Axes, legend: dict[Any, str], layout: Layout, xlabel: str, title: str, ylabel: str = "block error rate"
-) -> None:
+def finish(axes: Axes, legend: Legend, layout: Layout, xlabel: str, ylabel: str, title: str) -> None:
+    """Add the labels, limits, title, grid and legend. What the user's ``layout`` gives takes precedence."""
     axes.set(xlabel=layout.xlabel or xlabel, ylabel=layout.ylabel or ylabel, xlim=layout.xlim, ylim=layout.ylim)
     axes.set_title(layout.title or title or axes.get_title())
     _draw_grid(axes)
-    legend_below(axes, legend)
+    _legend_below(axes, legend)
 
 
 def _draw_grid(axes: Axes) -> None:
@@ -134,7 +148,7 @@ def _draw_grid(axes: Axes) -> None:
 
 
 def share_grid(panels: Sequence[Axes], layout: Layout) -> None:
-    """One range of error rates for all, and one step for those that have the same quantity on the x axis."""
+    """Give all panels one range of error rates, and one step of x to those that have the same quantity on it."""
     ends = [end for axes in panels for end in axes.get_ylim()]
     for axes in panels:
         axes.set_ylim(layout.ylim or (min(ends), max(ends)))
@@ -145,12 +159,11 @@ def share_grid(panels: Sequence[Axes], layout: Layout) -> None:
 
 
 def is_visible(xs: Sequence[float], ys: Sequence[float], layout: Layout) -> bool:
-    """Whether the line through these points passes through the picture."""
+    """Whether the line through these points, on a logarithmic y axis, passes within the layout's limits."""
     points = sorted((x, math.log(y)) for x, y in zip(xs, ys, strict=True) if y > 0)
-    (left, right), (low, high) = sorted(layout.xlim or (-1e9, 1e9)), sorted(layout.ylim or (0, 1))
-    if not points or max(left, points[0][0]) > min(right, points[-1][0]):
+    left, right = sorted(layout.xlim or (-math.inf, math.inf))
+    low, high = sorted(layout.ylim or (0, 1))
+    if not points or (start := max(left, points[0][0])) > (end := min(right, points[-1][0])):
         return False
-    heights = np.exp(
-        np.interp(np.linspace(max(left, points[0][0]), min(right, points[-1][0]), 50), *np.transpose(points))
-    )
+    heights = np.exp(np.interp(np.linspace(start, end, 50), *np.transpose(points)))
     return bool(heights.max() >= low * 0.999 and heights.min() <= high * 1.001)

@@ -1,4 +1,7 @@
-"""Tables as plain text, CSV and Markdown. Whatever a cell holds stays text."""
+"""Tables as plain text, CSV and Markdown.
+
+A cell may hold a name from a user's file, so each format escapes whatever it would otherwise interpret.
+"""
 
 import csv
 import io
@@ -24,6 +27,7 @@ def _plain_lines(table: Table) -> list[str]:
 
 
 def as_csv(table: Table) -> str:
+    """The columns that have a key, with exact values. The title and the notes are left out."""
     places = [place for place, column in enumerate(table.columns) if column.key is not None]
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
@@ -33,11 +37,12 @@ def as_csv(table: Table) -> str:
 
 
 def _csv_value(cell: Cell) -> object:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
     value = cell.value if isinstance(cell, Shown) else cell
     if not isinstance(value, str):
         return value
     text = printable(value)
-    return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text  # a formula, to a spreadsheet
+    return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
 def as_markdown(tables: Sequence[Table]) -> str:
@@ -54,4 +59,5 @@ def as_markdown(tables: Sequence[Table]) -> str:
 
 
 def _markdown(text: str) -> str:
+    """Escape Markdown's special characters. An underscore within a word, as in d_min, needs no escape."""
     return re.sub(r"[\\`*\[\]<>|$~&]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", printable(text))

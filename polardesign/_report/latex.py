@@ -1,4 +1,7 @@
-"""Tables as LaTeX. Rates and signed numbers are set as mathematics; whatever else a cell holds stays text."""
+"""Tables as LaTeX that needs no package and fits an article's page.
+
+Error rates, signed numbers and monomials are set as mathematics. Whatever else a cell holds is escaped as text.
+"""
 
 import re
 import textwrap
@@ -7,41 +10,39 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from polardesign._base.errors import printable
-from polardesign._report.table import Cell, Column, Shown, Table
+from polardesign._report.table import Cell, Header, Shown, Table
 
+_MATHEMATICS = {
+    **{char: char for char in "<>|"},
+    **{text: text.replace("λ", r"\lambda") for text in ("λ", "|λ|", "|λ_f|", "|λ_h|", "|λ_f(f/h)|", "|λ_g(g/h)|")},
+    "α": r"\alpha",
+    "β": r"\beta",
+    "π": r"\pi",
+    "Δ": r"\Delta",
+    "Σ": r"\Sigma",
+    "~": r"\sim",
+    "≥": r"\geq",
+    "≤": r"\leq",
+    "≠": r"\neq",
+    "×": r"\times",
+    "■": r"\bullet",
+    "·": r"\cdot",
+    "d_min": r"d_{\min}",
+    "A_dmin": r"A_{d_{\min}}",
+    "A_wmin": r"A_{w_{\min}}",
+    "Eb/N0": "E_b/N_0",
+    "Es/N0": "E_s/N_0",
+    "√2": r"\sqrt{2}",
+    "2^(r + |λ|)": r"2^{r + |\lambda|}",
+}
 _SYMBOLS = {
     **{char: "\\" + char for char in "&%$#_{}"},
-    **{char: f"${char}$" for char in "<>|"},
+    **{text: f"${latex}$" for text, latex in _MATHEMATICS.items()},
     "\\": r"\textbackslash{}",
-    "~": r"$\sim$",
     "^": r"\textasciicircum{}",
+    "…": r"\ldots{}",
     "[": "{[}",
     "*": "{*}",
-    "λ": r"$\lambda$",
-    "β": r"$\beta$",
-    "Δ": r"$\Delta$",
-    "≥": r"$\geq$",
-    "≤": r"$\leq$",
-    "≠": r"$\neq$",
-    "π": r"$\pi$",
-    "2^(r + |λ|)": r"$2^{r + |\lambda|}$",
-    "α": r"$\alpha$",
-    "Σ": r"$\Sigma$",
-    "×": r"$\times$",
-    "…": r"\ldots{}",
-    "|λ_f|": r"$|\lambda_f|$",
-    "|λ_h|": r"$|\lambda_h|$",
-    "|λ_f(f/h)|": r"$|\lambda_f(f/h)|$",
-    "|λ_g(g/h)|": r"$|\lambda_g(g/h)|$",
-    "■": r"$\bullet$",
-    "·": r"$\cdot$",
-    "d_min": r"$d_{\min}$",
-    "A_dmin": r"$A_{d_{\min}}$",
-    "A_wmin": r"$A_{w_{\min}}$",
-    "|λ|": r"$|\lambda|$",
-    "Eb/N0": r"$E_b/N_0$",
-    "Es/N0": r"$E_s/N_0$",
-    "√2": r"$\sqrt{2}$",
     "--": "-{}-",
 }
 _RATE = r"(?<![\w.])[~<]?\d(?:\.\d+)?e[-+]\d+(?!\w)"
@@ -57,7 +58,7 @@ _FONTS = {58: "", 68: r"\small", 78: r"\footnotesize", 10**9: r"\scriptsize"}
 
 
 def as_latex(tables: Sequence[Table]) -> str:
-    """A fragment for ``\\input`` that needs no package."""
+    """A fragment for ``\\input``."""
     lines = []
     for table in tables:
         lines += [rf"{{\raggedright\textbf{{{_text(table.title)}}}\par}}\nopagebreak\smallskip", *_tabulars(table)]
@@ -67,6 +68,7 @@ def as_latex(tables: Sequence[Table]) -> str:
 
 
 def _tabulars(table: Table) -> list[str]:
+    """The lines of one tabular for each page that the table needs."""
     columns, texts = table.for_people()
     shown = [place for place, column in enumerate(table.columns) if column.heading is not None]
     rows = [
@@ -74,12 +76,7 @@ def _tabulars(table: Table) -> list[str]:
         for cells, row in zip(table.rows, texts, strict=True)
     ]
     cell_widths = [max((len(row[place]) for row in texts), default=0) for place in range(len(columns))]
-    headings = [
-        textwrap.wrap(
-            column.heading or "", max(width, _NARROWEST_HEADING), break_long_words=False, break_on_hyphens=False
-        )
-        for column, width in zip(columns, cell_widths, strict=True)
-    ]
+    headings = list(map(_heading_lines, columns, cell_widths))
     widths = [max([width, *map(len, heading)]) for width, heading in zip(cell_widths, headings, strict=True)]
     layout = "".join(map(_alignment, columns, widths))
     line_length = sum(min(width, _LONGEST_UNWRAPPED) + 2 for width in widths)
@@ -93,18 +90,23 @@ def _tabulars(table: Table) -> list[str]:
     return lines
 
 
-def _heading(lines: list[str], column: Column) -> str:
+def _heading_lines(column: Header, cell_width: int) -> list[str]:
+    width = max(cell_width, _NARROWEST_HEADING)
+    return textwrap.wrap(column.heading or "", width, break_long_words=False, break_on_hyphens=False)
+
+
+def _heading(lines: list[str], column: Header) -> str:
     stacked = r"\\".join(map(_text, lines))
     return rf"\shortstack[{'l' if column.is_text else 'r'}]{{\strut {stacked}}}" if len(lines) > 1 else stacked
 
 
-def _alignment(column: Column, width: int) -> str:
+def _alignment(column: Header, width: int) -> str:
     if not column.is_text:
         return "r"
     return r"p{0.3\linewidth}" if width > _LONGEST_UNWRAPPED else "l"
 
 
-def _cell(cell: Cell, text: str, column: Column) -> str:
+def _cell(cell: Cell, text: str, column: Header) -> str:
     if isinstance(cell, Shown) and cell.latex:
         return f"${cell.latex}$"
     if column.key != "name" and _MONOMIALS.fullmatch(text):
@@ -116,7 +118,8 @@ def _cell(cell: Cell, text: str, column: Column) -> str:
 
 
 def _number(text: str) -> str:
-    r"""
+    r"""A number as mathematics, without the dollar signs.
+
     >>> print(_number("~1.20e-05"), _number("1e-06"))
     {\sim}1.20{\times}10^{-5} 10^{-6}
     """
@@ -125,19 +128,22 @@ def _number(text: str) -> str:
     mark, digits, exponent = {"": "", "~": r"{\sim}", "<": "{<}"}[match[1]], match[2], int(match[3] or 0)
     if not exponent:
         return mark + digits
-    return mark + rf"{digits}{{\times}}" * (digits != "1") + f"10^{{{exponent}}}"
+    factor = "" if digits == "1" else rf"{digits}{{\times}}"
+    return f"{mark}{factor}10^{{{exponent}}}"
 
 
 def _interval(low: str, high: str) -> str:
-    """The upper end's power of ten is written once for both, unless the lower end would drown in zeros."""
+    """An interval as mathematics. The ends share one power of ten, unless the lower would start with many zeros."""
     high_digits, _, exponent = high.partition("e")
     low_digits = Decimal(low).scaleb(-int(exponent or 0))
     if not exponent or low_digits.adjusted() < -2:
         return f"[{_number(low)}, {_number(high)}]"
-    return f"[{low_digits:f}, {high_digits}]" + rf"{{\times}}10^{{{int(exponent)}}}" * bool(int(exponent))
+    power = rf"{{\times}}10^{{{int(exponent)}}}" if int(exponent) else ""
+    return f"[{low_digits:f}, {high_digits}]{power}"
 
 
 def _text(text: str) -> str:
+    """Escape text. A long list of indices or a long equation may break after any comma or plus sign."""
     escaped = _SPECIAL.sub(_replacement, printable(text))
     if re.search(r"[\d,;=+-]{60}", text):
         return escaped.replace(",", r",\allowbreak{}").replace("+", r"+\allowbreak{}")

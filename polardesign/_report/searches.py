@@ -1,4 +1,8 @@
-"""The table and the verdict for ``optimize``."""
+"""The table and the verdict of ``optimize``.
+
+A search sets its best candidate against baselines, which are the standard constructions of that size. The candidate
+is called the winner only if it was shown to beat them. A part of the code that the user fixed is said to be pinned.
+"""
 
 import json
 import math
@@ -9,20 +13,11 @@ from polardesign._decoders.families import decoder_of_json
 from polardesign._files.readers.table import CODE_COLUMN
 from polardesign._report.designs import code_notes
 from polardesign._report.labels import title_of
-from polardesign._report.table import (
-    BLER_COLUMNS,
-    DISTANCE_COLUMNS,
-    Cell,
-    Column,
-    Shown,
-    Table,
-    bler_cells,
-    number,
-    proven_range,
-)
+from polardesign._report.table import Column, Shown, Table, bler_columns, number, proven_range, tabulate
 from polardesign._results.points import AnyPoint, Point, RarePoint
 from polardesign._results.searches import Contender, SearchRecord, contender, search_record
 
+# How a note names each part of the given code that a search may replace
 _PART_NAMES = {
     "K": "K of {}",
     "pac": "taps {}",
@@ -34,33 +29,39 @@ _PART_NAMES = {
 
 
 def search_table(code: Code) -> Table:
-    """It holds the code whole: in its title and notes, or in CSV as a code file in the returned code's row."""
+    """A row for the best candidate and for each baseline.
+
+    The table holds the whole of the returned code: in its title and notes, or in CSV as a code file in that code's row.
+    """
     search, entries = search_record(code), _entries(code)
-    columns = [Column("role", "role", True), Column("code", "code", True), Column("pac", None), Column("crc", None)]
-    names = [each["name"].split(" ", 1)[1] for _, each in entries]
-    rows: list[list[Cell]] = [
-        [
-            role,
-            Shown(f"{name}, {each['crc']}" if names.count(name) > 1 and each["crc"] else name, name),
-            each["pac"],
-            each["crc"],
-        ]
-        for name, (role, each) in zip(names, entries, strict=True)
+    contenders = [each for _, each in entries]
+    columns = [
+        Column("role", "role", [role for role, _ in entries], is_text=True),
+        Column("code", "code", _names(contenders), is_text=True),
+        Column("pac", None, [each["pac"] for each in contenders]),
+        Column("crc", None, [each["crc"] for each in contenders]),
     ]
     if search.get("objective") == "weight":
-        columns += DISTANCE_COLUMNS[:2]
-        extras: list[list[Cell]] = [
-            [Shown(_distance(each), each.get("d_min")), number(each.get("A_dmin"), "d")] for _, each in entries
-        ]
+        columns.append(Column("d_min", "d_min", [Shown(_distance(each), each.get("d_min")) for each in contenders]))
+        columns.append(Column("A_dmin", "A_dmin", [number(each.get("A_dmin"), "d") for each in contenders]))
     else:
-        columns += [*BLER_COLUMNS, Column("gain", "gain")]
-        extras = [[*bler_cells(_point_of(each, code)), number(each.get("gain"), ".2f")] for _, each in entries]
+        columns += bler_columns([_point_of(each, code) for each in contenders])
+        columns.append(Column("gain", "gain", [number(each.get("gain"), ".2f") for each in contenders]))
     own = _place_of(code, entries)
-    files = [json.dumps(code.to_json()) if place == own else None for place in range(len(rows))]
-    rows = [[*row, *extra, file] for row, extra, file in zip(rows, extras, files, strict=True)]
+    files = [json.dumps(code.to_json()) if place == own else None for place in range(len(entries))]
     notes = [search_verdict(code), *winner_notes(search), *code_notes(code, math.inf)]
-    notes += [f"CRC mask {code.crc_mask:#x}, after {code.crc_padding} zeros."] * bool(code.crc_mask or code.crc_padding)
-    return Table(title_of(code), [*columns, Column(CODE_COLUMN, None)], rows, notes)
+    if code.crc_mask or code.crc_padding:
+        notes.append(f"CRC mask {code.crc_mask:#x}, after {code.crc_padding} zeros.")
+    return tabulate(title_of(code), [*columns, Column(CODE_COLUMN, None, files)], notes)
+
+
+def _names(contenders: list[Contender]) -> list[Shown]:
+    """Each code's name without its size. People also see its CRC, where two names are equal."""
+    names = [each["name"].split(" ", 1)[1] for each in contenders]
+    return [
+        Shown(f"{name}, {each['crc']}" if names.count(name) > 1 and each["crc"] else name, name)
+        for name, each in zip(names, contenders, strict=True)
+    ]
 
 
 def _place_of(code: Code, entries: list[tuple[str, Contender]]) -> int | None:
@@ -78,7 +79,7 @@ def _place_of(code: Code, entries: list[tuple[str, Contender]]) -> int | None:
 
 
 def _entries(code: Code) -> list[tuple[str, Contender]]:
-    """Each code once, with its role. The best candidate is a winner only if it was shown to be one."""
+    """The table's codes, each once and with its role. The returned code is always among them."""
     search = search_record(code)
     entries, best = [("baseline", each) for each in search.get("baselines", [])], search.get("winner")
     if best and not any(_is_same(best, each) for _, each in entries):
@@ -93,12 +94,13 @@ def _is_same(best: Contender, baseline: Contender) -> bool:
 
 
 def _distance(entry: Contender) -> str:
-    return (
-        proven_range(entry["d_min_at_least"], entry.get("d_min_at_most") or entry["d_min"]) if "d_min" in entry else "-"
-    )
+    if "d_min" not in entry:
+        return "-"
+    return proven_range(entry["d_min_at_least"], entry.get("d_min_at_most") or entry["d_min"])
 
 
 def _point_of(entry: Contender, code: Code) -> AnyPoint:
+    """The error rate that the search recorded for a code, as the point that a table of curves would show."""
     if entry.get("method") == "rare":
         low, high = entry["ci95"]
         return RarePoint(entry["ebn0_db"], code.K, entry["bler"], (low, high), entry["reliable"], {}, 0.0, ())
@@ -106,6 +108,7 @@ def _point_of(entry: Contender, code: Code) -> AnyPoint:
 
 
 def missed_distance(search: SearchRecord) -> str | None:
+    """The warning that no code was proven to have the distance that was asked for, if that is so."""
     distance = search.get("distance")
     if distance is None or distance["reached"]:
         return None
@@ -116,6 +119,7 @@ def missed_distance(search: SearchRecord) -> str | None:
 
 
 def out_of_time(code: Code) -> str | None:
+    """The warning that the search had no time to improve on its start, if that is so."""
     search = search_record(code)
     if not search.get("out_of_time"):
         return None
@@ -125,37 +129,28 @@ def out_of_time(code: Code) -> str | None:
 
 
 def winner_notes(search: SearchRecord) -> list[str]:
-    return [*_replacement_notes(search), *_distance_notes(search), *_ensemble_notes(search), *_floor_notes(search)]
-
-
-def _replacement_notes(search: SearchRecord) -> list[str]:
-    parts = [_PART_NAMES[key].format(value) for key, value in search.get("replaced", {}).items()]
-    return [f"The returned code does not have the given code's {' or '.join(parts)}."] if parts else []
-
-
-def _distance_notes(search: SearchRecord) -> list[str]:
-    if (distance := search.get("distance")) is None:
-        return []
-    asked, proven = distance["asked"], distance["d_min_at_least"]
-    outcome = "as asked" if distance["reached"] else f"short of the {asked} that was asked for"
-    return [f"An exact count proves d_min ≥ {proven}, {outcome}."]
-
-
-def _ensemble_notes(search: SearchRecord) -> list[str]:
-    return [
-        f"{each['name']} has too little symmetry for the ensemble, which has {each['ensemble']} there"
-        + (": it is SC." if each["ensemble"] == 1 else ".")
-        for each in (search.get("winner") or {}, *search.get("baselines", []))
-        if "ensemble" in each and each["ensemble"] < search["decoder"]["ensemble"]
-    ]
+    """Notes on the codes found: parts that were replaced, the proven distance, lack of symmetry and the error floor."""
+    notes = []
+    if parts := [_PART_NAMES[key].format(value) for key, value in search.get("replaced", {}).items()]:
+        notes.append(f"The returned code does not have the given code's {' or '.join(parts)}.")
+    if distance := search.get("distance"):
+        outcome = "as asked" if distance["reached"] else f"short of the {distance['asked']} that was asked for"
+        notes.append(f"An exact count proves d_min ≥ {distance['d_min_at_least']}, {outcome}.")
+    for each in (search.get("winner") or {}, *search.get("baselines", [])):
+        if "ensemble" in each and each["ensemble"] < search["decoder"]["ensemble"]:
+            note = f"{each['name']} has too little symmetry for the ensemble, which has {each['ensemble']} there"
+            notes.append(f"{note}: it is SC." if each["ensemble"] == 1 else f"{note}.")
+    return notes + _floor_notes(search)
 
 
 def _floor_notes(search: SearchRecord) -> list[str]:
+    """A note on the best code's error floor, where its lightest words cause most errors, if one was looked for."""
     best = search.get("winner") or {}
     if "floor" not in best:
         return []
     count = f" with A_dmin = {best['A_dmin']}" if best["d_min"] else ""
-    role = "winner" if search["improved"] else "candidate" if search["candidates"] else "code"
+    role = "candidate" if search["candidates"] else "code"
+    role = "winner" if search["improved"] else role
     floor, where = best["floor"], "Its floor was not sought, for lack of time or under this decoder"
     if floor and floor["ebn0_db"] is None:
         where = f"No floor begins by {floor['looked_to_db']:g} dB, where the BLER is ~{floor['bler']:.0e}"
@@ -166,6 +161,7 @@ def _floor_notes(search: SearchRecord) -> list[str]:
 
 
 def search_verdict(code: Code) -> str:
+    """A sentence or two on which code is returned, and on whether it was shown to beat the baselines."""
     search = search_record(code)
     tried = f"{search['candidates']} candidates"
     if message := out_of_time(code):
@@ -182,7 +178,7 @@ def search_verdict(code: Code) -> str:
     measured = f"on fresh noise at {search['ebn0_db']:g} dB {_decoding(search)}"
     allowed = [each["allowed"] for each in search["baselines"]]
     if search["improved"]:
-        pinned = " within your pins" * (any(allowed) and not all(allowed))
+        pinned = " within your pins" if any(allowed) and not all(allowed) else ""
         return f"The best of {tried} beats each baseline{pinned} {measured}."
     if not any(allowed):
         return f"No baseline has the distance, so the best of {tried} is returned, though not shown better {measured}."
@@ -191,6 +187,7 @@ def search_verdict(code: Code) -> str:
 
 
 def _decoding(search: SearchRecord) -> str:
+    """The search's decoder, as the end of a sentence."""
     decoder = search.get("decoder", {})
     if any(decoder.get(key) for key in ("family", "max_visits", "adaptive", "exact")):
         return f"under {decoder_of_json(decoder)}"

@@ -1,4 +1,8 @@
-"""Tables for ``genz`` and ``reliability``."""
+"""The tables and JSON of ``genz`` and ``reliability``, which describe a length and not one code.
+
+Each row of the polar transform is a monomial f. Its degree sets the row's weight, and the size |λ| of its partition
+sets how many words of minimum weight it adds to a decreasing code, which is called its contribution.
+"""
 
 from dataclasses import asdict
 
@@ -8,47 +12,32 @@ from polardesign._algebra.monomials import Monomial, degrees, lambda_sizes, mono
 from polardesign._base.types import Json
 from polardesign._design.orders.polarization_weight import WeightClass
 from polardesign._design.orders.ranking import Ranking
-from polardesign._report.table import Cell, Column, Table, number
+from polardesign._report.table import Column, Table, number, numbers, tabulate
 
-Groups = dict[int, list[list[int]]]
-_BOUND_COLUMNS = {"error_at_least": "P(E) at least", "error_at_most": "P(E) at most"}
+Groups = dict[int, list[list[int]]]  # groups[degree][|λ|] holds the indices of those monomials
 
 
 def levels_json(m: int, groups: Groups) -> Json:
-    return {
-        "m": m,
-        "groups": [
-            {
-                "degree": degree,
-                "levels": levels,
-                "contributions": [Monomial(level[0], m).contribution for level in levels],
-            }
-            for degree, levels in groups.items()
-        ],
-    }
+    described = [
+        {"degree": degree, "levels": levels, "contributions": [Monomial(level[0], m).contribution for level in levels]}
+        for degree, levels in groups.items()
+    ]
+    return {"m": m, "groups": described}
 
 
 def levels_table(m: int, groups: Groups) -> Table:
-    rows: list[list[Cell]] = [
-        [
-            degree,
-            size,
-            Monomial(level[0], m).contribution,
-            " ".join(map(str, level)),
-            " ".join(monomial_name(i, m) for i in level),
-        ]
-        for degree, levels in groups.items()
-        for size, level in enumerate(levels)
-    ]
+    """A row for each level: the monomials that have one degree and one |λ|."""
+    levels = [level for own in groups.values() for level in own]
+    names = [" ".join(monomial_name(index, m) for index in level) for level in levels]
     columns = [
-        Column("degree", "degree"),
-        Column("lambda", "|λ|"),
-        Column("contribution", "each adds"),
-        Column("indices", "indices", True),
-        Column("monomials", "monomials", True),
+        Column("degree", "degree", [degree for degree, own in groups.items() for _ in own]),
+        Column("lambda", "|λ|", [size for own in groups.values() for size in range(len(own))]),
+        Column("contribution", "each adds", [Monomial(level[0], m).contribution for level in levels]),
+        Column("indices", "indices", [" ".join(map(str, level)) for level in levels], is_text=True),
+        Column("monomials", "monomials", names, is_text=True),
     ]
     note = "Each adds that many words to A_wmin of a decreasing code in which its degree is the highest."
-    return Table(f"Monomials by degree and |λ|, m = {m}", columns, rows, [note])
+    return tabulate(f"Monomials by degree and |λ|, m = {m}", columns, [note])
 
 
 def young_json(monomial: Monomial) -> Json:
@@ -56,21 +45,23 @@ def young_json(monomial: Monomial) -> Json:
 
 
 def young_table(monomial: Monomial) -> Table:
-    """A row for each variable of f, with a box under each lower variable that f lacks."""
-    others = monomial.complement().variables
-    rows = [[f"x{own}", *("■" if other < own else "·" for other in others)] for own in monomial.variables]
-    columns = [Column("variable", "", True), *(Column(f"x{other}", f"x{other}") for other in others)]
+    """A monomial's Young diagram: a row for each of its variables, with a box for each lower one that it lacks."""
+    columns = [Column("variable", "", [f"x{own}" for own in monomial.variables], is_text=True)]
+    for other in monomial.complement().variables:
+        columns.append(Column(f"x{other}", f"x{other}", ["■" if other < own else "·" for own in monomial.variables]))
     parts = ", ".join(map(str, monomial.partition))
     note = f"λ = ({parts}), |λ| = {monomial.lambda_size()}; it adds {monomial.contribution} to A_wmin."
-    return Table(f"Young diagram of {monomial} (index {monomial.index}, m = {monomial.m})", columns, rows, [note])
+    return tabulate(f"Young diagram of {monomial} (index {monomial.index}, m = {monomial.m})", columns, [note])
 
 
 def _channels(ranking: Ranking) -> dict[str, list[float]]:
+    """What is known of each sub-channel, as one list for each key. Only some orders bound the error probability."""
     indices = np.arange(len(ranking.order))
-    columns = indices, ranking.metric, ranking.rank, degrees(indices, ranking.m), lambda_sizes(indices, ranking.m)
-    keys = "index", "metric", "rank", "degree", "lambda"
-    bounds = dict(zip(_BOUND_COLUMNS, ranking.error_bounds or (), strict=False))
-    return {key: column.tolist() for key, column in (dict(zip(keys, columns, strict=True)) | bounds).items()}
+    arrays = {"index": indices, "metric": ranking.metric, "rank": ranking.rank}
+    arrays |= {"degree": degrees(indices, ranking.m), "lambda": lambda_sizes(indices, ranking.m)}
+    if ranking.error_bounds:
+        arrays["error_at_least"], arrays["error_at_most"] = ranking.error_bounds
+    return {key: array.tolist() for key, array in arrays.items()}
 
 
 def reliability_json(ranking: Ranking, beta: float, classes: list[WeightClass]) -> Json:
@@ -89,33 +80,32 @@ def reliability_json(ranking: Ranking, beta: float, classes: list[WeightClass]) 
 
 def channel_table(ranking: Ranking) -> Table:
     channels = _channels(ranking)
-    rows: list[list[Cell]] = [
-        [int(index), number(metric, ".6g"), int(rank), int(degree), int(size), *(number(p, ".3e") for p in bounds)]
-        for index, metric, rank, degree, size, *bounds in zip(*channels.values(), strict=True)
+    columns = [
+        Column("index", "index", channels["index"]),
+        Column("metric", ranking.metric_name, numbers(channels["metric"], ".6g")),
+        Column("rank", "rank", channels["rank"]),
+        Column("degree", "degree", channels["degree"]),
+        Column("lambda", "|λ|", channels["lambda"]),
     ]
-    headings = "index", ranking.metric_name, "rank", "degree", "|λ|", *_BOUND_COLUMNS.values()
-    columns = [Column(key, heading) for key, heading in zip(channels, headings, strict=False)]
-    return Table(
-        f"Sub-channels of N = {len(rows)}, by {ranking.name}", columns, rows, ["Rank 0 is the least reliable."]
-    )
+    if ranking.error_bounds:
+        columns.append(Column("error_at_least", "P(E) at least", numbers(channels["error_at_least"], ".3e")))
+        columns.append(Column("error_at_most", "P(E) at most", numbers(channels["error_at_most"], ".3e")))
+    title = f"Sub-channels of N = {len(ranking.order)}, by {ranking.name}"
+    return tabulate(title, columns, ["Rank 0 is the least reliable."])
 
 
 def overlap_table(beta: float, classes: list[WeightClass]) -> Table:
-    rows: list[list[Cell]] = [
-        [
-            each.t,
-            each.count,
-            number(each.pw_min, ".4f"),
-            number(each.pw_max, ".4f"),
-            number(each.delta, ".4f"),
-            number(each.k, "d"),
-        ]
-        for each in classes
+    """How far the polarization weights (PW) of the indices with t one bits overlap those with t - 1."""
+    columns = [
+        Column("t", "t", [each.t for each in classes]),
+        Column("count", "indices", [each.count for each in classes]),
+        Column("pw_min", "PW min", [number(each.pw_min, ".4f") for each in classes]),
+        Column("pw_max", "PW max", [number(each.pw_max, ".4f") for each in classes]),
+        Column("delta", "Δ(t)", [number(each.delta, ".4f") for each in classes]),
+        Column("k", "k", [number(each.k, "d") for each in classes]),
     ]
-    keys, headings = asdict(classes[0]), ("t", "indices", "PW min", "PW max", "Δ(t)", "k")
     note = (
         "Δ(t) is the largest PW of weight t-1 less the smallest of weight t (Eq. 7); "
         "k is the index of weight t-1 whose PW is nearest that smallest one."
     )
-    columns = [Column(key, heading) for key, heading in zip(keys, headings, strict=True)]
-    return Table(f"Polarization weight by Hamming weight t, β = {beta:.6g}", columns, rows, [note])
+    return tabulate(f"Polarization weight by Hamming weight t, β = {beta:.6g}", columns, [note])

@@ -1,6 +1,6 @@
-"""Pictures of the monomials and their orders: contribution diagrams, Young diagrams and the PW overlap."""
+"""Pictures of the polar transform's rows: their partial orders, Young diagrams, PW overlap, and a design's swaps."""
 
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import Any
 
 import numpy as np
@@ -13,13 +13,17 @@ from polardesign._algebra.monomials import Monomial, lambda_sizes
 from polardesign._base.types import Ints
 from polardesign._code.code import Code
 from polardesign._design.orders.ranking import Ranking
-from polardesign._report.figures import COLOURS, MOST_VECTOR_POINTS, literal, panel_title, picture
+from polardesign._report.figures import COLOURS, MOST_VECTOR_POINTS, Style, literal, panel_title, picture
 from polardesign._report.labels import title_of
 
-_VIOLET = "#9B4DCA"
+_VIOLET = "#9B4DCA"  # the order by contribution, beside the order by reliability in black
+_MOST_NAMED = 12  # swapped rows whose indices fit side by side
+_NAME_WIDTH = 0.075  # of the x axis, for each of those
+_BAND_HEIGHT = 0.12  # of the range of |λ|, kept free for them above and below the markers
 
 
 def plot_contributions(path: str, m: int, groups: dict[int, list[list[int]]]) -> None:
+    """A panel for each degree, with its monomials by |λ|. ``groups[degree][|λ|]`` holds their indices."""
     widths = [max(map(len, levels)) * (0.35 + 0.14 * degree) + 0.7 for degree, levels in groups.items()]
     height = 0.42 * max(map(len, groups.values())) + 1.2
     with picture(path, max(4.5, sum(widths)), height) as figure:
@@ -37,13 +41,14 @@ def plot_contributions(path: str, m: int, groups: dict[int, list[list[int]]]) ->
 
 
 def _draw_diagram(axes: Axes, m: int, levels: list[list[int]]) -> None:
+    """One degree's Hasse diagram, by reliability in black and by contribution in violet."""
     places = {
         index: (((len(level) - 1) / 2 - column), size)
         for size, level in enumerate(levels)
         for column, index in enumerate(level)
     }
     for lower, upper in pairwise(levels):
-        for f, g in ((f, g) for f in lower for g in upper):
+        for f, g in product(lower, upper):
             ends = np.transpose([places[f], places[g]])
             if Monomial(f, m).precedes(Monomial(g, m)):
                 axes.plot(*ends, color="black", linewidth=0.8, zorder=2)
@@ -63,12 +68,10 @@ def _draw_diagram(axes: Axes, m: int, levels: list[list[int]]) -> None:
 
 
 def plot_overlap(path: str, ranking: Ranking, beta: float) -> None:
-    """Each Hamming weight's sub-channels along the ranking's metric, and where neighbouring weights overlap."""
+    """The sub-channels of each Hamming weight along the ranking's metric, and where neighbouring weights overlap."""
     m, metric = ranking.m, ranking.metric
-    ones, best_is_high = (
-        np.bitwise_count(np.arange(1 << m)),
-        metric[ranking.order[-1]] >= metric[ranking.order[-1 - (1 << m) // 2]],
-    )
+    ones = np.bitwise_count(np.arange(1 << m))
+    best_is_high = metric[ranking.order[-1]] >= metric[ranking.order[-1 - (1 << m) // 2]]
     quality = np.where(ranking.usable, metric if best_is_high else -metric, np.nan)
     title = f"m = {m}, " + (f"β = {beta:.4g}" if ranking.name == "pw" else literal(f"by {ranking.name}"))
     with picture(path, 6.0, 1.9 + 0.3 * m) as figure:
@@ -84,34 +87,24 @@ def plot_overlap(path: str, ranking: Ranking, beta: float) -> None:
                 worst, best = own[np.argmin(quality[own])], lighter[np.argmax(quality[lighter])]
                 crossings.append(lighter[np.argmin(np.abs(quality[lighter] - quality[worst]))])
                 if quality[best] > quality[worst]:
-                    axes.barh(
-                        t - 0.5,
-                        metric[best] - metric[worst],
-                        1,
-                        metric[worst],
-                        color=COLOURS[4],
-                        alpha=0.3,
-                        label=label,
-                    )
+                    width = metric[best] - metric[worst]
+                    axes.barh(t - 0.5, width, 1, metric[worst], color=COLOURS[4], alpha=0.3, label=label)
                     label = ""
         axes.plot(metric[crossings], ones[crossings], "o", color=COLOURS[1], fillstyle="none", label="crossing index k")
         figure.legend(loc="outside lower center", ncols=3)
 
 
 def plot_young(path: str, monomial: Monomial) -> None:
-    """λ_f in its rectangle, largest part first: a row for each variable of f, and a column for each that it lacks."""
+    """A monomial's Young diagram, largest part first: a row for each of its variables, a column for each it lacks."""
     own, others = monomial.variables[::-1], monomial.complement().variables
     with picture(path, max(3.2, 1.2 + 0.45 * len(others)), 1.2 + 0.45 * max(1, len(own))) as figure:
         parts = ", ".join(map(str, monomial.partition))
         axes = figure.add_subplot(title=f"{monomial}: λ = ({parts}), |λ| = {monomial.lambda_size()}", aspect="equal")
-        for row, part in enumerate(monomial.partition):
-            for column in range(len(others)):
-                style: dict[str, Any] = (
-                    {"facecolor": COLOURS[5], "edgecolor": "black", "zorder": 2}
-                    if column < part
-                    else {"fill": False, "edgecolor": "0.85"}
-                )
-                axes.add_patch(Rectangle((column - 0.5, row - 0.5), 1, 1, clip_on=False, **style))
+        filled: Style = {"facecolor": COLOURS[5], "edgecolor": "black", "zorder": 2}
+        empty: Style = {"fill": False, "edgecolor": "0.85"}
+        for (row, part), column in product(enumerate(monomial.partition), range(len(others))):
+            style = filled if column < part else empty
+            axes.add_patch(Rectangle((column - 0.5, row - 0.5), 1, 1, clip_on=False, **style))
         axes.set(xlim=(-0.5, max(1, len(others)) - 0.5), ylim=(max(1, len(own)) - 0.5, -0.5))
         axes.set_xticks(range(len(others)), [f"$x_{{{variable}}}$" for variable in others])
         axes.set_yticks(range(len(own)), [f"$x_{{{variable}}}$" for variable in own])
@@ -119,13 +112,8 @@ def plot_young(path: str, monomial: Monomial) -> None:
         axes.spines[:].set_visible(False)
 
 
-# Every row by its reliability and its |λ|, with those that a design swapped.
-_MOST_NAMED = 12  # in each band
-_NAME_WIDTH = 0.075  # of the axis
-_BAND_HEIGHT = 0.12  # of the range of |λ|
-
-
 def plot_swaps(path: str, code: Code, ranking: Ranking) -> None:
+    """Every row by its reliability and its |λ|, with a ring round each that the design removed or added."""
     removed, added = ranking.changes(code.mask)
     indices = np.arange(code.N)
     rank, size, ones = ranking.rank, lambda_sizes(indices, code.m), np.bitwise_count(indices)
@@ -136,34 +124,23 @@ def plot_swaps(path: str, code: Code, ranking: Ranking) -> None:
         f"row weight {1 << lightest}": (ones == lightest, COLOURS[1], "s"),
     }
     area = max(1.0, min(18.0, 3000 / code.N))
-    common: dict[str, Any] = {"linewidths": 0.6, "rasterized": code.N > MOST_VECTOR_POINTS}
     with picture(path, 6.5, 4.4) as figure:
         axes = figure.add_subplot(title=literal(title_of(code)), ylabel="|λ|")
         axes.set_xlabel(literal(f"reliability rank by {ranking.name} (filled: information; hollow: frozen)"))
+
+        def scatter(rows: Any, area: float, marker: str, face: str, edge: str, label: str | None) -> None:
+            style: Style = {"marker": marker, "facecolors": face, "edgecolors": edge, "linewidths": 0.6, "label": label}
+            axes.scatter(rank[rows], size[rows], area, rasterized=code.N > MOST_VECTOR_POINTS, **style)
+
         for name, (members, colour, marker) in kinds.items():
-            for rows, face, label in ((members & code.mask, colour, name), (members & ~code.mask, "none", None)):
-                dots: dict[str, Any] = common | {
-                    "marker": marker,
-                    "facecolors": face,
-                    "edgecolors": colour,
-                    "label": label,
-                }
-                axes.scatter(rank[rows], size[rows], area, **dots)
+            scatter(members & code.mask, area, marker, colour, colour, name)
+            scatter(members & ~code.mask, area, marker, "none", colour, None)
         band = max(0.5, _BAND_HEIGHT * size.max())
-        for name, swapped, marker, height in (
-            ("removed", removed, "s", -band),
-            ("added", added, "o", size.max() + band),
-        ):
-            if swapped:
-                ring: dict[str, Any] = common | {
-                    "marker": marker,
-                    "facecolors": "none",
-                    "edgecolors": "black",
-                    "label": name,
-                }
-                axes.scatter(rank[swapped], size[swapped], max(24, 4 * area), **ring)
-            if 0 < len(swapped) <= _MOST_NAMED:
-                _name_rows(axes, swapped, rank, size, height)
+        for name, rows, marker, height in ("removed", removed, "s", -band), ("added", added, "o", size.max() + band):
+            if rows:
+                scatter(rows, max(24, 4 * area), marker, "none", "black", name)
+            if 0 < len(rows) <= _MOST_NAMED:
+                _name_rows(axes, rows, rank, size, height)
         axes.axvline(code.N - len(code.info) - 0.5, color="0.4", linestyle="--", linewidth=0.7, label="reliability cut")
         ticks = MaxNLocator(integer=True).tick_values(0, size.max())
         axes.set(yticks=[tick for tick in ticks if tick <= size.max()], ylim=(-1.5 * band, size.max() + 1.5 * band))
@@ -171,12 +148,12 @@ def plot_swaps(path: str, code: Code, ranking: Ranking) -> None:
 
 
 def _name_rows(axes: Axes, rows: list[int], rank: Ints, size: Ints, height: float) -> None:
-    """Side by side in a band that has no markers, each with a line to its own."""
+    """Write the rows' indices side by side at that height, each with a line to its marker."""
     step = _NAME_WIDTH * len(rank)
     width = step * (len(rows) - 1)
     first = np.clip(rank[rows].mean() - width / 2, 0, len(rank) - 1 - width)
     line = {"arrowstyle": "-", "linewidth": 0.4, "color": "0.3", "shrinkA": 0, "shrinkB": 4}
-    style: dict[str, Any] = {"ha": "center", "va": "center", "size": 7, "arrowprops": line}
+    style: Style = {"ha": "center", "va": "center", "size": 7, "arrowprops": line}
     for place, row in enumerate(sorted(rows, key=rank.__getitem__)):
         box = {"facecolor": "white", "edgecolor": "none", "pad": 1}
         axes.annotate(str(row), (rank[row], size[row]), (first + place * step, height), bbox=box, **style)

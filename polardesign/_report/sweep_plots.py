@@ -1,45 +1,35 @@
-"""A picture against the payload size."""
-
-from typing import Any
+"""The picture of a distance, an Eb/N0 or a gain against the payload size K. ``sweeps`` works out its values."""
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator, MaxNLocator
 
-from polardesign._report.figures import (
-    DASHES,
-    PANEL_SIZE,
-    finish,
-    literal,
-    make_room_for_legends,
-    picture,
-    series_style,
-)
+from polardesign._report.figures import DASHES, Legend, finish, laid_out, literal, series_style
 from polardesign._report.layout import Layout
 from polardesign._report.sweeps import Sweep
 
-_MOST_LABELLED, _MOST_LABELLED_PAIRS = 16, 8  # sizes along the axis at equal distances, as K and as (E,K)
+_MOST_LABELLED, _MOST_LABELLED_PAIRS = 16, 8  # labels that fit along the x axis, as K and as (E,K)
 
 
 def plot_sweep(path: str, sweep: Sweep, layout: Layout) -> None:
-    with picture(path, *layout.size or PANEL_SIZE) as figure:
+    with laid_out(path, layout) as figure:
         draw_sweep(figure.add_subplot(), sweep, layout)
-        if not layout.size:
-            make_room_for_legends(figure)
 
 
 def draw_sweep(axes: Axes, sweep: Sweep, layout: Layout) -> None:
-    legend: dict[Any, str] = {}
+    legend: Legend = {}
     for place, (name, marks) in enumerate(sweep.series.items()):
-        (xs, values, lows, highs), style = np.array(marks).T, series_style(place, len(sweep.series))
+        xs, values, lows, highs = np.array(marks).T
+        style = series_style(place, len(sweep.series))
         if not np.isnan(values).all():
             (line,) = axes.plot(xs, values, linestyle=DASHES[place % len(DASHES)], **style)
             legend[line] = literal(name)
         if not np.isnan(lows).all():
             spans = [np.zeros(len(marks)), highs - lows]
             bars = axes.errorbar(xs, lows, spans, fmt="none", color=style["color"], capsize=2, linewidth=0.8)
-            legend |= {bars: literal(f"{name}: the proven range")} if sweep.is_distance else {}
+            if sweep.is_distance:
+                legend[bars] = literal(f"{name}: the proven range")
     if sweep.bars and axes.containers:
         legend[Line2D([], [], color="grey", linestyle="none", marker="|", markersize=8)] = sweep.bars
     sizes = sorted({mark.K for marks in sweep.series.values() for mark in marks})
@@ -49,7 +39,7 @@ def draw_sweep(axes: Axes, sweep: Sweep, layout: Layout) -> None:
     if sweep.is_distance:
         axes.yaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 4, 8]))
     xlabel = "bits sent and payload bits, $(E,K)$" if sweep.lengths else "payload bits $K$"
-    finish(axes, legend, layout, xlabel, literal(sweep.title), sweep.quantity)
+    finish(axes, legend, layout, xlabel, sweep.quantity, literal(sweep.title))
 
 
 def _tick_at(axes: Axes, sizes: list[int], most: int) -> None:

@@ -1,6 +1,7 @@
-"""What a picture against the payload size shows, from ``compare``'s rows as JSON.
+"""What a picture against the payload size K shows, worked out from the rows of ``compare`` as JSON.
 
 Every value is a row's own ``d_min``, ``ebn0_db``, ``p`` or ``gain_db``, so the picture cannot differ from the table.
+A row's *level* is the Eb/N0 or p at which it reaches the target BLER. ``sweep_plots`` does the drawing.
 """
 
 import math
@@ -11,13 +12,17 @@ from typing import NamedTuple
 from polardesign._base.errors import InputError
 from polardesign._base.types import Json
 from polardesign._channels.medium import Medium
+from polardesign._report.labels import joined
 
 _SAME_DB = 1e-9  # two sums that differ by less are one level, rounded in two ways
 _LEVEL_BARS, _GAIN_BARS = "95% interval", "95% interval of the code's own $E_b/N_0$"
 
 
 class Mark(NamedTuple):
-    """``low`` and ``high`` are a 95% interval, or a proven range where there is no ``value``. NaN is unknown."""
+    """One point of a line. NaN stands for unknown.
+
+    ``low`` and ``high`` are a 95% interval, or the proven range of a distance that has no exact ``value``.
+    """
 
     K: int
     value: float
@@ -26,7 +31,10 @@ class Mark(NamedTuple):
 
 
 class Sweep(NamedTuple):
-    """``bars`` says what the intervals are. ``lengths`` gives each K's E, if the two change together."""
+    """The lines of a picture by their names, with the ``quantity`` on the y axis.
+
+    ``bars`` is the legend's text for the error bars. ``lengths`` gives each K's E, if the two change together.
+    """
 
     series: dict[str, list[Mark]]
     quantity: str
@@ -37,20 +45,22 @@ class Sweep(NamedTuple):
 
 
 def sweep_of(rows: Sequence[Json], decoder_names: Sequence[str | None] | None = None) -> Sweep:
-    """d_min if nothing was simulated. Else the level that is needed, or for several codes of a size their gains."""
+    """The lines for these rows: their d_min if none was simulated, and otherwise their levels.
+
+    Where a size has several codes, their gains over the first are drawn in place of the levels.
+    """
     decoders = decoder_names or [row.get("decoder") for row in rows]
     rows = [{**row, "decoder": decoder} for row, decoder in zip(rows, decoders, strict=True)]
     simulated = [row for row in rows if "target_bler" in row]
     if len({"p" in row for row in simulated}) > 1:
         raise InputError("rows against p and against Eb/N0 cannot share an axis; draw each kind on its own")
-    rows, lengths = simulated or rows, _lengths_in_step(simulated or rows)
-    codes = _code_names(rows)
-    settings = [
-        [] if lengths else [f"E = {row['E']}" for row in rows],
-        *map(list, zip(*map(_settings, rows), strict=True)),
-    ]
+    rows = simulated or rows
+    lengths, codes = _lengths_in_step(rows), _code_names(rows)
+    settings = list(zip(*map(_settings, rows), strict=True))
+    if not lengths:
+        settings.insert(0, tuple(f"E = {row['E']}" for row in rows))
     apart = [each for each in settings if len(set(each)) > 1]
-    names = ["; ".join(filter(None, parts)) for parts in zip(codes, *apart, strict=True)]
+    names = [joined("; ", *parts) for parts in zip(codes, *apart, strict=True)]
     shared = [each[0] for each in settings if len(set(each)) == 1 and each[0] not in ("", str(Medium()))]
     if not simulated:
         series = _series(names, rows, map(_distance, rows))
@@ -74,7 +84,7 @@ def _size(row: Json) -> tuple[int, int]:
 
 
 def _lengths_in_step(rows: Sequence[Json]) -> dict[int, int] | None:
-    """Where each length has one K of its own, as at a fixed rate, a line joins the lengths."""
+    """Each K's length E, if each length has one K of its own, as at a fixed rate. One line then joins the lengths."""
     sizes = {*map(_size, rows)}
     is_in_step = 1 < len(sizes) == len({E for E, _ in sizes}) == len({K for _, K in sizes})
     return {K: E for E, K in sizes} if is_in_step else None
@@ -88,7 +98,7 @@ def _settings(row: Json) -> tuple[str, str, str]:
 
 
 def _code_names(rows: Sequence[Json]) -> list[str]:
-    """Two rows of one size and setting never share a name, since a line has one value at each K."""
+    """A name for each row's code. Two rows of one size and setting never share one, as a line has one value a K."""
     names = [_code_name(row) for row in rows]
 
     def places() -> list[tuple[object, ...]]:
@@ -103,13 +113,11 @@ def _code_names(rows: Sequence[Json]) -> list[str]:
     for detail in details:
         versions = Counter(place for place, _ in set(zip(places(), map(detail, rows), strict=True)))
         split = {place[0] for place, count in versions.items() if count > 1}
-        names = [name + detail(row) * (name in split) for name, row in zip(names, rows, strict=True)]
-    seen, numbers = Counter[object](), []
-    for place in places():
-        seen[place] += 1
-        numbers.append(seen[place])
+        names = [name + detail(row) if name in split else name for name, row in zip(names, rows, strict=True)]
+    final = places()
+    numbers = [final[: at + 1].count(place) for at, place in enumerate(final)]
     repeated = {name for name, number in zip(names, numbers, strict=True) if number > 1}
-    return [name + f", code {number}" * (name in repeated) for name, number in zip(names, numbers, strict=True)]
+    return [f"{name}, code {n}" if name in repeated else name for name, n in zip(names, numbers, strict=True)]
 
 
 def _code_name(row: Json) -> str:
@@ -118,10 +126,10 @@ def _code_name(row: Json) -> str:
 
 
 def _baselines(rows: Sequence[Json], codes: Sequence[str]) -> list[int] | None:
-    """For each row, the place of the row that its gain is over; None if the levels are to be drawn.
+    """For each row, the place of the row that its gain is over, or None if levels are to be drawn and not gains.
 
-    That is so if no size has two codes, or if the rows were picked from a table or joined from several, so that
-    their gains are not over the first rows here.
+    Levels are drawn if no size has two codes. They are also drawn if the rows were picked from a table or joined from
+    several, so that their ``gain_db`` is not over the first rows here.
     """
     peers: dict[tuple[int, int], list[int]] = {}
     for place, row in enumerate(rows):
@@ -133,14 +141,14 @@ def _baselines(rows: Sequence[Json], codes: Sequence[str]) -> list[int] | None:
     for row in rows:
         same_setting = (place for place in peers[_size(row)] if _settings(rows[place]) == _settings(row))
         baselines.append(peers[_size(row)][0] if _size(row) in alone else next(same_setting))
-    leads = (_lead_db(row, rows[place]) for row, place in zip(rows, baselines, strict=True))
-    are_the_tables = all(
+    leads = (_gain_db(row, rows[place]) for row, place in zip(rows, baselines, strict=True))
+    match_the_table = all(
         "gain_db" not in row or _are_same(row["gain_db"], lead) for row, lead in zip(rows, leads, strict=True)
     )
-    return baselines if are_the_tables else None
+    return baselines if match_the_table else None
 
 
-def _lead_db(row: Json, baseline: Json) -> float | None:
+def _gain_db(row: Json, baseline: Json) -> float | None:
     return None if None in (row["ebn0_db"], baseline["ebn0_db"]) else float(baseline["ebn0_db"] - row["ebn0_db"])
 
 
@@ -152,7 +160,7 @@ def _series(names: Sequence[str], rows: Sequence[Json], marks: Iterable[Mark]) -
     estimated = {name for name, row in zip(names, rows, strict=True) if _is_estimated(row)}
     series: dict[str, list[Mark]] = {}
     for name, mark in zip(names, marks, strict=True):
-        series.setdefault(name + ", from estimates" * (name in estimated), []).append(mark)
+        series.setdefault(f"{name}, from estimates" if name in estimated else name, []).append(mark)
     return {name: sorted(own) for name, own in series.items()}
 
 
@@ -173,11 +181,11 @@ def _level(row: Json) -> Mark:
 
 
 def _gain(row: Json, baseline: Json) -> Mark:
-    """Each mark keeps its own level's interval, and the baseline's stand on the line of no gain.
+    """A row's gain, with the interval of its own level. A baseline's intervals thus lie along the line of no gain.
 
     The rows of ``sequence`` have no ``gain_db``, so theirs is worked out by the same rule.
     """
-    gain, level = row.get("gain_db", _lead_db(row, baseline)), _level(row)
+    gain, level = row.get("gain_db", _gain_db(row, baseline)), _level(row)
     if gain is None:
         return Mark(level.K, math.nan)
     return Mark(level.K, gain, gain + level.value - level.high, gain + level.value - level.low)

@@ -1,4 +1,4 @@
-"""Tables for a terminal, through rich."""
+"""Tables for a terminal, drawn by rich and fitted to its width."""
 
 from collections.abc import Sequence
 
@@ -16,6 +16,7 @@ _MOST_ROWS = 2000  # rich takes about a millisecond a row
 
 
 def print_tables(tables: Sequence[Table]) -> None:
+    """Print each table, as plain text if it is too long for rich or too wide for the terminal."""
     console = Console(highlight=False, markup=False, emoji=False)
     for place, table in enumerate(tables):
         if place:
@@ -33,19 +34,23 @@ def print_tables(tables: Sequence[Table]) -> None:
 
 
 def _drawn(table: Table, width: int) -> RichTable | None:
-    """Text may wrap between words. None if even that does not fit, since rich would then cut numbers."""
+    """The table fitted to ``width`` by wrapping its text, or None if it cannot be, since rich would cut numbers.
+
+    Each column first gets the width of its longest word. The spare width is then shared evenly among the columns
+    that would still wrap.
+    """
     columns, rows = table.for_people()
-    widths, wishes = [], []
+    widths, shortfalls = [], []
     for place, column in enumerate(columns):
         heading, cells = column.heading or "", [row[place] for row in rows]
         pieces = " ".join(cells).split() if column.is_text else cells
         widths.append(max(map(cell_len, [*pieces, *heading.split()]), default=0))
-        wishes.append(max(map(cell_len, [heading, *cells])) - widths[-1])
+        shortfalls.append(max(map(cell_len, [heading, *cells])) - widths[-1])
     spare = width - sum(widths) - 2 * (len(columns) - 1)
     if spare < 0:
         return None
-    for served, place in enumerate(sorted(range(len(columns)), key=wishes.__getitem__)):
-        extra = min(wishes[place], spare // (len(columns) - served))
+    for served, place in enumerate(sorted(range(len(columns)), key=shortfalls.__getitem__)):
+        extra = min(shortfalls[place], spare // (len(columns) - served))
         widths[place], spare = widths[place] + extra, spare - extra
     drawn = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
     for column, chosen in zip(columns, widths, strict=True):

@@ -8,7 +8,7 @@ import pytest
 
 from polardesign import design, save, weights
 from polardesign._report.latex import as_latex
-from polardesign._report.table import Column, Table, with_interval
+from polardesign._report.table import Header, Table, with_interval
 
 
 def test_an_interval_has_the_digits_that_tell_its_ends_from_its_value():
@@ -39,7 +39,7 @@ def test_an_interval_has_the_digits_that_tell_its_ends_from_its_value():
     ],
 )
 def test_latex_sets_rates_as_mathematics(cell, latex):
-    shown = as_latex([Table("At a BLER of 1e-06", [Column("a", "a")], [[cell]])])
+    shown = as_latex([Table("At a BLER of 1e-06", [Header("a", "a")], [[cell]])])
     assert f"\n{latex} \\\\\n" in shown and "BLER of $10^{-6}$" in shown
 
 

@@ -18,8 +18,9 @@ from polardesign._design.methods.wd import WD, swap_candidates
 from polardesign._design.orders.ranking import Ranking, default_sequence, named_ranking
 from polardesign._design.recipe import Recipe
 from polardesign._files.writing import warn_of_lost_precoder
-from polardesign._report.designs import distance_table, position_table, standard_table, swap_table, why_no_rise
+from polardesign._report.designs import distance_table, position_table, swap_table, why_no_rise
 from polardesign._report.labels import title_of
+from polardesign._report.standard import standard_table
 from polardesign._report.table import Table
 from polardesign._results.spectrum import Spectrum
 from polardesign._results.swaps import Candidate, Swaps
