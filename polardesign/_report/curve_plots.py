@@ -16,23 +16,9 @@ from matplotlib.lines import Line2D
 from polardesign._base.errors import InputError
 from polardesign._code.code import Code
 from polardesign._decoders.scl.decoder import ListDecoder
+from polardesign._report import figures
 from polardesign._report.curves import curve_labels
-from polardesign._report.figures import (
-    AXIS_LABELS,
-    COLOURS,
-    DASHES,
-    MARKERS,
-    PANEL_SIZE,
-    Legend,
-    Style,
-    finish,
-    is_visible,
-    laid_out,
-    literal,
-    panel_title,
-    series_style,
-    share_grid,
-)
+from polardesign._report.figures import AXIS_LABELS, COLOURS, DASHES, MARKERS, PANEL_SIZE, Legend, Style, literal
 from polardesign._report.labels import code_labels, joined, title_of
 from polardesign._report.layout import Layout
 from polardesign._results.bounds import Bounds
@@ -72,14 +58,14 @@ def plot_curves(path: str, drawables: Drawables, bounds: Mapping[Code, Bounds], 
     contents = [[drawables[place] for place in places] for places in panels]
     columns, rows = min(len(panels), _PANELS_A_ROW), math.ceil(len(panels) / _PANELS_A_ROW)
     size = PANEL_SIZE if len(panels) == 1 else (_PANEL_WIDTH * columns, PANEL_SIZE[1] * rows)
-    with laid_out(path, layout, size, rows) as figure:
+    with figures.laid_out(path, layout, size, rows) as figure:
         for number, places in enumerate(panels):
             own = replace(layout, labels=names and [names[place] for place in places])
             axes = figure.add_subplot(rows, columns, number + 1)
             draw_curves(axes, contents[number], bounds, own if len(panels) == 1 else replace(own, title=None))
         if len(panels) > 1:
             _name_panels(figure, contents, layout)
-            share_grid(figure.axes, layout)
+            figures.share_grid(figure.axes, layout)
 
 
 def _size(drawable: Curve | Trace) -> tuple[int, int] | None:
@@ -97,7 +83,7 @@ def _name_panels(figure: Figure, panels: Sequence[Drawables], layout: Layout) ->
             parts.append(f"against {AXIS_LABELS[axis_of(drawables[0])].removesuffix(' (dB)')}")
         apart, shared = ", ".join(parts), axes.get_title()
         separator = "; " if len(apart) + len(shared) <= _LONGEST_TITLE_LINE else "\n"
-        axes.set_title(panel_title(place, joined(separator, apart, shared)))
+        axes.set_title(figures.panel_title(place, joined(separator, apart, shared)))
     if layout.title:
         figure.suptitle(layout.title)
 
@@ -112,7 +98,7 @@ def draw_curves(axes: Axes, drawables: Drawables, bounds: Mapping[Code, Bounds],
     converted = map(trace_of, curves, labels)
     traces = [next(converted) if isinstance(each, Curve) else each for each in drawables]
     first = len(axes.containers)  # the caller's axes may hold curves already
-    styles = [series_style(first + place, first + len(traces)) for place in range(len(traces))]
+    styles = [figures.series_style(first + place, first + len(traces)) for place in range(len(traces))]
     if max(len(trace.marks) for trace in traces) > _MOST_LARGE_MARKERS:
         styles = [style | {"markersize": style["markersize"] * _CROWDED_SCALE} for style in styles]
     handles = [_draw_trace(axes, trace, style) for trace, style in zip(traces, styles, strict=True)]
@@ -125,7 +111,7 @@ def draw_curves(axes: Axes, drawables: Drawables, bounds: Mapping[Code, Bounds],
     layout = replace(layout, xlim=layout.xlim or axes.get_xlim(), ylim=layout.ylim or (low, min(high, _HIGHEST_SHOWN)))
     legend = _legend(traces, handles, names or [literal(trace.label) for trace in traces], layout)
     legend |= _draw_beside(axes, bound_lines, layout)
-    finish(axes, legend, layout, AXIS_LABELS[kinds[0]], _Y_LABEL, literal(shared))
+    figures.finish(axes, legend, layout, AXIS_LABELS[kinds[0]], _Y_LABEL, literal(shared))
     # Limits that nobody asked for must not hide what the caller draws next.
     axes.set(autoscalex_on=is_x_free, autoscaley_on=is_y_free)
 
@@ -134,9 +120,9 @@ def _legend(traces: list[Trace], handles: list[Any], names: list[str], layout: L
     """The curves that pass within the limits, and then the kinds of special point that lie within them."""
     legend, caveats = Legend(), []
     for trace, handle, name in zip(traces, handles, names, strict=True):
-        seen = [mark for mark in trace.marks if is_visible([mark.x], [_height(mark)], layout)]
+        seen = [mark for mark in trace.marks if figures.is_visible([mark.x], [_height(mark)], layout)]
         caveats += [_caveat(mark) for mark in seen]
-        if seen or is_visible([mark.x for mark in trace.marks], [*map(_height, trace.marks)], layout):
+        if seen or figures.is_visible([mark.x for mark in trace.marks], [*map(_height, trace.marks)], layout):
             legend[handle] = name
     for caveat in filter(None, dict.fromkeys(caveats)):
         sample = Line2D([], [], linestyle="none", marker=_CAVEAT_MARKERS[caveat], color="grey", fillstyle="none")
@@ -229,7 +215,7 @@ def _draw_beside(axes: Axes, lines: list[_BoundLine], layout: Layout) -> Legend:
     """Draw the bounds that can be seen. Those of one name, in the colours of several curves, share a grey entry."""
     handles = {}
     for name, xs, ys, style, is_limit in lines:
-        if is_visible(xs, ys, layout):
+        if figures.is_visible(xs, ys, layout):
             (drawn,) = axes.plot(xs, ys, **style)
             handles[name] = drawn if is_limit else _grey_sample(style)
     return {handle: name for name, handle in handles.items()}
@@ -240,7 +226,7 @@ def _grey_sample(style: Style) -> Line2D:
 
 
 def plot_bounds(path: str, bounds: Bounds, layout: Layout) -> None:
-    with laid_out(path, layout) as figure:
+    with figures.laid_out(path, layout) as figure:
         draw_bounds(figure.add_subplot(), [bounds], layout)
 
 
@@ -259,7 +245,7 @@ def draw_bounds(axes: Axes, several: Sequence[Bounds], layout: Layout) -> None:
         for place, (key, name) in enumerate((own | _LIMITS).items()):
             style = _line_style(key, COLOURS[place] if is_alone else colour)
             style |= {"marker": MARKERS[place], "fillstyle": "none", "markersize": 4.5}
-            if is_visible(*_values(bounds, key), layout):
+            if figures.is_visible(*_values(bounds, key), layout):
                 (drawn,) = axes.plot(*_values(bounds, key), markevery=(place % step, step), **style)
                 handles[name] = drawn if is_alone else _grey_sample(style)
         if not is_alone:
@@ -267,4 +253,5 @@ def draw_bounds(axes: Axes, several: Sequence[Bounds], layout: Layout) -> None:
     title = axes.get_title()
     if is_alone and not title:
         title = names[0] if layout.labels else literal(title_of(several[0].spectrum.code))
-    finish(axes, {line: name for name, line in handles.items()}, layout, AXIS_LABELS["ebn0_db"], _Y_LABEL, title)
+    legend = {line: name for name, line in handles.items()}
+    figures.finish(axes, legend, layout, AXIS_LABELS["ebn0_db"], _Y_LABEL, title)

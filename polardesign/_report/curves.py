@@ -4,18 +4,7 @@ from collections.abc import Callable, Sequence
 
 from polardesign._base.types import Json
 from polardesign._report.labels import code_labels, joined, told_apart
-from polardesign._report.table import (
-    Cell,
-    Column,
-    Rate,
-    Shown,
-    Table,
-    bler_columns,
-    number,
-    numbers,
-    rate_columns,
-    tabulate,
-)
+from polardesign._report.table import Cell, Column, Rate, Shown, Table, bler_columns, number, rate_columns, tabulate
 from polardesign._results.curves import Curve, added_settings, decoder_of, medium_of
 from polardesign._results.false_alarms import FalseAlarms
 from polardesign._results.points import AnyPoint, Point, RarePoint
@@ -122,7 +111,7 @@ def _columns(curve: Curve, code_label: str, curves: Sequence[Curve]) -> list[Col
         *only_for(
             _has_estimates,
             Column("method", None, [point.method for point in points]),
-            Column("reliable", None, [_is_reliable(at) if isinstance(at, RarePoint) else None for at in points]),
+            Column("reliable", None, [_reliable_text(at) if isinstance(at, RarePoint) else None for at in points]),
             Column("limited_by", "limited by", [_main_causes(point) for point in points], is_text=True),
         ),
         *only_for(added_settings, Column("channel", None, [str(medium_of(curve))] * len(points))),
@@ -156,7 +145,7 @@ def _mean_work(point: Point) -> Shown:
     return number(point.mean_work, ".2f" if (point.mean_work or 0) < 100 else ".0f")
 
 
-def _is_reliable(point: RarePoint) -> str:
+def _reliable_text(point: RarePoint) -> str:
     return "yes" if point.reliable else "no"
 
 
@@ -218,7 +207,7 @@ def _undetected_tables(curves: Sequence[Curve], labels: list[str]) -> list[Table
     axes = " or ".join(dict.fromkeys(_AXIS_HEADINGS[axis_of(curve)] for curve in curves))
     columns = [
         Column(None, "curve" if len(curves) > 1 else None, names, is_text=True),
-        Column(None, axes, numbers((at.level if at.esn0_db is None else at.esn0_db for at in points), "g")),
+        Column(None, axes, [number(at.level if at.esn0_db is None else at.esn0_db, "g") for at in points]),
         Column(None, "undetected", [point.undetected_errors for point in points]),
         *rate_columns("undetected_rate", "rate", rates),
     ]

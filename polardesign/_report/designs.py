@@ -78,7 +78,7 @@ def code_notes(code: Code, most: float) -> list[str]:
 
 
 def why_no_rise(before: Spectrum, after: Spectrum, ranking: Ranking, recipe: Recipe) -> list[str]:
-    """A note on why a design's d_min stayed or fell, and on which ``pimax`` would raise it. None if it rose."""
+    """A note on why a design's d_min stayed or fell, and on which ``pimax`` would raise it; no note if it rose."""
     code = after.code
     if before.d_min is None or after.d_min is None or after.d_min > before.d_min:
         return []

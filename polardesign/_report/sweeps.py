@@ -15,7 +15,6 @@ from polardesign._channels.medium import Medium
 from polardesign._report.labels import joined
 
 _SAME_DB = 1e-9  # two sums that differ by less are one level, rounded in two ways
-_LEVEL_BARS, _GAIN_BARS = "95% interval", "95% interval of the code's own $E_b/N_0$"
 
 
 class Mark(NamedTuple):
@@ -38,10 +37,10 @@ class Sweep(NamedTuple):
 
     series: dict[str, list[Mark]]
     quantity: str
-    is_distance: bool = False
-    title: str = ""
-    bars: str = ""
-    lengths: dict[int, int] | None = None
+    is_distance: bool
+    title: str
+    bars: str
+    lengths: dict[int, int] | None
 
 
 def sweep_of(rows: Sequence[Json], decoder_names: Sequence[str | None] | None = None) -> Sweep:
@@ -63,20 +62,18 @@ def sweep_of(rows: Sequence[Json], decoder_names: Sequence[str | None] | None = 
     names = [joined("; ", *parts) for parts in zip(codes, *apart, strict=True)]
     shared = [each[0] for each in settings if len(set(each)) == 1 and each[0] not in ("", str(Medium()))]
     if not simulated:
-        series = _series(names, rows, map(_distance, rows))
-        return Sweep(series, r"minimum distance $d_{\min}$", True, "; ".join(shared), lengths=lengths)
-    baselines = _baselines(rows, codes)
-    if baselines is None:
-        is_one_target = len({row["target_bler"] for row in rows}) == 1
-        target = shared.pop() if is_one_target else "the target BLER"
+        marks, quantity, bars = map(_distance, rows), r"minimum distance $d_{\min}$", ""
+    elif baselines := _baselines(rows, codes):
+        over = {codes[place] for place in baselines}
+        quantity = f"gain over {over.pop() if len(over) == 1 else 'the first code of each size'} (dB)"
+        marks, bars = map(_gain, rows, [rows[place] for place in baselines]), "95% interval of the code's own $E_b/N_0$"
+        if len({rows[place]["decoder"] for place in baselines}) > 1:
+            shared.append("each gain under one decoder")
+    else:
+        target = shared.pop() if len({row["target_bler"] for row in rows}) == 1 else "the target BLER"
         quantity = f"{'$p$' if 'p' in rows[0] else '$E_b/N_0$ (dB)'} for {target}"
-        return Sweep(_series(names, rows, map(_level, rows)), quantity, False, "; ".join(shared), _LEVEL_BARS, lengths)
-    gains = (_gain(row, rows[place]) for row, place in zip(rows, baselines, strict=True))
-    over = {codes[place] for place in baselines}
-    quantity = f"gain over {over.pop() if len(over) == 1 else 'the first code of each size'} (dB)"
-    if len({rows[place]["decoder"] for place in baselines}) > 1:
-        shared.append("each gain under one decoder")
-    return Sweep(_series(names, rows, gains), quantity, False, "; ".join(shared), _GAIN_BARS, lengths)
+        marks, bars = map(_level, rows), "95% interval"
+    return Sweep(_series(names, rows, marks), quantity, not simulated, "; ".join(shared), bars, lengths)
 
 
 def _size(row: Json) -> tuple[int, int]:
@@ -114,8 +111,10 @@ def _code_names(rows: Sequence[Json]) -> list[str]:
         versions = Counter(place for place, _ in set(zip(places(), map(detail, rows), strict=True)))
         split = {place[0] for place, count in versions.items() if count > 1}
         names = [name + detail(row) if name in split else name for name, row in zip(names, rows, strict=True)]
-    final = places()
-    numbers = [final[: at + 1].count(place) for at, place in enumerate(final)]
+    seen, numbers = Counter[object](), []
+    for place in places():
+        seen[place] += 1
+        numbers.append(seen[place])
     repeated = {name for name, number in zip(names, numbers, strict=True) if number > 1}
     return [f"{name}, code {n}" if name in repeated else name for name, n in zip(names, numbers, strict=True)]
 
@@ -141,11 +140,10 @@ def _baselines(rows: Sequence[Json], codes: Sequence[str]) -> list[int] | None:
     for row in rows:
         same_setting = (place for place in peers[_size(row)] if _settings(rows[place]) == _settings(row))
         baselines.append(peers[_size(row)][0] if _size(row) in alone else next(same_setting))
-    leads = (_gain_db(row, rows[place]) for row, place in zip(rows, baselines, strict=True))
-    match_the_table = all(
-        "gain_db" not in row or _are_same(row["gain_db"], lead) for row, lead in zip(rows, leads, strict=True)
-    )
-    return baselines if match_the_table else None
+    for row, place in zip(rows, baselines, strict=True):
+        if "gain_db" in row and not _are_same(row["gain_db"], _gain_db(row, rows[place])):
+            return None
+    return baselines
 
 
 def _gain_db(row: Json, baseline: Json) -> float | None:
