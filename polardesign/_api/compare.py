@@ -271,9 +271,10 @@ def comparison(
         return Comparison(tuple(rows), target, paper, bool(simulated and simulated.finds_steps))
 
     with keeping_partial(result, lambda: any(curves)):
-        turns.first_turn()
         if simulated:
-            simulated.measure(effort.jobs, effort.progress)
+            simulated.measure(effort.jobs, effort.progress, first=turns.first_turn)
+        else:
+            turns.first_turn()
         turns.finish()
     finished = result()
     if simulated and simulated.must_reach_target and all(finished.level(row) is None for row in finished.rows):

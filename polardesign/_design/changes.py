@@ -26,16 +26,13 @@ _RANGES_SHOWN = 6  # in a message that lists positions
 def changed_code(code: Code, changes: dict[str, Any], sending: RateMatching | None, channel_interleaver: bool) -> Code:
     """The code with ``changes``, which are arguments of ``Code``, and with any rate matching and channel interleaver.
 
-    A code that had the channel interleaver keeps it, unless the changes list the positions sent.
+    A code that had the channel interleaver keeps it.
     """
     if sending is not None:
         changes = changes | {"transmitted": sending.pattern(code.N, len(code.info)).sent}
     result = _with_changes(code, sending, changes) if changes else code
     if result is not code and design_record(code).channel_interleaver:
-        if "transmitted" not in changes:
-            result = marked_as_interleaved(result)
-        elif not (sending and sending.transmitted):  # a list of positions is sent as it is given
-            result = with_channel_interleaver(result)
+        result = with_channel_interleaver(result) if "transmitted" in changes else marked_as_interleaved(result)
     if channel_interleaver and has_channel_interleaver(result):
         warn_of_idle({"channel_interleaver": True}, "on a code that has that interleaver already; drop it")
     elif channel_interleaver:

@@ -45,7 +45,7 @@ def without_channel_interleaver(code: Code) -> Code:
     """Undo ``with_channel_interleaver``, if the code's record says that it was applied."""
     if not design_record(code).channel_interleaver or len(code.blocks) > 1:
         return code
-    record = {key: value for key, value in code.design.items() if key != "channel_interleaver"}
+    record = {key: value for key, value in code.design.items() if key not in ("channel_interleaver", "search")}
     return replace(code, transmitted=tuple(_deinterleaved(code).tolist()), design=record)
 
 

@@ -20,6 +20,7 @@ from polardesign._code.code import Code, relabelled
 from polardesign._code.crc import crc_degree, parse_crc
 from polardesign._code.matrices import code_of_matrix
 from polardesign._code.taps import parse_taps
+from polardesign._design.interleaving import without_channel_interleaver
 from polardesign._design.methods.reliability import RELIABILITY
 from polardesign._design.orders.polarization_weight import polarization_weights
 from polardesign._design.orders.ranking import DEFAULT_BETA, listed_ranking
@@ -83,6 +84,8 @@ def read_code(path: PathName, given: LoadSettings) -> tuple[Code, RateMatching |
         code = _code_of_list(content, given, source)
     if given.E in (None, code.E) and not given.rate_matching and given.transmitted is None:
         return code, None, changes
+    if given.transmitted is not None:  # a list of positions is sent as it is given
+        code = without_channel_interleaver(code)
     _, sending = given.length_and_rate_matching(code.N)
     return code, sending, changes if sending else changes | {"transmitted": None}
 

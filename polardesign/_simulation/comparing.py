@@ -1,6 +1,6 @@
 """The curves of ``compare``: each code under each decoder that suits it, at given points or through a target BLER."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 from polardesign._base.errors import InputError, warn, warn_of_idle
@@ -70,9 +70,13 @@ class ComparedCurves:
                 warn(f"{code} has no curve under `decoder='{decoder.family}'`: {reason}")
         return blanks
 
-    def measure(self, jobs: int, progress: Progress) -> None:
-        """Simulate every curve. If the work is interrupted, ``curves`` keeps what was measured so far."""
+    def measure(self, jobs: int, progress: Progress, first: Callable[[], None]) -> None:
+        """Simulate every curve. If the work is interrupted, ``curves`` keeps what was measured so far.
+
+        ``first`` is called once the saved run and the cluster are open, so that a fault in those wastes no work.
+        """
         with self._simulation.open_sweep(jobs, progress) as sweep:
+            first()
             for number, (blanks, curves) in enumerate(zip(self._blanks, self.curves, strict=True), 1):
                 with_own_exceptions(partial(self._measure_code, sweep, blanks, curves, f"{number}/{len(self.curves)}"))
 

@@ -66,7 +66,7 @@ def test_a_level_is_found_however_far_off_the_first_guess_is(code, options):
 
 def test_a_step_that_ends_without_errors_is_halved():
     steep = curve_of([Point(1, 8, 100, 100), Point(1.25, 8, 200, 100), Point(1.5, 8, 10**4, 0)])
-    assert _further_points(steep, 0.01)["snr"] == [1.375]
+    assert _further_points(steep, 0.01).levels == [1.375]
     halved = replace(steep, points=(*steep.points, Point(1.375, 8, 10**4, 20)))
     assert _further_points(halved, 0.01) is None and 1.25 < level_at(halved, 0.01) < 1.375
 
@@ -76,7 +76,7 @@ def test_a_floor_ends_the_climb_and_a_slow_fall_does_not():
         return curve_of(Point(step / 4, 8, round(100 / rate_at(step / 4)), 100) for step in range(101))
 
     assert _further_points(climbed(lambda db: 0.01 + 0.9 * 10**-db), 1e-4) is None
-    assert _further_points(climbed(lambda db: 0.9 * 10 ** (-db / 10)), 1e-4)["snr"][0] == 25.25
+    assert _further_points(climbed(lambda db: 0.9 * 10 ** (-db / 10)), 1e-4).levels[0] == 25.25
 
 
 def test_the_interval_holds_the_level_of_repeated_runs():

@@ -78,7 +78,7 @@ def test_a_wrong_answer_names_the_function(answer, cause):
 
 
 def test_a_row_that_rate_matching_rules_out_is_refused():
-    with pytest.raises(InputError, match="last_rows returned row 7.*a parameter `usable`"):
+    with pytest.raises(InputError, match=r"last_rows returned row 7.*a parameter `usable`"):
         design(K=4, E=7, method=last_rows)
 
 
@@ -104,7 +104,7 @@ def test_compare_sets_it_beside_ours():
     rows = compare(32, [12, 16], method=methods, **options)
     assert [row["profile"] for row in rows[:5]] == ["5G", "5G-RM-Polar", "most_reliable", "<lambda> 1", "<lambda> 2"]
     assert rows[2]["gain_db"] == rows[4]["gain_db"] == 0 > rows[3]["gain_db"]
-    assert "<lambda> 2" in " ".join(plot(rows, against="K").get_legend_handles_labels()[1])
+    assert "<lambda> 2" in " ".join(text.get_text() for text in plot(rows, against="K").get_legend().texts)
     assert compare(K=20, E=60, nr="uplink", method=most_reliable)[1]["profile"] == "most_reliable in NR uplink"
 
 

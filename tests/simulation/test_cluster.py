@@ -61,6 +61,12 @@ def test_a_cluster_gives_the_same_results_though_a_worker_is_killed(cluster):
     there = simulate(code, 2, decoder=lambda code, llr: decode(code, llr, 2), scheduler=address)
     assert counts(there.points[0]) == counts(simulate(code, 2, list=2).points[0])
 
+    def erasing(words, esn0_db, random):
+        return (1 - 2.0 * words) * (random.random(words.shape) > 0.4)
+
+    here, there = (simulate(code, 2, list=2, channel=erasing, scheduler=each).points[0] for each in (None, address))
+    assert counts(here) == counts(there)
+
     class OwnError(Exception):
         pass
 
