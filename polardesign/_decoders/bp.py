@@ -43,8 +43,8 @@ class BeliefPropagation(IterativeDecoder):
 
     def run_kernel(self, code: Structure, llr: Floats, answers: "Answers") -> None:
         from polardesign._decoders import bp_kernel as bp
-        from polardesign._decoders import inter_frame_kernel as abreast
         from polardesign._decoders import iterative_kernel as seats
+        from polardesign._decoders import steps_kernel as abreast
 
         setting = bp.new_graph(code.free, _first_messages(code), _SUREST), seats.new_seats(code.N)
         bp.decode_frames(*setting, abreast.message_of(code), self.iterations, _ratios(llr), answers)

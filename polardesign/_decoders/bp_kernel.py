@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from polardesign._base.types import Array
-from polardesign._decoders.inter_frame_kernel import Message, new_rows
 from polardesign._decoders.iterative_kernel import Answers, Seats, dismiss_finished, seat_frames
+from polardesign._decoders.steps_kernel import Message, new_rows
 from polardesign._jit.decorators import inlined, kernel
 from polardesign._jit.lanes import LANES, Lanes, below, blend, load, maximum, minimum, splat, store
 

@@ -16,11 +16,9 @@ from polardesign._base.types import Array, Ints
 from polardesign._channels.noise import random_words, stream_key
 from polardesign._code.code import Code
 from polardesign._code.structure import Structure
-from polardesign._decoders.base import Decoded, Request, Unsuited
-from polardesign._decoders.blocks import BlockDecoder, check_length, check_no_equations
-from polardesign._decoders.messages import syndromes_of
+from polardesign._decoders.base import BlockDecoder, Decoded, Request, Unsuited, check_length, check_no_equations
 from polardesign._decoders.receiving import finite
-from polardesign._decoders.sc import run_sc
+from polardesign._decoders.sc import run_sc, syndromes_of
 
 MAX_ENSEMBLE = 256
 _CODES_IN_TURN = 48  # a search measures about this many side by side

@@ -17,10 +17,9 @@ from polardesign._base.limits import MAX_FRAMES
 from polardesign._base.types import Array, Floats, Json
 from polardesign._code.code import Code
 from polardesign._code.structure import Structure
-from polardesign._decoders.base import Decoded, Request
-from polardesign._decoders.blocks import BlockDecoder
-from polardesign._decoders.nodes import check_node, penalty
+from polardesign._decoders.base import BlockDecoder, Decoded, Request
 from polardesign._decoders.receiving import finite
+from polardesign._decoders.sc import check_node, penalty
 
 _STEP = 2.0  # between thresholds, in bits
 _FLOOR = -200.0  # for one bit, or a certain LLR would lower the threshold for ever

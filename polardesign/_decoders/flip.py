@@ -13,11 +13,9 @@ import numpy as np
 from polardesign._base.types import Array, Floats, Ints
 from polardesign._code.code import Code
 from polardesign._code.structure import Structure
-from polardesign._decoders.base import Decoded, Request, Unsuited
-from polardesign._decoders.blocks import BlockDecoder, check_length
-from polardesign._decoders.messages import syndromes_of
+from polardesign._decoders.base import BlockDecoder, Decoded, Request, Unsuited, check_length
 from polardesign._decoders.receiving import finite
-from polardesign._decoders.sc import run_sc
+from polardesign._decoders.sc import run_sc, syndromes_of
 
 MAX_FLIPS = 1024
 _ATTEMPTS_AT_ONCE = 32  # two vectors: a call for fewer costs about the same

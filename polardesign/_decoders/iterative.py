@@ -12,10 +12,9 @@ from polardesign._algebra.transform import polar_transform
 from polardesign._base.types import Array, Floats, Ints
 from polardesign._code.code import Code
 from polardesign._code.structure import Structure
-from polardesign._decoders.base import Decoded, Request
-from polardesign._decoders.blocks import BlockDecoder, check_length, check_no_equations
-from polardesign._decoders.messages import read_message, syndromes_of
+from polardesign._decoders.base import BlockDecoder, Decoded, Request, check_length, check_no_equations
 from polardesign._decoders.receiving import finite
+from polardesign._decoders.sc import read_message, syndromes_of
 
 if TYPE_CHECKING:
     from polardesign._decoders.iterative_kernel import Answers

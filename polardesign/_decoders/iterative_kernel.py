@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from polardesign._base.types import Array
-from polardesign._decoders.inter_frame_kernel import Message, copy_lane, read_message, transform_masks, write_lane
+from polardesign._decoders.steps_kernel import Message, copy_lane, read_message, transform_masks, write_lane
 from polardesign._jit.decorators import subroutine
 from polardesign._jit.lanes import LANES
 

@@ -17,8 +17,7 @@ from polardesign._base.errors import InputError
 from polardesign._base.types import Array, Floats, Ints
 from polardesign._code.code import Code
 from polardesign._code.structure import Structure, unsliced
-from polardesign._decoders.base import Decoded, Request
-from polardesign._decoders.blocks import BlockDecoder, check_length
+from polardesign._decoders.base import BlockDecoder, Decoded, Request, check_length
 from polardesign._decoders.receiving import finite
 
 MAX_ORDER = 26  # the full order of the largest code that MAX_PATTERNS allows it for

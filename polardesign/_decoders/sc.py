@@ -1,4 +1,4 @@
-"""Successive cancellation as a part of other decoders: with one decision flipped, or on permuted positions."""
+"""The steps that decoders on the polar tree share, by the min-sum rule or exactly."""
 
 from typing import NamedTuple
 
@@ -8,10 +8,36 @@ from polardesign._algebra import gf2
 from polardesign._algebra.transform import polar_transform
 from polardesign._base.types import Array, Floats, Ints
 from polardesign._code.structure import Structure
-from polardesign._decoders.messages import read_message
-from polardesign._decoders.nodes import check_node, penalty
 
 
+def check_node(a: Array, b: Array, exact: bool) -> Array:
+    """The LLR of a sum of two bits."""
+    llr = np.copysign(np.minimum(np.abs(a), np.abs(b)), a * b)
+    return np.asarray(llr + (_correction(a + b) - _correction(a - b)) if exact else llr)
+
+
+def penalty(agreement: Array, exact: bool) -> Array:
+    """What a bit adds to the metric, when its LLR favours it by ``agreement``."""
+    return np.asarray(np.maximum(-agreement, 0) + (_correction(agreement) if exact else 0))
+
+
+def _correction(x: Array) -> Array:
+    return np.asarray(np.log1p(np.exp(-np.abs(x))))
+
+
+# From a decoder's decisions to its payloads.
+def read_message(code: Structure, v: Array, words: Array) -> tuple[Array, Array]:
+    """Each frame's payload, and whether it passes the CRC."""
+    message = (words if code.systematic else v)[:, code.message_at].astype(np.uint8)
+    return message[:, : code.K], syndromes_of(code, message) == 0
+
+
+def syndromes_of(code: Structure, messages: Array) -> Ints:
+    """A message, the payload and its CRC, runs along the last axis."""
+    return np.asarray(np.bitwise_xor.reduce(messages * code.message_checks, axis=-1))
+
+
+# Successive cancellation as a part of other decoders: with one decision flipped, or on permuted positions.
 class Run(NamedTuple):
     """By frame. ``leaves`` holds the LLR that each bit was decided by, if it was asked for."""
 
@@ -38,8 +64,8 @@ def run_sc(
     flips = np.full(len(llr), -1) if flips is None else np.ascontiguousarray(flips)
     if engine == "numpy":
         return _run(code, llr, exact, flips, permutation)
-    from polardesign._decoders import inter_frame_kernel as abreast
     from polardesign._decoders import sc_kernel as sc
+    from polardesign._decoders import steps_kernel as abreast
 
     count, order = len(llr), np.zeros(0, np.int64) if permutation is None else permutation
     leaves = np.empty((count * keep_leaves, code.N))

@@ -8,7 +8,7 @@ import numpy as np
 
 from polardesign._base.types import Array
 from polardesign._code.structure import Structure
-from polardesign._decoders.inter_frame_kernel import (
+from polardesign._decoders.steps_kernel import (
     Message,
     Rule,
     add_right_half,

@@ -14,7 +14,7 @@ from polardesign._algebra.transform import polar_transform
 from polardesign._base.types import Floats
 from polardesign._code.structure import Structure
 from polardesign._decoders.iterative import Iteration, IterativeDecoder
-from polardesign._decoders.nodes import check_node
+from polardesign._decoders.sc import check_node
 
 if TYPE_CHECKING:
     from polardesign._decoders.iterative_kernel import Answers
@@ -51,9 +51,9 @@ class Scan(IterativeDecoder):
             yield Iteration(u, llr + beliefs < 0, beliefs)
 
     def run_kernel(self, code: Structure, llr: Floats, answers: "Answers") -> None:
-        from polardesign._decoders import inter_frame_kernel as abreast
         from polardesign._decoders import iterative_kernel as seats
         from polardesign._decoders import scan_kernel as scan
+        from polardesign._decoders import steps_kernel as abreast
 
         setting = scan.new_graph(code), seats.new_seats(code.N), abreast.message_of(code), abreast.new_rule(self.exact)
         scan.decode_frames(*setting, _KNOWN, self.iterations, llr, answers)

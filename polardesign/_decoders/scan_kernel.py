@@ -11,8 +11,8 @@ import numpy as np
 
 from polardesign._base.types import Array
 from polardesign._code.structure import Structure
-from polardesign._decoders.inter_frame_kernel import Message, Rule, check_node, new_rows, transform_masks
 from polardesign._decoders.iterative_kernel import Answers, Seats, dismiss_finished, seat_frames
+from polardesign._decoders.steps_kernel import Message, Rule, check_node, new_rows, transform_masks
 from polardesign._jit.decorators import inlined, kernel
 from polardesign._jit.lanes import LANES, below, blend, load, splat, store
 

@@ -3,10 +3,12 @@
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 
+from polardesign._base.types import Array
 from polardesign._jit.decorators import instruction
 from polardesign._jit.vector_type import (
     VectorType,
@@ -314,3 +316,14 @@ def take_ticket(typing: Any, array: Any, offset: Any) -> Any:
         return builder.atomic_rmw("add", pointer, context.get_constant(array.dtype, 1), "monotonic")
 
     return array.dtype(array, offset), build
+
+
+# Working memory for kernels.
+_CACHE_LINE = 128
+
+
+def own_zeros(size: int, dtype: type) -> Array:
+    """Zeros on cache lines of their own: vectors load whole, and no other thread's writes evict them."""
+    buffer: Array = np.zeros(size + 2 * _CACHE_LINE // np.dtype(dtype).itemsize, dtype)
+    start = -buffer.ctypes.data % _CACHE_LINE // buffer.itemsize
+    return buffer[start : start + size]

@@ -201,7 +201,7 @@ def _judge_fixed_point(trial: Trial, frames: Ints) -> _Verdicts:
 
 def _fixed_point_pass(trial: Trial, list_size: int, frames: Ints) -> tuple[Array, Mask, Mask]:
     """Each frame's wrong payload bits, whether a likelier word was decoded, and whether the CRC passed."""
-    from polardesign._decoders.scl.fixed_code_kernel import tables_of
+    from polardesign._decoders.scl.fixed_point_kernel import tables_of
     from polardesign._jit.narrow import ROW
     from polardesign._simulation.fixed_engine_kernel import Verdicts, draw_sliced_payloads, new_batch, simulate_batches
 

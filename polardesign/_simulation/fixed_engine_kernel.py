@@ -11,12 +11,23 @@ import numpy as np
 
 from polardesign._base.types import Array
 from polardesign._channels.noise_kernel import GOLDEN, mixed, receive_in_order
-from polardesign._decoders.scl.fixed_code_kernel import Receiver, Tables
-from polardesign._decoders.scl.fixed_point_kernel import Paths, decode_rows, winner_of
+from polardesign._decoders.scl.fixed_point_kernel import Paths, Receiver, Tables, decode_rows, winner_of
 from polardesign._jit.bits import lowest_bit
 from polardesign._jit.decorators import inlined, kernel
-from polardesign._jit.lanes import LANES, Lanes, below, blend, convert, equal, load, maximum, minimum, splat, store
-from polardesign._jit.memory import own_zeros
+from polardesign._jit.lanes import (
+    LANES,
+    Lanes,
+    below,
+    blend,
+    convert,
+    equal,
+    load,
+    maximum,
+    minimum,
+    own_zeros,
+    splat,
+    store,
+)
 from polardesign._jit.narrow import ROW, Row, as_type_of, filled, load_row, numbered, taken_from
 
 _QUARTERS = ROW // LANES  # the noise is made for 16 frames at a time, a quarter of a batch

@@ -65,7 +65,7 @@ class Transmitter(NamedTuple):
         if not (self.is_fast and is_bpsk_on_awgn(self.channel)):
             return self.channel.llrs(words, self.key, frames)
         from polardesign._jit import lanes
-        from polardesign._jit.memory import own_zeros
+        from polardesign._jit.lanes import own_zeros
         from polardesign._simulation import transmitter_kernel
 
         room = (self.code.E // 2 // lanes.LANES + 2) * lanes.LANES

@@ -17,8 +17,7 @@ from polardesign._base.types import Array
 from polardesign._code.precoder_kernel import Precoder, closing_bits, forced_bits
 from polardesign._jit.bits import deconvolve, lowest_bit, popcount, syndrome_of
 from polardesign._jit.decorators import inlined, kernel
-from polardesign._jit.lanes import LANES, load, odd, splat
-from polardesign._jit.memory import own_zeros
+from polardesign._jit.lanes import LANES, load, odd, own_zeros, splat
 from polardesign._weights.threads_kernel import must_stop, next_task
 
 CHUNK = 32  # the rows of u that are computed at once

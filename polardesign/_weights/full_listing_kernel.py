@@ -11,8 +11,7 @@ import numpy as np
 
 from polardesign._base.types import Array
 from polardesign._jit.decorators import inlined, kernel
-from polardesign._jit.lanes import LANES, lane_numbers, load, store
-from polardesign._jit.memory import own_zeros
+from polardesign._jit.lanes import LANES, lane_numbers, load, own_zeros, store
 from polardesign._weights.threads_kernel import next_task
 
 

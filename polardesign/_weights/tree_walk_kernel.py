@@ -29,8 +29,7 @@ from polardesign._base.types import Array
 from polardesign._code.precoder_kernel import Precoder, closing_bits, forced_bits
 from polardesign._jit.bits import check_node, deconvolve, flipped, lowest_bit, syndrome_of, transform
 from polardesign._jit.decorators import inlined, kernel
-from polardesign._jit.lanes import LANES, below, lane_numbers, load, magnitude, splat, store
-from polardesign._jit.memory import own_zeros
+from polardesign._jit.lanes import LANES, below, lane_numbers, load, magnitude, own_zeros, splat, store
 from polardesign._weights.threads_kernel import must_stop, next_task
 from polardesign._weights.tree_tail_kernel import TAIL_WORK, solve_tail
 

@@ -12,8 +12,7 @@ from polardesign._base.limits import MAX_LIST, MAX_LIST_TIMES_N, whole_number
 from polardesign._base.types import Array, Ints, Json
 from polardesign._code.code import Code
 from polardesign._code.structure import Structure
-from polardesign._decoders.base import Decoded, Decoder, Request
-from polardesign._decoders.blocks import BlockDecoder
+from polardesign._decoders.base import BlockDecoder, Decoded, Decoder, Request
 from polardesign._decoders.receiving import finite, refuse_nan
 from polardesign._decoders.scl import fast as list_fast
 from polardesign._decoders.scl import reference as list_plain
@@ -134,7 +133,7 @@ class FixedListDecoder(ListDecoder):
     def mother_llrs(self, code: Structure, frames: Array, engine: str) -> Array:
         if not self.fits_lanes(self.list_size, engine):
             return self.fixed.mother_llrs(code, frames)
-        from polardesign._decoders.scl import fixed_code_kernel as fixed_code
+        from polardesign._decoders.scl import fixed_point_kernel as fixed_code
         from polardesign._decoders.scl import fixed_point_kernel as fixed_list
 
         with np.errstate(over="ignore"):
@@ -157,7 +156,7 @@ class FixedListDecoder(ListDecoder):
             return list_plain.final_lists(code, llr, size, False, fixed=self.fixed)
         if not self.fits_lanes(size, engine):
             return list_fast.final_lists(code, llr, size, False, fixed=self.fixed, winner_only=winner_only)
-        from polardesign._decoders.scl import fixed_code_kernel as fixed_code
+        from polardesign._decoders.scl import fixed_point_kernel as fixed_code
         from polardesign._decoders.scl import fixed_point_kernel as fixed_list
 
         lists, paths = blank_lists(code, len(llr), 1 if winner_only else size), self.own_paths(code, size)
@@ -173,7 +172,7 @@ class FixedListDecoder(ListDecoder):
         return size <= LONGEST_LIST and self.fixed.inner_bits <= WIDEST_LLR and self.fixed.metric_bits <= WIDEST_METRIC
 
     def receiver(self, code: Structure) -> Any:
-        from polardesign._decoders.scl.fixed_code_kernel import receiver_of
+        from polardesign._decoders.scl.fixed_point_kernel import receiver_of
 
         return receiver_of(code, self.fixed.step, self.fixed.channel_limit, self.fixed.inner_limit)
 
@@ -205,7 +204,7 @@ class FixedListDecoder(ListDecoder):
 @lru_cache(maxsize=8)
 def _paths_of(code: Structure, size: int, inner_bits: int, metric_bits: int, thread: int) -> Any:
     """Each thread keeps its own, since making them takes longer than decoding a frame."""
-    from polardesign._decoders.scl import fixed_code_kernel as fixed_code
+    from polardesign._decoders.scl import fixed_point_kernel as fixed_code
     from polardesign._decoders.scl import fixed_point_kernel as fixed_list
 
     return fixed_list.new_paths(fixed_code.tables_of(code), size, inner_bits, metric_bits)

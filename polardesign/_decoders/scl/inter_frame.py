@@ -13,12 +13,14 @@ from polardesign._base.types import Array, Ints, Mask
 from polardesign._code.precoder_kernel import Precoder, precoder_of
 from polardesign._code.structure import Structure
 from polardesign._decoders.receiving import nan_error
-from polardesign._decoders.scl.kernels import one_path, payloads, traversal
+from polardesign._decoders.scl.kernels import results as payloads
+from polardesign._decoders.scl.kernels import sc as one_path
+from polardesign._decoders.scl.kernels import traversal
+from polardesign._decoders.scl.kernels.inputs import CERTAIN, Receiver, Source, new_receiver
 from polardesign._decoders.scl.kernels.pool import MOST_FRAMES, Pool, new_pool
 from polardesign._decoders.scl.kernels.results import Results, new_results, parity_checks
-from polardesign._decoders.scl.kernels.source import CERTAIN, Receiver, Source, new_receiver
+from polardesign._decoders.scl.kernels.special_nodes import WORD
 from polardesign._decoders.scl.kernels.traversal import BY_METRIC, BY_ZERO_WORD, UNBOUNDED
-from polardesign._decoders.scl.kernels.whole_nodes import WORD
 from polardesign._jit.lanes import LANES
 
 _Memory = TypeVar("_Memory")

@@ -7,8 +7,8 @@ import numpy as np
 from polardesign._base.types import Array, Floats, Ints, Mask
 from polardesign._code.structure import WORD, Structure
 from polardesign._decoders.base import Decoded
-from polardesign._decoders.nodes import check_node, penalty
 from polardesign._decoders.receiving import finite
+from polardesign._decoders.sc import check_node, penalty
 from polardesign._decoders.scl.fixed_point import FixedPoint, limits_of
 
 _LLRS_AT_ONCE = 1 << 20

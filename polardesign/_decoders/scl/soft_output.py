@@ -13,7 +13,7 @@ import numpy as np
 from polardesign._algebra.transform import coset_distances
 from polardesign._base.types import Array, Floats
 from polardesign._code.structure import Structure
-from polardesign._decoders.nodes import penalty
+from polardesign._decoders.sc import penalty
 from polardesign._decoders.scl.reference import FinalLists
 
 _PATH_BITS_AT_ONCE = 1 << 19

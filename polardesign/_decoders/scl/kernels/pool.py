@@ -16,10 +16,9 @@ from typing import NamedTuple
 import numpy as np
 
 from polardesign._base.types import Array
-from polardesign._decoders.scl.kernels.whole_nodes import WORD, WORD_STAGE, Node
+from polardesign._decoders.scl.kernels.special_nodes import WORD, WORD_STAGE, Node
 from polardesign._jit.decorators import inlined
-from polardesign._jit.lanes import LANES, at, lane_numbers, load, store
-from polardesign._jit.memory import own_zeros
+from polardesign._jit.lanes import LANES, at, lane_numbers, load, own_zeros, store
 
 NARROWEST = LANES // 2
 """The least room for one entry of LLRs."""

@@ -8,11 +8,11 @@ import numpy as np
 
 from polardesign._base.types import Array
 from polardesign._code.precoder_kernel import Precoder
-from polardesign._decoders.scl.kernels.forks import drop_beyond_bound, in_use, take_offers
+from polardesign._decoders.scl.kernels.inputs import Receiver, Source, is_noise, receive
 from polardesign._decoders.scl.kernels.pool import NARROWEST, Pool, entry_size, stage_start, start_frames
+from polardesign._decoders.scl.kernels.pruning import choose_winner, drop_beyond_bound, in_use, take_offers
 from polardesign._decoders.scl.kernels.results import Results
-from polardesign._decoders.scl.kernels.source import Receiver, Source, is_noise, receive
-from polardesign._decoders.scl.kernels.whole_nodes import (
+from polardesign._decoders.scl.kernels.special_nodes import (
     MIXED,
     WORD,
     WORD_STAGE,
@@ -25,7 +25,6 @@ from polardesign._decoders.scl.kernels.whole_nodes import (
     tapped_bits,
     with_codeword,
 )
-from polardesign._decoders.scl.kernels.winners import choose_winner
 from polardesign._jit.bits import SIGN, check_node, lowest_bit
 from polardesign._jit.decorators import direct_kernel, inlined, subroutine
 from polardesign._jit.lanes import (

@@ -6,14 +6,14 @@ import numpy as np
 
 from polardesign._base.types import Array
 from polardesign._code.precoder_kernel import Precoder
+from polardesign._decoders.scl.kernels.inputs import Receiver, Source, fetch_ahead, is_noise, receive
 from polardesign._decoders.scl.kernels.results import (
     LARGEST_TRUSTED,
     Results,
     beats_zero,
     tie_width,
 )
-from polardesign._decoders.scl.kernels.source import Receiver, Source, fetch_ahead, is_noise, receive
-from polardesign._decoders.scl.kernels.whole_nodes import (
+from polardesign._decoders.scl.kernels.special_nodes import (
     MIXED,
     WORD,
     WORD_STAGE,
@@ -38,10 +38,10 @@ from polardesign._jit.lanes import (
     lane_numbers,
     load,
     odd,
+    own_zeros,
     splat,
     store,
 )
-from polardesign._jit.memory import own_zeros
 
 
 class Tree(NamedTuple):

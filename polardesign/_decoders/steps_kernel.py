@@ -1,9 +1,6 @@
-"""Sixteen frames abreast, one in each lane, in double precision and with the numpy decoders' own arithmetic.
+"""The decoder's two steps and its path metric in double precision, by the min-sum rule or exactly."""
 
-An array of LLRs holds a vector, called a row, for each position. An array of bits holds a mask for each position, in
-which bit k belongs to lane k, so one XOR serves all the frames.
-"""
-
+import math
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -11,7 +8,6 @@ import numpy as np
 
 from polardesign._base.types import Array
 from polardesign._code.structure import Structure
-from polardesign._decoders.nodes_kernel import correction
 from polardesign._jit.decorators import inlined, subroutine
 from polardesign._jit.lanes import (
     LANES,
@@ -22,12 +18,38 @@ from polardesign._jit.lanes import (
     load,
     magnitude,
     minimum,
+    own_zeros,
     splat,
     store,
 )
-from polardesign._jit.memory import own_zeros
 
 
+@inlined
+def check_nodes(llr: Array, source: int, target: int, half: int, exact: bool) -> None:
+    for place in range(half):
+        a, b = llr[np.uint64(source + place)], llr[np.uint64(source + half + place)]
+        llr[np.uint64(target + place)] = math.copysign(min(abs(a), abs(b)), a * b)
+    for place in range(half if exact else 0):
+        a, b = llr[np.uint64(source + place)], llr[np.uint64(source + half + place)]
+        llr[np.uint64(target + place)] += correction(a + b) - correction(a - b)
+
+
+@inlined
+def penalty(agreement: float, exact: bool) -> float:
+    """What a bit adds to the metric, when its LLR favours it by ``agreement``."""
+    return max(-agreement, 0.0) + (correction(agreement) if exact else 0.0)
+
+
+@inlined
+def correction(x: float) -> float:
+    """What the exact rule adds to min-sum."""
+    return math.log1p(math.exp(-abs(x)))
+
+
+# Sixteen frames abreast, one in each lane, in double precision and with the numpy decoders' own arithmetic.
+#
+# An array of LLRs holds a vector, called a row, for each position. An array of bits holds a mask for each position, in
+# which bit k belongs to lane k, so one XOR serves all the frames.
 class Message(NamedTuple):
     """Where the payload and its CRC stand: in v, or in the codeword if ``systematic``."""
 

@@ -16,13 +16,13 @@ from polardesign._jit.lanes import (
     load,
     maximum,
     minimum,
+    own_zeros,
     prefetch,
     reinterpret,
     splat,
     store,
     turn,
 )
-from polardesign._jit.memory import own_zeros
 
 CERTAIN = 2.0**60
 """Stands in for an infinite LLR. Sums of many stay finite."""
