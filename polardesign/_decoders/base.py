@@ -1,4 +1,7 @@
-"""What every decoder is, what it is asked for, and what it returns."""
+"""The interface of every decoder: what it is asked for, what it returns, and what other code may ask about it.
+
+The built-in families derive from ``BlockDecoder``, which handles segmentation and rate matching for them.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -21,12 +24,31 @@ ENGINES = ("fast", "numpy")
 
 @dataclass(frozen=True, eq=False)
 class Decoded:
-    """``passed`` says that ``bits`` pass the CRC, if there is one, and that Fano's decoder did not give up.
+    """What ``decode`` returns when it is asked for more than the payload bits.
 
-    ``visits`` counts Fano's forward moves. ``candidates`` is the final list, best metric first, with each path's
-    ``metrics`` and ``candidates_passed``; it is shorter than L only if the code has fewer paths. ``work`` counts
-    the passes, iterations or candidates of the families that have those. Soft output is ``llr``, the posterior LLRs
-    of the bits sent, and from a list decoder ``p_wrong``, the chance that ``bits`` are wrong.
+    Every array starts with the batch's axes, written "..." below. An attribute that does not apply is None.
+
+    Attributes
+    ----------
+    bits : numpy.ndarray
+        The payload, of shape (..., K).
+    passed : numpy.ndarray
+        Whether `bits` pass the CRC, if there is one, and Fano's decoder did not give up.
+    visits : numpy.ndarray or None
+        The forward moves of Fano's decoder.
+    candidates : numpy.ndarray or None
+        With ``keep_list``, the payloads of the final list, best metric first, of shape (..., L, K). The list is shorter
+        than L only if the code has fewer paths.
+    metrics : numpy.ndarray or None
+        With ``keep_list``, the path metric of each candidate, of shape (..., L). Smaller is more likely.
+    candidates_passed : numpy.ndarray or None
+        With ``keep_list``, whether each candidate passes the CRC, of shape (..., L).
+    work : numpy.ndarray or None
+        The runs of SC for "flip" and "ensemble", the iterations for "scan" and "bp", or the candidates for "osd".
+    llr : numpy.ndarray or None
+        With ``soft``, the posterior LLRs of the bits that were sent, of shape (..., E).
+    p_wrong : numpy.ndarray or None
+        With ``soft`` and the list decoder, the probability that `bits` are wrong.
     """
 
     bits: Array
@@ -41,22 +63,22 @@ class Decoded:
 
     @classmethod
     def _of_payloads(cls, bits: Array, passed: Array) -> Self:
-        """Setting all nine frozen fields one by one would take a tenth of a call that decodes one frame."""
+        """A quick constructor. Setting nine frozen fields would take a tenth of a call that decodes one frame."""
         result = object.__new__(cls)
         vars(result).update(bits=bits, passed=passed)
         return result
 
     def _given_up(self) -> Array:
-        """Such a frame is an error, whatever it holds. Only Fano's decoder has any."""
+        """The frames that Fano's decoder gave up. They count as errors, whatever their bits are."""
         return np.asarray(~self.passed & (self.visits is not None))
 
     def _arrays(self) -> dict[str, Array]:
-        """Those that are there. The first axis of each is the frame."""
+        """The attributes that are not None, by name. The first axis of each is the frame."""
         return {name: array for name, array in vars(self).items() if array is not None}
 
 
 class Unsuited(InputError):
-    """This family cannot take this code."""
+    """Raised when a family of decoders cannot decode a code, as when SC-flip is given a code without a CRC."""
 
 
 class Request(NamedTuple):
@@ -69,25 +91,26 @@ class Request(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Decoder(ABC):
-    """A family, its settings and its arithmetic. A subclass's fields are its settings, named as the options are.
+    """A decoder: a family, its settings and its arithmetic.
 
-    ``exact`` asks for the exact check-node rule, and for exact LLRs from the demapper.
+    A subclass's fields are its settings, named as the keywords of ``decode`` are. ``exact`` asks for the exact
+    check-node rule, and for exact LLRs from the demapper.
     """
 
     family: ClassVar[str]
     work_unit: ClassVar[str | None] = None  # what its ``Decoded.work`` counts
     has_soft_output: ClassVar[bool] = False
     keeps_list: ClassVar[bool] = False  # it is SC or a list decoder
-    decodes_blocks_apart: ClassVar[bool] = False
+    decodes_blocks_apart: ClassVar[bool] = False  # it decodes each block of a segmented code by itself
     has_check_nodes: ClassVar[bool] = True
     checks_crc: ClassVar[bool] = True
-    takes_precoders: ClassVar[bool] = True  # taps and equations
-    needs_symmetry: ClassVar[bool] = False
+    takes_precoders: ClassVar[bool] = True  # it decodes codes with taps or equations
+    needs_symmetry: ClassVar[bool] = False  # it needs a code with many automorphisms
     exact: bool = False
 
     @classmethod
     def setting_names(cls) -> list[str]:
-        """Those of its own, which leaves out the arithmetic."""
+        """The names of the family's own settings. ``exact``, which all families have, is left out."""
         return [field.name for field in fields(cls) if field.name != "exact" and not field.name.startswith("_")]
 
     @abstractmethod
@@ -96,18 +119,20 @@ class Decoder(ABC):
 
     @abstractmethod
     def name(self) -> str:
-        """For tables and legends. It shows every setting but the arithmetic."""
+        """The decoder's name in tables and legends. It shows every setting but the arithmetic."""
 
     @abstractmethod
     def passes(self, code: Code) -> float:
-        """About what the hardest frame costs, in runs of SC. It sizes batches, so that Ctrl-C is heard."""
+        """Roughly what the hardest frame costs, in runs of SC. Batches are sized by it, so that Ctrl-C acts soon."""
 
     def for_code(self, code: Code) -> Self:
-        """This decoder, perhaps cut down to what the code allows, or ``Unsuited`` with the reason."""
+        """This decoder, with its settings lowered if the code allows no more. Raise ``Unsuited`` if it
+        cannot be used.
+        """
         return self
 
-    def _hold_to(self, name: str, low: int, high: int) -> None:
-        """Check a setting, from ``__post_init__``."""
+    def _check_setting(self, name: str, low: int, high: int) -> None:
+        """Require a setting to be a whole number from ``low`` to ``high``. Call it from ``__post_init__``."""
         vars(self)[name] = count_of(getattr(self, name), f"`{name}`", low, high)
 
     @property
@@ -121,14 +146,15 @@ class Decoder(ABC):
 
     @property
     def needs_crc(self) -> bool:
+        """Whether the CRC tells it when to stop, so that it cannot run without one."""
         return False
 
     @property
     def is_min_sum_list(self) -> bool:
-        """Whether it is SC or a list decoder, by min-sum in floating point.
+        """Whether it is SC or a list decoder, with the min-sum rule in floating point.
 
-        A simulator may then rescale the LLRs, drop the paths whose metric passes the sent word's and, where nothing
-        ties, send only the zero word. None of that changes the error rate.
+        A simulator may then rescale the LLRs, drop the paths whose metric exceeds the sent word's and, where no paths
+        tie, send only the zero word. None of that changes the error rate.
         """
         return False
 
@@ -139,26 +165,30 @@ class Decoder(ABC):
 
     @property
     def fixed_point(self) -> FixedPoint | None:
-        """Its arithmetic; None is floating point."""
+        """Its fixed-point arithmetic, or None for floating point."""
         return None
 
     def in_arithmetic(self, fixed: FixedPoint | None) -> "Decoder":
-        """The same decoder in that arithmetic, if its family has a choice."""
+        """The same decoder in fixed point, or in floating point for None. A family without the choice is unchanged."""
         return self
 
     def can_tie(self, code: Structure) -> bool:
-        """Whether two of its candidates can have one metric even on AWGN, as when some positions are not sent."""
+        """Whether two candidates can have equal metrics even on AWGN, as when some positions are not sent."""
         return not code.copies.all()
 
     def syndromes_tried(self, code: Structure, llr: Array, engine: str) -> Ints | None:
-        """[frame, word]: the syndromes of all the words that it would put to the CRC if none passed.
+        """The CRC syndromes, [frame, word], of all the words that it would test if none of them passed.
 
-        ``llr`` is one block's, as received. None if this is not known, or if the CRC has a say in which words they are.
+        False-alarm rates are computed from these. ``llr`` is one block's, as received. The result is None if the words
+        are not known, or if they depend on the CRC.
         """
         return None
 
     def with_answers(self, digest_of_answers: Callable[[], str]) -> Self:
-        """As a saved run knows it. A user's decoder is known by its answers too, and ours by their settings alone."""
+        """This decoder as a saved run identifies it.
+
+        A built-in decoder is identified by its settings. A user's decoder also records a digest of its answers.
+        """
         return self
 
     def warm_up(self, code: Code, engine: str) -> None:
@@ -166,7 +196,7 @@ class Decoder(ABC):
         self.decode(code, np.zeros((0, code.E)), Request(engine))
 
     def to_json(self) -> Json:
-        """All that decides its answers. A saved run's identity is made from this, so it must never change."""
+        """Everything that decides its answers. Saved runs are identified by this, so its form must never change."""
         settings = {name: getattr(self, name) for name in self.setting_names()}
         return {"list": 1, "adaptive": False, **self._arithmetic_json(), "family": self.family, **settings}
 
@@ -174,19 +204,20 @@ class Decoder(ABC):
         return {"exact": True} if self.exact else {}
 
     def __str__(self) -> str:
-        return "exact " * self.exact + self.name()
+        return f"exact {self.name()}" if self.exact else self.name()
 
 
-# What the built-in families share: they decode one block at a time, from the LLRs of its mother code.
 class BlockDecoder(Decoder):
+    """A decoder that takes one block of a segmented code at a time, as the LLRs of that block's mother code."""
+
     decodes_blocks_apart = True
 
     @abstractmethod
     def decode_block(self, code: Structure, llr: Array, request: Request) -> Decoded:
-        """From LLRs [frame, N] of the linear code, with rate matching and the CRC's mask undone."""
+        """Decode LLRs [frame, N] of the linear mother code: rate matching and the CRC's mask are already undone."""
 
     def mother_llrs(self, code: Structure, frames: Array, engine: str) -> Array:
-        """What ``decode_block`` takes, from the LLRs as received."""
+        """Turn one block's LLRs as received into those that ``decode_block`` takes."""
         return mother_llrs(code, frames)
 
     def decode(self, code: Code, llr: Array, request: Request) -> Decoded:
@@ -196,13 +227,13 @@ class BlockDecoder(Decoder):
         return _joined(first, second, code.E)
 
     def decode_sent(self, code: Structure, llr: Array, request: Request) -> Decoded:
-        """From one block's LLRs as received, [frame, E]."""
+        """Decode one block's LLRs as received, [frame, E]."""
         result = self.decode_block(code, self.mother_llrs(code, llr, request.engine), request)
         return result if result.llr is None else replace(result, llr=sent_llrs(code, result.llr))
 
 
 def _joined(first: Decoded, second: Decoded, sent: int) -> Decoded:
-    """A 0 fills an odd number of bits sent."""
+    """The result for a code of two blocks. If ``sent`` is odd, its last bit is a filler that is known to be 0."""
     joints: dict[str, Callable[[Array, Array], Array]] = {
         "bits": lambda a, b: np.hstack([a, b]),
         "passed": np.logical_and,
@@ -215,11 +246,13 @@ def _joined(first: Decoded, second: Decoded, sent: int) -> Decoded:
 
 
 def check_length(code: Code, family: str, longest: int = MAX_SIMULATED_N) -> None:
+    """Refuse a code that is too long for the family."""
     if longest < code.N:
         raise Unsuited(f"{family} stops at N = {longest}, and N is {code.N}; use a shorter code, or the list decoder")
 
 
 def check_no_equations(code: Code, family: str) -> None:
+    """Refuse a PAC code, or one with dynamic frozen bits."""
     if any(block.structure.taps != 1 or block.structure.equations for block in code.blocks):
         raise Unsuited(
             f"{family} needs frozen bits that are 0, and {code} has {'taps' if code.pac else 'equations'}; "

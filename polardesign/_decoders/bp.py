@@ -1,26 +1,22 @@
-"""Belief propagation on the polar transform's graph (Arıkan, IEEE Communications Letters 12(6), 2008).
+"""Belief propagation (BP) on the polar transform's graph (Arıkan, IEEE Communications Letters 12(6), 2008).
 
 The graph has m + 1 columns of N nodes, from u to the codeword, joined by butterflies (u1, u2) → (u1 + u2, u2). An
 iteration sweeps from the codeword to u and back. Messages are likelihood ratios P(0)/P(1): they multiply where LLRs
-would add, and the exact check-node rule is one division, so there is no call for min-sum.
+would add, and the exact check-node rule is one division, so min-sum would save nothing.
 """
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from polardesign._base.types import Floats
+from polardesign._base.types import Array, Floats
 from polardesign._code.structure import Structure
 from polardesign._decoders.iterative import Iteration, IterativeDecoder
 
-if TYPE_CHECKING:
-    from polardesign._decoders.iterative_kernel import Answers
-
-_SUREST = math.exp(19.3)  # a frozen bit, and the most that a check node takes in, as in Sionna
-_SUREST_RECEIVED_LLR = 100.0  # with that, no product of messages overflows
+_MAX_RATIO = math.exp(19.3)  # of a frozen bit, and of a check node's inputs, as in Sionna
+_MAX_CHANNEL_LLR = 100.0  # so that no product of messages overflows
 
 
 @dataclass(frozen=True)
@@ -41,14 +37,13 @@ class BeliefPropagation(IterativeDecoder):
                 _sweep(to_word[stage], to_u[stage + 1], stage, to_word[stage + 1])
             yield Iteration(code.free & (to_u[0] < 1), to_u[-1] * to_word[-1] < 1, np.log(to_word[-1]))
 
-    def run_kernel(self, code: Structure, llr: Floats, answers: "Answers") -> None:
-        from polardesign._decoders import bp_kernel as bp
-        from polardesign._decoders import iterative_kernel as seats
-        from polardesign._decoders import steps_kernel as abreast
+    def run_kernel(self, code: Structure, llr: Floats, outputs: tuple[Array, ...]) -> None:
+        from polardesign._decoders.bp_kernel import decode_frames, new_graph
+        from polardesign._decoders.iterative_kernel import new_batch
 
-        setting = bp.new_graph(code.free, _first_messages(code), _SUREST), seats.new_seats(code.N)
-        bp.decode_frames(*setting, abreast.message_of(code), self.iterations, _ratios(llr), answers)
-        np.log(answers.beliefs, out=answers.beliefs)
+        batch = new_batch(code, self.iterations, _ratios(llr), outputs)
+        decode_frames(new_graph(code.free, _first_messages(code), _MAX_RATIO), batch)
+        np.log(batch.beliefs, out=batch.beliefs)
 
     @property
     def paths(self) -> int:
@@ -56,20 +51,20 @@ class BeliefPropagation(IterativeDecoder):
 
 
 def _ratios(llr: Floats) -> Floats:
-    return np.exp(np.clip(llr, -_SUREST_RECEIVED_LLR, _SUREST_RECEIVED_LLR))
+    return np.exp(np.clip(llr, -_MAX_CHANNEL_LLR, _MAX_CHANNEL_LLR))
 
 
 def _first_messages(code: Structure) -> Floats:
-    """What the frozen bits alone tell each column."""
+    """The messages toward the codeword, [column, position], that follow from the frozen bits alone."""
     to_word = np.ones((code.m + 1, code.N))
-    to_word[0, ~code.free] = _SUREST
+    to_word[0, ~code.free] = _MAX_RATIO
     for stage in range(code.m):
         _sweep(to_word[stage], np.ones(code.N), stage, to_word[stage + 1])
     return to_word
 
 
 def _sweep(arriving: Floats, opposing: Floats, stage: int, leaving: Floats) -> None:
-    """Through one column of butterflies. A butterfly is its own inverse, so this serves both directions."""
+    """Pass messages through one column of butterflies. A butterfly is its own inverse, so this serves both ways."""
     (in1, in2), (back1, back2), (out1, out2) = (
         each.reshape(-1, 2, 1 << stage).swapaxes(0, 1) for each in (arriving, opposing, leaving)
     )
@@ -78,5 +73,6 @@ def _sweep(arriving: Floats, opposing: Floats, stage: int, leaving: Floats) -> N
 
 
 def _check_node(a: Floats, b: Floats) -> Floats:
-    a, b = np.clip(a, 1 / _SUREST, _SUREST), np.clip(b, 1 / _SUREST, _SUREST)
+    """The likelihood ratio of the sum of two bits."""
+    a, b = np.clip(a, 1 / _MAX_RATIO, _MAX_RATIO), np.clip(b, 1 / _MAX_RATIO, _MAX_RATIO)
     return (a * b + 1) / (a + b)

@@ -1,7 +1,8 @@
 """Automorphism ensemble decoding (Geiselhart, Elkelesh, Ebada, Cammerer and ten Brink, arXiv:2012.07635).
 
-An automorphism permutes the positions and keeps the code, so SC can decode the permuted frame, and may well err
-differently. Of the ensemble's words, the one with the best metric that passes the CRC wins, or else the best one.
+An automorphism is a permutation of the positions that maps the code onto itself. SC can therefore decode the permuted
+frame, and may well make other errors on it. Each member of the ensemble is one automorphism. The output is the word of
+least metric among those that pass the CRC, or among all if none does.
 """
 
 from dataclasses import dataclass, replace
@@ -21,9 +22,9 @@ from polardesign._decoders.receiving import finite
 from polardesign._decoders.sc import run_sc, syndromes_of
 
 MAX_ENSEMBLE = 256
-_CODES_IN_TURN = 48  # a search measures about this many side by side
+_CACHED_CODES = 48  # a search simulates about this many codes in turn
 _PROBES = 32  # frames of pure noise, on which two different decoders are all but sure to differ
-_PATIENCE = 40  # draws in a row that bring nothing new, and as many again for every eight that did
+_MAX_FAILED_DRAWS = 40  # in a row that give no new member; as many more are allowed for every eight members
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ class Ensemble(BlockDecoder):
     ensemble: int = 8
 
     def __post_init__(self) -> None:
-        self._hold_to("ensemble", 1, MAX_ENSEMBLE)
+        self._check_setting("ensemble", 1, MAX_ENSEMBLE)
 
     def for_code(self, code: Code) -> Self:
         check_length(code, "ensemble SC")
@@ -72,25 +73,26 @@ class Ensemble(BlockDecoder):
 
 
 def members(code: Structure, count: int) -> list[Ints]:
-    """The identity, then random automorphisms, each of which makes SC answer unlike all before it. Up to ``count``."""
+    """Up to ``count`` permutations: the identity, then random automorphisms that each make SC decode differently."""
     return _members(code.free.tobytes(), count)
 
 
-@lru_cache(maxsize=_CODES_IN_TURN)
+@lru_cache(maxsize=_CACHED_CODES)
 def _members(free: bytes, count: int) -> list[Ints]:
-    """SC is blind to many automorphisms, and which ones depends on the code, so each is tried.
+    """Draw the members for an information set, which is given as bytes so that it can be cached.
 
-    The draws and the probes are whole numbers from our own stream, so every machine finds the same members.
+    Many automorphisms leave SC's answer unchanged, and which ones depends on the code, so each is tried on probe
+    frames. The draws and the probes are integers from our own generator, so every machine finds the same members.
     """
     mask = np.frombuffer(free, bool)
     code, steps, key = Code(len(mask), mask).structure, substitutions(mask), stream_key(0, 0, "ensemble")
     probes = (random_words(key, np.arange(_PROBES), code.N) >> 34).astype(float) - 2**29
     found = {run_sc(code, probes, False, "fast").bits.tobytes(): np.arange(code.N)}
     draws = latest = 0
-    while steps and len(found) < count and draws - latest < _PATIENCE * (1 + len(found) / 8):
+    while steps and len(found) < count and draws - latest < _MAX_FAILED_DRAWS * (1 + len(found) / 8):
         draws += 1
-        (dice,) = random_words(key + 1, np.array([draws]), 8 * len(steps)) % (2 * len(steps))
-        permutation = permutation_of([steps[die] for die in dice if die < len(steps)], code.m)
+        (choices,) = random_words(key + 1, np.array([draws]), 8 * len(steps)) % (2 * len(steps))
+        permutation = permutation_of([steps[choice] for choice in choices if choice < len(steps)], code.m)
         answers = run_sc(code, probes, False, "fast", permutation=permutation).bits.tobytes()
         if answers not in found:
             found[answers], latest = permutation, draws

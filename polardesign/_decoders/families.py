@@ -1,4 +1,7 @@
-"""The table of families, and from the options or a saved curve to decoders."""
+"""The table of decoder families, and the making of decoders from keywords or from a saved run.
+
+To add a family, write its class and add it to ``_CLASSES``. Its settings become fields of ``DecoderSettings``.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -22,19 +25,10 @@ from polardesign._decoders.scan import Scan
 from polardesign._decoders.scl.decoder import ListDecoder
 from polardesign._decoders.scl.fixed_point import Steps, Widths, chosen_arithmetics
 
-_CLASSES: list[type[Decoder]] = [
-    ListDecoder,
-    Fano,
-    Flip,
-    Scan,
-    BeliefPropagation,
-    Ensemble,
-    OrderedStatistics,
-]
+_CLASSES: list[type[Decoder]] = [ListDecoder, Fano, Flip, Scan, BeliefPropagation, Ensemble, OrderedStatistics]
 FAMILIES = {each.family: each for each in _CLASSES}
 _OWN_SETTINGS = {name: family.setting_names() for name, family in FAMILIES.items()}
-_HARMLESS_LISTS = (1, ListDecoder.list_size)  # beside another family, these draw only a warning
-
+_HARMLESS_LISTS = (1, ListDecoder.list_size)  # given with a family that keeps no list, these draw only a warning
 
 DecoderChoice = str | DecoderFunction
 ListSizes = int | str | Sequence[int] | None
@@ -56,7 +50,7 @@ class DecoderSettings(NamedTuple):
     llr_step: Steps | None = None
 
     def decoders(self) -> list[Decoder]:
-        """One for each family, list size and arithmetic that is chosen."""
+        """One decoder for each combination of family, list size and arithmetic that the keywords choose."""
         values = self._asdict() | {"adaptive": bool(self.adaptive) or None}
         given = {name: values[name] for own in _OWN_SETTINGS.values() for name in own if values[name] is not None}
         arithmetics = chosen_arithmetics(self.fixed, self.llr_step)
@@ -75,6 +69,7 @@ class DecoderSettings(NamedTuple):
         return _distinct(each.in_arithmetic(own) for each in decoders for own in arithmetics)
 
     def one_decoder(self, complaint: str) -> Decoder:
+        """The decoder, where only one is allowed. ``complaint`` is the error's message if several are chosen."""
         chosen, *others = self.decoders()
         if others:
             raise InputError(complaint)
@@ -82,7 +77,10 @@ class DecoderSettings(NamedTuple):
 
 
 def _distinct(decoders: Iterable[Decoder]) -> list[Decoder]:
-    """Two functions are two decoders even if their digests agree, since no digest sees all that a function does."""
+    """Drop repeated decoders, and number the user's functions that share a name.
+
+    Two functions stay two decoders even if their digests agree, since no digest sees all that a function does.
+    """
     distinct = list({(each, id(getattr(each, "_call", None))): each for each in decoders}.values())
     numbers = numbers_of_namesakes([*map(str, distinct)])
     return [
@@ -92,6 +90,7 @@ def _distinct(decoders: Iterable[Decoder]) -> list[Decoder]:
 
 
 def _choices(choice: Any) -> list[Any]:
+    """The families and functions in ``decoder``, which is one of them, a list, or names joined by commas."""
     if isinstance(choice, str):
         return [name.strip() for name in choice.split(",")]
     choices = [*choice] if isinstance(choice, Iterable) and not callable(choice) else [choice]
@@ -101,6 +100,7 @@ def _choices(choice: Any) -> list[Any]:
 
 
 def _list_sizes(sizes: Any) -> list[Any]:
+    """The distinct sizes in ``list``, which is a number, a list of numbers, or text such as "1,8,32"."""
     if isinstance(sizes, int):
         return [sizes]
     with naming("`list`"):
@@ -113,6 +113,7 @@ def _list_sizes(sizes: Any) -> list[Any]:
 
 
 def _check_all_are_used(given: Mapping[str, Any], decoders: list[Decoder]) -> None:
+    """Refuse a setting that belongs to none of the chosen decoders."""
     for name, value in given.items():
         if any(hasattr(decoder, name) for decoder in decoders):
             continue
@@ -124,24 +125,22 @@ def _check_all_are_used(given: Mapping[str, Any], decoders: list[Decoder]) -> No
 
 
 def chosen_list_size(size: Any, alias: Any) -> Any:
-    """From the two keywords for it; None if neither is given."""
+    """The list size from its two keywords, ``list`` and ``list_size``; None if neither is given."""
     if size is not None and alias is not None and not np.array_equal(size, alias):
         raise InputError("list and list_size are one setting and they differ; give one of them")
     return alias if size is None else size
 
 
 def decoder_of_json(fields: Json) -> Decoder:
-    """From what ``to_json`` wrote. The first two families write no name, since they are older than the key."""
+    """The inverse of ``Decoder.to_json``. The list decoder and Fano's write no "family", as they predate that key."""
     family = fields.get("family", "list" if fields.get("max_visits") is None else "fano")
     kind = (FAMILIES | {OwnDecoder.family: OwnDecoder}).get(str(family))
     if kind is None:
         raise InputError(f"its decoder, {quoted(family)}, is unknown to this release; upgrade polardesign")
     stored = fields | {"list_size": fields.get("list"), "adaptive": bool(fields.get("adaptive"))}
     decoder = kind(**{name: stored.get(name) for name in kind.setting_names()}, exact=bool(fields.get("exact")))
-    if (
-        isinstance(decoder, OwnDecoder)
-        and (number := str(fields.get("decoder")).removeprefix(f"{decoder} ")).isdecimal()
-    ):
+    number = str(fields.get("decoder")).removeprefix(f"{decoder} ")  # as in "my_decoder 2"
+    if isinstance(decoder, OwnDecoder) and number.isdecimal():
         decoder = replace(decoder, _number=int(number))
     if fields.get("fixed") is None:
         return decoder

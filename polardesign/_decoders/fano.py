@@ -19,21 +19,21 @@ from polardesign._code.code import Code
 from polardesign._code.structure import Structure
 from polardesign._decoders.base import BlockDecoder, Decoded, Request
 from polardesign._decoders.receiving import finite
-from polardesign._decoders.sc import check_node, penalty
+from polardesign._decoders.sc import bit_node, check_node, penalty
 
 _STEP = 2.0  # between thresholds, in bits
-_FLOOR = -200.0  # for one bit, or a certain LLR would lower the threshold for ever
+_FLOOR = -200.0  # the least that one bit adds; without it, a certain LLR would lower the threshold for ever
 
 
 @dataclass(frozen=True)
 class Fano(BlockDecoder):
-    """A frame is given up after ``max_visits`` forward moves."""
+    """Fano's decoder, which gives a frame up after ``max_visits`` forward moves."""
 
     family = "fano"
     max_visits: int = 1_000_000
 
     def __post_init__(self) -> None:
-        self._hold_to("max_visits", 1, MAX_FRAMES)
+        self._check_setting("max_visits", 1, MAX_FRAMES)
 
     def for_code(self, code: Code) -> Self:
         if self.max_visits < min(code.N, Fano.max_visits):
@@ -47,8 +47,8 @@ class Fano(BlockDecoder):
             from polardesign._code.precoder_kernel import precoder_of
             from polardesign._decoders.fano_kernel import new_tree, search_frames
 
-            precoder = precoder_of(code, 32, "u")
-            search_frames(new_tree(code.m), precoder, llr, gains, _STEP, _FLOOR, self.exact, limit, v, visits)
+            tree = new_tree(code.m, _STEP, _FLOOR)
+            search_frames(tree, precoder_of(code, 32, "u"), llr, gains, self.exact, limit, v, visits)
         else:
             visits[:] = [_search(code, *frame, self.exact, limit) for frame in zip(llr, gains, v, strict=True)]
         words = polar_transform(code.precoded(v.T), 0).T if code.systematic else v
@@ -68,15 +68,22 @@ class Fano(BlockDecoder):
 
 
 def _gains(llr: Floats) -> Floats:
-    """1 − b_i, from the Bhattacharyya parameters of binary symmetric channels with these LLRs."""
+    """The term 1 − b_i of each bit's metric, [frame, N].
+
+    Each position is taken as a binary symmetric channel with its LLR, and the Bhattacharyya parameters are polarized.
+    """
     decay = np.exp(-np.abs(llr.T))
     squares = polarized(4 * decay / (1 + decay) ** 2, lambda a, b: a + b - a * b, np.multiply)
     return np.ascontiguousarray(np.log2(1 + np.sqrt(squares)).T)
 
 
 def _search(code: Structure, llr: Floats, gains: Floats, v: Array, exact: bool, limit: int) -> int:
-    """Fill in v, and return the forward moves."""
-    metrics, second = [0.0], [False]
+    """Fano's algorithm on one frame. Fill in ``v``, and return the number of forward moves.
+
+    Move forward while the metric stays at or above the threshold, and raise the threshold at a node's first visit.
+    Otherwise move back to the nearest untried branch or, if the threshold forbids that, lower the threshold.
+    """
+    metrics, second = [0.0], [False]  # by depth; ``second`` says that the less likely branch is being tried
     threshold, visits = 0.0, 0
     while (position := len(metrics) - 1) < code.N:
         past = v * (np.arange(code.N) < position)
@@ -106,10 +113,15 @@ def _search(code: Structure, llr: Floats, gains: Floats, v: Array, exact: bool, 
 
 
 def _leaf_llr(llr: Array, past: Array, exact: bool) -> Array:
+    """The LLR of the bit of u that follows the bits ``past``.
+
+    SC's recursion visits each leaf once, in order. A search that moves back needs any leaf, so this starts from the
+    root.
+    """
     while half := len(llr) // 2:
         a, b = llr[:half], llr[half:]
         if len(past) < half:
             llr = check_node(a, b, exact)
         else:
-            llr, past = np.where(polar_transform(past[:half]), b - a, b + a), past[half:]
+            llr, past = bit_node(a, b, polar_transform(past[:half])), past[half:]
     return np.asarray(llr[0])

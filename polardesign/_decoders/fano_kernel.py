@@ -1,4 +1,4 @@
-"""Fano's sequential decoder. ``_decoders.fano`` defines it; this is its fast twin."""
+"""Fano's sequential decoder, compiled. ``fano`` is the definition."""
 
 import math
 from typing import NamedTuple
@@ -14,39 +14,33 @@ from polardesign._jit.lanes import LANES
 
 
 class Tree(NamedTuple):
-    """Every node has its own place, so backing up has nothing to undo."""
+    """The search's working memory. Every node of SC's tree has its own place, so moving back has nothing to undo."""
 
     m: int
+    step: float  # between thresholds
+    floor: float  # the least that one bit adds to a metric
     llr: Array  # [stage][position]
     sums: Array  # [stage][position]: the codewords of finished subtrees
-    u: Array  # packed
+    u: Array  # packed, 32 bits to a word
     metric: Array  # the rest are by depth
-    pending: Array
+    pending: Array  # the convolution's register
     syndrome: Array
     second: Array  # whether the less likely branch is the one being tried
 
 
-def new_tree(m: int) -> Tree:
+def new_tree(m: int, step: float, floor: float) -> Tree:
     nodes, depths = (m + 1) << m, (1 << m) + 1
     by_depth = (np.zeros(depths, kind) for kind in (float, np.int64, np.int64, np.int64))
-    return Tree(m, np.zeros(nodes), np.zeros(nodes, np.uint8), np.zeros(max(LANES, depths // 32), np.int32), *by_depth)
+    u = np.zeros(max(LANES, depths // 32), np.int32)
+    return Tree(m, step, floor, np.zeros(nodes), np.zeros(nodes, np.uint8), u, *by_depth)
 
 
 @kernel
 def search_frames(
-    tree: Tree,
-    code: Precoder,
-    llr: Array,
-    gains: Array,
-    step: float,
-    floor: float,
-    exact: bool,
-    limit: int,
-    v: Array,
-    visits: Array,
+    tree: Tree, code: Precoder, llr: Array, gains: Array, exact: bool, limit: int, v: Array, visits: Array
 ) -> None:
-    """A frame that is given up gets ``limit + 1`` visits."""
-    length = 1 << tree.m
+    """Fill in each frame's ``v`` and ``visits``. A frame that is given up gets ``limit + 1`` visits."""
+    length, step, floor = 1 << tree.m, tree.step, tree.floor
     for frame in range(len(llr)):
         for position in range(length):
             tree.llr[tree.m * length + position] = llr[frame, position]
@@ -88,7 +82,7 @@ def search_frames(
 
 @inlined
 def _back_up(tree: Tree, code: Precoder, position: int, threshold: float, step: float) -> tuple[int, float]:
-    """To the nearest untried branch above the threshold; if there is none, lower it."""
+    """Move back to the nearest untried branch or, if the threshold forbids that, lower it. Return both."""
     while position and tree.metric[position - 1] >= threshold:
         position -= 1
         if code.leading[position >> 5] >> (position & 31) & 1 and not tree.second[position]:
@@ -100,16 +94,16 @@ def _back_up(tree: Tree, code: Precoder, position: int, threshold: float, step: 
 
 @inlined
 def _descend(tree: Tree, position: int, exact: bool) -> None:
+    """Compute the LLR of the bit at ``position``: finish the subtrees before it, take one g step, then f steps."""
     length, stage = 1 << tree.m, tree.m
     if position:
         stage = lowest_bit(position)
         for level in range(stage):
             half = 1 << level
             for right in range(level * length + position - half, level * length + position):
+                left = right - half
                 tree.sums[np.uint64(length + right)] = tree.sums[np.uint64(right)]
-                tree.sums[np.uint64(length + right - half)] = (
-                    tree.sums[np.uint64(right - half)] ^ tree.sums[np.uint64(right)]
-                )
+                tree.sums[np.uint64(length + left)] = tree.sums[np.uint64(left)] ^ tree.sums[np.uint64(right)]
         half = 1 << stage
         for node in range(stage * length + position, stage * length + position + half):
             a, b = tree.llr[np.uint64(length + node - half)], tree.llr[np.uint64(length + node)]

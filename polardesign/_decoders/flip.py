@@ -1,7 +1,8 @@
 """SC-flip (Afisiadis, Balatsoukas-Stimming and Burg, arXiv:1412.5501).
 
-When SC's word fails the CRC, its first wrong decision was probably a doubtful one. So decode again with the most
-doubtful decision flipped, then with the next one instead, until the CRC passes. If it never does, SC's word stands.
+When SC's word fails the CRC, its first wrong decision was probably one of small |LLR|. So SC is run again with the
+least reliable decision flipped, then with the next one instead, until the CRC passes. If it never does, the output is
+SC's first word.
 """
 
 from dataclasses import dataclass, replace
@@ -18,7 +19,7 @@ from polardesign._decoders.receiving import finite
 from polardesign._decoders.sc import run_sc, syndromes_of
 
 MAX_FLIPS = 1024
-_ATTEMPTS_AT_ONCE = 32  # two vectors: a call for fewer costs about the same
+_ATTEMPTS_AT_ONCE = 32  # two vectors of frames; a call for fewer costs about the same
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,7 @@ class Flip(BlockDecoder):
     flips: int = 8
 
     def __post_init__(self) -> None:
-        self._hold_to("flips", 0, MAX_FLIPS)
+        self._check_setting("flips", 0, MAX_FLIPS)
 
     def for_code(self, code: Code) -> Self:
         check_length(code, "SC-flip")
@@ -41,30 +42,30 @@ class Flip(BlockDecoder):
         bits, passed, *_ = run(llr)
         passes, failed = np.ones(len(llr), np.int64), np.flatnonzero(~passed)
         # SC is quicker when it need not keep each bit's LLR, so those are fetched for the failed frames alone.
-        untried = _most_doubtful(code, run(llr[failed], keep_leaves=True).leaves, self.flips)
+        untried = _least_reliable(code, run(llr[failed], keep_leaves=True).leaves, self.flips)
         while untried.size:
             # When few frames are left, each makes several attempts at once, and the first that passes counts.
             flips, untried = np.hsplit(untried, [max(1, _ATTEMPTS_AT_ONCE // len(failed))])
             attempts = run(llr[np.repeat(failed, flips.shape[1])], flips=flips.ravel())
             verdicts = attempts.passed.reshape(flips.shape)
-            mended, first = verdicts.any(axis=1), verdicts.argmax(axis=1)
-            passes[failed] += np.where(mended, first + 1, flips.shape[1])
-            bits[failed[mended]] = attempts.bits.reshape(*flips.shape, code.K)[mended, first[mended]]
-            passed[failed] = mended
-            failed, untried = failed[~mended], untried[~mended]
+            corrected, first = verdicts.any(axis=1), verdicts.argmax(axis=1)
+            passes[failed] += np.where(corrected, first + 1, flips.shape[1])
+            bits[failed[corrected]] = attempts.bits.reshape(*flips.shape, code.K)[corrected, first[corrected]]
+            passed[failed] = corrected
+            failed, untried = failed[~corrected], untried[~corrected]
         return Decoded(bits, passed, work=passes)
 
     def syndromes_tried(self, code: Structure, llr: Array, engine: str) -> Ints:
         run = partial(run_sc, code.unchecked, finite(self.mother_llrs(code, llr, engine)), self.exact, engine)
         first = run(keep_leaves=True)
-        attempts = [first, *(run(flips=flips) for flips in _most_doubtful(code, first.leaves, self.flips).T)]
+        attempts = [first, *(run(flips=flips) for flips in _least_reliable(code, first.leaves, self.flips).T)]
         return np.column_stack([syndromes_of(code, attempt.bits) for attempt in attempts])
 
     def can_tie(self, code: Structure) -> bool:
         return code.paths_can_tie
 
     def name(self) -> str:
-        return f"SC-flip, up to {self.flips} flip{'s' * (self.flips != 1)}"
+        return f"SC-flip, up to {self.flips} {'flip' if self.flips == 1 else 'flips'}"
 
     @property
     def needs_crc(self) -> bool:
@@ -74,11 +75,11 @@ class Flip(BlockDecoder):
         return 1 + self.flips
 
 
-def _most_doubtful(code: Structure, leaves: Floats, count: int) -> Ints:
-    """For each frame, the free positions with the least |LLR|, in that order; of two that tie, the earlier."""
-    sureness = np.where(code.free, np.abs(leaves), np.inf)
+def _least_reliable(code: Structure, leaves: Floats, count: int) -> Ints:
+    """Each frame's ``count`` free positions of least |LLR|, in ascending order; of two that tie, the earlier first."""
+    reliability = np.where(code.free, np.abs(leaves), np.inf)
     positions = np.empty((len(leaves), min(count, len(code.message_at))), np.int64)
     for column in positions.T:
-        column[:] = sureness.argmin(axis=1)
-        sureness[np.arange(len(leaves)), column] = np.inf
+        column[:] = reliability.argmin(axis=1)
+        reliability[np.arange(len(leaves)), column] = np.inf
     return positions

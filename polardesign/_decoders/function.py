@@ -1,4 +1,6 @@
-"""The user's own decoder: ``function(code, llr)`` takes true LLRs [frame, E], and returns payloads [frame, K]."""
+"""A decoder that the user supplies: ``function(code, llr)`` takes true LLRs [frame, E], and returns payloads [frame,
+K].
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -20,9 +22,11 @@ _ASSUMED_PASSES = 256  # nothing is known of its speed, so the first batches are
 
 @dataclass(frozen=True)
 class OwnDecoder(Decoder):
-    """A saved run knows the function by two digests, and gives back only those and its name.
+    """A user's function as a decoder.
 
-    ``digest`` is of its source. ``answers`` is of what it returned on some hard frames, and is None until it is saved.
+    ``function`` is its name. A saved run identifies it by two digests: ``digest``, of its source, and ``answers``, of
+    what it returned on some hard frames, which is None until the run is saved. One that is read back from a file has
+    only those, and cannot be called.
     """
 
     family = "function"

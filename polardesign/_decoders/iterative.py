@@ -1,10 +1,10 @@
-"""What SCAN and belief propagation share: iterations, soft output, and when to stop."""
+"""What the iterative decoders, SCAN and belief propagation, share: the loop, the stopping rule and soft output."""
 
 from abc import abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
-from typing import TYPE_CHECKING, ClassVar, NamedTuple, Self
+from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
@@ -16,15 +16,15 @@ from polardesign._decoders.base import BlockDecoder, Decoded, Request, check_len
 from polardesign._decoders.receiving import finite
 from polardesign._decoders.sc import read_message, syndromes_of
 
-if TYPE_CHECKING:
-    from polardesign._decoders.iterative_kernel import Answers
-
 MAX_ITERATIONS = 1000
-_PASSES_AN_ITERATION = 4
+_PASSES_AN_ITERATION = 4  # about what an iteration costs, in runs of SC
 
 
 class Iteration(NamedTuple):
-    """Arrays [frame, N]. ``beliefs`` are what the code adds to each position's LLR."""
+    """The state after an iteration, as arrays [frame, N].
+
+    ``u`` and ``words`` are the hard decisions on u and on the codeword. ``beliefs`` are the codeword's extrinsic LLRs.
+    """
 
     u: Array
     words: Array
@@ -33,7 +33,10 @@ class Iteration(NamedTuple):
 
 @dataclass(frozen=True)
 class IterativeDecoder(BlockDecoder):
-    """One that ``stops_early`` does so once its u encodes to its own decisions on the word, and passes the CRC."""
+    """A decoder that runs ``iterations`` iterations.
+
+    If it ``stops_early``, a frame ends once the decisions on u encode to those on the codeword, and pass the CRC.
+    """
 
     title: ClassVar[str]
     stops_early: ClassVar[bool]
@@ -44,14 +47,18 @@ class IterativeDecoder(BlockDecoder):
 
     @abstractmethod
     def iterate(self, code: Structure, llr: Floats) -> Iterator[Iteration]:
-        """The definition, in numpy and without end."""
+        """The definition in numpy: yield the state after each iteration, without end."""
 
     @abstractmethod
-    def run_kernel(self, code: Structure, llr: Floats, answers: "Answers") -> None:
-        """Its fast twin, with the stopping rule."""
+    def run_kernel(self, code: Structure, llr: Floats, outputs: tuple[Array, ...]) -> None:
+        """Decode with the compiled kernel, stopping rule included.
+
+        It fills in ``outputs``, which are by frame: the payload, whether it passes, the iterations (which must start at
+        0), and the extrinsic LLRs (an empty array if they are not wanted).
+        """
 
     def __post_init__(self) -> None:
-        self._hold_to("iterations", 1, MAX_ITERATIONS)
+        self._check_setting("iterations", 1, MAX_ITERATIONS)
 
     def for_code(self, code: Code) -> Self:
         check_length(code, self.title)
@@ -63,9 +70,7 @@ class IterativeDecoder(BlockDecoder):
         bits, passed, work = np.empty((count, code.K), np.uint8), np.empty(count, bool), np.zeros(count, np.int64)
         beliefs = np.empty((count if request.soft or request.engine == "numpy" else 0, code.N))
         if request.engine == "fast":
-            from polardesign._decoders.iterative_kernel import Answers
-
-            self.run_kernel(code, llr, Answers(bits, passed, work, beliefs))
+            self.run_kernel(code, llr, (bits, passed, work, beliefs))
         else:
             busy = np.ones(count, bool)
             for step in islice(self.iterate(code, llr), self.iterations):
@@ -85,8 +90,9 @@ class IterativeDecoder(BlockDecoder):
         return syndromes_of(code, decoded.bits)[:, None]
 
     def name(self) -> str:
-        up_to = "up to " if self.stops_early and self.iterations > 1 else ""
-        return f"{self.title}, {up_to}{self.iterations} iteration{'s' * (self.iterations > 1)}"
+        if self.iterations == 1:
+            return f"{self.title}, 1 iteration"
+        return f"{self.title}, {'up to ' if self.stops_early else ''}{self.iterations} iterations"
 
     def passes(self, code: Code) -> float:
         return _PASSES_AN_ITERATION * self.iterations

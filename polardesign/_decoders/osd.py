@@ -1,7 +1,9 @@
-"""Ordered-statistics decoding (Fossorier and Lin, IEEE Trans. IT 41(5), 1995), for any linear code.
+"""Ordered-statistics decoding, or OSD (Fossorier and Lin, IEEE Trans. IT 41(5), 1995), for any linear code.
 
-The K most reliable independent positions, the pivots, fix a codeword. Take the one that agrees with their hard
-decisions, and those that differ in up to ``order`` pivots. The nearest to the frame wins; in a tie, the first.
+The K most reliable independent positions (the most reliable basis, here called the pivots) determine a codeword. The
+candidates are the codeword that agrees with their hard decisions, and those that differ from it in up to ``order``
+pivots. A candidate's cost is the sum of |LLR| where it differs from the hard decisions. The output is the first one of
+least cost.
 """
 
 import math
@@ -20,10 +22,10 @@ from polardesign._code.structure import Structure, unsliced
 from polardesign._decoders.base import BlockDecoder, Decoded, Request, check_length
 from polardesign._decoders.receiving import finite
 
-MAX_ORDER = 26  # the full order of the largest code that MAX_PATTERNS allows it for
-MAX_PATTERNS = 10**8  # seconds for one frame, at worst
+MAX_ORDER = 26  # 2^26 is the largest power of two within MAX_PATTERNS, so no higher order is ever allowed
+MAX_PATTERNS = 10**8  # test patterns; so many take seconds for one frame, at worst
 MAX_OSD_N = 4096  # the elimination alone takes a tenth of a second there
-_PATTERNS_AT_ONCE = 4096
+_PATTERNS_AT_ONCE = 4096  # bounds the definition's memory
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,7 @@ class OrderedStatistics(BlockDecoder):
     order: int = 2
 
     def __post_init__(self) -> None:
-        self._hold_to("order", 0, MAX_ORDER)
+        self._check_setting("order", 0, MAX_ORDER)
 
     def for_code(self, code: Code) -> Self:
         check_length(code, "ordered statistics", MAX_OSD_N)
@@ -52,9 +54,9 @@ class OrderedStatistics(BlockDecoder):
         by_reliability = np.argsort(-np.abs(llr), axis=1, kind="stable")
         bits, candidates = np.empty((len(llr), code.K), np.uint8), np.empty(len(llr), np.int64)
         if request.engine == "fast":
-            from polardesign._decoders import osd_kernel as osd
+            from polardesign._decoders.osd_kernel import decode_frames, new_basis
 
-            osd.decode_frames(osd.new_basis(generator, self.order), llr, by_reliability, bits, candidates)
+            decode_frames(new_basis(generator, self.order), llr, by_reliability, bits, candidates)
         else:
             for frame, columns in enumerate(by_reliability):
                 bits[frame], candidates[frame] = _search(generator, llr[frame], columns, self.order)
@@ -68,17 +70,21 @@ class OrderedStatistics(BlockDecoder):
 
 
 def _patterns(size: int, order: int) -> int:
+    """The number of test patterns: the sets of at most ``order`` among ``size`` pivots."""
     return sum(math.comb(size, weight) for weight in range(order + 1))
 
 
 @lru_cache(maxsize=8)
 def _generator(code: Structure) -> Array:
-    """Its columns are the positions that are sent, each once."""
+    """The generator matrix, with one column for each position that is sent."""
     return unsliced(list(code.generator_blocks()), code.K, code.N)[:, code.copies > 0]
 
 
 def _search(generator: Array, llr: Floats, by_reliability: Ints, order: int) -> tuple[Array, int]:
-    """The payload, and how many candidates were encoded: those whose pivots alone cost less than the best so far."""
+    """Decode one frame. Return the payload, and the number of candidates that the kernel would encode.
+
+    Those are the candidates whose pivots alone cost less than the best candidate before them.
+    """
     size, length = generator.shape
     rows, pivots = _reduced(np.hstack([generator, np.eye(size, dtype=np.uint8)]), by_reliability)
     hard, columns = llr < 0, np.append(pivots, np.setdiff1d(np.arange(length), pivots))

@@ -1,4 +1,4 @@
-"""Ordered-statistics decoding on packed rows. ``_decoders.osd`` defines it.
+"""Ordered-statistics decoding on rows of packed bits. ``osd`` is the definition.
 
 A row is a codeword, 64 positions to a word, and then its payload, so that adding rows keeps track of both. The arrays
 are indexed [word, row], which lets one vector instruction eliminate a column from many rows.
@@ -15,6 +15,8 @@ from polardesign._jit.decorators import inlined, kernel
 
 
 class Basis(NamedTuple):
+    """The generator matrix, its reduced form for the current frame, and the state of the search over test patterns."""
+
     codeword_words: int
     generator: Array
     rows: Array  # reduced, with the least reliable pivot first; their pivots are left out
@@ -47,6 +49,7 @@ def new_basis(generator: Array, order: int) -> Basis:
 
 @kernel
 def decode_frames(basis: Basis, llr: Array, by_reliability: Array, bits: Array, candidates: Array) -> None:
+    """Fill in each frame's payload, and the number of candidates that were encoded."""
     for frame in range(len(llr)):
         _reduce(basis, by_reliability[frame])
         _re_encode(basis, llr[frame])
@@ -93,7 +96,7 @@ def _reduce(basis: Basis, columns: Array) -> None:
 
 @inlined
 def _re_encode(basis: Basis, llr: Array) -> None:
-    """The candidate that agrees with the hard decisions at every pivot, as ``sums[:, 0]``."""
+    """Encode the candidate that agrees with the hard decisions at every pivot, into ``sums[:, 0]``."""
     for word in range(len(basis.rows)):
         total = 0
         for row in range(len(basis.pivots)):
@@ -107,7 +110,10 @@ def _re_encode(basis: Basis, llr: Array) -> None:
 
 @inlined
 def _try_patterns(basis: Basis, llr: Array, weight: int, least: float) -> tuple[float, int]:
-    """Flip each set of ``weight`` pivots in turn, but for those whose pivots alone cost too much."""
+    """Try each set of ``weight`` flipped pivots, but skip those whose pivots alone cost ``least`` or more.
+
+    Return the least cost so far, and the number of candidates that were encoded.
+    """
     depth, row, count = 0, 0, 0
     while True:
         fits = row + weight - depth <= len(basis.pivots)
@@ -134,7 +140,7 @@ def _try_patterns(basis: Basis, llr: Array, weight: int, least: float) -> tuple[
 
 @inlined
 def _cost(basis: Basis, llr: Array, depth: int, cost: float, least: float) -> float:
-    """Add the other positions that differ, until the sum is too high to matter."""
+    """Add to the pivots' ``cost`` that of the candidate's other positions, but stop once it reaches ``least``."""
     for word in range(basis.codeword_words):
         differing = basis.sums[word, depth]
         while differing and cost < least:
@@ -145,5 +151,6 @@ def _cost(basis: Basis, llr: Array, depth: int, cost: float, least: float) -> fl
 
 @inlined
 def _keep(basis: Basis, depth: int) -> None:
+    """Record the candidate at this depth as the best so far."""
     for word in range(len(basis.best)):
         basis.best[word] = basis.sums[word, depth]

@@ -1,4 +1,4 @@
-"""From the LLRs as received to those of the mother code's positions, and back."""
+"""Rate recovery: from the LLRs as received to those of the mother code's positions, and back. Also checks on LLRs."""
 
 import numpy as np
 
@@ -7,13 +7,17 @@ from polardesign._base.types import Array, Floats
 from polardesign._code.structure import Structure
 
 CERTAIN = 1e100  # stands in for an infinite LLR, whose differences would be NaN
-_FRAMES_JUDGED = 16  # the first alone may hold the zero word
+_FRAMES_JUDGED = 16  # by ``warn_of_bits``; one frame alone might be the zero word
 _WRAPPED = 255  # what −1 becomes in uint8
 _WRAP_MARGIN = 32  # noise on wrapped symbols leaves their negative values at least this much smaller
 
 
 def mother_llrs(code: Structure, frames: Array) -> Array:
-    """Copies add up, a punctured bit gets 0, a shortened one is certain, and the coset's offset is taken out."""
+    """The LLRs [frame, N] of the mother code, from those received, [frame, E].
+
+    The LLRs of a repeated bit add up, a punctured bit gets 0, and a shortened bit is certain. A masked CRC makes the
+    code a coset of a linear one; its offset is removed by changing signs.
+    """
     if code.sent is None and code.offset is None:
         return frames
     frames, sent = finite(frames), code.as_sent(np.arange(code.N))
@@ -29,13 +33,15 @@ def mother_llrs(code: Structure, frames: Array) -> Array:
 
 
 def sent_llrs(code: Structure, llr: Floats) -> Floats:
-    """The way back, for posteriors: each copy of a position gets its LLR, with the offset's sign."""
+    """Posterior LLRs of the bits sent, from the mother code's. Each copy of a bit gets its LLR, with the
+    offset's sign.
+    """
     signed = llr if code.offset is None else llr * (1 - 2.0 * code.offset)
     return np.clip(code.as_sent(signed.T).T, -CERTAIN, CERTAIN)
 
 
 def finite(frames: Array) -> Floats:
-    """In double precision, and laid out as the kernels want it. It may be the same array."""
+    """The LLRs as contiguous doubles, clipped to ±``CERTAIN``. NaN is refused. The result may be the same array."""
     with np.errstate(over="ignore"):
         result: Floats = np.require(frames, float, ["C", "A", "W", "E"])
     if result.min(initial=0) >= -CERTAIN and result.max(initial=0) <= CERTAIN:
@@ -54,7 +60,10 @@ def nan_error() -> InputError:
 
 
 def warn_of_bits(frames: Array) -> None:
-    """Bits, and symbols that wrapped round in uint8, all favour 0, and so decode to a clean frame of zeros."""
+    """Warn of two common mistakes: bits given as LLRs, and ``1 - 2 * bits`` computed in uint8.
+
+    In both, every LLR favours 0, so the frame decodes to zeros without any sign of trouble.
+    """
     sample = frames[:_FRAMES_JUDGED]
     if not sample.size:
         return

@@ -1,4 +1,17 @@
-"""The steps that decoders on the polar tree share, by the min-sum rule or exactly."""
+"""Successive cancellation (SC), and the steps that all decoders on its tree share.
+
+A node of the tree gets the LLRs of its codeword, in two halves a and b. It decodes its left child from f(a, b), then
+its right child from g(a, b, left), and returns the codeword (left ⊕ right, right). A leaf is one bit of u.
+
+``run_sc`` is the SC that SC-flip and ensemble decoding are built from; ``sc_kernel`` is its compiled form. It is kept
+apart from the list decoder with L = 1, which ``decode(list_size=1)`` runs, for two reasons:
+
+- It decides a bit by the sign of its LLR, and a list decoder by comparing two path metrics. The two differ when the
+  metric is so large that adding the LLR leaves it unchanged.
+- Flips are ranked by the LLR of every leaf, and an ensemble's words by their metrics, so both must equal numpy's to the
+  last bit. The list decoder's SC kernel, ``scl.kernels.sc``, owes its speed to single precision and to special nodes,
+  whose leaves it never computes.
+"""
 
 from typing import NamedTuple
 
@@ -11,35 +24,44 @@ from polardesign._code.structure import Structure
 
 
 def check_node(a: Array, b: Array, exact: bool) -> Array:
-    """The LLR of a sum of two bits."""
+    """The function f: the LLR of the sum of two bits, by the min-sum rule or exactly."""
     llr = np.copysign(np.minimum(np.abs(a), np.abs(b)), a * b)
     return np.asarray(llr + (_correction(a + b) - _correction(a - b)) if exact else llr)
 
 
+def bit_node(a: Array, b: Array, left: Array) -> Array:
+    """The function g: the LLR of a bit that is seen twice, alone in ``b``, and added to the known bit ``left`` in
+    ``a``.
+    """
+    return np.where(left, b - a, b + a)
+
+
 def penalty(agreement: Array, exact: bool) -> Array:
-    """What a bit adds to the metric, when its LLR favours it by ``agreement``."""
+    """What a decision adds to the path metric. ``agreement`` is its LLR, signed so that positive favours the decision.
+
+    The exact value is ln(1 + e^−agreement). Min-sum takes |LLR| for a decision against the LLR, and 0 otherwise.
+    """
     return np.asarray(np.maximum(-agreement, 0) + (_correction(agreement) if exact else 0))
 
 
 def _correction(x: Array) -> Array:
+    """ln(1 + e^−|x|), the term that the exact rule adds to min-sum."""
     return np.asarray(np.log1p(np.exp(-np.abs(x))))
 
 
-# From a decoder's decisions to its payloads.
 def read_message(code: Structure, v: Array, words: Array) -> tuple[Array, Array]:
-    """Each frame's payload, and whether it passes the CRC."""
+    """Each frame's payload, and whether it passes the CRC, from the decisions on v and on the codeword."""
     message = (words if code.systematic else v)[:, code.message_at].astype(np.uint8)
     return message[:, : code.K], syndromes_of(code, message) == 0
 
 
 def syndromes_of(code: Structure, messages: Array) -> Ints:
-    """A message, the payload and its CRC, runs along the last axis."""
+    """The CRC syndrome of each message, which is 0 if it passes. A message's bits run along the last axis."""
     return np.asarray(np.bitwise_xor.reduce(messages * code.message_checks, axis=-1))
 
 
-# Successive cancellation as a part of other decoders: with one decision flipped, or on permuted positions.
 class Run(NamedTuple):
-    """By frame. ``leaves`` holds the LLR that each bit was decided by, if it was asked for."""
+    """The result of SC, by frame. ``leaves`` holds the LLR of each bit of u, if ``keep_leaves`` asked for it."""
 
     bits: Array
     passed: Array
@@ -57,25 +79,26 @@ def run_sc(
     permutation: Ints | None = None,
     keep_leaves: bool = False,
 ) -> Run:
-    """Each frame goes against its LLR at the position ``flips[frame]``.
+    """Decode the mother code's LLRs, [frame, N], by SC.
 
-    With a ``permutation``, which must map a code without taps or equations onto itself, SC sees ``llr[permutation]``.
+    With ``flips``, each frame's decision at the position ``flips[frame]`` is inverted. With a ``permutation``, which
+    must be an automorphism of a code without a precoder, SC decodes ``llr[permutation]``, and its word is permuted
+    back.
     """
     flips = np.full(len(llr), -1) if flips is None else np.ascontiguousarray(flips)
     if engine == "numpy":
-        return _run(code, llr, exact, flips, permutation)
-    from polardesign._decoders import sc_kernel as sc
-    from polardesign._decoders import steps_kernel as abreast
+        return _run_definition(code, llr, exact, flips, permutation)
+    from polardesign._decoders.sc_kernel import run_kernel
 
-    count, order = len(llr), np.zeros(0, np.int64) if permutation is None else permutation
-    leaves = np.empty((count * keep_leaves, code.N))
-    runs = sc.Runs(np.empty((count, code.K), np.uint8), np.empty(count, bool), np.empty(count), leaves)
-    setting = sc.own_tree(code.m), sc.bits_of(code), abreast.message_of(code), abreast.new_rule(exact)
-    sc.decode_frames(*setting, llr, flips, order, runs)
-    return Run(*runs)
+    count = len(llr)
+    leaves = np.empty((count if keep_leaves else 0, code.N))
+    run = Run(np.empty((count, code.K), np.uint8), np.empty(count, bool), np.empty(count), leaves)
+    run_kernel(code, llr, exact, flips, permutation, tuple(run))
+    return run
 
 
-def _run(code: Structure, llr: Floats, exact: bool, flips: Ints, permutation: Ints | None) -> Run:
+def _run_definition(code: Structure, llr: Floats, exact: bool, flips: Ints, permutation: Ints | None) -> Run:
+    """SC in numpy, on all the frames at once."""
     v, leaves, metric = np.zeros(llr.shape, bool), np.zeros(llr.shape), np.zeros(len(llr))
     delays = [delay for delay in range(1, code.taps.bit_length()) if code.taps >> delay & 1]
 
@@ -86,10 +109,11 @@ def _run(code: Structure, llr: Floats, exact: bool, flips: Ints, permutation: In
             return leaf(llr[:, 0], first)[:, None]
         a, b = llr[:, :half], llr[:, half:]
         left = node(check_node(a, b, exact), first)
-        right = node(np.where(left, b - a, b + a), first + half)
+        right = node(bit_node(a, b, left), first + half)
         return np.hstack([left ^ right, right])
 
     def leaf(llr: Floats, position: int) -> Array:
+        """Decide one bit of v, and return the bit of u that the precoder makes of it."""
         earlier = [*code.equations.get(position, ()), *(position - delay for delay in delays if delay <= position)]
         added = gf2.xor_of(v.T, np.array(earlier, np.int64))
         agreement = np.where(added, -llr, llr)  # positive when it favours v = 0

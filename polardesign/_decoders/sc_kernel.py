@@ -1,4 +1,8 @@
-"""SC for sixteen frames abreast, with a bit flipped or the positions permuted. ``_decoders.sc`` defines it."""
+"""SC in double precision with inter-frame SIMD, with one decision flipped or the positions permuted.
+
+``sc.run_sc`` is the definition, and says why the list decoder has an SC kernel of its own. ``steps_kernel`` explains
+rows and masks.
+"""
 
 import threading
 from functools import lru_cache
@@ -9,13 +13,16 @@ import numpy as np
 from polardesign._base.types import Array
 from polardesign._code.structure import Structure
 from polardesign._decoders.steps_kernel import (
+    Arrays,
     Message,
     Rule,
     add_right_half,
     check_node,
     copy_lane,
     corrections,
+    message_of,
     new_rows,
+    new_rule,
     read_message,
     transform_masks,
     write_lane,
@@ -24,8 +31,8 @@ from polardesign._jit.decorators import inlined, kernel
 from polardesign._jit.lanes import LANES, below, blend, load, magnitude, minimum, store, transpose
 
 
-class Bits(NamedTuple):
-    """Bit i of u is bit i of v plus the earlier ones in ``terms[starts[i] : starts[i + 1]]``."""
+class Precoding(NamedTuple):
+    """The precoder: bit i of u is bit i of v plus the earlier bits of v in ``terms[starts[i] : starts[i + 1]]``."""
 
     free_run: Array  # [position]: how many free bits follow one another from here
     starts: Array
@@ -33,51 +40,47 @@ class Bits(NamedTuple):
 
 
 class Tree(NamedTuple):
+    """The working memory for 16 frames."""
+
     m: int
     llr: Array  # stage s in rows 2^s to 2^(s+1) − 1
     leaves: Array  # [position]: the frames as they arrive, and then the LLR that each bit was decided by
     sums: Array  # masks: the codewords of the finished subtrees
     v: Array  # masks
-    flips: Array  # masks: the lanes that go against their LLR here
-    spare: Array  # masks
-
-
-class Runs(NamedTuple):
-    """By frame. ``leaves`` is empty unless it is wanted."""
-
-    bits: Array
-    passed: Array
-    metric: Array
-    leaves: Array
+    flips: Array  # masks: the lanes whose decision is flipped at this position
+    message_bits: Array  # masks: the decoded payload and CRC
 
 
 @lru_cache(maxsize=32)
-def bits_of(code: Structure) -> Bits:
+def _precoding_of(code: Structure) -> Precoding:
     owners, terms = code.summed_pairs
     order = np.argsort(owners, kind="stable")
     frozen, positions = np.append(np.flatnonzero(~code.free), code.N), np.arange(code.N)
-    return Bits(
+    return Precoding(
         frozen[np.searchsorted(frozen, positions)] - positions,
         np.searchsorted(owners[order], np.arange(code.N + 1)),
         terms[order],
     )
 
 
-def own_tree(m: int) -> Tree:
-    """Each thread keeps its own, since making one takes as long as a run."""
-    return _tree_of(m, threading.get_ident())
-
-
 @lru_cache(maxsize=8)
 def _tree_of(m: int, thread: int) -> Tree:
+    """Each thread keeps its own working memory, since making it takes as long as a run."""
     return Tree(m, new_rows(2 << m), new_rows(1 << m), *np.zeros((4, 1 << m), np.int32))
+
+
+def run_kernel(code: Structure, llr: Array, exact: bool, flips: Array, permutation: Array | None, run: Arrays) -> None:
+    """Fill in ``run``, the arrays of an ``sc.Run``. Its ``leaves`` are empty unless they are wanted."""
+    tree, order = _tree_of(code.m, threading.get_ident()), np.zeros(0, np.int64) if permutation is None else permutation
+    decode_frames(tree, _precoding_of(code), message_of(code), new_rule(exact), llr, flips, order, run)
 
 
 @kernel
 def decode_frames(
-    tree: Tree, code: Bits, message: Message, rule: Rule, llr: Array, flips: Array, permutation: Array, runs: Runs
+    tree: Tree, code: Precoding, message: Message, rule: Rule, llr: Array, flips: Array, permutation: Array, run: Arrays
 ) -> None:
-    """``flips[frame]`` is a position, or −1. ``permutation`` may be empty."""
+    """Decode 16 frames at a time. ``flips[frame]`` is a position, or −1 for none. ``permutation`` may be empty."""
+    bits, passed, metric, leaves = run
     length = 1 << tree.m
     for first in range(0, len(llr), LANES):
         count = min(LANES, len(llr) - first)
@@ -85,25 +88,26 @@ def decode_frames(
         for lane in range(count):
             if flips[first + lane] >= 0:
                 tree.flips[flips[first + lane]] |= 1 << lane
-        _walk(tree, code, rule, (1 << count) - 1, rule.exact or len(runs.leaves) > 0)
+        _walk(tree, code, rule, (1 << count) - 1, rule.exact or len(leaves) > 0)
         word = tree.sums
         if len(permutation):
-            word = tree.flips  # all 0 again, and lent for a moment
+            word = tree.flips  # all 0 after the walk, so it can serve as scratch
             for position in range(length):
                 word[permutation[position]] = tree.v[permutation[position]] = tree.sums[position]
             transform_masks(tree.v, 0, length)
-        passed = read_message(message, tree.v, word, tree.spare)
+        passing = read_message(message, tree.v, word, tree.message_bits)
         for position in range(len(permutation)):
             tree.flips[position] = 0
         for lane in range(count):
-            write_lane(tree.spare, lane, runs.bits[first + lane])
-            runs.passed[first + lane], runs.metric[first + lane] = passed >> lane & 1, tree.llr[lane]
-            if len(runs.leaves):
-                copy_lane(tree.leaves, 0, lane, runs.leaves[first + lane])
+            write_lane(tree.message_bits, lane, bits[first + lane])
+            passed[first + lane], metric[first + lane] = passing >> lane & 1, tree.llr[lane]
+            if len(leaves):
+                copy_lane(tree.leaves, 0, lane, leaves[first + lane])
 
 
 @inlined
 def _receive(tree: Tree, frames: Array, permutation: Array) -> None:
+    """Transpose up to 16 frames into the rows of the root, in the order of the permutation."""
     length = 1 << tree.m
     for lane in range(len(frames)):
         if length < LANES:
@@ -120,7 +124,7 @@ def _receive(tree: Tree, frames: Array, permutation: Array) -> None:
 
 
 @inlined
-def _walk(tree: Tree, code: Bits, rule: Rule, lanes: int, bit_by_bit: bool) -> None:
+def _walk(tree: Tree, code: Precoding, rule: Rule, lanes: int, bit_by_bit: bool) -> None:
     """Decide every bit of the frames in ``lanes``, and leave the metrics in row 0 of ``llr``, which no stage uses."""
     position, size = 0, 1 << tree.m
     store(tree.llr, 0, 0)
@@ -145,7 +149,8 @@ def _walk(tree: Tree, code: Bits, rule: Rule, lanes: int, bit_by_bit: bool) -> N
 
 
 @inlined
-def _decide_bit(tree: Tree, code: Bits, rule: Rule, position: int) -> None:
+def _decide_bit(tree: Tree, code: Precoding, rule: Rule, position: int) -> None:
+    """Decide a leaf, and add its penalty to the metrics."""
     llr, added = load(tree.llr, LANES), _added(tree, code, position)
     agreement, v = blend(added, llr * -1.0, llr), 0
     if code.free_run[position]:
@@ -158,8 +163,12 @@ def _decide_bit(tree: Tree, code: Bits, rule: Rule, position: int) -> None:
 
 
 @inlined
-def _decide_by_signs(tree: Tree, code: Bits, first: int, size: int, lanes: int) -> bool:
-    """Min-sum SC gives a node of free bits the signs of its LLRs, at no cost, unless one is 0 or a bit is flipped."""
+def _decide_by_signs(tree: Tree, code: Precoding, first: int, size: int, lanes: int) -> bool:
+    """Decide a rate-1 node at once, and return whether that was possible.
+
+    Min-sum SC gives such a node the hard decisions on its LLRs, with no penalty, unless an LLR is 0 or a bit is
+    flipped.
+    """
     exceptions = 0
     for place in range(size):
         llr, position = load(tree.llr, (size + place) * LANES), np.uint64(first + place)
@@ -174,7 +183,7 @@ def _decide_by_signs(tree: Tree, code: Bits, first: int, size: int, lanes: int) 
 
 
 @inlined
-def _added(tree: Tree, code: Bits, position: int) -> int:
+def _added(tree: Tree, code: Precoding, position: int) -> int:
     """What the taps or an equation add to this bit of v."""
     added = 0
     for term in range(code.starts[position], code.starts[position + 1]):

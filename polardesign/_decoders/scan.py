@@ -1,23 +1,19 @@
 """Soft cancellation, or SCAN (Fayyaz and Barry, IEEE JSAC 32(5), 2014).
 
-It walks the tree in SC's order, but a node hands back beliefs in place of bits. A left child is told what its right
-sibling believed in the last iteration.
+It walks the tree in SC's order, but a node returns beliefs (extrinsic LLRs) in place of hard decisions. The LLRs of a
+left child use the beliefs that its right sibling returned in the last iteration.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from polardesign._algebra.transform import polar_transform
-from polardesign._base.types import Floats
+from polardesign._base.types import Array, Floats
 from polardesign._code.structure import Structure
 from polardesign._decoders.iterative import Iteration, IterativeDecoder
 from polardesign._decoders.sc import check_node
-
-if TYPE_CHECKING:
-    from polardesign._decoders.iterative_kernel import Answers
 
 _KNOWN = 1e120  # the belief in a frozen bit: above any sum of LLRs, and its square is still finite
 
@@ -30,10 +26,11 @@ class Scan(IterativeDecoder):
     iterations: int = 4
 
     def iterate(self, code: Structure, llr: Floats) -> Iterator[Iteration]:
-        u, last_right = np.zeros(llr.shape, bool), dict[tuple[int, int], Floats]()
+        u = np.zeros(llr.shape, bool)
+        last_right: dict[tuple[int, int], Floats] = {}  # by a node's first bit and size: its right child's beliefs
 
         def node(llr: Floats, first: int) -> Floats:
-            """What the bits from ``first`` on say of each position of their codeword, beyond its own LLR."""
+            """The extrinsic LLRs of the codeword of the node whose bits start at ``first``."""
             size, half = llr.shape[1], llr.shape[1] // 2
             if not code.free[first : first + size].any():
                 return np.full(llr.shape, _KNOWN)
@@ -50,10 +47,9 @@ class Scan(IterativeDecoder):
             beliefs = node(llr, 0)
             yield Iteration(u, llr + beliefs < 0, beliefs)
 
-    def run_kernel(self, code: Structure, llr: Floats, answers: "Answers") -> None:
-        from polardesign._decoders import iterative_kernel as seats
-        from polardesign._decoders import scan_kernel as scan
-        from polardesign._decoders import steps_kernel as abreast
+    def run_kernel(self, code: Structure, llr: Floats, outputs: tuple[Array, ...]) -> None:
+        from polardesign._decoders.iterative_kernel import new_batch
+        from polardesign._decoders.scan_kernel import decode_frames, new_graph
+        from polardesign._decoders.steps_kernel import new_rule
 
-        setting = scan.new_graph(code), seats.new_seats(code.N), abreast.message_of(code), abreast.new_rule(self.exact)
-        scan.decode_frames(*setting, _KNOWN, self.iterations, llr, answers)
+        decode_frames(new_graph(code), new_batch(code, self.iterations, llr, outputs), new_rule(self.exact), _KNOWN)

@@ -1,4 +1,9 @@
-"""The decoder's two steps and its path metric in double precision, by the min-sum rule or exactly."""
+"""The steps of SC for the kernels in double precision, which do exactly the arithmetic of the definitions in ``sc``.
+
+The first three functions work on one frame. The rest use inter-frame SIMD: 16 frames are decoded together, one in each
+lane of a vector. An array of LLRs then holds one vector, called a row, for each position. An array of bits holds one
+integer, called a mask, for each position; its bit k belongs to lane k, so one XOR serves all the frames.
+"""
 
 import math
 from functools import lru_cache
@@ -12,20 +17,24 @@ from polardesign._jit.decorators import inlined, subroutine
 from polardesign._jit.lanes import (
     LANES,
     Lanes,
+    aligned_zeros,
     blend,
     copysign,
     equal,
     load,
     magnitude,
     minimum,
-    own_zeros,
     splat,
     store,
 )
 
+Arrays = tuple[Array, ...]
+"""Output arrays, as a plain tuple. The kernel cache would not notice a change to a named tuple in a plain file."""
+
 
 @inlined
 def check_nodes(llr: Array, source: int, target: int, half: int, exact: bool) -> None:
+    """The function f on a node's two halves, from ``llr[source]`` on, written from ``llr[target]`` on."""
     for place in range(half):
         a, b = llr[np.uint64(source + place)], llr[np.uint64(source + half + place)]
         llr[np.uint64(target + place)] = math.copysign(min(abs(a), abs(b)), a * b)
@@ -36,20 +45,16 @@ def check_nodes(llr: Array, source: int, target: int, half: int, exact: bool) ->
 
 @inlined
 def penalty(agreement: float, exact: bool) -> float:
-    """What a bit adds to the metric, when its LLR favours it by ``agreement``."""
+    """What a decision adds to the path metric, as ``sc.penalty``."""
     return max(-agreement, 0.0) + (correction(agreement) if exact else 0.0)
 
 
 @inlined
 def correction(x: float) -> float:
-    """What the exact rule adds to min-sum."""
+    """ln(1 + e^−|x|), the term that the exact rule adds to min-sum."""
     return math.log1p(math.exp(-abs(x)))
 
 
-# Sixteen frames abreast, one in each lane, in double precision and with the numpy decoders' own arithmetic.
-#
-# An array of LLRs holds a vector, called a row, for each position. An array of bits holds a mask for each position, in
-# which bit k belongs to lane k, so one XOR serves all the frames.
 class Message(NamedTuple):
     """Where the payload and its CRC stand: in v, or in the codeword if ``systematic``."""
 
@@ -59,7 +64,7 @@ class Message(NamedTuple):
 
 
 class Rule(NamedTuple):
-    """Min-sum, or the ``exact`` rule, which works lane by lane in ``scratch``."""
+    """The check-node rule: min-sum, or the ``exact`` one, whose logarithms are taken lane by lane in ``scratch``."""
 
     exact: bool
     scratch: Array
@@ -75,17 +80,19 @@ def new_rule(exact: bool) -> Rule:
 
 
 def new_rows(count: int) -> Array:
-    return own_zeros(count * LANES, np.float64)
+    return aligned_zeros(count * LANES, np.float64)
 
 
 @inlined
 def check_node(a: Lanes, b: Lanes, rule: Rule) -> Lanes:
+    """The function f in each lane."""
     llr = copysign(minimum(magnitude(a), magnitude(b)), a * b)
     return llr + (corrections(a + b, rule) - corrections(a - b, rule)) if rule.exact else llr
 
 
 @inlined
 def corrections(x: Lanes, rule: Rule) -> Lanes:
+    """``correction`` in each lane."""
     store(rule.scratch, 0, x)
     _correct_each(rule.scratch)
     return load(rule.scratch, 0)
@@ -106,6 +113,7 @@ def add_right_half(masks: Array, first: int, half: int) -> None:
 
 @subroutine
 def transform_masks(masks: Array, first: int, size: int) -> None:
+    """The polar transform, in place, of ``size`` masks from ``first`` on."""
     half = 1
     if size >= 4:  # the first two steps at once, since loops of one or two are slow
         for start in range(first, first + size, 4):
@@ -130,11 +138,13 @@ def read_message(message: Message, v: Array, word: Array, masks: Array) -> int:
 
 @subroutine
 def write_lane(masks: Array, lane: int, bits: Array) -> None:
+    """Write one lane's bits, a byte for each."""
     for place in range(len(bits)):
         bits[place] = masks[place] >> lane & 1
 
 
 @subroutine
 def copy_lane(rows: Array, first: int, lane: int, values: Array) -> None:
+    """Copy one lane's values, from row ``first`` on."""
     for place in range(len(values)):
         values[place] = rows[np.uint64((first + place) * LANES + lane)]

@@ -1,4 +1,4 @@
-"""Word-level steps that the kernels share. Bit k of a word is position k; words are signed integers."""
+"""Steps on packed bits and on signs, which several kernels share. Words are signed, and bit k is position k."""
 
 from typing import Any
 
@@ -8,12 +8,13 @@ from numba import types
 from polardesign._jit.decorators import inlined, instruction
 from polardesign._jit.lanes import Lanes, maximum, minimum, reinterpret
 
-SIGN = -(1 << 31)
-REGISTER = (1 << 63) - 1
+SIGN = -(1 << 31)  # the sign bit of an int32, or of a float32
+REGISTER = (1 << 63) - 1  # clears the sign bit that a right shift copies into a convolution's register
 
 
 @instruction
 def popcount(typing: Any, word: Any) -> Any:
+    """The number of one bits."""
     return types.int64(types.int64), lambda context, builder, signature, args: builder.ctpop(args[0])
 
 
@@ -26,7 +27,7 @@ def lowest_bit(typing: Any, word: Any) -> Any:
 
 @instruction
 def highest_bit(typing: Any, word: Any) -> Any:
-    """Its place, in a word that is not 0."""
+    """The place of the highest one bit, in a word that is not 0."""
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.sub(args[0].type(63), builder.ctlz(args[0], ir.Constant(ir.IntType(1), 1)))
@@ -46,7 +47,10 @@ def transform(word: Any) -> Any:
 
 @inlined
 def deconvolve(u: int, count: int, pending: int, taps: int) -> tuple[int, int]:
-    """``count`` bits of v from as many of u, and the register (what v will add to later bits) after."""
+    """Undo a PAC code's convolution: ``count`` bits of v from as many of u, and the register after them.
+
+    The register, ``pending``, holds what the earlier bits of v add to the coming bits of u.
+    """
     if taps == 1 or (u | pending) == 0:
         return u, pending
     v = 0
@@ -59,6 +63,7 @@ def deconvolve(u: int, count: int, pending: int, taps: int) -> tuple[int, int]:
 
 @inlined
 def syndrome_of(v: int, columns: Any, first: int) -> int:
+    """The XOR of ``columns[first + k]`` over the one bits k of ``v``."""
     syndrome = 0
     while v:
         syndrome ^= columns[first + lowest_bit(v)]

@@ -1,4 +1,4 @@
-"""Where compiled kernels are kept. A fault here may cost time, and nothing else."""
+"""The cache of compiled kernels on disk. If it cannot be read or written, the kernels are simply compiled again."""
 
 import hashlib
 import os
@@ -19,15 +19,16 @@ _CHECKSUM = hashlib.sha256().digest_size
 
 
 class KernelCache(caching.NullCache):  # type: ignore[misc]
-    """A file for each kernel, named after all that decides its machine code, so that no stale one is ever read.
+    """One file for each kernel, named after all that decides its machine code, so that no stale one is ever read.
 
     numba's own cache notices a change only in a kernel's own file, and shares one index among processors.
     """
 
     def __init__(self, function: Callable[..., Any]) -> None:
-        self._name = f"{function.__module__.rpartition('.')[2]}.{function.__name__}"
+        self._name = f"{function.__module__.removeprefix('polardesign.')}.{function.__name__}"
 
     def _files(self, signature: Any, codegen: Any) -> list[Path]:
+        """The places where this kernel may be stored, in order of preference."""
         versions = sys.version, numba.__version__, llvmlite.__version__, numba.config.BOUNDSCHECK
         variant = hashlib.sha256(repr((versions, codegen.magic_tuple(), signature)).encode()).hexdigest()[:16]
         return [folder / f"kernels-{kernel_digest()}" / f"{self._name}-{variant}.bin" for folder in _folders()]
@@ -58,7 +59,7 @@ class KernelCache(caching.NullCache):  # type: ignore[misc]
 
 
 def _folders() -> list[Path]:
-    """``NUMBA_CACHE_DIR`` or the install folder, then the user's cache."""
+    """The cache's folders: ``NUMBA_CACHE_DIR`` or else the install folder, and then the user's cache."""
     folders = [Path(numba.config.CACHE_DIR or Path(__file__).with_name("__pycache__"))]
     with suppress(RuntimeError):  # no home folder
         folders.append(Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "polardesign")

@@ -1,7 +1,8 @@
-"""numba's compiler, cut down to what kernels need. It leans on numba's private names, as does ``cache``.
+"""numba's compiler, cut down to what kernels need. It depends on numba's private names, as does ``cache``.
 
-Left alone, numba optimises each part of a kernel twice and makes machine code of it, and then does all that again in
-each caller. Here a part stays as LLVM's input, and a kernel is optimised once, with all its parts.
+A kernel is an entry point, and its parts are the functions that it calls. By default numba optimises each part twice
+and makes machine code of it, and then does all that again in each caller. Here a part stays as LLVM's intermediate
+code, and a kernel is optimised once, together with all its parts.
 """
 
 import gc
@@ -39,6 +40,8 @@ _first_compilation = threading.Lock()  # taken once and never released
 
 
 class _Compiler(compiler.CompilerBase):  # type: ignore[misc]
+    """numba's pipeline, with only the passes in ``_PASSES``."""
+
     def define_pipelines(self) -> list[Any]:
         pipeline = compiler_machinery.PassManager("kernel")
         pipeline._ENFORCING = False  # its checks of itself, after each pass
@@ -49,6 +52,8 @@ class _Compiler(compiler.CompilerBase):  # type: ignore[misc]
 
 
 class KernelCompiler(_Compiler):
+    """Compiles an entry point to machine code."""
+
     def compile_extra(self, function: Any) -> Any:
         self.state.library = _KernelLibrary(self.state.targetctx.codegen(), function.__qualname__)
         self.state.library.enable_object_caching()
@@ -57,6 +62,8 @@ class KernelCompiler(_Compiler):
 
 
 class PartCompiler(_Compiler):
+    """Compiles a part, only as far as LLVM's intermediate code."""
+
     def compile_extra(self, function: Any) -> Any:
         self.state.library = _PartLibrary(self.state.targetctx.codegen(), function.__qualname__)
         self.state.targetctx = self.state.targetctx.subtarget()
@@ -65,6 +72,8 @@ class PartCompiler(_Compiler):
 
 
 class _Library(codegen.JITCodeLibrary):  # type: ignore[misc]
+    """A unit of LLVM code that skips numba's optimisation of each function by itself."""
+
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
 
@@ -76,6 +85,7 @@ class _PartLibrary(_Library):
 
 class _KernelLibrary(_Library):
     def finalize(self) -> None:
+        """Link in all the parts, optimise the whole, and make machine code."""
         module = self._final_module
         own = {function.name for function in module.functions if not function.is_declaration}
         needed = list(dict.fromkeys(self._linking_libraries))
@@ -97,13 +107,13 @@ class _KernelLibrary(_Library):
 
 
 def _entry_point_of_part(library: Any, description: Any, environment: Any) -> Any:
-    """numba knows a compiled function by its entry point from Python. A part's has no address."""
+    """A placeholder: numba identifies a compiled function by its entry point from Python, and a part has none."""
     return _dynfunc.make_function(description.lookup_module(), description.qualname, "", 0, environment, (library,))
 
 
 @contextmanager
 def _clock_stopped() -> Iterator[None]:
-    """Compiling does not count against a budget in seconds. The user is told once why there is a wait."""
+    """Keep compile time out of any budget in seconds, and tell the user once why there is a wait."""
     if _first_compilation.acquire(blocking=False):
         log.info("compiling the fast kernels, which takes a few seconds; later runs reuse them")
     work_clock.pause()
@@ -115,7 +125,7 @@ def _clock_stopped() -> Iterator[None]:
 
 @contextmanager
 def _no_garbage_collection() -> Iterator[None]:
-    """It would look through the compiler's million objects again and again."""
+    """Pause the garbage collector, which would scan the compiler's million objects again and again."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:
@@ -127,7 +137,10 @@ def _no_garbage_collection() -> Iterator[None]:
 
 @contextmanager
 def _signatures_remembered() -> Iterator[None]:
-    """numba tries every meaning of ``+`` each time it meets one. It holds a lock, so no other code sees this."""
+    """Cache the resolution of overloads: numba tries every meaning of ``+`` each time that it meets one.
+
+    numba holds a global lock while it compiles, so no other code sees the replaced method.
+    """
     resolve = BaseFunction.get_call_type
 
     def remembered(function: Any, context: Any, arguments: Any, keywords: Any) -> Any:
@@ -146,7 +159,7 @@ def _signatures_remembered() -> Iterator[None]:
 
 
 class _WholeTuple(models.TupleModel):  # type: ignore[misc]
-    """Passed as one value. numba would take each array in it apart into seven arguments, at every call."""
+    """A tuple that is passed as one value. numba would split each array in it into seven arguments, at every call."""
 
     def get_argument_type(self) -> Any:
         return self.get_value_type()
@@ -159,7 +172,7 @@ class _WholeTuple(models.TupleModel):  # type: ignore[misc]
 
 
 def _model_of_named_tuple(manager: Any, kind: Any) -> Any:
-    """The user's own named tuples keep numba's model. Their module may be None."""
+    """Pass this package's named tuples whole. The user's own keep numba's model; their module may be None."""
     is_ours = str(kind.instance_class.__module__).startswith("polardesign.")
     return (_WholeTuple if is_ours else models.TupleModel)(manager, kind)
 

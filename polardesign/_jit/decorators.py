@@ -1,4 +1,4 @@
-"""How kernels are compiled."""
+"""The decorators that compile a function: as a kernel, which Python calls, or as a part, which only kernels call."""
 
 from collections.abc import Callable
 from functools import wraps
@@ -25,9 +25,9 @@ def kernel(function: Function) -> Function:
 
 
 def direct_kernel(function: Function) -> Function:
-    """A kernel whose arguments always have the types of its first call's.
+    """Compile a kernel whose arguments always have the same types as in its first call.
 
-    They are not looked at again, since with thirty arrays that takes longer than decoding a frame.
+    The types are not checked again, since with thirty arrays that takes longer than decoding a frame.
     """
     compiled: Any = kernel(function)
     entry_point = None
@@ -44,7 +44,7 @@ def direct_kernel(function: Function) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """Compile a part of a kernel."""
+    """Compile a part of a kernel, which is inlined into each caller."""
     return _part(function, forceinline=True)
 
 
@@ -62,5 +62,9 @@ def _part(function: Function, **options: bool) -> Function:
 
 
 def instruction(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Define an operation for kernels by the LLVM code that it emits."""
+    """Define an operation for kernels by the LLVM code that it emits.
+
+    The function takes a typing context and the types of the arguments. It returns the operation's signature, and a
+    function that builds its code. Kernels call it without the first argument.
+    """
     return cast(Callable[..., Any], intrinsic(function))

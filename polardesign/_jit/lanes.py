@@ -1,4 +1,8 @@
-"""Instructions on vectors of 16 lanes. Those that only compute take a vector of any length."""
+"""SIMD instructions on vectors of 16 lanes, and aligned memory for them.
+
+The instructions that only compute also take vectors of other lengths. A comparison returns a mask: an integer with one
+bit for each lane. Where there are two operands, the right one may be a scalar.
+"""
 
 from collections.abc import Iterable
 from typing import Any
@@ -24,9 +28,11 @@ from polardesign._jit.vector_type import (
 
 LANES = 16
 ALL_LANES = (1 << LANES) - 1
-TURNED = 4
-"""The rows that ``turn`` makes."""
+TILE = 4
+"""The number of rows that ``transpose_tile`` makes."""
 Lanes = Any
+"""A vector, in annotations. numba infers its real type, a ``VectorType``."""
+_CACHE_LINE = 128  # bytes; the longest of common processors
 
 
 def _sixteen(dtype: Any) -> VectorType:
@@ -35,7 +41,7 @@ def _sixteen(dtype: Any) -> VectorType:
 
 @instruction
 def load(typing: Any, array: Any, offset: Any) -> Any:
-    """``array[offset : offset + LANES]``."""
+    """The vector ``array[offset : offset + LANES]``."""
     return _sixteen(array.dtype)(array, offset), build_load
 
 
@@ -65,6 +71,8 @@ def _lanes_of(builder: Any, vector: Any, lanes: Iterable[int]) -> Any:
 
 @instruction
 def splat(typing: Any, scalar: Any) -> Any:
+    """A vector with one value in every lane."""
+
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return as_vector(context, builder, args[0], signature.args[0], signature.return_type)
 
@@ -79,7 +87,9 @@ def lane_numbers(typing: Any) -> Any:
 
 @instruction
 def convert(typing: Any, value: Any, dtype: Any) -> Any:
-    """Each lane as ``dtype``. A float is cut toward 0, or rounded to a narrower float; integers widen unsigned."""
+    """Each lane as ``dtype``. A float is truncated toward 0, or rounded to a narrower float; integers widen
+    unsigned.
+    """
     result = _sixteen(dtype.instance_type)
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
@@ -107,6 +117,7 @@ def reinterpret(typing: Any, value: Any) -> Any:
 
 @instruction
 def magnitude(typing: Any, value: Any) -> Any:
+    """The absolute value of each float lane."""
     return value(value), lambda context, builder, signature, args: call_lanewise(builder, "llvm.fabs", args[0])
 
 
@@ -154,7 +165,7 @@ def copysign(typing: Any, size: Any, sign: Any) -> Any:
 
 @instruction
 def multiply_add(typing: Any, first: Any, second: Any, addend: Any) -> Any:
-    """Rounded once or twice, as is quickest on this processor, so the last bit may differ on another."""
+    """``first * second + addend``, fused where that is quicker, so its last bit may differ between processors."""
     return first(first, second, addend), lambda context, builder, _, args: call_lanewise(builder, "llvm.fmuladd", *args)
 
 
@@ -164,7 +175,7 @@ def _lane_mask(builder: Any, flags: Any) -> Any:
 
 @instruction
 def below(typing: Any, left: Any, right: Any) -> Any:
-    """An integer whose bit k says that ``left < right`` in lane k."""
+    """The mask of the lanes in which ``left < right``."""
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return _lane_mask(builder, less(builder, left, *operands(context, builder, signature, args)))
@@ -174,7 +185,7 @@ def below(typing: Any, left: Any, right: Any) -> Any:
 
 @instruction
 def equal(typing: Any, left: Any, right: Any) -> Any:
-    """An integer whose bit k says that two vectors agree in lane k."""
+    """The mask of the lanes in which two vectors are equal."""
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         compare = builder.fcmp_ordered if is_float(left) else builder.icmp_signed
@@ -185,7 +196,7 @@ def equal(typing: Any, left: Any, right: Any) -> Any:
 
 @instruction
 def odd(typing: Any, value: Any) -> Any:
-    """An integer whose bit k says that lane k has an odd number of one bits."""
+    """The mask of the lanes that have an odd number of one bits."""
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         ones = call_lanewise(builder, "llvm.ctpop", args[0])
@@ -209,9 +220,8 @@ def blend(typing: Any, lanes: Any, chosen: Any, other: Any) -> Any:
     """``chosen`` in the lanes whose bit is set, and ``other`` in the rest."""
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        flags = builder.bitcast(
-            builder.trunc(args[0], ir.IntType(chosen.count)), ir.VectorType(ir.IntType(1), chosen.count)
-        )
+        mask = builder.trunc(args[0], ir.IntType(chosen.count))
+        flags = builder.bitcast(mask, ir.VectorType(ir.IntType(1), chosen.count))
         return builder.select(flags, args[1], args[2])
 
     return chosen(types.int64, chosen, other), build
@@ -237,16 +247,17 @@ def transpose(typing: Any, array: Any, offset: Any) -> Any:
 
 
 @instruction
-def turn(typing: Any, source: Any, first: Any, stride: Any, target: Any, first_row: Any, row_stride: Any) -> Any:
+def transpose_tile(
+    typing: Any, source: Any, first: Any, stride: Any, target: Any, first_row: Any, row_stride: Any
+) -> Any:
     """Read 16 runs of four values, ``stride`` apart, and write their transpose: four vectors, ``row_stride`` apart."""
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> None:
         def pointer(place: int, step: int, count: int) -> Any:
             start = builder.add(args[place + 1], builder.mul(args[place + 2], args[place + 2].type(step)))
             vector = context.get_value_type(VectorType(source.dtype, count))
-            own = pointer_to(
-                context, builder, types.void(signature.args[place], types.int64), [args[place], start], count
-            )
+            access = types.void(signature.args[place], types.int64)
+            own = pointer_to(context, builder, access, [args[place], start], count)
             return builder.bitcast(own, vector.as_pointer())
 
         def joined(low: Any, high: Any) -> Any:
@@ -254,13 +265,12 @@ def turn(typing: Any, source: Any, first: Any, stride: Any, target: Any, first_r
 
         def mixed(left: Any, right: Any, order: tuple[int, ...]) -> Any:
             """The same shuffle in each run, which every processor does in one step."""
-            return builder.shuffle_vector(
-                left, right, indices(run + k for run in range(0, LANES, TURNED) for k in order)
-            )
+            sources = indices(run + k for run in range(0, LANES, TILE) for k in order)
+            return builder.shuffle_vector(left, right, sources)
 
-        run_type = context.get_value_type(VectorType(source.dtype, TURNED))
-        runs = [builder.load(pointer(0, step, TURNED), align=4, typ=run_type) for step in range(LANES)]
-        a, b, c, d = (joined(joined(*runs[k:8:TURNED]), joined(*runs[8 + k :: TURNED])) for k in range(TURNED))
+        run_type = context.get_value_type(VectorType(source.dtype, TILE))
+        runs = [builder.load(pointer(0, step, TILE), align=4, typ=run_type) for step in range(LANES)]
+        a, b, c, d = (joined(joined(*runs[k:8:TILE]), joined(*runs[8 + k :: TILE])) for k in range(TILE))
         for half in (0, 2):
             order = half, LANES + half, half + 1, LANES + half + 1
             pairs = mixed(a, b, order), mixed(c, d, order)
@@ -308,7 +318,7 @@ def prefetch(typing: Any, array: Any, offset: Any) -> Any:
 
 
 @instruction
-def take_ticket(typing: Any, array: Any, offset: Any) -> Any:
+def atomic_increment(typing: Any, array: Any, offset: Any) -> Any:
     """Return ``array[offset]`` and add 1 to it, atomically."""
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
@@ -318,12 +328,8 @@ def take_ticket(typing: Any, array: Any, offset: Any) -> Any:
     return array.dtype(array, offset), build
 
 
-# Working memory for kernels.
-_CACHE_LINE = 128
-
-
-def own_zeros(size: int, dtype: type) -> Array:
-    """Zeros on cache lines of their own: vectors load whole, and no other thread's writes evict them."""
+def aligned_zeros(size: int, dtype: type) -> Array:
+    """Zeros that start on a cache line and share none: vectors load whole, and no other thread's writes evict them."""
     buffer: Array = np.zeros(size + 2 * _CACHE_LINE // np.dtype(dtype).itemsize, dtype)
     start = -buffer.ctypes.data % _CACHE_LINE // buffer.itemsize
     return buffer[start : start + size]

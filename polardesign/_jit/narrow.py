@@ -1,6 +1,7 @@
-"""Instructions on rows: vectors of 64 narrow signed integers, which fill one register of AVX-512 at eight bits.
+"""SIMD instructions for fixed point, on rows: vectors of 64 narrow signed integers.
 
-A group is a run of 2^k neighbouring lanes, which starts at a multiple of its size.
+At eight bits a row fills one register of AVX-512. A group is a run of 2^k neighbouring lanes that starts at a multiple
+of its size; the list decoder keeps each frame's paths in one.
 """
 
 from collections.abc import Callable
@@ -20,12 +21,13 @@ Row = Any
 
 
 def _each(vector: Any, value: int) -> Any:
+    """A constant vector with one value in every lane."""
     return ir.Constant(vector, [value] * vector.count)
 
 
 @instruction
 def load_row(typing: Any, array: Any, offset: Any) -> Any:
-    """``array[offset : offset + ROW]``."""
+    """The row ``array[offset : offset + ROW]``."""
     return VectorType(array.dtype, ROW)(array, offset), build_load
 
 
@@ -61,7 +63,7 @@ def absolute(typing: Any, value: Any) -> Any:
 
 @instruction
 def saturating_sum(typing: Any, left: Any, right: Any) -> Any:
-    """It stops at the ends of the type's range."""
+    """The sum in each lane, clipped to the range of the type."""
     return left(left, right), lambda context, builder, _, args: call_lanewise(builder, "llvm.sadd.sat", *args)
 
 
@@ -77,7 +79,7 @@ def where_negative(typing: Any, signs: Any, chosen: Any, other: Any) -> Any:
 
 @instruction
 def taken_from(typing: Any, value: Any, sources: Any) -> Any:
-    """Lane k gets lane ``sources[k] % 64`` of ``value``. Both have 8 bits, or both 16."""
+    """Permute a row: lane k gets lane ``sources[k] % 64`` of ``value``. Both have 8 bits, or both 16."""
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         if value.dtype.bitwidth == 8 and "+avx512vbmi" in FEATURES:
@@ -97,15 +99,17 @@ def _halves(builder: Any, row: Any) -> list[Any]:
 
 
 def _taken_in_halves(builder: Any, value: Any, sources: Any) -> Any:
+    """``taken_from`` on 16-bit lanes with AVX-512, which permutes two registers of 32 lanes at once."""
     low, high = _halves(builder, value)
     taken = (call(builder, "llvm.x86.avx512.vpermi2var.hi.512", low, half, high) for half in _halves(builder, sources))
     return builder.shuffle_vector(*taken, indices(range(ROW)))
 
 
 def _taken_in_quarters(builder: Any, value: Any, sources: Any) -> Any:
-    """AVX2 shuffles within 16 bytes, and gives 0 for a place above 127. So each quarter gives the lanes that it has.
+    """``taken_from`` with AVX2, which shuffles only within 16 bytes, and gives 0 for an index above 127.
 
-    Choosing among the quarters by comparisons is slower: LLVM moves those out of loops, and keeps them lane by lane.
+    Each quarter of the row supplies the lanes that come from it, and the four results are ORed. Choosing among them by
+    comparisons is slower: LLVM moves those out of loops, and keeps them lane by lane.
     """
     size, taken = ROW // 4, []
     for half in _halves(builder, builder.and_(sources, _each(sources.type, ROW - 1))):
@@ -119,6 +123,7 @@ def _taken_in_quarters(builder: Any, value: Any, sources: Any) -> Any:
 
 
 def _taken_through_memory(builder: Any, value: Any, sources: Any) -> Any:
+    """``taken_from`` on any processor, one lane at a time."""
     lane = value.type.element
     given = value, builder.and_(sources, _each(sources.type, ROW - 1)), value
     places = [cgutils.alloca_once_value(builder, each) for each in given]
@@ -129,14 +134,14 @@ def _taken_through_memory(builder: Any, value: Any, sources: Any) -> Any:
     return builder.load(places[2])
 
 
-def _partners(builder: Any, row: Any, difference: int) -> Any:
+def _xor_shuffled(builder: Any, row: Any, difference: int) -> Any:
     """Lane k gets lane k ^ ``difference``."""
     return builder.shuffle_vector(row, row, indices(lane ^ difference for lane in range(ROW)))
 
 
-def _exchanged(builder: Any, row: Any, difference: int) -> Any:
-    """Of each pair of partners, the lower lane gets the smaller value."""
-    other = _partners(builder, row, difference)
+def _compare_exchange(builder: Any, row: Any, difference: int) -> Any:
+    """One step of a sorting network: of lanes k and k ^ ``difference``, the lower gets the smaller value."""
+    other = _xor_shuffled(builder, row, difference)
     smaller, larger = (call_lanewise(builder, name, row, other) for name in ("llvm.smin", "llvm.smax"))
     return builder.shuffle_vector(
         smaller, larger, indices(lane + ROW * (lane ^ difference < lane) for lane in range(ROW))
@@ -144,7 +149,7 @@ def _exchanged(builder: Any, row: Any, difference: int) -> Any:
 
 
 def _for_group_size(builder: Any, bits: Any, vector: Any, emit: Callable[[int], Any]) -> Any:
-    """Shuffles must be known when the code is made, so each size of group gets its own, behind one jump."""
+    """Emit code for each size of group, and a jump that chooses by ``bits``, since a shuffle must be a constant."""
     cases, end = [builder.append_basic_block() for _ in range(ROW_BITS + 1)], builder.append_basic_block()
     jump, results = builder.switch(bits, cases[0]), []
     for own_bits, case in enumerate(cases):
@@ -167,7 +172,7 @@ def least_in_group(typing: Any, row: Any, bits: Any) -> Any:
         def emit(own_bits: int) -> Any:
             least = args[0]
             for level in range(own_bits):
-                least = call_lanewise(builder, "llvm.smin", least, _partners(builder, least, 1 << level))
+                least = call_lanewise(builder, "llvm.smin", least, _xor_shuffled(builder, least, 1 << level))
             return least
 
         return _for_group_size(builder, args[1], args[0].type, emit)
@@ -181,15 +186,15 @@ def smaller_half(typing: Any, first: Any, second: Any, bits: Any) -> Any:
 
     def merged(builder: Any, row: Any, levels: int) -> Any:
         for level in reversed(range(levels)):
-            row = _exchanged(builder, row, 1 << level)
+            row = _compare_exchange(builder, row, 1 << level)
         return row
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         def emit(own_bits: int) -> Any:
             rows = args[:2]
             for level in range(own_bits):
-                rows = [merged(builder, _exchanged(builder, row, (2 << level) - 1), level) for row in rows]
-            backwards = _partners(builder, rows[1], (1 << own_bits) - 1)
+                rows = [merged(builder, _compare_exchange(builder, row, (2 << level) - 1), level) for row in rows]
+            backwards = _xor_shuffled(builder, rows[1], (1 << own_bits) - 1)
             return merged(builder, call_lanewise(builder, "llvm.smin", rows[0], backwards), own_bits)
 
         return _for_group_size(builder, args[2], args[0].type, emit)

@@ -30,11 +30,13 @@ class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
 
 
 def indices(numbers: Iterable[int]) -> Any:
+    """A constant vector of lane numbers, as a shuffle takes them."""
     listed = list(numbers)
     return ir.Constant(ir.VectorType(ir.IntType(32), len(listed)), listed)
 
 
 def as_vector(context: Any, builder: Any, value: Any, given: Any, wanted: Any) -> Any:
+    """The value itself if it is a vector, and otherwise a vector of type ``wanted`` with it in every lane."""
     if isinstance(given, VectorType):
         return value
     empty = ir.Constant(context.get_value_type(wanted), ir.Undefined)
@@ -44,6 +46,7 @@ def as_vector(context: Any, builder: Any, value: Any, given: Any, wanted: Any) -
 
 
 def operands(context: Any, builder: Any, signature: Any, args: Any) -> tuple[Any, Any]:
+    """The two operands of an instruction, both as vectors."""
     return args[0], as_vector(context, builder, args[1], signature.args[1], signature.args[0])
 
 
@@ -56,17 +59,18 @@ def less(builder: Any, lanes: Any, left: Any, right: Any) -> Any:
 
 
 def call(builder: Any, name: str, value: Any, *others: Any) -> Any:
-    """An intrinsic of LLVM's whose result is like its first argument."""
+    """Call an LLVM intrinsic whose result has the type of its first argument."""
     shape = ir.FunctionType(value.type, [each.type for each in (value, *others)])
     return builder.call(cgutils.get_or_insert_function(builder.module, shape, name), [value, *others])
 
 
 def call_lanewise(builder: Any, name: str, value: Any, *others: Any) -> Any:
+    """As ``call``, for an intrinsic whose full name ends in the vector's type, such as ``llvm.fabs.v16f32``."""
     return call(builder, f"{name}.v{value.type.count}{value.type.element.intrinsic_name}", value, *others)
 
 
 def pointer_to(context: Any, builder: Any, signature: Any, args: Any, count: int = 1) -> Any:
-    """To ``count`` entries of an array, which ``NUMBA_BOUNDSCHECK`` checks as it does an index."""
+    """A pointer to ``count`` entries of an array. ``NUMBA_BOUNDSCHECK`` checks their range, as it does an index."""
     array = context.make_array(signature.args[0])(context, builder, args[0])
     first = context.cast(builder, args[1], signature.args[1], types.intp)
     if context.enable_boundscheck:
@@ -82,6 +86,8 @@ def build_load(context: Any, builder: Any, signature: Any, args: Any) -> Any:
 
 
 def _register(operations: list[Any], on_floats: str, on_integers: str) -> None:
+    """Give vectors these Python operators, by the names of LLVM's instructions for floats and for integers."""
+
     def typer(left: Any, right: Any) -> Any:
         fits = right == left or isinstance(right, types.Number)
         return left if isinstance(left, VectorType) and fits else None

@@ -163,11 +163,11 @@ def _judge_zero_words(trial: Trial, frames: Ints) -> _Verdicts:
 
     The few frames that are left with no path that passes the CRC are decoded again in full, to count their wrong bits.
     """
-    from polardesign._decoders.scl.inter_frame import LaneDecoder
+    from polardesign._decoders.scl.fast import InterFrameDecoder
 
     assert isinstance(trial.channel, Awgn)
     code, sizes, pending = trial.code.structure, trial.decoder.list_sizes, np.arange(len(frames))
-    lanes = LaneDecoder.of_zero_words(code, trial.key, trial.channel.sigma, int(frames[0]), len(frames))
+    lanes = InterFrameDecoder.of_zero_words(code, trial.key, trial.channel.sigma, int(frames[0]), len(frames))
     results = lanes.results
     if sizes[0] == 1:
         lanes.run_sc()

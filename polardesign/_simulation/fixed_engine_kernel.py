@@ -11,12 +11,13 @@ import numpy as np
 
 from polardesign._base.types import Array
 from polardesign._channels.noise_kernel import GOLDEN, mixed, receive_in_order
-from polardesign._decoders.scl.fixed_point_kernel import Paths, Receiver, Tables, decode_rows, winner_of
+from polardesign._decoders.scl.fixed_point_kernel import Paths, Receiver, Tables, decode_rows, selected_lane
 from polardesign._jit.bits import lowest_bit
 from polardesign._jit.decorators import inlined, kernel
 from polardesign._jit.lanes import (
     LANES,
     Lanes,
+    aligned_zeros,
     below,
     blend,
     convert,
@@ -24,7 +25,6 @@ from polardesign._jit.lanes import (
     load,
     maximum,
     minimum,
-    own_zeros,
     splat,
     store,
 )
@@ -55,8 +55,8 @@ class Verdicts(NamedTuple):
 
 def new_batch(paths: Paths, receiver: Receiver, sent: Array, size: int) -> Batch:
     length, padded = 1 << paths.m, len(sent) + len(sent) % 2
-    vectors = own_zeros(padded * ROW, np.float32), own_zeros(length * LANES, np.int32)
-    rows = own_zeros(length * ROW, paths.llr.dtype.type), own_zeros(ROW, paths.llr.dtype.type)
+    vectors = aligned_zeros(padded * ROW, np.float32), aligned_zeros(length * LANES, np.int32)
+    rows = aligned_zeros(length * ROW, paths.llr.dtype.type), aligned_zeros(ROW, paths.llr.dtype.type)
     rows[0][: len(receiver.start) * ROW] = np.repeat(receiver.start, ROW)  # for the positions that are never sent
     return Batch(sent, *vectors, *rows, np.zeros(size, np.int64), np.zeros(length, np.int64))
 
@@ -137,7 +137,7 @@ def _decode(paths: Paths, code: Tables, batch: Batch, word: Array) -> int:
             store(paths.llr, (length + position) * ROW, _chosen(paths, llr, (lanes >> paths.group_bits) + first))
         count, own = decode_rows(paths, code, False), -1 if together == ROW else (1 << together) - 1 << first
         for frame in range(together if count > 1 else 0):
-            batch.winners[first + frame] = winner_of(paths, code, frame << paths.group_bits, count)
+            batch.winners[first + frame] = selected_lane(paths, code, frame << paths.group_bits, count)
         winners, syndromes = load_row(batch.winners, 0), filled(lanes, 0)
         for place in range(len(batch.payload)):
             bits = _chosen(paths, load_row(paths.bits, code.payload_rows[place] * ROW), winners)

@@ -65,11 +65,11 @@ class Transmitter(NamedTuple):
         if not (self.is_fast and is_bpsk_on_awgn(self.channel)):
             return self.channel.llrs(words, self.key, frames)
         from polardesign._jit import lanes
-        from polardesign._jit.lanes import own_zeros
+        from polardesign._jit.lanes import aligned_zeros
         from polardesign._simulation import transmitter_kernel
 
         room = (self.code.E // 2 // lanes.LANES + 2) * lanes.LANES
-        draws, scratch = own_zeros(room, np.int64), own_zeros(2 * room, np.float64).reshape(2, room)
+        draws, scratch = aligned_zeros(room, np.int64), aligned_zeros(2 * room, np.float64).reshape(2, room)
         llr = np.empty(words.shape)
         transmitter_kernel.send_words(words, self.key, frames, self.channel.sigma, draws, scratch, llr)
         return self.channel.amplified(llr)

@@ -17,7 +17,7 @@ from polardesign._base.types import Array
 from polardesign._code.precoder_kernel import Precoder, closing_bits, forced_bits
 from polardesign._jit.bits import deconvolve, lowest_bit, popcount, syndrome_of
 from polardesign._jit.decorators import inlined, kernel
-from polardesign._jit.lanes import LANES, load, odd, own_zeros, splat
+from polardesign._jit.lanes import LANES, aligned_zeros, load, odd, splat
 from polardesign._weights.threads_kernel import must_stop, next_task
 
 CHUNK = 32  # the rows of u that are computed at once
@@ -55,11 +55,11 @@ def new_scratch(m: int, weight: int, depth: int) -> Scratch:
     words = max(1, weight // 64)
     return Scratch(
         words,
-        tables=own_zeros(max(m, _CHUNK_BITS) * words, np.int64),
-        products=own_zeros(words * CHUNK, np.int64),
-        inverse=own_zeros(4 * 256 * 2, np.int64),
-        u=own_zeros(max(LANES, (1 << m) // CHUNK), np.int32),
-        branches=own_zeros(4 * depth, np.int64).reshape(depth, 4),
+        tables=aligned_zeros(max(m, _CHUNK_BITS) * words, np.int64),
+        products=aligned_zeros(words * CHUNK, np.int64),
+        inverse=aligned_zeros(4 * 256 * 2, np.int64),
+        u=aligned_zeros(max(LANES, (1 << m) // CHUNK), np.int32),
+        branches=aligned_zeros(4 * depth, np.int64).reshape(depth, 4),
     )
 
 

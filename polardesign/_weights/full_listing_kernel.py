@@ -11,7 +11,7 @@ import numpy as np
 
 from polardesign._base.types import Array
 from polardesign._jit.decorators import inlined, kernel
-from polardesign._jit.lanes import LANES, lane_numbers, load, own_zeros, store
+from polardesign._jit.lanes import LANES, aligned_zeros, lane_numbers, load, store
 from polardesign._weights.threads_kernel import next_task
 
 
@@ -34,7 +34,7 @@ class Scratch(NamedTuple):
 
 
 def new_scratch(length: int, low_bits: int) -> Scratch:
-    return Scratch(own_zeros(LANES << low_bits, np.int32), own_zeros(4 * (length + 1), np.int64))
+    return Scratch(aligned_zeros(LANES << low_bits, np.int32), aligned_zeros(4 * (length + 1), np.int64))
 
 
 @kernel

@@ -7,7 +7,7 @@ several parts, and counted by the one whose other bits are 0.
 
 from polardesign._base.types import Array
 from polardesign._jit.decorators import inlined
-from polardesign._jit.lanes import at, take_ticket
+from polardesign._jit.lanes import at, atomic_increment
 
 NEXT_TASK, STOP, STEP_LIMIT = range(3)  # the entries of the control array
 CONTROL_SIZE = 3
@@ -24,5 +24,5 @@ def must_stop(control: Array, steps: int) -> bool:
 @inlined
 def next_task(control: Array, tasks: int, steps: int) -> int:
     """Take a task that no other thread has, and return its number, or −1 if there is nothing more to do."""
-    task = take_ticket(control, NEXT_TASK)
+    task = atomic_increment(control, NEXT_TASK)
     return -1 if task >= tasks or must_stop(control, steps) else int(task)

@@ -29,7 +29,7 @@ from polardesign._base.types import Array
 from polardesign._code.precoder_kernel import Precoder, closing_bits, forced_bits
 from polardesign._jit.bits import check_node, deconvolve, flipped, lowest_bit, syndrome_of, transform
 from polardesign._jit.decorators import inlined, kernel
-from polardesign._jit.lanes import LANES, below, lane_numbers, load, magnitude, own_zeros, splat, store
+from polardesign._jit.lanes import LANES, aligned_zeros, below, lane_numbers, load, magnitude, splat, store
 from polardesign._weights.threads_kernel import must_stop, next_task
 from polardesign._weights.tree_tail_kernel import TAIL_WORK, solve_tail
 
@@ -87,17 +87,17 @@ def new_scratch(root: Array, limit: int, depth: int, room: int) -> Scratch:
     """One thread's memory, for the LLRs ``root``, a stack of ``depth`` branches, and ``room`` kept codewords."""
     length = len(root)
     stages, chunks = length.bit_length(), max(1, length // LANES)
-    llr = own_zeros(stages * (length + LANES), np.float32)
+    llr = aligned_zeros(stages * (length + LANES), np.float32)
     llr[-length - LANES : -LANES] = np.minimum(root, limit + 1)  # a shortened position's LLR is infinite
     return Scratch(
         llr,
-        sums=own_zeros(stages * chunks + LANES, np.int32),
-        stack=own_zeros(depth * len(Prefix._fields), np.int64).reshape(depth, -1),
-        work=own_zeros(TAIL_WORK, np.int64),
-        counts=own_zeros(limit + 1, np.int64),
-        steps_taken=own_zeros(1, np.int64),
+        sums=aligned_zeros(stages * chunks + LANES, np.int32),
+        stack=aligned_zeros(depth * len(Prefix._fields), np.int64).reshape(depth, -1),
+        work=aligned_zeros(TAIL_WORK, np.int64),
+        counts=aligned_zeros(limit + 1, np.int64),
+        steps_taken=aligned_zeros(1, np.int64),
         kept=np.empty((room, chunks), np.uint16),
-        kept_count=own_zeros(1, np.int64),
+        kept_count=aligned_zeros(1, np.int64),
     )
 
 

@@ -9,7 +9,7 @@ from scipy.special import logsumexp
 from support import ENVIRONMENT, PROGRAM, SHAPES, assert_twins_agree, every_payload, general_code, received
 
 from polardesign import Code, InputError, decode, design, encode, simulate
-from polardesign._decoders.scl.inter_frame import LaneDecoder
+from polardesign._decoders.scl.fast import InterFrameDecoder
 
 pytestmark = pytest.mark.kernels
 
@@ -73,16 +73,19 @@ def _code_of_whole_nodes(random, m):
 @pytest.mark.parametrize(("size", "frames"), [(1, 1000), (2, 500), (7, 150), (40, 30), (130, 10)])
 def test_deciding_a_whole_node_keeps_the_list_that_its_bits_would(size, frames):
     """These codes are so bad that the winner hangs on every cut of the list. No frame may lean on the slow kernel."""
-    random, doubtful = np.random.default_rng(size), 0
+    random, ambiguous = np.random.default_rng(size), 0
     for code in (_code_of_whole_nodes(random, 7) for _ in range(12)):
         llr = received(code, frames, 3)[1]
-        lanes, plain = LaneDecoder.of_llrs(code.structure, llr), decode(code, llr, size, engine="numpy", keep_list=True)
+        lanes, plain = (
+            InterFrameDecoder.of_llrs(code.structure, llr),
+            decode(code, llr, size, engine="numpy", keep_list=True),
+        )
         lanes.run_sc() if size == 1 else lanes.run_list(np.arange(frames), size)
-        sure = ~lanes.results.doubtful
+        sure = ~lanes.results.ambiguous
         assert np.array_equal(lanes.payloads()[sure], plain.bits[sure])
         assert np.array_equal(lanes.results.passed[sure], plain.passed[sure])
-        doubtful += np.count_nonzero(~sure)
-    assert doubtful <= 12 * frames / 10
+        ambiguous += np.count_nonzero(~sure)
+    assert ambiguous <= 12 * frames / 10
 
 
 @pytest.mark.parametrize("dtype", [np.float32, np.float64, ">f4"])

@@ -10,7 +10,7 @@ from polardesign._channels.awgn import Awgn
 from polardesign._channels.noise import gaussian_noise, noise_deviation, stream_key
 from polardesign._decoders.base import ENGINES
 from polardesign._decoders.scl.decoder import ListDecoder
-from polardesign._decoders.scl.inter_frame import LaneDecoder
+from polardesign._decoders.scl.fast import InterFrameDecoder
 from polardesign._decoders.scl.kernels import traversal
 from polardesign._decoders.scl.kernels.pool import MOST_FRAMES, new_pool
 from polardesign._simulation.engines import Trial, run_frames
@@ -66,7 +66,10 @@ def test_paths_that_tie_leave_every_frame_its_own_list(size):
     """Noise this faint leaves LLRs that a float32 metric absorbs, so forks tie with their parents at the cut."""
     frames = MOST_FRAMES
     for code in (design(64, 40, pac="1011011"), design(128, 64), design(256, 200)):
-        lanes, pool = LaneDecoder.of_zero_words(code.structure, 1, 1e-7, 0, frames), new_pool(code.m, size, frames)
+        lanes, pool = (
+            InterFrameDecoder.of_zero_words(code.structure, 1, 1e-7, 0, frames),
+            new_pool(code.m, size, frames),
+        )
         traversal.decode_lists(pool, *lanes._arguments, np.arange(frames), traversal.UNBOUNDED, lanes.results)
         assert sorted(pool.lists.members.ravel()) == list(range(size * frames))
         assert (pool.holders[code.m, pool.lists.members] == np.arange(frames)[:, None]).all()

@@ -1,8 +1,12 @@
-"""Successive-cancellation list decoding (Tal and Vardy, IEEE Trans. IT 61(5), 2015), of which SC is the list of one."""
+"""The list decoders as ``Decoder`` values, in floating and in fixed point.
+
+They run the list sizes of an adaptive decoder in turn, and choose among the forms that the package's docstring lists.
+"""
 
 import threading
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, partial
 from typing import Any, Self
 
 import numpy as np
@@ -14,18 +18,20 @@ from polardesign._code.code import Code
 from polardesign._code.structure import Structure
 from polardesign._decoders.base import BlockDecoder, Decoded, Decoder, Request
 from polardesign._decoders.receiving import finite, refuse_nan
-from polardesign._decoders.scl import fast as list_fast
-from polardesign._decoders.scl import reference as list_plain
+from polardesign._decoders.scl import reference
 from polardesign._decoders.scl.fixed_point import FixedPoint
-from polardesign._decoders.scl.reference import FinalLists, blank_lists, keep_winners
+from polardesign._decoders.scl.reference import FinalLists, ListSettings, blank_lists, select_paths
 from polardesign._decoders.scl.soft_output import soft_output
 
 _PAYLOADS_FAST = Request()
+_NUMPY_LLRS_AT_ONCE = 1 << 20  # over all paths, to bound the definition's memory
 
 
 @dataclass(frozen=True)
 class ListDecoder(BlockDecoder):
-    """``adaptive`` doubles the list from 1 until the CRC passes."""
+    """SCL in floating point, which is SC if ``list_size`` is 1. ``adaptive`` doubles the list from 1 until the CRC
+    passes.
+    """
 
     family = "list"
     has_soft_output = keeps_list = True
@@ -46,32 +52,44 @@ class ListDecoder(BlockDecoder):
 
     def decode_sent(self, code: Structure, llr: Array, request: Request) -> Decoded:
         if self.streams(request):
-            return list_fast.decode_sent(code, llr, self.list_sizes)
+            return _fast_decoder()(code, llr, self.list_sizes)
         return super().decode_sent(code, llr, request)
 
     def decode_block(self, code: Structure, llr: Array, request: Request) -> Decoded:
-        result = self._blank(code, len(llr), request)
-        engine = list_fast if request.engine == "fast" else list_plain
-        engine.decode_into(result, code, llr, self.list_sizes, self.exact)
+        """Decode with each list size in turn the frames that have not passed the CRC yet."""
+        result, pending = self._blank(code, len(llr), request), np.arange(len(llr))
+        for size in self.list_sizes:
+            step = max(1, len(llr) if request.engine == "fast" else _NUMPY_LLRS_AT_ONCE // (size * code.N))
+            for first in range(0, len(pending), step):
+                rows = pending[first : first + step]
+                own = llr if len(rows) == len(llr) else llr[rows]
+                select_paths(result, rows, self.final_lists(code, own, size, request.engine, not request.keep_list))
+            pending = pending[~result.passed[pending]]
+        if self.fixed_point and result.metrics is not None:
+            result.metrics[:] -= result.metrics[:, :1]  # as hardware holds them
         if not request.soft:
             return result
-        posterior, p_wrong = soft_output(code, finite(llr), result.bits, self.list_size, engine.final_lists)
+        run = partial(_stable_lists, engine=request.engine, best_only=False)
+        posterior, p_wrong = soft_output(code, finite(llr), result.bits, self.list_size, run)
         return replace(result, llr=posterior, p_wrong=p_wrong)
 
     def _blank(self, code: Structure, count: int, request: Request) -> Decoded:
+        """A result to be filled in, with room for the final lists if they are wanted."""
         result = Decoded(np.empty((count, code.K), np.uint8), np.empty(count, bool))
         if not request.keep_list:
             return result
         lists = blank_lists(code, count, self.list_size)
         return replace(result, candidates=lists.payloads, metrics=lists.metrics, candidates_passed=lists.passed)
 
-    def final_lists(self, code: Structure, llr: Array, size: int, engine: str) -> FinalLists:
-        """Of one list size, from what ``mother_llrs`` gave."""
-        run = list_fast.final_lists if engine == "fast" else list_plain.final_lists
-        return run(code, finite(llr), size, self.exact)
+    def final_lists(self, code: Structure, llr: Array, size: int, engine: str, best_only: bool = False) -> FinalLists:
+        """The final lists at one size, from what ``mother_llrs`` returned.
+
+        With ``best_only``, a kernel may return only the path that would be selected, which is much faster.
+        """
+        return _stable_lists(code, finite(llr), ListSettings(size, self.exact, self.fixed_point), engine, best_only)
 
     def syndromes_tried(self, code: Structure, llr: Array, engine: str) -> Ints:
-        """Their bits are those of ``Structure.checks``."""
+        """The syndromes of the final list at each size. Their bits are those of ``Structure.checks``."""
         llr = self.mother_llrs(code, llr, engine)
         return np.hstack([self.final_lists(code, llr, size, engine).syndromes for size in self.list_sizes])
 
@@ -112,16 +130,17 @@ class ListDecoder(BlockDecoder):
         return code.paths_can_tie
 
     def warm_up(self, code: Code, engine: str) -> None:
-        """LLRs of 0 tie, which brings in the kernel that keeps numpy's order too."""
+        """Load the kernels. LLRs of 0 make the paths tie, which loads the stable list decoder too."""
         ListDecoder(min(2, self.list_size), exact=self.exact).decode(Code(2, [1]), np.zeros((1, 2)), Request(engine))
 
     def to_json(self) -> Json:
         return {"list": self.list_size, "adaptive": self.adaptive, **self._arithmetic_json()}
 
 
-# SC and list decoding in fixed point, bit for bit as hardware would do it. ``list_plain`` has the rules.
 @dataclass(frozen=True)
 class FixedListDecoder(ListDecoder):
+    """SCL in fixed point, bit for bit as hardware would do it. ``reference`` has the rules."""
+
     has_soft_output = False
     fixed: FixedPoint = field(kw_only=True)
 
@@ -131,40 +150,30 @@ class FixedListDecoder(ListDecoder):
             raise InputError("fixed point has min-sum check nodes, so `fixed` cannot take `exact`; drop one")
 
     def mother_llrs(self, code: Structure, frames: Array, engine: str) -> Array:
+        """The mother code's quantised LLRs: narrow integers for the fixed-point kernel, and otherwise doubles."""
         if not self.fits_lanes(self.list_size, engine):
             return self.fixed.mother_llrs(code, frames)
-        from polardesign._decoders.scl import fixed_point_kernel as fixed_code
-        from polardesign._decoders.scl import fixed_point_kernel as fixed_list
+        from polardesign._decoders.scl.fixed_point_kernel import llr_type, receive
 
         with np.errstate(over="ignore"):
             frames = np.require(frames, float, ["C", "A", "W", "E"])
-        llr: Array = np.empty((len(frames), code.N), fixed_list.llr_type(self.fixed.inner_bits))
-        if fixed_code.receive(self.receiver(code), frames, np.empty(code.N, np.int64), llr):
+        llr: Array = np.empty((len(frames), code.N), llr_type(self.fixed.inner_bits))
+        if receive(self.receiver(code), frames, np.empty(code.N, np.int64), llr):
             refuse_nan(frames)
         return llr
 
-    def decode_block(self, code: Structure, llr: Array, request: Request) -> Decoded:
-        result, rows = self._blank(code, len(llr), request), np.arange(len(llr))
-        for size in self.list_sizes:
-            pending = llr if len(rows) == len(llr) else llr[rows]
-            keep_winners(result, rows, self.final_lists(code, pending, size, request.engine, not request.keep_list))
-            rows = rows[~result.passed[rows]]
-        return result if result.metrics is None else replace(result, metrics=result.metrics - result.metrics[:, :1])
-
-    def final_lists(self, code: Structure, llr: Array, size: int, engine: str, winner_only: bool = False) -> FinalLists:
-        if engine == "numpy":
-            return list_plain.final_lists(code, llr, size, False, fixed=self.fixed)
+    def final_lists(self, code: Structure, llr: Array, size: int, engine: str, best_only: bool = False) -> FinalLists:
         if not self.fits_lanes(size, engine):
-            return list_fast.final_lists(code, llr, size, False, fixed=self.fixed, winner_only=winner_only)
-        from polardesign._decoders.scl import fixed_point_kernel as fixed_code
-        from polardesign._decoders.scl import fixed_point_kernel as fixed_list
+            return super().final_lists(code, llr, size, engine, best_only)
+        from polardesign._decoders.scl.fixed_point_kernel import decode_frames, tables_of
 
-        lists, paths = blank_lists(code, len(llr), 1 if winner_only else size), self.own_paths(code, size)
+        lists, paths = blank_lists(code, len(llr), 1 if best_only else size), self.own_paths(code, size)
         narrow = np.asarray(llr, paths.llr.dtype)
-        fixed_list.decode_frames(paths, fixed_code.tables_of(code), narrow, not winner_only, lists[:3])
+        decode_frames(paths, tables_of(code), narrow, not best_only, lists[:3])
         return lists
 
     def fits_lanes(self, size: int, engine: str) -> bool:
+        """Whether the fixed-point kernel runs this list size and these widths. If not, a decoder on doubles does."""
         if engine != "fast":
             return False
         from polardesign._decoders.scl.fixed_point_kernel import LONGEST_LIST, WIDEST_LLR, WIDEST_METRIC
@@ -172,16 +181,20 @@ class FixedListDecoder(ListDecoder):
         return size <= LONGEST_LIST and self.fixed.inner_bits <= WIDEST_LLR and self.fixed.metric_bits <= WIDEST_METRIC
 
     def receiver(self, code: Structure) -> Any:
+        """The kernel's tables for quantising this code's LLRs and undoing its rate matching."""
         from polardesign._decoders.scl.fixed_point_kernel import receiver_of
 
         return receiver_of(code, self.fixed.step, self.fixed.channel_limit, self.fixed.inner_limit)
 
     def own_paths(self, code: Structure, size: int) -> Any:
-        return _paths_of(code, size, self.fixed.inner_bits, self.fixed.metric_bits, threading.get_ident())
+        """This thread's working memory for the fixed-point kernel."""
+        from polardesign._decoders.scl.fixed_point_kernel import paths_of
+
+        return paths_of(code, size, self.fixed.inner_bits, self.fixed.metric_bits, threading.get_ident())
 
     @property
     def is_min_sum_list(self) -> bool:
-        """Integers tie, so the zero word would flatter it, and a quantiser heeds scale."""
+        """False: ties between integers would favour the zero word, and the quantiser depends on the LLRs' scale."""
         return False
 
     @property
@@ -192,7 +205,9 @@ class FixedListDecoder(ListDecoder):
         return True
 
     def warm_up(self, code: Code, engine: str) -> None:
-        self.decode(code, np.zeros((0, code.E)), Request(engine))
+        block = code.blocks[0].structure
+        for size in self.list_sizes:
+            self.final_lists(block, self.mother_llrs(block, np.zeros((0, block.E)), engine), size, engine)
 
     def _arithmetic_json(self) -> Json:
         return {"fixed": list(self.fixed.widths), "llr_step": self.fixed.step}
@@ -201,10 +216,21 @@ class FixedListDecoder(ListDecoder):
         return f"{self.name()}, {self.fixed}"
 
 
-@lru_cache(maxsize=8)
-def _paths_of(code: Structure, size: int, inner_bits: int, metric_bits: int, thread: int) -> Any:
-    """Each thread keeps its own, since making them takes longer than decoding a frame."""
-    from polardesign._decoders.scl import fixed_point_kernel as fixed_code
-    from polardesign._decoders.scl import fixed_point_kernel as fixed_list
+def _stable_lists(code: Structure, llr: Array, settings: ListSettings, engine: str, best_only: bool) -> FinalLists:
+    """The final lists by the definition, or by the stable list decoder, which keeps its order."""
+    if engine == "numpy":
+        return reference.final_lists(code, llr, settings)
+    from polardesign._decoders.scl import stable_kernel
 
-    return fixed_list.new_paths(fixed_code.tables_of(code), size, inner_bits, metric_bits)
+    return stable_kernel.final_lists(code, llr, settings, best_only)
+
+
+@cache
+def _fast_decoder() -> Callable[[Structure, Array, list[int]], Decoded]:
+    """``fast.decode_sent``, imported at its first use, since numba loads slowly.
+
+    It is cached because even importing a loaded module costs a twentieth of a call that decodes one frame.
+    """
+    from polardesign._decoders.scl.fast import decode_sent
+
+    return decode_sent

@@ -1,4 +1,7 @@
-"""Fixed-point arithmetic: its widths, its quantiser, and the options that choose it."""
+"""The arithmetic of fixed-point list decoding: its widths, its quantiser, and the keywords that choose it.
+
+LLRs saturate symmetrically, at ±(2^(bits − 1) − 1). Path metrics are unsigned. ``reference`` has the decoder's rules.
+"""
 
 import re
 from collections.abc import Sequence
@@ -25,7 +28,7 @@ _EXAMPLE = "give the bits of a channel LLR, an inner LLR and a path metric, as i
 
 @dataclass(frozen=True)
 class FixedPoint:
-    """The bits of a channel LLR, an inner LLR and a path metric, and the true LLR that one unit stands for."""
+    """The widths in bits of a channel LLR, an inner LLR and a path metric, and the true LLR of one unit."""
 
     channel_bits: int
     inner_bits: int
@@ -71,7 +74,7 @@ class FixedPoint:
         return np.asarray(whole + np.trunc(2 * fraction))
 
     def mother_llrs(self, code: Structure, frames: Array) -> Floats:
-        """Each copy of a bit is quantised before they are added. A shortened bit ends at the limit."""
+        """The mother code's integer LLRs. Copies of a bit are quantised and then added; a shortened bit saturates."""
         return np.clip(mother_llrs(code, self.quantised(frames)), -self.inner_limit, self.inner_limit)
 
     def __str__(self) -> str:
@@ -79,12 +82,15 @@ class FixedPoint:
 
 
 def limits_of(fixed: FixedPoint | None) -> tuple[float, float]:
-    """The greatest inner LLR and path metric."""
+    """The greatest inner LLR and the greatest path metric. Both are infinite in floating point."""
     return (np.inf, np.inf) if fixed is None else (fixed.inner_limit, fixed.metric_limit)
 
 
 def chosen_arithmetics(fixed: Any, step: Any) -> list[FixedPoint | None]:
-    """One for each curve. None is floating point. Several widths and several steps are taken in pairs."""
+    """The arithmetics that ``fixed`` and ``llr_step`` choose, where None is floating point.
+
+    One set of widths takes each step in turn. Several sets share one step, or are paired with as many steps.
+    """
     if fixed is None:
         if step is not None:
             raise InputError("`llr_step` is the unit of fixed point; add `fixed`, as in `fixed='6,8,10'`")
@@ -104,13 +110,14 @@ def chosen_arithmetics(fixed: Any, step: Any) -> list[FixedPoint | None]:
 
 
 def widths_of(fixed: Any) -> list[tuple[int, int, int] | None]:
-    """From "6,8,10", (6, 8, 10) or "none", or a list of those."""
+    """The widths in ``fixed``, which is "6,8,10", (6, 8, 10), "none" for floating point, or a list of those."""
     if not isinstance(fixed, str | list | tuple | np.ndarray) or not len(fixed):
         raise InputError(f"`fixed` is {quoted(fixed)}; {_EXAMPLE}")
     return [*map(_three_widths, [fixed] if is_one_arithmetic(fixed) else fixed)]
 
 
 def is_one_arithmetic(fixed: Any) -> bool:
+    """Whether ``fixed`` is one set of widths, and not a list of sets."""
     return isinstance(fixed, str) or isinstance(fixed[0], Integral)
 
 
@@ -127,6 +134,7 @@ def _three_widths(given: Any) -> tuple[int, int, int] | None:
 
 
 def asks_for_best(step: Any) -> bool:
+    """Whether ``llr_step`` is "best", which ``compare`` answers by a search."""
     given = step if isinstance(step, list | tuple) else [step]
     return len(given) == 1 and isinstance(given[0], str) and given[0].strip().lower() == "best"
 

@@ -1,4 +1,13 @@
-"""A code as the fixed-point kernel reads it, and its LLRs as that kernel takes them."""
+"""List decoding in fixed point, with one path in each SIMD lane. It takes the steps of ``reference``, one for one.
+
+A row is a vector of 64 narrow integers. A frame's paths fill a group of neighbouring lanes, in the definition's order,
+so one row serves 64 frames of SC, or two at L = 32. Every list is treated as full, so all frames cost the same. A bit
+is held as the sign of a lane.
+
+At a free bit, each candidate gets a key made of its metric, then its bit, then its parent's place. Sorting those keys
+gives the definition's stable order. No LLR is copied when paths split: a node returns the lane of each survivor's
+parent, and the next step permutes the rows that it reads accordingly.
+"""
 
 import math
 from functools import lru_cache
@@ -9,7 +18,7 @@ import numpy as np
 from polardesign._base.types import Array
 from polardesign._code.structure import Structure
 from polardesign._jit.decorators import inlined, kernel, subroutine
-from polardesign._jit.lanes import maximum, minimum, own_zeros, store
+from polardesign._jit.lanes import aligned_zeros, maximum, minimum, store
 from polardesign._jit.narrow import (
     ROW,
     ROW_BITS,
@@ -26,14 +35,19 @@ from polardesign._jit.narrow import (
     where_negative,
 )
 
-SUMS_A_ROW = 8
+SUMS_A_ROW = 8  # the bits of the narrowest lane
+LONGEST_LIST = ROW
+WIDEST_LLR = 16  # bits, in the widest lane that can be permuted
+WIDEST_METRIC = 31 - 1 - ROW_BITS  # a key is a positive int32, with room for a bit and a place
 
 
 class Tables(NamedTuple):
-    """Taps and equations both become running sums of v: one for each position that they reach, numbered in order.
+    """A code as the kernel reads it.
 
-    A free bit at position i touches the rows of sums from ``first_row[i]`` up to ``end_row[i]``: those that have begun
-    and are still to be used. A 1 there adds ``feeds[feed_at[i] + row]`` to each.
+    Taps and equations both become running sums of bits of v: one sum for each position that they add to, numbered in
+    order and packed eight to a lane. A free bit at position i updates the rows of sums from ``first_row[i]`` up to
+    ``end_row[i]``, which are those that have begun and are still to be used. If it is 1, it adds ``feeds[feed_at[i] +
+    row]`` to each.
     """
 
     free: Array
@@ -77,7 +91,9 @@ def tables_of(code: Structure) -> Tables:
 
 
 class Receiver(NamedTuple):
-    """``sent`` is empty if each position is sent once, in order, and with no offset."""
+    """The quantiser and the rate matching. ``sent`` is empty if each position is sent once, in order, with
+    no offset.
+    """
 
     step: float
     channel_limit: float
@@ -97,7 +113,7 @@ def receiver_of(code: Structure, step: float, channel_limit: int, inner_limit: i
 
 @kernel
 def receive(receiver: Receiver, frames: Array, totals: Array, llr: Array) -> bool:
-    """From true LLRs, [frame, E], to the mother code's integers. Return whether there was a NaN among them."""
+    """Quantise true LLRs, [frame, E], into the mother code's integers, ``llr``. Return whether there was a NaN."""
     has_nan = False
     for frame in range(len(frames)):
         given, own = frames[frame], llr[frame]
@@ -122,21 +138,11 @@ def _quantised(receiver: Receiver, llr: float) -> np.int32:
     return np.int32(np.int32(2 * units) - np.int32(units))  # both cut toward 0, so a half goes away from it
 
 
-# List decoding in fixed point, with a path in each lane of a row. It takes the numpy decoder's steps, one for one.
-#
-# A frame's paths fill a group of lanes, in that decoder's order, so one row serves 64 frames of SC, or two at L = 32.
-# Every list is taken to be full, and so no frame costs more than another. A bit is held as a lane's sign.
-#
-# At a free bit, each candidate gets a key: its metric, then its bit, then its parent's place. Sorting the keys is the
-# numpy decoder's stable sort. No LLR is copied then: a node hands up the lane that each survivor grew from, and the
-# next step reads through that.
-LONGEST_LIST = ROW
-WIDEST_LLR = 16
-WIDEST_METRIC = 31 - 1 - ROW_BITS  # a key is a positive int32, with room for a bit and a place
-
-
 class Paths(NamedTuple):
-    """Arrays of rows. ``llr``, ``bits``, ``parents`` and ``sums`` have one type, and ``metric`` has the keys'."""
+    """The working memory, as arrays of rows.
+
+    ``llr``, ``bits``, ``parents`` and ``sums`` have the LLRs' type, and ``metric`` has the type of the sorting keys.
+    """
 
     m: int
     list_size: int
@@ -152,13 +158,19 @@ class Paths(NamedTuple):
     subtracted: Array  # one row: all that was taken off the metrics
 
 
-def new_paths(tables: Tables, list_size: int, inner_bits: int, metric_bits: int) -> Paths:
-    length, group_bits = len(tables.free_before) - 1, (list_size - 1).bit_length()
+@lru_cache(maxsize=8)
+def paths_of(code: Structure, list_size: int, inner_bits: int, metric_bits: int, thread: int) -> Paths:
+    """Working memory, which each thread keeps, since making it takes longer than decoding a frame."""
+    length, group_bits = code.N, (list_size - 1).bit_length()
     lane, key = llr_type(inner_bits), np.int16 if inner_bits <= 8 and metric_bits + 1 + group_bits < 16 else np.int32
-    rows = 2 * length, 2 * length, length.bit_length(), tables.sum_rows
+    rows = 2 * length, 2 * length, length.bit_length(), tables_of(code).sum_rows
     limits = (1 << inner_bits - 1) - 1, (1 << metric_bits) - 1, int(np.iinfo(key).max)
-    arrays = *(own_zeros(count * ROW, lane) for count in rows), own_zeros(2 * ROW, key), own_zeros(ROW, np.int32)
-    return Paths(length.bit_length() - 1, list_size, group_bits, *limits, *arrays)
+    arrays = (
+        *(aligned_zeros(count * ROW, lane) for count in rows),
+        aligned_zeros(2 * ROW, key),
+        aligned_zeros(ROW, np.int32),
+    )
+    return Paths(code.m, list_size, group_bits, *limits, *arrays)
 
 
 def llr_type(inner_bits: int) -> type:
@@ -166,8 +178,8 @@ def llr_type(inner_bits: int) -> type:
 
 
 @kernel
-def decode_frames(paths: Paths, code: Tables, llr: Array, is_whole: bool, lists: tuple[Array, ...]) -> None:
-    """Payloads, metrics and syndromes by frame and path: the whole list in its order, or else the winner alone."""
+def decode_frames(paths: Paths, code: Tables, llr: Array, whole_list: bool, lists: tuple[Array, ...]) -> None:
+    """Write payloads, metrics and syndromes by frame and path: the whole list in its order, or the selected path."""
     payloads, metrics, syndromes = lists
     length, together = 1 << paths.m, ROW >> paths.group_bits
     for first in range(0, len(llr), together):
@@ -176,11 +188,11 @@ def decode_frames(paths: Paths, code: Tables, llr: Array, is_whole: bool, lists:
             lane, values = frame - first << paths.group_bits, llr[frame]
             for position in range(length):
                 paths.llr[np.uint64((length + position) * ROW + lane)] = values[position]
-        count = decode_rows(paths, code, is_whole)
+        count = decode_rows(paths, code, whole_list)
         for frame in frames:
             lane = frame - first << paths.group_bits
-            if not is_whole:
-                lane = winner_of(paths, code, lane, count)
+            if not whole_list:
+                lane = selected_lane(paths, code, lane, count)
             for path in range(payloads.shape[1]):
                 metrics[frame, path] = paths.metric[lane + path] + paths.subtracted[lane]
                 syndromes[frame, path], own = _syndrome(paths, code, lane + path), payloads[frame, path]
@@ -192,7 +204,7 @@ def decode_frames(paths: Paths, code: Tables, llr: Array, is_whole: bool, lists:
 def decode_rows(paths: Paths, code: Tables, counts_subtracted: bool) -> int:
     """Decode the frames in the top stage of ``llr``, and return how many paths each has.
 
-    While there is one path, a node of zeros changes only ``subtracted``, and is skipped unless that is wanted.
+    While there is one path, a rate-0 node changes only ``subtracted``, so it is skipped unless ``counts_subtracted``.
     """
     in_place = numbered(paths.llr)
     for row in range(code.sum_rows):
@@ -212,17 +224,17 @@ def decode_rows(paths: Paths, code: Tables, counts_subtracted: bool) -> int:
         if is_skipped:
             for zero in range(position, position + (1 << stage)):
                 store(paths.bits, zero * ROW, filled(in_place, 0))
-        elif _is_free(code, position, 1):
-            parents = _fork(paths, code, position)
+        elif _has_free(code, position, 1):
+            parents = _split_and_prune(paths, code, position)
             if count < paths.list_size:
                 count = min(2 * count, paths.list_size)
                 _mark_unused(paths, count)
         else:
-            _freeze(paths, code, position)
+            _decide_frozen(paths, code, position)
         position += 1 << stage
         while not position >> stage & 1:
             _combine(paths, position, stage, parents, _has_moved(paths, code, position, stage))
-            parents = _through(load_row(paths.parents, stage * ROW), parents, paths.list_size > 1)
+            parents = _permuted(load_row(paths.parents, stage * ROW), parents, paths.list_size > 1)
             stage += 1
         if stage == paths.m:
             _trace_back(paths, code)
@@ -232,24 +244,26 @@ def decode_rows(paths: Paths, code: Tables, counts_subtracted: bool) -> int:
 
 
 @inlined
-def _is_free(code: Tables, first: int, size: int) -> bool:
-    """Whether any of these positions is."""
+def _has_free(code: Tables, first: int, size: int) -> bool:
+    """Whether any of ``size`` positions from ``first`` on is free."""
     return bool(code.free_before[np.uint64(first + size)] > code.free_before[np.uint64(first)])
 
 
 @inlined
 def _is_zero(code: Tables, first: int, size: int) -> bool:
+    """Whether ``size`` bits of u from ``first`` on are all 0 in every codeword."""
     return bool(code.zeros_before[np.uint64(first + size)] - code.zeros_before[np.uint64(first)] == size)
 
 
 @inlined
 def _has_moved(paths: Paths, code: Tables, end: int, stage: int) -> bool:
     """Whether paths may have changed lanes in the node that ends here."""
-    return paths.list_size > 1 and _is_free(code, end - (1 << stage), 1 << stage)
+    return paths.list_size > 1 and _has_free(code, end - (1 << stage), 1 << stage)
 
 
 @inlined
-def _through(row: Row, parents: Row, has_moved: bool) -> Row:
+def _permuted(row: Row, parents: Row, has_moved: bool) -> Row:
+    """A row in the order of the surviving paths."""
     return taken_from(row, parents) if has_moved else row
 
 
@@ -260,6 +274,7 @@ def _negated_where(signs: Row, row: Row) -> Row:
 
 @inlined
 def _go_left(paths: Paths, stage: int) -> None:
+    """Compute a left child's LLRs, by f."""
     span = ROW << stage
     for target in range(span, 2 * span, ROW):
         a, b = load_row(paths.llr, target + span), load_row(paths.llr, target + 2 * span)
@@ -268,25 +283,27 @@ def _go_left(paths: Paths, stage: int) -> None:
 
 @inlined
 def _go_right(paths: Paths, position: int, stage: int, parents: Row, has_moved: bool) -> None:
+    """Compute a right child's LLRs, by g."""
     span = ROW << stage
     for target in range(span, 2 * span, ROW):
-        a = _through(load_row(paths.llr, target + span), parents, has_moved)
-        b = _through(load_row(paths.llr, target + 2 * span), parents, has_moved)
+        a = _permuted(load_row(paths.llr, target + span), parents, has_moved)
+        b = _permuted(load_row(paths.llr, target + 2 * span), parents, has_moved)
         total = saturating_sum(b, _negated_where(load_row(paths.bits, position * ROW + target - 2 * span), a))
         store(paths.llr, target, maximum(minimum(total, paths.inner_limit), -paths.inner_limit))
 
 
 @inlined
 def _combine(paths: Paths, end: int, stage: int, parents: Row, has_moved: bool) -> None:
-    """A node's codeword, from those of its halves."""
+    """Make a node's codeword from those of its two children."""
     span = ROW << stage
     for right in range(end * ROW - span, end * ROW, ROW):
-        left = _through(load_row(paths.bits, right - span), parents, has_moved)
+        left = _permuted(load_row(paths.bits, right - span), parents, has_moved)
         store(paths.bits, right - span, left ^ load_row(paths.bits, right))
 
 
 @inlined
 def _mark_unused(paths: Paths, count: int) -> None:
+    """Mark the lanes of each group from ``count`` on as holding no path."""
     lanes = numbered(paths.metric)
     is_used = (lanes & (1 << paths.group_bits) - 1) - count
     store(paths.metric, ROW, where_negative(is_used, filled(lanes, 0), filled(lanes, paths.last_key)))
@@ -303,17 +320,18 @@ def _added(paths: Paths, code: Tables, position: int) -> Row:
 
 
 @inlined
-def _charged(paths: Paths, agreement: Row) -> Row:
-    """The metrics after a bit whose LLR favours it by ``agreement``."""
+def _extended(paths: Paths, agreement: Row) -> Row:
+    """The metrics after a decision that its LLR favours by ``agreement``."""
     metric = load_row(paths.metric, 0)
     return minimum(metric - as_type_of(metric, minimum(agreement, 0)), paths.metric_limit)
 
 
 @inlined
-def _freeze(paths: Paths, code: Tables, position: int) -> None:
+def _decide_frozen(paths: Paths, code: Tables, position: int) -> None:
+    """Extend every path by a frozen bit, and subtract each frame's least metric."""
     added = _added(paths, code, position)
     store(paths.bits, position * ROW, added)
-    metric = _charged(paths, _negated_where(added, load_row(paths.llr, ROW)))
+    metric = _extended(paths, _negated_where(added, load_row(paths.llr, ROW)))
     least = least_in_group(maximum(metric, load_row(paths.metric, ROW)), paths.group_bits)
     store(paths.metric, 0, metric - least)
     subtracted = load_row(paths.subtracted, 0)
@@ -321,26 +339,29 @@ def _freeze(paths: Paths, code: Tables, position: int) -> None:
 
 
 @inlined
-def _fork(paths: Paths, code: Tables, position: int) -> Row:
-    """Keep the best candidates, and return their parents. The best path can follow its LLR, so its metric stays 0."""
+def _split_and_prune(paths: Paths, code: Tables, position: int) -> Row:
+    """Split every path at a free bit, keep the best candidates, and return their parents' lanes.
+
+    The best path has a child that follows its LLR, so the least metric stays 0, and nothing needs subtracting.
+    """
     added, in_place = _added(paths, code, position), numbered(paths.llr)
     agreement = _negated_where(added, load_row(paths.llr, ROW))
     v, parents = agreement, in_place
     if paths.list_size > 1:
         size, shift = 1 << paths.group_bits, paths.group_bits + 1
         places = numbered(paths.metric) & size - 1 | load_row(paths.metric, ROW)
-        zero = _charged(paths, agreement) << shift | places
-        one = _charged(paths, filled(agreement, 0) - agreement) << shift | size | places
+        zero = _extended(paths, agreement) << shift | places
+        one = _extended(paths, filled(agreement, 0) - agreement) << shift | size | places
         keys = smaller_half(zero & paths.last_key, one & paths.last_key, paths.group_bits)
         store(paths.metric, 0, keys >> shift)
         choices = as_type_of(in_place, keys)
         v, parents = filled(choices, 0) - (choices & size), in_place & -size | choices & size - 1
-        added = _through(added, parents, code.sum_at[np.uint64(position)] >= 0)
+        added = _permuted(added, parents, code.sum_at[np.uint64(position)] >= 0)
     store(paths.bits, position * ROW, v ^ added)
     store(paths.bits, ((1 << paths.m) + position) * ROW, where_negative(v, parents | -ROW, parents))
     feed = code.feed_at[np.uint64(position)]
     for row in range(code.first_row[np.uint64(position)], code.end_row[np.uint64(position)]):
-        sums = _through(load_row(paths.sums, row * ROW), parents, paths.list_size > 1)
+        sums = _permuted(load_row(paths.sums, row * ROW), parents, paths.list_size > 1)
         store(paths.sums, row * ROW, where_negative(v, sums ^ code.feeds[np.uint64(feed + row)], sums))
     return parents
 
@@ -369,11 +390,11 @@ def _syndrome(paths: Paths, code: Tables, lane: int) -> int:
 
 
 @inlined
-def winner_of(paths: Paths, code: Tables, first: int, count: int) -> int:
-    """The best path that passes, or the best path. The first wins a tie."""
-    winner, best = first, (True, paths.metric_limit + 1)
+def selected_lane(paths: Paths, code: Tables, first: int, count: int) -> int:
+    """The lane of the best path that passes the CRC, or else of the best path. Of two that tie, the first."""
+    selected, best = first, (True, paths.metric_limit + 1)
     for lane in range(first, first + count):
         own = _syndrome(paths, code, lane) != 0, int(np.int64(paths.metric[np.uint64(lane)]))
         if own < best:
-            winner, best = lane, own
-    return winner
+            selected, best = lane, own
+    return selected

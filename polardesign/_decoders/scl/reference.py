@@ -1,4 +1,16 @@
-"""Successive-cancellation list decoding in numpy: the definition that the fast decoders are held to."""
+"""Successive-cancellation list decoding in numpy: the definition, whose answers every faster form must give.
+
+A path is one sequence of decisions on the bits so far. Its metric is the sum of their penalties, so smaller is more
+likely. The decoder starts with one empty path, and walks SC's tree with all its paths at once:
+
+1. At an inner node, every path computes its children's LLRs by f and g, as SC does (``decode_node``).
+2. At a frozen bit, every path takes the known value, and adds its penalty (``decode_leaf``).
+3. At a free bit, every path splits into two candidates, and the L of least metric survive (``split_and_prune``).
+4. At the end, the output is the best path that passes the CRC, or else the best path (``select_paths``).
+
+In fixed point the steps are the same, on integers. The result of g and the metrics saturate at their limits, and the
+least metric is subtracted from all after each bit.
+"""
 
 from typing import NamedTuple
 
@@ -7,17 +19,28 @@ import numpy as np
 from polardesign._base.types import Array, Floats, Ints, Mask
 from polardesign._code.structure import WORD, Structure
 from polardesign._decoders.base import Decoded
-from polardesign._decoders.receiving import finite
-from polardesign._decoders.sc import check_node, penalty
+from polardesign._decoders.sc import bit_node, check_node, penalty
 from polardesign._decoders.scl.fixed_point import FixedPoint, limits_of
 
-_LLRS_AT_ONCE = 1 << 20
+
+class ListSettings(NamedTuple):
+    """How one list is decoded: its size L, the check-node rule, and the arithmetic (None is floating point).
+
+    Soft output also gives ``log_shares``. A path that is pruned at position i then adds e^(``log_shares[i]`` − metric)
+    to its frame's dropped probability.
+    """
+
+    size: int
+    exact: bool = False
+    fixed: FixedPoint | None = None
+    log_shares: Floats | None = None
 
 
 class FinalLists(NamedTuple):
-    """By frame and path. ``log_dropped`` is by frame: the logarithm of what its dropped paths count for.
+    """The paths that are left after the last bit, by frame and path, in the decoder's own order.
 
-    In fixed point, ``metrics`` has all that was taken off them added back.
+    In fixed point, ``metrics`` include all that was subtracted on the way. ``log_dropped`` is by frame: the logarithm
+    of the dropped probability, as ``ListSettings`` describes it.
     """
 
     payloads: Array
@@ -27,41 +50,30 @@ class FinalLists(NamedTuple):
 
     @property
     def passed(self) -> Mask:
+        """Whether each path passes the CRC."""
         return np.asarray(self.syndromes == 0)
 
 
 def blank_lists(code: Structure, frames: int, size: int) -> FinalLists:
+    """Zeros for a kernel to fill in. A list is shorter than ``size`` if the code has fewer paths."""
     shape = frames, min(size, 1 << len(code.message_at))
     return FinalLists(
         np.zeros((*shape, code.K), np.uint8), np.zeros(shape), np.zeros(shape, np.int64), np.zeros(frames)
     )
 
 
-def decode_into(result: Decoded, code: Structure, llr: Array, sizes: list[int], exact: bool) -> None:
-    """Each size in turn takes the frames that have not passed yet."""
-    llr, result.passed[:] = finite(llr), False
-    for size in sizes:
-        pending, step = np.flatnonzero(~result.passed), max(1, _LLRS_AT_ONCE // (size * code.N))
-        for first in range(0, len(pending), step):
-            rows = pending[first : first + step]
-            keep_winners(result, rows, final_lists(code, llr[rows], size, exact))
+def final_lists(code: Structure, llr: Floats, settings: ListSettings) -> FinalLists:
+    """List-decode the mother code's LLRs, [frame, N]."""
+    paths = _Paths(code, settings, len(llr))
+    codewords, _ = paths.decode_node(llr[:, None, :], 0)
+    return paths.trace_back(codewords)
 
 
-def final_lists(
-    code: Structure,
-    llr: Floats,
-    size: int,
-    exact: bool,
-    log_shares: Floats | None = None,
-    *,
-    fixed: FixedPoint | None = None,
-) -> FinalLists:
-    """A path that is dropped at position i counts for e^(``log_shares[i]`` − metric)."""
-    return _Paths(code, size, len(llr), exact, log_shares, fixed).run(llr)
+def select_paths(result: Decoded, rows: Array, lists: FinalLists) -> None:
+    """Write each list's output into these ``rows`` of ``result``: the best path that passes the CRC, or else the best.
 
-
-def keep_winners(result: Decoded, rows: Array, lists: FinalLists) -> None:
-    """The best path that passes, or the best path. The first wins a tie."""
+    Of two that tie, the first is chosen. If ``result`` has room for the lists, they are written too, best metric first.
+    """
     payloads, metrics, passed, frame = lists.payloads, lists.metrics, lists.passed, np.arange(len(rows))
     best = frame, np.lexsort((metrics, ~passed))[:, 0]
     result.bits[rows], result.passed[rows] = payloads[best], passed[best]
@@ -72,79 +84,87 @@ def keep_winners(result: Decoded, rows: Array, lists: FinalLists) -> None:
 
 
 class _Paths:
-    """Every array is indexed [frame, path, ...]."""
+    """The lists of a batch of frames, while they are decoded.
 
-    def __init__(
-        self,
-        code: Structure,
-        list_size: int,
-        frames: int,
-        exact: bool,
-        log_shares: Floats | None,
-        fixed: FixedPoint | None,
-    ) -> None:
-        self.code, self.list_size, self.exact = code, list_size, exact
-        self.log_shares, self.log_dropped = log_shares, np.full(frames, -np.inf)
+    Arrays are indexed [frame, path, ...]. Pruning renumbers the paths, so each step returns ``parent``, the old number
+    of each survivor, and ``x[self.frame, parent]`` brings any older array ``x`` into the new order.
+    """
+
+    def __init__(self, code: Structure, settings: ListSettings, frames: int) -> None:
+        self.code, self.settings = code, settings
+        self.inner_limit, self.metric_limit = limits_of(settings.fixed)
         self.frame = np.arange(frames)[:, None]
-        self.inner_limit, self.metric_limit = limits_of(fixed)
         self.metric, self.subtracted = np.zeros((2, frames, 1))
-        self.pending: Array = np.zeros((frames, 1), np.uint64)  # what the taps add to the coming bits of u
+        self.log_dropped = np.full(frames, -np.inf)
+        self.history: list[tuple[int, Array, Array]] = []  # for each free bit: (position, parent path, bit of v)
+        self.register: Array = np.zeros((frames, 1), np.uint64)  # what the precoder adds to the coming bits of v
         self.equation = {position: divmod(number, WORD) for number, position in enumerate(code.equations)}
         self.feeds = np.zeros((code.N, -(-len(code.equations) // WORD)), np.uint64)  # the equations that a bit is in
         for position, (word, bit) in self.equation.items():
             self.feeds[code.equations[position], word] |= np.uint64(1 << bit)
-        self.forced = np.zeros((frames, 1, self.feeds.shape[1]), np.uint64)  # the equations' sums so far
-        self.history: list[tuple[int, Array, Array]] = []  # for each free bit: (position, parent path, bit of v)
+        self.equation_sums = np.zeros((frames, 1, self.feeds.shape[1]), np.uint64)  # so far, one in each bit
 
-    def run(self, llr: Array) -> FinalLists:
-        codeword, _ = self.node(llr[:, None, :], 0)
+    def decode_node(self, llr: Array, first: int) -> tuple[Array, Array]:
+        """Decode the node whose bits start at ``first``. Return each survivor's codeword in the node, and
+        its parent.
+        """
+        half = llr.shape[-1] // 2
+        if half == 0:
+            return self.decode_leaf(llr[..., 0], first)
+        a, b = llr[..., :half], llr[..., half:]
+        left, parent = self.decode_node(check_node(a, b, self.settings.exact), first)
+        right_llr = bit_node(a[self.frame, parent], b[self.frame, parent], left)
+        right, via = self.decode_node(np.clip(right_llr, -self.inner_limit, self.inner_limit), first + half)
+        return np.concatenate([left[self.frame, via] ^ right, right], axis=-1), parent[self.frame, via]
+
+    def decode_leaf(self, llr: Array, position: int) -> tuple[Array, Array]:
+        """Decide one bit. Return each survivor's bit of u, and its parent."""
+        if position in self.equation:
+            word, bit = self.equation[position]
+            self.register = self.equation_sums[..., word] >> bit & 1
+        agreement = np.where(self.register & 1, -llr, llr)  # positive when it favours v = 0
+        if self.code.free[position]:
+            parent = self.split_and_prune(agreement, position)
+        else:
+            parent = np.broadcast_to(np.arange(llr.shape[1]), llr.shape)
+            self.metric = self.extended_metric(agreement)
+        if self.settings.fixed:
+            least = self.metric.min(axis=1, keepdims=True)
+            self.metric, self.subtracted = self.metric - least, self.subtracted + least
+        u = (self.register & 1).astype(bool)
+        self.register = self.register >> 1
+        return u[..., None], parent
+
+    def split_and_prune(self, agreement: Array, position: int) -> Array:
+        """Extend every path by v = 0 and by v = 1, keep the L candidates of least metric, and return their parents.
+
+        The sort is stable. So among equal metrics, the candidates with v = 0 come first, and then their parents' order
+        holds.
+        """
+        count = agreement.shape[1]
+        candidates = np.hstack([self.extended_metric(agreement), self.extended_metric(-agreement)])
+        kept, dropped = np.hsplit(np.argsort(candidates, axis=1, kind="stable"), [self.settings.size])
+        parent, v = kept % count, kept >= count
+        self.metric = candidates[self.frame, kept]
+        self.history.append((position, parent.astype(np.uint16), v))
+        self.register = self.register[self.frame, parent] ^ np.uint64(self.code.taps) * v
+        if self.equation:
+            self.equation_sums = self.equation_sums[self.frame, parent] ^ self.feeds[position] * v[..., None]
+        if self.settings.log_shares is not None:
+            logs = self.settings.log_shares[position] - candidates[self.frame, dropped]
+            self.log_dropped = np.logaddexp(self.log_dropped, np.logaddexp.reduce(logs, axis=1))
+        return parent
+
+    def extended_metric(self, agreement: Array) -> Array:
+        """Each path's metric after a decision that its LLR favours by ``agreement``."""
+        return np.asarray(np.minimum(self.metric + penalty(agreement, self.settings.exact), self.metric_limit))
+
+    def trace_back(self, codewords: Array) -> FinalLists:
+        """Follow each final path back through its parents, to read its bits of v and their CRC syndrome."""
         path = np.broadcast_to(np.arange(self.metric.shape[1]), self.metric.shape)
-        v, syndrome = np.zeros(codeword.shape, np.uint8), np.zeros(path.shape, np.int64)
+        v, syndrome = np.zeros(codewords.shape, np.uint8), np.zeros(path.shape, np.int64)
         for position, parent, bit in reversed(self.history):
             v[..., position], path = bit[self.frame, path], parent[self.frame, path]
             syndrome ^= self.code.checks[position] * v[..., position]
-        payload = (codeword if self.code.systematic else v)[..., self.code.message_at[: self.code.K]]
-        return FinalLists(payload, self.metric + self.subtracted, syndrome, self.log_dropped)
-
-    def node(self, llr: Array, first: int) -> tuple[Array, Array]:
-        """Decode the bits from ``first`` on; return each survivor's codeword and the path it grew from."""
-        half = llr.shape[-1] // 2
-        if half == 0:
-            return self.leaf(llr[..., 0], first)
-        a, b = llr[..., :half], llr[..., half:]
-        left, parent = self.node(check_node(a, b, self.exact), first)
-        a, b = a[self.frame, parent], b[self.frame, parent]
-        total = np.clip(np.where(left, b - a, b + a), -self.inner_limit, self.inner_limit)
-        right, via = self.node(total, first + half)
-        return np.concatenate([left[self.frame, via] ^ right, right], axis=-1), parent[self.frame, via]
-
-    def leaf(self, llr: Array, position: int) -> tuple[Array, Array]:
-        paths = llr.shape[1]
-        if position in self.equation:
-            word, bit = self.equation[position]
-            self.pending = self.forced[..., word] >> bit & 1
-        agreeing = np.where(self.pending & 1, -llr, llr)  # positive when it favours v = 0
-        metric = self.charged(agreeing)
-        choice = np.broadcast_to(np.arange(paths), llr.shape)
-        if self.code.free[position]:
-            metric = np.concatenate([metric, self.charged(-agreeing)], axis=1)
-            choice, dropped = np.hsplit(np.argsort(metric, axis=1, kind="stable"), [self.list_size])
-            if self.log_shares is not None:
-                logs = self.log_shares[position] - metric[self.frame, dropped]
-                self.log_dropped = np.logaddexp(self.log_dropped, np.logaddexp.reduce(logs, axis=1))
-            self.history.append((position, (choice % paths).astype(np.uint16), choice >= paths))
-            if self.equation:
-                self.forced = (
-                    self.forced[self.frame, choice % paths] ^ self.feeds[position] * (choice >= paths)[..., None]
-                )
-        parent = choice % paths
-        output = self.pending[self.frame, parent] ^ (np.uint64(self.code.taps) * (choice >= paths))
-        self.metric, self.pending = metric[self.frame, choice], output >> 1
-        if self.metric_limit < np.inf:
-            least = self.metric.min(axis=1, keepdims=True)
-            self.metric, self.subtracted = self.metric - least, self.subtracted + least
-        return (output & 1).astype(bool)[..., None], parent
-
-    def charged(self, agreement: Array) -> Array:
-        """The metrics after a bit whose LLR favours it by ``agreement``."""
-        return np.asarray(np.minimum(self.metric + penalty(agreement, self.exact), self.metric_limit))
+        payloads = (codewords if self.code.systematic else v)[..., self.code.message_at[: self.code.K]]
+        return FinalLists(payloads, self.metric + self.subtracted, syndrome, self.log_dropped)

@@ -1,10 +1,13 @@
-"""List decoding bit by bit in double precision, with the paths in the numpy decoder's order.
+"""The stable list decoder: SCL bit by bit in double precision, with the paths in the same order as in ``reference``.
 
-It does that decoder's arithmetic, so it breaks every tie the same way. Dropping the paths above a bound keeps the
-others' order. Like the pool, a path notes for each stage the slot whose LLRs it shares.
+It does the definition's arithmetic and sorts stably, so it breaks every tie in the same way. Dropping the paths above a
+bound leaves the order of the others unchanged.
 
-Doubles hold fixed point's integers exactly, so it also takes the widths and lists that ``fixed_list`` cannot. Its
-metrics are then never brought back to 0; their ceiling rises with the least of them instead.
+Each path has a slot of memory, and a rank, which is its place in the list. LLRs are never copied when a path splits:
+for each stage of the tree, a path notes the slot whose LLRs it shares (lazy copying).
+
+Doubles hold fixed point's integers exactly, so it also takes the widths and list sizes that ``fixed_point_kernel``
+cannot. The least metric is then not subtracted; the level at which metrics saturate rises with it instead.
 """
 
 from typing import NamedTuple
@@ -12,80 +15,102 @@ from typing import NamedTuple
 import numpy as np
 
 from polardesign._base.types import Array
-from polardesign._code.precoder_kernel import Precoder, forced_bits
-from polardesign._decoders.scl.message_kernel import Payload, undo_encoding, work_syndrome, write_payload
-from polardesign._decoders.steps_kernel import check_nodes, penalty
-from polardesign._jit.bits import REGISTER, lowest_bit, transform
+from polardesign._code.precoder_kernel import Precoder, forced_bits, precoder_of
+from polardesign._code.structure import Structure
+from polardesign._decoders.scl.fixed_point import limits_of
+from polardesign._decoders.scl.kernels.results import layout_of, new_work, parity_checks, write_payloads
+from polardesign._decoders.scl.reference import FinalLists, ListSettings, blank_lists
+from polardesign._decoders.steps_kernel import Arrays, check_nodes, penalty
+from polardesign._jit.bits import REGISTER, lowest_bit, popcount, transform
 from polardesign._jit.decorators import inlined, kernel, subroutine
 from polardesign._jit.lanes import LANES
 
-Lists = tuple[Array, ...]
-"""Payloads, metrics and syndromes by frame and path, and what each frame's dropped paths count for."""
-
 
 class Paths(NamedTuple):
+    """The working memory for one frame's list."""
+
     m: int
     list_size: int
-    stride: int
+    stride: int  # between slots in ``state``
     inner_limit: float  # infinite in floating point
     metric_limit: float
-    log_shares: Array  # [position]: what a path that is dropped there counts for; empty unless that is wanted
+    log_shares: Array  # as in ``ListSettings``; empty unless soft output is wanted
     llr: Array  # [slot]: stage s from 2^s on; the frame is stage m of a slot past the last
     state: Array  # [slot]: the slot that holds each stage, then the partial sums
     metric: Array  # [slot]
     pending: Array  # [slot]: the convolution's register; its lowest bit is what the next bit of v is added to
     slots: Array  # the paths in order, then the unused slots
-    scores: Array  # [candidate]: bit·paths + rank
+    scores: Array  # the metric of each candidate, at bit·paths + rank
     order: Array  # the candidates kept, and as much scratch
-    taken: Array  # [rank]
-    work: Array
+    taken: Array  # [rank]: 1 if a child of this path survives, and 2 once one has taken its slot
 
 
-def new_paths(m: int, list_size: int, log_shares: Array, inner_limit: float, metric_limit: float) -> Paths:
-    stride = m + 1 + max(LANES, (1 << m) // 32)
-    sizes = list_size, list_size, 2 * list_size, 4 * list_size, list_size, max(2, (1 << m) // 16)
-    kinds = np.int64, np.int64, np.float64, np.int64, np.int64, np.int64
-    llr, state = np.zeros((list_size + 2) << m), np.zeros(list_size * stride, np.int32)
-    arrays = log_shares, llr, state, np.zeros(list_size), *map(np.zeros, sizes, kinds)
-    return Paths(m, list_size, stride, float(inner_limit), float(metric_limit), *arrays)
+def final_lists(code: Structure, llr: Array, settings: ListSettings, best_only: bool) -> FinalLists:
+    """As ``reference.final_lists``. With ``best_only``, each list holds only the path that would be selected."""
+    lists = blank_lists(code, len(llr), 1 if best_only else settings.size)
+    codewords = np.zeros((-(-code.N // 32), lists.metrics.size + LANES), np.int32)
+    paths, outputs = _new_paths(code.m, settings), (codewords, lists.metrics, lists.syndromes, lists.log_dropped)
+    decode_frames(paths, precoder_of(code, 32, "sums"), parity_checks(code), llr, settings.exact, outputs)
+    write_payloads(layout_of(code), codewords, new_work(code.N), lists.payloads.reshape(-1, code.K))
+    return lists
+
+
+def _new_paths(m: int, settings: ListSettings) -> Paths:
+    size, stride = settings.size, m + 1 + max(LANES, (1 << m) // 32)
+    inner_limit, metric_limit = map(float, limits_of(settings.fixed))
+    log_shares = np.zeros(0) if settings.log_shares is None else settings.log_shares
+    llr, state = np.zeros((size + 2) << m), np.zeros(size * stride, np.int32)
+    metric, scores = np.zeros(size), np.zeros(2 * size)
+    pending, slots, order, taken = (np.zeros(count, np.int64) for count in (size, size, 4 * size, size))
+    arrays = log_shares, llr, state, metric, pending, slots, scores, order, taken
+    return Paths(m, size, stride, inner_limit, metric_limit, *arrays)
 
 
 @kernel
-def decode_in_order(paths: Paths, code: Precoder, payload: Payload, llr: Array, exact: bool, lists: Lists) -> None:
-    """``bits[frame, k]`` gets a path's payload: the winner's alone if there is room for one, else the whole list."""
-    bits, metrics, syndromes, log_dropped = lists
-    length, kept, size = 1 << paths.m, bits.shape[1], bits.shape[2]
+def decode_frames(paths: Paths, code: Precoder, checks: Array, llr: Array, exact: bool, outputs: Arrays) -> None:
+    """Write each frame's whole list or, if ``outputs`` have room for one path a frame, only the selected path.
+
+    One path is found as in ``fast``. Attempt 0 is SC, attempt 1 is the list bounded by SC's metric, and attempt 2, the
+    list without a bound, is made only if that leaves no path that passes the CRC.
+    """
+    codewords, metrics, syndromes, log_dropped = outputs
+    length, kept = 1 << paths.m, metrics.shape[1]
     for frame in range(len(llr)):
         for position in range(length):
             paths.llr[(paths.list_size + 1) * length + position] = llr[frame, position]
-        # SC, then the list within SC's metric, then the whole list if that leaves no path that passes.
         bound = np.inf
         for attempt in range(0 if kept == 1 and paths.list_size > 1 else 2, 3):
             count, log_dropped[frame] = _run(paths, code, paths.list_size if attempt else 1, bound, exact)
             best_failed, best = True, np.inf
             for rank in range(count):
                 slot = paths.slots[rank]
-                syndrome, place = _read(paths, code, slot), rank if kept > 1 else 0
+                codeword = paths.state[slot * paths.stride + paths.m + 1 :]
+                syndrome, place = _syndrome(checks, codeword, len(codewords)), rank if kept > 1 else 0
                 if kept > 1 or (syndrome != 0, paths.metric[slot]) < (best_failed, best):
                     best_failed, best = syndrome != 0, paths.metric[slot]
-                    write_payload(payload, paths.work, bits[frame, place], 0, size)
                     syndromes[frame, place], metrics[frame, place] = syndrome, best
+                    for word in range(len(codewords)):
+                        codewords[word, frame * kept + place] = codeword[word]
             if attempt and not best_failed:
                 break
             bound = np.inf if attempt else best
 
 
 @inlined
-def _read(paths: Paths, code: Precoder, slot: int) -> int:
-    for word in range(len(code.free)):
-        paths.work[word] = paths.state[slot * paths.stride + paths.m + 1 + word] & 0xFFFFFFFF
-    undo_encoding(code, paths.work, paths.m)
-    return work_syndrome(code, paths.work)
+def _syndrome(checks: Array, codeword: Array, words: int) -> int:
+    """The CRC syndrome of a packed codeword, from the masks of ``parity_checks``."""
+    syndrome = 0
+    for check in range(len(checks)):
+        total = 0
+        for word in range(words):
+            total ^= codeword[word] & checks[check, word]
+        syndrome |= (popcount(total & 0xFFFFFFFF) & 1) << check
+    return syndrome
 
 
 @subroutine
 def _run(paths: Paths, code: Precoder, size: int, bound: float, exact: bool) -> tuple[int, float]:
-    """The paths that are left, and the logarithm of the probability of those that were dropped."""
+    """Decode one frame. Return the number of final paths, and the logarithm of the dropped probability."""
     log_dropped = -np.inf
     for slot in range(size):
         paths.slots[slot] = slot
@@ -119,6 +144,7 @@ def _run(paths: Paths, code: Precoder, size: int, bound: float, exact: bool) -> 
 
 @inlined
 def _leaf_llr(paths: Paths, slot: int, position: int, exact: bool) -> float:
+    """One path's LLR of the bit at ``position``: one g step, then f steps down to the leaf."""
     state, own, stage = slot * paths.stride, slot << paths.m, paths.m
     if position:
         stage = lowest_bit(position)
@@ -192,6 +218,7 @@ def _advance(paths: Paths, taps: int, position: int, count: int, kept: int) -> i
 
 @inlined
 def _add_bit(state: Array, sums: int, position: int, bit: int) -> None:
+    """Add a bit of u to a path's packed partial sums, and combine the codewords of the subtrees that end with it."""
     word = np.uint64(sums + (position >> 5))
     state[word] = (state[word] if position & 31 else 0) ^ transform(bit << (position & 31))
     end = sums + (position + 1 >> 5)

@@ -161,13 +161,13 @@ def _decoded(space: FrameSpace, frames: Frames, ebn0_db: float) -> Decoded:
 
 def _zero_word_fails(space: FrameSpace, x: Array, size: int) -> Mask:
     """A quicker ``fails`` for a min-sum list, which drops the paths that are worse than the sent word."""
-    from polardesign._decoders.scl.inter_frame import LaneDecoder
+    from polardesign._decoders.scl.fast import InterFrameDecoder
 
     structure, llr = space.code.structure, x
     if structure.sent is not None:
         llr = np.tile(np.where(structure.shortened, np.inf, 0).astype(np.float32), (len(x), 1))
         llr[:, space.used] = x * space.gains
-    lanes = LaneDecoder.of_llrs(structure, llr)
+    lanes = InterFrameDecoder.of_llrs(structure, llr)
     if size == 1:
         lanes.run_sc()
         return np.asarray(lanes.payloads().any(axis=1))

@@ -1,14 +1,33 @@
-"""From each path's best codeword in a node to each frame's best L.
+"""How the fast list decoder splits and prunes its paths, and selects one in the end.
 
-Every path makes an offer: its next best codeword. Taking it makes a new path, and both then offer to flip their next
-weakest bit. That reaches every codeword once, and no offer is below the one that led to it. So a list is right once no
-offer is below its worst path.
+At a special node, each path first takes its most likely codeword there (``special_nodes.best_codeword``). Then:
+
+1. ``drop_beyond_bound`` drops the paths whose metric has reached their frame's bound.
+2. ``split_and_prune`` brings in the other codewords. Each path knows ``next_metric``, the metric that its next best
+   codeword would have. While a frame has fewer than L paths, any path splits if that is within the bound. In a full
+   list, the least ``next_metric`` replaces the worst path, for as long as it is better.
+
+A split gives the child the parent's next best codeword, and the next best of each is then found by flipping its least
+reliable bit that has not been tried. That reaches every codeword of the node once, and never with a lower metric than
+the one that led to it. So a list holds the best L as soon as no ``next_metric`` is below its worst path, and nothing is
+ever sorted.
+
+Ties are not broken as in the definition. They are noted instead, and ``select_path`` marks the frame as ambiguous if
+one may have mattered.
 """
 
 import numpy as np
 
 from polardesign._base.types import Array
-from polardesign._decoders.scl.kernels.pool import Pool, copy_path, drop_path, enrol, entry_size, frame_of, stage_start
+from polardesign._decoders.scl.kernels.pool import (
+    Pool,
+    copy_path,
+    drop_path,
+    entry_size,
+    frame_of,
+    set_rank,
+    stage_start,
+)
 from polardesign._decoders.scl.kernels.results import (
     LARGEST_TRUSTED,
     Results,
@@ -40,13 +59,16 @@ _LONGEST_SCANNED_LIST = 8
 
 @inlined
 def in_use(first: int, count: int) -> int:
-    """Which of the lanes from path ``first`` on hold one of ``count`` paths."""
+    """The mask of the lanes, from path ``first`` on, that hold one of the pool's ``count`` paths."""
     return (1 << min(LANES, count - first)) - 1
 
 
 @inlined
 def drop_beyond_bound(pool: Pool, node: Node, count: int) -> int:
-    """Return the paths that are left. It goes backwards, so that a path that moves has been looked at."""
+    """Drop the paths whose metric has reached the bound, and return how many are left.
+
+    The last path takes a dropped one's number, so the loop runs backwards: a path that moves has been tested already.
+    """
     for first in range(count - 1 & -LANES, -1, -LANES):
         beyond = ~below(load(pool.paths.metric, first), load(pool.paths.bound, first)) & in_use(first, count)
         while beyond:
@@ -57,29 +79,30 @@ def drop_beyond_bound(pool: Pool, node: Node, count: int) -> int:
 
 
 @inlined
-def take_offers(pool: Pool, node: Node, frames: int, count: int) -> int:
-    """Take those within the bound, as far as each list has room; then let the rest compete. Return the paths."""
-    paths, sizes, full, first = pool.paths, pool.lists.sizes, 0, 0
+def split_and_prune(pool: Pool, node: Node, frames: int, count: int) -> int:
+    """Split paths until each list is full, then prune each full list to the best L. Return the number of paths."""
+    paths, sizes = pool.paths, pool.lists.sizes
+    full = first = 0  # ``full`` has a bit for each frame whose list is full
     if count == frames * pool.list_size:
         full, first = (1 << frames) - 1, count
     while first < count:
         seen = min(count, first + LANES)
-        offering = below(load(paths.offer, first), load(paths.bound, first)) & in_use(first, count)
-        while offering:
-            parent = np.uint32(first + lowest_bit(offering))
-            frame, offering = frame_of(pool, parent), offering & offering - 1
-            while sizes[frame] < pool.list_size and paths.offer[parent] < paths.bound[parent]:
-                _fork(pool, node, parent, np.uint32(count))
-                enrol(pool, np.uint32(count), sizes[frame])
+        splitting = below(load(paths.next_metric, first), load(paths.bound, first)) & in_use(first, count)
+        while splitting:
+            parent = np.uint32(first + lowest_bit(splitting))
+            frame, splitting = frame_of(pool, parent), splitting & splitting - 1
+            while sizes[frame] < pool.list_size and paths.next_metric[parent] < paths.bound[parent]:
+                _split(pool, node, parent, np.uint32(count))
+                set_rank(pool, np.uint32(count), sizes[frame])
                 sizes[frame], count = sizes[frame] + 1, count + 1
             full |= int(sizes[frame] == pool.list_size) << int(frame)
         first = seen
     while full:
         frame, full = lowest_bit(full), full & full - 1
         if pool.list_size <= _LONGEST_SCANNED_LIST:
-            worst_kept, best_dropped = _compete_by_scanning(pool, node, frame)
+            worst_kept, best_dropped = _prune_by_scanning(pool, node, frame)
         else:
-            worst_kept, best_dropped = _compete_in_vectors(pool, node, frame)
+            worst_kept, best_dropped = _prune_in_vectors(pool, node, frame)
         kept = pool.lists.base[frame] + worst_kept
         if best_dropped - worst_kept <= tie_width(kept):
             pool.lists.tied[frame] = min(pool.lists.tied[frame], kept)
@@ -87,8 +110,10 @@ def take_offers(pool: Pool, node: Node, frames: int, count: int) -> int:
 
 
 @inlined
-def _fork(pool: Pool, node: Node, parent: np.uint32, child: np.uint32) -> None:
-    """The child takes the parent's offer."""
+def _split(pool: Pool, node: Node, parent: np.uint32, child: np.uint32) -> None:
+    """Make ``child`` a copy of ``parent`` with the next best codeword in this node, and update
+    ``next_metric`` of both.
+    """
     paths = pool.paths
     entry = stage_start(pool.room, node.stage) + pool.holders[np.uint64(node.stage), parent] * entry_size(node.stage)
     flip, untried, weakest = 0, paths.untried[parent] & 0xFFFFFFFF, splat(np.float32(np.inf))
@@ -100,58 +125,65 @@ def _fork(pool: Pool, node: Node, parent: np.uint32, child: np.uint32) -> None:
     paths.untried[parent], paths.weakest[parent] = untried ^ flip, least_lane(weakest)
     copy_path(pool, node, parent, child)
     paths.codeword[child] ^= flip | paths.partner[parent]
-    paths.metric[child], paths.partner_cost[child] = paths.offer[parent], -paths.partner_cost[parent]
+    paths.metric[child], paths.partner_cost[child] = paths.next_metric[parent], -paths.partner_cost[parent]
     for path in (parent, child):
-        paths.offer[path] = paths.metric[path] + (paths.weakest[path] + paths.partner_cost[path])
+        paths.next_metric[path] = paths.metric[path] + (paths.weakest[path] + paths.partner_cost[path])
 
 
 @inlined
-def _compete_by_scanning(pool: Pool, node: Node, frame: int) -> tuple[np.float32, np.float32]:
-    """In a full list, put the best offer in place of the worst path for as long as it is better.
+def _prune_by_scanning(pool: Pool, node: Node, frame: int) -> tuple[np.float32, np.float32]:
+    """In a full list, replace the worst path by the best candidate for as long as that is better.
 
     Return the worst metric that is kept, and the best that is not.
     """
     paths, members, best_dropped = pool.paths, pool.lists.members[frame], np.float32(np.inf)
     while True:
         parent = child = np.uint32(at(members, 0))
-        offer, worst = paths.offer[parent], paths.metric[child]
+        best, worst = paths.next_metric[parent], paths.metric[child]
         for rank in range(1, pool.list_size):
             path = np.uint32(at(members, rank))
-            parent, offer = path if paths.offer[path] < offer else parent, min(offer, paths.offer[path])
+            parent, best = path if paths.next_metric[path] < best else parent, min(best, paths.next_metric[path])
             child, worst = path if paths.metric[path] > worst else child, max(worst, paths.metric[path])
-        if offer >= worst:
-            return worst, min(best_dropped, offer)
-        _fork(pool, node, parent, child)
+        if best >= worst:
+            return worst, min(best_dropped, best)
+        _split(pool, node, parent, child)
         best_dropped = min(best_dropped, worst)
 
 
 @inlined
-def _compete_in_vectors(pool: Pool, node: Node, frame: int) -> tuple[np.float32, np.float32]:
-    """The same, in rounds: each takes all the offers that stood at its start and are good enough."""
+def _prune_in_vectors(pool: Pool, node: Node, frame: int) -> tuple[np.float32, np.float32]:
+    """As ``_prune_by_scanning``, for long lists.
+
+    It works in rounds. Each gathers the candidates and the metrics into vectors, and makes all the replacements that
+    those allow. The metrics are negated, so that ``_pop_least`` finds the worst path.
+    """
     paths, members, size = pool.paths, pool.lists.members[frame], pool.list_size
-    offers, merits = pool.contest[: size + LANES], pool.contest[size + LANES :]  # a merit is a metric, negated
+    next_metrics, negated_metrics = pool.scratch[: size + LANES], pool.scratch[size + LANES :]
     best_dropped = np.float32(np.inf)
     while True:
         for rank in range(size):
             path = np.uint32(at(members, rank))
-            offers[rank], merits[rank] = paths.offer[path], -paths.metric[path]
-        worst_taken, best_new_offer = np.float32(-np.inf), np.float32(np.inf)
+            next_metrics[rank], negated_metrics[rank] = paths.next_metric[path], -paths.metric[path]
+        worst_taken, best_new = np.float32(-np.inf), np.float32(np.inf)
         while True:
-            (offer, parent_rank), (merit, loser_rank) = _pop_least(offers, size), _pop_least(merits, size)
-            if offer >= -merit:
+            next_metric, parent_rank = _pop_least(next_metrics, size)
+            negated, worst_rank = _pop_least(negated_metrics, size)
+            if next_metric >= -negated:
                 break
-            parent, child = np.uint32(at(members, parent_rank)), np.uint32(at(members, loser_rank))
-            _fork(pool, node, parent, child)
-            worst_taken, best_dropped = offer, min(best_dropped, -merit)
-            best_new_offer = min(best_new_offer, paths.offer[parent], paths.offer[child])
-        worst_kept = max(-merit, worst_taken)
-        if best_new_offer >= worst_kept:
-            return worst_kept, min(best_dropped, offer, best_new_offer)
+            parent, child = np.uint32(at(members, parent_rank)), np.uint32(at(members, worst_rank))
+            _split(pool, node, parent, child)
+            worst_taken, best_dropped = next_metric, min(best_dropped, -negated)
+            best_new = min(best_new, paths.next_metric[parent], paths.next_metric[child])
+        worst_kept = max(-negated, worst_taken)
+        if best_new >= worst_kept:
+            return worst_kept, min(best_dropped, next_metric, best_new)
 
 
 @inlined
 def _pop_least(values: Array, count: int) -> tuple[np.float32, int]:
-    """The least of the first ``count`` values and its place, where infinity is left. Infinities follow them."""
+    """Replace the least of ``count`` values by infinity, and return it and its place. Infinities pad the
+    last vector.
+    """
     least = splat(np.float32(np.inf))
     for first in range(0, count, LANES):
         least = minimum(least, load(values, first))
@@ -166,39 +198,42 @@ def _pop_least(values: Array, count: int) -> tuple[np.float32, int]:
     return value, place
 
 
-# From a frame's final list to its answer: the best path that passes the CRC, or the best path.
 @inlined
-def choose_winner(pool: Pool, checks: Array, own: int, zero_was_sent: bool, results: Results, frame: int) -> None:
-    """Write the results of ``frame``, the pool's frame ``own``. If no path is left, it keeps the codeword it had."""
-    winner, best_fails, best, second, worst = -1, True, np.inf, np.inf, 0.0
+def select_path(pool: Pool, checks: Array, own: int, zero_was_sent: bool, results: Results, frame: int) -> None:
+    """Write the results of ``frame``, which is number ``own`` in the pool.
+
+    The output is the best path that passes the CRC, or else the best path. If no path is left, the frame keeps the
+    codeword that it had.
+    """
+    selected, best_fails, best, second, worst = -1, True, np.inf, np.inf, 0.0
     for path in pool.lists.members[own, : pool.lists.sizes[own]]:
         metric = pool.lists.base[own] + pool.paths.metric[path]
         worst = max(worst, metric)
         if not best_fails and metric > best + tie_width(best):
             continue
-        fails = _fails(pool, checks, path)
+        fails = _fails_crc(pool, checks, path)
         if (fails, metric) < (best_fails, best):
-            winner, best_fails, best, second = path, fails, metric, best if fails == best_fails else np.inf
+            selected, best_fails, best, second = path, fails, metric, best if fails == best_fails else np.inf
         elif fails == best_fails:
             second = min(second, metric)
     results.metric[frame], results.passed[frame] = best, not best_fails
-    results.doubtful[frame] = results.beats_zero[frame] = False
-    if winner < 0:
+    results.ambiguous[frame] = results.beats_zero[frame] = False
+    if selected < 0:
         return
     for word in range(len(results.codewords)):
-        results.codewords[word, np.uint64(frame)] = at(pool.sums, winner * pool.sums_stride + word)
-    # A tie among paths above the winner cannot have touched it, unless a path that passes was lost there.
+        results.codewords[word, np.uint64(frame)] = at(pool.sums, selected * pool.sums_stride + word)
+    # A tie between paths worse than the selected one matters only if it fails the CRC: one that passes may be lost.
     tied = pool.lists.tied[own] < np.inf if best_fails else pool.lists.tied[own] <= best + tie_width(best)
     # Likewise for metrics beyond the range of single precision, which may stand in the wrong order.
     out_of_range = (worst if best_fails else best) > LARGEST_TRUSTED
-    results.doubtful[frame] = tied or second <= best + tie_width(best) or out_of_range
+    results.ambiguous[frame] = tied or second <= best + tie_width(best) or out_of_range
     if zero_was_sent and not best_fails:
         received = stage_start(pool.room, pool.m) + own * entry_size(pool.m)
         results.beats_zero[frame] = beats_zero(results, frame, pool.llr, received, 1)
 
 
 @inlined
-def _fails(pool: Pool, checks: Array, path: int) -> bool:
+def _fails_crc(pool: Pool, checks: Array, path: int) -> bool:
     words = checks.shape[1]
     for check in range(len(checks)):
         total = splat(np.int32(0))

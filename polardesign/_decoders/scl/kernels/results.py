@@ -1,4 +1,7 @@
-"""What the kernels say of each frame."""
+"""The fast kernels' output: each frame's codeword and metric, the CRC's masks, and the way from codewords to payloads.
+
+Codewords are packed, 32 positions to a word. The stable list decoder reads its own by the same means.
+"""
 
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -15,17 +18,17 @@ from polardesign._jit.decorators import direct_kernel, inlined
 from polardesign._jit.lanes import LANES, at, bits_as_bytes, load, splat, store
 
 LARGEST_TRUSTED = CERTAIN / 4
-"""A larger metric went against a certain LLR, which swallows the others."""
+"""The largest metric that single precision can order. A larger one holds a certain LLR, which absorbs all others."""
 
 
 class Results(NamedTuple):
-    """By frame."""
+    """Arrays by frame."""
 
     codewords: Array  # [word, frame], with room for a whole vector at the end
     metric: Array
-    passed: Array  # the CRC
-    doubtful: Array  # a tie, or the range of single precision, may have chosen the winner
-    beats_zero: Array  # the frame is a noisy zero word, and a word that passes is more likely
+    passed: Array  # whether the codeword passes the CRC
+    ambiguous: Array  # a tie, or the range of single precision, may have decided which path was selected
+    beats_zero: Array  # the zero word was sent, and the decoded word passes the CRC and is more likely
 
 
 def new_results(length: int, frames: int) -> Results:
@@ -36,7 +39,7 @@ def new_results(length: int, frames: int) -> Results:
 
 @lru_cache(maxsize=32)
 def parity_checks(code: Structure) -> Array:
-    """[check, word]: the CRC as masks on the codeword, in whole vectors."""
+    """The CRC's checks as masks on the packed codeword, [check, word], padded to whole vectors."""
     masks = np.zeros((code.check_bits, max(LANES * WORD, code.N)), np.uint8)
     if code.check_bits:
         masks[:, : code.N] = (
@@ -47,7 +50,7 @@ def parity_checks(code: Structure) -> Array:
 
 @inlined
 def tie_width(metric: Any) -> Any:
-    """Within this of one another, single precision cannot order two metrics."""
+    """How close two metrics of this size must be to count as tied, because single precision cannot order them."""
     return metric * 2.0**-21 + 1e-30
 
 
@@ -63,7 +66,6 @@ def beats_zero(results: Results, frame: int, llr: Array, first: int, stride: int
     return lead > 0
 
 
-# From packed codewords back to their payloads, sixteen frames abreast.
 class Layout(NamedTuple):
     """Where the payload stands: in v, or in the codeword if ``systematic``."""
 
@@ -82,12 +84,13 @@ def layout_of(code: Structure) -> Layout:
 
 
 def new_work(length: int) -> Array:
+    """The scratch memory of ``write_payloads``."""
     return np.zeros(2 * -(-length // WORD) * LANES, np.int32)
 
 
 @direct_kernel
 def write_payloads(layout: Layout, codewords: Array, work: Array, payloads: Array) -> None:
-    """``codewords`` are [word, frame], with room for a vector at the end. ``payloads`` are [frame, bit]."""
+    """Write ``payloads``, [frame, bit], from ``codewords``, [word, frame], which need room for a vector at the end."""
     (count, size), words = payloads.shape, len(codewords)
     message, packed = work[: words * LANES], work[words * LANES :]
     for first in range(0, count, LANES):
@@ -108,7 +111,7 @@ def write_payloads(layout: Layout, codewords: Array, work: Array, payloads: Arra
 
 @inlined
 def _undo_encoding(rows: Array, words: int, taps: int) -> None:
-    """From the codeword to v."""
+    """Turn codewords into v, in place: the polar transform is its own inverse, and then the convolution is undone."""
     for row in range(0, words * LANES, LANES):
         store(rows, row, transform(load(rows, row)))
     span = LANES
@@ -125,6 +128,7 @@ def _undo_encoding(rows: Array, words: int, taps: int) -> None:
 
 @inlined
 def _gather(runs: Array, message: Array, packed: Array) -> None:
+    """Pack the payload's bits together, one run of neighbours at a time."""
     word = splat(np.int32(0))
     for run in range(len(runs)):
         position, place, length = runs[run, 0], runs[run, 1], runs[run, 2]

@@ -1,7 +1,9 @@
-"""List decoding of a pool of frames, each within a bound on the metric.
+"""The fast list decoder's walk through the tree, for a pool of frames that each have a bound on the metric.
 
-Metrics never fall, so a path above the bound can neither push a path below it off the list nor beat it. What is left
-is exactly the full decoder's list, cut at the bound.
+``_walk`` is the loop: it goes down by f and g to each special node, extends every path there, and calls ``pruning``.
+
+Metrics never fall, so a path above the bound can neither push a path below it off the list nor end up better. The paths
+that are left are therefore exactly those of the full decoder's list that lie within the bound.
 """
 
 import numpy as np
@@ -10,7 +12,7 @@ from polardesign._base.types import Array
 from polardesign._code.precoder_kernel import Precoder
 from polardesign._decoders.scl.kernels.inputs import Receiver, Source, is_noise, receive
 from polardesign._decoders.scl.kernels.pool import NARROWEST, Pool, entry_size, stage_start, start_frames
-from polardesign._decoders.scl.kernels.pruning import choose_winner, drop_beyond_bound, in_use, take_offers
+from polardesign._decoders.scl.kernels.pruning import drop_beyond_bound, in_use, select_path, split_and_prune
 from polardesign._decoders.scl.kernels.results import Results
 from polardesign._decoders.scl.kernels.special_nodes import (
     MIXED,
@@ -29,7 +31,7 @@ from polardesign._jit.bits import SIGN, check_node, lowest_bit
 from polardesign._jit.decorators import direct_kernel, inlined, subroutine
 from polardesign._jit.lanes import (
     LANES,
-    TURNED,
+    TILE,
     Lanes,
     at,
     below,
@@ -41,16 +43,19 @@ from polardesign._jit.lanes import (
     reinterpret,
     splat,
     store,
-    turn,
+    transpose_tile,
 )
 
 UNBOUNDED, BY_METRIC, BY_ZERO_WORD = range(3)
-"""A frame's bound is none, the metric that its results hold, or that of the zero word."""
+"""A frame's bound: none, the metric of the last run (in ``Results.metric``), or the metric of the zero word."""
 
 _BOUND_MARGIN = 1.00002
-"""Rounding must not put the bounding word above its own bound. If it did, the frame would only be decoded again."""
-_LEAST_BOUND = 1e-29
-_REBASE_EVERY = 512
+"""A bound is raised by this factor, so that rounding does not drop the very word that it came from.
+
+If that happened even so, the frame would only be decoded again.
+"""
+_LEAST_BOUND = 1e-29  # so that a metric of 0 lies below its own bound
+_NORMALISE_EVERY = 512  # positions; metrics grow too little in between to lose much precision
 
 
 @direct_kernel
@@ -64,8 +69,8 @@ def decode_lists(
     bounding: int,
     results: Results,
 ) -> tuple[int, int]:
-    """Decode the listed frames. Return how many fail the CRC or have no path left, and how many are doubtful."""
-    failures = doubts = 0
+    """Decode the listed frames. Return how many fail the CRC or have no path left, and how many are ambiguous."""
+    failures = ambiguities = 0
     for first in range(0, len(frames), pool.batch):
         batch = frames[first : first + pool.batch]
         start_frames(pool, len(batch))
@@ -75,22 +80,25 @@ def decode_lists(
             pool.paths.bound[own] = results.metric[batch[own]] * _BOUND_MARGIN + _LEAST_BOUND
         _walk(pool, code, len(batch))
         for own in range(len(batch)):
-            choose_winner(pool, checks, own, is_noise(source), results, batch[own])
-            failures, doubts = failures + (not results.passed[batch[own]]), doubts + results.doubtful[batch[own]]
-    return failures, doubts
+            select_path(pool, checks, own, is_noise(source), results, batch[own])
+            failures, ambiguities = (
+                failures + (not results.passed[batch[own]]),
+                ambiguities + results.ambiguous[batch[own]],
+            )
+    return failures, ambiguities
 
 
 @inlined
 def _receive_frames(pool: Pool, source: Source, receiver: Receiver, frames: Array, first: int, bounding: int) -> None:
-    """Put up to sixteen frames in stage m, from entry ``first`` on."""
+    """Put the LLRs of up to 16 frames in stage m, from entry ``first`` on, and set their bounds."""
     for lane in range(len(frames)):
         receiver.frames[lane] = frames[lane]
     receive(source, receiver, len(frames), pool.rows)
     size = entry_size(pool.m)
-    for lane in range(0, len(frames), TURNED):
+    for lane in range(0, len(frames), TILE):
         entry = stage_start(pool.room, pool.m) + (first + lane) * size
         for position in range(0, size, LANES):
-            turn(pool.rows, position * LANES + lane, LANES, pool.llr, entry + position, size)
+            transpose_tile(pool.rows, position * LANES + lane, LANES, pool.llr, entry + position, size)
     bound = splat(np.float32(np.inf))
     if bounding == BY_ZERO_WORD:
         bound = splat(np.float32(0))
@@ -109,11 +117,11 @@ def _walk(pool: Pool, code: Precoder, frames: int) -> None:
             stage -= 1
             _go_left(pool, count, stage)
             continue
-        any_beyond, any_offer = _choose_codewords(pool, code, node, count)
+        any_beyond, any_split = _choose_codewords(pool, code, node, count)
         if any_beyond:
             count = drop_beyond_bound(pool, node, count)
-        if any_offer:
-            count = take_offers(pool, node, frames, count)
+        if any_split:
+            count = split_and_prune(pool, node, frames, count)
         _add_codewords(pool, code, node, count)
         position += 1 << stage
         stage = lowest_bit(position)
@@ -121,14 +129,14 @@ def _walk(pool: Pool, code: Precoder, frames: int) -> None:
             _finish_words(pool, count, position, stage)
         if stage == pool.m:
             return
-        if position % _REBASE_EVERY == 0:
-            _rebase(pool, frames)
+        if position % _NORMALISE_EVERY == 0:
+            _normalise_metrics(pool, frames)
         _go_right(pool, count, position, stage)
 
 
 @inlined
 def _go_left(pool: Pool, count: int, stage: int) -> None:
-    """The stage above was computed just now, so each path's entry there is its own."""
+    """Compute a left child's LLRs, by f. Its parent's were computed just now, so each path reads its own entry."""
     llr, size = pool.llr, 1 << stage
     parents, children = stage_start(pool.room, stage + 1), stage_start(pool.room, stage)
     if size <= NARROWEST:
@@ -140,11 +148,12 @@ def _go_left(pool: Pool, count: int, stage: int) -> None:
         for child in range(0, count * size, LANES):
             parent = parents + child + (child & -size)
             store(llr, children + child, check_node(load(llr, parent), load(llr, parent + size)))
-    _hold_own_entries(pool, count, stage)
+    _reset_holders(pool, count, stage)
 
 
 @inlined
 def _go_right(pool: Pool, count: int, position: int, stage: int) -> None:
+    """Compute a right child's LLRs, by g. Paths may have split since the parent's, which are found by ``holders``."""
     llr, size, left, holders = pool.llr, 1 << stage, position - (1 << stage), pool.holders[stage + 1]
     parents, children = stage_start(pool.room, stage + 1), stage_start(pool.room, stage)
     to_sign = splat(np.int32(WORD - 1 - (left & WORD - 1))) - lane_numbers() & WORD - 1  # lane k's shift for bit k
@@ -168,7 +177,7 @@ def _go_right(pool: Pool, count: int, position: int, stage: int) -> None:
                 store(llr, child + low, _bit_node(a, b, bits << to_sign))
                 a, b = load(llr, parent + high), load(llr, parent + size + high)
                 store(llr, child + high, _bit_node(a, b, bits << to_sign - LANES))
-    _hold_own_entries(pool, count, stage)
+    _reset_holders(pool, count, stage)
 
 
 @inlined
@@ -178,32 +187,36 @@ def _bit_node(a: Lanes, b: Lanes, signs: Lanes) -> Lanes:
 
 
 @inlined
-def _hold_own_entries(pool: Pool, count: int, stage: int) -> None:
+def _reset_holders(pool: Pool, count: int, stage: int) -> None:
+    """Note that each path now holds its own entry of this stage."""
     for first in range(0, count, LANES):
         store(pool.holders, stage * pool.room + first, lane_numbers() + first)
 
 
 @inlined
 def _choose_codewords(pool: Pool, code: Precoder, node: Node, count: int) -> tuple[int, int]:
-    """Give each path its best codeword. Say whether any is then beyond its bound, and whether any offer is within."""
-    paths, size, any_beyond, any_offer = pool.paths, entry_size(node.stage), 0, 0
+    """Give each path its most likely codeword in the node.
+
+    Return whether any path has then reached its bound, and whether any has a next best codeword within it.
+    """
+    paths, size, any_beyond, any_split = pool.paths, entry_size(node.stage), 0, 0
     for first in range(0, count, LANES):
         entries = stage_start(pool.room, node.stage) + first * size
-        for row in range(0, 1 << node.stage, TURNED):
-            turn(pool.llr, entries + row, size, pool.rows, row * LANES, LANES)
+        for row in range(0, 1 << node.stage, TILE):
+            transpose_tile(pool.llr, entries + row, size, pool.rows, row * LANES, LANES)
         choice = best_codeword(node, pool.rows, 0, _frozen_values(pool, code, node, first))
         metric, bound = load(paths.metric, first) + choice.loss, load(paths.bound, first)
-        offer = metric + (choice.weakest + choice.partner_cost)
+        next_metric = metric + (choice.weakest + choice.partner_cost)
         store(paths.metric, first, metric)
-        store(paths.offer, first, offer)
+        store(paths.next_metric, first, next_metric)
         store(paths.codeword, first, choice.codeword)
         store(paths.untried, first, choice.untried)
         store(paths.weakest, first, choice.weakest)
         store(paths.partner, first, choice.partner)
         store(paths.partner_cost, first, choice.partner_cost)
         any_beyond |= ~below(metric, bound) & in_use(first, count)
-        any_offer |= below(offer, bound) & in_use(first, count)
-    return any_beyond, any_offer
+        any_split |= below(next_metric, bound) & in_use(first, count)
+    return any_beyond, any_split
 
 
 @inlined
@@ -214,14 +227,15 @@ def _frozen_values(pool: Pool, code: Precoder, node: Node, first: int) -> Lanes:
     if not bits_in(code.dynamic, node.position, node.stage):
         return splat(np.int32(0))
     current = node.position >> WORD_STAGE
-    for word in range(0, current, TURNED):
-        turn(pool.sums, first * pool.sums_stride + word, pool.sums_stride, pool.sums_abreast, word * LANES, LANES)
-    store(pool.sums_abreast, current * LANES, load(pool.paths.current_sums, first))
-    return forced_lanes(node, code, pool.sums_abreast)
+    for word in range(0, current, TILE):
+        transpose_tile(pool.sums, first * pool.sums_stride + word, pool.sums_stride, pool.sum_rows, word * LANES, LANES)
+    store(pool.sum_rows, current * LANES, load(pool.paths.current_sums, first))
+    return forced_lanes(node, code, pool.sum_rows)
 
 
 @inlined
 def _add_codewords(pool: Pool, code: Precoder, node: Node, count: int) -> None:
+    """Add each path's codeword in the node to its partial sums, and advance its convolution."""
     paths = pool.paths
     for first in range(0, count, LANES):
         codeword = load(paths.codeword, first)
@@ -232,7 +246,7 @@ def _add_codewords(pool: Pool, code: Precoder, node: Node, count: int) -> None:
 
 @inlined
 def _finish_words(pool: Pool, count: int, position: int, stage: int) -> None:
-    """Put away the current word of sums, and finish the codewords of the subtrees up to ``stage`` that end here."""
+    """Store the current word of partial sums, and combine the subtrees up to ``stage`` that end here."""
     end, stride = (position + WORD - 1) >> WORD_STAGE, pool.sums_stride
     for path in range(count):
         pool.sums[np.uint64(path * stride + end - 1)] = at(pool.paths.current_sums, path)
@@ -245,8 +259,8 @@ def _finish_words(pool: Pool, count: int, position: int, stage: int) -> None:
 
 
 @inlined
-def _rebase(pool: Pool, frames: int) -> None:
-    """Count each frame's metrics from its best one, so that single precision lasts in long codes."""
+def _normalise_metrics(pool: Pool, frames: int) -> None:
+    """Subtract each frame's least metric from all its metrics, so that single precision suffices in long codes."""
     for frame in range(frames):
         members, best = pool.lists.members[frame, : pool.lists.sizes[frame]], np.float32(np.inf)
         for path in members:
