@@ -185,8 +185,8 @@ def decode(
     request = _PLAIN_REQUEST
     if keep_list or soft or engine != request.engine:
         request = Request(one_of(engine, "`engine`", ENGINES), bool(keep_list), bool(soft))
-    has_no_settings = max_visits is flips is iterations is ensemble is order is fixed is llr_step is None
-    if decoder == "list" and has_no_settings and (size is None or isinstance(size, int)):
+    is_plain = max_visits is flips is iterations is ensemble is order is None and fixed is None and llr_step is None
+    if decoder == "list" and is_plain and (size is None or isinstance(size, int)):
         chosen = _list_decoder(checked_code(code), request, size, bool(adaptive), bool(exact))
     else:
         settings = DecoderSettings(

@@ -126,9 +126,7 @@ class Decoder(ABC):
         """Roughly what the hardest frame costs, in runs of SC. Batches are sized by it, so that Ctrl-C acts soon."""
 
     def for_code(self, code: Code) -> Self:
-        """This decoder, with its settings lowered if the code allows no more. Raise ``Unsuited`` if it
-        cannot be used.
-        """
+        """This decoder, with its settings lowered to what the code allows. Raise ``Unsuited`` if it cannot be used."""
         return self
 
     def _check_setting(self, name: str, low: int, high: int) -> None:

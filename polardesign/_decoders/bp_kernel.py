@@ -10,7 +10,7 @@ import numpy as np
 
 from polardesign._base.types import Array
 from polardesign._decoders.iterative_kernel import Batch, fill_lanes, output_finished
-from polardesign._decoders.steps_kernel import new_rows
+from polardesign._decoders.sc_kernel import new_rows
 from polardesign._jit.decorators import inlined, kernel
 from polardesign._jit.lanes import LANES, Lanes, below, blend, load, maximum, minimum, splat, store
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from polardesign._base.types import Array
 from polardesign._code.precoder_kernel import Precoder, forced_bits
-from polardesign._decoders.steps_kernel import check_nodes, penalty
+from polardesign._decoders.sc_kernel import check_nodes, penalty
 from polardesign._jit.bits import REGISTER, lowest_bit
 from polardesign._jit.decorators import inlined, kernel
 from polardesign._jit.lanes import LANES

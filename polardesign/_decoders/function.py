@@ -1,5 +1,6 @@
-"""A decoder that the user supplies: ``function(code, llr)`` takes true LLRs [frame, E], and returns payloads [frame,
-K].
+"""A decoder that the user supplies.
+
+``function(code, llr)`` takes true LLRs [frame, E], and returns payloads [frame, K].
 """
 
 from collections.abc import Callable

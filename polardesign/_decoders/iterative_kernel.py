@@ -2,6 +2,7 @@
 
 So a frame costs only its own iterations, and never waits for the slowest of 16. In a frame's first iteration its lane
 is called fresh: the lane still holds the last frame's messages, and the decoder reads its initial values instead.
+``sc_kernel`` explains rows and masks.
 """
 
 from typing import NamedTuple
@@ -10,7 +11,7 @@ import numpy as np
 
 from polardesign._base.types import Array
 from polardesign._code.structure import Structure
-from polardesign._decoders.steps_kernel import (
+from polardesign._decoders.sc_kernel import (
     Arrays,
     Message,
     copy_lane,

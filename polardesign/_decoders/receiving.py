@@ -33,9 +33,7 @@ def mother_llrs(code: Structure, frames: Array) -> Array:
 
 
 def sent_llrs(code: Structure, llr: Floats) -> Floats:
-    """Posterior LLRs of the bits sent, from the mother code's. Each copy of a bit gets its LLR, with the
-    offset's sign.
-    """
+    """The posterior LLRs of the bits sent: each copy of a position gets its LLR, with the offset's sign."""
     signed = llr if code.offset is None else llr * (1 - 2.0 * code.offset)
     return np.clip(code.as_sent(signed.T).T, -CERTAIN, CERTAIN)
 

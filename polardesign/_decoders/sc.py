@@ -30,9 +30,7 @@ def check_node(a: Array, b: Array, exact: bool) -> Array:
 
 
 def bit_node(a: Array, b: Array, left: Array) -> Array:
-    """The function g: the LLR of a bit that is seen twice, alone in ``b``, and added to the known bit ``left`` in
-    ``a``.
-    """
+    """The function g: the LLR of a bit that is seen alone in ``b``, and added to the known bit ``left`` in ``a``."""
     return np.where(left, b - a, b + a)
 
 

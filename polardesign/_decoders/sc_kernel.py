@@ -1,9 +1,14 @@
-"""SC in double precision with inter-frame SIMD, with one decision flipped or the positions permuted.
+"""SC in double precision, and the steps that the other double-precision kernels share with it.
 
-``sc.run_sc`` is the definition, and says why the list decoder has an SC kernel of its own. ``steps_kernel`` explains
-rows and masks.
+All do exactly the arithmetic of their definitions in ``sc``, which also says why the list decoder has its own SC
+kernel.
+
+The first three functions work on one frame. The rest use inter-frame SIMD: 16 frames are decoded together, one in each
+lane of a vector. An array of LLRs then holds one vector, called a row, for each position. An array of bits holds one
+integer, called a mask, for each position; its bit k belongs to lane k, so one XOR serves all the frames.
 """
 
+import math
 import threading
 from functools import lru_cache
 from typing import NamedTuple
@@ -12,23 +17,143 @@ import numpy as np
 
 from polardesign._base.types import Array
 from polardesign._code.structure import Structure
-from polardesign._decoders.steps_kernel import (
-    Arrays,
-    Message,
-    Rule,
-    add_right_half,
-    check_node,
-    copy_lane,
-    corrections,
-    message_of,
-    new_rows,
-    new_rule,
-    read_message,
-    transform_masks,
-    write_lane,
+from polardesign._jit.decorators import inlined, kernel, subroutine
+from polardesign._jit.lanes import (
+    LANES,
+    Lanes,
+    aligned_zeros,
+    below,
+    blend,
+    copysign,
+    equal,
+    load,
+    magnitude,
+    minimum,
+    splat,
+    store,
+    transpose,
 )
-from polardesign._jit.decorators import inlined, kernel
-from polardesign._jit.lanes import LANES, below, blend, load, magnitude, minimum, store, transpose
+
+Arrays = tuple[Array, ...]
+"""Output arrays, as a plain tuple. The kernel cache would not notice a change to a named tuple in a plain file."""
+
+
+@inlined
+def check_nodes(llr: Array, source: int, target: int, half: int, exact: bool) -> None:
+    """The function f on a node's two halves, from ``llr[source]`` on, written from ``llr[target]`` on."""
+    for place in range(half):
+        a, b = llr[np.uint64(source + place)], llr[np.uint64(source + half + place)]
+        llr[np.uint64(target + place)] = math.copysign(min(abs(a), abs(b)), a * b)
+    for place in range(half if exact else 0):
+        a, b = llr[np.uint64(source + place)], llr[np.uint64(source + half + place)]
+        llr[np.uint64(target + place)] += correction(a + b) - correction(a - b)
+
+
+@inlined
+def penalty(agreement: float, exact: bool) -> float:
+    """What a decision adds to the path metric, as ``sc.penalty``."""
+    return max(-agreement, 0.0) + (correction(agreement) if exact else 0.0)
+
+
+@inlined
+def correction(x: float) -> float:
+    """ln(1 + e^−|x|), the term that the exact rule adds to min-sum."""
+    return math.log1p(math.exp(-abs(x)))
+
+
+class Message(NamedTuple):
+    """Where the payload and its CRC stand: in v, or in the codeword if ``systematic``."""
+
+    positions: Array
+    checks: Array  # what each adds to the syndrome
+    systematic: bool
+
+
+class Rule(NamedTuple):
+    """The check-node rule: min-sum, or the ``exact`` one, whose logarithms are taken lane by lane in ``scratch``."""
+
+    exact: bool
+    scratch: Array
+
+
+@lru_cache(maxsize=32)
+def message_of(code: Structure) -> Message:
+    return Message(code.message_at.astype(np.int64), code.message_checks.astype(np.int64), code.systematic)
+
+
+def new_rule(exact: bool) -> Rule:
+    return Rule(exact, np.empty(LANES))
+
+
+def new_rows(count: int) -> Array:
+    return aligned_zeros(count * LANES, np.float64)
+
+
+@inlined
+def check_node(a: Lanes, b: Lanes, rule: Rule) -> Lanes:
+    """The function f in each lane."""
+    llr = copysign(minimum(magnitude(a), magnitude(b)), a * b)
+    return llr + (corrections(a + b, rule) - corrections(a - b, rule)) if rule.exact else llr
+
+
+@inlined
+def corrections(x: Lanes, rule: Rule) -> Lanes:
+    """``correction`` in each lane."""
+    store(rule.scratch, 0, x)
+    _correct_each(rule.scratch)
+    return load(rule.scratch, 0)
+
+
+@subroutine
+def _correct_each(values: Array) -> None:
+    for lane in range(LANES):
+        values[lane] = correction(values[lane])
+
+
+@inlined
+def add_right_half(masks: Array, first: int, half: int) -> None:
+    """One step of the polar transform: the codeword of a node from those of its two halves."""
+    for place in range(first, first + half):
+        masks[np.uint64(place)] ^= masks[np.uint64(place + half)]
+
+
+@subroutine
+def transform_masks(masks: Array, first: int, size: int) -> None:
+    """The polar transform, in place, of ``size`` masks from ``first`` on."""
+    half = 1
+    if size >= 4:  # the first two steps at once, since loops of one or two are slow
+        for start in range(first, first + size, 4):
+            four = masks[start : start + 4]
+            four[0], four[1], four[2] = four[0] ^ four[1] ^ four[2] ^ four[3], four[1] ^ four[3], four[2] ^ four[3]
+        half = 4
+    while half < size:
+        for start in range(first, first + size, 2 * half):
+            add_right_half(masks, start, half)
+        half *= 2
+
+
+@subroutine
+def read_message(message: Message, v: Array, word: Array, masks: Array) -> int:
+    """Gather the message's bits in ``masks``, and return the lanes that pass the CRC."""
+    source, syndrome = word if message.systematic else v, splat(np.int64(0))
+    for place in range(len(message.positions)):
+        mask = masks[place] = source[np.uint64(message.positions[place])]
+        syndrome = blend(mask, syndrome ^ message.checks[place], syndrome)
+    return int(equal(syndrome, 0))
+
+
+@subroutine
+def write_lane(masks: Array, lane: int, bits: Array) -> None:
+    """Write one lane's bits, a byte for each."""
+    for place in range(len(bits)):
+        bits[place] = masks[place] >> lane & 1
+
+
+@subroutine
+def copy_lane(rows: Array, first: int, lane: int, values: Array) -> None:
+    """Copy one lane's values, from row ``first`` on."""
+    for place in range(len(values)):
+        values[place] = rows[np.uint64((first + place) * LANES + lane)]
 
 
 class Precoding(NamedTuple):
@@ -71,7 +196,8 @@ def _tree_of(m: int, thread: int) -> Tree:
 
 def run_kernel(code: Structure, llr: Array, exact: bool, flips: Array, permutation: Array | None, run: Arrays) -> None:
     """Fill in ``run``, the arrays of an ``sc.Run``. Its ``leaves`` are empty unless they are wanted."""
-    tree, order = _tree_of(code.m, threading.get_ident()), np.zeros(0, np.int64) if permutation is None else permutation
+    tree = _tree_of(code.m, threading.get_ident())
+    order = np.zeros(0, np.int64) if permutation is None else permutation
     decode_frames(tree, _precoding_of(code), message_of(code), new_rule(exact), llr, flips, order, run)
 
 

@@ -49,7 +49,7 @@ class Scan(IterativeDecoder):
 
     def run_kernel(self, code: Structure, llr: Floats, outputs: tuple[Array, ...]) -> None:
         from polardesign._decoders.iterative_kernel import new_batch
+        from polardesign._decoders.sc_kernel import new_rule
         from polardesign._decoders.scan_kernel import decode_frames, new_graph
-        from polardesign._decoders.steps_kernel import new_rule
 
         decode_frames(new_graph(code), new_batch(code, self.iterations, llr, outputs), new_rule(self.exact), _KNOWN)

@@ -12,7 +12,7 @@ import numpy as np
 from polardesign._base.types import Array
 from polardesign._code.structure import Structure
 from polardesign._decoders.iterative_kernel import Batch, fill_lanes, output_finished
-from polardesign._decoders.steps_kernel import Rule, check_node, new_rows, transform_masks
+from polardesign._decoders.sc_kernel import Rule, check_node, new_rows, transform_masks
 from polardesign._jit.decorators import inlined, kernel
 from polardesign._jit.lanes import LANES, below, blend, load, splat, store
 

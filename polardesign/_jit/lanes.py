@@ -87,9 +87,7 @@ def lane_numbers(typing: Any) -> Any:
 
 @instruction
 def convert(typing: Any, value: Any, dtype: Any) -> Any:
-    """Each lane as ``dtype``. A float is truncated toward 0, or rounded to a narrower float; integers widen
-    unsigned.
-    """
+    """Each lane as ``dtype``. A float is truncated to an integer, or rounded to a float; integers widen unsigned."""
     result = _sixteen(dtype.instance_type)
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:

@@ -55,7 +55,7 @@ def test_llrs_beyond_single_precision_keep_their_order_beside_small_ones(code, a
     assert_twins_agree(code, llr, 4, adaptive=adaptive)
 
 
-def _code_of_whole_nodes(random, m):
+def _code_of_special_nodes(random, m):
     """Nodes of every size and kind, side by side in any order."""
 
     def free_bits(size):
@@ -71,10 +71,10 @@ def _code_of_whole_nodes(random, m):
 
 
 @pytest.mark.parametrize(("size", "frames"), [(1, 1000), (2, 500), (7, 150), (40, 30), (130, 10)])
-def test_deciding_a_whole_node_keeps_the_list_that_its_bits_would(size, frames):
-    """These codes are so bad that the winner hangs on every cut of the list. No frame may lean on the slow kernel."""
+def test_deciding_a_special_node_at_once_keeps_the_list_that_its_bits_would(size, frames):
+    """These codes are so bad that the output depends on every pruning. The stable list decoder is not called."""
     random, ambiguous = np.random.default_rng(size), 0
-    for code in (_code_of_whole_nodes(random, 7) for _ in range(12)):
+    for code in (_code_of_special_nodes(random, 7) for _ in range(12)):
         llr = received(code, frames, 3)[1]
         lanes, plain = (
             InterFrameDecoder.of_llrs(code.structure, llr),
@@ -113,6 +113,17 @@ def test_twins_agree_on_random_codes(m):
         llr = random.normal(0.5, 1.5, (12, code.E))
         assert_twins_agree(code, np.rint(llr), int(random.integers(1, 7)))
         assert_twins_agree(code, 3 * llr[:2], decoder="fano", max_visits=2 * code.N + 20, exact=m % 2)
+
+
+def test_a_mistyped_keyword_blames_decode():
+    with pytest.raises(TypeError, match=r"decode\(\) got an unexpected keyword argument 'iteration'"):
+        decode(CODES[0], np.ones(128), decoder="bp", iteration=3)
+
+
+@pytest.mark.parametrize("setting", ["max_visits", "flips", "iterations", "ensemble", "order", "llr_step"])
+def test_one_frame_does_not_skip_the_check_of_a_stray_setting(setting):
+    with pytest.raises(InputError, match=setting):
+        decode(CODES[0], np.ones(128), **{setting: 1})
 
 
 def test_threads_and_layout_change_nothing():

@@ -120,7 +120,7 @@ def test_flip_is_sc_until_the_crc_fails_and_then_mends_single_errors():
     assert np.count_nonzero(~flipped.passed) < np.count_nonzero(~plain.passed) / 2
 
 
-def test_flip_tries_the_doubtful_bits_one_by_one():
+def test_flip_tries_the_least_reliable_bits_one_by_one():
     """The paper's loop, a frame and an attempt at a time."""
     llr, structure = np.rint(received(SYMMETRIC, 150, 1)[1]), SYMMETRIC.structure
     result = decode(SYMMETRIC, llr, decoder="flip", flips=6, details=True)

@@ -29,8 +29,9 @@ _NUMPY_LLRS_AT_ONCE = 1 << 20  # over all paths, to bound the definition's memor
 
 @dataclass(frozen=True)
 class ListDecoder(BlockDecoder):
-    """SCL in floating point, which is SC if ``list_size`` is 1. ``adaptive`` doubles the list from 1 until the CRC
-    passes.
+    """SCL in floating point, which is SC if ``list_size`` is 1.
+
+    ``adaptive`` starts with SC, and doubles the list until the CRC passes.
     """
 
     family = "list"

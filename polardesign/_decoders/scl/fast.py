@@ -95,18 +95,14 @@ class InterFrameDecoder:
 
     @classmethod
     def of_one_frame(cls, code: Structure, llr: Array, as_sent: bool) -> Self:
-        """As ``of_llrs`` for one frame, but in the thread's own memory: its ``results`` last until the next
-        such frame.
-        """
+        """As ``of_llrs`` for one frame, but in reused memory: its ``results`` last until the thread's next one."""
         workspace = _workspace_of(code, as_sent)
         workspace.one_frame.doubles[:] = llr
         return cls(code, workspace, workspace.one_frame, workspace.one_result)
 
     @classmethod
     def of_zero_words(cls, code: Structure, key: int, sigma: float, first: int, count: int) -> Self:
-        """``count`` noisy zero words on AWGN, from frame ``first`` of the noise stream ``key``. The kernels draw the
-        noise.
-        """
+        """Zero words on AWGN, from frame ``first`` of the noise stream ``key``. The kernels draw the noise."""
         workspace, stream = _workspace_of(code, True), (int(first), int(key), float(sigma))
         source = Source(code.E, _NO_SINGLES, _NO_DOUBLES, workspace.sent, workspace.prior, *stream)
         return cls(code, workspace, source, new_results(code.N, count))

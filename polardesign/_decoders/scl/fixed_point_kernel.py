@@ -91,8 +91,9 @@ def tables_of(code: Structure) -> Tables:
 
 
 class Receiver(NamedTuple):
-    """The quantiser and the rate matching. ``sent`` is empty if each position is sent once, in order, with
-    no offset.
+    """The quantiser and the rate matching.
+
+    ``sent`` is empty if each position is sent once, in order, and with no offset.
     """
 
     step: float

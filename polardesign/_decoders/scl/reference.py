@@ -105,9 +105,7 @@ class _Paths:
         self.equation_sums = np.zeros((frames, 1, self.feeds.shape[1]), np.uint64)  # so far, one in each bit
 
     def decode_node(self, llr: Array, first: int) -> tuple[Array, Array]:
-        """Decode the node whose bits start at ``first``. Return each survivor's codeword in the node, and
-        its parent.
-        """
+        """Decode the node whose bits start at ``first``. Return each survivor's codeword in it, and its parent."""
         half = llr.shape[-1] // 2
         if half == 0:
             return self.decode_leaf(llr[..., 0], first)
@@ -153,7 +151,7 @@ class _Paths:
         if self.settings.log_shares is not None:
             logs = self.settings.log_shares[position] - candidates[self.frame, dropped]
             self.log_dropped = np.logaddexp(self.log_dropped, np.logaddexp.reduce(logs, axis=1))
-        return parent
+        return np.asarray(parent)
 
     def extended_metric(self, agreement: Array) -> Array:
         """Each path's metric after a decision that its LLR favours by ``agreement``."""

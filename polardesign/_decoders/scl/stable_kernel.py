@@ -17,10 +17,10 @@ import numpy as np
 from polardesign._base.types import Array
 from polardesign._code.precoder_kernel import Precoder, forced_bits, precoder_of
 from polardesign._code.structure import Structure
+from polardesign._decoders.sc_kernel import Arrays, check_nodes, penalty
 from polardesign._decoders.scl.fixed_point import limits_of
 from polardesign._decoders.scl.kernels.results import layout_of, new_work, parity_checks, write_payloads
 from polardesign._decoders.scl.reference import FinalLists, ListSettings, blank_lists
-from polardesign._decoders.steps_kernel import Arrays, check_nodes, penalty
 from polardesign._jit.bits import REGISTER, lowest_bit, popcount, transform
 from polardesign._jit.decorators import inlined, kernel, subroutine
 from polardesign._jit.lanes import LANES

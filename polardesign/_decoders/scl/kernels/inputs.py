@@ -83,9 +83,7 @@ def fetch_ahead(source: Source, first: int, count: int) -> None:
 
 @subroutine
 def receive(source: Source, receiver: Receiver, count: int, llr: Array) -> None:
-    """Fill the rows of ``llr``, of which there must be four at least, with the first ``count`` of
-    ``receiver.frames``.
-    """
+    """Fill the rows of ``llr`` (four at least) with the first ``count`` of ``receiver.frames``."""
     rows = receiver.as_sent if len(source.sent) else llr
     if is_noise(source):
         frames = load(receiver.frames, 0) + source.first_frame

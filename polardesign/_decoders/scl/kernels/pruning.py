@@ -28,12 +28,7 @@ from polardesign._decoders.scl.kernels.pool import (
     set_rank,
     stage_start,
 )
-from polardesign._decoders.scl.kernels.results import (
-    LARGEST_TRUSTED,
-    Results,
-    beats_zero,
-    tie_width,
-)
+from polardesign._decoders.scl.kernels.results import LARGEST_TRUSTED, Results, beats_zero, tie_width
 from polardesign._decoders.scl.kernels.special_nodes import Node
 from polardesign._jit.bits import highest_bit, lowest_bit, popcount
 from polardesign._jit.decorators import inlined
@@ -111,9 +106,7 @@ def split_and_prune(pool: Pool, node: Node, frames: int, count: int) -> int:
 
 @inlined
 def _split(pool: Pool, node: Node, parent: np.uint32, child: np.uint32) -> None:
-    """Make ``child`` a copy of ``parent`` with the next best codeword in this node, and update
-    ``next_metric`` of both.
-    """
+    """Make ``child`` a copy of ``parent`` with its next best codeword, and update ``next_metric`` of both."""
     paths = pool.paths
     entry = stage_start(pool.room, node.stage) + pool.holders[np.uint64(node.stage), parent] * entry_size(node.stage)
     flip, untried, weakest = 0, paths.untried[parent] & 0xFFFFFFFF, splat(np.float32(np.inf))
@@ -181,8 +174,9 @@ def _prune_in_vectors(pool: Pool, node: Node, frame: int) -> tuple[np.float32, n
 
 @inlined
 def _pop_least(values: Array, count: int) -> tuple[np.float32, int]:
-    """Replace the least of ``count`` values by infinity, and return it and its place. Infinities pad the
-    last vector.
+    """Replace the least of ``count`` values by infinity, and return it and its place.
+
+    The last vector of ``values`` must be padded with infinities.
     """
     least = splat(np.float32(np.inf))
     for first in range(0, count, LANES):
@@ -222,7 +216,7 @@ def select_path(pool: Pool, checks: Array, own: int, zero_was_sent: bool, result
         return
     for word in range(len(results.codewords)):
         results.codewords[word, np.uint64(frame)] = at(pool.sums, selected * pool.sums_stride + word)
-    # A tie between paths worse than the selected one matters only if it fails the CRC: one that passes may be lost.
+    # A tie among worse paths matters only if no path passes the CRC, since one that does may have been lost there.
     tied = pool.lists.tied[own] < np.inf if best_fails else pool.lists.tied[own] <= best + tie_width(best)
     # Likewise for metrics beyond the range of single precision, which may stand in the wrong order.
     out_of_range = (worst if best_fails else best) > LARGEST_TRUSTED

@@ -10,12 +10,7 @@ import numpy as np
 from polardesign._base.types import Array
 from polardesign._code.precoder_kernel import Precoder
 from polardesign._decoders.scl.kernels.inputs import Receiver, Source, fetch_ahead, is_noise, receive
-from polardesign._decoders.scl.kernels.results import (
-    LARGEST_TRUSTED,
-    Results,
-    beats_zero,
-    tie_width,
-)
+from polardesign._decoders.scl.kernels.results import LARGEST_TRUSTED, Results, beats_zero, tie_width
 from polardesign._decoders.scl.kernels.special_nodes import (
     MIXED,
     WORD,

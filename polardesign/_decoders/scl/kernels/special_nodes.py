@@ -38,9 +38,7 @@ WORD = 1 << WORD_STAGE
 """Bits are packed so many to a word, and no larger node is decided at once."""
 
 RATE_0, REPETITION, SPC, RATE_1, MIXED = range(5)
-"""The kinds of node: no bit is free; only the last is; all but the first are; all are; and any other, which
-is split.
-"""
+"""The kinds of node. Free are: no bit; only the last; all but the first; all. A ``MIXED`` node is any other."""
 
 
 class Node(NamedTuple):
