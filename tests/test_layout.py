@@ -72,3 +72,11 @@ def test_docstring_examples(name):
 def test_the_tests_folders_mirror_the_packages():
     folders = {path.parent.name for path in (ROOT / "tests").glob("*/test_*.py")}
     assert folders == {room.strip("_") for room in LAYERS if not room.startswith("__")}
+
+
+def test_the_caches_digest_covers_every_file_that_is_compiled():
+    compiled = [path for name, path in SOURCES.items() if "polardesign._jit.decorators" in imports(name)]
+    strays = [
+        path for path in compiled if not (path.stem.endswith("_kernel") or path.parent.name in ("kernels", "_jit"))
+    ]
+    assert len(compiled) > 20 and not strays

@@ -1,6 +1,7 @@
 """The command ``decode``: read LLRs, and write payloads or posterior LLRs."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -42,7 +43,7 @@ def command(
         raise InputError("this format holds the payloads alone; add --json for the status and the list")
     path = frames.source(file)
     code = options.code(file)
-    keywords = given(decoding) | {"jobs": jobs, "keep_list": keep_list, "soft": soft}
+    keywords: dict[str, Any] = given(decoding) | {"jobs": jobs, "keep_list": keep_list, "soft": soft}
 
     def decoded(llr: Array) -> dict[str, Array]:
         parts = decode(code, llr, list_size, details=True, **keywords)._arrays()
