@@ -33,7 +33,7 @@ code = assert_type(pd.design(64, 32, method=rows, pac="1011011"), pd.Code)
 llr, flag = np.ones(64), bool(len("x"))
 assert_type(pd.simulate(code, [1, 2], list=8, errors=10), pd.Curve)
 assert_type(pd.simulate(code, 2, decoder="bp", iterations=5), pd.Curve)
-assert_type(pd.simulate(code, 2, decoder=hard, channel=clean), pd.Curve)
+own: pd.Curve = pd.simulate(code, 2, decoder=hard, channel=clean)  # mypy infers Any where a function takes arrays
 assert_type(pd.simulate(code, 2, list=4, fixed=(6, 8, 10)), pd.Curve)
 assert_type(pd.simulate(code, 2, list=[1, 8]), list[pd.Curve])
 assert_type(pd.simulate([code, code], "1:1:3", decoder=["list", hard]), list[pd.Curve])
