@@ -20,8 +20,7 @@ from polardesign._design.methods.table import chosen_method
 from polardesign._design.orders.ranking import Ranking
 from polardesign._design.rate_matching import RateMatching, stopped_taps
 from polardesign._files.conventions import Conventions
-from polardesign._search.mothers import MotherCode, sendings
-from polardesign._search.space import FREE, Space, starting_crc
+from polardesign._search.space import FREE, MotherCode, Space, sendings, starting_crc
 from polardesign._simulation.settings import checked_decoder
 from polardesign._weights.bounds.distance import highest_open_distance, refuting_bound
 

@@ -131,8 +131,8 @@ def sequence(
     True
     """
     budget, sizes = budget_of(time, frames, candidates, scheduler), chosen_list_size(list, list_size)
-    from polardesign._search.nested.phases import OrderSearch
-    from polardesign._search.nested.task import Task
+    from polardesign._search.nested.forecast import Task
+    from polardesign._search.nested.search import OrderSearch
 
     chosen = DecoderSettings(
         decoder, sizes, adaptive, exact, max_visits, flips, iterations, ensemble, order, fixed, llr_step

@@ -9,9 +9,9 @@ import numpy as np
 from polardesign._channels.noise import noise_deviation
 from polardesign._search.measuring.operating_point import Rates
 from polardesign._search.proposals import Proposals
+from polardesign._search.ranking import Entry, Standings
 from polardesign._search.screening import Candidate, Draft, screen
 from polardesign._search.space import Space
-from polardesign._search.standings import Entry, Standings
 
 _GENERATION = 10
 _PARENT_CHANCE = 0.2  # that the best profile is a move's start; otherwise the same for the next, and so on

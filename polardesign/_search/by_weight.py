@@ -13,12 +13,11 @@ from polardesign._code.taps import DEFAULT_TAPS
 from polardesign._design.orders.ranking import DEFAULT_DESIGN_SNR
 from polardesign._results.spectrum import Spectrum
 from polardesign._search.budget import Budget
-from polardesign._search.equations.scopes import Scope
-from polardesign._search.mothers import usable_rows
+from polardesign._search.equations.forms import Scope
 from polardesign._search.precoders import Precoders
+from polardesign._search.profiles import designed_profiles, ebch_distances, random_ebch_subcode
 from polardesign._search.screening import Draft, word_costs
-from polardesign._search.space import FREE, Space
-from polardesign._search.starts import designed_profiles, ebch_distances, random_ebch_subcode
+from polardesign._search.space import FREE, Space, usable_rows
 from polardesign._simulation.workers import Workers
 from polardesign._weights.counting import count_weights
 from polardesign._weights.threads import Effort

@@ -7,10 +7,10 @@ import numpy as np
 from polardesign._code.code import Code
 from polardesign._code.taps import taps_word
 from polardesign._search.budget import Budget
-from polardesign._search.equations.scopes import Scope, random_equations, random_scope, with_equations
+from polardesign._search.equations.forms import Scope, random_equations, random_scope, with_equations
+from polardesign._search.profiles import within_ebch
 from polardesign._search.screening import Draft
 from polardesign._search.space import FREE, Space
-from polardesign._search.starts import within_ebch
 
 _TAP_DEGREES = (8, 24)  # shorter taps reach too few rows, and longer ones gain nothing
 _INHERITED_SCOPES = 0.6  # the share of drafts that keep the scope of the code that they come from

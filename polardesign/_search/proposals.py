@@ -5,19 +5,23 @@ from itertools import chain, takewhile
 
 import numpy as np
 
-from polardesign._base.types import Array, Floats, Mask
+from polardesign._base.types import Array, Floats, Ints, Mask
 from polardesign._code.code import Code
-from polardesign._search.equations.scopes import PURE_SCOPE, USUAL_SCOPES, Scope
-from polardesign._search.features import stacked
+from polardesign._search.equations.forms import PURE_SCOPE, USUAL_SCOPES, Scope
 from polardesign._search.measuring.operating_point import Rates
-from polardesign._search.moves import Cost, descend
 from polardesign._search.precoders import MOST_DEEPENING, Precoders
+from polardesign._search.prediction.features import FeatureMap, stacked
+from polardesign._search.prediction.light_words import WordSums, short_words
+from polardesign._search.profiles import (
+    designed_profiles,
+    ebch_distances,
+    random_ebch_subcode,
+    symmetric_profiles,
+    symmetric_starts,
+)
+from polardesign._search.ranking import Entry, Shape, Standings, shape_of
 from polardesign._search.screening import Draft
 from polardesign._search.space import Space
-from polardesign._search.standings import Entry, Shape, Standings, shape_of
-from polardesign._search.starts import designed_profiles, ebch_distances, random_ebch_subcode, symmetric_starts
-from polardesign._search.symmetry import symmetric_profiles
-from polardesign._search.word_sums import WordSums, short_words
 
 Start = tuple[Code, Scope | None]
 
@@ -142,3 +146,54 @@ def _word_share(entry: Entry) -> float:
 
 def _deepening(entry: Entry) -> float:
     return min(MOST_DEEPENING, max(1.0, _DEEPENING_A_SHARE * _word_share(entry)))
+
+
+# Local moves: swap a free row for a frozen one while that lowers a cost.
+Cost = Callable[[Array], Floats]
+"""Of each of many profiles, given as masks [profile, row]."""
+
+_SHORTLIST = 24  # rows of each kind that are tried alone
+_LAST_ROWS = 10
+_PAIRED = 7  # the best of those on each side, which are tried in pairs
+_MOST_SWAPS = 30  # farther than this, a model that was fitted near the start says little
+
+
+def descend(code: Code, feature_map: FeatureMap, cost: Cost, stop: Callable[[], bool]) -> Mask:
+    """A profile near ``code``'s that no promising swap improves."""
+    mask = code.mask.copy()
+    current = cost(mask[None])[0]
+    for _ in range(0 if mask[feature_map.usable].all() else _MOST_SWAPS):
+        leaving, joining = (
+            rows[np.argsort(cost(flipped(mask, rows)))[:_PAIRED]]
+            for rows in (_worth_freezing(mask, code.crc_bits, feature_map), _worth_freeing(mask, feature_map))
+        )
+        swapped = flipped(flipped(mask, np.repeat(leaving, len(joining))), np.tile(joining, len(leaving)))
+        costs = cost(swapped)
+        if costs.min() >= current or stop():
+            break
+        mask, current = swapped[costs.argmin()], costs.min()
+    return mask
+
+
+def _worth_freezing(mask: Mask, crc_bits: int, feature_map: FeatureMap) -> Ints:
+    """The weakest rows, those that lead the most light words, and the last or last lightest, which make good checks."""
+    free = np.flatnonzero(mask)
+    harms = feature_map.log_bhattacharyya, feature_map.union.by_row(mask[None], crc_bits)[0]
+    weakest, leading = (free[np.argsort(-harm[free])[:_SHORTLIST]] for harm in harms)
+    lightest = free[feature_map.row_weights[free] == feature_map.row_weights[free].min()]
+    return np.unique(np.concatenate([weakest, leading, free[-_LAST_ROWS:], lightest[-_LAST_ROWS:]]))
+
+
+def _worth_freeing(mask: Mask, feature_map: FeatureMap) -> Ints:
+    """The most reliable rows, and more of them among those that would not lower the lightest row's weight."""
+    frozen = np.flatnonzero(~mask & feature_map.usable)
+    best = frozen[np.argsort(feature_map.log_bhattacharyya[frozen])]
+    heavy = best[feature_map.row_weights[best] >= feature_map.row_weights[mask].min()]
+    return np.union1d(best[:_SHORTLIST], heavy[: 2 * _SHORTLIST])
+
+
+def flipped(masks: Array, rows: Ints) -> Array:
+    """A copy of the mask, or of each mask, for each of ``rows``, with that row freed or frozen."""
+    copies = np.broadcast_to(masks, (len(rows), masks.shape[-1])).copy()
+    copies[np.arange(len(rows)), rows] ^= True
+    return copies

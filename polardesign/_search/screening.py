@@ -7,9 +7,9 @@ import numpy as np
 
 from polardesign._base.types import Floats
 from polardesign._code.code import Code
-from polardesign._search.equations.scopes import Scope
-from polardesign._search.equations.solving import solved
-from polardesign._search.features import log_pairwise
+from polardesign._search.equations.forms import Scope
+from polardesign._search.equations.solver import solved
+from polardesign._search.prediction.features import log_pairwise
 from polardesign._weights.cosets import lightest_words
 from polardesign._weights.counting import count_weights
 from polardesign._weights.threads import Effort, OutOfTime

@@ -8,12 +8,10 @@ import pytest
 from support import general_code
 
 from polardesign import design, encode, weights
-from polardesign._search.equations.by_columns import solve_by_columns
 from polardesign._search.equations.by_columns_kernel import Beam, Choices, cheapest_columns, new_scratch
-from polardesign._search.equations.by_rows import improve_by_rows
+from polardesign._search.equations.forms import PURE_SCOPE, USUAL_SCOPES, random_equations, with_equations
 from polardesign._search.equations.problem import problems, solution_of
-from polardesign._search.equations.scopes import PURE_SCOPE, USUAL_SCOPES, random_equations, with_equations
-from polardesign._search.equations.solving import solved
+from polardesign._search.equations.solver import improve_by_rows, solve_by_columns, solved
 from polardesign._search.screening import word_costs
 from polardesign._weights.word_lists import packed, word_lists
 

@@ -5,9 +5,9 @@ from polardesign import Interrupted, design, load, optimize, save, simulate, wei
 from polardesign._code.code import code_digest
 from polardesign._decoders.scl.decoder import ListDecoder
 from polardesign._search.budget import Budget
-from polardesign._search.measuring.counts import CountedRates
 from polardesign._search.measuring.experiment import Experiment
-from polardesign._search.standings import Standings
+from polardesign._search.measuring.rates import CountedRates
+from polardesign._search.ranking import Standings
 from polardesign._simulation.workers import open_threads
 
 QUICK = {"list": 4, "snr": 3, "frames": 300_000, "candidates": 40}

@@ -8,8 +8,8 @@ from polardesign import InputError, InputWarning, decode, design, load, optimize
 from polardesign._code.code import code_digest
 from polardesign._decoders.scl.decoder import ListDecoder
 from polardesign._search.budget import Budget
-from polardesign._search.measuring.estimates import can_afford_estimates
 from polardesign._search.measuring.experiment import Experiment
+from polardesign._search.measuring.rates import can_afford_estimates
 from polardesign._simulation.workers import open_threads
 from polardesign._weights.bounds.distance import highest_open_distance, refuting_bound
 

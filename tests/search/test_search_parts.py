@@ -11,14 +11,13 @@ from polardesign._algebra.automorphisms import substitutions
 from polardesign._algebra.monomials import decreasing_core
 from polardesign._decoders.bp import BeliefPropagation
 from polardesign._decoders.scl.decoder import ListDecoder
-from polardesign._search.cosets import coset_weights
-from polardesign._search.equations.scopes import PURE_SCOPE, Scope, random_equations, with_equations
-from polardesign._search.features import FeatureMap, Features
+from polardesign._search.equations.forms import PURE_SCOPE, Scope, random_equations, with_equations
 from polardesign._search.measuring.experiment import Count, Evidence
-from polardesign._search.model import Model, row_effects
-from polardesign._search.moves import descend
-from polardesign._search.symmetry import symmetric_profiles
-from polardesign._search.word_sums import short_words
+from polardesign._search.prediction.features import FeatureMap, Features
+from polardesign._search.prediction.light_words import coset_weights, short_words
+from polardesign._search.prediction.model import Model, row_effects
+from polardesign._search.profiles import symmetric_profiles
+from polardesign._search.proposals import descend
 
 
 def test_coset_weights_equal_brute_force():

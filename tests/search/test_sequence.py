@@ -9,8 +9,7 @@ import pytest
 from polardesign import InputError, Interrupted, compare, design, reliability, sequence
 from polardesign._decoders.scl.decoder import ListDecoder
 from polardesign._search.nested import beam
-from polardesign._search.nested.forecast import Forecast
-from polardesign._search.nested.task import Task
+from polardesign._search.nested.forecast import Forecast, Task
 
 TAPS = "1011011"
 QUICK = {"pac": TAPS, "list": 2, "target_bler": 0.03, "frames": 100_000, "K": "8-20"}

@@ -9,10 +9,10 @@ from polardesign._decoders.scl.decoder import ListDecoder
 from polardesign._results.points import Point
 from polardesign._search.budget import Budget
 from polardesign._search.measuring import confirmation
-from polardesign._search.measuring.estimates import ERRORS_A_REPEAT, FRAMES_A_REPEAT, EstimatedRates
 from polardesign._search.measuring.experiment import Experiment
+from polardesign._search.measuring.rates import ERRORS_A_REPEAT, FRAMES_A_REPEAT, EstimatedRates
 from polardesign._search.nested.confirmation import _gain
-from polardesign._search.phases import _beats
+from polardesign._search.optimization import _beats
 from polardesign._simulation.workers import open_threads
 
 

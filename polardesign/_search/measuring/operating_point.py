@@ -6,15 +6,15 @@ import numpy as np
 
 from polardesign._base.limits import SNR_RANGE_DB
 from polardesign._code.code import Code
-from polardesign._search.measuring.counts import CountedRates
-from polardesign._search.measuring.estimates import (
+from polardesign._search.measuring.experiment import Experiment
+from polardesign._search.measuring.rates import (
     ERRORS_A_REPEAT,
     USUAL_LENGTH,
+    CountedRates,
     EstimatedRates,
     can_afford_estimates,
     counting_limit,
 )
-from polardesign._search.measuring.experiment import Experiment
 from polardesign._simulation.rare.frames import FrameSpace
 from polardesign._weights.bounds.finite_length import normal_approximation_snr
 

@@ -7,9 +7,8 @@ import numpy as np
 from polardesign._base.clock import work_clock
 from polardesign._base.types import Array, Floats, Ints
 from polardesign._design.methods.wd import WD
-from polardesign._search.moves import flipped
-from polardesign._search.nested.forecast import Forecast, Predictor
-from polardesign._search.nested.task import Task
+from polardesign._search.nested.forecast import Forecast, Predictor, Task
+from polardesign._search.proposals import flipped
 
 _MOST_HARMLESS, _MOST_RELIABLE = 20, 4  # frozen rows that each set tries next
 _WEIGHT_BELOW_THE_RANGE = 0.05  # sizes that nobody asked for still steer the sets towards those that matter

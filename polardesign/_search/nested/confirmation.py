@@ -17,8 +17,7 @@ from polardesign._results.searches import Gain, Needed, without_timing
 from polardesign._search.measuring.confirmation import fresh_point
 from polardesign._search.measuring.experiment import Experiment
 from polardesign._search.measuring.operating_point import in_snr_range
-from polardesign._search.nested.forecast import Forecast
-from polardesign._search.nested.task import Task
+from polardesign._search.nested.forecast import Forecast, Task
 
 _ERRORS, _ERRORS_WITHOUT_LIMIT = 1000, 100  # at the target, if the budget lasts
 _SLOPE_FACTOR, _HIGHEST_RATE = 8, 0.4  # the slope comes from a cheap point at this many times the target

@@ -9,11 +9,16 @@ import numpy as np
 
 from polardesign._base.types import Array, Floats, Ints
 from polardesign._code.code import Code
-from polardesign._search.features import FeatureMap, Features, stacked
+from polardesign._code.crc import crc_degree
+from polardesign._decoders.base import Decoder
+from polardesign._design.methods.base import Method
+from polardesign._design.methods.reliability import RELIABILITY
+from polardesign._design.orders.ranking import Ranking, listed_ranking
+from polardesign._design.recipe import Recipe
 from polardesign._search.measuring.experiment import Count, Evidence
 from polardesign._search.measuring.operating_point import in_snr_range
-from polardesign._search.model import Model
-from polardesign._search.nested.task import Task
+from polardesign._search.prediction.features import FeatureMap, Features, stacked
+from polardesign._search.prediction.model import Model
 from polardesign._weights.bounds.distance import gilbert_varshamov_distance
 from polardesign._weights.bounds.finite_length import normal_approximation, normal_approximation_snr
 
@@ -127,3 +132,33 @@ def _limits_db(length: int, bler: float) -> tuple[Ints, list[float]]:
     fewest = length.bit_length() - 1  # its third term grants half that many bits at no Eb/N0 at all
     sizes = np.unique(np.clip(shares * length, fewest, length - 1).astype(np.int64))
     return sizes, [normal_approximation_snr(length, size, bler) for size in sizes.tolist()]
+
+
+# What an order is designed for.
+DESIGNED = "designed"  # the order's name, in labels
+
+
+@dataclass(frozen=True)
+class Task:
+    """``sizes`` are the payload sizes that matter, and ``start`` is the order to beat. Orders are worst first."""
+
+    start: Ranking
+    sizes: range
+    pac: str | None
+    crc: str | None
+    decoder: Decoder
+    target_bler: float
+
+    @property
+    def N(self) -> int:
+        return len(self.start.order)
+
+    @property
+    def crc_bits(self) -> int:
+        return crc_degree(self.crc)
+
+    def code(self, order: Ints, size: int) -> Code:
+        return self.code_by(RELIABILITY, listed_ranking(DESIGNED, order, self.N), size)
+
+    def code_by(self, method: Method, ranking: Ranking, size: int) -> Code:
+        return Recipe(method).build(ranking, size, self.pac, self.crc)

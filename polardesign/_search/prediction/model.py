@@ -9,8 +9,8 @@ import numpy as np
 
 from polardesign._base.types import Array, Floats
 from polardesign._decoders.base import Decoder
-from polardesign._search.features import Features
 from polardesign._search.measuring.experiment import Evidence
+from polardesign._search.prediction.features import Features
 
 # The prior for a list: exact for SC, and near what fits have given for longer ones.
 _LOG_SHARE = -0.3  # the union sum counts some errors twice

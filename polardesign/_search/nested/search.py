@@ -20,8 +20,7 @@ from polardesign._search.measuring.experiment import Experiment
 from polardesign._search.measuring.operating_point import in_snr_range, rates_near
 from polardesign._search.nested.beam import grown_order
 from polardesign._search.nested.confirmation import confirm
-from polardesign._search.nested.forecast import Forecast, Measurement
-from polardesign._search.nested.task import DESIGNED, Task
+from polardesign._search.nested.forecast import DESIGNED, Forecast, Measurement, Task
 from polardesign._simulation.engines import Trial, warm_up
 from polardesign._simulation.workers import Workers
 

@@ -12,10 +12,10 @@ import numpy as np
 
 from polardesign._base.types import Floats
 from polardesign._code.code import Code, lightest_row_weight
-from polardesign._search.features import FeatureMap, Features, stacked
-from polardesign._search.measuring.estimates import EstimatedRates
 from polardesign._search.measuring.operating_point import Rates
-from polardesign._search.model import Model, row_effects
+from polardesign._search.measuring.rates import EstimatedRates
+from polardesign._search.prediction.features import FeatureMap, Features, stacked
+from polardesign._search.prediction.model import Model, row_effects
 from polardesign._search.screening import Candidate
 from polardesign._search.space import Space
 

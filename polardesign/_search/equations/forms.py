@@ -8,7 +8,7 @@ import numpy as np
 from polardesign._base.limits import MAX_N
 from polardesign._base.types import Ints, Mask
 from polardesign._code.code import Code
-from polardesign._search.mothers import checking_rows
+from polardesign._search.space import checking_rows
 
 # A decoder's work grows with the terms. Early words meet so many equations that each need look back only a little.
 _LONG_EQUATIONS, _LOOK_BACK = 64, 32

@@ -17,9 +17,9 @@ from polardesign._base.types import Array, Floats
 from polardesign._channels.noise import noise_deviation
 from polardesign._code.code import Code
 from polardesign._design.orders.density_evolution import log_mean_llrs
-from polardesign._search.equations.scopes import Scope
-from polardesign._search.mothers import pattern_in, usable_rows
-from polardesign._search.word_sums import LOG_ZERO, WordSums, log_sum
+from polardesign._search.equations.forms import Scope
+from polardesign._search.prediction.light_words import LOG_ZERO, WordSums, log_sum
+from polardesign._search.space import pattern_in, usable_rows
 
 
 class Features(NamedTuple):

@@ -18,15 +18,14 @@ from polardesign._results.spectrum import Spectrum
 from polardesign._search.budget import Budget, ProgressBar, TimeIsUp
 from polardesign._search.by_bler import BlerSearch
 from polardesign._search.by_weight import WeightSearch, distance_of, merit
-from polardesign._search.equations.solving import warm_up_solver
-from polardesign._search.measuring.confirmation import confirm
-from polardesign._search.measuring.estimates import USUAL_LENGTH, USUAL_PASSES
+from polardesign._search.equations.solver import warm_up_solver
+from polardesign._search.measuring.confirmation import confirm, floor_of
 from polardesign._search.measuring.experiment import Experiment
-from polardesign._search.measuring.floor import floor_of
 from polardesign._search.measuring.operating_point import approximate_snr, cheapest_rates, snr_for
+from polardesign._search.measuring.rates import USUAL_LENGTH, USUAL_PASSES
+from polardesign._search.ranking import Standings
 from polardesign._search.screening import Candidate, Draft, screen
 from polardesign._search.space import Space
-from polardesign._search.standings import Standings
 from polardesign._simulation.engines import Trial, warm_up
 from polardesign._simulation.workers import Workers
 from polardesign._weights.counting import nothing_counted, warm_up_counts
