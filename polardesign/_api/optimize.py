@@ -208,7 +208,8 @@ def optimize(
     )
     space = search_space(Pins(pinned, given, crc_bits, polar, equations), ListDecoder() if by_weight else chosen)
     setting = space, budget, whole_number(seed, "`seed`", 0, MAX_SEED), progress
-    from polardesign._search.optimization import BlerOptimization, WeightOptimization
+    from polardesign._search.by_bler import BlerOptimization
+    from polardesign._search.by_weight import WeightOptimization
 
     search = WeightOptimization(*setting) if by_weight else BlerOptimization(*setting, ebn0_db, target)
 

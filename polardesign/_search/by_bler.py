@@ -1,131 +1,259 @@
-"""Search for the least block error rate: screen what is proposed by exact counts, and race it by simulation."""
+"""The search for the code with the least block error rate.
 
-from collections.abc import Iterable, Iterator
+After the Eb/N0 is chosen, the search has three phases, and then a confirmation:
+
+1. ``_start`` tries the profiles of our design methods.
+2. ``_explore`` is an evolutionary search: each generation is made by local moves from the best profiles so far.
+3. ``_finish`` simulates the best few for longer, by successive halving.
+
+Every new candidate is screened by exact counts of its light words, and then *raced*: simulated in rounds of growing
+length, after each of which the clear losers are dropped.
+"""
+
+import math
+import sys
+from collections.abc import Iterable
+from dataclasses import replace
 from functools import partial
 from itertools import islice, takewhile
+from typing import cast
 
-import numpy as np
-
+from polardesign._base.types import Progress
 from polardesign._channels.noise import noise_deviation
-from polardesign._search.measuring.operating_point import Rates
-from polardesign._search.proposals import Proposals
-from polardesign._search.ranking import Entry, Standings
-from polardesign._search.screening import Candidate, Draft, screen
+from polardesign._code.code import Code
+from polardesign._decoders.ensemble import members
+from polardesign._results.searches import Contender, SearchRecord
+from polardesign._results.spectrum import Spectrum
+from polardesign._search.budget import Budget
+from polardesign._search.measuring.confirmation import confirm, error_floor
+from polardesign._search.measuring.experiment import REFERENCE_LIST, REFERENCE_N, Experiment
+from polardesign._search.measuring.operating_point import GAP_DB, approximate_ebn0_db, find_ebn0_db, waterfall_slope
+from polardesign._search.measuring.rates import rates_after_pilot
+from polardesign._search.optimization import Optimization
+from polardesign._search.proposals import Proposer
+from polardesign._search.ranking import CandidatePool, ProfileEntry
+from polardesign._search.screening import Candidate, Proposal, distance_of, screen
 from polardesign._search.space import Space
+from polardesign._simulation.workers import Workers
 
-_GENERATION = 10
-_PARENT_CHANCE = 0.2  # that the best profile is a move's start; otherwise the same for the next, and so on
-_OTHER_KIND_CHANCE = 0.35
-_FIRST_ERRORS, _FIRST_SHARE = 40, 1 / 3  # for the known codes, and of the first phase
-_DRAFTING_SHARE = 1 / 2  # of the time that a phase has left, so that the drafts are finished and raced as well
-_HEATS = (0.25, 4, 12, 36, 80, 200)  # errors that the leader is expected to make by each heat's end
-_FIRST_FIELD = 4 * _GENERATION  # the most that survive the first heat; half as many survive each later one
+_PILOT_SHARE = 0.05  # of the budget, for finding an Eb/N0 or the rough BLER at one
+_START_ENDS, _RESTART_ENDS = 0.2, 0.5  # shares of the budget; the start is made again if the Eb/N0 has to be found
+_EXPLORING_PART = 0.8  # of the budget before the confirmation, after which the finalists are simulated
+_LATEST_EXPLORING = 0.85  # a share of the budget; while no code has the distance, little else is worth doing
 
-# The temperature is the deviation of a random cost on each row, in ln(BLER). It rises when moves find nothing new.
-_COLDEST, _HOTTEST, _WARMING = 0.01, 2.0, 1.5
-_PATIENCE, _UNTIMED_PATIENCE = 40, 20  # generations in which no new profile has led
+_GENERATION = 10  # few enough that the model is fitted again often
+_PARENT_CHANCE = 0.2  # that the best profile is the parent; otherwise the same for the next best, and so on
+_OTHER_FORM_CHANCE = 1 / 3  # that the parent has the other form of equations than the leader
+_PATIENCE = 32  # generations without a new leader, after which exploring ends
+_COLDEST, _HOTTEST = 0.01, 1.0  # temperatures, in ln(BLER): from too little to change a move, to more than any row does
 
-_FINALISTS, _FINALISTS_SOLVED_AGAIN = 8, 4
-_FINAL_GROWTH, _FINAL_SURVIVORS = 1.6, 2 / 3  # from one round to the next, of the errors and of the field
-_MOST_FINAL_ERRORS = 20_000
+_OPERATING_POINT_ERRORS = 200  # these fix the BLER to about 15%
+_BASELINE_ERRORS = 40  # enough for a first fit of the model
+_RACE_ERRORS = (0.25, 4, 10, 30, 100, 200)  # that the leader is expected to make by the end of each round
+_FINALISTS = 8  # which three halvings reduce to one
+_MOST_FINAL_ERRORS = 20_000  # these tell apart rates that differ by 2%, and less is not worth finding
+
+_CONFIRMATION_SECONDS = 50  # on one thread, at the reference length and list size
+_CONFIRMATION_SHARES = 1 / 8, 0.4  # the least and the most of the time
+_UNTIMED_CONFIRMATION = 1 / 4  # of the frames
+_RARE_CONFIRMATION = 1.5  # times as long for the rare-event estimator, which may have to start again
 
 
-class BlerSearch:
-    def __init__(self, space: Space, rates: Rates, standings: Standings, random: np.random.Generator) -> None:
-        self._space, self._rates, self._standings, self._random = space, rates, standings, random
-        self._budget = rates.experiment.budget
-        self._proposals = Proposals(space, rates, standings, random)
+class BlerOptimization(Optimization):
+    """Minimize the BLER at ``ebn0_db``, or if that is None, at the Eb/N0 where good codes reach the ``target`` BLER."""
 
-    def start(self, until: float) -> None:
-        """Measure the known codes, then race the most promising designed ones."""
-        probes = [entry.probe() for entry in self._standings.entries]
-        self._rates.measure(probes, _FIRST_ERRORS, self._budget.part_way(_FIRST_SHARE, until))
-        self._standings.refit()
-        if self._space.profile is not None or self._budget.spent(until):
-            return
-        self._race(self._screened(self._proposals.starts(_GENERATION, until), until), until)
+    def __init__(
+        self, space: Space, budget: Budget, seed: int, progress: Progress, ebn0_db: float | None, target: float
+    ) -> None:
+        super().__init__(space, budget, seed, progress)
+        self._ebn0_db, self._target = ebn0_db, target
+        decoder = space.decoder.to_json()
+        shown = {key: decoder[key] for key in ("list", "fixed", "llr_step") if key in decoder}
+        self._record |= cast(SearchRecord, shown)
+        self._record |= SearchRecord(objective="bler", decoder=decoder, target_bler=target if ebn0_db is None else None)
 
-    def explore(self, usually_until: float, at_latest: float) -> None:
-        """Move from the best codes, at a temperature that keeps about half of the moves new.
+    def _run(self, workers: Workers) -> None:
+        space, budget, show = self._space, self._budget, self._show_progress
+        self._experiment = Experiment(space.decoder, self._seed, budget, workers, show)
+        self._experiment.load_kernels(space.allowed_baselines[0])
+        self._load_counting_kernels()
+        baselines = workers.run(partial(screen, [*map(Proposal, space.baselines)], 1.0, space.distance, 0), show)
+        if self._ebn0_db is None:
+            self._start_at_target(baselines)
+        else:
+            self._start(self._ebn0_db, baselines, _START_ENDS)
+        finished = 1 - self._confirmation_share()
+        self._explore(_EXPLORING_PART * finished, at_latest=max(finished, _LATEST_EXPLORING))
+        if not budget.candidates_used and budget.time_share() >= _EXPLORING_PART * finished:
+            self._record["out_of_time"] = True
+        self._finish(finished)
+        budget.check_time()
+        self._confirm(baselines)
 
-        It goes on past the usual end while no code reaches the distance.
+    def _start_at_target(self, baselines: list[Candidate]) -> None:
+        """Start at the Eb/N0 where the baselines reach the target BLER, and again where the first leader does."""
+        limit_db = partial(approximate_ebn0_db, self._space.E, self._space.K)
+
+        def found_db(codes: list[Code], guess_db: float) -> float:
+            slope, until = waterfall_slope(limit_db, self._target), self._budget.spent_share() + _PILOT_SHARE
+            return find_ebn0_db(self._experiment, codes, self._target, guess_db, slope, until, _OPERATING_POINT_ERRORS)
+
+        ebn0_db = found_db(self._space.allowed_baselines, limit_db(self._target) + GAP_DB)
+        self._start(ebn0_db, baselines, _START_ENDS)
+        leaders = [entry.best for entry in self._pool.ranked()[: _FINALISTS // 2]]
+        self._start(found_db([leaders[0].code], ebn0_db), leaders + baselines, _RESTART_ENDS)
+
+    def _start(self, ebn0_db: float, known: list[Candidate], until: float) -> None:
+        """Begin a ranking at that Eb/N0: simulate the known codes, then race the most promising designed ones."""
+        space, budget = self._space, self._budget
+        self._record["ebn0_db"] = ebn0_db
+        codes = list(dict.fromkeys(each.code for each in known))
+        rates = rates_after_pilot(self._experiment, codes, ebn0_db, min(until, budget.spent_share() + _PILOT_SHARE))
+        budget.check_time()
+        self._rates, self._pool = rates, CandidatePool(space, rates, known)
+        self._proposer = Proposer(space, rates, self._pool, self._random)
+        self._best, self._status = lambda: self._pool.leader().best, self._leader_status
+
+        simulated = [entry.code_to_simulate() for entry in self._pool.entries]
+        rates.measure(simulated, _BASELINE_ERRORS, budget.part_way(1 / 3, until))
+        self._pool.refit()
+        if space.profile is None and not budget.spent(until):
+            self._race(self._screened(self._proposer.designed(_GENERATION, until), until), until)
+        budget.check_time()
+
+    def _leader_status(self) -> str:
+        leader = self._pool.leader()
+        has_errors = any(self._rates.observed(code).errors for code in self._rates.measured)
+        rate = f"BLER about {leader.estimate.rate():.1e}" if has_errors else "no error yet"
+        distance = f", d_min at least {leader.best.d_min_at_least}" if self._space.distance else ""
+        return f"best of {self._budget.candidates_used}: {leader.code.scheme}{distance}, {rate}"
+
+    def _explore(self, usually_until: float, at_latest: float) -> None:
+        """Race generations of local moves, past the usual end if no code has the distance yet.
+
+        The temperature is the standard deviation of a random cost that each move puts on every row. It is adapted so
+        that about half of the moves find a new profile. Exploring ends if even the hottest moves find no new code.
         """
-        temperature, budget = _COLDEST, self._budget
-        leaders: list[Entry] = []
-        while temperature < _HOTTEST and budget.candidates_left(1):
-            until = at_latest if self._standings.is_short() else usually_until
-            ranked, known = self._standings.ranked(), len(self._standings.entries)
+        temperature, budget, pool = _COLDEST, self._budget, self._pool
+        leaders: list[ProfileEntry] = []
+        while budget.candidates_left():
+            until = at_latest if pool.lacks_distance() else usually_until
+            ranked, known, tried = pool.ranked(), len(pool.entries), budget.candidates_used
             leaders.append(ranked[0])
             if budget.spent(until) or self._has_settled(leaders):
                 break
-            parents, tried = [self._parent(ranked) for _ in range(_GENERATION)], budget.candidates_used
-            self._race(
-                self._screened((self._proposals.moved(parent, temperature, until) for parent in parents), until), until
-            )
-            if 2 * (len(self._standings.entries) - known) >= _GENERATION:
-                temperature = max(_COLDEST, temperature / _WARMING)
-            elif budget.candidates_used > tried:
-                temperature = min(_WARMING * temperature, _HOTTEST / 2)
-            else:
-                temperature *= 2
+            parents = [self._parent(ranked) for _ in range(_GENERATION)]
+            moves = (self._proposer.moved(parent, temperature, until) for parent in parents)
+            self._race(self._screened(moves, until), until)
+            if temperature == _HOTTEST and budget.candidates_used == tried:
+                break
+            is_varied = len(pool.entries) - known >= _GENERATION / 2
+            temperature = max(_COLDEST, temperature / 2) if is_varied else min(_HOTTEST, 2 * temperature)
 
-    def finish(self, until: float) -> None:
-        """Measure the best few for longer and longer, with fewer each time."""
-        drafts = map(self._proposals.solved_again, self._standings.ranked()[:_FINALISTS_SOLVED_AGAIN])
-        self._screened(drafts, self._budget.part_way(1 / 2, until), are_new=False)
-        field, errors = [*filter(self._standings.may_win, self._standings.ranked()[:_FINALISTS])], 2 * _HEATS[-1]
+    def _parent(self, ranked: list[ProfileEntry]) -> ProfileEntry:
+        """A random one of the best profiles.
+
+        The two forms of equations suit profiles that are many swaps apart, so the form that trails gets turns too.
+        """
+        others = [entry for entry in ranked if entry.best.is_lightest_only != ranked[0].best.is_lightest_only]
+        entries = others if others and self._random.random() < _OTHER_FORM_CHANCE else ranked
+        return entries[min(self._random.geometric(_PARENT_CHANCE), len(entries)) - 1]
+
+    def _has_settled(self, leaders: list[ProfileEntry]) -> bool:
+        """Whether no new profile has led for long. Equations vary so much that a timed search for them goes on."""
+        return not (self._budget.seconds and self._space.equations) and set(leaders) == set(leaders[:-_PATIENCE])
+
+    def _finish(self, until: float) -> None:
+        """Solve the leaders' equations once more. Then halve the finalists and double their errors, down to two."""
+        pool = self._pool
+        proposals = map(self._proposer.solved_again, pool.ranked()[: _FINALISTS // 2])
+        self._screened(proposals, self._budget.part_way(1 / 2, until), are_new=False)
+        entries, errors = [*filter(pool.may_win, pool.ranked()[:_FINALISTS])], 2 * _RACE_ERRORS[-1]
         most = _MOST_FINAL_ERRORS if self._budget.limits_simulation else errors
-        while len(field) > 1 and errors <= most and self._advance(field, errors, until):
-            field.sort(key=lambda entry: entry.estimate.rate())
-            field, errors = field[: max(2, int(len(field) * _FINAL_SURVIVORS))], int(errors * _FINAL_GROWTH)
+        while len(entries) > 1 and errors <= most and self._simulate(entries, errors, until):
+            entries = _best_of(entries, math.ceil(len(entries) / 2))
+            errors *= 2
 
-    def _parent(self, ranked: list[Entry]) -> Entry:
-        """The two kinds of equations want profiles that are many swaps apart, so the one that trails has turns too."""
-        others = [entry for entry in ranked if _has_lightest_scope(entry) != _has_lightest_scope(ranked[0])]
-        field = others if others and self._random.random() < _OTHER_KIND_CHANCE else ranked
-        return field[min(self._random.geometric(_PARENT_CHANCE), len(field)) - 1]
+    def _screened(self, groups: Iterable[list[Proposal]], until: float, are_new: bool = True) -> list[ProfileEntry]:
+        """Screen groups of proposals, each on one profile, and return the profiles that have a better code now.
 
-    def _has_settled(self, leaders: list[Entry]) -> bool:
-        """Equations have far more variety than taps, so a timed search goes on trying new ones."""
-        if self._budget.seconds and self._space.equations:
-            return False
-        return set(leaders) == set(leaders[: -(_PATIENCE if self._budget.seconds else _UNTIMED_PATIENCE)])
-
-    def _screened(self, choices: Iterable[list[Draft]], until: float, are_new: bool = True) -> list[Entry]:
-        """Admit each list's codes, as far as the budget goes. Return the profiles that have a better code now."""
-        experiment, budget = self._rates.experiment, self._budget
-        last_call = budget.part_way(_DRAFTING_SHARE, until)
-        in_time = filter(None, takewhile(lambda _: not budget.spent(last_call), choices))
-        tasks = self._tasks(islice(in_time, budget.candidates_left(1 << 30) if are_new else None))
-        improved: dict[Entry | None, None] = {}
-        for _, candidates in experiment.workers.in_order(tasks, lambda: 1 << 30, experiment.show_progress):
-            experiment.show_progress()
-            improved |= dict.fromkeys(map(self._standings.admit, candidates))
+        Groups are drawn for half of what the phase has left, so that those drawn can be screened and raced as well.
+        """
+        space, budget, show = self._space, self._budget, self._show_progress
+        halfway, sigma = budget.part_way(1 / 2, until), noise_deviation(self._rates.ebn0_db, space.K / space.E)
+        in_time = filter(None, takewhile(lambda _: not budget.spent(halfway), groups))
+        tasks = (
+            partial(screen, proposals, sigma, space.distance, int(self._random.integers(1 << 62)))
+            for proposals in islice(in_time, budget.candidates_left() if are_new else None)
+        )
+        improved: list[ProfileEntry] = []
+        for _, candidates in self._experiment.workers.in_order(tasks, lambda: sys.maxsize, show):
+            show()
+            improved += filter(None, map(self._pool.admit, candidates))
             budget.candidates_used += are_new
             if budget.spent(until):
                 break
-        return [entry for entry in improved if entry]
+        return list(dict.fromkeys(improved))
 
-    def _tasks(self, choices: Iterable[list[Draft]]) -> Iterator[partial[list[Candidate]]]:
-        sigma, distance = noise_deviation(self._rates.ebn0_db, self._space.K / self._space.E), self._space.distance
-        return (partial(screen, drafts, sigma, distance, int(self._random.integers(1 << 62))) for drafts in choices)
-
-    def _race(self, field: list[Entry], until: float) -> None:
-        """A profile stays in while it may be as good as the leader."""
-        field = [*filter(self._standings.may_win, field)]
-        for heat, errors in enumerate(_HEATS if self._budget.limits_simulation else _HEATS[:-1]):
-            if not field or not self._advance(field, errors, until):
+    def _race(self, entries: list[ProfileEntry], until: float) -> None:
+        """Simulate in rounds. A profile stays in while it may be as good as the leader, in a field that halves."""
+        entries = [*filter(self._pool.may_win, entries)]
+        for done, errors in enumerate(_RACE_ERRORS if self._budget.limits_simulation else _RACE_ERRORS[:-1]):
+            if not entries or not self._simulate(entries, errors, until):
                 break
-            leader = self._standings.leader().estimate.rate()
-            field = [entry for entry in field if entry.estimate.rate(-1.0) < leader]
-            field = sorted(field, key=lambda entry: entry.estimate.rate())[: max(2, _FIRST_FIELD >> heat)]
+            leader = self._pool.leader().estimate.rate()
+            hopeful = [entry for entry in entries if entry.estimate.rate(deviations=-1) < leader]
+            entries = _best_of(hopeful, 4 * _GENERATION >> done)
 
-    def _advance(self, field: list[Entry], errors: float, until: float) -> bool:
-        probes, rate = [entry.probe() for entry in field], self._standings.leader().estimate.rate()
-        in_time = self._rates.advance(probes, errors, rate, until)
-        self._standings.refit()
+    def _simulate(self, entries: list[ProfileEntry], errors: float, until: float) -> bool:
+        """Simulate each for as long as the leader takes to make that many errors. False if the budget cut it short."""
+        codes = [entry.code_to_simulate() for entry in entries]
+        in_time = self._rates.advance(codes, errors, self._pool.leader().estimate.rate(), until)
+        self._pool.refit()
         return in_time
 
+    def _confirmation_share(self) -> float:
+        """The share of the budget that the confirmation needs to show a gain.
 
-def _has_lightest_scope(entry: Entry) -> bool:
-    return bool(entry.best.scope and entry.best.scope.lightest_only)
+        Its cost grows with the length, and as about the root of the decoder's passes from four on.
+        """
+        space, (least, most) = self._space, _CONFIRMATION_SHARES
+        if not self._budget.seconds:
+            return _UNTIMED_CONFIRMATION
+        passes = max(4, space.decoder.passes(space.allowed_baselines[0]))
+        seconds = _CONFIRMATION_SECONDS * space.N / REFERENCE_N * math.sqrt(passes / REFERENCE_LIST)
+        share = min(most, max(least, seconds / self._experiment.workers.count() / self._budget.seconds))
+        return share * (_RARE_CONFIRMATION if self._pool.errors_are_rare else 1)
+
+    def _confirm(self, baselines: list[Candidate]) -> None:
+        """Describe the leader, and compare it with the baselines on fresh noise.
+
+        A baseline may be returned in its place only if it is as near to the distance asked for as the leader is.
+        """
+        space, experiment, pool, ebn0_db = self._space, self._experiment, self._pool, self._record["ebn0_db"]
+        winner = pool.leader().best
+        self._best, self._status = lambda: winner, lambda: "confirming on fresh noise"
+        counting = partial(distance_of, winner.code, self._budget.seconds_left() / 16, effort=8)
+        spectrum = experiment.workers.run(counting, self._show_progress)
+        if spectrum.d_min_at_least < winner.d_min_at_least:
+            spectrum = replace(spectrum, d_min_at_least=winner.d_min_at_least)
+        floor = error_floor(experiment, winner.code, spectrum.d_min, ebn0_db, self._budget.part_way(1 / 4))
+        description = cast(Contender, spectrum.distance_json() | {"floor": floor})
+
+        counted: dict[Code, Spectrum | Candidate] = {each.code: each for each in baselines}
+        counted[winner.code] = spectrum
+        needed = min(space.distance or 0, spectrum.d_min_at_least)
+        allowed = {code: space.allows(code) and counted[code].d_min_at_least >= needed for code in space.baselines}
+        verdict = confirm(experiment, ebn0_db, winner.code, allowed, lambda code: pool.entry_of(code).estimate.rate())
+        if space.decoder.needs_symmetry:
+            for entry, code in zip([verdict.winner, *verdict.baselines], [winner.code, *allowed], strict=True):
+                entry["ensemble"] = len(members(code.structure, space.decoder.to_json()["ensemble"]))
+        self._best = lambda: counted[verdict.chosen]
+        self._record |= SearchRecord(
+            confirmed=True, improved=verdict.improved, baselines=verdict.baselines, winner=verdict.winner | description
+        )
+
+
+def _best_of(entries: list[ProfileEntry], count: int) -> list[ProfileEntry]:
+    """The ``count`` entries of least estimated BLER, but at least two."""
+    return sorted(entries, key=lambda entry: entry.estimate.rate())[: max(2, count)]

@@ -1,7 +1,11 @@
-"""What a search knows of its candidates, and how they rank.
+"""How candidates are ranked: by a predicted BLER, which their own simulated errors correct.
 
-Lost paths depend on the profile and hardly on the precoder, and wrong words follow from exact counts. So the codes on
-one profile share their measurements, and only the one with the least union sum stays in the running.
+Lost paths depend on the profile and hardly on the precoder, and ML errors follow from exact counts of light words. So
+all codes on one profile share their simulations, and only the one with the least union bound stays a candidate.
+
+For each kind of error, the estimated rate is the model's prediction times (a + errors seen) / (a + errors predicted).
+That is the posterior mean under a gamma prior, in which the prediction has the weight of ``a`` simulated errors. A
+profile that was hardly simulated is thus ranked by the model, and one that was simulated for long by its own count.
 """
 
 import math
@@ -10,132 +14,133 @@ from typing import NamedTuple
 
 import numpy as np
 
-from polardesign._base.types import Floats
+from polardesign._base.types import Floats, Mask
 from polardesign._code.code import Code, lightest_row_weight
-from polardesign._search.measuring.operating_point import Rates
-from polardesign._search.measuring.rates import EstimatedRates
+from polardesign._search.measuring.experiment import NEAR_THE_BEST
+from polardesign._search.measuring.rates import RareEventRates, Rates
 from polardesign._search.prediction.features import FeatureMap, Features, stacked
 from polardesign._search.prediction.model import Model, row_effects
 from polardesign._search.screening import Candidate
-from polardesign._search.space import Space
+from polardesign._search.space import PatternKey, Space, pattern_key
 
-_PRIOR_ERRORS = np.array([24, 100])  # what the model's word is worth: on lost paths, and on wrong words
-_SURPRISE = 2  # a count this many deviations above the prediction shows the model wrong about that profile
-_CLOSE_ENOUGH = 0.3  # in ln(union sum): a code that was measured before stands in for one that is no farther below
-_NEAR_THE_BEST = 3  # a factor in BLER; worse codes say little of what a row does to a good one
-_WEIGHTS_PAST_TWICE = 8  # union sums end this far above twice the lightest row's weight; more would diverge
-
-Shape = tuple[int, tuple[int, ...] | None]
-
-
-def shape_of(code: Code) -> Shape:
-    return code.N, code.transmitted
+_PRIOR_ERRORS = np.array([25, 100])  # ``a``: the model is good to about 20% on lost paths, and 10% on ML errors
+_SAME_UNION = 0.3  # in ln(union bound): within this, the simulation of one code stands for another on its profile
+_WEIGHTS_PAST_TWICE = 8  # union bounds end this far above twice the lightest row's weight; more would diverge
 
 
 class Estimate(NamedTuple):
-    """What the model and the counts suggest together."""
+    """A profile's two error rates, from the model and the simulations together."""
 
     lost_paths: float
-    wrong_words: float
-    deviation: float  # of the logarithm of their sum
+    ml_errors: float
+    deviation: float  # the standard deviation of the logarithm of their sum
 
     def rate(self, deviations: float = 0.0) -> float:
-        return (self.lost_paths + self.wrong_words) * math.exp(deviations * self.deviation)
+        """The BLER, or a bound that many standard deviations above it."""
+        return (self.lost_paths + self.ml_errors) * math.exp(deviations * self.deviation)
 
 
 @dataclass(eq=False)
-class Entry:
-    """A profile, with its ``best`` code. ``probes`` are its codes that are measured, of which the last is current."""
+class ProfileEntry:
+    """A profile, with its ``best`` code and that code's ``features``, and those of its codes that were simulated."""
 
     best: Candidate
     features: Features
     allowed: bool
-    probes: dict[Code, Features] = field(default_factory=dict)
+    simulated: dict[Code, Features] = field(default_factory=dict)
     estimate: Estimate = field(init=False)
 
     @property
     def code(self) -> Code:
         return self.best.code
 
-    def probe(self) -> Code:
-        latest = next(reversed(self.probes.values()), None)
-        if latest is None or abs(latest.union[0] - self.features.union[0]) > _CLOSE_ENOUGH:
-            self.probes[self.code] = self.features
-        return next(reversed(self.probes))
+    def code_to_simulate(self) -> Code:
+        """The code that was simulated last, so that its frames add up, unless the best one now differs much from it."""
+        latest = next(reversed(self.simulated.values()), None)
+        if latest is None or abs(latest.union[0] - self.features.union[0]) > _SAME_UNION:
+            self.simulated[self.code] = self.features
+        return next(reversed(self.simulated))
 
 
-class Standings:
+class CandidatePool:
+    """Every profile that a search has tried at one Eb/N0, and the ``model`` that is fitted to their simulations."""
+
     def __init__(self, space: Space, rates: Rates, known: list[Candidate]) -> None:
         self._space, self._rates = space, rates
         w_min = max(lightest_row_weight(each.code) for each in known)
         self._heaviest = 2 * w_min * space.N // min(space.N, space.E) + _WEIGHTS_PAST_TWICE
-        self._feature_maps: dict[Shape, FeatureMap] = {}
-        self._row_effects: dict[Shape, Floats] = {}
-        self.is_deep = isinstance(rates, EstimatedRates)
-        self._prior = self.model = Model.prior(space.decoder, space.N, self.is_deep)
-        self._entries: dict[object, Entry] = {}
+        self._feature_maps: dict[PatternKey, FeatureMap] = {}
+        self._row_effects: dict[PatternKey, Floats] = {}
+        self.errors_are_rare = isinstance(rates, RareEventRates)
+        self._prior = self.model = Model.prior(space.decoder, space.N, self.errors_are_rare)
+        self._entries: dict[object, ProfileEntry] = {}
         self._seen: set[int] = set()
         for candidate in known:
             self.admit(candidate)
 
     @property
-    def entries(self) -> list[Entry]:
+    def entries(self) -> list[ProfileEntry]:
         return list(self._entries.values())
 
-    def ranked(self) -> list[Entry]:
-        """The allowed profiles, best first. A little-measured one is ranked by a cautious guess."""
-        return sorted((entry for entry in self._entries.values() if entry.allowed), key=self._standing)
+    def ranked(self) -> list[ProfileEntry]:
+        """The profiles that the pins allow, best first."""
+        return sorted((entry for entry in self._entries.values() if entry.allowed), key=self._sort_key)
 
-    def leader(self) -> Entry:
-        return min((entry for entry in self._entries.values() if entry.allowed), key=self._standing)
+    def leader(self) -> ProfileEntry:
+        return min((entry for entry in self._entries.values() if entry.allowed), key=self._sort_key)
 
-    def _standing(self, entry: Entry) -> tuple[tuple[int, int], float]:
-        return entry.best.shortfall(self._space.distance), entry.estimate.rate(1.0)
+    def _sort_key(self, entry: ProfileEntry) -> tuple[tuple[int, int], float]:
+        """The ranking rule: first the shortfall from the distance asked for, and then a cautious estimate of BLER."""
+        return entry.best.shortfall(self._space.distance), entry.estimate.rate(deviations=1)
 
-    def is_short(self) -> bool:
-        """Whether no code has reached the distance."""
+    def lacks_distance(self) -> bool:
+        """Whether a distance was asked for that no code has reached."""
         return any(self.leader().best.shortfall(self._space.distance))
 
-    def may_win(self, entry: Entry) -> bool:
-        """It is as near the distance as the leader. Where measuring is costly, its words alone must not lose."""
-        shortfall, rate = self._standing(self.leader())
-        has_lost = self.is_deep and entry.estimate.wrong_words > rate
-        return self._standing(entry)[0] <= shortfall and not has_lost
+    def may_win(self, entry: ProfileEntry) -> bool:
+        """Whether a profile is worth simulating.
+
+        It must be as near to the distance as the leader. Where errors are rare, and so costly to simulate, its ML
+        errors alone must not exceed the leader's BLER.
+        """
+        shortfall, rate = self._sort_key(self.leader())
+        has_lost = self.errors_are_rare and entry.estimate.ml_errors > rate
+        return self._sort_key(entry)[0] <= shortfall and not has_lost
 
     def is_new(self, code: Code) -> bool:
         return hash(code) not in self._seen
 
-    def entry_of(self, code: Code) -> Entry:
-        return self._entries[self._key(code)]
+    def entry_of(self, code: Code) -> ProfileEntry:
+        return self._entries[self._profile_key(code)]
 
-    def _key(self, code: Code) -> object:
-        return shape_of(code), code.info, code.crc_bits, bool(code.pac or code.dynamic), self._space.allows(code)
+    def _profile_key(self, code: Code) -> object:
+        return pattern_key(code), code.info, code.crc_bits, bool(code.pac or code.dynamic), self._space.allows(code)
 
     def feature_map(self, code: Code) -> FeatureMap:
-        if shape_of(code) not in self._feature_maps:
-            feature_map = FeatureMap(code, self._rates.ebn0_db, self._heaviest, self._space.mixes(code))
-            self._feature_maps[shape_of(code)] = feature_map
-        return self._feature_maps[shape_of(code)]
+        key = pattern_key(code)
+        if key not in self._feature_maps:
+            self._feature_maps[key] = FeatureMap(code, self._rates.ebn0_db, self._heaviest, self._space.precodes(code))
+        return self._feature_maps[key]
 
     def row_effects(self, code: Code) -> Floats:
-        """What freeing each row adds to ln(lost paths), beyond the model."""
-        return self._row_effects.get(shape_of(code), np.zeros(code.N))
+        """What freeing each row adds to ln(rate of lost paths), beyond what the model predicts."""
+        return self._row_effects.get(pattern_key(code), np.zeros(code.N))
 
-    def admit(self, candidate: Candidate) -> Entry | None:
-        """Its profile's entry, if it is the best code there so far."""
-        code = candidate.code
+    def admit(self, candidate: Candidate) -> ProfileEntry | None:
+        """Add a candidate. Return its profile's entry if it is the best code on that profile so far."""
+        code, key = candidate.code, self._profile_key(candidate.code)
         self._seen.add(hash(code))
         features = self.feature_map(code).of_code(code, candidate.counts, candidate.up_to)
-        entry = self._entries.get(self._key(code), Entry(candidate, features, self._space.allows(code)))
+        entry = self._entries.get(key, ProfileEntry(candidate, features, self._space.allows(code)))
         if entry.best is not candidate and not self._is_better(candidate, entry.best):
             return None
         entry.best, entry.features = candidate, features
         entry.estimate = self._estimate(entry)
-        self._entries[self._key(code)] = entry  # only now, since Ctrl-C may ask for the leader at any moment
+        self._entries[key] = entry  # only now, since Ctrl-C may ask for the leader at any moment
         return entry
 
     def _is_better(self, one: Candidate, other: Candidate) -> bool:
-        """By the weights that both have counted. In a tie, the longer count is worth more."""
+        """Compare two codes on one profile, over the weights that both have counted. The longer count wins a tie."""
         union, up_to = self.feature_map(one.code).union, min(one.up_to, other.up_to)
 
         def rank(each: Candidate) -> tuple[tuple[int, int], float, int]:
@@ -144,33 +149,36 @@ class Standings:
         return rank(one) < rank(other)
 
     def refit(self) -> None:
-        """Fit the model to every count so far, then the rows' effects to what it leaves, and estimate again."""
+        """Fit the model to all simulations, then the rows' effects to its residuals, and renew every estimate."""
         measured = set(self._rates.measured)
-        probes = {code: own for entry in self.entries for code, own in entry.probes.items() if code in measured}
-        if not probes:
+        codes = {code: own for entry in self.entries for code, own in entry.simulated.items() if code in measured}
+        if not codes:
             return
-        features, evidence = stacked(list(probes.values())), [*map(self._rates.evidence, probes)]
-        self.model = self._prior.fitted(features, evidence)
+        features, observations = stacked(list(codes.values())), [*map(self._rates.observed, codes)]
+        self.model = self._prior.fitted(features, observations)
         predicted = self.model.rates(features)
-        is_near = predicted.sum(axis=1) < _NEAR_THE_BEST * predicted.sum(axis=1).min()
-        by_shape: dict[Shape, list[tuple[object, float, float]]] = {}
-        for code, (lost, _), (lost_rate, _), near in zip(probes, evidence, predicted, is_near, strict=True):
+        is_near = predicted.sum(axis=1) < NEAR_THE_BEST * predicted.sum(axis=1).min()
+        by_pattern: dict[PatternKey, list[tuple[Mask, float, float]]] = {}
+        for code, (lost, _), (lost_rate, _), near in zip(codes, observations, predicted, is_near, strict=True):
             if near:
-                by_shape.setdefault(shape_of(code), []).append((code.mask, lost.errors, lost.frames * lost_rate))
-        for shape, counts in by_shape.items():
+                by_pattern.setdefault(pattern_key(code), []).append((code.mask, lost.errors, lost.frames * lost_rate))
+        for key, counts in by_pattern.items():
             masks, errors, expected = map(np.array, zip(*counts, strict=True))
-            self._row_effects[shape] = row_effects(masks, errors, expected, self.model.doubt)
+            self._row_effects[key] = row_effects(masks, errors, expected, self.model.uncertainty)
         for entry in self.entries:
             entry.estimate = self._estimate(entry)
 
-    def _estimate(self, entry: Entry) -> Estimate:
-        """The model's rates, each scaled by the errors that were seen over those that it expected."""
-        predicted = self.model.rates(stacked([entry.features, *entry.probes.values()]))
+    def _estimate(self, entry: ProfileEntry) -> Estimate:
+        """The model's two rates, each corrected by the errors that were seen on this profile.
+
+        A rate is never put more than two standard deviations below its count, since the model may simply be wrong.
+        """
+        predicted = self.model.rates(stacked([entry.features, *entry.simulated.values()]))
         predicted[:, 0] *= math.exp(self.row_effects(entry.code) @ entry.code.mask)
-        evidence = np.array([*map(self._rates.evidence, entry.probes)]).reshape(-1, 2, 2)  # [probe, kind, field]
-        expected, errors = (evidence[..., 0] * predicted[1:]).sum(axis=0), evidence[..., 1].sum(axis=0)
-        at_least = (errors - _SURPRISE * np.sqrt(errors)) / np.where(expected > 0, expected, np.inf)
-        prior_errors = _PRIOR_ERRORS / self.model.doubt**2
+        counts = np.array([*map(self._rates.observed, entry.simulated)]).reshape(-1, 2, 2)  # [code, kind, field]
+        expected, errors = (counts[..., 0] * predicted[1:]).sum(axis=0), counts[..., 1].sum(axis=0)
+        at_least = (errors - 2 * np.sqrt(errors)) / np.where(expected > 0, expected, np.inf)
+        prior_errors = _PRIOR_ERRORS / self.model.uncertainty**2
         rates = predicted[0] * np.maximum((prior_errors + errors) / (prior_errors + expected), at_least)
         deviation = math.sqrt(((rates / rates.sum()) ** 2 / (prior_errors + errors)).sum())
         return Estimate(float(rates[0]), float(rates[1]), deviation)

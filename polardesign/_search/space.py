@@ -1,7 +1,11 @@
-"""The codes that a search may return, and those that it must beat."""
+"""The search space: the codes that ``optimize`` may return, and the baselines that it must beat.
+
+Whatever the user gives is *pinned*, and every code that is returned keeps it. The rest is searched. With rate matching
+that may include the length of the mother code, and the *pattern* of its bits that are sent.
+"""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -22,23 +26,53 @@ from polardesign._design.rate_matching import RULES, Pattern, RateMatching, code
 from polardesign._design.recipe import Recipe
 from polardesign._design.table_one import default_crc, standard_codes
 
-FREE = "search"
-_CRC_DEGREES = (4, 6, 8, 11, 16)
-_USUAL_DECODER = ListDecoder()
+FREE = "search"  # in place of a pinned value
+PatternKey = tuple[int, tuple[int, ...] | None]
+
+_CRC_DEGREES = (4, 6, 8, 11, 16)  # the lengths in common use
 # The parts of a code that say how its payload is encoded. They are never searched, so every candidate has the same.
 _ENCODING = ("systematic", "interleaver", "crc_mask", "crc_padding")
 
 
+@dataclass(frozen=True, eq=False)
+class MotherCode:
+    """A mother code: the reliability order of its rows, and which of its bits are sent if not each one once."""
+
+    ranking: Ranking
+    sending: RateMatching | None = None
+
+    @property
+    def N(self) -> int:
+        return len(self.ranking.order)
+
+
 @dataclass(frozen=True)
 class Space:
-    """``pac`` and ``crc`` are pinned values, None for none, or FREE. ``profile`` pins the rows and the pattern.
+    """What is pinned, and what may be searched.
 
-    The first mother is the baselines'. ``standard`` is a 5G code, which is then the code to beat. A code must be
-    proven to reach ``distance``, or lie within the extended BCH code of ``bch_distance``. ``given`` is the code that
-    the user gave, as it was before any pin changed it.
+    Attributes
+    ----------
+    mother_codes
+        The mother codes that may be used. The baselines use the first.
+    pac, crc
+        The pinned taps and CRC, None to have none, or FREE to search them.
+    crc_bits
+        The pinned degree of the CRC.
+    profile
+        A code whose rows and pattern are pinned.
+    equations
+        Whether a code may have dynamic frozen bits.
+    standard
+        A 5G code, which is then the code to beat.
+    distance
+        The minimum distance that a code must be proven to reach.
+    bch_distance
+        The distance of an extended BCH code, within which every code must lie.
+    given
+        The code that the user gave, as it was before any pin changed it.
     """
 
-    mothers: tuple[MotherCode, ...]
+    mother_codes: tuple[MotherCode, ...]
     K: int
     pac: str | None
     crc: str | None
@@ -46,21 +80,21 @@ class Space:
     profile: Code | None
     equations: bool = False
     standard: Code | None = None
-    decoder: Decoder = _USUAL_DECODER
+    decoder: Decoder = field(default_factory=ListDecoder)
     distance: int | None = None
     bch_distance: int | None = None
     given: Code | None = None
 
     @property
     def N(self) -> int:
-        return self.mothers[0].N
+        return self.mother_codes[0].N
 
     @property
     def E(self) -> int:
-        return self.mothers[0].sending.E if self.mothers[0].sending else self.N
+        return self.mother_codes[0].sending.E if self.mother_codes[0].sending else self.N
 
     def crc_degrees(self) -> list[int]:
-        """Equations can do all that a CRC does, and sooner."""
+        """The CRC lengths to try. Equations need no CRC: they can make the same checks, and earlier in decoding."""
         if self.crc_bits is not None:
             return [self.crc_bits]
         if self.decoder.needs_crc:
@@ -71,7 +105,7 @@ class Space:
         return starting_crc(self.N, degree) if self.crc == FREE else self.crc
 
     def allows(self, code: Code) -> bool:
-        """Whether it keeps every pin. A search returns no other code, be it a candidate or a baseline."""
+        """Whether the code keeps every pin. A search returns no other code, be it a candidate or a baseline."""
         return (
             self._allows_precoder(code)
             and self.crc in (FREE, code.crc)
@@ -82,7 +116,10 @@ class Space:
         )
 
     def _allows_precoder(self, code: Code) -> bool:
-        """Taps that stop at shortened bits are held as equations, of which there may be none, and in the record."""
+        """Whether the code's taps or equations keep the pins.
+
+        A shortened PAC code is stored as equations, of which there may be none, so its taps are read from its record.
+        """
         if self.pac not in (FREE, None):
             return self.pac == (code.pac or design_record(code).taps)
         if self.pac is None and (code.pac or (code.dynamic and design_record(code).taps)):
@@ -98,12 +135,12 @@ class Space:
         return all(getattr(code, name) == value for name, value in self._encoding.items())
 
     def with_encoding(self, code: Code) -> Code:
-        """With the systematic form, interleaver, CRC mask and CRC padding of the pinned code or of the standard."""
+        """The code with the systematic form, interleaver, CRC mask and padding of the pinned or standard code."""
         return code if self._has_encoding(code) else replace(code, **self._encoding)
 
     @cached_property
     def baselines(self) -> list[Code]:
-        """The usual codes; where the pins rule one out, its nearest allowed code too."""
+        """The codes to beat: the usual ones, and where the pins rule one out, the nearest allowed code too."""
         # Equal codes may have different records, of which only one shows that the code keeps the pins.
         codes: dict[Code, Code] = {}
         for code in self._each_baseline():
@@ -111,12 +148,16 @@ class Space:
                 codes[code] = code
         return list(codes.values())
 
+    @cached_property
+    def allowed_baselines(self) -> list[Code]:
+        return list(filter(self.allows, self.baselines))
+
     def _each_baseline(self) -> Iterator[Code]:
-        """One at a time, since a long code with taps on a shortened pattern takes half a second to make."""
+        """The baselines one at a time, since a long shortened code with taps takes half a second to build."""
         if standard := self.standard:
             yield standard
             if not self.allows(standard):
-                yield self.remade(standard, standard.mask, self.pac, standard.crc)
+                yield self.rebuilt(standard, standard.mask, self.pac, standard.crc)
             return
         yield from self._usual_codes
         yield from map(self._nearest, self._usual_codes)
@@ -133,7 +174,7 @@ class Space:
     @cached_property
     def _usual_codes(self) -> list[Code]:
         """PAC on the WD profile and CRC-polar, or for a decoder that cannot take both, the WD and the plain profile."""
-        ranking, sending = self.mothers[0].ranking, self.mothers[0].sending
+        ranking, sending = self.mother_codes[0].ranking, self.mother_codes[0].sending
         recipes = [Recipe(method, sending=sending) for method in (WD, RELIABILITY)]
         if self.decoder.needs_crc:
             room = recipes[0].room(ranking, self.K, 0)
@@ -145,6 +186,7 @@ class Space:
         return [*(recipe.build(ranking, self.K) for recipe in recipes), *with_crc]
 
     def _nearest(self, code: Code) -> Code:
+        """The allowed code that is most like this usual one."""
         if self.profile is None and self.allows(code):
             return code
         pac = (code.pac or design_record(code).taps) if self.pac == FREE else self.pac
@@ -153,16 +195,19 @@ class Space:
             return self.profile
         if self.profile is not None:
             pac = (self.profile.pac or (None if self.profile.crc else DEFAULT_TAPS)) if self.pac == FREE else pac
-            return self.remade(self.profile, self.profile.mask, pac, self.profile.crc if self.crc == FREE else crc)
+            return self.rebuilt(self.profile, self.profile.mask, pac, self.profile.crc if self.crc == FREE else crc)
         if self.crc_bits not in (None, crc_degree(crc)):
             crc = starting_crc(self.N, self.crc_bits or 0)
-        plain = Recipe(METHODS[str(design_record(code).method)], sending=self.mothers[0].sending).build(
-            self.mothers[0].ranking, self.K, None, crc
-        )
-        return self.remade(plain, plain.mask, pac, crc)
+        mother, method = self.mother_codes[0], METHODS[str(design_record(code).method)]
+        plain = Recipe(method, sending=mother.sending).build(mother.ranking, self.K, None, crc)
+        return self.rebuilt(plain, plain.mask, pac, crc)
 
-    def remade(self, like: Code, mask: Mask, pac: str | None, crc: str | None) -> Code:
-        """On ``like``'s pattern. Taps that would have to stop at shortened bits, and so be equations, need leave."""
+    def rebuilt(self, like: Code, mask: Mask, pac: str | None, crc: str | None) -> Code:
+        """A code with these rows, taps and CRC, on the pattern of ``like``, whose name it keeps where that is true.
+
+        A shortened PAC code is stored as equations, so it keeps its taps only if the user asked for equations or
+        pinned the taps.
+        """
         pattern = pattern_in(like)
         code = code_on_pattern(like.N, np.flatnonzero(mask), pac, crc, pattern)
         if code.dynamic and self.pac == FREE and not self.equations:
@@ -174,8 +219,8 @@ class Space:
         record = {key: value for key, value in record.items() if key != "taps"} | dict(code.design)
         return relabelled(code, record, None)
 
-    def mixes(self, code: Code) -> bool:
-        """Whether the frozen bits of a candidate on this profile will depend on the free ones."""
+    def precodes(self, code: Code) -> bool:
+        """Whether a candidate on this code's pattern will have a precoder: frozen bits that depend on free ones."""
         if self.equations or self.pac != FREE:
             return self.equations or bool(self.pac)
         pattern = pattern_in(code)
@@ -183,39 +228,33 @@ class Space:
 
 
 def starting_crc(length: int, degree: int) -> str | None:
-    """A polynomial of that degree, for the search to replace."""
+    """Some CRC polynomial of that degree, for the search to start from; None for degree 0."""
     if degree == crc_degree(default_crc(length)):
         return default_crc(length)
     return f"0x{1 << degree | 1 << degree // 2 | 1 << (degree > 2) | 1:X}" if degree else None
 
 
-# The mother lengths and patterns that a search may send its E bits by.
-@dataclass(frozen=True, eq=False)
-class MotherCode:
-    """A mother length, by its ranking, and how its bits are sent."""
-
-    ranking: Ranking
-    sending: RateMatching | None = None
-
-    @property
-    def N(self) -> int:
-        return len(self.ranking.order)
-
-
 def sendings(length: int, sent: int) -> list[RateMatching | None]:
-    """Our rules, and both ends of 5G's order and of the bit-reversed one, which spreads the positions evenly."""
+    """The ways to try of sending ``sent`` bits from a mother code of that length.
+
+    They are our rate-matching rules, and either end of 5G's order and of the bit-reversed order, which spreads the
+    positions evenly.
+    """
     if sent == length:
         return [None]
     natural = np.arange(length)
     orders = [sub_block_order(length), bit_reversal(natural, length.bit_length() - 1)]
     if sent > length:
         lists = [np.resize(order[::step], sent) for order in (natural, *orders) for step in (1, -1)]
-        return [RateMatching(sent, transmitted=tuple(np.sort(each).tolist())) for each in lists]
-    lists = [part for order in orders for part in (order[:sent], order[length - sent :])]
-    return [
-        *(RateMatching(sent, rule) for rule in RULES[1:]),
-        *(RateMatching(sent, transmitted=tuple(np.sort(each).tolist())) for each in lists),
-    ]
+    else:
+        lists = [part for order in orders for part in (order[:sent], order[length - sent :])]
+    by_rule = [RateMatching(sent, rule) for rule in RULES[1:] if sent < length]
+    return [*by_rule, *(RateMatching(sent, transmitted=tuple(np.sort(each).tolist())) for each in lists)]
+
+
+def pattern_key(code: Code) -> PatternKey:
+    """What codes with the same mother length and pattern share."""
+    return code.N, code.transmitted
 
 
 def pattern_in(code: Code) -> Pattern | None:
@@ -228,12 +267,13 @@ def _pattern(length: int, transmitted: tuple[int, ...]) -> Pattern:
 
 
 def usable_rows(code: Code) -> Mask:
+    """The rows that can carry information under the code's pattern."""
     pattern = pattern_in(code)
     return np.ones(code.N, bool) if pattern is None else ~pattern.ruined
 
 
 def checking_rows(code: Code) -> Mask:
-    """The frozen rows that an equation can serve: after the first free one, and not shortened."""
+    """The frozen rows that can have an equation: those after the first free row that are not shortened."""
     pattern = pattern_in(code)
     rows = ~code.mask & (np.arange(code.N) > code.info[0])
     return rows if pattern is None else rows & np.isfinite(pattern.strengths)

@@ -9,17 +9,17 @@ from support import general_code
 
 from polardesign import design, encode, weights
 from polardesign._search.equations.by_columns_kernel import Beam, Choices, cheapest_columns, new_scratch
-from polardesign._search.equations.forms import PURE_SCOPE, USUAL_SCOPES, random_equations, with_equations
+from polardesign._search.equations.forms import ONLY_LIGHTEST_FORM, USUAL_FORMS, random_equations, with_equations
 from polardesign._search.equations.problem import problems, solution_of
 from polardesign._search.equations.solver import improve_by_rows, solve_by_columns, solved
 from polardesign._search.screening import word_costs
 from polardesign._weights.word_lists import packed, word_lists
 
-DENSE, LIGHTEST = USUAL_SCOPES
+DENSE, LIGHTEST = USUAL_FORMS
 
 
-def drawn(profile, scope, random):
-    return with_equations(profile, random_equations(profile, scope, random))
+def drawn(profile, form, random):
+    return with_equations(profile, random_equations(profile, form, random))
 
 
 def every_weight(code):
@@ -81,12 +81,12 @@ def test_equations_lift_the_distance_above_the_lightest_row():
     """No (64,32) code is known with more than 12."""
     random, profile = np.random.default_rng(0), design(64, info="13-15,22-23,25-31,38-39,41-47,51,53-55,57-63")
     assert (profile.K, weights(profile).d_min) == (32, 8)
-    code = solved(drawn(profile, PURE_SCOPE, random), LIGHTEST, word_costs(profile, 0.5), 10**6, random)
+    code = solved(drawn(profile, ONLY_LIGHTEST_FORM, random), LIGHTEST, word_costs(profile, 0.5), 10**6, random)
     assert code.info == profile.info and weights(code).d_min == 12
 
 
 @pytest.mark.parametrize(
-    ("scope", "options"),
+    ("form", "options"),
     [
         (LIGHTEST, {"N": 128}),
         (DENSE, {"N": 128}),
@@ -95,10 +95,10 @@ def test_equations_lift_the_distance_above_the_lightest_row():
     ],
     ids=str,
 )
-def test_solving_leaves_fewer_light_words_and_keeps_what_is_shortened(scope, options):
+def test_solving_leaves_fewer_light_words_and_keeps_what_is_shortened(form, options):
     random, profile = np.random.default_rng(2), design(K=56, method="reliability", shift=4, **options)
-    start, costs = drawn(profile, scope, random), word_costs(profile, 0.4)
-    end = solved(start, scope, costs, 300_000, random)
+    start, costs = drawn(profile, form, random), word_costs(profile, 0.4)
+    end = solved(start, form, costs, 300_000, random)
     before, after = (sum(costs[w] * count for w, count in weights(each, 12).weights.items()) for each in (start, end))
     assert after < before and replace(end, dynamic=None) == profile
     assert np.array_equal(end.structure.shortened, profile.structure.shortened)

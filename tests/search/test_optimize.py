@@ -6,8 +6,8 @@ from polardesign._code.code import code_digest
 from polardesign._decoders.scl.decoder import ListDecoder
 from polardesign._search.budget import Budget
 from polardesign._search.measuring.experiment import Experiment
-from polardesign._search.measuring.rates import CountedRates
-from polardesign._search.ranking import Standings
+from polardesign._search.measuring.rates import MonteCarloRates
+from polardesign._search.ranking import CandidatePool
 from polardesign._simulation.workers import open_threads
 
 QUICK = {"list": 4, "snr": 3, "frames": 300_000, "candidates": 40}
@@ -104,14 +104,14 @@ def test_ctrl_c_returns_the_best_so_far():
 
 
 def test_ctrl_c_may_come_while_a_candidate_is_being_ranked(monkeypatch):
-    estimate = Standings._estimate
+    estimate = CandidatePool._estimate
 
-    def interrupt(standings, entry):
-        if entry.code not in standings._space.baselines and not hasattr(entry, "estimate"):
+    def interrupt(pool, entry):
+        if entry.code not in pool._space.baselines and not hasattr(entry, "estimate"):
             raise KeyboardInterrupt
-        return estimate(standings, entry)
+        return estimate(pool, entry)
 
-    monkeypatch.setattr(Standings, "_estimate", interrupt)
+    monkeypatch.setattr(CandidatePool, "_estimate", interrupt)
     with pytest.raises(Interrupted) as stop:
         optimize(32, 16, **QUICK)
     assert stop.value.partial.K == 16
@@ -125,11 +125,11 @@ def test_equations_reach_the_distance_of_the_best_published_code():
 def test_weighted_frames_give_the_rate_at_the_higher_snr():
     code, budget = design(64, 32, pac="1101"), Budget(None, 10**7, None)
     with open_threads(2) as workers:
-        counts = CountedRates(
-            Experiment(ListDecoder(4), 0, budget, workers, lambda: None), 4.0, "test", ranking=True, tilt_db=1.0
+        counts = MonteCarloRates(
+            Experiment(ListDecoder(4), 0, budget, workers, lambda: None), 4.0, "test", ranking=True, lowered_db=1.0
         )
         counts.measure([code], 8000, 1.0)
-    rate = sum(count.errors / count.frames for count in counts.evidence(code))
+    rate = sum(count.errors / count.frames for count in counts.observed(code))
     assert rate == pytest.approx(simulate(code, 4.0, list=4, errors=3000).points[0].bler, rel=0.1)
 
 
@@ -159,7 +159,7 @@ def test_other_lengths():
 
 
 def test_no_winner_is_named_without_a_count(cli, monkeypatch):
-    monkeypatch.setattr("polardesign._search.by_weight._COUNT_STEPS", 10)
+    monkeypatch.setattr("polardesign._search.screening._DISTANCE_STEPS", 10)
     line = "optimize --N 512 --K 256 --crc crc24c --objective weight --candidates 2"
     search, shown = cli(f"{line} --json").json["design"]["search"], cli(line).out
     assert (search["winner"], search["confirmed"], search["improved"]) == (None, False, False)

@@ -9,7 +9,6 @@ from polardesign._code.code import code_digest
 from polardesign._decoders.scl.decoder import ListDecoder
 from polardesign._search.budget import Budget
 from polardesign._search.measuring.experiment import Experiment
-from polardesign._search.measuring.rates import can_afford_estimates
 from polardesign._simulation.workers import open_threads
 from polardesign._weights.bounds.distance import highest_open_distance, refuting_bound
 
@@ -123,7 +122,7 @@ def test_your_own_decoder_is_measured_and_its_exception_reaches_you():
         ({"decoder": "bp,scan"}, "one decoder"),
         ({"iterations": 3}, "is for"),
         ({"distance": 0}, "`distance`"),
-        ({"method": "ebch"}, "needs the extended BCH code's distance"),
+        ({"method": "ebch"}, "needs the distance of its code"),
         ({"method": "ebch", "distance": 8, "pac": "11"}, "drop `pac`"),
     ],
     ids=str,
@@ -148,4 +147,4 @@ def test_estimates_are_tried_only_if_the_time_pays_for_them():
     """One that is cut short says nothing, and has taken the time of a count."""
     with open_threads(2) as workers:
         short, long = (Experiment(ListDecoder(size), 0, Budget(600, None, None), workers, print) for size in (32, 256))
-        assert can_afford_estimates(short, design(1024, 512)) and not can_afford_estimates(long, design(1024, 512))
+        assert short.can_afford_estimates(design(1024, 512)) and not long.can_afford_estimates(design(1024, 512))

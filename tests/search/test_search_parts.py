@@ -11,10 +11,10 @@ from polardesign._algebra.automorphisms import substitutions
 from polardesign._algebra.monomials import decreasing_core
 from polardesign._decoders.bp import BeliefPropagation
 from polardesign._decoders.scl.decoder import ListDecoder
-from polardesign._search.equations.forms import PURE_SCOPE, Scope, random_equations, with_equations
-from polardesign._search.measuring.experiment import Count, Evidence
+from polardesign._search.equations.forms import ONLY_LIGHTEST_FORM, EquationForm, random_equations, with_equations
+from polardesign._search.measuring.experiment import Count, Observation
 from polardesign._search.prediction.features import FeatureMap, Features
-from polardesign._search.prediction.light_words import coset_weights, short_words
+from polardesign._search.prediction.light_words import coset_weights, words_below
 from polardesign._search.prediction.model import Model, row_effects
 from polardesign._search.profiles import symmetric_profiles
 from polardesign._search.proposals import descend
@@ -34,23 +34,23 @@ def test_coset_weights_of_a_code_shortened_by_half_are_those_of_the_half():
 
 def test_predicted_words_are_the_mean_over_random_equations():
     random, profile = np.random.default_rng(0), design(32, 14, method="reliability", shift=2)
-    codes = (with_equations(profile, random_equations(profile, Scope(), random)) for _ in range(400))
+    codes = (with_equations(profile, random_equations(profile, EquationForm(), random)) for _ in range(400))
     counts = [sum(weights(code, 9).weights.values()) for code in codes]
-    (predicted,) = np.exp(short_words(profile, 10, True).of_profiles(profile.mask[None], 0, None))
+    (predicted,) = np.exp(words_below(profile, 10, True).of_profiles(profile.mask[None], 0, None))
     assert predicted == pytest.approx(np.mean(counts), abs=4 * np.std(counts) / np.sqrt(len(counts)))
 
 
 def test_predicted_words_of_a_plain_code_are_exact():
     code = design(128, 64, method="reliability")
     spectrum = weights(code)
-    predicted = short_words(code, spectrum.d_min + 1, False).of_profiles(code.mask[None], 0, None)
+    predicted = words_below(code, spectrum.d_min + 1, False).of_profiles(code.mask[None], 0, None)
     assert np.exp(predicted) == pytest.approx([spectrum.A_dmin])
 
 
 def test_the_solver_is_expected_to_clear_a_profile_only_if_checks_follow_its_lightest_rows():
     checked = design(64, info="13-15,22-23,25-31,38-39,41-47,51,53-55,57-63")
     masks = np.array([checked.mask, design(64, 32, method="rm-polar").mask])
-    cleared, left = np.exp(short_words(checked, 12, True).of_profiles(masks, 0, PURE_SCOPE))
+    cleared, left = np.exp(words_below(checked, 12, True).of_profiles(masks, 0, ONLY_LIGHTEST_FORM))
     assert cleared < 1 < left
 
 
@@ -62,22 +62,22 @@ def test_the_model_finds_the_rates_that_made_the_counts(decoder, truth):
     features = Features(*random.normal([[-10], [-2], [-4], [-8]], 0.15, (4, 1500)))
     lost = np.exp(truth[0] + np.stack(features[1:]).T @ truth[1:])
     rates, frames = np.stack([lost, 0.5 * np.exp(features.union)], axis=1), 5 / lost.mean()
-    evidence = [Evidence(*(Count(frames, errors) for errors in each)) for each in random.poisson(frames * rates)]
-    prior = Model.prior(decoder, 256, is_deep=False)
+    observations = [Observation(*(Count(frames, errors) for errors in each)) for each in random.poisson(frames * rates)]
+    prior = Model.prior(decoder, 256, errors_are_rare=False)
 
     def error(model):
         return np.sqrt(np.mean(np.log(model.rates(features) / rates) ** 2))
 
     # 7,500 errors fix four numbers to about 2%. The fit's distrust of unlucky counts adds a bias of up to 10%.
-    assert error(prior.fitted(features, evidence)) < 0.15 < error(prior)
+    assert error(prior.fitted(features, observations)) < 0.15 < error(prior)
 
 
-def test_a_jittered_model_keeps_its_slopes_positive_and_its_level_on_average():
-    random, model = np.random.default_rng(2), Model.prior(ListDecoder(32), 256, is_deep=False)
+def test_a_perturbed_model_keeps_its_slopes_positive_and_its_level_on_average():
+    random, model = np.random.default_rng(2), Model.prior(ListDecoder(32), 256, errors_are_rare=False)
     features = Features(*np.array([[-10.0], [-3], [-5], [-8]]))
-    others = [model.jittered(features, random) for _ in range(400)]
+    others = [model.perturbed(features, random) for _ in range(400)]
     levels = np.log([each.rates(features)[0, 0] / model.rates(features)[0, 0] for each in others])
-    assert all((each.lost_path[1:] >= 0).all() for each in others)
+    assert all((each.coefficients[1:] >= 0).all() for each in others)
     assert abs(levels.mean()) < 4 * levels.std() / np.sqrt(len(levels)) and levels.std() > 0
 
 

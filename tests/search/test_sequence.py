@@ -144,4 +144,4 @@ def test_a_wide_beam_finds_the_cheapest_of_all_orders():
 @pytest.mark.parametrize(("length", "target"), [(16, 0.1), (512, 1e-3), (4096, 0.1), (4096, 1e-12)])
 def test_every_size_has_a_falling_curve(length, target):
     forecast = Forecast(Task(reliability(length), range(1, length), TAPS, None, ListDecoder(4), target))
-    assert all(0.1 < forecast.nepers_a_db(size) < 200 for size in range(1, length))
+    assert all(0.1 < forecast.slope(size) < 200 for size in range(1, length))

@@ -10,9 +10,9 @@ import pytest
 from polardesign import InputWarning, decode, design, optimize, reliability, sequence
 from polardesign._base.clock import work_clock
 from polardesign._jit.compiler import KernelCompiler
-from polardesign._search import phases, starts
+from polardesign._search import by_bler, by_weight, profiles
 from polardesign._search.budget import Budget, TimeIsUp
-from polardesign._search.measuring import counts
+from polardesign._search.measuring import rates
 from polardesign._search.nested import beam
 from polardesign._search.precoders import Precoders
 
@@ -120,7 +120,8 @@ def test_a_decoder_that_is_too_slow_is_not_waited_for(stuck):
 
 @pytest.mark.parametrize("objective", ["bler", "weight"])
 def test_a_count_that_is_too_slow_is_not_waited_for(stuck, monkeypatch, objective):
-    monkeypatch.setattr(phases, "screen" if objective == "bler" else "distance_of", stuck)
+    monkeypatch.setattr(by_bler, "screen", stuck)
+    monkeypatch.setattr(by_weight, "distance_of", stuck)
     with pytest.warns(InputWarning, match=r"so the start, \(32,16\) PAC 5G-WD, is returned"):
         best = optimize(32, 16, pac="111", objective=objective, time=10, jobs=1)
     assert best == design(32, 16, pac="111") and best.design["search"]["out_of_time"]
@@ -128,7 +129,7 @@ def test_a_count_that_is_too_slow_is_not_waited_for(stuck, monkeypatch, objectiv
 
 @pytest.mark.parametrize("options", [{"objective": "weight"}, {"list": 2, "snr": 2, "frames": 5000}], ids=str)
 def test_only_as_many_profiles_are_designed_as_there_is_time_for(clock, slow, options):
-    slow(starts, "Recipe", 0.1)  # all of them would take 17 s
+    slow(profiles, "Recipe", 0.1)  # all of them would take 17 s
     search = optimize(32, 12, time=5, candidates=4, jobs=1, **options).design["search"]
     assert clock.now <= limit(5) and search["confirmed"] and search["candidates"] > 0
 
@@ -142,15 +143,15 @@ def test_only_as_many_polynomials_are_drawn_as_there_is_time_for(clock, slow, pi
 
 
 def test_a_delay_in_the_confirmation_does_not_undo_it(clock, monkeypatch):
-    with_failures = counts.with_failures
+    with_failures = rates.with_failures
 
     def delayed(point, failures):
         if failures.stop > 256 and confirming:  # every code has its first frames by then
             clock.now = 100.0
         return with_failures(point, failures)
 
-    confirming, confirm = [], phases.confirm
-    monkeypatch.setattr(counts, "with_failures", delayed)
-    monkeypatch.setattr(phases, "confirm", lambda *arguments: confirming.append(True) or confirm(*arguments))
+    confirming, confirm = [], by_bler.confirm
+    monkeypatch.setattr(rates, "with_failures", delayed)
+    monkeypatch.setattr(by_bler, "confirm", lambda *arguments: confirming.append(True) or confirm(*arguments))
     search = optimize(32, 12, list=2, snr=2, time=10, frames=5000, jobs=1).design["search"]
     assert clock.now == 100 and search["confirmed"] and "out_of_time" not in search and search["winner"]["block_errors"]

@@ -8,11 +8,11 @@ from polardesign import design, optimize, reliability, sequence, weights
 from polardesign._decoders.scl.decoder import ListDecoder
 from polardesign._results.points import Point
 from polardesign._search.budget import Budget
+from polardesign._search.by_weight import _beats
 from polardesign._search.measuring import confirmation
-from polardesign._search.measuring.experiment import Experiment
-from polardesign._search.measuring.rates import ERRORS_A_REPEAT, FRAMES_A_REPEAT, EstimatedRates
+from polardesign._search.measuring.experiment import ERRORS_A_REPEAT, FRAMES_A_REPEAT, Experiment
+from polardesign._search.measuring.rates import RareEventRates
 from polardesign._search.nested.confirmation import _gain
-from polardesign._search.optimization import _beats
 from polardesign._simulation.workers import open_threads
 
 
@@ -51,7 +51,7 @@ def test_an_unfinished_count_loses_only_by_a_word_that_was_seen(lightest_seen, i
 def test_a_budget_in_frames_pays_for_each_repeat_of_the_estimator():
     code, budget = design(16, 5), Budget(None, 2 * FRAMES_A_REPEAT, None)
     with open_threads(1) as workers:
-        estimates = EstimatedRates(Experiment(ListDecoder(2), 0, budget, workers, lambda: None), [4.0], "test")
+        estimates = RareEventRates(Experiment(ListDecoder(2), 0, budget, workers, lambda: None), [4.0], "test")
         estimates.measure([code], 5 * ERRORS_A_REPEAT, 1.0)
     assert len(estimates.readings[code]) == 2 and budget.frames_used == budget.frames
 
@@ -70,7 +70,7 @@ def test_the_mean_gain_has_the_interval_of_independent_levels():
 @pytest.mark.parametrize(("low", "name"), [(-0.01, "5g"), (0.01, "designed")])
 def test_an_order_is_returned_only_if_its_gain_is_clear_of_zero(monkeypatch, low, name):
     gains = [{"is_start": True, "mean_db": 0.1, "ci95": [low, 0.2]}, {"is_start": False, "ci95": [1, 2]}]
-    monkeypatch.setattr("polardesign._search.nested.phases.confirm", lambda *_: ([], gains))
+    monkeypatch.setattr("polardesign._search.nested.search.confirm_order", lambda *_: ([], gains))
     found = sequence(32, "4-12", pac="1011011", list=8, target_bler=0.03, frames=5000, candidates=2)
     assert (found.name, found.search["improved"], found.search["candidates"]) == (name, name == "designed", 2)
     # The rows that no K in the range uses keep the order of the start.

@@ -1,7 +1,7 @@
 """The cheapest columns for one row of a parity-check matrix, for many partial solutions at once.
 
 A word survives if the columns of its rows sum to 0. So each word that starts at the row rules out one column for it:
-the sum of its other rows' columns. Sixteen partial solutions go abreast, one in each lane.
+the sum of its other rows' columns. Sixteen partial solutions are handled at once, one in each SIMD lane.
 """
 
 from typing import NamedTuple
@@ -19,7 +19,7 @@ class Beam(NamedTuple):
 
     columns: Array  # [row's place][solution], flat, and padded to whole vectors
     row_starts: Array  # [row]: where its place begins in ``columns``
-    dice: Array  # [solution]: a random integer, which orders columns of equal cost
+    tie_breakers: Array  # [solution]: a random integer, which orders columns of equal cost
 
 
 class Choices(NamedTuple):
@@ -35,15 +35,15 @@ class Scratch(NamedTuple):
 
 
 def new_scratch(checks: int) -> Scratch:
-    """For a row with that many equations after it, and so that many bits in its column."""
+    """Working memory for a row with that many equations after it, and so that many bits in its column."""
     return Scratch(np.zeros((LANES, 1 << checks)), np.zeros(LANES, np.int32))
 
 
 @kernel
 def cheapest_columns(words: Array, word_costs: Array, beam: Beam, choices: Choices, scratch: Scratch) -> None:
-    """``words`` are packed, [word, 64 rows]. A column costs what the words that it lets survive do."""
-    for first in range(0, len(beam.dice), LANES):
-        lanes = min(LANES, len(beam.dice) - first)
+    """Fill ``choices``. A column costs the sum over the ``words`` that it lets survive, which are [word, 64 rows]."""
+    for first in range(0, len(beam.tie_breakers), LANES):
+        lanes = min(LANES, len(beam.tie_breakers) - first)
         for lane in range(lanes):
             for column in range(scratch.costs.shape[1]):
                 scratch.costs[lane, column] = 0
@@ -63,12 +63,15 @@ def cheapest_columns(words: Array, word_costs: Array, beam: Beam, choices: Choic
 
 @inlined
 def _keep_cheapest(costs: Array, lane: int, beam: Beam, solution: int, choices: Choices) -> None:
-    """By insertion, from a random column in steps of a random odd length, which visits each once."""
-    last, count, die = choices.costs.shape[1] - 1, costs.shape[1], beam.dice[solution]
+    """Insert one solution's cheapest columns into its choices.
+
+    To break ties at random, it starts at a random column and takes steps of a random odd length, which visit each once.
+    """
+    last, count, offset = choices.costs.shape[1] - 1, costs.shape[1], beam.tie_breakers[solution]
     for choice in range(last + 1):
         choices.costs[solution, choice] = np.inf
     for step in range(count):
-        column = die + step * (die >> 32 | 1) & count - 1
+        column = offset + step * (offset >> 32 | 1) & count - 1
         cost, choice = costs[lane, np.uint64(column)], last
         if cost < choices.costs[solution, last]:
             while choice and choices.costs[solution, choice - 1] > cost:

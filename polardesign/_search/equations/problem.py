@@ -1,4 +1,7 @@
-"""What the solver is given: light words, each with a cost, and the rows that the open equations may use."""
+"""What the solver is given: a list of light words, each with a cost, and the rows that the open equations may use.
+
+A word *survives* if it satisfies every open equation. The solver minimizes the total cost of the survivors.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -11,12 +14,15 @@ from polardesign._base.types import Array, Floats, Ints, Mask
 from polardesign._code.structure import WORD, Structure
 from polardesign._weights.word_lists import WordList, packed, word_lists
 
-_STEPS_A_WORD = 16  # the fewest that listing one takes
+_STEPS_A_WORD = 16  # the fewest steps of the tree walk that listing one word takes
 _MOST_BITS = 1 << 27  # of one list; a few copies of it are made, on each thread
 
 
 class Solution(NamedTuple):
-    """Bit k of a row's column says that it is in the k-th last open equation. A check is in its own alone."""
+    """The open equations, as a parity-check matrix on u with one integer column for each row.
+
+    Bit k of a row's column says that the row is in the k-th last equation. A check is in its own equation alone.
+    """
 
     checks: Mask
     columns: Ints
@@ -35,7 +41,7 @@ def solution_of(equations: dict[int, Ints], checks: Mask) -> Solution:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """``words`` are packed, hold only the ``rows`` that have a column, and are in the order of their first ones."""
+    """The listed ``words``, as packed vectors u on the ``rows`` that have a column, sorted by their first row."""
 
     rows: Mask
     words: Array
@@ -44,11 +50,11 @@ class Problem:
 
     @cached_property
     def starts(self) -> Ints:
-        """The words that start at a row are those from its entry up to the next."""
+        """For each row, the place in ``words`` of the first word that starts at that row or later."""
         return np.searchsorted(self.first_rows, np.arange(len(self.rows) + 1))
 
     def syndromes(self, solution: Solution) -> Ints:
-        """Bit k says that the word breaks the k-th last equation."""
+        """Each word's syndrome, whose bit k says that it violates the k-th last equation."""
         syndromes = np.zeros(len(self.words), np.int64)
         for bit in range(int(solution.checks.sum())):
             syndromes |= self.parities(solution.columns >> bit & 1 > 0) << bit
@@ -61,16 +67,16 @@ class Problem:
         return np.bitwise_count(sums).astype(np.int64) & 1
 
     def cost(self, solution: Solution) -> float:
-        """Of the words that survive."""
+        """The total cost of the words that survive."""
         return float(self.costs[self.syndromes(solution) == 0].sum())
 
 
 def problems(
     code: Structure, opened: Mask, terms: Mask, word_costs: Floats, lightest_steps: int, steps: int
 ) -> Iterator[Problem]:
-    """For the equations on the rows ``opened``: first with the lightest words, then with all that ``steps`` can list.
+    """Up to two problems for the rows ``opened``: with the lightest words, then with all that ``steps`` can list.
 
-    Those that start at the last rows come first, since few equations follow them, and most survivors are theirs.
+    Words that start at the last rows are listed first, since few equations follow them, and so most survive.
     """
     larger, leaders = _with_free(code, opened), np.flatnonzero(code.leading)[::-1]
 
@@ -101,6 +107,7 @@ def _with_free(code: Structure, opened: Mask) -> Structure:
 
 
 def _joined(whole: WordList, part: WordList) -> WordList:
+    """A complete list, and the heavier words of an incomplete one."""
     heavier = part.weights > whole.limit
     return part._replace(
         u=np.vstack([whole.u, part.u[heavier]]), weights=np.append(whole.weights, part.weights[heavier])
@@ -108,7 +115,7 @@ def _joined(whole: WordList, part: WordList) -> WordList:
 
 
 def _problem(listed: WordList, rows: Mask, word_costs: Floats) -> Problem:
-    """Words that agree on the ``rows`` survive together, and become one. No equation can remove one that is 0 there."""
+    """Merge words that agree on the ``rows``, which survive together. Drop those that are 0 there, which always do."""
     words = listed.u & packed(rows)
     _, distinct, merged_into = np.unique(_digests(words), return_index=True, return_inverse=True)
     words, costs = words[distinct], np.bincount(merged_into, word_costs[listed.weights]).astype(float)
@@ -118,13 +125,13 @@ def _problem(listed: WordList, rows: Mask, word_costs: Floats) -> Problem:
 
 
 def _digests(words: Array) -> Array:
-    """Sorting these is several times quicker than sorting the words. A collision could only misprice one word."""
+    """A hash of each word, which sorts several times quicker. A collision could only misprice one word."""
     multipliers = np.random.default_rng(0).integers(1 << 63, size=words.shape[1], dtype=np.uint64) | 1
     return np.asarray((words ^ words >> 32) @ multipliers)
 
 
 def _first_rows(words: Array) -> Array:
-    """Past the last row, for a word of zeros."""
+    """The first row at which each word is 1, or a row past the last for a word of zeros."""
     first = np.full(len(words), WORD * words.shape[1], np.int16)
     for place in reversed(range(words.shape[1])):
         part = words[:, place]

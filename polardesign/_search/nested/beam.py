@@ -1,4 +1,8 @@
-"""Grow nested sets of rows, one row at a time, and keep the many whose predicted Eb/N0 sums to the least."""
+"""Grow an order by a beam search over nested sets of rows.
+
+Each step adds one row to every set. A chain of sets costs the sum of the Eb/N0 that they are predicted to need, and the
+cheapest chains are kept.
+"""
 
 import math
 
@@ -10,13 +14,15 @@ from polardesign._design.methods.wd import WD
 from polardesign._search.nested.forecast import Forecast, Predictor, Task
 from polardesign._search.proposals import flipped
 
-_MOST_HARMLESS, _MOST_RELIABLE = 20, 4  # frozen rows that each set tries next
+_LEAST_HARMFUL = 20  # frozen rows that each set tries next, by the harm that they are predicted to do
+_MOST_RELIABLE = 4  # and by their reliability alone, in case that prediction is wrong
 _WEIGHT_BELOW_THE_RANGE = 0.05  # sizes that nobody asked for still steer the sets towards those that matter
-_BEHIND_COST, _SAFE_LEAD_DB = 2, 0.03  # a size at which Algorithm 2 is hardly beaten counts this many times more
+_SAFE_LEAD_DB = 0.03  # a smaller predicted lead over the WD code (Algorithm 2) may be none at all
+_BEHIND_COST = 2  # each dB short of that lead costs so many more
 
 
 def grown_order(forecast: Forecast, width: int, seed: int | None, seconds: float = math.inf) -> Ints | None:
-    """Worst first, or None if it is not finished in ``seconds``.
+    """The best order that a beam of that ``width`` finds, worst row first, or None if ``seconds`` are too few.
 
     With a ``seed``, it is grown under another plausible model, so that the next fit has something to learn.
     """
@@ -38,27 +44,28 @@ def grown_order(forecast: Forecast, width: int, seed: int | None, seconds: float
 
 
 def costs_at(task: Task, predictor: Predictor, size: int, masks: Array) -> Floats:
-    """What each set adds to its order's sum: about the dB by which it trails Algorithm 2."""
+    """What each set adds to its order's sum: about the dB by which it trails the WD code of its size."""
     lag_db = predictor.needed_db(masks) - predictor.needed_db(task.code_by(WD, task.start, size).mask[None])
     costs = lag_db + _BEHIND_COST * np.maximum(0, lag_db + _SAFE_LEAD_DB)
     return np.asarray(costs * (1 if size in task.sizes else _WEIGHT_BELOW_THE_RANGE))
 
 
 def _plausible(forecast: Forecast, size: int, seed: int | None) -> Predictor:
+    """The predictor for that size, with its model perturbed if there is a ``seed``."""
     task, predictor = forecast.task, forecast.predictor(size)
     if seed is None:
         return predictor
     centre = predictor.features(task.code_by(WD, task.start, size).mask[None])
-    return predictor._replace(model=predictor.model.jittered(centre, np.random.default_rng(seed)))
+    return predictor._replace(model=predictor.model.perturbed(centre, np.random.default_rng(seed)))
 
 
 def _worth_adding(masks: Array, predictor: Predictor) -> Ints:
-    """[set, choice]: the frozen rows that add least to its two kinds of error, and the most reliable ones."""
+    """[set, choice]: the frozen rows that add least to a set's two kinds of error, and the most reliable ones."""
     feature_map, features = predictor.feature_map, predictor.features(masks)
     words = feature_map.union.if_freed(masks, predictor.crc_bits) - features.union[:, None]
     harms: Floats = np.maximum(words, feature_map.log_sc_errors - features.sc[:, None])
     frozen = np.count_nonzero(~masks[0])
-    lists = (harms, _MOST_HARMLESS), (feature_map.log_sc_errors, _MOST_RELIABLE)
+    lists = (harms, _LEAST_HARMFUL), (feature_map.log_sc_errors, _MOST_RELIABLE)
     ranked = [
         np.argsort(np.where(masks, np.inf, each), kind="stable")[:, : min(frozen, count)] for each, count in lists
     ]
@@ -66,7 +73,7 @@ def _worth_adding(masks: Array, predictor: Predictor) -> Ints:
 
 
 def _distinct_children(masks: Array, choices: Ints) -> tuple[Ints, Ints]:
-    """Parents and rows. The sets come cheapest first, so of two ways to one child, the first is the better."""
+    """The parent and the added row of each distinct new set. Parents come cheapest first, so the first way is kept."""
     parents, rows = np.repeat(np.arange(len(masks)), choices.shape[1]), choices.ravel()
     row_digests = np.random.default_rng(0).integers(1 << 50, size=len(masks[0]))
     _, first = np.unique(np.asarray(masks @ row_digests)[parents] + row_digests[rows], return_index=True)
@@ -74,6 +81,7 @@ def _distinct_children(masks: Array, choices: Ints) -> tuple[Ints, Ints]:
 
 
 def _rows_of_the_best(steps: list[tuple[Ints, Ints]]) -> Ints:
+    """The rows of the cheapest chain in the order that they were added, traced back from its last set."""
     added, place = [], 0
     for parents, rows in reversed(steps):
         added.append(rows[place])

@@ -1,4 +1,8 @@
-"""Measure the Eb/N0 that the order and its baselines need, on fresh noise and at sizes that the fit never saw."""
+"""Measure the Eb/N0 that the order and its baselines need, on fresh noise and at sizes that the fit never saw.
+
+Each code gets two points: most of its frames go to one at the target BLER, and a cheap one above that gives the slope.
+Whatever the budget, that yields an Eb/N0 with an interval, which a curve that is cut off before the target would not.
+"""
 
 import math
 
@@ -19,25 +23,23 @@ from polardesign._search.measuring.experiment import Experiment
 from polardesign._search.measuring.operating_point import in_snr_range
 from polardesign._search.nested.forecast import Forecast, Task
 
-_ERRORS, _ERRORS_WITHOUT_LIMIT = 1000, 100  # at the target, if the budget lasts
-_SLOPE_FACTOR, _HIGHEST_RATE = 8, 0.4  # the slope comes from a cheap point at this many times the target
-_SLOPE_SHARE, _AIMING_SHARE = 1 / 5, 1 / 8  # of a code's time, for that point and for each rough one
-_AIMING_ERRORS, _MOST_AIMS = 15, 6
-_NEAR_ENOUGH = 1.7  # a factor in BLER
-_FARTHEST = 3  # and the most by which the line through two points is followed past them
+_ERRORS = 1000  # at each point, if the budget lasts; they fix the Eb/N0 to about 0.02 dB
+_SLOPE_FACTOR = 8  # the cheap point's BLER is this many times the target, but at most 1/2
+_FARTHEST = 3  # a factor in BLER: the farthest from the lower point that the line through the two is trusted
 
 
-def confirm(
+def confirm_order(
     experiment: Experiment, forecast: Forecast, order: Ints, sizes: list[int]
 ) -> tuple[list[Needed], list[Gain]]:
+    """The Eb/N0 that each code needs, and the order's mean gain over each kind of baseline."""
     task, budget = forecast.task, experiment.budget
-    contests = [[*_baselines(task, size), task.code(order, size)] for size in sizes]
-    codes = list(dict.fromkeys(code for contest in contests for code in reversed(contest)))
+    by_size = [[*_baselines(task, size), task.code(order, size)] for size in sizes]
+    codes = list(dict.fromkeys(code for group in by_size for code in reversed(group)))
     points = {
-        code: _points_near_the_target(experiment, forecast, code, budget.part_way(1 / (len(codes) - place)))
+        code: _two_points(experiment, forecast, code, budget.part_way(1 / (len(codes) - place)))
         for place, code in enumerate(codes)
     }
-    rows = [[_needed(task, code, points[code]) for code in contest] for contest in contests]
+    rows = [[_needed(task, code, points[code]) for code in group] for group in by_size]
     start = _name(_needed(task, task.code_by(RELIABILITY, task.start, sizes[0]), []))
     pairs: dict[str, list[tuple[Needed, Needed]]] = {}
     for *baselines, own in rows:
@@ -48,7 +50,7 @@ def confirm(
 
 
 def _baselines(task: Task, size: int) -> list[Code]:
-    """CRC-polar, then with the task's precoder: the usual order, Algorithm 2 on it, and the start."""
+    """CRC-polar, and with the task's precoder: the usual order, the WD method on it, and the task's start."""
     usual = named_ranking(default_sequence(task.N), task.N, size / task.N)
     with_crc = [Recipe(RELIABILITY).build(usual, size, crc=task.crc)] if task.crc else standard_codes(usual, size)[1:]
     others = [(RELIABILITY, usual), (WD, usual), (RELIABILITY, task.start)]
@@ -56,33 +58,21 @@ def _baselines(task: Task, size: int) -> list[Code]:
     return list({str(code): code for code in codes}.values())
 
 
-def _points_near_the_target(experiment: Experiment, forecast: Forecast, code: Code, until: float) -> list[AnyPoint]:
-    """A point well above the target, and one at it. Fewer if the budget runs out."""
+def _two_points(experiment: Experiment, forecast: Forecast, code: Code, until: float) -> list[AnyPoint]:
+    """A point well above the target BLER, and one at it; neither if the first sees no error.
+
+    Finding the Eb/N0 may take a third of the code's budget, and the first point a fifth of the rest.
+    """
     budget, target = experiment.budget, forecast.task.target_bler
-    errors = _ERRORS if budget.limits_simulation else _ERRORS_WITHOUT_LIMIT
-    high_rate, slope = min(_HIGHEST_RATE, _SLOPE_FACTOR * target), forecast.nepers_a_db(code.K)
-
-    def measured(ebn0_db: float, rate: float, errors: int, part: float) -> AnyPoint:
-        return fresh_point(experiment, code, in_snr_range(ebn0_db), rate, errors, budget.part_way(part, until))
-
-    def aimed(ebn0_db: float, rate: float) -> float:
-        """A code far from the forecast has another slope, and so takes several steps."""
-        for _ in range(_MOST_AIMS):
-            rough = measured(ebn0_db, rate, _AIMING_ERRORS, _AIMING_SHARE)
-            excess = math.log(rough.bler / rate) if rough.bler else 0
-            ebn0_db += excess / slope
-            if abs(excess) < math.log(_NEAR_ENOUGH):
-                break
-        return ebn0_db
-
-    guess_db = forecast.ebn0_db(code.K) - math.log(high_rate / target) / slope
-    high = measured(aimed(guess_db, high_rate), high_rate, errors, _SLOPE_SHARE)
-    if not high.bler:
-        return []
-    return [high, measured(aimed(high.level + math.log(high.bler / target) / slope, target), target, errors, 1)]
+    errors, high_rate = budget.errors_to_count(_ERRORS), min(1 / 2, _SLOPE_FACTOR * target)
+    ebn0_db = forecast.measured_db(experiment, code, budget.part_way(1 / 3, until))
+    lower_db = in_snr_range(ebn0_db - math.log(high_rate / target) / forecast.slope(code.K))
+    high = fresh_point(experiment, code, lower_db, high_rate, errors, budget.part_way(1 / 5, until))
+    return [high, fresh_point(experiment, code, ebn0_db, target, errors, until)] if high.bler else []
 
 
 def _needed(task: Task, code: Code, points: list[AnyPoint]) -> Needed:
+    """The code's row in the record: where the line through its two points meets the target, if they show that."""
     target, level, interval = task.target_bler, None, None
     is_usable = points and all(point.bler and getattr(point, "reliable", True) for point in points)
     if is_usable and points[0].bler > points[1].bler and abs(math.log(points[1].bler / target)) < math.log(_FARTHEST):
@@ -108,7 +98,7 @@ def _name(row: Needed) -> str:
 
 
 def _gain(name: str, is_start: bool, pairs: list[tuple[Needed, Needed]]) -> Gain:
-    """Two rows of one code share their measurement, and so add nothing to the interval."""
+    """The mean gain over pairs of our row and a baseline's. Two rows of one code add nothing to the interval."""
     levels = np.array([[row["ebn0_db"] for row in pair] for pair in pairs], float)
     widths = np.array([[np.ptp(row["level_ci95"] or 0) for row in pair] for pair in pairs])
     gains = levels[:, 1] - levels[:, 0]

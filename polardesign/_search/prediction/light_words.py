@@ -1,4 +1,13 @@
-"""The expected sum of a cost over a profile's light words, such as the union bound's terms. It is never reported."""
+"""The expected sum of a cost over a profile's light words, before its precoder is known.
+
+With the pairwise error probability as the cost, the sum is a union bound. With a cost of 1, it is a number of words.
+
+Words are grouped by their first row, the first at which u is 1. The words that start at a row form a coset, whose
+weights are known when all later rows are free. Under a random precoder, each later frozen bit or CRC bit is a parity
+check that removes half of them. Without a precoder, only a row's lightest words are counted: they are *flats*, affine
+subspaces, and the parallel ones make up a *direction*. For equations that the solver will choose, the share of words
+left is a formula fitted to its results.
+"""
 
 import math
 from collections.abc import Callable, Mapping
@@ -11,35 +20,36 @@ from polardesign._algebra.monomials import degrees, lambda_sizes
 from polardesign._algebra.transform import polarized
 from polardesign._base.types import Array, Floats, Mask
 from polardesign._code.code import Code
-from polardesign._search.equations.forms import Scope
+from polardesign._search.equations.forms import EquationForm
 from polardesign._search.space import pattern_in
 
-LogCost = Callable[[Array], Floats]
-"""The logarithm of what a word of each weight costs."""
+LogCost = Callable[[Array], Floats]  # from weights to the logarithm of what a word of each weight costs
 
 LOG_ZERO = -1e6  # finite, so that differences of two are never NaN
 _LN2 = math.log(2)
 _MOST_WEIGHT = 150  # C(4096, 150) still fits a float
-_TINY = 1e-300
+_WEIGHTS_AT_ONCE = 25  # coset tables end at a multiple of this, so that many sizes share a few tables
+_TINY = 1e-300  # stands for 0 under a logarithm
 _NEGLIGIBLE_LOG = -50  # smaller terms would only be slow, as denormal numbers
 _LOG_UNCOUNTED_SHARE = -3 * _LN2  # a plain code's next weight adds about an eighth of what its lightest does
 
-# What the solver reaches, as fitted to its results.
 _FEWEST_CHECKS = 2  # after a word's first row, for the solver to have a choice
-_BITS_A_REMOVED_WORD = 4  # among all rows, it removes about one word for this many free bits
-_REMOVED_DIRECTIONS = np.array([0, 0, 0, 0.5, 1, 4, 8, 16])  # from a row's mean, by the lightest checks after it
-_LOG_BEAM_GAIN = 1.5  # the beam is worth e^1.5 times as many columns to choose from
+_BITS_A_REMOVED_WORD = 4  # with ordinary equations, the solver removes one word for so many free bits
+_REMOVED_DIRECTIONS = np.array([0, 0, 0, 0.5, 1, 4, 8, 16])  # of a row, by the lightest checks after it
+_LOG_BEAM_GAIN = 1.5  # the solver's beam search is worth e^1.5 times as many columns to choose from
 
 
 class WordSums:
-    """For codes of the mother length and pattern of ``like``. Profiles come as masks, [profile, row].
+    """Sums a cost over the words up to the weight ``heaviest``, for codes of the length and pattern of ``like``.
 
-    All results are logarithms. ``mixes`` says that frozen bits will depend on free ones.
+    Profiles come as masks, [profile, row], and all results are logarithms. ``precoded`` says that frozen bits will
+    depend on free ones. ``plain`` is what each row adds in a code with no precoder and no CRC.
     """
 
-    def __init__(self, like: Code, log_cost: LogCost, heaviest: int, mixes: bool) -> None:
+    def __init__(self, like: Code, log_cost: LogCost, heaviest: int, precoded: bool) -> None:
         m, rows, pattern = like.m, np.arange(like.N), pattern_in(like)
-        self._log_cost, self._mixes, self._removable = log_cost, mixes, like.K / _BITS_A_REMOVED_WORD
+        self._log_cost, self._precoded = log_cost, precoded
+        self._removable = like.K / _BITS_A_REMOVED_WORD
         self.row_weights = 1 << (m - degrees(rows, m))
 
         # A shortened row is 0 in every word that is 0 at the shortened positions, so it checks nothing more.
@@ -50,12 +60,12 @@ class WordSums:
         copies = np.ones(like.N) if pattern is None else np.where(self._is_sent, pattern.strengths, 1)
         stretch = polarized(copies, lambda first, _: first, np.add) / self.row_weights
 
-        # Without a precoder, a row leads 2^degree parallel flats of its own weight in each of 2^|λ| directions: Eq. 1.
+        # Without a precoder, a row starts 2^degree parallel flats of its own weight in each of 2^|λ| directions.
         self._flat_weights = self.row_weights * stretch
         self._log_flats = (lambda_sizes(rows, m) + degrees(rows, m)) * _LN2 + self._log_unshortened()
         self.plain: Floats = self._log_flats + log_cost(self._flat_weights)
 
-        # With one, it leads those of its coset's words that pass the later checks. These tables are [row, weight].
+        # With one, it starts those of its coset's words that pass the later checks. These tables are [row, weight].
         self._weights = stretch[:, None] * np.arange(self._counts.shape[1])
         with np.errstate(divide="ignore"):
             self._terms = np.maximum(np.log(self._counts) + log_cost(self._weights), LOG_ZERO)
@@ -68,43 +78,46 @@ class WordSums:
         at = np.arange(len(whole)), np.minimum(self.row_weights, whole.shape[1] - 1)
         return np.asarray(np.log(self._counts[at] + _TINY) - np.log(whole[at] + _TINY))
 
-    def of_profiles(self, masks: Array, crc_bits: int, scope: Scope | None) -> Floats:
-        """After equations are solved within ``scope``, or with None, averaged over random precoders."""
-        if scope is None:
+    def of_profiles(self, masks: Array, crc_bits: int, form: EquationForm | None) -> Floats:
+        """Each profile's sum once equations of that ``form`` are solved, or with None, under a random precoder."""
+        if form is None:
             return log_sum(self.by_row(masks, crc_bits))
-        solved = self._solved_among_lightest if scope.lightest_only else self._solved_among_all
+        solved = self._solved_among_lightest if form.lightest_only else self._solved_among_all
         return solved(masks, crc_bits)
 
     def of_code(self, code: Code, counts: Mapping[int, int], up_to: int) -> float:
-        """With the code's exact ``counts`` in place of the averages, ``up_to`` a weight."""
-        mixes = bool(code.pac or code.dynamic)
-        if mixes:
+        """One code's sum, from its exact ``counts`` as far as the weight ``up_to``, and from averages above that."""
+        precoded = bool(code.pac or code.dynamic)
+        if precoded:
             heavier = log_sum(np.where(self._weights > up_to, self._terms, LOG_ZERO))
         else:
             heavier = self.plain + _LOG_UNCOUNTED_SHARE * (self._flat_weights <= up_to)
-        rest = log_sum(self._log_survival(code.mask[None], code.crc_bits, mixes) + heavier)
+        rest = log_sum(self._log_survival(code.mask[None], code.crc_bits, precoded) + heavier)
         weights = [weight for weight in counts if weight <= up_to]
         exact = np.log([float(counts[weight]) for weight in weights]) + self._log_cost(np.array(weights))
         return float(np.logaddexp.reduce([*rest, *exact]))
 
     def by_row(self, masks: Array, crc_bits: int) -> Floats:
         """What the words that start at each row add, averaged over random precoders."""
-        terms: Floats = self._terms_from[0] if self._mixes else self.plain
-        return self._log_survival(masks, crc_bits, self._mixes) + terms
+        terms: Floats = self._terms_from[0] if self._precoded else self.plain
+        return self._log_survival(masks, crc_bits, self._precoded) + terms
 
     def if_freed(self, masks: Array, crc_bits: int) -> Floats:
         """About what the words that start at each frozen row would add, if it were free."""
-        if not self._mixes:
+        if not self._precoded:
             return np.broadcast_to(self.plain - crc_bits * _LN2, masks.shape)
         return np.asarray(self._terms_from[0] - _LN2 * (_from_the_end(~masks & self._is_sent) - 1 + crc_bits))
 
-    def _log_survival(self, masks: Array, crc_bits: int, mixes: bool) -> Floats:
+    def _log_survival(self, masks: Array, crc_bits: int, precoded: bool) -> Floats:
         """The chance that a word from each row passes the later checks. None starts at a frozen or CRC row."""
         payload = _payload(masks, crc_bits)
-        return np.where(payload, -_LN2 * (_from_the_end(~payload & self._is_sent) if mixes else crc_bits), LOG_ZERO)
+        return np.where(payload, -_LN2 * (_from_the_end(~payload & self._is_sent) if precoded else crc_bits), LOG_ZERO)
 
     def _solved_among_all(self, masks: Array, crc_bits: int) -> Floats:
-        """Equations remove the lightest words first: of n, they leave n − r(1 − e^(−n/r)), with r ``_removable``."""
+        """The sum after ordinary equations are solved.
+
+        They remove the lightest words first. Of n words they leave n − r(1 − e^(−n/r)), where r is ``_removable``.
+        """
         survival, top = self._log_survival(masks, crc_bits, True), self._terms.max(axis=0)
         solvable = survival < -(crc_bits + _FEWEST_CHECKS - 0.5) * _LN2
         chances = np.exp(np.where(solvable, survival, LOG_ZERO))
@@ -116,7 +129,10 @@ class WordSums:
         return np.logaddexp(solved, log_sum(np.where(solvable, LOG_ZERO, survival + self._terms_from[0])))
 
     def _solved_among_lightest(self, masks: Array, crc_bits: int) -> Floats:
-        """The flats that each lightest row's best column leaves, and the average's words from 1.5 w_min on.
+        """The sum after equations on the lightest rows are solved.
+
+        It has the flats that each lightest row's best column of the parity-check matrix leaves, and the average number
+        of words from 1.5 w_min on.
 
         A check on a lightest row removes whole directions, and one on a heavier row some flats of each. In the second
         case each of the 2^c columns leaves a Poisson number, and the least lies √(ln 2^c / 2) below their mean, on the
@@ -139,9 +155,9 @@ class WordSums:
         return np.logaddexp(log_sum(flats), log_sum(self._log_survival(masks, crc_bits, True) + heavier))
 
 
-def short_words(like: Code, distance: int, mixes: bool) -> WordSums:
-    """The number of words below that distance."""
-    return WordSums(like, lambda weights: np.where(weights < distance, 0.0, LOG_ZERO), distance, mixes)
+def words_below(like: Code, distance: int, precoded: bool) -> WordSums:
+    """Sums that give the number of words whose weight is below that distance."""
+    return WordSums(like, lambda weights: np.where(weights < distance, 0.0, LOG_ZERO), distance, precoded)
 
 
 def _from_the_end(rows: Mask) -> Array:
@@ -150,27 +166,28 @@ def _from_the_end(rows: Mask) -> Array:
 
 
 def _payload(masks: Array, crc_bits: int) -> Mask:
+    """The free rows but the last ``crc_bits``, which carry the CRC."""
     return np.asarray(masks & (_from_the_end(masks) > crc_bits)) if crc_bits else masks
 
 
 def log_sum(logs: Floats) -> Floats:
+    """The logarithm of the sum of the exponentials, along each row."""
     top = logs.max(axis=1)
     return np.asarray(top + np.log(np.exp(np.maximum(logs - top[:, None], _NEGLIGIBLE_LOG)).sum(axis=1)))
 
 
-# How many words of each weight start at each row, when all later rows are free.
-_WEIGHTS_AT_ONCE = 25  # so that searches at many sizes share a few tables
-
-
 def coset_weights(is_sent: Mask, heaviest: int) -> Floats:
-    """[row, weight], of the words that are 0 at the shortened positions. Exact if there are none, and else a mean."""
+    """[row, weight]: how many words start at each row, when all later rows are free.
+
+    Only words that are 0 at the shortened positions count. The result is exact if there are none, and else a mean.
+    """
     shared_limit = -(-heaviest // _WEIGHTS_AT_ONCE) * _WEIGHTS_AT_ONCE
     return _coset_weights(is_sent.tobytes(), shared_limit)[:, : heaviest + 1]
 
 
 @lru_cache(maxsize=128)  # a pattern's halves, quarters and so on are of few kinds
 def _coset_weights(is_sent: bytes, heaviest: int) -> Floats:
-    """A word is (a + b | b). It starts in a, with any b, or a is 0 and it is b twice."""
+    """By recursion on a word's form (a + b | b): either it starts in a, with any b, or a is 0 and it is b twice."""
     weight = np.arange(heaviest + 1)
     if len(is_sent) == 1:
         return np.asarray((weight == 1)[None] * float(is_sent[0]))
