@@ -93,15 +93,16 @@ class BlerOptimization(Optimization):
     def _start_at_target(self, baselines: list[Candidate]) -> None:
         """Start at the Eb/N0 where the baselines reach the target BLER, and again where the first leader does."""
         limit_db = partial(approximate_ebn0_db, self._space.E, self._space.K)
+        slope = waterfall_slope(limit_db, self._target)
 
-        def found_db(codes: list[Code], guess_db: float) -> float:
-            slope, until = waterfall_slope(limit_db, self._target), self._budget.spent_share() + _PILOT_SHARE
+        def found_db(codes: list[Code], guess_db: float, until: float) -> float:
             return find_ebn0_db(self._experiment, codes, self._target, guess_db, slope, until, _OPERATING_POINT_ERRORS)
 
-        ebn0_db = found_db(self._space.allowed_baselines, limit_db(self._target) + GAP_DB)
+        ebn0_db = found_db(self._space.allowed_baselines, limit_db(self._target) + GAP_DB, _PILOT_SHARE)
         self._start(ebn0_db, baselines, _START_ENDS)
         leaders = [entry.best for entry in self._pool.ranked()[: _FINALISTS // 2]]
-        self._start(found_db([leaders[0].code], ebn0_db), leaders + baselines, _RESTART_ENDS)
+        ebn0_db = found_db([leaders[0].code], ebn0_db, _START_ENDS + _PILOT_SHARE)
+        self._start(ebn0_db, leaders + baselines, _RESTART_ENDS)
 
     def _start(self, ebn0_db: float, known: list[Candidate], until: float) -> None:
         """Begin a ranking at that Eb/N0: simulate the known codes, then race the most promising designed ones."""

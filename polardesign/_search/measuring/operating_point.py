@@ -19,7 +19,7 @@ GAP_DB = 0.5  # about what a good code needs beyond the normal approximation
 LEVEL_STEP_DB = 0.25  # between the levels at which the estimator reads a curve
 
 _FLATTER = 1.2  # real curves need this many times the dB of the normal approximation to fall as far
-_ROUGH_ERRORS = 32  # these put a rate within about a third of the target
+_ROUGH_ERRORS = 32  # which give a rate to about ±35%
 _MOST_STEPS = 8  # a curve that needs more is too flat to be worth following
 _ESTIMATED_RANGE_DB = -0.5, 4  # about the guess; a code with an error floor needs far more than the guess
 
@@ -56,7 +56,8 @@ def find_ebn0_db(
 ) -> float:
     """The Eb/N0 at which the best of ``codes`` has about the ``target`` BLER, within the budget's share ``until``.
 
-    It takes Newton steps on ln(BLER) with the given ``slope``, and once it is near, a step on ``last_errors`` errors.
+    It takes Newton steps on ln(BLER) with the given ``slope`` until a count is within three standard deviations of the
+    target: first short counts, and then counts of ``last_errors`` errors.
     The estimator needs no steps, since it reads a whole curve at once.
     """
     ebn0_db, errors = in_snr_range(guess_db), _ROUGH_ERRORS
@@ -75,7 +76,7 @@ def find_ebn0_db(
             break
         excess = math.log(best.rate / target)
         ebn0_db = in_snr_range(ebn0_db + excess / slope)
-        if abs(excess) < math.log(2):
+        if abs(excess) < 3 / math.sqrt(errors):
             if errors == last_errors:
                 break
             errors = last_errors
