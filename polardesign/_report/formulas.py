@@ -79,7 +79,7 @@ def _sums(code: Code) -> tuple[list[_Sum], str | None]:
 
 
 def explanation_tables(code: Code) -> list[Table]:
-    """The tables of ``enumerate --explain``."""
+    """The tables that explain a count by the closed forms."""
     sums, reason = _sums(code)
     return [*map(_sum_table, sums), *([tabulate("The closed forms", [], [reason])] if reason else [])]
 

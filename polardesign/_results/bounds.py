@@ -73,5 +73,5 @@ class Bounds:
         return "bound" if self.spectrum.exact_up_to >= self.spectrum.code.E else "estimate"
 
     def to_json(self) -> Json:
-        """The weights and the points, as ``bounds --json`` prints them."""
+        """The weights and the points, as the ``bounds`` command prints them in JSON."""
         return self.spectrum.to_json() | {"union": self.union, "points": [asdict(point) for point in self.points]}

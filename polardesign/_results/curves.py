@@ -126,7 +126,7 @@ class Curve:
         }
 
     def to_json(self) -> Json:
-        """The setup and the points, as ``simulate --json`` prints them."""
+        """The setup and the points, as the ``simulate`` command prints them in JSON."""
         described = {"family": self._decoder.family, "decoder": self.decoder}
         described |= {"work_unit": self._decoder.work_unit} if self._decoder.work_unit else {}
         return {**self.setup_json(), **described, "points": [point.to_json() for point in self.points]}

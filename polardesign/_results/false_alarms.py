@@ -44,7 +44,7 @@ class FalseAlarmPoint:
     seconds: float
 
     def to_json(self) -> Json:
-        """The point, as ``simulate --json`` prints it."""
+        """The point, as the ``simulate`` command prints it in JSON."""
         return vars(self) | {"ci95": list(self.ci95), "upper_limit_only": self.false_alarms == 0}
 
     def __repr__(self) -> str:
@@ -85,7 +85,7 @@ class FalseAlarms:
         return self._setup.decoder
 
     def to_json(self) -> Json:
-        """The setup and the points, as ``simulate --json`` prints them."""
+        """The setup and the points, as the ``simulate`` command prints them in JSON."""
         return self._setup.to_json() | {"points": [point.to_json() for point in self.points]}
 
     def __repr__(self) -> str:

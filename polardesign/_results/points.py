@@ -117,7 +117,7 @@ class Point:
         return {key: getattr(self, key) for key in _COUNTS} | extras
 
     def to_json(self) -> Json:
-        """The counts and the rates, as ``simulate --json`` prints them."""
+        """The counts and the rates, as the ``simulate`` command prints them in JSON."""
         result = self.counts_json()
         result |= {"method": self.method, "bler": self.bler, "ber": self.ber, "ci95": list(self.ci95)}
         if self.visits is not None:
@@ -204,7 +204,7 @@ class RarePoint:
         return (self.ci95[1] - self.ci95[0]) / 2 / self.bler if self.bler else math.inf
 
     def to_json(self) -> Json:
-        """The estimate, as ``simulate --json`` prints it. It has a count's keys too, as None."""
+        """The estimate, as the ``simulate`` command prints it in JSON. It has a count's keys too, as None."""
         own = {key: value for key, value in vars(self).items() if value is not None and key != "K"}
         lists = {"ci95": list(self.ci95), "repeats": list(self.repeats)}
         return dict.fromkeys(_COUNTS) | own | lists | {"method": self.method, "ber": None, "upper_limit_only": False}

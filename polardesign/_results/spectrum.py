@@ -76,7 +76,7 @@ class Spectrum:
         }
 
     def to_json(self) -> Json:
-        """The code and its counts, as ``enumerate --json`` prints them."""
+        """The code and its counts, as the ``enumerate`` command prints them in JSON."""
         result = {
             "code": self.code.to_json(),
             **self.distance_json(),

@@ -12,6 +12,7 @@ from polardesign._cli.flags import switch
 from polardesign._cli.frame_options import FrameOptions
 from polardesign._cli.options import CODE_FILE, JOBS, CodeOptions, given
 from polardesign._cli.simulation_options import LIST_SIZE, DecoderAndEngineOptions
+from polardesign._decoders.base import Decoded
 from polardesign._decoders.scl.fixed_point import chosen_arithmetics
 from polardesign._files.frames import read_frames
 
@@ -46,7 +47,8 @@ def command(
     keywords: dict[str, Any] = given(decoding) | {"jobs": jobs, "keep_list": keep_list, "soft": soft}
 
     def decoded(llr: Array) -> dict[str, Array]:
-        parts = decode(code, llr, list_size, details=True, **keywords)._arrays()
+        result: Decoded = decode(code, llr, list_size, details=True, **keywords)
+        parts = result._arrays()
         return {"payloads": parts.pop("bits")} | parts
 
     available = decoded(np.zeros((0, code.E)))  # decoding no frames refuses bad options before any input is awaited
