@@ -32,7 +32,7 @@ class OperatingPoint(NamedTuple):
     level: float
     rate: float
     modulation: Modulation
-    true_llrs: bool  # if not, the decoder ignores their scale
+    true_llrs: bool  # False if the decoder ignores the scale of its LLRs, so that any multiple will do
 
     @property
     def sigma(self) -> float:

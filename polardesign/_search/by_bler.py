@@ -38,12 +38,12 @@ from polardesign._simulation.workers import Workers
 
 _PILOT_SHARE = 0.05  # of the budget, for finding an Eb/N0 or the rough BLER at one
 _START_ENDS, _RESTART_ENDS = 0.2, 0.5  # shares of the budget; the start is made again if the Eb/N0 has to be found
-_EXPLORING_PART = 0.8  # of the budget before the confirmation, after which the finalists are simulated
-_LATEST_EXPLORING = 0.85  # a share of the budget; while no code has the distance, little else is worth doing
+_EXPLORING_ENDS = 0.8  # of the budget before the confirmation, after which the finalists are simulated
+_LATEST_EXPLORING_ENDS = 0.85  # a share of the budget; while no code has the distance, little else is worth doing
 
 _GENERATION = 10  # few enough that the model is fitted again often
 _PARENT_CHANCE = 0.2  # that the best profile is the parent; otherwise the same for the next best, and so on
-_OTHER_FORM_CHANCE = 1 / 3  # that the parent has the other form of equations than the leader
+_OTHER_FORM_CHANCE = 1 / 3  # that the parent differs from the leader in ``EquationForm.lightest_only``
 _PATIENCE = 32  # generations without a new leader, after which exploring ends
 _COLDEST, _HOTTEST = 0.01, 1.0  # temperatures, in ln(BLER): from too little to change a move, to more than any row does
 
@@ -83,8 +83,8 @@ class BlerOptimization(Optimization):
         else:
             self._start(self._ebn0_db, baselines, _START_ENDS)
         finished = 1 - self._confirmation_share()
-        self._explore(_EXPLORING_PART * finished, at_latest=max(finished, _LATEST_EXPLORING))
-        if not budget.candidates_used and budget.time_share() >= _EXPLORING_PART * finished:
+        self._explore(_EXPLORING_ENDS * finished, at_latest=max(finished, _LATEST_EXPLORING_ENDS))
+        if not budget.candidates_used and budget.time_share() >= _EXPLORING_ENDS * finished:
             self._record["out_of_time"] = True
         self._finish(finished)
         budget.check_time()
@@ -216,7 +216,7 @@ class BlerOptimization(Optimization):
     def _confirmation_share(self) -> float:
         """The share of the budget that the confirmation needs to show a gain.
 
-        Its cost grows with the length, and as about the root of the decoder's passes from four on.
+        Its cost is about proportional to N·√max(4, the decoder's passes).
         """
         space, (least, most) = self._space, _CONFIRMATION_SHARES
         if not self._budget.seconds:

@@ -24,8 +24,10 @@ from polardesign._search.screening import Candidate
 from polardesign._search.space import PatternKey, Space, pattern_key
 
 _PRIOR_ERRORS = np.array([25, 100])  # ``a``: the model is good to about 20% on lost paths, and 10% on ML errors
-_SAME_UNION = 0.3  # in ln(union bound): within this, the simulation of one code stands for another on its profile
-_WEIGHTS_PAST_TWICE = 8  # union bounds end this far above twice the lightest row's weight; more would diverge
+_LOG_UNION_TOLERANCE = (
+    0.3  # within this in ln(union bound), one code stands for another on its profile
+)
+_UNION_WEIGHT_MARGIN = 8  # union bounds end this far above twice the lightest row's weight; more would diverge
 
 
 class Estimate(NamedTuple):
@@ -57,7 +59,7 @@ class ProfileEntry:
     def code_to_simulate(self) -> Code:
         """The code that was simulated last, so that its frames add up, unless the best one now differs much from it."""
         latest = next(reversed(self.simulated.values()), None)
-        if latest is None or abs(latest.union[0] - self.features.union[0]) > _SAME_UNION:
+        if latest is None or abs(latest.union[0] - self.features.union[0]) > _LOG_UNION_TOLERANCE:
             self.simulated[self.code] = self.features
         return next(reversed(self.simulated))
 
@@ -68,7 +70,7 @@ class CandidatePool:
     def __init__(self, space: Space, rates: Rates, known: list[Candidate]) -> None:
         self._space, self._rates = space, rates
         w_min = max(lightest_row_weight(each.code) for each in known)
-        self._heaviest = 2 * w_min * space.N // min(space.N, space.E) + _WEIGHTS_PAST_TWICE
+        self._heaviest = 2 * w_min * space.N // min(space.N, space.E) + _UNION_WEIGHT_MARGIN
         self._feature_maps: dict[PatternKey, FeatureMap] = {}
         self._row_effects: dict[PatternKey, Floats] = {}
         self.errors_are_rare = isinstance(rates, RareEventRates)

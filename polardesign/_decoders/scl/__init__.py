@@ -11,6 +11,7 @@ ties included, and ``decoder`` chooses among them:
 ``reference``            The definition, in numpy. ``engine="numpy"`` runs it.
 ``fast``, ``kernels/``   The default: min-sum in single precision, with SIMD. It also prunes by a bound: a path is
                          dropped once its metric exceeds that of SC's word, so most frames need only a few paths.
+                         If no path is left that passes the CRC, the frame is decoded again without the bound.
                          ``kernels/pruning`` has both kinds of pruning.
 ``stable_kernel``        The stable list decoder: bit by bit in double precision, with a stable sort, so that ties
                          fall as in the definition. It runs the exact rule, returns whole lists, and decodes again

@@ -26,8 +26,8 @@ from polardesign._decoders.scl.fixed_point import FixedPoint, limits_of
 class ListSettings(NamedTuple):
     """How one list is decoded: its size L, the check-node rule, and the arithmetic (None is floating point).
 
-    Soft output also gives ``log_shares``. A path that is pruned at position i then adds e^(``log_shares[i]`` − metric)
-    to its frame's dropped probability.
+    Soft output also gives ``log_shares``: for each position i, the logarithm of the share of a path's continuations
+    that are codewords. A path that is pruned at i adds e^(``log_shares[i]`` − metric) to the dropped probability.
     """
 
     size: int
