@@ -151,7 +151,7 @@ def compare(
     transmitted : list of int or str, optional
         As in `design`.
     channel_interleaver : bool, default False
-        As in `design`.
+        As in `design`. Codes that are given keep their own order.
     nr : str, optional
         Compare the codes of that link of 5G NR. The rows of a `sequence` or a `method` stand after the standard's.
     rnti : int, optional

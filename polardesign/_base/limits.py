@@ -65,6 +65,10 @@ def real_number(value: object, option: str, low: float, high: float, *, closed: 
 def one_of(value: object, option: str, choices: Iterable[str]) -> str:
     """``value`` in lower case, which must be one of ``choices``."""
     names = list(choices)
+    if isinstance(value, list | tuple):
+        raise InputError(f"{option} takes one value here, not several; make a call for each")
+    if callable(value):
+        raise InputError(f"{option} takes no function here; choose from {', '.join(names)}")
     if not isinstance(value, str) or value.lower() not in names:
         raise InputError(f"{option} {quoted(value)} is unknown; choose from {', '.join(names)}")
     return value.lower()

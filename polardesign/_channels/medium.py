@@ -76,7 +76,8 @@ class Medium:
         """The user's SNRs or probabilities, whichever this channel takes."""
         if self.kind.highest_p is None:
             if p is not None:
-                raise InputError("`p` is for `channel='bec'` and `channel='bsc'`; add one, or give `snr`")
+                takers = " and ".join(f"`channel='{each.name}'`" for each in CHANNELS.values() if each.highest_p)
+                raise InputError(f"`p` is for {takers}; add one, or give `snr`")
             return parse_snr("" if snr is None else snr)
         if snr is not None:
             raise InputError(f"the {self} has a probability, not an SNR; give `p` in place of `snr`")

@@ -12,7 +12,7 @@ import os
 import re
 import stat
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from io import FileIO
@@ -151,9 +151,9 @@ class RunFile:
     def holds(self, curve: Curve) -> bool:
         return _curve_id(curve) in self._contents.points
 
-    def holds_other_answers(self, curve: Curve) -> bool:
-        """Whether it has this curve from a user's function with the same source, but with other answers."""
-        ignored = dict.fromkeys(["answers", "channel_answers", "name"])
+    def holds_apart_from(self, curve: Curve, keys: Iterable[str]) -> bool:
+        """Whether it has a curve whose setup differs from this one's only in its name and in these ``keys``."""
+        ignored = dict.fromkeys([*keys, "name"])
         saved = (each for each in self._contents.setups.values() if each.code == curve.code)
         return any(each.setup_json() | ignored == curve.setup_json() | ignored for each in saved)
 

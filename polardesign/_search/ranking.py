@@ -24,9 +24,7 @@ from polardesign._search.screening import Candidate
 from polardesign._search.space import PatternKey, Space, pattern_key
 
 _PRIOR_ERRORS = np.array([25, 100])  # ``a``: the model is good to about 20% on lost paths, and 10% on ML errors
-_LOG_UNION_TOLERANCE = (
-    0.3  # within this in ln(union bound), one code stands for another on its profile
-)
+_LOG_UNION_TOLERANCE = 0.3  # within this in ln(union bound), one code stands for another on its profile
 _UNION_WEIGHT_MARGIN = 8  # union bounds end this far above twice the lightest row's weight; more would diverge
 
 

@@ -12,7 +12,7 @@ from polardesign._decoders.families import DecoderSettings
 from polardesign._decoders.scl.fixed_point import asks_for_best, widths_of
 from polardesign._results.curves import Curve, decoder_of
 from polardesign._simulation.best_step import at_best_step
-from polardesign._simulation.settings import SimulationSettings
+from polardesign._simulation.settings import SimulationSettings, obstacle_to_estimates
 from polardesign._simulation.sweep import Sweep
 from polardesign._simulation.target import through_target
 
@@ -50,9 +50,9 @@ class ComparedCurves:
         warn_of_idle({"stop_bler": settings.stop_bler}, "without `snr`, since each curve ends at `target_bler`")
         frames = self._simulation.rule.frames
         if self.must_reach_target and not settings.rare and self._target * frames < _FEWEST_ERRORS:
-            raise InputError(
-                f"{frames:g} frames are too few to see a BLER of {self._target:g}; add `rare`, or raise `max_frames`"
-            )
+            only_counts = obstacle_to_estimates(self._simulation.medium, self._simulation.engine)
+            remedy = "raise `max_frames`" if only_counts else "add `rare`, or raise `max_frames`"
+            raise InputError(f"{frames:g} frames are too few to see a BLER of {self._target:g}; {remedy}")
 
     def _suited(self, codes: list[Code], decoders: list[Decoder]) -> list[list[Curve]]:
         """Each code's blank curves. A decoder that suits only some of the codes is left out for the others."""

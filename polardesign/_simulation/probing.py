@@ -28,6 +28,7 @@ _EBN0_DB = (-3.0, -1.0, 0.5, 2.0, 4.0, 7.0, 11.0, 16.0)
 _PROBABILITIES = (0.01, 0.03, 0.07, 0.12, 0.2, 0.3, 0.4, 0.48)
 _FRAMES_A_LEVEL = 128  # lists of 16 and 32 may differ on only one hard frame in a hundred
 _GAINS = (1, 1, 1, 8)  # every fourth frame is amplified, to show how large LLRs are treated
+_ANSWERS, _DIGESTS = ("answers", "channel_answers"), ("digest", "channel_digest")  # their keys in a saved run
 
 
 def with_answers(curve: Curve, run: RunFile, workers: Workers) -> Curve:
@@ -45,11 +46,12 @@ def with_answers(curve: Curve, run: RunFile, workers: Workers) -> Curve:
             "be checked; if anything that it reads has changed since, save to a new file"
         )
         return curve
-    if run.holds_other_answers(checked):
-        names = [
-            name for name, is_own in ((decoder.name(), own != decoder), (kind.label, kind != medium.kind)) if is_own
-        ]
-        log.info("%s answers differently than in the saved run, so it starts a new curve", " or ".join(names))
+    functions = (decoder.name(), own != decoder), (kind.label, kind != medium.kind)
+    names = " or ".join(name for name, is_own in functions if is_own)
+    if run.holds_apart_from(checked, _ANSWERS):
+        log.info("%s answers differently than in the saved run, so it starts a new curve", names)
+    elif run.holds_apart_from(checked, _ANSWERS + _DIGESTS):
+        log.info("%s, or a value that it holds, has changed since the run was saved, so it starts a new curve", names)
     return checked
 
 

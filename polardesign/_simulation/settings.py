@@ -48,7 +48,7 @@ class Simulation:
         if self.medium.is_qam and not self.medium.is_noise_only and is_sent_in_order(code):
             log.info(
                 "%s sends neighbouring positions in one QAM symbol, which can cost tenths of a dB; "
-                "try `channel_interleaver`",
+                "try `channel_interleaver` in its design",
                 code,
             )
         return curve
@@ -119,19 +119,22 @@ class SimulationSettings(NamedTuple):
             if self.precision is not None:
                 raise InputError("`precision` is for estimates; add `rare`, or set a count's precision with `errors`")
             return None
-        others = {
-            f"`channel='{medium.kind.name}'`": medium.kind != AWGN,
-            f"`modulation='{medium.modulation}'`": medium.modulation != "bpsk",
-            "`engine='numpy'`": engine != "fast",
-        }
-        for name, is_given in others.items():
-            if is_given:
-                raise InputError(f"`rare` needs BPSK on AWGN and the fast engine, so it cannot take {name}; drop one")
+        if obstacle := obstacle_to_estimates(medium, engine):
+            raise InputError(f"`rare` needs BPSK on AWGN and the fast engine, so it cannot take {obstacle}; drop one")
         if errors <= errors_for(self._precision()):
             warn_of_idle({"errors": self.errors}, "under `rare`, whose `precision` asks for more; drop it, or set that")
         elif self.errors is not None:
             log.info("under `rare`, `errors` is only for the points that are counted; `precision` is for the estimates")
         return self._precision()
+
+
+def obstacle_to_estimates(medium: Medium, engine: str) -> str | None:
+    """The keyword that rules out the rare-event estimator, as a message spells it, or None if there is none."""
+    if medium.kind != AWGN:
+        return f"`channel='{medium.kind.name}'`"
+    if medium.modulation != "bpsk":
+        return f"`modulation='{medium.modulation}'`"
+    return None if engine == "fast" else "`engine='numpy'`"
 
 
 def checked_decoder(code: Code, decoder: Chosen) -> Chosen:

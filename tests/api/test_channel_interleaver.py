@@ -84,3 +84,10 @@ def test_qam_without_it_draws_a_note_and_loses(cli):
     options = {"snr": 9, "list": 1, "modulation": "16qam", "channel": "rayleigh", "errors": 200}
     plain, mixed = (simulate(design(256, 128, channel_interleaver=each), **options).points[0] for each in (False, True))
     assert mixed.ci95[1] < plain.ci95[0]
+
+
+def test_another_length_does_not_drop_it_in_silence_from_a_file_without_a_record(tmp_path):
+    save(design(64, 20, channel_interleaver=True), path := tmp_path / "code.mat")
+    with pytest.warns(InputWarning, match="replaces the code's interleaved order"):
+        assert load(path, E=80).transmitted == design(64, 20, E=80).transmitted
+    assert load(path, E=80, channel_interleaver=True) == design(64, 20, E=80, channel_interleaver=True)

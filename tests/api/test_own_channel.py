@@ -134,3 +134,31 @@ def test_noise_from_elsewhere_draws_a_warning():
 def test_what_does_not_apply_is_refused(options):
     with pytest.raises(InputError, match=f"`{next(iter(options))}"):
         simulate(CODE, 2, channel=gaussian, **options)
+
+
+def test_a_function_whose_state_has_changed_says_why_it_does_not_resume(tmp_path, caplog):
+    class Counting:
+        calls = 0
+
+        def __call__(self, *arguments):
+            self.calls += 1
+            return gaussian(*arguments)
+
+    channel, options = Counting(), {"list": 1, "errors": 5, "save": tmp_path / "run.jsonl"}
+    with caplog.at_level("INFO", "polardesign"):
+        simulate(CODE, 2, channel=channel, **options)
+        simulate(CODE, 2, channel=gaussian, **options)
+        assert "new curve" not in caplog.text
+        simulate(CODE, 2, channel=channel, **options)
+    assert "Counting, or a value that it holds, has changed" in caplog.text
+
+
+@pytest.mark.parametrize("options", [{"channel": gaussian}, {"modulation": "qpsk"}, {"engine": "numpy"}])
+def test_estimates_are_offered_only_where_they_can_be_made(options):
+    with pytest.raises(InputError, match=r"too few to see a BLER of 0\.001; raise `max_frames`"):
+        compare([CODE], target_bler=1e-3, max_frames=2000, **options)
+
+
+def test_several_functions_are_refused_in_words():
+    with pytest.raises(InputError, match="`channel` takes one value here"):
+        simulate(CODE, 2, channel=[gaussian, z_channel])
