@@ -31,9 +31,12 @@ def changed_code(code: Code, changes: dict[str, Any], sending: RateMatching | No
     if sending is not None:
         changes = changes | {"transmitted": sending.pattern(code.N, len(code.info)).sent}
     result = _with_changes(code, sending, changes) if changes else code
-    if result is not code and design_record(code).channel_interleaver:
+    record = design_record(code)
+    # A standard code has had its own warning, that it is the standard's no longer.
+    is_reordered = sending is not None and not channel_interleaver and not record.is_standard
+    if result is not code and record.channel_interleaver:
         result = with_channel_interleaver(result) if "transmitted" in changes else marked_as_interleaved(result)
-    elif sending is not None and not channel_interleaver and has_channel_interleaver(code):
+    elif is_reordered and has_channel_interleaver(code):
         warn("the new rate matching replaces the code's interleaved order; add `channel_interleaver` to keep one")
     if channel_interleaver and has_channel_interleaver(result):
         warn_of_idle({"channel_interleaver": True}, "on a code that has that interleaver already; drop it")
