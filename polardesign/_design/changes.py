@@ -33,7 +33,7 @@ def changed_code(code: Code, changes: dict[str, Any], sending: RateMatching | No
     result = _with_changes(code, sending, changes) if changes else code
     record = design_record(code)
     # A standard code has had its own warning, that it is the standard's no longer.
-    is_reordered = sending is not None and not channel_interleaver and not record.is_standard
+    is_reordered = result is not code and sending is not None and not channel_interleaver and not record.is_standard
     if result is not code and record.channel_interleaver:
         result = with_channel_interleaver(result) if "transmitted" in changes else marked_as_interleaved(result)
     elif is_reordered and has_channel_interleaver(code):

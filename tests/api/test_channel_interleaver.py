@@ -91,3 +91,11 @@ def test_another_length_does_not_drop_it_in_silence_from_a_file_without_a_record
     with pytest.warns(InputWarning, match="replaces the code's interleaved order"):
         assert load(path, E=80).transmitted == design(64, 20, E=80).transmitted
     assert load(path, E=80, channel_interleaver=True) == design(64, 20, E=80, channel_interleaver=True)
+
+
+@pytest.mark.filterwarnings("error")
+def test_its_own_order_given_again_draws_no_warning(tmp_path):
+    save(code := design(64, 20, channel_interleaver=True), path := tmp_path / "code.json")
+    assert load(path, transmitted=code.transmitted) == code
+    save(code, path := tmp_path / "code.mat")
+    assert load(path, transmitted=code.transmitted) == code
