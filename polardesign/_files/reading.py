@@ -20,6 +20,7 @@ from polardesign._code.code import Code, relabelled
 from polardesign._code.crc import crc_degree, parse_crc
 from polardesign._code.matrices import code_of_matrix
 from polardesign._code.taps import parse_taps
+from polardesign._design.changes import changed_code
 from polardesign._design.interleaving import without_channel_interleaver
 from polardesign._design.methods.reliability import RELIABILITY
 from polardesign._design.orders.polarization_weight import polarization_weights
@@ -27,13 +28,13 @@ from polardesign._design.orders.ranking import DEFAULT_BETA, listed_ranking
 from polardesign._design.rate_matching import RateMatching
 from polardesign._design.recipe import Recipe
 from polardesign._design.records import matches_its_record
-from polardesign._files.amending import amended, length_and_sending
+from polardesign._files.amending import length_and_sending
 from polardesign._files.conventions import Conventions, read_mask
 from polardesign._files.files import decode_text, read_bytes, shown_name
 from polardesign._files.json_text import check_depth, without_comments
 from polardesign._files.listing import MASKS, MATRICES, SETS, Listing, Source, as_list, as_matrix
 from polardesign._files.readers import alist, arrays, code_json, hdl, memories, mpec, octave, pc, script, table, xlsx
-from polardesign._files.sequences import is_sequence, read_sequence
+from polardesign._files.sequences import is_sequence, read_sequence, sequence_conventions
 
 # Each of these knows its format by a mark or a structure that no other has. The rest is read as a script.
 _TEXT_READERS = (
@@ -235,7 +236,8 @@ def _code_of_sequence(listing: Listing, given: LoadSettings, source: str) -> Cod
     length, sending = given.length_and_rate_matching(length or len(order))
     whole_number(size, "`K`", 1, length - crc_degree(crc))
     code = Recipe(RELIABILITY, sending=sending).build(listed_ranking(Path(source).name, order, length), size, pac, crc)
-    return amended(code, Conventions(), None, False, None, False, **precoder)
+    changes = sequence_conventions(listing, given.conventions).natural_precoder(precoder, length)
+    return changed_code(code, changes, None, channel_interleaver=False)
 
 
 def _code_of_list(listing: Listing, given: LoadSettings, source: str) -> Code:

@@ -41,6 +41,14 @@ def is_sequence(
     return False
 
 
+def sequence_conventions(listing: Listing, conventions: Conventions, source: str | None = None) -> Conventions:
+    """The conventions of a sequence's file. A list of every index shows by itself whether it counts from 0 or 1."""
+    listing = listing.order or listing
+    holds_indices = conventions.kind_of(listing) != "metric" and lists_every_index(listing.numbers)
+    one_based = bool(listing.numbers.min()) if holds_indices else listing.one_based
+    return conventions.settled_by(replace(listing, frozen=None, one_based=one_based), source)
+
+
 def read_sequence(listing: Listing, conventions: Conventions, source: str, size: int | None = None) -> Ints:
     """The sequence in a listing, as natural indices from 0, least reliable first.
 
@@ -59,8 +67,7 @@ def read_sequence(listing: Listing, conventions: Conventions, source: str, size:
             f"its {length} numbers are not a sequence; list each of 0..N-1 once, N a power of two, "
             "or add `read_as='metric'` if they are a metric for each index"
         )
-    stated = replace(listing, frozen=None, one_based=bool(numbers.min()))
-    conventions = conventions.settled_by(stated, source)
+    conventions = sequence_conventions(listing, conventions, source)
     order = numbers - conventions.one_based
     if kind == "ranks":
         order = np.argsort(order)

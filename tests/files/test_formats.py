@@ -354,3 +354,16 @@ def test_save_writes_what_the_ending_says_or_refuses(tmp_path):
         with pytest.raises(InputError):
             save(result, path)
     assert len(list(tmp_path.iterdir())) == 1
+
+
+@pytest.mark.parametrize("first", [0, 1])
+def test_a_sequence_file_keeps_what_stands_beside_it_and_counts_it_from_the_same_start(tmp_path, first):
+    def loaded(**beside):
+        sequence = [first + row for row in (0, 1, 2, 4, 3, 5, 6, 7)]
+        (path := tmp_path / "order.json").write_text(json.dumps({"sequence": sequence, "K": 4, **beside}))
+        return load(path)
+
+    info, sent = (3, 5, 6, 7), (1, 2, 3, 4, 5, 6)
+    assert loaded(systematic=True) == Code(8, info, systematic=True)
+    assert loaded(dynamic={4 + first: [3 + first]}) == Code(8, info, dynamic={4: [3]})
+    assert loaded(transmitted=[first + position for position in sent]) == Code(8, info, transmitted=sent)
