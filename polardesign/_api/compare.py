@@ -19,7 +19,6 @@ from polardesign._base.errors import (
     refuse_beside,
     warn_of_idle,
 )
-from polardesign._base.limits import real_number
 from polardesign._base.number_lists import Indices, Snr
 from polardesign._base.types import Json, PathName, Progress, no_progress
 from polardesign._channels.function import ChannelFunction
@@ -34,7 +33,7 @@ from polardesign._design.recipe import MethodSettings
 from polardesign._design.table_one import published
 from polardesign._files.conventions import Conventions
 from polardesign._results.comparison import Comparison, Row
-from polardesign._results.curves import DEFAULT_TARGET_BLER, Curve
+from polardesign._results.curves import Curve, checked_target
 from polardesign._simulation.comparing import ComparedCurves
 from polardesign._simulation.settings import SimulationSettings
 from polardesign._weights.counting import effort_for
@@ -248,11 +247,11 @@ def comparison(
     effort: Effort,
 ) -> Comparison:
     """Make the quick counts, then the simulation, and then the slow counts, so that one hard code delays no other."""
-    target = (
-        DEFAULT_TARGET_BLER if target_bler is None else real_number(target_bler, "`target_bler`", 0, 1, closed=False)
-    )
+    target = checked_target(target_bler)
+    if str(settings.channel).lower() == "noise":
+        raise InputError("`channel='noise'` has no block errors to compare; give it to simulate")
     simulated = None
-    if codes and (target_bler is not None or settings.has_points or str(settings.channel).lower() == "noise"):
+    if codes and (target_bler is not None or settings.has_points):
         simulated = ComparedCurves(codes, decoding, settings, target)
     elif needy := [name for name in ("rare", "save", "precision") if getattr(settings, name)]:
         raise InputError(f"`{needy[0]}` is for simulated curves; add `snr`, as in `snr='1:0.5:4'`")

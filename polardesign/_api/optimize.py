@@ -9,7 +9,7 @@ from polardesign._api.design_settings import (
 )
 from polardesign._api.search_options import ONE_DECODER, budget_of, searched
 from polardesign._base.errors import InputError, warn, warn_of_idle
-from polardesign._base.limits import MAX_SEED, one_of, real_number, whole_number
+from polardesign._base.limits import MAX_SEED, one_of, whole_number
 from polardesign._base.number_lists import Indices, Snr, parse_snr
 from polardesign._base.types import Progress, no_progress
 from polardesign._code.code import Code, design_record
@@ -24,7 +24,7 @@ from polardesign._design.methods.table import MethodChoice
 from polardesign._design.recipe import MethodSettings
 from polardesign._files.conventions import Conventions
 from polardesign._report.searches import missed_distance, out_of_time
-from polardesign._results.curves import DEFAULT_TARGET_BLER
+from polardesign._results.curves import DEFAULT_TARGET_BLER, checked_target
 from polardesign._results.searches import search_record
 
 OBJECTIVES = ("bler", "weight")
@@ -233,8 +233,7 @@ def optimize(
 
 def _operating_point(snr: Snr | None, target_bler: float | None) -> tuple[float | None, float]:
     if snr is None:
-        target = DEFAULT_TARGET_BLER if target_bler is None else target_bler
-        return None, real_number(target, "`target_bler`", 0, 1, closed=False)
+        return None, checked_target(target_bler)
     if target_bler is not None:
         raise InputError("`snr` and `target_bler` both set the operating point; give one of them")
     points = parse_snr(snr)

@@ -19,7 +19,7 @@ from polardesign._results.bounds import Bounds
 from polardesign._results.curves import Curve, medium_of
 from polardesign._results.false_alarms import FalseAlarms
 from polardesign._results.spectrum import Spectrum
-from polardesign._results.traces import Trace, axis_of
+from polardesign._results.traces import Trace, axis_of, has_points
 from polardesign._weights.bounds.union_and_sc import bounds_from
 
 if TYPE_CHECKING:
@@ -150,7 +150,7 @@ def _rates_drawing(items: list[object], adds_bounds: bool, layout: Layout) -> _D
     drawables = drawables_of([each for each in items if not isinstance(each, Bounds)])
     if given_bounds and not drawables:
         return lambda axes: draw_bounds(axes, given_bounds, layout)
-    if not any(each.points if isinstance(each, Curve) else each.marks for each in drawables):
+    if not any(map(has_points, drawables)):
         raise InputError("there is no simulated point to draw; give curves from simulate(), or compare() with `snr`")
     if given_bounds and any(axis_of(each) != "ebn0_db" for each in drawables):
         raise InputError("bounds are drawn against Eb/N0, and these curves are not; draw each kind on its own")

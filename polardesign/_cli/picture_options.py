@@ -56,9 +56,9 @@ class PictureOptions(AxesOptions):
         """Draw the curves, if ``path`` names a picture."""
         if path is None:
             return
-        from polardesign._results.curves import Curve
+        from polardesign._results.traces import has_points
 
-        if not any(each.points if isinstance(each, Curve) else each.marks for each in drawables):
+        if not any(map(has_points, drawables)):
             log.info("no point was simulated, so %s was not drawn", path)
             return
         from polardesign._api.plot import bounds_along

@@ -18,7 +18,7 @@ import numpy as np
 from polardesign._base.errors import InputError
 from polardesign._base.types import Array, Floats, Ints
 from polardesign._code.code import Code
-from polardesign._code.structure import Structure, unsliced
+from polardesign._code.structure import Structure
 from polardesign._decoders.base import BlockDecoder, Decoded, Request, check_length
 from polardesign._decoders.receiving import finite
 
@@ -77,7 +77,7 @@ def _patterns(size: int, order: int) -> int:
 @lru_cache(maxsize=8)
 def _generator(code: Structure) -> Array:
     """The generator matrix, with one column for each position that is sent."""
-    return unsliced(list(code.generator_blocks()), code.K, code.N)[:, code.copies > 0]
+    return code.generator_at(np.flatnonzero(code.copies))
 
 
 def _search(generator: Array, llr: Floats, by_reliability: Ints, order: int) -> tuple[Array, int]:

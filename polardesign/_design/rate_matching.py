@@ -56,7 +56,7 @@ class RateMatching:
 
         5G punctures up to the rate 7/16, and shortens above it.
         """
-        return _pattern(self, length, self.rule == "5g" and 16 * size <= 7 * self.E)
+        return _pattern(self, length, self.rule == "5g" and is_low_rate(size, self.E))
 
 
 @lru_cache(maxsize=16)
@@ -73,6 +73,11 @@ def _pattern(sending: RateMatching, length: int, low_rate: bool) -> Pattern:
         pattern.ruined[order[: length - sending.E]] = True
         pattern.ruined[: frozen_prefix(length, sending.E)] = True
     return pattern
+
+
+def is_low_rate(size: int, sent: int) -> bool:
+    """Whether 5G punctures, and does not shorten, a code with ``size`` payload and CRC bits."""
+    return 16 * size <= 7 * sent
 
 
 def frozen_prefix(length: int, sent: int) -> int:

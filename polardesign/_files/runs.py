@@ -168,7 +168,7 @@ class RunFile:
 
     def record(self, curve: Curve, point: AnyPoint) -> None:
         """Append the point if it is further on than the saved one, after its curve's line if that is new."""
-        curve_id, counted = _curve_id(curve), isinstance(point, Point)
+        curve_id = _curve_id(curve)
         if (version := _version_for(curve, point)) > max(1, self._contents.version):
             self._contents.version = version
             self._append(_header(version))
@@ -178,8 +178,8 @@ class RunFile:
         saved = self._contents.point(curve, point.level, point.method)
         if _work_in(point) > (_work_in(saved) if saved else (0, 0)):
             self._contents.keep(curve_id, point)
-            fields = point.counts_json() if isinstance(point, Point) else point.to_json()
-            self._append(json_bytes({"type": "point" if counted else "estimate", "id": curve_id, **fields}))
+            kind, fields = ("point", point.counts_json()) if isinstance(point, Point) else ("estimate", point.to_json())
+            self._append(json_bytes({"type": kind, "id": curve_id, **fields}))
 
     def _append(self, content: bytes) -> None:
         file = self._file

@@ -15,6 +15,7 @@ import numpy as np
 from polardesign._base.errors import InputError, log, warn
 from polardesign._base.limits import one_of
 from polardesign._base.types import Array, Json, PathName
+from polardesign._channels.noise import noise_deviation
 from polardesign._code.blocks import one_block_only
 from polardesign._code.code import Code
 from polardesign._code.equations import equations_text
@@ -242,6 +243,6 @@ def _aff3ct_sequence(code: Code, conventions: Conventions) -> bytes:
     """
     rank = named_ranking(default_sequence(code.N), code.N, code.rate).rank
     order = np.argsort(-conventions.ordered(rank + code.N * code.mask)) + conventions.one_based
-    sigma = (2 * code.rate * 10 ** (DEFAULT_DESIGN_SNR / 10)) ** -0.5
+    sigma = noise_deviation(DEFAULT_DESIGN_SNR, code.rate)
     log.info("a .pc file does not hold K; read it with `K=%d`, or in AFF3CT with -K %d", code.K, len(code.info))
     return f"{code.N}\nawgn\n{sigma:.6f}\n".encode() + text_rows([order.tolist()])

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from polardesign._base.types import Json
+from polardesign._channels.medium import Medium
 from polardesign._report.labels import code_labels, joined, told_apart
 from polardesign._report.table import Cell, Column, Rate, Shown, Table, bler_columns, number, rate_columns, tabulate
 from polardesign._results.curves import Curve, added_settings, decoder_of, medium_of
@@ -22,7 +23,7 @@ def curve_labels(curves: Sequence[Curve]) -> tuple[list[str], str]:
         if len(set(settings)) > 1:
             labels = [f"{label}; {setting}" for label, setting in zip(labels, settings, strict=True)]
         else:
-            shared += [setting for setting in settings[:1] if setting != "BPSK, AWGN"]
+            shared += [setting for setting in settings[:1] if setting != str(Medium())]
     details = [
         (f"seed {curve.seed}" for curve in curves),
         (f"{curve.engine} engine" for curve in curves),

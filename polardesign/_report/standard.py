@@ -6,7 +6,7 @@ import numpy as np
 
 from polardesign._base.number_lists import index_ranges
 from polardesign._code.code import Code
-from polardesign._design.rate_matching import frozen_prefix
+from polardesign._design.rate_matching import frozen_prefix, is_low_rate
 from polardesign._report.labels import title_of
 from polardesign._report.table import Header, Table
 
@@ -63,7 +63,7 @@ def _rate_matching(code: Code, size: int) -> Iterator[_Choice]:
         return
     omitted = index_ranges(np.flatnonzero(copies == 0).tolist())
     rate = f"E < N, and with the CRC the rate {size}/{code.E}"
-    if 16 * size > 7 * code.E:
+    if not is_low_rate(size, code.E):
         yield "rate matching", "shortening", f"{rate} is above 7/16 (5.4.1.2)"
         yield "shortened", omitted, "the last of the buffer; their rows are frozen, so they are 0"
     else:

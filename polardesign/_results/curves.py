@@ -6,6 +6,7 @@ A point's *level* is its Eb/N0 in dB or, on the BEC and the BSC, its probability
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
+from polardesign._base.limits import real_number
 from polardesign._base.types import Json
 from polardesign._channels.base import ChannelKind
 from polardesign._channels.medium import CHANNELS, Medium
@@ -228,3 +229,10 @@ def _crossing_place(curve: Curve, bler: float) -> tuple[list[AnyPoint], int | No
     points = [point for point in worse_to_better(curve) if point.bler and getattr(point, "reliable", True)]
     falls = (one.bler >= bler >= other.bler < one.bler for one, other in pairwise(points))
     return points, next((place for place, does in enumerate(falls) if does), None)
+
+
+def checked_target(target_bler: float | None) -> float:
+    """The user's target BLER, or the default."""
+    if target_bler is None:
+        return DEFAULT_TARGET_BLER
+    return real_number(target_bler, "`target_bler`", 0, 1, closed=False)

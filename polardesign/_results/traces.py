@@ -25,6 +25,10 @@ class Trace(NamedTuple):
     reference: bool = False
 
 
+def has_points(drawable: Curve | Trace) -> bool:
+    return bool(drawable.marks if isinstance(drawable, Trace) else drawable.points)
+
+
 def axis_of(drawable: Curve | Trace) -> str:
     """The key of what its x axis measures: "ebn0_db", "esn0_db" or "p"."""
     if isinstance(drawable, Trace):

@@ -15,7 +15,7 @@ from polardesign._code.code import Code
 from polardesign._search.equations.forms import ONLY_LIGHTEST_FORM, USUAL_FORMS, EquationForm
 from polardesign._search.measuring.rates import Rates
 from polardesign._search.precoders import MOST_EFFORT, Precoders
-from polardesign._search.prediction.features import FeatureMap, stacked
+from polardesign._search.prediction.features import FeatureMap, flipped, stacked
 from polardesign._search.prediction.light_words import WordSums, words_below
 from polardesign._search.profiles import designed_profiles, ebch_subcodes, symmetric_profiles, symmetric_starts
 from polardesign._search.ranking import CandidatePool, ProfileEntry
@@ -185,10 +185,3 @@ def _worth_freeing(mask: Mask, feature_map: FeatureMap) -> Ints:
     best = frozen[np.argsort(feature_map.log_bhattacharyya[frozen])]
     heavy = best[feature_map.row_weights[best] >= feature_map.row_weights[mask].min()]
     return np.union1d(best[:_SHORTLIST], heavy[: 2 * _SHORTLIST])
-
-
-def flipped(masks: Array, rows: Ints) -> Array:
-    """A copy of the mask, or of each mask, for each of ``rows``, with that row freed or frozen."""
-    copies = np.broadcast_to(masks, (len(rows), masks.shape[-1])).copy()
-    copies[np.arange(len(rows)), rows] ^= True
-    return copies

@@ -95,7 +95,7 @@ def _counted(proposal: Proposal) -> Candidate:
             return Candidate(code, None, {up_to + 1: count} if count else {}, up_to + 1)
         while up_to < code.E and steps > _LEAST_GROWTH * last_steps and sum(counts.values()) < _ENOUGH_WORDS:
             skipped = 0 if code.structure.keeps_weights else up_to // _FINEST_WEIGHT_STEP
-            limit = next_possible_weight(code, up_to + skipped)
+            limit = next_possible_weight(code.structure, up_to + skipped)
             counts, _, last_steps = walk(code, limit, Effort(step_limit=steps))
             up_to = limit
             steps -= last_steps + _SETUP_STEPS

@@ -26,8 +26,6 @@ class ComparedCurves:
     """
 
     def __init__(self, codes: list[Code], decoding: DecoderSettings, settings: SimulationSettings, target: float):
-        if str(settings.channel).lower() == "noise":
-            raise InputError("`channel='noise'` has no block errors to compare; give it to simulate")
         self._target, self.finds_steps = target, asks_for_best(decoding.llr_step)
         if decoding.fixed is not None:  # floating point comes first, since each loss is measured against it
             step = None if self.finds_steps else decoding.llr_step

@@ -171,12 +171,12 @@ def _count_by_search(tally: _Tally, effort: Effort) -> None:
         tally.shares = shares if tally.counts else {}
     stride, last_steps = 1, 0
     while not tally.done:
-        weight = next_possible_weight(code, tally.proven)
+        weight = next_possible_weight(code.structure, tally.proven)
         tally.proven = weight - 1
         if tally.done:
             return
         for _ in range(1, stride):
-            weight = next_possible_weight(code, weight)
+            weight = next_possible_weight(code.structure, weight)
         weight = min(weight, tally.limit or tally.upper_bound or code.E)
         result = walk(code, weight, effort)
         if min(result.counts, default=0) == weight:

@@ -96,13 +96,8 @@ def _problem(code: Structure, leaders: Ints, limit: int, split: int, tails: Arra
     return Walk(code.m, precoder_of(code, CHUNK, "words"), checks_due, tails, leaders, limit, split, at_limit)
 
 
-def next_possible_weight(code: Code, weight: int) -> int:
-    """The least weight above ``weight`` that theory allows a codeword of this code to have."""
-    return next_allowed_weight(code.structure, weight)
-
-
-def next_allowed_weight(code: Structure, weight: int) -> int:
-    """``next_possible_weight`` for a bare ``Structure``. Skipping the other weights saves a walk for each."""
+def next_possible_weight(code: Structure, weight: int) -> int:
+    """The least weight above ``weight`` that theory allows a codeword to have. Each weight skipped saves a walk."""
     if not code.keeps_weights:
         step = int(np.gcd.reduce(code.copies))
         return weight + step - weight % step

@@ -14,7 +14,7 @@ from polardesign._base.types import Array, Ints, Mask
 from polardesign._code.code import Code
 from polardesign._code.structure import WORD, Structure
 from polardesign._weights.information_sets import light_codeword
-from polardesign._weights.tree_walk import next_allowed_weight, visit
+from polardesign._weights.tree_walk import next_possible_weight, visit
 
 _STEPS = 12_000_000  # for all of ``known_light_words``: a fraction of a second
 _STEPS_A_WALK = 20_000  # the cost of setting up a walk
@@ -43,7 +43,7 @@ def word_lists(code: Structure, leaders: Ints, steps: int, room: int, past: int 
     limit = max(past, int(code.row_weights[leaders].min()) - 1)
     complete = True
     while complete and limit < code.E and steps > 0:
-        limit = next_allowed_weight(code, limit + (0 if code.keeps_weights else limit // _FINEST_STEP))
+        limit = next_possible_weight(code, limit + (0 if code.keeps_weights else limit // _FINEST_STEP))
         chunks, complete, steps_taken = visit(code, leaders, limit, steps, room)
         steps -= steps_taken + _STEPS_A_WALK
         yield WordList(_u_of(chunks), _weights_of(chunks, code.copies), limit, complete)

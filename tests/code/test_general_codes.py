@@ -71,7 +71,7 @@ def test_every_count_equals_brute_force(m):
         limit = (min(truth) + max(truth)) // 2
         assert walk(code, limit, effort).counts == weights(code, limit).weights == up_to(truth, limit)
         assert listed_counts(code, code.E, effort) == truth
-        assert all(next_possible_weight(code, weight - 1) == weight for weight in truth)
+        assert all(next_possible_weight(code.structure, weight - 1) == weight for weight in truth)
         assert sum(weights(code, breakdown=True).breakdown.values()) == truth[min(truth)]
         assert code.structure.as_sent(light_codeword(code, 20000)).sum() == min(truth)
         if code.structure.keeps_weights:

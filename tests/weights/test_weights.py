@@ -55,7 +55,7 @@ def test_every_method_equals_brute_force(kind, m):
         assert listed_counts(code, code.N, effort) == weights(code, all=True).weights == truth
         assert walk(code, limit, effort).counts == weights(code, limit).weights == up_to(truth, limit)
         assert sum(lightest_words(code, effort).values()) == truth.get(lightest_row_weight(code), 0)
-        assert all(next_possible_weight(code, weight - 1) == weight for weight in truth)
+        assert all(next_possible_weight(code.structure, weight - 1) == weight for weight in truth)
         words = all_codewords(code)
         leaders = polar_transform(words[words.sum(axis=1) == min(truth)]).argmax(axis=1)
         assert weights(code, breakdown=True).breakdown == Counter(leaders.tolist())

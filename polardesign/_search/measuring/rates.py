@@ -82,8 +82,10 @@ class MonteCarloRates:
         return self._points.get(code, Point(self._drawn_db, code.K))
 
     def observed(self, code: Code) -> Observation:
-        kinds = zip(self._gains, self._weight_sums.get(code, np.zeros(2)).tolist(), strict=True)
-        return Observation(*(Count(self.point(code).frames * gain, total * gain) for gain, total in kinds))
+        if (point := self._points.get(code)) is None:
+            return Observation()
+        kinds = zip(self._gains, self._weight_sums.get(code, (0.0, 0.0)), strict=True)
+        return Observation(*(Count(point.frames * gain, float(total) * gain) for gain, total in kinds))
 
     def measure(self, codes: Sequence[Code], errors: int, until: float, most_frames: float = np.inf) -> None:
         """Add frames to each code until it has about that many errors, or the budget's share ``until`` is spent."""

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import log_ndtr
 
-from polardesign._base.types import Array, Floats
+from polardesign._base.types import Array, Floats, Ints
 from polardesign._channels.noise import noise_deviation
 from polardesign._code.code import Code
 from polardesign._design.orders.density_evolution import log_mean_llrs
@@ -84,3 +84,10 @@ class FeatureMap:
         starts = np.where(masks, self.log_bhattacharyya - growth, LOG_ZERO)
         leading = growth + np.logaddexp.accumulate(starts, axis=1)
         return log_sum(np.where(masks, 2 * leading, LOG_ZERO)) / 2
+
+
+def flipped(masks: Array, rows: Ints) -> Array:
+    """A copy of the mask, or of each mask, for each of ``rows``, with that row freed or frozen."""
+    copies = np.broadcast_to(masks, (len(rows), masks.shape[-1])).copy()
+    copies[np.arange(len(rows)), rows] ^= True
+    return copies

@@ -9,7 +9,6 @@ subspaces, and the parallel ones make up a *direction*. For equations that the s
 left is a formula fitted to its results.
 """
 
-import math
 from collections.abc import Callable, Mapping
 from functools import lru_cache
 
@@ -18,6 +17,7 @@ from scipy.special import comb
 
 from polardesign._algebra.monomials import degrees, lambda_sizes
 from polardesign._algebra.transform import polarized
+from polardesign._base.portable import LN2
 from polardesign._base.types import Array, Floats, Mask
 from polardesign._code.code import Code
 from polardesign._search.equations.forms import EquationForm
@@ -26,12 +26,11 @@ from polardesign._search.space import pattern_in
 LogCost = Callable[[Array], Floats]  # from weights to the logarithm of what a word of each weight costs
 
 LOG_ZERO = -1e6  # finite, so that differences of two are never NaN
-_LN2 = math.log(2)
 _MOST_WEIGHT = 150  # C(4096, 150) still fits a float
 _WEIGHTS_AT_ONCE = 25  # coset tables end at a multiple of this, so that many sizes share a few tables
 _TINY = 1e-300  # stands for 0 under a logarithm
 _NEGLIGIBLE_LOG = -50  # smaller terms would only be slow, as denormal numbers
-_LOG_UNCOUNTED_SHARE = -3 * _LN2  # a plain code's next weight adds about an eighth of what its lightest does
+_LOG_UNCOUNTED_SHARE = -3 * LN2  # a plain code's next weight adds about an eighth of what its lightest does
 
 _FEWEST_CHECKS = 2  # after a word's first row, for the solver to have a choice
 _BITS_A_REMOVED_WORD = 4  # with ordinary equations, the solver removes one word for so many free bits
@@ -62,7 +61,7 @@ class WordSums:
 
         # Without a precoder, a row starts 2^degree parallel flats of its own weight in each of 2^|λ| directions.
         self._flat_weights = self.row_weights * stretch
-        self._log_flats = (lambda_sizes(rows, m) + degrees(rows, m)) * _LN2 + self._log_unshortened()
+        self._log_flats = (lambda_sizes(rows, m) + degrees(rows, m)) * LN2 + self._log_unshortened()
         self.plain: Floats = self._log_flats + log_cost(self._flat_weights)
 
         # With one, it starts those of its coset's words that pass the later checks. These tables are [row, weight].
@@ -105,13 +104,13 @@ class WordSums:
     def if_freed(self, masks: Array, crc_bits: int) -> Floats:
         """About what the words that start at each frozen row would add, if it were free."""
         if not self._precoded:
-            return np.broadcast_to(self.plain - crc_bits * _LN2, masks.shape)
-        return np.asarray(self._terms_from[0] - _LN2 * (_from_the_end(~masks & self._is_sent) - 1 + crc_bits))
+            return np.broadcast_to(self.plain - crc_bits * LN2, masks.shape)
+        return np.asarray(self._terms_from[0] - LN2 * (_from_the_end(~masks & self._is_sent) - 1 + crc_bits))
 
     def _log_survival(self, masks: Array, crc_bits: int, precoded: bool) -> Floats:
         """The chance that a word from each row passes the later checks. None starts at a frozen or CRC row."""
         payload = _payload(masks, crc_bits)
-        return np.where(payload, -_LN2 * (_from_the_end(~payload & self._is_sent) if precoded else crc_bits), LOG_ZERO)
+        return np.where(payload, -LN2 * (_from_the_end(~payload & self._is_sent) if precoded else crc_bits), LOG_ZERO)
 
     def _solved_among_all(self, masks: Array, crc_bits: int) -> Floats:
         """The sum after ordinary equations are solved.
@@ -119,7 +118,7 @@ class WordSums:
         They remove the lightest words first. Of n words they leave n − r(1 − e^(−n/r)), where r is ``_removable``.
         """
         survival, top = self._log_survival(masks, crc_bits, True), self._terms.max(axis=0)
-        solvable = survival < -(crc_bits + _FEWEST_CHECKS - 0.5) * _LN2
+        solvable = survival < -(crc_bits + _FEWEST_CHECKS - 0.5) * LN2
         chances = np.exp(np.where(solvable, survival, LOG_ZERO))
         counts, sums = chances @ self._counts, chances @ np.exp(self._terms - top)
         so_far = np.cumsum(counts, axis=1)
@@ -143,14 +142,14 @@ class WordSums:
         checks = _from_the_end(~payload & self._is_sent & (self.row_weights >= w_min))
         lightest_checks = _from_the_end(~masks & self._is_sent & (self.row_weights == w_min))
         log_directions = self._log_flats - np.log(masks.shape[1] / self.row_weights)
-        directions = np.exp(np.maximum(log_directions - lightest_checks * _LN2, _NEGLIGIBLE_LOG))
+        directions = np.exp(np.maximum(log_directions - lightest_checks * LN2, _NEGLIGIBLE_LOG))
         by_direction = np.maximum(0, 1 - _REMOVED_DIRECTIONS.take(lightest_checks, mode="clip") / directions)
-        log_mean = np.maximum(self._log_flats - checks * _LN2, _NEGLIGIBLE_LOG)
-        log_choices = np.maximum(0, (checks - crc_bits) * _LN2 + _LOG_BEAM_GAIN)
+        log_mean = np.maximum(self._log_flats - checks * LN2, _NEGLIGIBLE_LOG)
+        log_choices = np.maximum(0, (checks - crc_bits) * LN2 + _LOG_BEAM_GAIN)
         by_flat = np.maximum(0, 1 - np.sqrt(log_choices / 2) * np.exp(-log_mean / 2)) ** 2
         share_left = np.where(checks > lightest_checks + crc_bits, np.minimum(by_direction, by_flat), by_direction)
         leads_flats = payload & (self.row_weights == w_min) & (share_left > 0)
-        flats = np.where(leads_flats, np.log(share_left + _TINY) + self.plain - checks * _LN2, LOG_ZERO)
+        flats = np.where(leads_flats, np.log(share_left + _TINY) + self.plain - checks * LN2, LOG_ZERO)
         heavier = self._terms_from[np.minimum((3 * w_min[:, 0] + 1) // 2, len(self._terms_from) - 1)]
         return np.logaddexp(log_sum(flats), log_sum(self._log_survival(masks, crc_bits, True) + heavier))
 
