@@ -1,1 +1,1 @@
-"""The public calls that join several rooms, and the list of public names."""
+"""The public calls, one to a file, the settings that they share, and the list of public names."""

@@ -150,7 +150,7 @@ def compare(
     transmitted : list of int or str, optional
         As in `design`.
     channel_interleaver : bool, default False
-        As in `design`. Codes that are given keep their own order.
+        As in `design`. It cannot go with codes that are given.
     nr : str, optional
         Compare the codes of that link of 5G NR. The rows of a `sequence` or a `method` stand after the standard's.
     rnti : int, optional
@@ -206,7 +206,7 @@ def compare(
     [('CRC-Polar', '5G', 8), ('PAC', '5G', 8), ('PAC', '5G-WD', 16)]
     """
     effort, lists = effort_for(jobs, timeout, progress), Lists(K, E, method, sequence)
-    naming = DesignSettings(
+    shared = DesignSettings(
         None,
         None,
         OrderSettings(None, beta, design_snr, erasure, crossover),
@@ -219,10 +219,10 @@ def compare(
         rnti,
     )
     if isinstance(N, Code | Iterable):
-        refuse_beside("a list of codes", naming.keywords() | lists._asdict() | {"paper": paper, "polar": polar})
+        refuse_beside("a list of codes", shared.keywords() | lists._asdict() | {"paper": paper, "polar": polar})
         codes = [N] if isinstance(N, Code) else [*map(checked_code, N)]
     else:
-        codes = table_codes(naming._replace(N=N), lists, paper, polar, effort).codes
+        codes = table_codes(shared._replace(N=N), lists, paper, polar, effort).codes
     sizes = chosen_list_size(list, list_size)
     decoding = DecoderSettings(
         decoder, sizes, adaptive, exact, max_visits, flips, iterations, ensemble, order, fixed, llr_step

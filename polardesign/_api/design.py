@@ -143,4 +143,4 @@ def design(
         info,
         nr,
         rnti,
-    ).checked_code()
+    ).code_with_warnings()

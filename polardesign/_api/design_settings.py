@@ -115,7 +115,7 @@ class DesignSettings(NamedTuple):
         given = self.order.parameters | {name: getattr(self.method, name) for name in ("alpha", "distance", "pimax")}
         warn_of_idle({name: given[name] for name in given if name not in used}, "here; check `sequence` and `method`")
 
-    def checked_code(self) -> Code:
+    def code_with_warnings(self) -> Code:
         """The code, with a warning of any setting that it did not use, and of any bit that is constant."""
         code = self.code()
         self.warn_of_unused([code.design])

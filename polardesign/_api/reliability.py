@@ -43,7 +43,7 @@ def reliability(
     beta : float, optional
         The base of "pw"; 2^(1/4) by default.
     design_snr : float, optional
-        The Eb/N0 in dB for "ga", "tv" and the method "mixed"; 2 by default.
+        The Eb/N0 in dB for "ga" and "tv"; 2 by default.
     erasure : float, optional
         The erasure probability for "bec"; 0.5 by default.
     crossover : float, optional

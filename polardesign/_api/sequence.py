@@ -88,7 +88,7 @@ def sequence(
     frames, candidates : int, optional
         A budget in simulated frames, or in candidates. Without `time`, the same `seed` then gives the same result.
     sequence : str, path, list of int or Ranking, optional
-        The order to start from and to beat, as in `reliability`; 5G's by default.
+        The order to start from and to beat, as in `reliability`; by default 5G's up to N = 1024, and "pw" above.
     decoder : str or callable, optional
         The decoder that every code is measured under, as in `simulate`; the list decoder by default.
     exact : bool, default False

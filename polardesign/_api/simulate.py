@@ -166,7 +166,7 @@ def simulate(
         ``function(words, esn0_db, random)`` takes bits [frame, E], the Es/N0 of one bit and a numpy ``Generator``, and
         returns true LLRs [frame, E]. It must draw all its noise from ``random``.
     modulation : {"bpsk", "qpsk", "16qam", "64qam"}, default "bpsk"
-        With 5G's Gray mapping. Under QAM, most codes gain tenths of a dB from ``design(channel_interleaver=True)``.
+        With 5G's Gray mapping. Under QAM, a code can gain tenths of a dB from ``design(channel_interleaver=True)``.
     p : float, list of float or str, optional
         On "bec" and "bsc", the probability of each point, in place of `snr`.
     esn0 : bool, default False

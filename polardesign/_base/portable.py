@@ -1,6 +1,6 @@
 """exp and log that give the same bits on every machine, and the helpers that reliability orders use with them.
 
-The library's functions differ in the last bit between processors, which is enough to reorder two sub-channels that
+numpy's exp and log differ in the last bit between processors, which is enough to reorder two sub-channels that
 nearly tie. These use only +, × and ÷, whose rounding IEEE 754 fixes.
 """
 

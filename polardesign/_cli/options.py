@@ -164,7 +164,7 @@ class CodeOptions(RateMatchedOrderOptions):
 
     def designed(self, ranking: Ranking | None = None) -> Code:
         """The code that the options name. Pass the ``ranking`` if it is known, since a pipe can be read only once."""
-        return self.settings().with_sequence(ranking or self.sequence).checked_code()
+        return self.settings().with_sequence(ranking or self.sequence).code_with_warnings()
 
     def loaded(self, file: str) -> Code:
         """The code in a file, with the precoder and the rate matching that the options give."""

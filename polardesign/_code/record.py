@@ -1,7 +1,7 @@
 """The record of how a code was designed, and the short names that follow from it.
 
-``Code.design`` is a plain mapping, since it is stored in files and users may add keys of their own. The program reads
-it only through ``DesignRecord``, which has the keys that matter to it.
+``Code.design`` is a plain mapping, since it is stored in files and users may add keys of their own. ``DesignRecord``
+has the keys that name a code and tell its kind.
 """
 
 from collections.abc import Mapping, Sequence

@@ -1,6 +1,6 @@
 """The table of decoder families, and the making of decoders from keywords or from a saved run.
 
-To add a family, write its class and add it to ``_CLASSES``. Its settings become fields of ``DecoderSettings``.
+To add a family, write its class, add it to ``_CLASSES``, and add a field to ``DecoderSettings`` for each new setting.
 """
 
 from collections.abc import Iterable, Mapping, Sequence

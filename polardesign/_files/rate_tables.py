@@ -20,7 +20,6 @@ from polardesign._results.traces import Mark, Trace
 
 PERCENT = "percent"
 """The word that replaces a percent sign while a table is read, since the sign would start a comment."""
-"""Stands for the sign %, which would start a comment."""
 
 Row = dict[str, Line]
 

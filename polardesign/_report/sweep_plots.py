@@ -7,17 +7,17 @@ from matplotlib.ticker import FixedLocator, MaxNLocator
 
 from polardesign._report.figures import DASHES, Legend, finish, laid_out, literal, series_style
 from polardesign._report.layout import Layout
-from polardesign._report.sweeps import Sweep
+from polardesign._report.sweeps import SweepLines
 
 _MOST_LABELLED, _MOST_LABELLED_PAIRS = 16, 8  # labels that fit along the x axis, as K and as (E,K)
 
 
-def plot_sweep(path: str, sweep: Sweep, layout: Layout) -> None:
+def plot_sweep(path: str, sweep: SweepLines, layout: Layout) -> None:
     with laid_out(path, layout) as figure:
         draw_sweep(figure.add_subplot(), sweep, layout)
 
 
-def draw_sweep(axes: Axes, sweep: Sweep, layout: Layout) -> None:
+def draw_sweep(axes: Axes, sweep: SweepLines, layout: Layout) -> None:
     legend: Legend = {}
     for place, (name, marks) in enumerate(sweep.series.items()):
         xs, values, lows, highs = np.array(marks).T

@@ -29,7 +29,7 @@ class Mark(NamedTuple):
     high: float = math.nan
 
 
-class Sweep(NamedTuple):
+class SweepLines(NamedTuple):
     """The lines of a picture by their names, with the ``quantity`` on the y axis.
 
     ``bars`` is the legend's text for the error bars. ``lengths`` gives each K's E, if the two change together.
@@ -43,7 +43,7 @@ class Sweep(NamedTuple):
     lengths: dict[int, int] | None
 
 
-def sweep_of(rows: Sequence[Json], decoder_names: Sequence[str | None] | None = None) -> Sweep:
+def sweep_of(rows: Sequence[Json], decoder_names: Sequence[str | None] | None = None) -> SweepLines:
     """The lines for these rows: their d_min if none was simulated, and otherwise their levels.
 
     Where a size has several codes, their gains over the first are drawn in place of the levels.
@@ -73,7 +73,7 @@ def sweep_of(rows: Sequence[Json], decoder_names: Sequence[str | None] | None = 
         target = shared.pop() if len({row["target_bler"] for row in rows}) == 1 else "the target BLER"
         quantity = f"{'$p$' if 'p' in rows[0] else '$E_b/N_0$ (dB)'} for {target}"
         marks, bars = map(_level, rows), "95% interval"
-    return Sweep(_series(names, rows, marks), quantity, not simulated, "; ".join(shared), bars, lengths)
+    return SweepLines(_series(names, rows, marks), quantity, not simulated, "; ".join(shared), bars, lengths)
 
 
 def _size(row: Json) -> tuple[int, int]:

@@ -50,7 +50,7 @@ _COLDEST, _HOTTEST = 0.01, 1.0  # temperatures, in ln(BLER): from too little to 
 _OPERATING_POINT_ERRORS = 200  # these fix the BLER to about 15%
 _BASELINE_ERRORS = 40  # enough for a first fit of the model
 _RACE_ERRORS = (0.25, 4, 10, 30, 100, 200)  # that the leader is expected to make by the end of each round
-_FINALISTS = 8  # which three halvings reduce to one
+_FINALISTS = 8  # which two halvings reduce to the last two
 _MOST_FINAL_ERRORS = 20_000  # these tell apart rates that differ by 2%, and less is not worth finding
 
 _CONFIRMATION_SECONDS = 50  # on one thread, at the reference length and list size

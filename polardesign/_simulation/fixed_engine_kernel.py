@@ -46,7 +46,7 @@ class Batch(NamedTuple):
 
 
 class Verdicts(NamedTuple):
-    """The kernel's output. ``wrong_bits`` counts for each frame, from 0; the others are sliced, by batch."""
+    """The kernel's output. ``wrong_bits`` has a count for each frame, and must start as 0; the others are sliced."""
 
     wrong_bits: Array
     more_likely: Array

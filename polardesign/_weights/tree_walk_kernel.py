@@ -1,5 +1,4 @@
-"""The kernel of the tree walk: a depth-first search for every codeword up to a weight. ``tree_walk.py`` gives the
-method.
+"""The tree walk's kernel: a depth-first search for every codeword up to a weight. ``tree_walk.py`` has the method.
 
 The search is an SC decoder that backtracks. ``_walk_part`` is its loop, and each turn of it, a *step*, does this:
 
@@ -192,8 +191,7 @@ def _solve_if_tail(problem: Walk, scratch: Scratch, prefix: Prefix, is_own: bool
 
 @inlined
 def _next_step(problem: Walk, scratch: Scratch, prefix: Prefix, part: int, depth: int) -> tuple[Prefix, Step, int]:
-    """Descend to the first subtree that one step can decide. Return the prefix with its weight, the step, and the
-    depth.
+    """Descend to the first subtree that one step can decide. Return the prefix (with its weight), step and depth.
 
     A subtree within a chunk has only one possible codeword if all its bits are frozen (a rate-0 node), or if going
     against any of its LLRs would pass the weight limit. A single bit for which neither holds is a branch point.

@@ -23,8 +23,10 @@ from polardesign._search.equations.problem import Problem, Solution, problems, s
 from polardesign._weights.information_sets import lightest_sum
 from polardesign._weights.word_lists import unpacked
 
-_ORDINARY_ROUNDS = (8, 4), (24, 4)  # the equations opened in each round, and the work on each list: see ``solved``
-_ROUNDS_IF_LIGHTEST_ONLY = (10, 5), (100, 8)  # more, since these words are quick to list, and merge into few
+# The equations opened in the first round and in the second, and the work on each list: see ``solved``. There are more
+# under ``lightest_only``, since those words are quick to list, and merge into few.
+_OPENED, _OPENED_IF_LIGHTEST_ONLY = (8, 4), (10, 5)
+_WORK, _WORK_IF_LIGHTEST_ONLY = (24, 4), (100, 8)
 _LIGHTEST_STEPS_FACTOR = 20  # more steps for listing under ``lightest_only``, where all depends on the lightest words
 _WORK_BY_ROWS = 3  # for each step, in words tried
 
@@ -51,7 +53,7 @@ def solved(code: Code, form: EquationForm, word_costs: Floats, steps: int, rando
     # Systematic form changes the words only through the CRC, and the code that is returned is counted as it is.
     structure, terms = (replace(code, systematic=False) if code.systematic else code).structure, form.terms(code)
     lightest_steps = steps * (_LIGHTEST_STEPS_FACTOR if form.lightest_only else 1)
-    counts, works = _ROUNDS_IF_LIGHTEST_ONLY if form.lightest_only else _ORDINARY_ROUNDS
+    counts, works = (_OPENED_IF_LIGHTEST_ONLY, _WORK_IF_LIGHTEST_ONLY) if form.lightest_only else (_OPENED, _WORK)
     checks = np.flatnonzero(form.checks(code))
     for count in dict.fromkeys(min(count, len(checks)) for count in counts if len(checks)):
         opened = np.isin(np.arange(code.N), checks[-count:])

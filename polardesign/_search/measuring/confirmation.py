@@ -74,7 +74,7 @@ def _measured(
 ) -> dict[Code, AnyPoint]:
     """Each code's BLER, counted or estimated, whichever is cheaper. Each gets a wide interval before any a narrow one.
 
-    A short count is made of every code first, which stands in for an estimate that the budget cuts short.
+    If any is estimated, every code first gets a short count, to stand in for an estimate that is cut short.
     """
     budget, counts = experiment.budget, MonteCarloRates(experiment, ebn0_db, "confirmation")
     errors, rare = budget.errors_to_count(_ERRORS), _worth_estimating(experiment, codes, guess)

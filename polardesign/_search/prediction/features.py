@@ -13,7 +13,7 @@ from polardesign._channels.noise import noise_deviation
 from polardesign._code.code import Code
 from polardesign._design.orders.density_evolution import log_mean_llrs
 from polardesign._search.equations.forms import EquationForm
-from polardesign._search.prediction.light_words import LOG_ZERO, WordSums, log_sum
+from polardesign._search.prediction.light_words import LOG_ZERO, WordSums, log_row_sums
 from polardesign._search.space import pattern_in, usable_rows
 
 
@@ -71,7 +71,7 @@ class FeatureMap:
         return self._with_union(code.mask[None], np.array([self.union.of_code(code, counts, up_to)]))
 
     def _with_union(self, masks: Array, union: Floats) -> Features:
-        sc, plain = (log_sum(np.where(masks, each, LOG_ZERO)) for each in (self.log_sc_errors, self.union.plain))
+        sc, plain = (log_row_sums(np.where(masks, each, LOG_ZERO)) for each in (self.log_sc_errors, self.union.plain))
         return Features(union, self._competitors(masks), sc, plain)
 
     def _competitors(self, masks: Array) -> Floats:
@@ -83,7 +83,7 @@ class FeatureMap:
         growth = np.cumsum(np.log1p(np.exp(self.log_bhattacharyya)) - ~masks * math.log(2), axis=1)
         starts = np.where(masks, self.log_bhattacharyya - growth, LOG_ZERO)
         leading = growth + np.logaddexp.accumulate(starts, axis=1)
-        return log_sum(np.where(masks, 2 * leading, LOG_ZERO)) / 2
+        return log_row_sums(np.where(masks, 2 * leading, LOG_ZERO)) / 2
 
 
 def flipped(masks: Array, rows: Ints) -> Array:

@@ -80,7 +80,7 @@ class WordSums:
     def of_profiles(self, masks: Array, crc_bits: int, form: EquationForm | None) -> Floats:
         """Each profile's sum once equations of that ``form`` are solved, or with None, under a random precoder."""
         if form is None:
-            return log_sum(self.by_row(masks, crc_bits))
+            return log_row_sums(self.by_row(masks, crc_bits))
         solved = self._solved_among_lightest if form.lightest_only else self._solved_among_all
         return solved(masks, crc_bits)
 
@@ -88,10 +88,10 @@ class WordSums:
         """One code's sum, from its exact ``counts`` as far as the weight ``up_to``, and from averages above that."""
         precoded = bool(code.pac or code.dynamic)
         if precoded:
-            heavier = log_sum(np.where(self._weights > up_to, self._terms, LOG_ZERO))
+            heavier = log_row_sums(np.where(self._weights > up_to, self._terms, LOG_ZERO))
         else:
             heavier = self.plain + _LOG_UNCOUNTED_SHARE * (self._flat_weights <= up_to)
-        rest = log_sum(self._log_survival(code.mask[None], code.crc_bits, precoded) + heavier)
+        rest = log_row_sums(self._log_survival(code.mask[None], code.crc_bits, precoded) + heavier)
         weights = [weight for weight in counts if weight <= up_to]
         exact = np.log([float(counts[weight]) for weight in weights]) + self._log_cost(np.array(weights))
         return float(np.logaddexp.reduce([*rest, *exact]))
@@ -124,8 +124,8 @@ class WordSums:
         so_far = np.cumsum(counts, axis=1)
         left_so_far = so_far + self._removable * np.expm1(-so_far / self._removable)
         share_left = np.clip(np.diff(left_so_far, axis=1, prepend=0) / (counts + _TINY), 0, 1)
-        solved = log_sum(np.log(np.maximum(sums * share_left, _TINY)) + top)
-        return np.logaddexp(solved, log_sum(np.where(solvable, LOG_ZERO, survival + self._terms_from[0])))
+        solved = log_row_sums(np.log(np.maximum(sums * share_left, _TINY)) + top)
+        return np.logaddexp(solved, log_row_sums(np.where(solvable, LOG_ZERO, survival + self._terms_from[0])))
 
     def _solved_among_lightest(self, masks: Array, crc_bits: int) -> Floats:
         """The sum after equations on the lightest rows are solved.
@@ -151,7 +151,7 @@ class WordSums:
         leads_flats = payload & (self.row_weights == w_min) & (share_left > 0)
         flats = np.where(leads_flats, np.log(share_left + _TINY) + self.plain - checks * LN2, LOG_ZERO)
         heavier = self._terms_from[np.minimum((3 * w_min[:, 0] + 1) // 2, len(self._terms_from) - 1)]
-        return np.logaddexp(log_sum(flats), log_sum(self._log_survival(masks, crc_bits, True) + heavier))
+        return np.logaddexp(log_row_sums(flats), log_row_sums(self._log_survival(masks, crc_bits, True) + heavier))
 
 
 def words_below(like: Code, distance: int, precoded: bool) -> WordSums:
@@ -169,7 +169,7 @@ def _payload(masks: Array, crc_bits: int) -> Mask:
     return np.asarray(masks & (_from_the_end(masks) > crc_bits)) if crc_bits else masks
 
 
-def log_sum(logs: Floats) -> Floats:
+def log_row_sums(logs: Floats) -> Floats:
     """The logarithm of the sum of the exponentials, along each row."""
     top = logs.max(axis=1)
     return np.asarray(top + np.log(np.exp(np.maximum(logs - top[:, None], _NEGLIGIBLE_LOG)).sum(axis=1)))

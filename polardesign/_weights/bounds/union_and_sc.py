@@ -25,9 +25,8 @@ from polardesign._weights.bounds.finite_length import metaconverse, normal_appro
 
 _LARGEST_LOG = 700.0  # a union sum is capped at e^700, so that it fits in a float
 _MOST_THREADS = 2  # each takes up to 200 MB in the longest codes
-_POSITIONS_AT_ONCE = (
-    2048  # a short code's SC bounds are found for several SNRs at once, as numpy is slow on tiny arrays
-)
+# A short code's SC bounds are found for several SNRs at once, as numpy is slow on tiny arrays.
+_POSITIONS_AT_ONCE = 2048
 _SC_OUTPUT_PAIRS = 32  # kept of each degraded channel, which leaves the sum of P(E_i) a few per cent too high
 _LARGEST_Q_ARGUMENT = 37  # Q(37) is 6e-300, and not far beyond that erfc underflows
 

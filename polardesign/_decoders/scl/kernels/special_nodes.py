@@ -60,7 +60,7 @@ class Choice(NamedTuple):
     codeword: Lanes
     loss: Lanes  # what it adds to the metric
     untried: Lanes
-    weakest: Lanes  # what flipping that bit adds; infinite in a rate-0 node
+    weakest: Lanes  # what flipping the least reliable ``untried`` bit adds; infinite in a rate-0 node
     partner: Lanes
     partner_cost: Lanes  # negative if the codeword already goes against the partner's LLR
 
