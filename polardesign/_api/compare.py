@@ -3,7 +3,7 @@
 import builtins
 from collections.abc import Iterable, Sequence
 
-from polardesign._api.compare_codes import Lists, Sizes, table_codes
+from polardesign._api.compare_codes import Lists, Sizes, TableCodes, table_codes
 from polardesign._api.design_settings import (
     DesignSettings,
     EncodingSettings,
@@ -17,9 +17,11 @@ from polardesign._base.errors import (
     PolarDesignError,
     keeping_partial,
     refuse_beside,
+    warn,
     warn_of_idle,
 )
 from polardesign._base.number_lists import Indices, Snr
+from polardesign._base.rates import Rates
 from polardesign._base.types import Json, PathName, Progress, no_progress
 from polardesign._channels.function import ChannelFunction
 from polardesign._code.code import Code, checked_code
@@ -32,6 +34,8 @@ from polardesign._design.methods.table import MethodChoice
 from polardesign._design.recipe import MethodSettings
 from polardesign._design.table_one import published
 from polardesign._files.conventions import Conventions
+from polardesign._report.comparisons import skipped_notes
+from polardesign._report.summaries import summary_json
 from polardesign._results.comparison import Comparison, Row
 from polardesign._results.curves import Curve, checked_target
 from polardesign._simulation.comparing import ComparedCurves
@@ -49,6 +53,7 @@ def compare(
     polar: bool = False,
     snr: Snr | None = None,
     target_bler: float | None = None,
+    summary: bool = False,
     jobs: int | None = None,
     timeout: float | None = None,
     progress: Progress = no_progress,
@@ -68,6 +73,7 @@ def compare(
     dynamic: Dynamic | PathName = None,
     systematic: bool = False,
     E: Sizes = None,
+    rate: Rates | None = None,
     rate_matching: str | None = None,
     transmitted: Indices | None = None,
     channel_interleaver: bool = False,
@@ -121,6 +127,8 @@ def compare(
         Simulate each code at these Eb/N0, in dB.
     target_bler : float, optional
         Report the Eb/N0 at this block error rate; 1e-3 by default. Without `snr`, the points are chosen to find it.
+    summary : bool, default False
+        Whether to return only each code's mean, least and greatest gain over the sizes, in place of the rows.
     jobs : int, optional
         The number of threads; by default one for each core.
     timeout : float, optional
@@ -144,7 +152,9 @@ def compare(
     systematic : bool, default False
         As in `design`.
     E : int, list of int or str, optional
-        The numbers of bits sent. Each is taken with each `K`.
+        The numbers of bits sent. Each is taken with each `K`. A pair that has no code is skipped, with a warning.
+    rate : str, float, Fraction or a list of those, optional
+        In place of `E`, as in "1/3,1/2": for each `K` and rate, E is K / rate, rounded up.
     rate_matching : str, optional
         As in `design`.
     transmitted : list of int or str, optional
@@ -178,7 +188,7 @@ def compare(
     p : float, list of float or str, optional
         As in `simulate`.
     esn0 : bool, default False
-        As in `simulate`.
+        Whether `snr` is Es/N0. Each row then has the Es/N0 at the target too, as ``esn0_db``.
     errors, max_frames : int, optional
         As in `simulate`.
     stop_bler : float, optional
@@ -197,7 +207,8 @@ def compare(
     Returns
     -------
     list of dict
-        A row for each code and decoder, as the command prints it in JSON. `plot` draws them.
+        A row for each code and decoder, as the command prints it in JSON. `plot` draws them. Under `summary`, an
+        entry for each code, decoder and rate.
 
     Examples
     --------
@@ -205,7 +216,7 @@ def compare(
     >>> [(row["scheme"], row["profile"], row["d_min"]) for row in pd.compare(128, 64)]
     [('CRC-Polar', '5G', 8), ('PAC', '5G', 8), ('PAC', '5G-WD', 16)]
     """
-    effort, lists = effort_for(jobs, timeout, progress), Lists(K, E, method, sequence)
+    effort, lists = effort_for(jobs, timeout, progress), Lists(K, E, method, sequence, rate)
     shared = DesignSettings(
         None,
         None,
@@ -220,9 +231,10 @@ def compare(
     )
     if isinstance(N, Code | Iterable):
         refuse_beside("a list of codes", shared.keywords() | lists._asdict() | {"paper": paper, "polar": polar})
-        codes = [N] if isinstance(N, Code) else [*map(checked_code, N)]
+        table = TableCodes([N] if isinstance(N, Code) else [*map(checked_code, N)])
     else:
-        codes = table_codes(shared._replace(N=N), lists, paper, polar, effort).codes
+        table = table_codes(shared._replace(N=N), lists, paper, polar, effort)
+        warn_of_skipped(table)
     sizes = chosen_list_size(list, list_size)
     decoding = DecoderSettings(
         decoder, sizes, adaptive, exact, max_visits, flips, iterations, ensemble, order, fixed, llr_step
@@ -230,29 +242,43 @@ def compare(
     settings = SimulationSettings(
         snr, p, esn0, channel, modulation, errors, max_frames, stop_bler, rare, precision, seed, engine, save, scheduler
     )
+    as_json = summary_json if summary else Comparison.rows_json
     try:
-        return [*comparison(codes, paper, target_bler, decoding, settings, effort).to_json()["rows"]]
+        return as_json(comparison(table, paper, target_bler, summary, decoding, settings, effort))
     except (Interrupted, PolarDesignError) as stop:
         if isinstance(stop.partial, Comparison):
-            stop.partial = stop.partial.to_json()["rows"]
+            stop.partial = as_json(stop.partial)
         raise
 
 
+def warn_of_skipped(table: TableCodes) -> None:
+    for note in skipped_notes(table.skipped):
+        warn(note[0].lower() + note[1:-1])
+
+
 def comparison(
-    codes: list[Code],
+    table: TableCodes,
     paper: bool,
     target_bler: float | None,
+    summary: bool,
     decoding: DecoderSettings,
     settings: SimulationSettings,
     effort: Effort,
 ) -> Comparison:
-    """Make the quick counts, then the simulation, and then the slow counts, so that one hard code delays no other."""
-    target = checked_target(target_bler)
+    """Make the quick counts, then the simulation, and then the slow counts, so that one hard code delays no other.
+
+    A summary shows only gains, so for that nothing is counted and no false alarms are measured.
+    """
+    codes, target = table.codes, checked_target(target_bler)
     if str(settings.channel).lower() == "noise":
         raise InputError("`channel='noise'` has no block errors to compare; give it to simulate")
     simulated = None
     if codes and (target_bler is not None or settings.has_points):
         simulated = ComparedCurves(codes, decoding, settings, target)
+        if summary:
+            simulated.check_for_gains()
+    elif summary:
+        raise InputError("`summary` gives gains, which need a simulation; add `target_bler`, as in `target_bler=1e-2`")
     elif needy := [name for name in ("rare", "save", "precision") if getattr(settings, name)]:
         raise InputError(f"`{needy[0]}` is for simulated curves; add `snr`, as in `snr='1:0.5:4'`")
     else:
@@ -260,21 +286,25 @@ def comparison(
         warn_of_idle(given, "without `snr` or `target_bler`, since nothing is simulated")
     turns = Turns(codes, effort)
     curves: list[list[Curve]] = simulated.curves if simulated else [[] for _ in codes]
+    false_alarms, rates = simulated.false_alarms if simulated else {}, table.rates or [None] * len(codes)
 
     def result() -> Comparison:
         rows = (
-            Row(spectrum, curve, published(spectrum.code) if paper else None)
-            for spectrum, own in zip(turns.spectra, curves, strict=True)
-            for curve in (own if own else [None])
+            Row(spectrum, curve, published(spectrum.code) if paper else None, rate, false_alarms.get((place, number)))
+            for place, (spectrum, own, rate) in enumerate(zip(turns.spectra, curves, rates, strict=True))
+            for number, curve in enumerate(own if own else [None])
         )
-        return Comparison(tuple(rows), target, paper, bool(simulated and simulated.finds_steps))
+        return Comparison(tuple(rows), target, paper, bool(simulated and simulated.finds_steps), table.skipped)
 
     with keeping_partial(result, lambda: any(curves)):
-        if simulated:
-            simulated.measure(effort.jobs, effort.progress, first=turns.first_turn)
+        if simulated and summary:
+            simulated.measure(effort.jobs, effort.progress, first=lambda: None, with_false_alarms=False)
+        elif simulated:
+            simulated.measure(effort.jobs, effort.progress, first=turns.first_turn, with_false_alarms=True)
+            turns.finish()
         else:
             turns.first_turn()
-        turns.finish()
+            turns.finish()
     finished = result()
     if simulated and simulated.must_reach_target and all(finished.level(row) is None for row in finished.rows):
         raise InputError(

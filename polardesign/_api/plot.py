@@ -15,6 +15,7 @@ from polardesign._code.code import Code
 from polardesign._files.curve_json import curve_with_points
 from polardesign._files.json_text import fields_of
 from polardesign._report.layout import Layout
+from polardesign._report.sweeps import are_by_rate, sweep_of
 from polardesign._results.bounds import Bounds
 from polardesign._results.curves import Curve, medium_of
 from polardesign._results.false_alarms import FalseAlarms
@@ -38,7 +39,7 @@ def plot(
     curves: _Plottable | Iterable[_Plottable | Iterable[_Plottable]],
     ax: "Axes | None" = None,
     *,
-    against: str = "snr",
+    against: str | None = None,
     bounds: bool = False,
     size: tuple[float, float] | None = None,
     xlim: tuple[float, float] | None = None,
@@ -57,8 +58,9 @@ def plot(
         what ``bounds`` returns, alone or beside curves. The results of ``weights`` need axes of their own.
     ax : matplotlib.axes.Axes, optional
         The axes to draw on, which keep what they hold. By default a new pyplot figure is made.
-    against : {"snr", "K"}, default "snr"
+    against : {"snr", "K"}, optional
         The x axis. With "K", the rows of ``compare`` are drawn against the payload size, as that command draws them.
+        The default is "K" for rows that were made with ``rate``, and otherwise "snr".
     bounds : bool, default False
         Add the meta-converse, the random-coding union bound and the normal approximation for each size of code, and
         each curve's union sum, or under SC its Gaussian approximation. Only for AWGN with BPSK or QPSK.
@@ -91,6 +93,10 @@ def plot(
         raise InputError("`ax` takes matplotlib axes; to write a file, use plot(...).figure.savefig(path)")
     layout = Layout(size, xlim, ylim, xlabel, ylabel, title, labels, one_axis=True)
     items = _flattened(curves)
+    if any(isinstance(each, Mapping) and "mean_gain_db" in each for each in items):
+        raise InputError("a summary has no rows to draw; call compare() without `summary`")
+    if against is None:
+        against = "K" if are_by_rate(items) else "snr"
     if one_of(against, "`against`", ("snr", "k")) == "k":
         warn_of_idle({"bounds": bounds, "labels": labels}, "on a picture against K")
         draw = _sweep_drawing(items, layout)
@@ -126,7 +132,6 @@ def _on_a_new_figure(draw: _Drawing, layout: Layout) -> "Axes":
 
 def _sweep_drawing(items: list[object], layout: Layout) -> _Drawing:
     from polardesign._report.sweep_plots import draw_sweep
-    from polardesign._report.sweeps import sweep_of
 
     rows = [dict(each) for each in items if isinstance(each, Mapping) and each.keys() >= _ROW_KEYS]
     if not rows or len(rows) < len(items):

@@ -91,6 +91,10 @@ class Medium:
         """The level of a point that the user gave, which differs from it only if that is an Es/N0."""
         return round(point - self.symbol_gain_db(rate), 9) if self.esn0 else point
 
+    def point_at(self, level: float, rate: float) -> float:
+        """The point that a user would give for this level: the inverse of ``level``."""
+        return level + self.symbol_gain_db(rate) if self.esn0 else level
+
     def level_range(self, rate: float) -> tuple[float, float]:
         """The least and the greatest level that can be simulated."""
         if self.kind.highest_p is not None:

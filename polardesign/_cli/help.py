@@ -33,7 +33,7 @@ _MAIN_OPTIONS = {
     "reliability": "--N --sequence --design-snr --overlap --plot --output",
     "enumerate": "--N --K --pac --crc --max-weight --all --explain --plot",
     "bounds": "--N --K --pac --crc --snr --max-weight --plot --output",
-    "compare": "--paper --N --K --E --nr --snr --list --target-bler --plot",
+    "compare": "--paper --N --K --rate --nr --snr --list --target-bler --plot",
     "simulate": "--N --K --pac --snr --list --errors --rare --save --plot",
     "plot": "--output --bounds --xlim --ylim --title --label",
     "encode": "--N --K --pac --crc --input --random --payloads --output",
@@ -46,7 +46,7 @@ _GROUPS = {
     "The code": "--N --K --pimax --pac --crc",
     "Choosing the rows": "--method --sequence --beta --design-snr --erasure --crossover --alpha --shift --distance"
     " --info",
-    "Equations, other lengths and 5G": "--dynamic --systematic --E --rate-matching --transmitted"
+    "Equations, other lengths and 5G": "--dynamic --systematic --E --rate --rate-matching --transmitted"
     " --channel-interleaver --nr --rnti",
     "Decoder": "--list --adaptive --exact --decoder",
     "Channel": "--channel --modulation --p --esn0",

@@ -81,6 +81,10 @@ class Output:
         if path is not None:
             check_writable(path)
 
+    @property
+    def is_for_terminal(self) -> bool:
+        return self.format == "table" and self.output is None and sys.stdout.isatty()
+
     def check_other_files(self, picture: str | None, saved_run: str | None = None) -> None:
         """Check the files of --plot and --save. No result may overwrite another, least of all a saved run."""
         named = [os.path.realpath(path) for path in (self.output, picture, saved_run) if path is not None]
@@ -105,7 +109,7 @@ class Output:
             self.write(as_csv(csv() if csv else _joined(tables())).encode())
             return
         shown = [replace(table, notes=[*map(with_flags, table.notes)]) for table in tables()]
-        if self.format == "table" and self.output is None and sys.stdout.isatty():
+        if self.is_for_terminal:
             from polardesign._report.terminal import print_tables
 
             print_tables(shown)

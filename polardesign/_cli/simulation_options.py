@@ -76,7 +76,7 @@ class SimulationOptions(DecoderAndEngineOptions):
     )
     modulation: str | None = MODULATION
     p: str | None = PROBABILITIES
-    esn0: bool = ESN0
+    esn0: bool = switch("--snr is Es/N0, and so is the SNR that compare reports.")
     errors: int | None = count_option("End a point at this many block errors; 100 by default.")
     max_frames: int | None = count_option("End a point at this many frames; 1e7 by default.")
     stop_bler: float | None = option("RATE", "End a curve after its first point below this BLER.")

@@ -16,7 +16,7 @@ _MISSPELLINGS = {
     "--snr": ("--ebn0",),
 }
 """What people type for a flag, where it is too unlike the flag for the parser to suggest the right one."""
-_TAKE_LISTS = ("--snr", "--p", "--K", "--E", "--list", "--info", "--transmitted")
+_TAKE_LISTS = ("--snr", "--p", "--K", "--E", "--rate", "--list", "--info", "--transmitted")
 """The options whose value may be several numbers, joined by commas."""
 
 
@@ -38,7 +38,7 @@ def check_for_typos(command: Any, arguments: Sequence[str]) -> dict[str, str]:
         name = options[flag].opts[0]
         if not equals_sign and remaining:
             value = remaining.pop(0)
-        numbers = list(takewhile(lambda item: is_real(item.strip(",")) and not os.path.exists(item), remaining))
+        numbers = list(takewhile(lambda item: _is_number(item.strip(",")) and not os.path.exists(item), remaining))
         if numbers and name in _TAKE_LISTS:
             listed = ",".join(item.strip(",") for item in [value, *numbers])
             raise InputError(f"{name} takes its list without spaces; write {name} {listed}")
@@ -47,6 +47,11 @@ def check_for_typos(command: Any, arguments: Sequence[str]) -> dict[str, str]:
             warn(f"{name} is given twice, and only the last counts{remedy}")
         values[name] = value
     return values
+
+
+def _is_number(item: str) -> bool:
+    """Whether an item is a number, or a fraction such as 1/3."""
+    return all(map(is_real, item.split("/", 1)))
 
 
 def not_a_number(command: Any, option: Any, value: str) -> InputError:

@@ -7,13 +7,14 @@ from polardesign._channels.medium import Medium
 from polardesign._report.labels import code_labels, joined, told_apart
 from polardesign._report.table import Cell, Column, Rate, Shown, Table, bler_columns, number, rate_columns, tabulate
 from polardesign._results.curves import Curve, added_settings, decoder_of, medium_of
-from polardesign._results.false_alarms import FalseAlarms
+from polardesign._results.false_alarms import FalseAlarmPoint, FalseAlarms
 from polardesign._results.points import AnyPoint, Point, RarePoint
 from polardesign._results.traces import Mark, Trace, axis_of
 
 _FEW_ERRORS = 50  # from this many on, stopping at an error biases a rate by 2% or less, which needs no note
 _MOST_CAUSES, _LEAST_SHARE = 2, 0.05  # of the causes of error that one cell names
-_AXIS_HEADINGS = {"p": "p", "esn0_db": "Es/N0", "ebn0_db": "Eb/N0"}
+AXIS_HEADINGS = {"p": "p", "esn0_db": "Es/N0", "ebn0_db": "Eb/N0"}
+FALSE_ALARM_NOTE = "A false alarm is a frame of noise that passes the CRC."
 
 
 def curve_labels(curves: Sequence[Curve]) -> tuple[list[str], str]:
@@ -61,16 +62,21 @@ def trace_table(trace: Trace) -> Table:
 
 
 def curve_tables(curves: Sequence[Curve], errors_wanted: int | None = None) -> list[Table]:
-    """A table for each curve, with the notes for all under the last, and then the table of undetected errors.
+    """The ``error_rate_tables``, and then the table of undetected errors."""
+    return error_rate_tables(curves, errors_wanted) + _undetected_tables(curves, curve_labels(curves)[0])
+
+
+def error_rate_tables(curves: Sequence[Curve], errors_wanted: int | None) -> list[Table]:
+    """A table for each curve, with the notes for all under the last.
 
     ``errors_wanted`` is the count of errors at which a point stops, if that is known.
     """
     labels, shared = curve_labels(curves)
     tables = list[Table]()
     for curve, label, code in zip(curves, labels, code_labels([curve.code for curve in curves]), strict=True):
-        notes = _notes(curves) + _bias_notes(curves, errors_wanted) if len(tables) == len(curves) - 1 else []
+        notes = _notes(curves) + bias_notes(curves, errors_wanted) if len(tables) == len(curves) - 1 else []
         tables.append(tabulate(joined("; ", label, shared), _columns(curve, code, curves), notes))
-    return tables + _undetected_tables(curves, labels)
+    return tables
 
 
 def _columns(curve: Curve, code_label: str, curves: Sequence[Curve]) -> list[Column]:
@@ -179,7 +185,7 @@ def _notes(curves: Sequence[Curve]) -> list[str]:
     return notes
 
 
-def _bias_notes(curves: Sequence[Curve], errors_wanted: int | None) -> list[str]:
+def bias_notes(curves: Sequence[Curve], errors_wanted: int | None) -> list[str]:
     """A note that stopping at the n-th error overstates a rate, by about 1 / (n - 1), if that is much.
 
     A point with fewer errors than were wanted ended for another reason, and has no such bias.
@@ -205,7 +211,7 @@ def _undetected_tables(curves: Sequence[Curve], labels: list[str]) -> list[Table
                 names.append(label)
                 points.append(point)
                 rates.append(Rate(point.undetected_rate or 0.0, point.undetected_ci95))
-    axes = " or ".join(dict.fromkeys(_AXIS_HEADINGS[axis_of(curve)] for curve in curves))
+    axes = " or ".join(dict.fromkeys(AXIS_HEADINGS[axis_of(curve)] for curve in curves))
     columns = [
         Column(None, "curve" if len(curves) > 1 else None, names, is_text=True),
         Column(None, axes, [number(at.level if at.esn0_db is None else at.esn0_db, "g") for at in points]),
@@ -215,13 +221,17 @@ def _undetected_tables(curves: Sequence[Curve], labels: list[str]) -> list[Table
     return [tabulate("Undetected errors: wrong, and the CRC passed", columns)] if points else []
 
 
+def false_alarm_rate(point: FalseAlarmPoint) -> Rate:
+    return Rate(point.false_alarm, point.ci95, is_estimate=point.false_alarms is None)
+
+
 def false_alarm_table(results: Sequence[FalseAlarms]) -> Table:
     """How often each code's CRC passes on noise alone."""
     labels = code_labels([each.code for each in results])
     is_one_code = len(set(labels)) == 1
     points = [point for each in results for point in each.points]
     label_cells = [label for label, each in zip(labels, results, strict=True) for _ in each.points]
-    rates = [Rate(point.false_alarm, point.ci95, is_estimate=point.false_alarms is None) for point in points]
+    rates = [*map(false_alarm_rate, points)]
     has_snr = any(point.ebn0_db is not None for point in points)
     has_counts = not all(rate.is_estimate for rate in rates)
     columns = [
@@ -233,7 +243,7 @@ def false_alarm_table(results: Sequence[FalseAlarms]) -> Table:
         *rate_columns("false_alarm", "false alarm", rates),
         Column("method", None, [point.method for point in points]),
     ]
-    notes = ["A false alarm is a frame of noise that passes the CRC."]
+    notes = [FALSE_ALARM_NOTE]
     if any(rate.is_estimate for rate in rates):
         notes.append("~ marks an estimate, not a count; `errors` asks for a count.")
     if not has_snr and not all(decoder_of(each._setup).is_min_sum_list for each in results):

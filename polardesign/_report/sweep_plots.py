@@ -5,11 +5,14 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator, MaxNLocator
 
-from polardesign._report.figures import DASHES, Legend, finish, laid_out, literal, series_style
+from polardesign._report.figures import COLOURS, DASHES, MARKERS, Legend, Style, finish, laid_out, literal, series_style
+from polardesign._report.labels import joined
 from polardesign._report.layout import Layout
-from polardesign._report.sweeps import SweepLines
+from polardesign._report.sweeps import Line, SweepLines
 
 _MOST_LABELLED, _MOST_LABELLED_PAIRS = 16, 8  # labels that fit along the x axis, as K and as (E,K)
+_FILLS = ("full", "none", "left", "bottom")  # of a marker; with the dashes, they tell the codes of one rate apart
+_MOST_MARKERS = 24  # on one line of a rate, before they hide its dashes
 
 
 def plot_sweep(path: str, sweep: SweepLines, layout: Layout) -> None:
@@ -18,18 +21,21 @@ def plot_sweep(path: str, sweep: SweepLines, layout: Layout) -> None:
 
 
 def draw_sweep(axes: Axes, sweep: SweepLines, layout: Layout) -> None:
-    legend: Legend = {}
-    for place, (name, marks) in enumerate(sweep.series.items()):
+    styles, legend = _styles_by_rate(sweep) if any(line.rate for line in sweep.series) else ({}, {})
+    for place, (line, marks) in enumerate(sweep.series.items()):
         xs, values, lows, highs = np.array(marks).T
-        style = series_style(place, len(sweep.series))
+        style = styles.get(line) or series_style(place, len(sweep.series)) | {"linestyle": DASHES[place % len(DASHES)]}
         if not np.isnan(values).all():
-            (line,) = axes.plot(xs, values, linestyle=DASHES[place % len(DASHES)], **style)
-            legend[line] = literal(name)
+            (drawn,) = axes.plot(xs, values, **style)
+            legend |= {} if line.rate else {drawn: literal(line.name)}
         if not np.isnan(lows).all():
-            spans = [np.zeros(len(marks)), highs - lows]
-            bars = axes.errorbar(xs, lows, spans, fmt="none", color=style["color"], capsize=2, linewidth=0.8)
+            shown = slice(None, None, None if sweep.is_distance else style.get("markevery"))
+            spans = [np.zeros(len(marks))[shown], (highs - lows)[shown]]
+            bars = axes.errorbar(
+                xs[shown], lows[shown], spans, fmt="none", color=style["color"], capsize=2, linewidth=0.8
+            )
             if sweep.is_distance:
-                legend[bars] = literal(f"{name}: the proven range")
+                legend[bars] = literal(f"{joined(', rate ', *line)}: the proven range")
     if sweep.bars and axes.containers:
         legend[Line2D([], [], color="grey", linestyle="none", marker="|", markersize=8)] = sweep.bars
     sizes = sorted({mark.K for marks in sweep.series.values() for mark in marks})
@@ -40,6 +46,28 @@ def draw_sweep(axes: Axes, sweep: SweepLines, layout: Layout) -> None:
         axes.yaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 4, 8]))
     xlabel = "bits sent and payload bits, $(E,K)$" if sweep.lengths else "payload bits $K$"
     finish(axes, legend, layout, xlabel, sweep.quantity, literal(sweep.title))
+
+
+def _styles_by_rate(sweep: SweepLines) -> tuple[dict[Line, Style], Legend]:
+    """Each line's style, and a legend that has each rate and each code once.
+
+    A rate has a colour and a shape of marker, and a code has dashes and a fill. So neither needs colour to be read.
+    """
+    of_rate: dict[str | None, Style] = {
+        rate: {"color": COLOURS[place % len(COLOURS)], "marker": MARKERS[place % len(MARKERS)]}
+        for place, rate in enumerate(dict.fromkeys(line.rate for line in sweep.series))
+    }
+    of_code: dict[str, Style] = {
+        name: {"linestyle": DASHES[place % len(DASHES)], "fillstyle": _FILLS[place % len(_FILLS)]}
+        for place, name in enumerate(dict.fromkeys(line.name for line in sweep.series))
+    }
+    legend: Legend = {Line2D([], [], linestyle="none", **style): f"rate {rate}" for rate, style in of_rate.items()}
+    legend |= {Line2D([], [], color="black", marker="o", **style): literal(name) for name, style in of_code.items()}
+    styles = {
+        line: of_rate[line.rate] | of_code[line.name] | {"markevery": -(-len(marks) // _MOST_MARKERS)}
+        for line, marks in sweep.series.items()
+    }
+    return styles, legend
 
 
 def _tick_at(axes: Axes, sizes: list[int], most: int) -> None:

@@ -1,17 +1,17 @@
 """What a picture against the payload size K shows, worked out from the rows of ``compare`` as JSON.
 
-Every value is a row's own ``d_min``, ``ebn0_db``, ``p`` or ``gain_db``, so the picture cannot differ from the table.
-A row's *level* is the Eb/N0 or p at which it reaches the target BLER. ``sweep_plots`` does the drawing.
+Every value is a row's own distance, level or gain, so the picture cannot differ from the table.
+A row's *level* is the SNR or p at which it reaches the target BLER. ``sweep_plots`` does the drawing.
 """
 
 import math
-from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from polardesign._base.errors import InputError
 from polardesign._base.types import Json
 from polardesign._channels.medium import Medium
+from polardesign._report.code_names import code_names, settings_of, size_of
 from polardesign._report.labels import joined
 
 _SAME_DB = 1e-9  # two sums that differ by less are one level, rounded in two ways
@@ -29,13 +29,20 @@ class Mark(NamedTuple):
     high: float = math.nan
 
 
+class Line(NamedTuple):
+    """What a line shows: a code with any settings that tell it apart, at one ``rate`` if the rows have rates."""
+
+    name: str
+    rate: str | None
+
+
 class SweepLines(NamedTuple):
-    """The lines of a picture by their names, with the ``quantity`` on the y axis.
+    """The lines of a picture, with the ``quantity`` on the y axis.
 
     ``bars`` is the legend's text for the error bars. ``lengths`` gives each K's E, if the two change together.
     """
 
-    series: dict[str, list[Mark]]
+    series: dict[Line, list[Mark]]
     quantity: str
     is_distance: bool
     title: str
@@ -43,27 +50,27 @@ class SweepLines(NamedTuple):
     lengths: dict[int, int] | None
 
 
-def sweep_of(rows: Sequence[Json], decoder_names: Sequence[str | None] | None = None) -> SweepLines:
+def sweep_of(rows: Sequence[Json]) -> SweepLines:
     """The lines for these rows: their d_min if none was simulated, and otherwise their levels.
 
-    Where a size has several codes, their gains over the first are drawn in place of the levels.
+    Where a size has several codes, their gains over the first are drawn in place of the levels, unless the rows were
+    made by rate.
     """
-    decoders = decoder_names or [row.get("decoder") for row in rows]
-    rows = [{**row, "decoder": decoder} for row, decoder in zip(rows, decoders, strict=True)]
     simulated = [row for row in rows if "target_bler" in row]
     if len({"p" in row for row in simulated}) > 1:
         raise InputError("rows against p and against Eb/N0 cannot share an axis; draw each kind on its own")
     rows = simulated or rows
-    lengths, codes = _lengths_in_step(rows), _code_names(rows)
-    settings = list(zip(*map(_settings, rows), strict=True))
-    if not lengths:
+    by_rate = are_by_rate(rows)
+    lengths, codes = None if by_rate else _lengths_in_step(rows), code_names(rows)
+    settings = list(zip(*map(settings_of, rows), strict=True))
+    if not (lengths or by_rate):
         settings.insert(0, tuple(f"E = {row['E']}" for row in rows))
     apart = [each for each in settings if len(set(each)) > 1]
     names = [joined("; ", *parts) for parts in zip(codes, *apart, strict=True)]
     shared = [each[0] for each in settings if len(set(each)) == 1 and each[0] not in ("", str(Medium()))]
     if not simulated:
         marks, quantity, bars = map(_distance, rows), r"minimum distance $d_{\min}$", ""
-    elif baselines := _baselines(rows, codes):
+    elif not by_rate and (baselines := _baselines(rows, codes)):
         over = {codes[place] for place in baselines}
         quantity = f"gain over {over.pop() if len(over) == 1 else 'the first code of each size'} (dB)"
         marks, bars = map(_gain, rows, [rows[place] for place in baselines]), "95% interval of the code's own $E_b/N_0$"
@@ -71,57 +78,23 @@ def sweep_of(rows: Sequence[Json], decoder_names: Sequence[str | None] | None = 
             shared.append("each gain under one decoder")
     else:
         target = shared.pop() if len({row["target_bler"] for row in rows}) == 1 else "the target BLER"
-        quantity = f"{'$p$' if 'p' in rows[0] else '$E_b/N_0$ (dB)'} for {target}"
-        marks, bars = map(_level, rows), "95% interval"
-    return SweepLines(_series(names, rows, marks), quantity, not simulated, "; ".join(shared), bars, lengths)
+        is_esn0 = all("esn0_db" in row for row in rows)
+        quantity = f"{'$p$' if 'p' in rows[0] else '$E_s/N_0$ (dB)' if is_esn0 else '$E_b/N_0$ (dB)'} for {target}"
+        marks, bars = map(_esn0 if is_esn0 else _level, rows), "95% interval"
+    series = _series(names, rows, marks, by_rate)
+    return SweepLines(series, quantity, not simulated, "; ".join(shared), bars, lengths)
 
 
-def _size(row: Json) -> tuple[int, int]:
-    return row["E"], row["K"]
+def are_by_rate(rows: Sequence[object]) -> bool:
+    """Whether these are all rows that ``compare`` made under ``rate``."""
+    return bool(rows) and all(isinstance(row, Mapping) and "rate" in row for row in rows)
 
 
 def _lengths_in_step(rows: Sequence[Json]) -> dict[int, int] | None:
     """Each K's length E, if each length has one K of its own, as at a fixed rate. One line then joins the lengths."""
-    sizes = {*map(_size, rows)}
+    sizes = {(row["E"], row["K"]) for row in rows}
     is_in_step = 1 < len(sizes) == len({E for E, _ in sizes}) == len({K for _, K in sizes})
     return {K: E for E, K in sizes} if is_in_step else None
-
-
-def _settings(row: Json) -> tuple[str, str, str]:
-    """The decoder, the channel and the target, as text."""
-    if "target_bler" not in row:
-        return "", "", ""
-    return row["decoder"] or "", str(Medium.of_json(row)), f"a BLER of {row['target_bler']:g}"
-
-
-def _code_names(rows: Sequence[Json]) -> list[str]:
-    """A name for each row's code. Two rows of one size and setting never share one, as a line has one value a K."""
-    names = [_code_name(row) for row in rows]
-
-    def places() -> list[tuple[object, ...]]:
-        return [(name, _size(row), _settings(row)) for name, row in zip(names, rows, strict=True)]
-
-    details: list[Callable[[Json], str]] = [
-        lambda row: f", taps {taps}" if (taps := row.get("code", {}).get("pac")) else "",
-        lambda row: f", CRC {crc}" if (crc := row.get("code", {}).get("crc")) else "",
-        lambda row: f", N = {row.get('N')}",
-        lambda row: f", seed {row.get('seed')}",
-    ]
-    for detail in details:
-        versions = Counter(place for place, _ in set(zip(places(), map(detail, rows), strict=True)))
-        split = {place[0] for place, count in versions.items() if count > 1}
-        names = [name + detail(row) if name in split else name for name, row in zip(names, rows, strict=True)]
-    seen, numbers = Counter[object](), []
-    for place in places():
-        seen[place] += 1
-        numbers.append(seen[place])
-    repeated = {name for name, number in zip(names, numbers, strict=True) if number > 1}
-    return [f"{name}, code {n}" if name in repeated else name for name, n in zip(names, numbers, strict=True)]
-
-
-def _code_name(row: Json) -> str:
-    kind = str(row["profile"] if "NR " in row["profile"] else f"{row['scheme']} {row['profile']}")
-    return f"{row['name']}: {kind}" if row.get("name") else kind
 
 
 def _baselines(rows: Sequence[Json], codes: Sequence[str]) -> list[int] | None:
@@ -130,16 +103,16 @@ def _baselines(rows: Sequence[Json], codes: Sequence[str]) -> list[int] | None:
     Levels are drawn if no size has two codes. They are also drawn if the rows were picked from a table or joined from
     several, so that their ``gain_db`` is not over the first rows here.
     """
-    peers: dict[tuple[int, int], list[int]] = {}
+    peers: dict[object, list[int]] = {}
     for place, row in enumerate(rows):
-        peers.setdefault(_size(row), []).append(place)
+        peers.setdefault(size_of(row), []).append(place)
     alone = {size for size, places in peers.items() if len({codes[place] for place in places}) == 1}
     if "p" in rows[0] or len(alone) == len(peers):
         return None
     baselines = []
     for row in rows:
-        same_setting = (place for place in peers[_size(row)] if _settings(rows[place]) == _settings(row))
-        baselines.append(peers[_size(row)][0] if _size(row) in alone else next(same_setting))
+        same_setting = (place for place in peers[size_of(row)] if settings_of(rows[place]) == settings_of(row))
+        baselines.append(peers[size_of(row)][0] if size_of(row) in alone else next(same_setting))
     for row, place in zip(rows, baselines, strict=True):
         if "gain_db" in row and not _are_same(row["gain_db"], _gain_db(row, rows[place])):
             return None
@@ -154,12 +127,13 @@ def _are_same(one: float | None, other: float | None) -> bool:
     return one is other if one is None or other is None else abs(one - other) < _SAME_DB
 
 
-def _series(names: Sequence[str], rows: Sequence[Json], marks: Iterable[Mark]) -> dict[str, list[Mark]]:
+def _series(names: Sequence[str], rows: Sequence[Json], marks: Iterable[Mark], by_rate: bool) -> dict[Line, list[Mark]]:
     estimated = {name for name, row in zip(names, rows, strict=True) if _is_estimated(row)}
-    series: dict[str, list[Mark]] = {}
-    for name, mark in zip(names, marks, strict=True):
-        series.setdefault(f"{name}, from estimates" if name in estimated else name, []).append(mark)
-    return {name: sorted(own) for name, own in series.items()}
+    series: dict[Line, list[Mark]] = {}
+    for name, row, mark in zip(names, rows, marks, strict=True):
+        line = Line(f"{name}, from estimates" if name in estimated else name, row["rate"] if by_rate else None)
+        series.setdefault(line, []).append(mark)
+    return {line: sorted(own) for line, own in series.items()}
 
 
 def _is_estimated(row: Json) -> bool:
@@ -176,6 +150,10 @@ def _distance(row: Json) -> Mark:
 def _level(row: Json) -> Mark:
     level = row.get("p", row.get("ebn0_db"))
     return Mark(row["K"], math.nan if level is None else level, *row.get("level_ci95") or ())
+
+
+def _esn0(row: Json) -> Mark:
+    return Mark(row["K"], math.nan if row["esn0_db"] is None else row["esn0_db"], *row["esn0_ci95"] or ())
 
 
 def _gain(row: Json, baseline: Json) -> Mark:

@@ -219,6 +219,12 @@ def level_interval(curve: Curve, bler: float) -> tuple[float, float] | None:
     return max(least, low), min(most, high)
 
 
+def crossing_levels(curve: Curve, bler: float) -> list[float]:
+    """The levels of the two points between which ``level_at`` interpolates, if there are such points."""
+    points, place = _crossing_place(curve, bler)
+    return [] if place is None else [point.level for point in points[place : place + 2]]
+
+
 def worse_to_better(curve: Curve) -> list[AnyPoint]:
     """The points from the worst channel to the best: by rising Eb/N0, or by falling p."""
     return sorted(curve.points, key=lambda point: point.level, reverse=medium_of(curve).takes_p)

@@ -11,6 +11,7 @@ from polardesign._decoders.base import Decoder, Unsuited
 from polardesign._decoders.families import DecoderSettings
 from polardesign._decoders.scl.fixed_point import asks_for_best, widths_of
 from polardesign._results.curves import Curve, decoder_of
+from polardesign._results.false_alarms import FalseAlarmPoint
 from polardesign._simulation.best_step import at_best_step
 from polardesign._simulation.settings import SimulationSettings, obstacle_to_estimates
 from polardesign._simulation.sweep import Sweep
@@ -22,6 +23,7 @@ _FEWEST_ERRORS = 10  # that the frames must allow at the target, since the next 
 class ComparedCurves:
     """The simulations of one comparison. ``curves`` has a list for each code, which ``measure`` fills.
 
+    ``false_alarms`` has the rate under each CRC, by the places of the code and of its curve.
     The constructor checks every setting, so that no work starts on a bad one.
     """
 
@@ -40,11 +42,22 @@ class ComparedCurves:
             self._check_own_points(settings)
         self._blanks = self._suited(codes, decoders)
         self.curves: list[list[Curve]] = [[] for _ in codes]
+        self.false_alarms: dict[tuple[int, int], FalseAlarmPoint | None] = {}
+
+    def check_for_gains(self) -> None:
+        """Refuse to summarise gains if there will be none."""
+        if self._simulation.medium.takes_p:
+            raise InputError(f"`summary` gives gains in dB, and the {self._simulation.medium} has no SNR; drop one")
+        curves = [curve for own in self._blanks for curve in own]
+        distinct = {(each.code, each.code.profile, each.code.name, each.decoder) for each in curves}
+        if len(distinct) == len({(each.code.E, each.code.K) for each in curves}):
+            raise InputError(
+                "`summary` gives gains, and each size has only one curve; "
+                "add a `method`, a second code or a second `list`, or drop it"
+            )
 
     def _check_own_points(self, settings: SimulationSettings) -> None:
         """Check the settings for the case in which ``compare`` chooses the points itself."""
-        if settings.esn0:
-            raise InputError("`esn0` says what `snr` measures; add `snr`, or drop it")
         warn_of_idle({"stop_bler": settings.stop_bler}, "without `snr`, since each curve ends at `target_bler`")
         frames = self._simulation.rule.frames
         if self.must_reach_target and not settings.rare and self._target * frames < _FEWEST_ERRORS:
@@ -68,7 +81,7 @@ class ComparedCurves:
                 warn(f"{code} has no curve under `decoder='{decoder.family}'`: {reason}")
         return blanks
 
-    def measure(self, jobs: int, progress: Progress, first: Callable[[], None]) -> None:
+    def measure(self, jobs: int, progress: Progress, first: Callable[[], None], with_false_alarms: bool) -> None:
         """Simulate every curve. If the work is interrupted, ``curves`` keeps what was measured so far.
 
         ``first`` is called once the saved run and the cluster are open, so that a fault in those wastes no work.
@@ -77,6 +90,15 @@ class ComparedCurves:
             first()
             for number, (blanks, curves) in enumerate(zip(self._blanks, self.curves, strict=True), 1):
                 with_own_exceptions(partial(self._measure_code, sweep, blanks, curves, f"{number}/{len(self.curves)}"))
+                if with_false_alarms:
+                    self._measure_false_alarms(sweep, number - 1)
+
+    def _measure_false_alarms(self, sweep: Sweep, place: int) -> None:
+        """The noise's strength matters in fixed point, so it is that at which each curve meets the target."""
+        from polardesign._simulation.false_alarms import false_alarms_beside
+
+        for number, curve in enumerate(self.curves[place]):
+            self.false_alarms[place, number] = false_alarms_beside(sweep, curve, curve.ebn0_at(self._target))
 
     def _measure_code(self, sweep: Sweep, blanks: list[Curve], curves: list[Curve], place: str) -> None:
         """Measure one code's ``blanks`` in turn, and keep the latest version of each in ``curves``."""

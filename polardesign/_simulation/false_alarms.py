@@ -25,15 +25,17 @@ import numpy as np
 from polardesign._algebra.transform import polar_transform
 from polardesign._base.errors import InputError, warn_of_idle
 from polardesign._base.types import Array, Floats, Ints, Mask
+from polardesign._channels.medium import Medium
 from polardesign._channels.noise import stream_key, substream
-from polardesign._channels.noise_only import NoiseOnly
+from polardesign._channels.noise_only import NOISE, NoiseOnly
 from polardesign._code.encoder import block_parts
 from polardesign._code.structure import Structure
-from polardesign._results.curves import Curve, decoder_of, medium_of
+from polardesign._results.curves import Curve, blank_curve, decoder_of, medium_of
 from polardesign._results.false_alarms import FalseAlarmPoint, FalseAlarms
 from polardesign._results.points import FEWEST_REPEATS, clopper_pearson, interval_factor, relative_deviation
 from polardesign._simulation.engines import Trial, frames_within
-from polardesign._simulation.sweep import Sweep
+from polardesign._simulation.settings import DEFAULT_ERRORS, DEFAULT_PRECISION
+from polardesign._simulation.sweep import StoppingRule, Sweep
 
 Result = TypeVar("Result")
 _Steps = Iterator[tuple[FalseAlarmPoint, float]]
@@ -44,6 +46,10 @@ _LARGEST_BATCH = 4096  # a point takes whole batches, so larger ones would overs
 _SYMMETRY_BATCH = 256  # that method needs only a few thousand frames in all
 _POPULATION = 1024  # frames in one repeat of splitting, which under CRC24 is then good to about a fifth
 _MOST_LLRS = 1 << 22  # bounds a population's memory
+# For a rate that is measured beside a curve, and must cost little beside it
+_CURVE_FRAMES_A_NOISE_FRAME = 20  # noise takes a decoder far longer than a frame that it can correct
+_FEWEST_FRAMES = 32  # by symmetry, these give a rate to about a tenth
+_SMALL_POPULATION = 32  # half of it survives each check, so it hardly ever dies out
 
 
 def check_false_alarms(setups: Sequence[Curve], snr: object) -> None:
@@ -60,11 +66,16 @@ def check_false_alarms(setups: Sequence[Curve], snr: object) -> None:
 def measure_false_alarms(
     sweep: Sweep, alarms: FalseAlarms, given: list[float] | None, label: str
 ) -> Iterator[FalseAlarms]:
-    """Yield the result as it grows: a point at each of the ``given`` SNRs or, with none, one at unit variance."""
+    """Yield the result as it grows: a point at each of the ``given`` SNRs or, with none, one at unit variance.
+
+    A sweep without a precision asks for a count.
+    """
     setup = alarms._setup
     for level in [None] if given is None else [medium_of(setup).level(each, setup.code.rate) for each in given]:
         earlier, started = alarms.points, time.perf_counter()
-        for point, share in _best_method(sweep, setup, level):
+        trial = _noise_trial(setup, level)
+        method = _by_counting if sweep.precision is None else _best_method(trial, medium_of(setup))
+        for point, share in method(sweep, trial):
             point = replace(point, ebn0_db=level, seconds=round(time.perf_counter() - started, 6))
             yield (alarms := replace(alarms, points=(*earlier, point)))
             sweep.progress(label, min(1.0, max(share, point.frames / sweep.rule.frames)))
@@ -72,21 +83,45 @@ def measure_false_alarms(
                 break
 
 
-def _best_method(sweep: Sweep, setup: Curve, level: float | None) -> _Steps:
-    """Start the quickest method that is valid here. A sweep without a precision asks for a count."""
+def false_alarms_beside(sweep: Sweep, curve: Curve, level: float | None) -> FalseAlarmPoint | None:
+    """A quick measure of the false alarms of a curve's code and decoder, or None if they can have none.
+
+    The noise is as strong as at the Eb/N0 ``level`` or, with none, has unit variance.
+    """
+    if not (curve.code.crc and decoder_of(curve).checks_crc):
+        return None
+    setup = blank_curve(curve.code, decoder_of(curve), Medium(NOISE, curve.modulation), curve.engine, curve.seed)
+    trial = _noise_trial(setup, level)
+    method = _best_method(trial, medium_of(setup))
+    frames = max(_FEWEST_FRAMES, sum(point.frames or 0 for point in curve.points) // _CURVE_FRAMES_A_NOISE_FRAME)
+    if method is _by_splitting:
+        method, frames = partial(_by_splitting, population=_SMALL_POPULATION), FEWEST_REPEATS * _SMALL_POPULATION
+    else:
+        frames = min(frames, _SYMMETRY_BATCH if method is _by_symmetry else _batch_size(trial))
+    *_, (point, _) = method(
+        replace(sweep, rule=StoppingRule(DEFAULT_ERRORS, frames), precision=DEFAULT_PRECISION), trial
+    )
+    return replace(point, ebn0_db=level)
+
+
+def _noise_trial(setup: Curve, level: float | None) -> Trial:
     code, decoder, medium = setup.code, decoder_of(setup), medium_of(setup)
     channel = medium.at(level or 0, code.rate, decoder.exact, true_llrs=True)
     assert isinstance(channel, NoiseOnly)
     channel = replace(channel, sigma=1.0) if level is None else channel
-    trial = Trial(code, decoder, channel, setup.engine, stream_key(setup.seed, level or 0, "noise"))
-    blocks = [block.structure for block in code.blocks]
-    if sweep.precision is None or medium.is_qam:  # noise falls mostly on QAM's inner points, so its signs are biased
-        return _by_counting(sweep, trial)
+    return Trial(code, decoder, channel, setup.engine, stream_key(setup.seed, level or 0, "noise"))
+
+
+def _best_method(trial: Trial, medium: Medium) -> Callable[[Sweep, Trial], _Steps]:
+    """The quickest method that is valid here."""
+    decoder, blocks = trial.decoder, [block.structure for block in trial.code.blocks]
+    if medium.is_qam:  # noise falls mostly on QAM's inner points, so its signs are biased
+        return _by_counting
     if decoder.syndromes_tried(blocks[0], np.zeros((0, blocks[0].E)), trial.engine) is None:
-        return _by_counting(sweep, trial)
+        return _by_counting
     if not any(map(decoder.can_tie, blocks)):
-        return _by_symmetry(sweep, trial)
-    return _by_splitting(sweep, trial) if decoder.keeps_list else _by_counting(sweep, trial)
+        return _by_symmetry
+    return _by_splitting if decoder.keeps_list else _by_counting
 
 
 def _by_counting(sweep: Sweep, trial: Trial) -> _Steps:
@@ -121,10 +156,10 @@ def _syndrome_shares(trial: Trial, frames: range) -> tuple[float, float]:
     return float(shares.sum()), most
 
 
-def _by_splitting(sweep: Sweep, trial: Trial) -> _Steps:
+def _by_splitting(sweep: Sweep, trial: Trial, population: int = _POPULATION) -> _Steps:
     """Each batch gives an independent estimate, and their spread gives the interval."""
     repeats: list[float] = []
-    size = min(_POPULATION, _MOST_LLRS // trial.code.E)
+    size = min(population, _MOST_LLRS // trial.code.E)
     for frames, estimate in _batch_results(sweep, trial, _splitting_estimate, size):
         repeats.append(estimate)
         mean, factor = float(np.mean(repeats)), interval_factor(relative_deviation(repeats), len(repeats))

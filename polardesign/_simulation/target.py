@@ -43,7 +43,8 @@ def through_target(sweep: Sweep, curve: Curve, target: float, label: str) -> Ite
     further: _Points | None = _first_points(curve.code, medium_of(curve), target)
     while further:
         earlier = curve.points
-        for more in replace(sweep, stop_bler=further.stop_bler).curve(curve, further.levels, label):
+        given = [medium_of(curve).point_at(level, curve.code.rate) for level in further.levels]
+        for more in replace(sweep, stop_bler=further.stop_bler).curve(curve, given, label):
             points = {point.level: point for point in (*earlier, *more.points)}
             curve = replace(more, points=tuple(worse_to_better(replace(more, points=tuple(points.values())))))
             yield curve
