@@ -206,6 +206,7 @@ _polardesign() {
             "bounds --output "* | "bounds -o "*) words="" files=1 ;;
             "bounds "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --channel-interleaver --nr --rnti --snr --max-weight --all --jobs -j --timeout --plot --size --xlim --ylim --xlabel --ylabel --title --format --json --output -o --help -h" ;;
             "bounds "*) words="" files=1 ;;
+            "compare --rate "*) words="" ;;
             "compare --N "* | "compare -N "*) words="" ;;
             "compare --K "* | "compare -K "*) words="" ;;
             "compare --sequence "*) words="5g pw ga bec tv" files=1 ;;
@@ -262,7 +263,7 @@ _polardesign() {
             "compare --label "*) words="" ;;
             "compare --format "*) words="table json csv markdown latex" ;;
             "compare --output "* | "compare -o "*) words="" files=1 ;;
-            "compare "*" -"*) words="--paper --polar --N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --channel-interleaver --nr --rnti --adaptive --exact --decoder --max-visits --flips --iterations --ensemble --order --fixed --llr-step --engine --snr --list -L --channel --modulation --p --esn0 --errors --max-frames --stop-bler --rare --precision --seed --scheduler --save --target-bler --jobs -j --timeout --plot --size --xlim --ylim --xlabel --ylabel --title --label --one-axis --bounds --format --json --output -o --help -h" ;;
+            "compare "*" -"*) words="--paper --polar --rate --N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --channel-interleaver --nr --rnti --adaptive --exact --decoder --max-visits --flips --iterations --ensemble --order --fixed --llr-step --engine --snr --list -L --channel --modulation --p --esn0 --errors --max-frames --stop-bler --rare --precision --seed --scheduler --save --target-bler --summary --jobs -j --timeout --plot --size --xlim --ylim --xlabel --ylabel --title --label --one-axis --bounds --format --json --output -o --help -h" ;;
             "compare "*) words="" files=1 ;;
             "simulate --N "* | "simulate -N "*) words="" ;;
             "simulate --K "* | "simulate -K "*) words="" ;;

@@ -55,16 +55,22 @@ def code_names(rows: Sequence[Json]) -> list[str]:
 def _short_names(rows: Sequence[Json]) -> list[str]:
     """Each row's profile, after its scheme if that is the same at all sizes or tells two codes of one size apart."""
     profiles = _profiles(rows)
-    kinds = {(profile, size_of(row), row["scheme"]) for profile, row in zip(profiles, rows, strict=True)}
+    kinds = {(profile, size_of(row), _scheme(row)) for profile, row in zip(profiles, rows, strict=True)}
     at_a_size = Counter((profile, size) for profile, size, _ in kinds)
     in_all = Counter(profile for profile, _ in {(profile, scheme) for profile, _, scheme in kinds})
     with_scheme = {profile for (profile, _), count in at_a_size.items() if count > 1}
     with_scheme |= {profile for profile, count in in_all.items() if count == 1 and "NR " not in profile}
     names = []
     for profile, row in zip(profiles, rows, strict=True):
-        kind = f"{row['scheme']} {profile}" if profile in with_scheme else profile
+        kind = f"{_scheme(row)} {profile}" if profile in with_scheme else profile
         names.append(f"{row['name']}: {kind}" if row.get("name") else kind)
     return names
+
+
+def _scheme(row: Json) -> str:
+    """Shortening can leave a PAC code's taps nothing to do. It stays on the line of its design."""
+    has_taps = row.get("code", {}).get("design", {}).get("taps")
+    return str(row["scheme"].replace("Polar", "PAC") if has_taps else row["scheme"])
 
 
 def _profiles(rows: Sequence[Json]) -> list[str]:

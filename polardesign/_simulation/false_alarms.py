@@ -49,7 +49,7 @@ _MOST_LLRS = 1 << 22  # bounds a population's memory
 # For a rate that is measured beside a curve, and must cost little beside it
 _CURVE_FRAMES_A_NOISE_FRAME = 20  # noise takes a decoder far longer than a frame that it can correct
 _FEWEST_FRAMES = 32  # by symmetry, these give a rate to about a tenth
-_SMALL_POPULATION = 32  # half of it survives each check, so it hardly ever dies out
+_FRAMES_A_CHECK = 4  # in a repeat of splitting; fewer would skew its estimates too much for their interval
 
 
 def check_false_alarms(setups: Sequence[Curve], snr: object) -> None:
@@ -95,7 +95,8 @@ def false_alarms_beside(sweep: Sweep, curve: Curve, level: float | None) -> Fals
     method = _best_method(trial, medium_of(setup))
     frames = max(_FEWEST_FRAMES, sum(point.frames or 0 for point in curve.points) // _CURVE_FRAMES_A_NOISE_FRAME)
     if method is _by_splitting:
-        method, frames = partial(_by_splitting, population=_SMALL_POPULATION), FEWEST_REPEATS * _SMALL_POPULATION
+        population = max(_FEWEST_FRAMES, _FRAMES_A_CHECK * curve.code.crc_bits)
+        method, frames = partial(_by_splitting, population=population), FEWEST_REPEATS * population
     else:
         frames = min(frames, _SYMMETRY_BATCH if method is _by_symmetry else _batch_size(trial))
     *_, (point, _) = method(
