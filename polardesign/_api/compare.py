@@ -70,6 +70,8 @@ def compare(
     crossover: float | None = None,
     alpha: float | None = None,
     distance: int | None = None,
+    design_list: int | None = None,
+    design_bler: float | None = None,
     dynamic: Dynamic | PathName = None,
     systematic: bool = False,
     E: Sizes = None,
@@ -145,7 +147,9 @@ def compare(
         As in `design`. Then the table has that code alone.
     beta, design_snr, erasure, crossover, alpha : float, optional
         As in `design`.
-    distance : int, optional
+    distance, design_list : int, optional
+        As in `design`.
+    design_bler : float, optional
         As in `design`.
     dynamic : str, mapping or path, optional
         As in `design`. Then the table has that code alone.
@@ -221,7 +225,7 @@ def compare(
         None,
         None,
         OrderSettings(None, beta, design_snr, erasure, crossover),
-        MethodSettings(None, pimax, shift, alpha, distance),
+        MethodSettings(None, pimax, shift, alpha, distance, design_list, design_bler),
         EncodingSettings(pac, crc, dynamic, systematic, channel_interleaver),
         LengthSettings(None, rate_matching, transmitted),
         Conventions(False, one_based, bit_reversed, read_as),

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from polardesign._api.design_settings import (
     NO_FILE,
     DesignSettings,
+    LengthSettings,
     OrderSettings,
     SequenceSource,
     loaded_sequence,
@@ -26,6 +27,7 @@ from polardesign._code.code import Code, lightest_row_weight
 from polardesign._code.crc import crc_degree, parse_crc
 from polardesign._code.taps import DEFAULT_TAPS, parse_taps
 from polardesign._design.changes import warn_of_constant_bits
+from polardesign._design.methods.auto import AUTO
 from polardesign._design.methods.base import Method
 from polardesign._design.methods.reliability import RELIABILITY
 from polardesign._design.methods.table import MethodChoice, chosen_method
@@ -193,7 +195,11 @@ def _variants(own: DesignSettings, methods: list[Method], sequences: list[Any]) 
         raise InputError("`info` and `dynamic` name one code; give one `sequence` and one `method`")
     if own.nr is None or (sequences == [None] and not methods):
         return variants
-    return [own._replace(order=OrderSettings(), method=MethodSettings(), conventions=Conventions()), *variants]
+    standard = own._replace(order=OrderSettings(), method=MethodSettings(), conventions=Conventions())
+    if methods == [AUTO]:  # then N, the pattern and the taps are pins for that method alone
+        lengths, encoding = LengthSettings(own.lengths.E), own.encoding._replace(pac=None)
+        standard = standard._replace(N=None, lengths=lengths, encoding=encoding)
+    return [standard, *variants]
 
 
 def _distinct(codes: list[Code]) -> list[Code]:
@@ -227,10 +233,12 @@ def _in_time(groups: Iterator[_Group | Skipped], count: int, effort: Effort) -> 
 def _as_in_table_one(
     own: DesignSettings, sizes: Sequence[int], methods: list[Method], polar: bool
 ) -> Iterator[list[Code]]:
-    """For each K: CRC-polar, then PAC on the most reliable rows and on each method's."""
+    """For each K: CRC-polar, then PAC on the most reliable rows and on each method's, and last the code of "auto"."""
     length, sending = own.length_and_sending()
     plain = Recipe(RELIABILITY, sending=sending)
     recipes = [Recipe.checked(own.method._replace(method=each), own.order.design_snr, sending) for each in methods]
+    by_model = own._replace(method=own.method._replace(method=AUTO), order=OrderSettings())
+    recipes = [recipe for recipe in recipes if recipe.method is not AUTO]
     profiles = [plain, *(recipe for recipe in recipes if recipe != recipe.plain())]
     pac, crc, _, systematic, channel_interleaver = own.encoding
     pac, crc = parse_taps(DEFAULT_TAPS if pac is None else pac), parse_crc(default_crc(length) if crc is None else crc)
@@ -248,4 +256,9 @@ def _as_in_table_one(
         for taps in dict.fromkeys([pac, None] if polar else [pac]):
             codes += [recipe.build(ranking, size, taps) for recipe in profiles if not recipe.method.equations]
         codes += [recipe.build(ranking, size) for recipe in profiles if recipe.method.equations]
-        yield [amended(code, own.conventions, None, systematic, None, channel_interleaver) for code in codes]
+        codes = [amended(code, own.conventions, None, systematic, None, channel_interleaver) for code in codes]
+        if AUTO in methods:  # it gets the user's own taps and CRC, and not the table's defaults
+            codes.append(by_model._replace(K=size).code())
+            if polar:
+                codes.append(by_model._replace(K=size, encoding=own.encoding._replace(pac="none")).code())
+        yield codes

@@ -212,7 +212,9 @@ def decode(
 
 def _one_decoder(code: Code, request: Request, settings: DecoderSettings) -> Decoder:
     complaint = "decode takes one `decoder`, `list`, `fixed` and `llr_step`; give one, or compare with simulate"
-    chosen = settings.one_decoder(complaint).for_code(code)
+    chosen = settings.one_decoder(complaint)
+    chosen.note_other_design(code)
+    chosen = chosen.for_code(code)
     _check_request(code, chosen, request)
     return chosen
 

@@ -35,6 +35,8 @@ def design(
     crossover: float | None = None,
     alpha: float | None = None,
     distance: int | None = None,
+    design_list: int | None = None,
+    design_bler: float | None = None,
     dynamic: Dynamic | PathName = None,
     systematic: bool = False,
     E: int | None = None,
@@ -66,6 +68,7 @@ def design(
         How the rows are chosen: "wd" (Algorithm 2, the default), "reliability" (the most reliable rows), "rm-wd" and
         "rm-polar" (whole Reed-Muller layers first), "ecr" (a reduced error coefficient), "mixed" (reliability and
         weight in one cost), "nested" (our order for every K) or "ebch" (a subcode of an extended BCH code).
+        "auto" also chooses `N`, the rate matching and the taps, unless they are given, for the least predicted Eb/N0.
         Your own ``function(N, size)`` returns ``size`` rows, which count the CRC's too, and its name labels the code.
         If it has a parameter ``usable``, that gets the mask of the rows that rate matching leaves.
     pimax : int, optional
@@ -91,6 +94,10 @@ def design(
         The weight of the distance term in "mixed"; 100 by default.
     distance : int, optional
         The designed distance of the extended BCH code, for "ebch".
+    design_list : int, optional
+        The list size that "auto" designs for; 32 by default.
+    design_bler : float, optional
+        The block error rate that "auto" designs for; 1e-3 by default.
     dynamic : str, mapping or path, optional
         Dynamic frozen bits: equations that make a frozen bit the XOR of earlier bits, as in "19=13;35=25+28".
     systematic : bool, default False
@@ -105,7 +112,7 @@ def design(
         Whether the bits are sent in the order of 5G's triangular interleaver, which helps under QAM.
     nr : {"uplink", "downlink", "broadcast"}, optional
         The code of that link of 5G NR, whose standard fixes all but `K`, `E` and `rnti`. A `sequence` or a `method`
-        beside it chooses other rows within the standard's chain.
+        beside it chooses other rows within the standard's chain, but "auto" keeps only its CRC.
     rnti : int, optional
         The identifier that masks the downlink's CRC; 0 by default.
     one_based : bool, default False
@@ -136,7 +143,7 @@ def design(
         N,
         K,
         OrderSettings(sequence, beta, design_snr, erasure, crossover),
-        MethodSettings(method, pimax, shift, alpha, distance),
+        MethodSettings(method, pimax, shift, alpha, distance, design_list, design_bler),
         EncodingSettings(pac, crc, dynamic, systematic, channel_interleaver),
         LengthSettings(E, rate_matching, transmitted),
         Conventions(False, one_based, bit_reversed, read_as),

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -23,18 +23,24 @@ from polardesign._code.equations import Dynamic
 from polardesign._code.structure import check_enough_sent
 from polardesign._code.taps import Taps, parse_taps
 from polardesign._design.changes import warn_of_constant_bits
+from polardesign._design.methods.auto import AUTO
 from polardesign._design.methods.reliability import RELIABILITY
+from polardesign._design.methods.table import chosen_method
 from polardesign._design.nr import nr_code
 from polardesign._design.orders.ranking import SEQUENCES, Ranking, default_sequence, listed_ranking, named_ranking
 from polardesign._design.rate_matching import RateMatching
 from polardesign._design.recipe import MethodSettings, Recipe
-from polardesign._files.amending import amended, length_and_sending
+from polardesign._files.amending import amended, length_and_sending, natural_equations
 from polardesign._files.conventions import Conventions, read_mask
 from polardesign._files.files import STANDARD_STREAM
 from polardesign._files.listing import Listing
 
+if TYPE_CHECKING:  # the model is loaded only where it is used
+    from polardesign._design.auto.designing import Request
+
 SequenceSource = PathName | Iterable[int] | Ranking | None
 NO_FILE = "without a file of a code or a sequence; drop it"
+_OF_SOME_METHODS = "alpha", "distance", "pimax", "design_list", "design_bler"
 
 
 class OrderSettings(NamedTuple):
@@ -81,6 +87,10 @@ class DesignSettings(NamedTuple):
         grouped = {name: value for group in groups for name, value in group._asdict().items()}
         return grouped | vars(self.conventions) | {name: getattr(self, name) for name in ("info", "nr", "rnti")}
 
+    @property
+    def is_auto(self) -> bool:
+        return chosen_method(self.method.method) is AUTO
+
     def length_and_sending(self) -> tuple[int, RateMatching | None]:
         return length_and_sending(self.N, *self.lengths, self.conventions)
 
@@ -112,7 +122,7 @@ class DesignSettings(NamedTuple):
     def warn_of_unused(self, records: Iterable[Mapping[str, Any]]) -> None:
         """Name the settings that had no say in any of these records, of codes or of rankings."""
         used = {name for record in records for name in record}
-        given = self.order.parameters | {name: getattr(self.method, name) for name in ("alpha", "distance", "pimax")}
+        given = self.order.parameters | {name: getattr(self.method, name) for name in _OF_SOME_METHODS}
         warn_of_idle({name: given[name] for name in given if name not in used}, "here; check `sequence` and `method`")
 
     def code_with_warnings(self) -> Code:
@@ -127,14 +137,16 @@ class DesignSettings(NamedTuple):
         if self.info is not None or (self.nr is not None and self.order.sequence is None):
             warn_of_idle({"read_as": self.conventions.read_as}, NO_FILE)
         pac, crc, dynamic, systematic, channel_interleaver = self.encoding
+        if self.rnti is not None and self.nr is None:
+            raise InputError("`rnti` is for the 5G downlink; add `nr='downlink'`, or drop it")
+        if self.nr is None and (polynomial := parse_crc(crc)) and int(polynomial, 16) % 2 == 0:
+            warn(f"the CRC {polynomial} has no constant term; if it is in Koopman's notation, append a 1 bit")
+        if self.is_auto and self.info is None:
+            return amended(self._auto_code(), self.conventions, None, systematic, None, channel_interleaver)
         if self.nr is not None:
             return amended(self._code_in_5g_chain(self.nr), self.conventions, None, False, None, channel_interleaver)
-        if self.rnti is not None:
-            raise InputError("`rnti` is for the 5G downlink; add `nr='downlink'`, or drop it")
         taps, polynomial = parse_taps(pac), parse_crc(crc)
         length, sending = self.length_and_sending()
-        if polynomial and int(polynomial, 16) % 2 == 0:
-            warn(f"the CRC {polynomial} has no constant term; if it is in Koopman's notation, append a 1 bit")
         if self.info is None:
             code, sending = self._code_by_method(length, sending, taps, polynomial), None
         else:
@@ -150,8 +162,7 @@ class DesignSettings(NamedTuple):
         method = recipe.method
         if method.equations:
             refuse_beside(f"`method='{method.name}'`", {"dynamic": self.encoding.dynamic})
-        if taps and self.encoding.dynamic is not None:
-            raise InputError("`dynamic` takes the place of `pac`; drop one")
+        self._check_one_precoder()
         if size is None and method.most_rows:
             pattern = sending.pattern(length, length) if sending else None
             size = max(1, method.most_rows(length, recipe.distance, pattern) - crc_degree(crc))
@@ -161,6 +172,46 @@ class DesignSettings(NamedTuple):
             name = f"the method {method.function}" if method.function else f"`method='{method.name}'`"
             warn(f"{name} has its own order, and is only compared with `sequence`; drop one")
         return recipe.build(ranking, size, taps, crc)
+
+    def _check_one_precoder(self) -> None:
+        if parse_taps(self.encoding.pac) and self.encoding.dynamic is not None:
+            raise InputError("`dynamic` takes the place of `pac`; drop one")
+
+    def auto_request(self) -> "Request":
+        """What these settings pin for the method "auto". Under ``nr``, the standard gives the sizes and the CRC."""
+        from polardesign._design.auto.designing import Request
+
+        if self.nr is not None:
+            block = nr_code(self.nr, self.K, self.lengths.E, self.rnti).blocks[0]
+            encoding, lengths = self.encoding._replace(crc=block.crc), self.lengths._replace(E=block.E)
+            return self._replace(K=block.K, encoding=encoding, lengths=lengths, nr=None).auto_request()
+        self._check_one_precoder()
+        (length, sending), (_, rule, transmitted) = self.length_and_sending(), self.lengths
+        (pac, crc, dynamic, *_), recipe = self.encoding, self.recipe()
+        has_pattern = rule is not None or transmitted is not None
+        equations = {} if dynamic is None else natural_equations(dynamic, self.conventions, length)
+        return Request(
+            sending.E if sending else length,
+            payload_size(length, self.K, crc_degree(parse_crc(crc)), sending),
+            parse_crc(crc),
+            recipe.design_list,
+            recipe.design_bler,
+            N=length if self.N is not None or has_pattern or equations else None,
+            sending=sending if has_pattern else None,
+            pac=parse_taps(pac),
+            chooses_taps=pac is None and dynamic is None,
+            equations=tuple(equations.items()),
+        )
+
+    def _auto_code(self) -> Code:
+        from polardesign._design.auto.designing import auto_code, auto_code_for_link
+
+        warn_of_idle({"sequence": self.order.sequence}, "on `method='auto'`, which ranks the rows itself; drop it")
+        if self.nr is None:
+            return auto_code(self.auto_request())
+        _, crc, dynamic, systematic, _ = self.encoding
+        refuse_beside("`nr`", {"crc": crc, "dynamic": dynamic, "systematic": systematic})
+        return auto_code_for_link(self.auto_request(), nr_code(self.nr, self.K, self.lengths.E, self.rnti))
 
     def _code_in_5g_chain(self, link: str) -> Code:
         """5G's own code or, given a ``sequence`` or a ``method``, its chain around other rows."""

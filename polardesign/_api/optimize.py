@@ -60,6 +60,8 @@ def optimize(
     alpha: float | None = None,
     sequence: SequenceSource = None,
     distance: int | None = None,
+    design_list: int | None = None,
+    design_bler: float | None = None,
     decoder: DecoderChoice | None = None,
     exact: bool = False,
     fixed: Widths | None = None,
@@ -133,7 +135,9 @@ def optimize(
         Pin the rows to those of this method, as in `design`.
     pimax, shift : int, optional
         Pin the rows, as in `design`.
-    alpha : float, optional
+    alpha, design_bler : float, optional
+        As in `design`.
+    design_list : int, optional
         As in `design`.
     sequence : str, path, list of int or Ranking, optional
         The reliability order of the usual codes, as in `design`.
@@ -198,7 +202,7 @@ def optimize(
         length,
         K,
         OrderSettings(sequence, beta, design_snr, erasure, crossover),
-        MethodSettings(method, pimax, shift, alpha, distance),
+        MethodSettings(method, pimax, shift, alpha, distance, design_list, design_bler),
         EncodingSettings(pac, crc),
         LengthSettings(E, rate_matching, transmitted),
         Conventions(False, one_based, bit_reversed, read_as),

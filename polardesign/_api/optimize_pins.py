@@ -14,6 +14,7 @@ from polardesign._base.limits import MAX_DEGREE, MAX_E, MAX_OPTIMIZED_N, mother_
 from polardesign._code.blocks import one_block_only
 from polardesign._code.code import Code, design_record
 from polardesign._code.crc import crc_degree, parse_crc
+from polardesign._code.record import without_prediction
 from polardesign._code.taps import parse_taps
 from polardesign._decoders.base import Decoder
 from polardesign._design.methods.table import chosen_method
@@ -39,7 +40,9 @@ class Pins(NamedTuple):
     @property
     def pins_rows(self) -> bool:
         """Whether a keyword does. ``distance`` is a demand on the result, which leaves the rows open."""
-        return _any_given(self.settings.info, *self.settings.method._replace(distance=None))
+        return _any_given(
+            self.settings.info, *self.settings.method._replace(distance=None, design_list=None, design_bler=None)
+        )
 
     def with_crc(self, crc: str | None) -> "Pins":
         return self._replace(settings=self.settings._replace(encoding=self.settings.encoding._replace(crc=crc)))
@@ -103,7 +106,11 @@ def _pinned_space(pins: Pins, decoder: Decoder) -> Space:
     whole = settings._replace(N=length, lengths=LengthSettings())
     if settings.order.sequence is not None and settings.info is None and not given:
         whole = whole.with_sequence(whole.ranking())  # a pipe or an iterator can be read only once
-    profile = standard or _profile(given, whole._replace(lengths=settings.lengths), precoder, length)
+    pinned = settings if settings.is_auto else whole._replace(lengths=settings.lengths)  # auto may choose another N
+    profile = standard or _profile(given, pinned, precoder, length)
+    if settings.is_auto:
+        whole = DesignSettings(profile.N)
+        sending = RateMatching(profile.E, transmitted=profile.transmitted) if profile.transmitted else None
     mothers = [MotherCode(whole._replace(K=profile.K).ranking(), sending)]
     if given or pins.pins_rows:
         pac, crc, _ = precoder
@@ -118,7 +125,7 @@ def _pinned_space(pins: Pins, decoder: Decoder) -> Space:
 
 def _has_agreed_crc(code: Code) -> bool:
     """Whether its CRC is 5G's, or has a mask, padding or an interleaver. Those suit one polynomial, so that stays."""
-    is_from_5g = design_record(code).is_in_5g_chain
+    is_from_5g = design_record(code).has_5g_crc
     return bool(code.crc and (is_from_5g or code.crc_mask or code.crc_padding or code.interleaver))
 
 
@@ -155,7 +162,8 @@ def _profile(given: Code | None, settings: DesignSettings, precoder: _Precoder, 
     _, crc, degree = precoder
     stand_in = starting_crc(length, degree or 0) if crc == FREE else crc
     if given is None:
-        code = settings._replace(encoding=EncodingSettings(crc=stand_in)).code()
+        pac = settings.encoding.pac if settings.is_auto else None  # only that method's rows depend on the taps
+        code = settings._replace(encoding=EncodingSettings(pac, stand_in)).code()
         settings.warn_of_unused([code.design])
         return code
     is_kept = degree is None or crc == given.crc or (crc == FREE and degree == given.crc_bits)
@@ -167,7 +175,7 @@ def _profile(given: Code | None, settings: DesignSettings, precoder: _Precoder, 
 
 def _with_crc(given: Code, crc: str | None) -> Code:
     """The same rows under another CRC. A mask and padding carry over only to a CRC of the same length."""
-    record = {} if design_record(given).is_in_5g_chain else given.design
+    record = {} if design_record(given).has_5g_crc else without_prediction(given.design)
     if crc_degree(crc) == given.crc_bits:
         return replace(given, crc=crc, design=record)
     code = replace(given, crc=crc, crc_mask=0, crc_padding=0, design=record)

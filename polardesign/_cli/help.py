@@ -26,7 +26,7 @@ COMMANDS_BY_TASK = {
 }
 """Every command, under the heading that the help lists it by."""
 _MAIN_OPTIONS = {
-    "design": "--N --K --pimax --pac --crc --E --nr --explain --plot --output",
+    "design": "--N --K --pimax --pac --crc --E --method --nr --explain --output",
     "optimize": "--N --K --list --snr --equations --distance --time --output",
     "sequence": "--N --pac --crc --list --target-bler --time --plot --output",
     "genz": "--m --degree --young --formula --plot --output",
@@ -44,8 +44,8 @@ _MAIN_OPTIONS = {
 """The options that ``-h`` shows: those that most runs of each command need."""
 _GROUPS = {
     "The code": "--N --K --pimax --pac --crc",
-    "Choosing the rows": "--method --sequence --beta --design-snr --erasure --crossover --alpha --shift --distance"
-    " --info",
+    "Choosing the rows": "--method --design-list --design-bler --sequence --beta --design-snr --erasure --crossover"
+    " --alpha --shift --distance --info",
     "Equations, other lengths and 5G": "--dynamic --systematic --E --rate --rate-matching --transmitted"
     " --channel-interleaver --nr --rnti",
     "Decoder": "--list --adaptive --exact --decoder",

@@ -42,7 +42,7 @@ OUTPUT = option("FILE", "Write the result here.")
 
 _EXAMPLE_N = 256
 """The length for which a message turns a rate into a K, if no length was given."""
-_CHOOSING_ROWS = ("method", "pimax", "alpha", "shift", "info", "distance", "nr", "rnti", *OrderSettings._fields)
+_CHOOSING_ROWS = (*MethodSettings._fields, "info", "nr", "rnti", *OrderSettings._fields)
 """The options that choose the information set, which a code file has fixed already."""
 
 
@@ -129,6 +129,8 @@ class CodeOptions(RateMatchedOrderOptions):
 
     frozen: bool = switch("Files that are read or exported hold the frozen set.")
     method: str | None = option("|".join(METHODS), "How to choose the rows; wd (Algorithm 2) by default.")
+    design_list: int | None = option("L", "The list size that auto designs for; 32 by default.")
+    design_bler: float | None = option("RATE", "The BLER that auto designs for; 1e-3 by default.")
     pimax: int | None = option("COUNT", "The most swaps for wd and ecr; 5 by default.")
     alpha: float | None = option("NUMBER", "The weight of mixed's distance term; 100 by default.")
     shift: int | None = option("A", "Choose A more positions, then freeze the A most reliable.")
@@ -154,9 +156,9 @@ class CodeOptions(RateMatchedOrderOptions):
     def mother_ranking(self) -> Ranking | None:
         """The reliability order that the method starts from, before rate matching.
 
-        It is None if the rows are given outright, by --info or --nr, or if K is left to the method.
+        It is None if the rows are given outright, by --info or --nr, or if K or the mother code is left to the method.
         """
-        if self.info is not None or self.nr is not None or self.K is None:
+        if self.info is not None or self.nr is not None or self.K is None or self.settings().is_auto:
             return None
         settings = self.settings()
         length, sending = settings.length_and_sending()

@@ -18,6 +18,7 @@ from polardesign._base.types import Array
 from polardesign._code.code import Code
 from polardesign._code.encoder import block_parts
 from polardesign._code.equations import equations_of_checks
+from polardesign._code.record import without_prediction
 from polardesign._code.structure import WORD, Structure, unit_words, unsliced
 
 
@@ -113,5 +114,6 @@ def equation_form(code: Code) -> Code:
     count = code.N - code.K
     rows = unsliced([_sliced_checks_on_u(structure, first) for first in range(0, count, WORD)], count, code.N)
     info, equations = equations_of_checks(gf2.rows_of(rows), code.N)
-    record = {key: value for key, value in code.design.items() if key != "search"} if not code.crc else {}
+    record = {key: value for key, value in without_prediction(code.design).items() if key != "search"}
+    record = {} if code.crc else record
     return Code(code.N, info, dynamic=equations, transmitted=code.transmitted, design=record, name=code.name)

@@ -31,6 +31,7 @@ class DesignRecord(NamedTuple):
     rnti: int | None = None
     profile_method: str | None = None  # the method that chose the rows within 5G's coding chain
     channel_interleaver: bool = False
+    design_list: int | None = None  # the list size that "auto" designed for
 
     @classmethod
     def of(cls, design: Mapping[str, Any]) -> Self:
@@ -51,13 +52,22 @@ class DesignRecord(NamedTuple):
         return self.method == "ebch"
 
     @property
+    def is_auto(self) -> bool:
+        return self.method == "auto"
+
+    @property
+    def has_5g_crc(self) -> bool:
+        """Whether the CRC, its mask and the interleavers are those of a link of 5G."""
+        return self.is_in_5g_chain or (self.is_auto and self.link is not None)
+
+    @property
     def is_optimized(self) -> bool:
         return self.method == "optimize"
 
     @property
     def names_whole_code(self) -> bool:
         """Whether the code's name implies its precoder, and so is wrong under another one."""
-        return self.is_in_5g_chain or self.is_bch_subcode
+        return self.has_5g_crc or self.is_bch_subcode
 
     def profile_name(self) -> str:
         """A short name for the information set, such as 5G-WD."""
@@ -70,6 +80,8 @@ class DesignRecord(NamedTuple):
         if self.is_in_5g_chain:
             rows = DesignRecord(self.profile_method, self.sequence, self.shift, function=self.function)
             return f"{rows._rows_name()} in NR {self.link}"
+        if self.is_auto:
+            return f"auto (not NR {self.link})" if self.link else "auto"
         if self.is_optimized:
             return "optimized"
         if self.is_bch_subcode:
@@ -83,3 +95,8 @@ class DesignRecord(NamedTuple):
         words = [] if self.method == "reliability" else str(self.method).split("-")
         parts = [word.upper() if len(word) <= _LONGEST_ACRONYM else word.capitalize() for word in words]
         return "-".join([order.upper() if len(order) <= _LONGEST_ACRONYM else order, *parts]) + shift
+
+
+def without_prediction(design: Mapping[str, Any]) -> dict[str, Any]:
+    """The record for a code that keeps the rows of "auto", but not all else that its prediction was made for."""
+    return {key: value for key, value in design.items() if key != "prediction"}

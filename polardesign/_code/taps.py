@@ -63,6 +63,11 @@ def taps_word(pac: str | None) -> int:
     return int((pac or "1")[::-1], 2)
 
 
+def memory_of(pac: str | None) -> int:
+    """The degree of the taps, which is 0 without any."""
+    return len(pac) - 1 if pac else 0
+
+
 def convolved(v: Array, taps: int) -> Array:
     """The convolution u of v with the taps, along the first axis."""
     u = v.copy()

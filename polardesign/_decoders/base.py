@@ -10,10 +10,10 @@ from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from polardesign._base.errors import InputError
+from polardesign._base.errors import InputError, log
 from polardesign._base.limits import MAX_SIMULATED_N, count_of
 from polardesign._base.types import Array, Ints, Json
-from polardesign._code.code import Code
+from polardesign._code.code import Code, design_record
 from polardesign._code.encoder import block_parts
 from polardesign._code.structure import Structure
 from polardesign._decoders.receiving import CERTAIN, mother_llrs, sent_llrs
@@ -128,6 +128,13 @@ class Decoder(ABC):
     def for_code(self, code: Code) -> Self:
         """This decoder, with its settings lowered to what the code allows. Raise ``Unsuited`` if it cannot be used."""
         return self
+
+    def note_other_design(self, code: Code) -> None:
+        """Say so, if the code was designed for a list that this decoder does not have."""
+        size = design_record(code).design_list
+        if size is not None and not (self.keeps_list and self.list_sizes[-1] == size):
+            remedy = f"; `design_list={self.list_sizes[-1]}` designs for that" if self.keeps_list else ""
+            log.info("a code that `method='auto'` designed for L = %s is decoded by %s%s", size, self.name(), remedy)
 
     def _check_setting(self, name: str, low: int, high: int) -> None:
         """Require a setting to be a whole number from ``low`` to ``high``. Call it from ``__post_init__``."""

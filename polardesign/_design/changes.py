@@ -16,6 +16,7 @@ from polardesign._base.number_lists import index_ranges
 from polardesign._base.types import Mask
 from polardesign._code.code import Code, design_record
 from polardesign._code.crc import crc_degree
+from polardesign._code.record import without_prediction
 from polardesign._code.structure import constant_bits
 from polardesign._design.interleaving import has_channel_interleaver, marked_as_interleaved, with_channel_interleaver
 from polardesign._design.rate_matching import RateMatching, stopped_taps, with_taps_stopped
@@ -68,6 +69,7 @@ def _with_changes(code: Code, sending: RateMatching | None, changes: dict[str, A
 def _changed(code: Code, sending: RateMatching | None, changes: dict[str, Any]) -> Code:
     """Make the changes, and drop the parts of the design record that no longer hold."""
     record = {key: value for key, value in code.design.items() if key not in ("search", "taps", "channel_interleaver")}
+    record = record if set(changes) == {"systematic"} else without_prediction(record)
     record = {} if design_record(code).names_whole_code else record
     if sending is not None:
         shortened = np.isinf(sending.pattern(code.N, len(code.info)).strengths)

@@ -55,7 +55,7 @@ def has_channel_interleaver(code: Code) -> bool:
     Most file formats keep no design record, so this also tests whether de-interleaving puts the positions in order.
     """
     record = design_record(code)
-    if record.channel_interleaver or (record.is_in_5g_chain and record.link == "uplink") or len(code.blocks) > 1:
+    if record.channel_interleaver or (record.has_5g_crc and record.link == "uplink") or len(code.blocks) > 1:
         return True
     return _share_in_order(_deinterleaved(code)) > max(_IN_ORDER, _share_in_order(_positions_sent(code)))
 

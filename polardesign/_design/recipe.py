@@ -10,11 +10,12 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from polardesign._base.errors import InputError
-from polardesign._base.limits import MAX_N, real_number, whole_number
+from polardesign._base.limits import MAX_LIST, MAX_N, real_number, whole_number
 from polardesign._base.types import Ints, Json
 from polardesign._code.code import Code, relabelled
 from polardesign._code.crc import crc_degree
 from polardesign._code.structure import check_enough_sent
+from polardesign._design.methods.auto import AUTO, DEFAULT_DESIGN_BLER, DEFAULT_DESIGN_LIST, DESIGN_BLERS
 from polardesign._design.methods.base import Method, RowRequest
 from polardesign._design.methods.mixed import DEFAULT_ALPHA
 from polardesign._design.methods.reliability import RELIABILITY
@@ -34,6 +35,8 @@ class MethodSettings(NamedTuple):
     shift: int | None = None
     alpha: float | None = None
     distance: int | None = None
+    design_list: int | None = None
+    design_bler: float | None = None
 
 
 @dataclass(frozen=True)
@@ -42,7 +45,7 @@ class Recipe:
 
     ``pimax``, ``alpha``, ``design_snr`` and ``distance`` are passed to the method. With a ``shift``, the method chooses
     that many more rows, and the most reliable of them are then frozen. ``sending`` is the rate matching, if there is
-    any.
+    any. ``design_list`` and ``design_bler`` are for the method "auto".
     """
 
     method: Method = WD
@@ -52,6 +55,8 @@ class Recipe:
     design_snr: float = DEFAULT_DESIGN_SNR
     distance: int = 0
     sending: RateMatching | None = None
+    design_list: int = DEFAULT_DESIGN_LIST
+    design_bler: float = DEFAULT_DESIGN_BLER
 
     @classmethod
     def checked(cls, given: MethodSettings, design_snr: float | None, sending: RateMatching | None = None) -> Self:
@@ -59,8 +64,10 @@ class Recipe:
         method = chosen_method(given.method)
         if "distance" in method.settings and given.distance is None:
             raise InputError(f"`method='{method.name}'` needs the distance of its code; add one, as in `distance=12`")
-        if method.equations and given.shift:
+        if (method.equations or method is AUTO) and given.shift:
             raise InputError(f"`shift` does not apply to `method='{method.name}'`; drop it")
+        list_size = DEFAULT_DESIGN_LIST if given.design_list is None else given.design_list
+        bler = DEFAULT_DESIGN_BLER if given.design_bler is None else given.design_bler
         return cls(
             method,
             DEFAULT_PIMAX if given.pimax is None else whole_number(given.pimax, "`pimax`", 0, 10**18),
@@ -69,6 +76,8 @@ class Recipe:
             checked_design_snr(design_snr),
             0 if given.distance is None else whole_number(given.distance, "`distance`", 2, MAX_N),
             sending,
+            whole_number(list_size, "`design_list`", 1, MAX_LIST),
+            real_number(bler, "`design_bler`", *DESIGN_BLERS),
         )
 
     def plain(self) -> Self:
@@ -130,6 +139,7 @@ class Recipe:
 
     def _rows(self, request: RowRequest) -> Ints:
         """The method's rows, least reliable first, without the ``shift`` most reliable."""
+        assert self.method.rows is not None
         rows = self.method.rows(request)
         return rows[np.argsort(request.ranking.rank[rows])[: request.size - self.shift]]
 

@@ -10,6 +10,7 @@ from polardesign._base.errors import InputError
 from polardesign._base.limits import MAX_DEGREE
 from polardesign._code.code import Code, code_digest, design_record
 from polardesign._code.crc import crc_degree
+from polardesign._design.auto.record import digest_of_design, prediction_of
 from polardesign._design.interleaving import without_channel_interleaver
 from polardesign._design.methods.table import METHODS
 from polardesign._design.nr import nr_code
@@ -25,9 +26,12 @@ def matches_its_record(code: Code) -> bool:
     record, search = design_record(code), code.design.get("search")
     if isinstance(search, dict) and "digest" in search:
         return bool(search["digest"] == code_digest(code))
-    with suppress(InputError, TypeError):  # a record that cannot be followed does not match
+    with suppress(InputError, TypeError, ValueError):  # a record that cannot be followed does not match
         if record.is_standard:
             return _is_standard(without_channel_interleaver(code))
+        if record.is_auto:  # a later release may choose another code, so it is not designed again
+            prediction = prediction_of(code)
+            return prediction is None or dict(prediction).get("digest") == digest_of_design(code)
         if str(record.method) not in METHODS and not record.function:
             return True
         # A function or a file may be gone, and tv is slow, so for those only the swapped rows are checked.

@@ -66,8 +66,13 @@ def amended(
     if systematic:
         changes["systematic"] = True
     if dynamic is not None:
-        changes |= conventions.natural_precoder({"dynamic": _equations(dynamic)}, code.N)
+        changes |= {"dynamic": natural_equations(dynamic, conventions, code.N)}
     return changed_code(code, changes, sending, channel_interleaver)
+
+
+def natural_equations(source: Dynamic | PathName, conventions: Conventions, length: int) -> Equations:
+    """The equations that ``dynamic`` gives, in natural indices from 0."""
+    return parse_equations(conventions.natural_precoder({"dynamic": _equations(source)}, length)["dynamic"])
 
 
 def _equations(source: Any) -> Equations:

@@ -10,6 +10,7 @@ import math
 from polardesign._code.code import Code, design_record
 from polardesign._code.record import INTERLEAVED
 from polardesign._decoders.families import decoder_of_json
+from polardesign._design.methods.auto import AUTO
 from polardesign._files.readers.table import CODE_COLUMN
 from polardesign._report.designs import code_notes
 from polardesign._report.labels import title_of
@@ -71,7 +72,7 @@ def _place_of(code: Code, entries: list[tuple[str, Contender]]) -> int | None:
     fits: dict[int, tuple[bool, bool]] = {}
     for place, (role, each) in enumerate(entries):
         has_name = (each["name"].removesuffix(INTERLEAVED), each["pac"], each["crc"]) == (name, code.pac, code.crc)
-        if has_name or (is_found_code and role != "baseline"):
+        if has_name or (is_found_code and role not in ("baseline", "start")):
             # Under the BLER objective a mere candidate gives way to a baseline that is allowed.
             gives_way = role == "candidate" and search_record(code)["objective"] == "bler"
             fits[place] = each.get("allowed", True), not gives_way
@@ -82,6 +83,8 @@ def _entries(code: Code) -> list[tuple[str, Contender]]:
     """The table's codes, each once and with its role. The returned code is always among them."""
     search = search_record(code)
     entries, best = [("baseline", each) for each in search.get("baselines", [])], search.get("winner")
+    if (auto := search.get("auto")) and not (best and _is_same(best, auto)):
+        entries.insert(0, ("start", auto))
     if best and not any(_is_same(best, each) for _, each in entries):
         entries.insert(0, ("winner" if search["improved"] else "candidate", best))
     if _place_of(code, entries) is None:
@@ -90,7 +93,9 @@ def _entries(code: Code) -> list[tuple[str, Contender]]:
 
 
 def _is_same(best: Contender, baseline: Contender) -> bool:
-    return all(best.get(key) == value for key, value in baseline.items() if key not in ("allowed", "gain"))
+    return all(
+        best.get(key) == value for key, value in baseline.items() if key not in ("allowed", "gain", *AUTO.settings)
+    )
 
 
 def _distance(entry: Contender) -> str:
@@ -123,9 +128,14 @@ def out_of_time(code: Code) -> str | None:
     search = search_record(code)
     if not search.get("out_of_time"):
         return None
-    role = "the better baseline" if search["confirmed"] else "the start"
+    role = _unsearched(code) if search["confirmed"] else "the start"
     role = "the code nearest to the distance" if "distance" in search else role
     return f"the time was too short for a search of this size, so {role}, {code}, is returned; raise `time`"
+
+
+def _unsearched(code: Code) -> str:
+    """What the returned code is, after a confirmation that had no candidate."""
+    return "the start" if design_record(code).is_auto and search_record(code).get("auto") else "the better baseline"
 
 
 def winner_notes(search: SearchRecord) -> list[str]:
@@ -171,7 +181,7 @@ def search_verdict(code: Code) -> str:
     if not search["confirmed"]:
         return f"This is the best of {tried} so far. It has not been confirmed."
     if not search["candidates"]:
-        return f"The budget or the pins left room for no candidate, so the better baseline, {code}, is returned."
+        return f"The budget or the pins left room for no candidate, so {_unsearched(code)}, {code}, is returned."
     if search["objective"] == "weight":
         outcome = "" if search["improved"] else " None is shown to beat every baseline."
         return f"Ranked {tried} by exact d_min, then A_dmin.{outcome}"
@@ -182,6 +192,8 @@ def search_verdict(code: Code) -> str:
         return f"The best of {tried} beats each baseline{pinned} {measured}."
     if not any(allowed):
         return f"No baseline has the distance, so the best of {tried} is returned, though not shown better {measured}."
+    if design_record(code).is_auto and search.get("auto"):
+        return f"No code was shown to beat each baseline {measured}, but {code} measured lower, and is returned."
     outcome = f"so the better baseline, {code}, is returned. A larger budget searches and measures longer."
     return f"The best of {tried} was not shown to be better {measured}, {outcome}"
 

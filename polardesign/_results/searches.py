@@ -34,6 +34,8 @@ class Contender(TypedDict, total=False):
     crc: str | None
     allowed: bool  # of a baseline: whether it keeps the user's pins, and the distance
     gain: float | None  # of a baseline: how many times lower the winner's BLER is
+    design_list: int  # of the code of "auto", as is the next
+    design_bler: float
     ensemble: int  # under an ensemble decoder: how many automorphisms it has, up to those that were asked for
 
     method: str
@@ -89,6 +91,7 @@ class SearchRecord(TypedDict, total=False):
     improved: bool
     winner: Contender | None
     baselines: Sequence[Contender]
+    auto: Contender | None  # the code of that method, if it was tried and may be returned
 
 
 def search_record(code: Code) -> SearchRecord:

@@ -23,8 +23,8 @@ The steps and their files
 1. ``space.py`` says which codes the user's pins allow, and which baselines must be beaten. ``budget.py`` keeps the
    limits on time, frames and candidates.
 2. ``prediction/`` predicts a profile's BLER without simulating it.
-3. ``proposals.py`` chooses what to try next: first the profiles of ``profiles.py``, then local moves from the best ones
-   so far. ``precoders.py`` draws their taps, equations and CRC polynomials.
+3. ``proposals.py`` chooses what to try next: first the code of ``auto_start.py`` and the profiles of ``profiles.py``,
+   then local moves from the best ones so far. ``precoders.py`` draws their taps, equations and CRC polynomials.
 4. ``screening.py`` has the equations optimized by ``equations/``, and counts each code's light words exactly.
 5. ``measuring/`` simulates the candidates, and at the end compares the winner with the baselines.
 6. ``ranking.py`` combines predictions and simulations into the ranking.

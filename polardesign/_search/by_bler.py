@@ -2,7 +2,7 @@
 
 After the Eb/N0 is chosen, the search has three phases, and then a confirmation:
 
-1. ``_start`` tries the profiles of our design methods.
+1. ``_start`` tries the code of ``method="auto"``, and the profiles of our other design methods.
 2. ``_explore`` is an evolutionary search: each generation is made by local moves from the best profiles so far.
 3. ``_finish`` simulates the best few for longer, by successive halving.
 
@@ -22,8 +22,11 @@ from polardesign._base.types import Progress
 from polardesign._channels.noise import noise_deviation
 from polardesign._code.code import Code
 from polardesign._decoders.ensemble import members
+from polardesign._design.auto.model import LONGEST_FITTED
+from polardesign._design.auto.record import prediction_of
 from polardesign._results.searches import Contender, SearchRecord
 from polardesign._results.spectrum import Spectrum
+from polardesign._search.auto_start import auto_start
 from polardesign._search.budget import Budget
 from polardesign._search.measuring.confirmation import confirm, error_floor
 from polardesign._search.measuring.experiment import REFERENCE_LIST, REFERENCE_N, Experiment
@@ -40,6 +43,8 @@ _PILOT_SHARE = 0.05  # of the budget, for finding an Eb/N0 or the rough BLER at 
 _START_ENDS, _RESTART_ENDS = 0.2, 0.5  # shares of the budget; the start is made again if the Eb/N0 has to be found
 _EXPLORING_ENDS = 0.8  # of the budget before the confirmation, after which the finalists are simulated
 _LATEST_EXPLORING_ENDS = 0.85  # a share of the budget; while no code has the distance, little else is worth doing
+
+_AUTO_SECONDS = 0.6  # about the most that it takes, up to the lengths that its model is fitted for
 
 _GENERATION = 10  # few enough that the model is fitted again often
 _PARENT_CHANCE = 0.2  # that the best profile is the parent; otherwise the same for the next best, and so on
@@ -77,32 +82,46 @@ class BlerOptimization(Optimization):
         self._experiment = Experiment(space.decoder, self._seed, budget, workers, show)
         self._experiment.load_kernels(space.allowed_baselines[0])
         self._load_counting_kernels()
-        baselines = workers.run(partial(screen, [*map(Proposal, space.baselines)], 1.0, space.distance, 0), show)
+        if self._should_try_auto():
+            self._auto = workers.run(partial(auto_start, space, self._ebn0_db, self._target), show)
+        codes = [*space.baselines, *filter(None, [self._auto])]
+        known = workers.run(partial(screen, [*map(Proposal, codes)], 1.0, space.distance, 0), show)
         if self._ebn0_db is None:
-            self._start_at_target(baselines)
+            self._start_at_target(known)
         else:
-            self._start(self._ebn0_db, baselines, _START_ENDS)
+            self._start(self._ebn0_db, known, _START_ENDS)
         finished = 1 - self._confirmation_share()
         self._explore(_EXPLORING_ENDS * finished, at_latest=max(finished, _LATEST_EXPLORING_ENDS))
         if not budget.candidates_used and budget.time_share() >= _EXPLORING_ENDS * finished:
             self._record["out_of_time"] = True
         self._finish(finished)
         budget.check_time()
-        self._confirm(baselines)
+        self._confirm(known)
 
-    def _start_at_target(self, baselines: list[Candidate]) -> None:
-        """Start at the Eb/N0 where the baselines reach the target BLER, and again where the first leader does."""
+    def _should_try_auto(self) -> bool:
+        """Whether the rows are open and need no symmetry, and the time allows for its design."""
+        space, seconds = self._space, _AUTO_SECONDS * max(1, self._space.N / LONGEST_FITTED)
+        return space.profile is None and not space.decoder.needs_symmetry and self._budget.seconds_left() > seconds
+
+    def _start_at_target(self, known: list[Candidate]) -> None:
+        """Start at the Eb/N0 where the code of "auto" reaches the target BLER, if its model knows the decoder.
+
+        Otherwise start where the baselines do, and again where the first leader does.
+        """
         limit_db = partial(approximate_ebn0_db, self._space.E, self._space.K)
         slope = waterfall_slope(limit_db, self._target)
 
         def found_db(codes: list[Code], guess_db: float, until: float) -> float:
             return find_ebn0_db(self._experiment, codes, self._target, guess_db, slope, until, _OPERATING_POINT_ERRORS)
 
+        if self._auto and self._space.decoder.keeps_list and (prediction := prediction_of(self._auto)):
+            self._start(found_db([self._auto], prediction["ebn0_db"], _PILOT_SHARE), known, _START_ENDS + _PILOT_SHARE)
+            return
         ebn0_db = found_db(self._space.allowed_baselines, limit_db(self._target) + GAP_DB, _PILOT_SHARE)
-        self._start(ebn0_db, baselines, _START_ENDS)
+        self._start(ebn0_db, known, _START_ENDS)
         leaders = [entry.best for entry in self._pool.ranked()[: _FINALISTS // 2]]
         ebn0_db = found_db([leaders[0].code], ebn0_db, _START_ENDS + _PILOT_SHARE)
-        self._start(ebn0_db, leaders + baselines, _RESTART_ENDS)
+        self._start(ebn0_db, leaders + known, _RESTART_ENDS)
 
     def _start(self, ebn0_db: float, known: list[Candidate], until: float) -> None:
         """Begin a ranking at that Eb/N0: simulate the known codes, then race the most promising designed ones."""
@@ -119,7 +138,7 @@ class BlerOptimization(Optimization):
         rates.measure(simulated, _BASELINE_ERRORS, budget.part_way(1 / 3, until))
         self._pool.refit()
         if space.profile is None and not budget.spent(until):
-            self._race(self._screened(self._proposer.designed(_GENERATION, until), until), until)
+            self._race(self._screened(self._proposer.designed(_GENERATION, until, self._auto), until), until)
         budget.check_time()
 
     def _leader_status(self) -> str:
@@ -226,33 +245,44 @@ class BlerOptimization(Optimization):
         share = min(most, max(least, seconds / self._experiment.workers.count() / self._budget.seconds))
         return share * (_RARE_CONFIRMATION if self._pool.errors_are_rare else 1)
 
-    def _confirm(self, baselines: list[Candidate]) -> None:
-        """Describe the leader, and compare it with the baselines on fresh noise.
+    def _confirm(self, known: list[Candidate]) -> None:
+        """Describe the leader, and compare it with the baselines and the code of "auto" on fresh noise.
 
-        A baseline may be returned in its place only if it is as near to the distance asked for as the leader is.
+        Another code may be returned in its place only if it is as near to the distance asked for as the leader is.
         """
         space, experiment, pool, ebn0_db = self._space, self._experiment, self._pool, self._record["ebn0_db"]
-        winner = pool.leader().best
-        self._best, self._status = lambda: winner, lambda: "confirming on fresh noise"
-        counting = partial(distance_of, winner.code, self._budget.seconds_left() / 16, effort=8)
-        spectrum = experiment.workers.run(counting, self._show_progress)
-        if spectrum.d_min_at_least < winner.d_min_at_least:
-            spectrum = replace(spectrum, d_min_at_least=winner.d_min_at_least)
-        floor = error_floor(experiment, winner.code, spectrum.d_min, ebn0_db, self._budget.part_way(1 / 4))
-        description = cast(Contender, spectrum.distance_json() | {"floor": floor})
+        leader, screened = pool.leader().best, {each.code: each for each in known}
+        self._best, self._status = lambda: leader, lambda: "confirming on fresh noise"
+        spectra = {leader.code: self._distance_of(leader, effort=8)}
+        needed = min(space.distance or 0, spectra[leader.code].d_min_at_least)
+        allowed = {code: space.allows(code) and screened[code].d_min_at_least >= needed for code in space.baselines}
+        allowed |= {code: space.allows(code) for code in space.baselines if code == leader.code}
+        auto = self._auto if self._auto and screened[self._auto].d_min_at_least >= needed else None
+        if auto and auto != leader.code:
+            spectra[auto] = self._distance_of(screened[auto], effort=1)
+        floor = error_floor(experiment, leader.code, spectra[leader.code].d_min, ebn0_db, self._budget.part_way(1 / 4))
 
-        counted: dict[Code, Spectrum | Candidate] = {each.code: each for each in baselines}
-        counted[winner.code] = spectrum
-        needed = min(space.distance or 0, spectrum.d_min_at_least)
-        allowed = {code: space.allows(code) and counted[code].d_min_at_least >= needed for code in space.baselines}
-        verdict = confirm(experiment, ebn0_db, winner.code, allowed, lambda code: pool.entry_of(code).estimate.rate())
-        if space.decoder.needs_symmetry:
-            for entry, code in zip([verdict.winner, *verdict.baselines], [winner.code, *allowed], strict=True):
-                entry["ensemble"] = len(members(code.structure, space.decoder.to_json()["ensemble"]))
-        self._best = lambda: counted[verdict.chosen]
-        self._record |= SearchRecord(
-            confirmed=True, improved=verdict.improved, baselines=verdict.baselines, winner=verdict.winner | description
+        verdict = confirm(
+            experiment, ebn0_db, leader.code, auto, allowed, lambda code: pool.entry_of(code).estimate.rate()
         )
+        if space.decoder.needs_symmetry:
+            for entry, code in zip([verdict.winner, *verdict.baselines], [leader.code, *allowed], strict=True):
+                entry["ensemble"] = len(members(code.structure, space.decoder.to_json()["ensemble"]))
+        description = spectra[verdict.best].distance_json() | {"floor": floor if verdict.best == leader.code else None}
+        self._best = lambda: spectra.get(verdict.chosen) or screened[verdict.chosen]
+        self._record |= SearchRecord(
+            confirmed=True,
+            improved=verdict.improved,
+            baselines=verdict.baselines,
+            winner=verdict.winner | cast(Contender, description),
+            auto=verdict.auto,
+        )
+
+    def _distance_of(self, candidate: Candidate, effort: int) -> Spectrum:
+        """Its d_min and A_dmin, as far as a small part of the time that is left allows."""
+        counting = partial(distance_of, candidate.code, self._budget.seconds_left() / 16, effort)
+        spectrum = self._experiment.workers.run(counting, self._show_progress)
+        return replace(spectrum, d_min_at_least=max(spectrum.d_min_at_least, candidate.d_min_at_least))
 
 
 def _best_of(entries: list[ProfileEntry], count: int) -> list[ProfileEntry]:

@@ -21,6 +21,7 @@ class Optimization(BudgetedSearch):
     def __init__(self, space: Space, budget: Budget, seed: int, progress: Progress) -> None:
         super().__init__(budget, seed, progress)
         self._space = space
+        self._auto: Code | None = None  # the code of that method, once the search has designed it
         self._record = SearchRecord(seed=seed, confirmed=False)
         self._best: Callable[[], Spectrum | Candidate] = lambda: nothing_counted(space.start)
 
@@ -45,9 +46,9 @@ class Optimization(BudgetedSearch):
         self._best = lambda: leader if is_nearer else start
 
     def _design(self, code: Code) -> Json:
-        """The code's design record. The start or a baseline keeps its own, less the command of an earlier search."""
+        """The code's design record. A code that the search did not make keeps its own, less any earlier command."""
         space, record = self._space, design_record(code)
-        known = [space.start] if code == space.start else space.allowed_baselines
+        known = [space.start] if code == space.start else [*space.allowed_baselines, *filter(None, [self._auto])]
         if code in known:
             return {key: value for key, value in known[known.index(code)].design.items() if key != "command"}
         origin = "local moves" if record.is_optimized else code.profile

@@ -12,10 +12,11 @@ import numpy as np
 
 from polardesign._base.types import Array, Floats, Ints, Mask
 from polardesign._code.code import Code
+from polardesign._design.auto.rows import flipped
 from polardesign._search.equations.forms import ONLY_LIGHTEST_FORM, USUAL_FORMS, EquationForm
 from polardesign._search.measuring.rates import Rates
 from polardesign._search.precoders import MOST_EFFORT, Precoders
-from polardesign._search.prediction.features import FeatureMap, flipped, stacked
+from polardesign._search.prediction.features import FeatureMap, stacked
 from polardesign._search.prediction.light_words import WordSums, words_below
 from polardesign._search.profiles import designed_profiles, ebch_subcodes, symmetric_profiles, symmetric_starts
 from polardesign._search.ranking import CandidatePool, ProfileEntry
@@ -47,14 +48,15 @@ class Proposer:
         self._precoders = Precoders(space, self._budget, random, _RARE_EFFORT if pool.errors_are_rare else 1)
         self._words_below: dict[PatternKey, WordSums] = {}
 
-    def designed(self, count: int, until: float) -> Iterator[list[Proposal]]:
-        """About ``count`` of the designed profiles, for a phase that ends at the budget's share ``until``."""
+    def designed(self, count: int, until: float, auto: Code | None) -> Iterator[list[Proposal]]:
+        """The rows of ``auto`` and about ``count`` designed profiles, for a phase that ends at the share ``until``."""
         space, random = self._space, self._random
         symmetric = symmetric_starts(space, random) if space.decoder.needs_symmetry else ()
         profiles = list(self._budget.in_time(symmetric, until=until))
         profiles = profiles or list(self._budget.in_time(designed_profiles(space, self._ebn0_db), until=until))
         forms = USUAL_FORMS if space.equations else [None]
-        designs = self._most_promising(list(product(dict.fromkeys(profiles), forms)), count, until)
+        designs = [(auto, form) for form in forms] if auto else []
+        designs += self._most_promising(list(product(dict.fromkeys(profiles), forms)), count, until)
         subcodes = [[Proposal(code)] for code in ebch_subcodes(space, random)] if space.distance else []
         return chain(subcodes, (self._with_precoders(*design) for design in designs))
 

@@ -16,12 +16,14 @@ import numpy as np
 
 from polardesign._base.types import Floats, Mask
 from polardesign._code.code import Code, lightest_row_weight
+from polardesign._code.taps import memory_of
+from polardesign._design.auto.designing import TAPS
 from polardesign._search.measuring.experiment import NEAR_THE_BEST
 from polardesign._search.measuring.rates import RareEventRates, Rates
 from polardesign._search.prediction.features import FeatureMap, Features, stacked
 from polardesign._search.prediction.model import Model, row_effects
 from polardesign._search.screening import Candidate
-from polardesign._search.space import PatternKey, Space, pattern_key
+from polardesign._search.space import FREE, PatternKey, Space, pattern_key
 
 _PRIOR_ERRORS = np.array([25, 100])  # ``a``: the model is good to about 20% on lost paths, and 10% on ML errors
 _LOG_UNION_TOLERANCE = 0.3  # within this in ln(union bound), one code stands for another on its profile
@@ -72,7 +74,7 @@ class CandidatePool:
         self._feature_maps: dict[PatternKey, FeatureMap] = {}
         self._row_effects: dict[PatternKey, Floats] = {}
         self.errors_are_rare = isinstance(rates, RareEventRates)
-        self._prior = self.model = Model.prior(space.decoder, space.N, self.errors_are_rare)
+        self._prior = self.model = Model.prior(space.decoder, self.errors_are_rare)
         self._entries: dict[object, ProfileEntry] = {}
         self._seen: set[int] = set()
         for candidate in known:
@@ -119,7 +121,9 @@ class CandidatePool:
     def feature_map(self, code: Code) -> FeatureMap:
         key = pattern_key(code)
         if key not in self._feature_maps:
-            self._feature_maps[key] = FeatureMap(code, self._rates.ebn0_db, self._heaviest, self._space.precodes(code))
+            space = self._space
+            memory = memory_of(TAPS if space.pac == FREE or space.equations else space.pac) * space.precodes(code)
+            self._feature_maps[key] = FeatureMap(code, self._rates.ebn0_db, self._heaviest, memory, space.decoder)
         return self._feature_maps[key]
 
     def row_effects(self, code: Code) -> Floats:

@@ -15,6 +15,7 @@ from polardesign._algebra.monomials import bit_reversal
 from polardesign._base.types import Mask
 from polardesign._code.code import Code, design_record, relabelled
 from polardesign._code.crc import crc_degree
+from polardesign._code.record import without_prediction
 from polardesign._code.taps import DEFAULT_TAPS
 from polardesign._decoders.base import Decoder
 from polardesign._decoders.scl.decoder import ListDecoder
@@ -216,7 +217,7 @@ class Space:
         is_whole_code = design_record(like).names_whole_code and not self.bch_distance
         keeps_name = code == like if is_whole_code else np.array_equal(mask, like.mask)
         record = like.design if keeps_name else {"method": "optimize"}
-        record = {key: value for key, value in record.items() if key != "taps"} | dict(code.design)
+        record = {key: value for key, value in without_prediction(record).items() if key != "taps"} | dict(code.design)
         return relabelled(code, record, None)
 
     def precodes(self, code: Code) -> bool:

@@ -141,4 +141,5 @@ def checked_decoder(code: Code, decoder: Chosen) -> Chosen:
     """The decoder as it will be simulated on this code. Raises ``Unsuited`` if it cannot decode the code."""
     if checked_code(code).N > MAX_SIMULATED_N:
         raise InputError(f"simulation stops at N = {MAX_SIMULATED_N}, and N is {code.N}; use bounds for longer codes")
+    decoder.note_other_design(code)
     return decoder.for_code(code)

@@ -21,15 +21,15 @@ from polardesign._search.proposals import descend
 
 
 def test_coset_weights_equal_brute_force():
-    counts = np.cumsum(coset_weights(np.ones(16, bool), 16)[::-1], axis=0)[::-1]
+    counts = np.cumsum(coset_weights(np.ones(16), 16)[::-1], axis=0)[::-1]
     for row in range(16):
         expected = brute_force_weights(Code(16, range(row, 16)))
         assert {weight: count for weight, count in enumerate(counts[row]) if count} == expected
 
 
 def test_coset_weights_of_a_code_shortened_by_half_are_those_of_the_half():
-    counts = coset_weights(np.arange(32) < 16, 12)
-    assert np.array_equal(counts[:16], coset_weights(np.ones(16, bool), 12)) and not counts[16:].any()
+    counts = coset_weights(np.where(np.arange(32) < 16, 1, np.inf), 12)
+    assert np.array_equal(counts[:16], coset_weights(np.ones(16), 12)) and not counts[16:].any()
 
 
 def test_predicted_words_are_the_mean_over_random_equations():
@@ -55,7 +55,7 @@ def test_the_solver_is_expected_to_clear_a_profile_only_if_checks_follow_its_lig
 
 
 @pytest.mark.parametrize(
-    ("decoder", "truth"), [(ListDecoder(8), [-3, 1.6, 0.6, 0]), (BeliefPropagation(), [0.5, 0.3, 0.4, 0.8])], ids=str
+    ("decoder", "truth"), [(ListDecoder(8), [0.5, 1.2, 0.2, 0]), (BeliefPropagation(), [0.5, 0.3, 0.4, 0.8])], ids=str
 )
 def test_the_model_finds_the_rates_that_made_the_counts(decoder, truth):
     random = np.random.default_rng(1)
@@ -63,7 +63,7 @@ def test_the_model_finds_the_rates_that_made_the_counts(decoder, truth):
     lost = np.exp(truth[0] + np.stack(features[1:]).T @ truth[1:])
     rates, frames = np.stack([lost, 0.5 * np.exp(features.union)], axis=1), 5 / lost.mean()
     observations = [Observation(*(Count(frames, errors) for errors in each)) for each in random.poisson(frames * rates)]
-    prior = Model.prior(decoder, 256, errors_are_rare=False)
+    prior = Model.prior(decoder, errors_are_rare=False)
 
     def error(model):
         return np.sqrt(np.mean(np.log(model.rates(features) / rates) ** 2))
@@ -73,7 +73,7 @@ def test_the_model_finds_the_rates_that_made_the_counts(decoder, truth):
 
 
 def test_a_perturbed_model_keeps_its_slopes_positive_and_its_level_on_average():
-    random, model = np.random.default_rng(2), Model.prior(ListDecoder(32), 256, errors_are_rare=False)
+    random, model = np.random.default_rng(2), Model.prior(ListDecoder(32), errors_are_rare=False)
     features = Features(*np.array([[-10.0], [-3], [-5], [-8]]))
     others = [model.perturbed(features, random) for _ in range(400)]
     levels = np.log([each.rates(features)[0, 0] / model.rates(features)[0, 0] for each in others])
@@ -92,14 +92,14 @@ def test_a_descent_ends_where_no_swap_helps():
     random = np.random.default_rng(4)
     for _ in range(20):
         code, row_costs = Code(16, random.choice(np.arange(1, 16), 8, replace=False)), random.normal(size=16)
-        feature_map = FeatureMap(code, 3.0, 16, True)
+        feature_map = FeatureMap(code, 3.0, 16, 32, ListDecoder())
         mask = descend(code, feature_map, lambda masks, costs=row_costs: masks @ costs, lambda: False)
         assert set(np.flatnonzero(mask)) == set(np.argsort(row_costs)[:8])
 
 
 def test_a_descent_frees_no_row_that_the_pattern_ruins_and_can_be_stopped():
     code = design(E=24, K=10, rate_matching="shorten")
-    feature_map = FeatureMap(code, 3.0, 16, True)
+    feature_map = FeatureMap(code, 3.0, 16, 32, ListDecoder())
 
     def cost(masks):
         return -(masks @ np.arange(32.0))

@@ -4,16 +4,18 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache
 
-from polardesign._base.errors import InputError, warn_of_idle
+from polardesign._base.errors import InputError, log, warn_of_idle
 from polardesign._base.types import Json, no_progress
 from polardesign._cli.flags import option, switch
-from polardesign._cli.options import CODE_FILE, JOBS, CodeOptions
+from polardesign._cli.options import CODE_FILE, JOBS, CodeOptions, pick
 from polardesign._cli.output import PLOT, CodeOutput
 from polardesign._cli.streams import showing_progress
 from polardesign._code.blocks import one_block_only
 from polardesign._code.code import Code, design_record
 from polardesign._code.matrices import equation_form
 from polardesign._code.taps import parse_taps
+from polardesign._design.methods.auto import DEFAULT_DESIGN_BLER, DEFAULT_DESIGN_LIST
+from polardesign._design.methods.reliability import NESTED
 from polardesign._design.methods.wd import WD, swap_candidates
 from polardesign._design.orders.ranking import Ranking, default_sequence, named_ranking
 from polardesign._design.recipe import Recipe
@@ -67,11 +69,13 @@ def command(
     """Design a code, or convert one between formats.
 
     The table, markdown and latex formats show the rows that were swapped, and wait for d_min and A_dmin
-    before and after. Every other format holds the code alone and never waits for a count.
+    before and after. --method auto gives the code that is predicted to need the least Eb/N0.
+    Every other format holds the code alone and never waits for a count.
 
     \b
     Examples:
       polardesign design --N 256 --K 128 --pimax 5
+      polardesign design --E 150 --K 60 --crc crc11 --method auto --design-list 8
       polardesign design --N 128 --K 64 --explain
       polardesign design --N 128 --K 64 --pac 1011011 -o code.json
       polardesign design code.json --one-based -o code.mat
@@ -103,7 +107,11 @@ def command(
     def count(each: Code) -> Spectrum:
         return replace(counted(each), code=each)  # equal codes may have different names
 
+    is_auto = file is None and design_record(designed).is_auto
+
     def tables() -> list[Table]:
+        if is_auto:
+            return _auto_tables(designed, options, count(code))
         return _tables(code, construction if ranking and not options.dynamic else None, count)
 
     if explain:
@@ -121,6 +129,12 @@ def command(
         if out.format == "csv":
             warn_of_lost_precoder(code, "csv")
         out.emit(code.to_json, tables, lambda: position_table(code, ranking, options.conventions))
+    if is_auto and is_code_alone:
+        from polardesign._report.auto_design import prediction_note
+
+        log.info("%s", prediction_note(designed))
+    elif file is None:
+        _note_if_auto_is_better(designed, options)
     if plot:
         from polardesign._report.structure_plots import plot_swaps
 
@@ -140,13 +154,37 @@ def _tables(code: Code, construction: _Construction | None, count: Counting) -> 
     return [swap_table(code, construction.ranking(code)), distances]
 
 
+def _auto_tables(code: Code, options: CodeOptions, spectrum: Spectrum) -> list[Table]:
+    from polardesign._report.auto_design import Given, choice_table
+
+    fixes_length = any(pick(options, "N", "rate_matching", "transmitted", "dynamic").values())
+    choices = choice_table(code, Given(fixes_length, options.pac is not None or options.dynamic is not None))
+    return [choices, distance_table({"code": spectrum}, "Distance", [])]
+
+
+def _note_if_auto_is_better(code: Code, options: CodeOptions) -> None:
+    """Say so if the model finds the default design, or the nested order, clearly worse than its own."""
+    is_default = options.method is None and options.nr is None
+    is_nested = str(options.method).lower() == NESTED.name
+    if (is_default or is_nested) and not any(
+        pick(options, "info", "sequence", "shift", "dynamic", "transmitted").values()
+    ):
+        from polardesign._design.auto.designing import clear_gain_db
+
+        if gain := clear_gain_db(code, replace(options, design_list=None, design_bler=None).settings().auto_request()):
+            setting = f"at L = {DEFAULT_DESIGN_LIST} and a BLER of {DEFAULT_DESIGN_BLER:g}"
+            log.info("`method='auto'` is predicted to need about %.1f dB less, %s", gain, setting)
+
+
 def _explanation(
     code: Code, options: CodeOptions, construction: _Construction | None, count: Counting
 ) -> tuple[list[Table], Json]:
     """The steps of Algorithm 2, or the reason why it did not make this code, both as tables and as JSON."""
     from polardesign._report.designs import no_swap_steps, swap_steps, swaps_json
 
-    if options.nr:
+    if design_record(code).is_auto and options.method:
+        reason = "--method auto chose the rows; Algorithm 2 is --method wd"
+    elif options.nr:
         reason = "--nr designs within the standard's chain; drop it, and give --E and --crc"
     elif construction is None:
         reason = "the rows were given, not designed; give --N and --K in their place"

@@ -34,7 +34,8 @@ class Method:
     name
         Its value for ``method=``.
     rows
-        The function that chooses the rows. It may return them in any order.
+        The function that chooses the rows. It may return them in any order. None for a method that also chooses the
+        mother code and the precoder, which no ``Recipe`` can build.
     settings
         The fields of the request that it reads. The design record keeps these, and giving another draws a warning.
     follows_order
@@ -48,7 +49,7 @@ class Method:
     """
 
     name: str
-    rows: Callable[[RowRequest], Ints]
+    rows: Callable[[RowRequest], Ints] | None
     settings: tuple[str, ...] = ()
     follows_order: bool = True
     equations: Callable[[RowRequest, Ints], dict[int, Ints]] | None = None

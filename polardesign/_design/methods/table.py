@@ -13,6 +13,7 @@ from polardesign._base.limits import one_of
 from polardesign._base.number_lists import checked_indices, positions_of
 from polardesign._base.own_functions import name_of
 from polardesign._base.types import Ints
+from polardesign._design.methods.auto import AUTO
 from polardesign._design.methods.base import Method, RowRequest
 from polardesign._design.methods.ebch import EBCH
 from polardesign._design.methods.ecr import ECR
@@ -22,7 +23,7 @@ from polardesign._design.methods.reliability import NESTED, RELIABILITY
 from polardesign._design.methods.wd import WD
 from polardesign._design.orders.ranking import SEQUENCES
 
-METHODS = {each.name: each for each in (WD, RELIABILITY, RM_WD, RM_POLAR, ECR, MIXED, NESTED, EBCH)}
+METHODS = {each.name: each for each in (WD, RELIABILITY, RM_WD, RM_POLAR, ECR, MIXED, NESTED, EBCH, AUTO)}
 
 MethodChoice = str | Callable[..., Any]
 

@@ -8,11 +8,12 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from polardesign._code.code import Code
+from polardesign._design.methods.auto import AUTO
 from polardesign._results.points import AnyPoint, RarePoint
 from polardesign._results.searches import Contender, Floor, contender
 from polardesign._search.measuring.experiment import ERRORS_A_REPEAT, FRAMES_A_REPEAT, Experiment, counting_limit
@@ -31,31 +32,50 @@ _FLOOR_RANGE_DB = 5  # the farthest above the operating point that a floor is lo
 
 
 class Verdict(NamedTuple):
-    """The code to return, whether the search's winner beat the baselines, and what was measured of each."""
+    """The code to return, the winner as ``best``, whether that beat the baselines, and what was measured of each."""
 
     chosen: Code
+    best: Code
     improved: bool
     winner: Contender
     baselines: list[Contender]
+    auto: Contender | None
 
 
 def confirm(
-    experiment: Experiment, ebn0_db: float, winner: Code, baselines: dict[Code, bool], guess: Callable[[Code], float]
+    experiment: Experiment,
+    ebn0_db: float,
+    leader: Code,
+    auto: Code | None,
+    baselines: dict[Code, bool],
+    guess: Callable[[Code], float],
 ) -> Verdict:
-    """Compare the winner with the ``baselines``, each of which maps to whether it may be returned in its place.
+    """Compare the search's leader with the ``baselines``, each of which maps to whether it may be returned.
 
-    The winner's 95% interval must lie wholly below that of each allowed baseline. If none is allowed, the winner stands
-    in any case, and has ``improved`` only if it beats them all. ``guess`` gives a code's rough BLER.
+    The winner is the leader, or ``auto`` if that measures lower. Its 95% interval must lie wholly below that of each
+    allowed baseline. If none is allowed, it stands in any case, and has ``improved`` only if it beats them all. A
+    baseline that measures higher than ``auto`` is never returned. ``guess`` gives a code's rough BLER.
     """
-    points = _measured(experiment, list(dict.fromkeys([winner, *baselines])), ebn0_db, guess)
+    points = _measured(experiment, list(dict.fromkeys([leader, auto or leader, *baselines])), ebn0_db, guess)
+
+    def or_auto(code: Code) -> Code:
+        """A rate of 0 may be that of a count which was cut short, so then the upper limits decide."""
+        if auto is None:
+            return code
+        own, other = points[auto], points[code]
+        return auto if (own.bler < other.bler if own.bler and other.bler else own.ci95[1] < other.ci95[1]) else code
+
+    def entry(code: Code) -> Contender:
+        gain = points[code].bler / own.bler if own.bler and points[code].bler else None
+        return contender(code, points[code]) | Contender(gain=gain)
+
+    winner = or_auto(leader)
     rivals, own = [code for code, allowed in baselines.items() if allowed], points[winner]
     unbeaten = [code for code in rivals or baselines if own.ci95[1] >= points[code].ci95[0]]
-    entries = []
-    for code, allowed in baselines.items():
-        gain = points[code].bler / own.bler if own.bler and points[code].bler else None
-        entries.append(contender(code, points[code]) | Contender(allowed=allowed, gain=gain))
-    chosen = min(unbeaten, key=lambda code: points[code].ci95[1]) if rivals and unbeaten else winner
-    return Verdict(chosen, not unbeaten, contender(winner, own), entries)
+    chosen = or_auto(min(unbeaten, key=lambda code: points[code].ci95[1])) if rivals and unbeaten else winner
+    entries = [entry(code) | Contender(allowed=allowed) for code, allowed in baselines.items()]
+    of_auto = entry(auto) | cast(Contender, {name: auto.design[name] for name in AUTO.settings}) if auto else None
+    return Verdict(chosen, winner, not unbeaten, contender(winner, own), entries, of_auto)
 
 
 def fresh_point(

@@ -10,9 +10,9 @@ import numpy as np
 
 from polardesign._base.clock import work_clock
 from polardesign._base.types import Array, Floats, Ints
+from polardesign._design.auto.rows import flipped
 from polardesign._design.methods.wd import WD
 from polardesign._search.nested.forecast import Forecast, Predictor, Task
-from polardesign._search.prediction.features import flipped
 
 _LEAST_HARMFUL = 20  # frozen rows that each set tries next, by the harm that they are predicted to do
 _MOST_RELIABLE = 4  # and by their reliability alone, in case that prediction is wrong

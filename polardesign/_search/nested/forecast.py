@@ -1,7 +1,7 @@
 """What an order is designed for, and the Eb/N0 that any set of rows is predicted to need.
 
-The prediction is that of ``optimize``'s model. Since its coefficients change with the code rate, it is fitted once for
-each stretch of sizes, by local regression: every simulation counts, and those at nearby sizes count most.
+The prediction is that of ``method="auto"``, corrected by the search's own simulations. The correction is fitted once
+for each stretch of sizes, by local regression: every simulation counts, and those at nearby sizes count most.
 """
 
 import math
@@ -14,7 +14,11 @@ import numpy as np
 from polardesign._base.types import Array, Floats, Ints
 from polardesign._code.code import Code
 from polardesign._code.crc import crc_degree
+from polardesign._code.taps import memory_of
 from polardesign._decoders.base import Decoder
+from polardesign._design.auto.choice import Goal
+from polardesign._design.auto.model import OperatingPoint
+from polardesign._design.auto.mothers import mother_of
 from polardesign._design.methods.base import Method
 from polardesign._design.methods.reliability import RELIABILITY
 from polardesign._design.orders.ranking import Ranking, listed_ranking
@@ -27,18 +31,15 @@ from polardesign._search.measuring.operating_point import (
     in_snr_range,
     waterfall_slope,
 )
-from polardesign._search.measuring.rates import LEAST_RATE
 from polardesign._search.prediction.features import FeatureMap, Features, stacked
 from polardesign._search.prediction.model import Model
 from polardesign._weights.bounds.distance import gilbert_varshamov_distance
-from polardesign._weights.bounds.finite_length import normal_approximation
 
 DESIGNED = "designed"  # the order's name, in labels
 
 _NEIGHBOURHOOD = 0.1  # of the length: the standard deviation of the Gaussian weights in the local regression
 _FAR_WEIGHT = 0.02  # that any simulation keeps, so that a size with none near it still has a fit
 _STRETCHES = 32  # of sizes, each with a fit of its own and a value of the normal approximation
-_MOST_UNAVOIDABLE = 0.15  # of the target; for a few bits the normal approximation reads far too high
 
 
 @dataclass(frozen=True)
@@ -82,13 +83,10 @@ class Predictor(NamedTuple):
     feature_map: FeatureMap
     model: Model
     crc_bits: int
-    log_unavoidable: float  # the ML errors that the best possible code would make
     slope: float
 
     def features(self, masks: Array) -> Features:
-        """The profiles' features. No profile avoids the words that a random code has, so those count as a constant."""
-        features = self.feature_map.of_profiles(masks, self.crc_bits)
-        return features._replace(union=np.logaddexp(features.union, self.log_unavoidable))
+        return self.feature_map.predicted(masks, self.crc_bits)
 
     def needed_db(self, masks: Array) -> Floats:
         """The Eb/N0 that each profile needs to reach the target, up to a constant."""
@@ -115,7 +113,11 @@ class Forecast:
 
     def measured_db(self, experiment: Experiment, code: Code, until: float) -> float:
         """The Eb/N0 at which this code roughly reaches the target, by simulations that start from the forecast."""
-        return find_ebn0_db(experiment, [code], self.task.target_bler, self.ebn0_db(code.K), self.slope(code.K), until)
+        task, guess = self.task, OperatingPoint(self.ebn0_db(code.K), self.slope(code.K))
+        if task.decoder.keeps_list and not self.gaps_db:
+            goal = Goal(code.K, task.crc_bits, memory_of(task.pac), task.decoder.list_sizes[-1], task.target_bler)
+            guess = goal.operating_point(mother_of(code), code.mask, guess)
+        return find_ebn0_db(experiment, [code], task.target_bler, guess.ebn0_db, self.slope(code.K), until)
 
     def limit_db(self, size: int, bler: float | None = None) -> float:
         """The Eb/N0 that the normal approximation needs for ``bler``, which is the target by default."""
@@ -129,10 +131,9 @@ class Forecast:
         task = self.task
         ebn0_db = self.ebn0_db(size) if ebn0_db is None else ebn0_db
         like = Code(task.N, range(task.N - size, task.N))
-        feature_map = FeatureMap(like, ebn0_db, _heaviest_summed(task.N, size), bool(task.pac))
+        feature_map = FeatureMap(like, ebn0_db, _heaviest_summed(task.N, size), memory_of(task.pac), task.decoder)
         model = self.models[size * _STRETCHES // (task.N + 1)] if self.models else self._prior()
-        unavoidable = min(normal_approximation(task.N, size, ebn0_db), _MOST_UNAVOIDABLE * task.target_bler)
-        return Predictor(feature_map, model, task.crc_bits, math.log(max(unavoidable, LEAST_RATE)), self.slope(size))
+        return Predictor(feature_map, model, task.crc_bits, self.slope(size))
 
     def with_gap(self, size: int, ebn0_db: float, rate: float) -> Self:
         """The forecast after the best code of that size was seen to have that BLER at that Eb/N0."""
@@ -152,7 +153,8 @@ class Forecast:
         return replace(self, models=tuple(models))
 
     def _prior(self) -> Model:
-        return Model.prior(self.task.decoder, self.task.N, errors_are_rare=False)
+        """The ML errors are predicted here, and not bounded, so all of them are expected."""
+        return replace(Model.prior(self.task.decoder, errors_are_rare=False), log_share=0.0)
 
 
 def _heaviest_summed(length: int, size: int) -> int:

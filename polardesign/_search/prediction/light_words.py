@@ -13,15 +13,16 @@ from collections.abc import Callable, Mapping
 from functools import lru_cache
 
 import numpy as np
-from scipy.special import comb
 
-from polardesign._algebra.monomials import degrees, lambda_sizes
+from polardesign._algebra.monomials import degrees
 from polardesign._algebra.transform import polarized
 from polardesign._base.portable import LN2
 from polardesign._base.types import Array, Floats, Mask
 from polardesign._code.code import Code
+from polardesign._design.auto.features import lightest_words
 from polardesign._search.equations.forms import EquationForm
 from polardesign._search.space import pattern_in
+from polardesign._weights.mean_spectrum import coset_enumerators
 
 LogCost = Callable[[Array], Floats]  # from weights to the logarithm of what a word of each weight costs
 
@@ -52,30 +53,22 @@ class WordSums:
         self.row_weights = 1 << (m - degrees(rows, m))
 
         # A shortened row is 0 in every word that is 0 at the shortened positions, so it checks nothing more.
-        self._is_sent = np.ones(like.N, bool) if pattern is None else np.isfinite(pattern.strengths)
-        self._counts = coset_weights(self._is_sent, min(heaviest, _MOST_WEIGHT, like.N))
+        strengths = np.ones(like.N) if pattern is None else pattern.strengths
+        self._is_sent = np.isfinite(strengths)
 
-        # Each row's words are taken to be sent as often as the row itself is.
-        copies = np.ones(like.N) if pattern is None else np.where(self._is_sent, pattern.strengths, 1)
-        stretch = polarized(copies, lambda first, _: first, np.add) / self.row_weights
-
-        # Without a precoder, a row starts 2^degree parallel flats of its own weight in each of 2^|λ| directions.
-        self._flat_weights = self.row_weights * stretch
-        self._log_flats = (lambda_sizes(rows, m) + degrees(rows, m)) * LN2 + self._log_unshortened()
+        # Without a precoder, a row starts 2^degree parallel flats of its own weight in each of 2^|λ| directions. They
+        # are counted here if they miss the shortened positions, and taken to be sent as often as the row itself is.
+        self._flat_weights = polarized(np.where(self._is_sent, strengths, 1), lambda first, _: first, np.add)
+        self._log_flats = np.log(lightest_words(self._is_sent[:, None] * 1.0)[:, 0] + _TINY)
         self.plain: Floats = self._log_flats + log_cost(self._flat_weights)
 
         # With one, it starts those of its coset's words that pass the later checks. These tables are [row, weight].
-        self._weights = stretch[:, None] * np.arange(self._counts.shape[1])
+        self._counts = coset_weights(strengths, min(heaviest, _MOST_WEIGHT, like.E))
+        self._weights = np.arange(self._counts.shape[1])
         with np.errstate(divide="ignore"):
             self._terms = np.maximum(np.log(self._counts) + log_cost(self._weights), LOG_ZERO)
         padded = np.pad(self._terms, ((0, 0), (0, 1)), constant_values=LOG_ZERO)
         self._terms_from = np.logaddexp.accumulate(padded[:, ::-1], axis=1)[:, ::-1].T  # [least weight, row]
-
-    def _log_unshortened(self) -> Floats:
-        """The share of each row's lightest words that miss the shortened positions."""
-        whole = coset_weights(np.ones_like(self._is_sent), self._counts.shape[1] - 1)
-        at = np.arange(len(whole)), np.minimum(self.row_weights, whole.shape[1] - 1)
-        return np.asarray(np.log(self._counts[at] + _TINY) - np.log(whole[at] + _TINY))
 
     def of_profiles(self, masks: Array, crc_bits: int, form: EquationForm | None) -> Floats:
         """Each profile's sum once equations of that ``form`` are solved, or with None, under a random precoder."""
@@ -175,25 +168,12 @@ def log_row_sums(logs: Floats) -> Floats:
     return np.asarray(top + np.log(np.exp(np.maximum(logs - top[:, None], _NEGLIGIBLE_LOG)).sum(axis=1)))
 
 
-def coset_weights(is_sent: Mask, heaviest: int) -> Floats:
-    """[row, weight]: how many words start at each row, when all later rows are free.
-
-    Only words that are 0 at the shortened positions count. The result is exact if there are none, and else a mean.
-    """
+def coset_weights(strengths: Floats, heaviest: int) -> Floats:
+    """[row, weight]: how many words start at each row, when all later rows are free."""
     shared_limit = -(-heaviest // _WEIGHTS_AT_ONCE) * _WEIGHTS_AT_ONCE
-    return _coset_weights(is_sent.tobytes(), shared_limit)[:, : heaviest + 1]
+    return _coset_weights(strengths.tobytes(), shared_limit)[:, : heaviest + 1]
 
 
-@lru_cache(maxsize=128)  # a pattern's halves, quarters and so on are of few kinds
-def _coset_weights(is_sent: bytes, heaviest: int) -> Floats:
-    """By recursion on a word's form (a + b | b): either it starts in a, with any b, or a is 0 and it is b twice."""
-    weight = np.arange(heaviest + 1)
-    if len(is_sent) == 1:
-        return np.asarray((weight == 1)[None] * float(is_sent[0]))
-    left, right = is_sent[: len(is_sent) // 2], is_sent[len(is_sent) // 2 :]
-    # Where a is 1 and b is sent, b is free. Each other one bit of b adds 2.
-    share, gained = sum(right) / max(1, sum(left)), weight - weight[:, None]
-    others = comb(sum(right) - share * weight[:, None], gained // 2) * (gained % 2 == 0)
-    doubled = np.zeros((len(right), heaviest + 1))
-    doubled[:, ::2] = _coset_weights(right, heaviest)[:, : heaviest // 2 + 1]
-    return np.vstack([_coset_weights(left, heaviest) @ ((1 + share) ** weight[:, None] * others), doubled])
+@lru_cache(maxsize=32)
+def _coset_weights(strengths: bytes, heaviest: int) -> Floats:
+    return coset_enumerators(np.frombuffer(strengths), heaviest)

@@ -1,7 +1,7 @@
-"""The model that turns a profile's features into its two error rates, and its fit to simulations.
+"""The correction of the predictions by a search's own simulations, which also adapts them to other decoders.
 
     ML errors  = share × union bound
-    lost paths = exp(b0 + b1 × competitors + b2 × sc + b3 × plain_union)
+    lost paths = exp(b0 + b1 × lost_paths + b2 × sc + b3 × plain_union)
 
 The coefficients b have a Gaussian prior, and are fitted to the counts of lost paths by Poisson regression. The share is
 the ratio of the ML errors that were seen to those that the union bounds predict.
@@ -15,13 +15,14 @@ import numpy as np
 
 from polardesign._base.types import Array, Floats
 from polardesign._decoders.base import Decoder
-from polardesign._search.measuring.experiment import Observation, length_factor
+from polardesign._search.measuring.experiment import Observation
 from polardesign._search.prediction.features import Features
 
 _LOG_SHARE = -0.3  # the prior's, below 0 since the union bound counts some errors twice
 _SHARE_WEIGHT = 4  # the weight of that prior, in ML errors
-_LIST_DEVIATIONS = np.array([2.0, 0.7, 0.6, 0.001])  # of b; a list is not misled by words that a check removes
-_OTHER_MEANS, _OTHER_DEVIATIONS = np.array([0.0, 0.1, 0.6, 0.4]), np.array([4.0, 0.4, 0.4, 0.4])  # for other decoders
+# The prior of b. A list is not misled by words that a check removes.
+_LIST_MEANS, _LIST_DEVIATIONS = np.array([0.0, 1.0, 0.0, 0.0]), np.array([1.0, 0.25, 0.15, 0.001])
+_OTHER_MEANS, _OTHER_DEVIATIONS = np.array([0.0, 0.05, 0.6, 0.4]), np.array([4.0, 0.2, 0.4, 0.4])  # for other decoders
 _RARE_UNCERTAINTY = 2.5  # at rates too low to count, one row changes far more
 _OTHER_UNCERTAINTY = 4.0  # the features say less about other decoders than about the list
 
@@ -45,18 +46,11 @@ class Model:
     uncertainty: float  # how many times less exact it is than for a list decoder at a rate that can be counted
 
     @classmethod
-    def prior(cls, decoder: Decoder, length: int, errors_are_rare: bool) -> Self:
-        """The model before any simulation. It is exact for SC, and near what fits have given for longer lists.
-
-        Each doubling of the list lowers b0 by 1.6 and raises b1 by 0.36, as far as 2.2. It takes a quarter off b2,
-        since a long list survives one weak row at which SC would fail. In a code longer than the reference no weak row
-        is alone, and the weight passes back from b1 to b2.
-        """
+    def prior(cls, decoder: Decoder, errors_are_rare: bool) -> Self:
+        """The model before any simulation. For a list decoder, it takes the lost paths to be as "auto" predicts."""
         if not decoder.keeps_list:
             return cls(_LOG_SHARE, _OTHER_MEANS, _OTHER_DEVIATIONS, _OTHER_UNCERTAINTY)
-        doublings, longer = math.log2(decoder.list_sizes[-1]), length_factor(length)
-        means = np.array([-1.6 * doublings, min(2.2, 0.36 * doublings) / longer, min(1, 0.75**doublings * longer), 0])
-        return cls(_LOG_SHARE, means, _LIST_DEVIATIONS, _RARE_UNCERTAINTY if errors_are_rare else 1)
+        return cls(_LOG_SHARE, _LIST_MEANS, _LIST_DEVIATIONS, _RARE_UNCERTAINTY if errors_are_rare else 1)
 
     def log_rate(self, features: Features) -> Floats:
         """The predicted ln(BLER) of each profile."""
@@ -113,7 +107,7 @@ def row_effects(masks: Array, errors: Floats, expected: Floats, uncertainty: flo
 
 
 def _regressors(features: Features) -> Floats:
-    return np.stack([np.ones_like(features.sc), features.competitors, features.sc, features.plain_union], axis=1)
+    return np.stack([np.ones_like(features.sc), features.lost_paths, features.sc, features.plain_union], axis=1)
 
 
 def _poisson_fit(regressors: Floats, counts: Floats, exposure: Floats, prior: Floats, deviations: Floats) -> Floats:

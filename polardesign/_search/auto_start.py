@@ -1,0 +1,34 @@
+"""The code of ``method="auto"`` that keeps a search's pins. ``optimize`` tries it first, and measures it again last."""
+
+import math
+
+from polardesign._code.code import Code, relabelled
+from polardesign._design.auto.choice import first_contenders
+from polardesign._design.auto.designing import Request, allowed_mothers, designed_by_model
+from polardesign._design.methods.auto import DESIGN_BLERS
+from polardesign._search.prediction.features import modelled_list_size
+from polardesign._search.space import FREE, Space
+
+
+def auto_start(space: Space, ebn0_db: float | None, target: float) -> Code:
+    """The code for the ``target`` BLER or, given an Eb/N0, for about the BLER that a good code has there."""
+    first, *others = space.mother_codes
+    chooses_taps = space.pac == FREE
+    request = Request(
+        space.E,
+        space.K,
+        space.crc_of_degree(space.crc_degrees()[0]),
+        modelled_list_size(space.decoder),
+        target,
+        N=first.N if all(other.N == first.N for other in others) else None,
+        sending=None if others else first.sending,
+        pac=None if chooses_taps else space.pac,
+        chooses_taps=chooses_taps,
+        allows_equations=space.equations,
+    )
+    bler = target
+    if ebn0_db is not None:
+        log_bler = first_contenders(request.goal(), allowed_mothers(request), ebn0_db)[0].log_bler
+        bler = float(f"{math.exp(min(0, log_bler)):.0e}")
+    code = designed_by_model(request._replace(bler=min(max(bler, DESIGN_BLERS[0]), DESIGN_BLERS[1])))
+    return relabelled(space.with_encoding(code), code.design, None)

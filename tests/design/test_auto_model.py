@@ -1,0 +1,159 @@
+"""The model of "auto": each fast part against its definition, and its predictions against simulations."""
+
+import math
+import subprocess
+import sys
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from support import ENVIRONMENT
+
+from polardesign import design, simulate, weights
+from polardesign._algebra.transform import polarized
+from polardesign._design.auto.features import RowTables, Setting, bhattacharyya_parameters
+from polardesign._design.auto.model import Predictor
+from polardesign._design.auto.mothers import lengths_near, mother_codes, mother_of
+from polardesign._design.auto.network import INPUT_STEP, WEIGHT_STEP, coefficients
+from polardesign._design.auto.recurrence import Recurrence
+from polardesign._design.auto.rows import first_sets, flipped, swapped
+from polardesign._weights.mean_spectrum import coset_enumerators
+
+SERIES_ERROR = 1e-4  # of the features' short logarithm
+
+
+def log_enumerator(code, ebn0_db, memory):
+    """The model's ln A(z) at 2.5 times the Es/N0, with its compression undone."""
+    setting = Setting(mother_of(code).pattern.strengths, code.K, code.crc_bits, memory, 8)
+    feature = RowTables(setting, ebn0_db).features(code.mask[None]).of_codes[0, 0]
+    return 2.5 * feature / math.sqrt(1 - (feature / 40) ** 2)
+
+
+def test_the_recurrence_equals_a_loop_over_the_rows():
+    random = np.random.default_rng(0)
+    for _ in range(300):
+        length, sets = random.integers(1, 70), random.integers(1, 6)
+        factors, terms = random.uniform(0, 2, (2, 3, length, 2))
+        differs = random.random((length, sets)) < random.choice([0, 0.05, 1])
+        roles = np.where(differs, random.integers(3, size=(length, sets)), random.integers(3, size=(length, 1)))
+        values = [np.zeros((sets, 2))]
+        for row in range(length):
+            values.append(values[-1] * factors[roles[row], row] + terms[roles[row], row])
+        rows, owners = np.indices((length + 1, sets)).reshape(2, -1)
+        assert Recurrence(factors, terms, roles).before(rows, owners) == pytest.approx(np.vstack(values), rel=1e-12)
+
+
+@pytest.mark.parametrize(("sent", "crc"), [(64, None), (50, "crc6"), (40, None), (75, "crc6")])
+def test_the_enumerator_is_that_of_the_exact_mean_spectrum(sent, crc):
+    for mother in (each for length in lengths_near(sent) for each in mother_codes(length, sent)):
+        code = design(mother.N, 20, transmitted=mother.pattern.sent, crc=crc, method="ecr")
+        strengths = mother.pattern.strengths
+        payload = code.mask & (np.cumsum(code.mask) <= code.K)
+        checks = np.cumsum((~payload & np.isfinite(strengths))[::-1])[::-1]
+        means = payload * 0.5**checks @ coset_enumerators(strengths, sent)
+        z = math.exp(-2.5 * code.rate * 10**0.3)
+        assert log_enumerator(code, 3, 32) == pytest.approx(
+            math.log(means @ z ** np.arange(sent + 1)), abs=SERIES_ERROR
+        )
+
+
+def test_without_taps_the_lightest_words_are_those_of_the_plain_code():
+    code = design(128, 64, method="reliability")
+    spectrum, esn0 = weights(code), 10 * code.rate
+    expected = math.log(spectrum.A_dmin) - 2.5 * esn0 * spectrum.d_min
+    assert log_enumerator(code, 10, 0) == pytest.approx(expected, abs=SERIES_ERROR)
+    assert log_enumerator(code, 10, 32) <= log_enumerator(code, 10, 2) <= log_enumerator(code, 10, 0)
+
+
+def test_bhattacharyya_parameters_lie_between_those_of_the_bsc_and_the_bec():
+    channels = np.random.default_rng(1).choice([0, 0.2, 0.5, 1], (64, 20))
+    lower = polarized(channels, lambda a, b: np.sqrt(a * a + b * b - (a * b) ** 2), np.multiply)
+    upper = polarized(channels, lambda a, b: a + b - a * b, np.multiply)
+    own = bhattacharyya_parameters(channels)
+    assert (lower <= own + 1e-12).all() and (own <= upper + 1e-12).all() and (lower < upper - 0.01).any()
+
+
+def test_the_networks_products_are_exact_for_any_input():
+    for network in coefficients()[:2]:
+        largest = np.full(len(network.layers[0][0]), 231.0)  # every feature is at most ln 1e100
+        for layer_weights, biases in network.layers:
+            assert np.array_equal(layer_weights, np.rint(layer_weights / WEIGHT_STEP) * WEIGHT_STEP)
+            sums = largest @ np.abs(layer_weights) + np.abs(biases)
+            assert sums.max() / WEIGHT_STEP / INPUT_STEP < 2**53
+            largest = 2 * sums + 1
+
+
+def test_a_network_equals_the_same_in_fractions():
+    network = coefficients().of_rows
+    inputs = np.random.default_rng(2).normal(0, 5, (3, len(network.layers[0][0])))
+    expected = inputs
+    for depth, (layer_weights, biases) in enumerate(network.layers):
+        ramps = expected + np.sqrt(expected * expected + 1) if depth else expected
+        exact = np.vectorize(Fraction, [object])
+        expected = (exact(np.rint(ramps / INPUT_STEP) * INPUT_STEP) @ exact(layer_weights) + exact(biases)).astype(
+            float
+        )
+    assert np.array_equal(network(inputs), expected)
+
+
+def test_a_prediction_is_the_same_alone_and_in_a_batch():
+    code = design(E=100, K=40, crc="crc6")
+    masks = flipped(code.mask, np.arange(40, 128))
+    for memory in 0, 6, 32:
+        predictor = Predictor(Setting(mother_of(code).pattern.strengths, 40, 6, memory, 8), 3)
+        alone = np.vstack([predictor.log_rates(mask[None]) for mask in masks])
+        assert predictor.log_rates(masks) == pytest.approx(alone, abs=100 * INPUT_STEP)  # an input may round otherwise
+
+
+def test_predictions_have_the_same_bits_without_simd_and_on_another_blas():
+    script = """
+import hashlib, numpy as np, polardesign as pd
+from polardesign._design.auto import features, model, mothers, rows
+code = pd.design(E=150, K=60, crc="crc11", method="auto", design_list=8)
+setting = features.Setting(mothers.mother_of(code).pattern.strengths, 60, 11, 6, 8)
+rates = model.Predictor(setting, 2.5).log_rates(rows.flipped(code.mask, np.arange(code.N)))
+print(code.to_json(), hashlib.sha256(rates.tobytes()).hexdigest())
+"""
+    simd = " ".join(np.show_config(mode="dicts")["SIMD Extensions"].get("found", []))
+    old_machine = {"NPY_DISABLE_CPU_FEATURES": simd, "OPENBLAS_CORETYPE": "Nehalem"}
+    usual, old = (
+        subprocess.run([sys.executable, "-c", script], env=ENVIRONMENT | more, capture_output=True, check=True).stdout
+        for more in ({}, old_machine)
+    )
+    assert usual == old and b"prediction" in usual
+
+
+def test_first_sets_have_the_size_and_only_usable_rows():
+    for mother in mother_codes(128, 90):
+        setting, usable = Setting(mother.pattern.strengths, 40, 6, 32, 8), ~mother.pattern.ruined
+        masks = first_sets(setting, usable, 3)
+        assert len(masks) > 3 and (masks.sum(axis=1) == 46).all() and not masks[:, ~usable].any()
+
+
+def test_swaps_reach_the_cheapest_rows():
+    random = np.random.default_rng(3)
+    tables = RowTables(Setting(np.ones(16), 8, 0, 32, 8), 3)
+    for _ in range(20):
+        mask, row_costs = random.permutation(16) < 8, random.normal(size=16)
+        for _ in range(3):
+            mask = swapped(mask, np.ones(16, bool), tables, lambda masks, costs=row_costs: masks @ costs)
+        assert set(np.flatnonzero(mask)) == set(np.argsort(row_costs)[:8])
+
+
+@pytest.mark.parametrize(
+    ("sent", "size", "options", "list_size"),
+    [
+        (128, 51, {"crc": "crc11"}, 8),
+        (130, 50, {}, 8),
+        (77, 50, {}, 2),
+        (64, 30, {"pac": "none"}, 32),
+        (200, 60, {}, 1),
+    ],
+)
+def test_the_predictions_agree_with_a_simulation(sent, size, options, list_size):
+    code = design(E=sent, K=size, method="auto", design_list=list_size, design_bler=1e-2, **options)
+    prediction = code.design["prediction"]
+    for each, key in (code, "ebn0_db"), (design(E=sent, K=size, **options), "default_ebn0_db"):
+        margin = 3 * prediction["error_db"]
+        before, after = simulate(each, [prediction[key] - margin, prediction[key] + margin], list=list_size).points
+        assert before.ci95[1] > 1e-2 > after.ci95[0]
