@@ -18,20 +18,21 @@ from simulations import read_simulations
 
 from polardesign._design.auto.features import Features, RowTables
 from polardesign._design.auto.network import COEFFICIENTS, LEAST_SUM, WEIGHT_STEP
+from polardesign._design.auto.precoder import polynomials
 
 ROW_LAYERS, CODE_LAYERS = (
     (24, 12, 1),
-    (40, 24, 2),
+    (56, 32, 2),
 )  # the outputs of each layer; the first network sets the design's speed
 FITTED_RATES = 3e-8, 0.4  # a margin around the range that the model is for
 BATCH_ROWS, BATCH_POINTS = 16384, 400
-LEARNING_RATE, WARM_UP_STEPS, MOST_GRADIENT, WEIGHT_DECAY = 0.008, 100, 30.0, 0.002
+LEARNING_RATE, WARM_UP_STEPS, MOST_GRADIENT, WEIGHT_DECAY = 0.008, 100, 30.0, 0.02
 # In ln(BLER). The second is shared by the codes of one group, and does not affect which of them is chosen.
 OWN_DEVIATION, SHARED_DEVIATION = 0.04, 0.08
 SPLIT_WEIGHT = 0.3  # of the split into lost paths and ML errors, which matters less than their sum
 NEAR_THE_BEST = 2  # a factor in BLER, within which a code counts fully
 HELD_OUT = 8
-ERROR_RANGES = 1e-3, 1e-5, 0  # the least BLER of each range for which an error is stated
+ERROR_RANGES = 1e-4, 0  # the least BLER of each range for which an error is stated
 
 
 class Points(NamedTuple):
@@ -43,6 +44,7 @@ class Points(NamedTuple):
     slopes: np.ndarray  # by which ln(BLER) falls in one dB
     groups: np.ndarray
     is_held_out: np.ndarray
+    has_chosen_taps: np.ndarray  # as ``auto`` chooses them; random ones are now and then very unlucky
 
     def excess(self):
         """Each point's BLER over the least in its group."""
@@ -55,13 +57,13 @@ def points_of(simulation):
     levels, lost, ml, errors = np.array(simulation.points).reshape(-1, 4).T
     slopes = -np.gradient(np.log(lost + ml), levels) if len(levels) > 1 else np.full(len(levels), np.nan)
     is_held_out = zlib.crc32(f"{simulation.E} {simulation.K}".encode()) % HELD_OUT == 0
-    setting, points = simulation.setting(), []
+    setting, points, has_chosen_taps = simulation.setting(), [], simulation.taps in polynomials(simulation.N)
     for at, level in enumerate(levels):
         if FITTED_RATES[0] < lost[at] + ml[at] < FITTED_RATES[1]:
             rows, owners, codes = RowTables(setting, level).features(simulation.mask()[None])
             features = Features(rows.astype(np.float32), owners[:0], codes.astype(np.float32))
             group = simulation.E, simulation.K, simulation.crc_bits, simulation.list_size, simulation.seed, at
-            points.append((group, features, (lost[at], ml[at]), errors[at], slopes[at], is_held_out))
+            points.append((group, features, (lost[at], ml[at]), errors[at], slopes[at], is_held_out, has_chosen_taps))
     return points
 
 
@@ -70,8 +72,8 @@ def read_points():
         points = [point for each in pool.map(points_of, read_simulations(), 100) for point in each]
     keys, features, *columns = zip(*sorted(points, key=lambda point: point[0]), strict=True)
     groups = np.cumsum([0, *(one != other for one, other in pairwise(keys))])
-    rates, errors, slopes, is_held_out = map(np.array, columns)
-    return Points(list(features), rates, errors, slopes, groups, is_held_out)
+    rates, errors, slopes, *flags = map(np.array, columns)
+    return Points(list(features), rates, errors, slopes, groups, *flags)
 
 
 def batches(points, chosen, random):
@@ -158,7 +160,7 @@ def fitted(points, steps, random):
 
     def cost(parameters, batch):
         squares = sum((weights**2).sum() for layers in parameters for weights, _ in layers)
-        return loss(networks(parameters), *batch) + WEIGHT_DECAY * squares / BATCH_POINTS * 10
+        return loss(networks(parameters), *batch) + WEIGHT_DECAY * squares / BATCH_POINTS
 
     start, update, parameters_of = optimizers.adam(
         lambda step: LEARNING_RATE * jnp.minimum(1, (step + 1) / WARM_UP_STEPS) * (1 - step / steps), b2=0.99
@@ -178,7 +180,7 @@ def fitted(points, steps, random):
 
 
 def held_out_errors_db(points, networks, random):
-    """The root mean square error of the Eb/N0 in each range of BLER, for held-out codes near the best of their group.
+    """The root mean square error of the Eb/N0 in each range of BLER, for held-out codes such as ``auto`` makes.
 
     It includes the noise of the simulations.
     """
@@ -186,7 +188,7 @@ def held_out_errors_db(points, networks, random):
     for batch in batches(points, points.is_held_out, random):
         predicted = jax.jit(log_rates)(networks, padded(points, batch, blers)[0])[: len(batch)]
         residuals[batch] = np.logaddexp(*np.array(predicted).T) - np.log(blers[batch])
-    is_judged = points.is_held_out & (points.excess() < NEAR_THE_BEST) & (points.slopes > 1) & (blers < 0.1)
+    is_judged = points.is_held_out & points.has_chosen_taps & (points.slopes > 1) & (blers < 0.1)
     for most, least in pairwise([1, *ERROR_RANGES]):
         within = is_judged & (least <= blers) & (blers < most) & (blers > 1e-6)
         error = np.sqrt(np.mean((residuals / points.slopes)[within] ** 2))
@@ -196,7 +198,7 @@ def held_out_errors_db(points, networks, random):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--steps", type=int, default=40_000, help="of gradient descent")
+    parser.add_argument("--steps", type=int, default=24_000, help="of gradient descent")
     points, random = read_points(), np.random.default_rng(0)
     networks = fitted(points, parser.parse_args().steps, random)
     of_rows, of_codes = (

@@ -19,7 +19,8 @@ from polardesign._decoders.scl.decoder import ListDecoder
 from polardesign._design.auto.choice import Goal, first_contenders, first_operating_point
 from polardesign._design.auto.model import Predictor
 from polardesign._design.auto.mothers import WHOLE, lengths_near, mother_code, mother_codes
-from polardesign._design.auto.rows import swapped
+from polardesign._design.auto.precoder import MEMORY, best_taps
+from polardesign._design.auto.rows import cost_of, swapped
 from polardesign._design.methods.table import METHODS
 from polardesign._design.orders.ranking import NESTED_LENGTHS, default_sequence, named_ranking
 from polardesign._design.rate_matching import RateMatching, code_on_pattern, is_low_rate
@@ -29,14 +30,21 @@ from polardesign._simulation.rare.frames import LOST_PATH, FrameSpace
 from polardesign._simulation.rare.population import make_plans, run_repeat
 
 # What is drawn, with its chances
-LENGTHS = {(45, 680): 0.72, (6, 45): 0.07, (600, 1025): 0.08, (1025, 2049): 0.005, None: 0.125}  # None: a power of two
+LENGTHS = {
+    (45, 680): 0.5,
+    (30, 140): 0.25,
+    (6, 45): 0.06,
+    (600, 1025): 0.06,
+    (1025, 2049): 0.005,
+    None: 0.125,
+}  # None: a power of two
 RATES = {(0.13, 0.75): 0.82, (0.01, 0.97): 0.18}
 LISTS = {1: 0.03, 2: 0.15, 4: 0.13, 8: 0.29, 16: 0.12, 32: 0.18, 64: 0.04, 128: 0.03, 256: 0.03}
 CRCS = {None: 0.53, "crc11": 0.28, "crc6": 0.07, "0x1A5": 0.03, "crc16": 0.03, "crc24c": 0.04, "0x13": 0.02}
-MEMORIES = {32: 0.8, 0: 0.1, 6: 0.07, 3: 0.03}  # of the taps
-DEEP_CHANCE, DEEP_BLERS, COUNTED_BLERS = 0.08, (1e-6, 1e-4), (1.5e-3, 6e-2)
-ROW_NOISE = 0, 0, 0.01, 0.02, 0.04, 0.08  # for each code of a group: the deviation of a random cost on each row
-MOST_SWAPS = 10
+MEMORIES = {MEMORY: 0.75, 0: 0.14, 6: 0.08, 3: 0.03}  # of the taps
+DEEP_CHANCE, DEEP_BLERS, COUNTED_BLERS = 0.22, (1e-6, 1e-4), (1.5e-3, 6e-2)
+ROW_NOISE = 0, 0.01, 0.03, 0.06  # for each code of a group: the deviation of a random cost on each row
+MOST_SWAPS = 7
 ERRORS, SECONDS, REFERENCE_WORK = 800, 0.35, 4096  # for one code; the time grows beyond that product of E and L
 UNITS_ABOVE = 0.6, 1.2  # failing frames are also weighted to higher Eb/N0, in ``FrameSpace.unit_db``
 ERRORS_A_REPEAT = 20  # a count of so many is as precise as a repeat of the rare-event estimator
@@ -87,10 +95,10 @@ def descended(goal, contender, ebn0_db, noise, random):
     """The contender's rows after a descent on the model's ln(BLER) plus a random cost on each row."""
     mother, mask, *_ = contender
     predictor, usable = Predictor(goal.setting(mother), ebn0_db), ~mother.pattern.ruined
-    row_costs = random.normal(0, noise, mother.N)
+    cost, row_costs = cost_of(goal.setting(mother), predictor), random.normal(0, noise, mother.N)
     for _ in range(0 if mask[usable].all() else MOST_SWAPS):
         earlier = mask
-        mask = swapped(mask, usable, predictor.tables, lambda masks: predictor.log_bler(masks) + masks @ row_costs)
+        mask = swapped(mask, usable, predictor.tables, lambda masks: cost(masks) + masks @ row_costs)
         if np.array_equal(mask, earlier):
             break
     return mask
@@ -134,7 +142,8 @@ def group(seed, deadline):
 
     simulations, measure = [], estimated if is_deep else counted
     for mother, mask, memory in {(each[0].name, each[1].tobytes(), each[2]): each for each in codes}.values():
-        taps = random_taps(memory, random)
+        is_chosen = memory == MEMORY
+        taps = best_taps(goal.setting(mother), mask, point.ebn0_db) if is_chosen else random_taps(memory, random)
         code = code_on_pattern(mother.N, np.flatnonzero(mask), taps, crc, mother.pattern)
         points = measure(code, list_size, round(point.ebn0_db - 0.1, 2), int(random.integers(1 << 62)))
         if points := [[level, *(float(f"{value:.3g}") for value in values)] for level, *values in points]:

@@ -7,6 +7,7 @@ from polardesign._code.code import Code, design_record
 from polardesign._code.taps import memory_of
 from polardesign._design.auto.designing import LONGEST_WITH_EQUATIONS
 from polardesign._design.auto.mothers import GIVEN
+from polardesign._design.auto.precoder import polynomials
 from polardesign._design.auto.record import Prediction, Rival, prediction_of
 from polardesign._report.labels import plural, title_of
 from polardesign._report.table import Header, Table
@@ -72,7 +73,13 @@ def _precoder(code: Code, given: Given) -> tuple[str, str]:
     if given.precoder:
         return value, "given"
     if taps:
-        return value, "they remove light words as a random precoder does"
+        tried = len(polynomials(code.N))
+        return (
+            value,
+            f"of {tried} tried, they leave the fewest light words and paths"
+            if tried > 1
+            else "they remove light words",
+        )
     if design_record(code).design_list == 1:
         return value, "SC decoding gains nothing from one"
     is_too_long = code.N > LONGEST_WITH_EQUATIONS and code.structure.shortened.any()

@@ -17,7 +17,7 @@ import numpy as np
 from polardesign._base.types import Floats, Mask
 from polardesign._code.code import Code, lightest_row_weight
 from polardesign._code.taps import memory_of
-from polardesign._design.auto.designing import TAPS
+from polardesign._design.auto.precoder import MEMORY
 from polardesign._search.measuring.experiment import NEAR_THE_BEST
 from polardesign._search.measuring.rates import RareEventRates, Rates
 from polardesign._search.prediction.features import FeatureMap, Features, stacked
@@ -122,7 +122,7 @@ class CandidatePool:
         key = pattern_key(code)
         if key not in self._feature_maps:
             space = self._space
-            memory = memory_of(TAPS if space.pac == FREE or space.equations else space.pac) * space.precodes(code)
+            memory = (MEMORY if space.pac == FREE or space.equations else memory_of(space.pac)) * space.precodes(code)
             self._feature_maps[key] = FeatureMap(code, self._rates.ebn0_db, self._heaviest, memory, space.decoder)
         return self._feature_maps[key]
 

@@ -57,9 +57,11 @@ def test_it_beats_the_default_where_that_is_known_to_be_poor():
         assert 2 * own.ci95[1] < default.ci95[0]
 
 
-def test_a_longer_list_gets_heavier_rows():
-    weights = [design(128, 64, method="auto", design_list=size).structure.w_min for size in (1, 256)]
-    assert weights == [8, 16]
+def test_each_list_size_does_best_on_its_own_design():
+    codes = [design(128, 64, method="auto", design_list=size) for size in (1, 32)]
+    for list_size, (own, other) in (1, codes), (32, codes[::-1]):
+        better, worse = (curve.points[0] for curve in simulate([own, other], 2.5, list=list_size))
+        assert better.ci95[1] < worse.ci95[0]
 
 
 def test_a_change_to_one_codes_record_does_not_reach_the_next():

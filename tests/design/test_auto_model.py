@@ -3,18 +3,20 @@
 import math
 import subprocess
 import sys
+from collections import Counter
 from fractions import Fraction
 
 import numpy as np
 import pytest
 from support import ENVIRONMENT
 
-from polardesign import design, simulate, weights
+from polardesign import Code, design, simulate, weights
 from polardesign._algebra.transform import polarized
-from polardesign._design.auto.features import RowTables, Setting, bhattacharyya_parameters
+from polardesign._design.auto.features import RowTables, Setting, bhattacharyya_parameters, lightest_words
 from polardesign._design.auto.model import Predictor
 from polardesign._design.auto.mothers import lengths_near, mother_codes, mother_of
 from polardesign._design.auto.network import INPUT_STEP, WEIGHT_STEP, coefficients
+from polardesign._design.auto.precoder import closest_rivals, polynomials
 from polardesign._design.auto.recurrence import Recurrence
 from polardesign._design.auto.rows import first_sets, flipped, swapped
 from polardesign._weights.mean_spectrum import coset_enumerators
@@ -60,9 +62,17 @@ def test_the_enumerator_is_that_of_the_exact_mean_spectrum(sent, crc):
 def test_without_taps_the_lightest_words_are_those_of_the_plain_code():
     code = design(128, 64, method="reliability")
     spectrum, esn0 = weights(code), 10 * code.rate
-    expected = math.log(spectrum.A_dmin) - 2.5 * esn0 * spectrum.d_min
-    assert log_enumerator(code, 10, 0) == pytest.approx(expected, abs=SERIES_ERROR)
-    assert log_enumerator(code, 10, 32) <= log_enumerator(code, 10, 2) <= log_enumerator(code, 10, 0)
+    lightest = math.log(spectrum.A_dmin) - 2.5 * esn0 * spectrum.d_min
+    plain, short, random = (log_enumerator(code, 10, memory) for memory in (0, 2, 32))
+    assert lightest - SERIES_ERROR < plain < np.logaddexp(lightest, random)  # its other words are taken as random
+    assert random < short < plain
+
+
+def test_the_lightest_words_are_exact_where_a_row_has_only_its_translates():
+    channels, positions = np.random.default_rng(5).random((32, 2)), np.arange(32)
+    for row in 0, 16, 24, 28, 30, 31:  # those with |λ| = 0
+        cubes = [channels[positions & ~row == corner].prod(axis=0) for corner in np.unique(positions & ~row)]
+        assert lightest_words(channels)[row] == pytest.approx(sum(cubes), rel=1e-12)
 
 
 def test_bhattacharyya_parameters_lie_between_those_of_the_bsc_and_the_bec():
@@ -121,6 +131,30 @@ print(code.to_json(), hashlib.sha256(rates.tobytes()).hexdigest())
         for more in ({}, old_machine)
     )
     assert usual == old and b"prediction" in usual
+
+
+@pytest.mark.filterwarnings("ignore::polardesign.InputWarning")
+def test_the_last_list_of_a_small_code_holds_all_of_its_words():
+    random = np.random.default_rng(4)
+    for _ in range(40):
+        sent, size, tried = int(random.integers(17, 45)), int(random.integers(1, 8)), polynomials(32)[:3]
+        options = {"N": 32, "E": sent, "K": size, "rate_matching": random.choice(["5g", "puncture", "shorten"])}
+        codes = [design(**options, shift=int(size < 4), pac=taps) for taps in tried]
+        setting = Setting(mother_of(codes[0]).pattern.strengths, size, 0, 32, 8)
+        rivals = closest_rivals(setting, codes[0].mask, 3, tried)
+        for code, found in zip(codes, rivals.weights, strict=True):
+            assert Counter(found.tolist()) == weights(code, sent).weights
+        assert rivals.likelihoods == pytest.approx(np.exp(-setting.esn0(3) * rivals.weights), rel=1e-9)
+
+
+def test_the_chosen_taps_have_a_lower_union_bound_than_most():
+    code = design(64, 32, method="auto", design_list=256, design_bler=1e-6)
+
+    def union_bound(taps):
+        counts = weights(Code(64, code.info, taps), 12).weights
+        return sum(count * math.erfc(math.sqrt(weight * 1.6)) for weight, count in counts.items())  # at 5 dB
+
+    assert union_bound(code.pac) <= np.quantile([*map(union_bound, polynomials(64))], 0.2)
 
 
 def test_first_sets_have_the_size_and_only_usable_rows():

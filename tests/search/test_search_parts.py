@@ -55,7 +55,7 @@ def test_the_solver_is_expected_to_clear_a_profile_only_if_checks_follow_its_lig
 
 
 @pytest.mark.parametrize(
-    ("decoder", "truth"), [(ListDecoder(8), [0.5, 1.2, 0.2, 0]), (BeliefPropagation(), [0.5, 0.3, 0.4, 0.8])], ids=str
+    ("decoder", "truth"), [(ListDecoder(8), [-5.4, 1.2, 0.2, 0]), (BeliefPropagation(), [0.5, 0.3, 0.4, 0.8])], ids=str
 )
 def test_the_model_finds_the_rates_that_made_the_counts(decoder, truth):
     random = np.random.default_rng(1)

@@ -7,6 +7,7 @@ model.py            the predicted BLER of a set of rows, and the Eb/N0 that it n
 mothers.py          the mother lengths and rate-matching patterns that are tried
 rows.py             good first sets of rows, and the descent that swaps rows while the prediction falls
 choice.py           chooses a mother code and its rows
+precoder.py         chooses the taps for those rows
 designing.py        from the user's pins to the code; the place to start reading
 record.py           the prediction that the code keeps
 

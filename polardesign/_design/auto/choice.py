@@ -13,7 +13,7 @@ from polardesign._base.types import Mask
 from polardesign._design.auto.features import Setting
 from polardesign._design.auto.model import OperatingPoint, Predictor, operating_point
 from polardesign._design.auto.mothers import Mother
-from polardesign._design.auto.rows import first_sets, swapped
+from polardesign._design.auto.rows import cost_of, first_sets, swapped
 
 FIRST_GUESS = OperatingPoint(3.0)  # near where most codes work
 
@@ -59,8 +59,9 @@ def first_contenders(goal: Goal, mothers: Sequence[Mother], ebn0_db: float) -> l
     """The best few first sets of each mother code at that Eb/N0, the best of all first."""
     contenders = []
     for mother in mothers:
-        masks = first_sets(goal.setting(mother), ~mother.pattern.ruined, ebn0_db)
-        costs = Predictor(goal.setting(mother), ebn0_db).log_bler(masks)
+        setting = goal.setting(mother)
+        masks = first_sets(setting, ~mother.pattern.ruined, ebn0_db)
+        costs = cost_of(setting, Predictor(setting, ebn0_db))(masks)
         best = np.argsort(costs, kind="stable")[:_STARTS_A_MOTHER]
         contenders += [Contender(mother, masks[at], float(costs[at])) for at in best]
     return _ranked(contenders)
@@ -91,12 +92,13 @@ def _improved(goal: Goal, contender: Contender, ebn0_db: float, steps: int) -> C
     """The contender after up to that many steps of the descent."""
     mother, mask, _, has_settled = contender
     predictor, usable = Predictor(goal.setting(mother), ebn0_db), ~mother.pattern.ruined
+    cost = cost_of(goal.setting(mother), predictor)
     for _ in range(steps):
         if has_settled or mask[usable].all():
             break
-        better = swapped(mask, usable, predictor.tables, predictor.log_bler)
+        better = swapped(mask, usable, predictor.tables, cost)
         mask, has_settled = better, np.array_equal(better, mask)
-    return Contender(mother, mask, float(predictor.log_bler(mask[None])[0]), has_settled)
+    return Contender(mother, mask, float(cost(mask[None])[0]), has_settled)
 
 
 def _ranked(contenders: list[Contender]) -> list[Contender]:

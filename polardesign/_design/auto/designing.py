@@ -25,6 +25,7 @@ from polardesign._design.auto.model import (
     error_db,
 )
 from polardesign._design.auto.mothers import GIVEN, Mother, lengths_near, mother_codes, mother_of, usual_mother_codes
+from polardesign._design.auto.precoder import MEMORY, best_taps, polynomials
 from polardesign._design.auto.record import Prediction, Rival, digest_of_design
 from polardesign._design.auto.rows import most_reliable_set
 from polardesign._design.interleaving import with_channel_interleaver
@@ -33,8 +34,6 @@ from polardesign._design.orders.ranking import default_sequence, named_ranking
 from polardesign._design.rate_matching import RateMatching, code_on_pattern
 from polardesign._design.recipe import Recipe
 
-# The first binary digits of π. Taps this long and this irregular do as well as a random precoder.
-TAPS = "110010010000111111011010101000101"
 CLEARLY_WORSE_DB = 0.2  # over twice the model's error
 
 _LONGEST_MODELLED = 4096  # beyond it the model would be slow, and too far from its simulations
@@ -69,20 +68,14 @@ class Request(NamedTuple):
         return [self.N] if self.N else [length for length in lengths_near(self.E) if length >= self.size]
 
     @property
-    def taps(self) -> str | None:
-        """The taps of the code. SC decoding gains nothing from a precoder."""
-        if not self.chooses_taps:
-            return self.pac
-        return TAPS if self.list_size > 1 else None
-
-    @property
     def is_extrapolated(self) -> bool:
         is_fitted = max(self.E, *self.lengths) <= LONGEST_FITTED and self.list_size <= LARGEST_FITTED_LIST
         return not (is_fitted and FITTED_BLERS[0] <= self.bler <= FITTED_BLERS[1])
 
     def goal(self) -> Goal:
         allows = not self.chooses_taps or (self.allows_equations and self.lengths[0] <= LONGEST_WITH_EQUATIONS)
-        return Goal(self.K, crc_degree(self.crc), memory_of(self.taps), self.list_size, self.bler, allows)
+        memory = MEMORY * (self.list_size > 1) if self.chooses_taps else memory_of(self.pac)  # SC gains nothing by taps
+        return Goal(self.K, crc_degree(self.crc), memory, self.list_size, self.bler, allows)
 
 
 def auto_code(request: Request) -> Code:
@@ -104,10 +97,10 @@ def designed_by_model(request: Request) -> Code:
     if default.N > _LONGEST_MODELLED:
         mother = allowed_mothers(request, [mother_of(default)])[0]
         mask = most_reliable_set(goal.setting(mother), ~mother.pattern.ruined, request.bler)
-        code = _built(request, goal, mother, mask)
+        code = _built(request, mother, mask, None)
         return relabelled(code, record | dict(code.design), None)
     contenders, point = final_contenders(goal, allowed_mothers(request))
-    code = _built(request, goal, *contenders[0][:2])
+    code = _built(request, *contenders[0][:2], point.ebn0_db)
     prediction = _prediction(request, code, contenders, point, default)
     return relabelled(code, record | dict(code.design) | {"prediction": prediction}, None)
 
@@ -137,13 +130,12 @@ def allowed_mothers(request: Request, offered: list[Mother] | None = None) -> li
     return mothers
 
 
-def _built(request: Request, goal: Goal, mother: Mother, mask: Mask) -> Code:
-    """The code on these rows. Taps that the user did not give are cut to its length, or dropped if they do nothing."""
-    rows, pattern = np.flatnonzero(mask), mother.pattern
-    taps = request.taps if goal.setting(mother).memory else None
-    if request.chooses_taps and taps:
-        has_checks = (~mask & np.isfinite(pattern.strengths))[rows[0] :].any()
-        taps = taps[: mother.N] if has_checks else None
+def _built(request: Request, mother: Mother, mask: Mask, ebn0_db: float | None) -> Code:
+    """The code on these rows, with taps that suit that Eb/N0, or with any if it is None."""
+    rows, pattern, setting, taps = np.flatnonzero(mask), mother.pattern, request.goal().setting(mother), request.pac
+    has_checks = (~mask & np.isfinite(pattern.strengths))[rows[0] :].any()
+    if request.chooses_taps and setting.memory and has_checks:
+        taps = polynomials(mother.N)[0] if ebn0_db is None else best_taps(setting, mask, ebn0_db)
     code = code_on_pattern(mother.N, rows, taps, request.crc, pattern)
     return replace(code, dynamic=dict(request.equations)) if request.equations else code
 

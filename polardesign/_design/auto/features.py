@@ -64,6 +64,10 @@ class Setting(NamedTuple):
         """The number of free rows."""
         return self.K + self.crc_bits
 
+    def esn0(self, ebn0_db: float) -> float:
+        """Es/N0 as a ratio."""
+        return self.K / self.E * float(exp(ebn0_db * LN10 / 10))
+
 
 class Features(NamedTuple):
     """The inputs of the two networks, for a batch of sets of rows.
@@ -94,22 +98,34 @@ def bhattacharyya_parameters(channels: Floats) -> Floats:
 def lightest_words(channels: Floats) -> Floats:
     """[row, variant]: the enumerator of the 2^(r+|λ|) lightest words that each row starts in a plain code.
 
-    ``channels`` has z^copies for each position. Rate matching is taken to change their weights as it changes those of
-    all the lightest words of the row's coset.
+    ``channels`` has z^copies for each position. The row's own 2^r translates, which rate matching may hit hardest, are
+    counted exactly. It is taken to change the others' weights as it changes those of the lightest words of the coset.
     """
     rows, m = np.arange(len(channels)), len(channels).bit_length() - 1
+    translates, others = 1 << degrees(rows, m), (1 << lambda_sizes(rows, m)) - 1
     one_word = polarized(channels, lambda a, b: (a + b) / 2, np.multiply)
-    return np.ldexp(one_word, (degrees(rows, m) + lambda_sizes(rows, m)).astype(np.int32)[:, None])
+    return np.asarray(_translates(channels) + (translates * others)[:, None] * one_word)
+
+
+def _translates(channels: Floats) -> Floats:
+    """[row, variant]: the enumerator of the subcubes of positions that extend along the row's one bits.
+
+    Each bit of a position is 0, 1 or both in a subcube. So first multiply over all 3^m subcubes, and then add.
+    """
+    m, cubes = len(channels).bit_length() - 1, channels
+    for bit in range(m):
+        zero, one = np.moveaxis(cubes.reshape(3**bit, 2, -1), 1, 0)
+        cubes = np.stack([zero, one, zero * one], axis=1)
+    for bit in range(m):
+        zero, one, both = np.moveaxis(cubes.reshape(2**bit, 3, -1), 1, 0)
+        cubes = np.stack([zero + one, both], axis=1)
+    return cubes.reshape(channels.shape)
 
 
 def channel_parameters(setting: Setting, ebn0_db: float, multiples: Floats) -> Floats:
     """[position, multiple]: the Bhattacharyya parameter exp(−copies × Es/N0), at these multiples of the Es/N0."""
     copies, place = np.unique(setting.strengths, return_inverse=True)
-    return exp(-copies[:, None] * (_esn0(setting, ebn0_db) * multiples))[place]
-
-
-def _esn0(setting: Setting, ebn0_db: float) -> float:
-    return setting.K / setting.E * float(exp(ebn0_db * LN10 / 10))
+    return exp(-copies[:, None] * (setting.esn0(ebn0_db) * multiples))[place]
 
 
 class RowTables:
@@ -119,7 +135,7 @@ class RowTables:
     """
 
     def __init__(self, setting: Setting, ebn0_db: float) -> None:
-        self._setting, esn0, rows = setting, _esn0(setting, ebn0_db), np.arange(len(setting.strengths))
+        self._setting, esn0, rows = setting, setting.esn0(ebn0_db), np.arange(len(setting.strengths))
         channels = channel_parameters(setting, ebn0_db, np.append(_SNR_MULTIPLES, _WEAK_MULTIPLE))
         self.z, weak_z = bhattacharyya_parameters(channels[:, [0, -1]]).T
         self.distances = coset_distances(setting.strengths)

@@ -7,6 +7,7 @@ import numpy as np
 from polardesign._algebra.transform import coset_distances
 from polardesign._base.types import Array, Floats, Ints, Mask
 from polardesign._design.auto.features import RowTables, Setting, bhattacharyya_parameters, channel_parameters
+from polardesign._design.auto.model import Predictor
 
 Cost = Callable[[Array], Floats]  # from masks, [set, row], to the cost of each set
 
@@ -17,6 +18,7 @@ _LIGHT_WITHIN = 1.25  # times the least distance; under rate matching few rows h
 
 _LONG_CODES_DB, _HALVINGS = (-2.0, 10.0), 7  # the Eb/N0 at which a long code may work, and a bisection to 0.1 dB
 
+_CONSTANT_BIT_COST = 0.5  # in ln(BLER); more than the model could take such a bit to gain
 _SHORTLIST = 20  # rows on each side that are tried alone, by each criterion
 _LAST_ROWS = 6  # and so many of the last light rows
 _PAIRED = 5  # the best of those on each side, which are then tried in pairs, and several pairs at once
@@ -53,6 +55,25 @@ def most_reliable_set(setting: Setting, usable: Mask, bler: float) -> Mask:
 
 def _light_rows(mask: Mask, distances: Floats) -> Ints:
     return np.flatnonzero(mask & (distances <= _LIGHT_WITHIN * distances[mask].min()))
+
+
+def cost_of(setting: Setting, predictor: Predictor) -> Cost:
+    """The predicted ln(BLER), with a penalty for constant bits, which the model would take for parity checks.
+
+    A position is constant if the rows above it are all 0. So the sent rows that have no other above them should each
+    be free, or follow a free row within the taps' reach.
+    """
+    rows = np.flatnonzero(np.isfinite(setting.strengths))
+    ones = 1 << np.arange(len(setting.strengths).bit_length() - 1)
+    above = rows[:, None] | ones
+    topmost = rows[((above == rows[:, None]) | np.isinf(setting.strengths[above])).all(axis=1)]
+    reaching = np.maximum(topmost[:, None] - np.arange(setting.memory + 1), 0)
+
+    def cost(masks: Array) -> Floats:
+        constant = np.count_nonzero(~masks[:, reaching].any(axis=2), axis=1)
+        return np.asarray(predictor.log_bler(masks) + _CONSTANT_BIT_COST * constant)
+
+    return cost
 
 
 def swapped(mask: Mask, usable: Mask, tables: RowTables, cost: Cost) -> Mask:
