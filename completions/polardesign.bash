@@ -16,7 +16,9 @@ _polardesign() {
             "design --E "* | "design -E "*) words="" ;;
             "design --rate-matching "*) words="5g puncture shorten" ;;
             "design --transmitted "*) words="" ;;
-            "design --method "*) words="wd reliability rm-wd rm-polar ecr mixed nested ebch" ;;
+            "design --method "*) words="wd reliability rm-wd rm-polar ecr mixed nested ebch auto" ;;
+            "design --design-list "*) words="" ;;
+            "design --design-bler "*) words="" ;;
             "design --pimax "*) words="" ;;
             "design --alpha "*) words="" ;;
             "design --shift "*) words="" ;;
@@ -33,7 +35,7 @@ _polardesign() {
             "design --format "*) words="table json csv markdown latex indices mask pc npy mat alist mpec h hex sv vhd mem coe" ;;
             "design --output "* | "design -o "*) words="" files=1 ;;
             "design --matrix "*) words="generator parity-check" ;;
-            "design "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --channel-interleaver --nr --rnti --equations --explain --timeout --jobs -j --plot --format --json --output -o --matrix --help -h" ;;
+            "design "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --design-list --design-bler --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --channel-interleaver --nr --rnti --equations --explain --timeout --jobs -j --plot --format --json --output -o --matrix --help -h" ;;
             "design "*) words="" files=1 ;;
             "optimize --N "* | "optimize -N "*) words="" ;;
             "optimize --K "* | "optimize -K "*) words="" ;;
@@ -46,7 +48,9 @@ _polardesign() {
             "optimize --E "* | "optimize -E "*) words="" ;;
             "optimize --rate-matching "*) words="5g puncture shorten" ;;
             "optimize --transmitted "*) words="" ;;
-            "optimize --method "*) words="wd reliability rm-wd rm-polar ecr mixed nested ebch" ;;
+            "optimize --method "*) words="wd reliability rm-wd rm-polar ecr mixed nested ebch auto" ;;
+            "optimize --design-list "*) words="" ;;
+            "optimize --design-bler "*) words="" ;;
             "optimize --pimax "*) words="" ;;
             "optimize --alpha "*) words="" ;;
             "optimize --shift "*) words="" ;;
@@ -79,7 +83,7 @@ _polardesign() {
             "optimize --format "*) words="table json csv markdown latex indices mask pc npy mat alist mpec h hex sv vhd mem coe" ;;
             "optimize --output "* | "optimize -o "*) words="" files=1 ;;
             "optimize --matrix "*) words="generator parity-check" ;;
-            "optimize "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --channel-interleaver --nr --rnti --list -L --adaptive --exact --decoder --max-visits --flips --iterations --ensemble --order --fixed --llr-step --snr --target-bler --objective --time --frames --candidates --crc-bits --polar --equations --seed --jobs -j --scheduler --format --json --output -o --matrix --help -h" ;;
+            "optimize "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --design-list --design-bler --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --channel-interleaver --nr --rnti --list -L --adaptive --exact --decoder --max-visits --flips --iterations --ensemble --order --fixed --llr-step --snr --target-bler --objective --time --frames --candidates --crc-bits --polar --equations --seed --jobs -j --scheduler --format --json --output -o --matrix --help -h" ;;
             "optimize "*) words="" files=1 ;;
             "sequence --N "* | "sequence -N "*) words="" ;;
             "sequence --K "* | "sequence -K "*) words="" ;;
@@ -150,7 +154,9 @@ _polardesign() {
             "enumerate --E "* | "enumerate -E "*) words="" ;;
             "enumerate --rate-matching "*) words="5g puncture shorten" ;;
             "enumerate --transmitted "*) words="" ;;
-            "enumerate --method "*) words="wd reliability rm-wd rm-polar ecr mixed nested ebch" ;;
+            "enumerate --method "*) words="wd reliability rm-wd rm-polar ecr mixed nested ebch auto" ;;
+            "enumerate --design-list "*) words="" ;;
+            "enumerate --design-bler "*) words="" ;;
             "enumerate --pimax "*) words="" ;;
             "enumerate --alpha "*) words="" ;;
             "enumerate --shift "*) words="" ;;
@@ -167,7 +173,7 @@ _polardesign() {
             "enumerate --plot "*) words="" files=1 ;;
             "enumerate --format "*) words="table json csv markdown latex" ;;
             "enumerate --output "* | "enumerate -o "*) words="" files=1 ;;
-            "enumerate "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --channel-interleaver --nr --rnti --max-weight --all --breakdown --explain --jobs -j --timeout --plot --format --json --output -o --help -h" ;;
+            "enumerate "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --design-list --design-bler --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --channel-interleaver --nr --rnti --max-weight --all --breakdown --explain --jobs -j --timeout --plot --format --json --output -o --help -h" ;;
             "enumerate "*) words="" files=1 ;;
             "bounds --N "* | "bounds -N "*) words="" ;;
             "bounds --K "* | "bounds -K "*) words="" ;;
@@ -180,7 +186,9 @@ _polardesign() {
             "bounds --E "* | "bounds -E "*) words="" ;;
             "bounds --rate-matching "*) words="5g puncture shorten" ;;
             "bounds --transmitted "*) words="" ;;
-            "bounds --method "*) words="wd reliability rm-wd rm-polar ecr mixed nested ebch" ;;
+            "bounds --method "*) words="wd reliability rm-wd rm-polar ecr mixed nested ebch auto" ;;
+            "bounds --design-list "*) words="" ;;
+            "bounds --design-bler "*) words="" ;;
             "bounds --pimax "*) words="" ;;
             "bounds --alpha "*) words="" ;;
             "bounds --shift "*) words="" ;;
@@ -204,7 +212,7 @@ _polardesign() {
             "bounds --title "*) words="" ;;
             "bounds --format "*) words="table json csv markdown latex" ;;
             "bounds --output "* | "bounds -o "*) words="" files=1 ;;
-            "bounds "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --channel-interleaver --nr --rnti --snr --max-weight --all --jobs -j --timeout --plot --size --xlim --ylim --xlabel --ylabel --title --format --json --output -o --help -h" ;;
+            "bounds "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --design-list --design-bler --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --channel-interleaver --nr --rnti --snr --max-weight --all --jobs -j --timeout --plot --size --xlim --ylim --xlabel --ylabel --title --format --json --output -o --help -h" ;;
             "bounds "*) words="" files=1 ;;
             "compare --rate "*) words="" ;;
             "compare --N "* | "compare -N "*) words="" ;;
@@ -218,7 +226,9 @@ _polardesign() {
             "compare --E "* | "compare -E "*) words="" ;;
             "compare --rate-matching "*) words="5g puncture shorten" ;;
             "compare --transmitted "*) words="" ;;
-            "compare --method "*) words="wd reliability rm-wd rm-polar ecr mixed nested ebch" ;;
+            "compare --method "*) words="wd reliability rm-wd rm-polar ecr mixed nested ebch auto" ;;
+            "compare --design-list "*) words="" ;;
+            "compare --design-bler "*) words="" ;;
             "compare --pimax "*) words="" ;;
             "compare --alpha "*) words="" ;;
             "compare --shift "*) words="" ;;
@@ -263,7 +273,7 @@ _polardesign() {
             "compare --label "*) words="" ;;
             "compare --format "*) words="table json csv markdown latex" ;;
             "compare --output "* | "compare -o "*) words="" files=1 ;;
-            "compare "*" -"*) words="--paper --polar --rate --N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --channel-interleaver --nr --rnti --adaptive --exact --decoder --max-visits --flips --iterations --ensemble --order --fixed --llr-step --engine --snr --list -L --channel --modulation --p --esn0 --errors --max-frames --stop-bler --rare --precision --seed --scheduler --save --target-bler --summary --jobs -j --timeout --plot --size --xlim --ylim --xlabel --ylabel --title --label --one-axis --bounds --format --json --output -o --help -h" ;;
+            "compare "*" -"*) words="--paper --polar --rate --N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --design-list --design-bler --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --channel-interleaver --nr --rnti --adaptive --exact --decoder --max-visits --flips --iterations --ensemble --order --fixed --llr-step --engine --snr --list -L --channel --modulation --p --esn0 --errors --max-frames --stop-bler --rare --precision --seed --scheduler --save --target-bler --summary --jobs -j --timeout --plot --size --xlim --ylim --xlabel --ylabel --title --label --one-axis --bounds --format --json --output -o --help -h" ;;
             "compare "*) words="" files=1 ;;
             "simulate --N "* | "simulate -N "*) words="" ;;
             "simulate --K "* | "simulate -K "*) words="" ;;
@@ -276,7 +286,9 @@ _polardesign() {
             "simulate --E "* | "simulate -E "*) words="" ;;
             "simulate --rate-matching "*) words="5g puncture shorten" ;;
             "simulate --transmitted "*) words="" ;;
-            "simulate --method "*) words="wd reliability rm-wd rm-polar ecr mixed nested ebch" ;;
+            "simulate --method "*) words="wd reliability rm-wd rm-polar ecr mixed nested ebch auto" ;;
+            "simulate --design-list "*) words="" ;;
+            "simulate --design-bler "*) words="" ;;
             "simulate --pimax "*) words="" ;;
             "simulate --alpha "*) words="" ;;
             "simulate --shift "*) words="" ;;
@@ -319,7 +331,7 @@ _polardesign() {
             "simulate --label "*) words="" ;;
             "simulate --format "*) words="table json csv markdown latex" ;;
             "simulate --output "* | "simulate -o "*) words="" files=1 ;;
-            "simulate "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --channel-interleaver --nr --rnti --adaptive --exact --decoder --max-visits --flips --iterations --ensemble --order --fixed --llr-step --engine --snr --list -L --channel --modulation --p --esn0 --errors --max-frames --stop-bler --rare --precision --seed --scheduler --save --jobs -j --plot --size --xlim --ylim --xlabel --ylabel --title --label --one-axis --bounds --format --json --output -o --help -h" ;;
+            "simulate "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --design-list --design-bler --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --channel-interleaver --nr --rnti --adaptive --exact --decoder --max-visits --flips --iterations --ensemble --order --fixed --llr-step --engine --snr --list -L --channel --modulation --p --esn0 --errors --max-frames --stop-bler --rare --precision --seed --scheduler --save --jobs -j --plot --size --xlim --ylim --xlabel --ylabel --title --label --one-axis --bounds --format --json --output -o --help -h" ;;
             "simulate "*) words="" files=1 ;;
             "plot --size "*) words="" ;;
             "plot --xlim "*) words="" ;;
@@ -343,7 +355,9 @@ _polardesign() {
             "encode --E "* | "encode -E "*) words="" ;;
             "encode --rate-matching "*) words="5g puncture shorten" ;;
             "encode --transmitted "*) words="" ;;
-            "encode --method "*) words="wd reliability rm-wd rm-polar ecr mixed nested ebch" ;;
+            "encode --method "*) words="wd reliability rm-wd rm-polar ecr mixed nested ebch auto" ;;
+            "encode --design-list "*) words="" ;;
+            "encode --design-bler "*) words="" ;;
             "encode --pimax "*) words="" ;;
             "encode --alpha "*) words="" ;;
             "encode --shift "*) words="" ;;
@@ -360,7 +374,7 @@ _polardesign() {
             "encode --random "*) words="" ;;
             "encode --payloads "*) words="" files=1 ;;
             "encode --seed "*) words="" ;;
-            "encode "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --channel-interleaver --nr --rnti --input -i --format --json --output -o --random --payloads --seed --help -h" ;;
+            "encode "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --design-list --design-bler --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --channel-interleaver --nr --rnti --input -i --format --json --output -o --random --payloads --seed --help -h" ;;
             "encode "*) words="" files=1 ;;
             "decode --N "* | "decode -N "*) words="" ;;
             "decode --K "* | "decode -K "*) words="" ;;
@@ -373,7 +387,9 @@ _polardesign() {
             "decode --E "* | "decode -E "*) words="" ;;
             "decode --rate-matching "*) words="5g puncture shorten" ;;
             "decode --transmitted "*) words="" ;;
-            "decode --method "*) words="wd reliability rm-wd rm-polar ecr mixed nested ebch" ;;
+            "decode --method "*) words="wd reliability rm-wd rm-polar ecr mixed nested ebch auto" ;;
+            "decode --design-list "*) words="" ;;
+            "decode --design-bler "*) words="" ;;
             "decode --pimax "*) words="" ;;
             "decode --alpha "*) words="" ;;
             "decode --shift "*) words="" ;;
@@ -398,7 +414,7 @@ _polardesign() {
             "decode --llr-step "*) words="" ;;
             "decode --engine "*) words="fast numpy" ;;
             "decode --jobs "* | "decode -j "*) words="" ;;
-            "decode "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --channel-interleaver --nr --rnti --input -i --format --json --output -o --list -L --adaptive --exact --decoder --max-visits --flips --iterations --ensemble --order --fixed --llr-step --engine --status --keep-list --soft --jobs -j --help -h" ;;
+            "decode "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --design-list --design-bler --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --channel-interleaver --nr --rnti --input -i --format --json --output -o --list -L --adaptive --exact --decoder --max-visits --flips --iterations --ensemble --order --fixed --llr-step --engine --status --keep-list --soft --jobs -j --help -h" ;;
             "decode "*) words="" files=1 ;;
             "vectors --N "* | "vectors -N "*) words="" ;;
             "vectors --K "* | "vectors -K "*) words="" ;;
@@ -411,7 +427,9 @@ _polardesign() {
             "vectors --E "* | "vectors -E "*) words="" ;;
             "vectors --rate-matching "*) words="5g puncture shorten" ;;
             "vectors --transmitted "*) words="" ;;
-            "vectors --method "*) words="wd reliability rm-wd rm-polar ecr mixed nested ebch" ;;
+            "vectors --method "*) words="wd reliability rm-wd rm-polar ecr mixed nested ebch auto" ;;
+            "vectors --design-list "*) words="" ;;
+            "vectors --design-bler "*) words="" ;;
             "vectors --pimax "*) words="" ;;
             "vectors --alpha "*) words="" ;;
             "vectors --shift "*) words="" ;;
@@ -435,7 +453,7 @@ _polardesign() {
             "vectors --max-frames "*) words="" ;;
             "vectors --seed "*) words="" ;;
             "vectors --output "* | "vectors -o "*) words="" ;;
-            "vectors "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --channel-interleaver --nr --rnti --snr --frames --failing --saturating --list -L --adaptive --fixed --llr-step --channel --modulation --p --esn0 --max-frames --seed --output -o --help -h" ;;
+            "vectors "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --design-list --design-bler --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --channel-interleaver --nr --rnti --snr --frames --failing --saturating --list -L --adaptive --fixed --llr-step --channel --modulation --p --esn0 --max-frames --seed --output -o --help -h" ;;
             "vectors "*) words="" files=1 ;;
             "manual "*" -"*) words="--json --help -h" ;;
             "manual "*) words="man bash zsh fish" ;;
