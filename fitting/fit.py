@@ -17,6 +17,7 @@ from jax.example_libraries import optimizers
 from simulations import read_simulations
 
 from polardesign._design.auto.features import Features, RowTables
+from polardesign._design.auto.model import FEWEST_FITTED_BITS
 from polardesign._design.auto.network import COEFFICIENTS, LEAST_SUM, WEIGHT_STEP
 from polardesign._design.auto.precoder import polynomials
 
@@ -44,7 +45,7 @@ class Points(NamedTuple):
     slopes: np.ndarray  # by which ln(BLER) falls in one dB
     groups: np.ndarray
     is_held_out: np.ndarray
-    has_chosen_taps: np.ndarray  # as ``auto`` chooses them; random ones are now and then very unlucky
+    is_as_auto_makes: np.ndarray  # in its range and with its taps; random ones are now and then very unlucky
 
     def excess(self):
         """Each point's BLER over the least in its group."""
@@ -57,13 +58,14 @@ def points_of(simulation):
     levels, lost, ml, errors = np.array(simulation.points).reshape(-1, 4).T
     slopes = -np.gradient(np.log(lost + ml), levels) if len(levels) > 1 else np.full(len(levels), np.nan)
     is_held_out = zlib.crc32(f"{simulation.E} {simulation.K}".encode()) % HELD_OUT == 0
-    setting, points, has_chosen_taps = simulation.setting(), [], simulation.taps in polynomials(simulation.N)
+    setting, points = simulation.setting(), []
+    is_as_auto_makes = simulation.taps in polynomials(simulation.N) and simulation.K >= FEWEST_FITTED_BITS
     for at, level in enumerate(levels):
         if FITTED_RATES[0] < lost[at] + ml[at] < FITTED_RATES[1]:
             rows, owners, codes = RowTables(setting, level).features(simulation.mask()[None])
             features = Features(rows.astype(np.float32), owners[:0], codes.astype(np.float32))
             group = simulation.E, simulation.K, simulation.crc_bits, simulation.list_size, simulation.seed, at
-            points.append((group, features, (lost[at], ml[at]), errors[at], slopes[at], is_held_out, has_chosen_taps))
+            points.append((group, features, (lost[at], ml[at]), errors[at], slopes[at], is_held_out, is_as_auto_makes))
     return points
 
 
@@ -188,7 +190,7 @@ def held_out_errors_db(points, networks, random):
     for batch in batches(points, points.is_held_out, random):
         predicted = jax.jit(log_rates)(networks, padded(points, batch, blers)[0])[: len(batch)]
         residuals[batch] = np.logaddexp(*np.array(predicted).T) - np.log(blers[batch])
-    is_judged = points.is_held_out & points.has_chosen_taps & (points.slopes > 1) & (blers < 0.1)
+    is_judged = points.is_held_out & points.is_as_auto_makes & (points.slopes > 1) & (blers < 0.1)
     for most, least in pairwise([1, *ERROR_RANGES]):
         within = is_judged & (least <= blers) & (blers < most) & (blers > 1e-6)
         error = np.sqrt(np.mean((residuals / points.slopes)[within] ** 2))

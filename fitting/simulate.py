@@ -19,7 +19,7 @@ from polardesign._decoders.scl.decoder import ListDecoder
 from polardesign._design.auto.choice import Goal, first_contenders, first_operating_point
 from polardesign._design.auto.model import Predictor
 from polardesign._design.auto.mothers import WHOLE, lengths_near, mother_code, mother_codes
-from polardesign._design.auto.precoder import MEMORY, best_taps
+from polardesign._design.auto.precoder import MEMORY, best_taps, polynomials, precoded
 from polardesign._design.auto.rows import cost_of, swapped
 from polardesign._design.methods.table import METHODS
 from polardesign._design.orders.ranking import NESTED_LENGTHS, default_sequence, named_ranking
@@ -142,9 +142,12 @@ def group(seed, deadline):
 
     simulations, measure = [], estimated if is_deep else counted
     for mother, mask, memory in {(each[0].name, each[1].tobytes(), each[2]): each for each in codes}.values():
-        is_chosen = memory == MEMORY
-        taps = best_taps(goal.setting(mother), mask, point.ebn0_db) if is_chosen else random_taps(memory, random)
-        code = code_on_pattern(mother.N, np.flatnonzero(mask), taps, crc, mother.pattern)
+        if memory == MEMORY:
+            taps, _ = best_taps(goal.setting(mother), mask, crc, point.ebn0_db, polynomials(mother.N))
+            code = precoded(mask, taps, crc, mother.pattern)
+        else:
+            taps = random_taps(memory, random)
+            code = code_on_pattern(mother.N, np.flatnonzero(mask), taps, crc, mother.pattern)
         points = measure(code, list_size, round(point.ebn0_db - 0.1, 2), int(random.integers(1 << 62)))
         if points := [[level, *(float(f"{value:.3g}") for value in values)] for level, *values in points]:
             rows = np.packbits(mask).tobytes().hex()

@@ -110,6 +110,8 @@ def _pinned_space(pins: Pins, decoder: Decoder) -> Space:
     profile = standard or _profile(given, pinned, precoder, length)
     if settings.is_auto:
         whole = DesignSettings(profile.N)
+        if profile.dynamic and precoder.pac == FREE:  # a shortened code's precoder can only be equations
+            pins = pins._replace(equations=True)
         sending = RateMatching(profile.E, transmitted=profile.transmitted) if profile.transmitted else None
     mothers = [MotherCode(whole._replace(K=profile.K).ranking(), sending)]
     if given or pins.pins_rows:
@@ -159,10 +161,11 @@ def _sending_of_given(given: Code, pins: Pins) -> RateMatching | None:
 
 def _profile(given: Code | None, settings: DesignSettings, precoder: _Precoder, length: int) -> Code:
     """A code on the rows that are pinned, or else the usual code, whose design checks the sizes."""
-    _, crc, degree = precoder
+    taps, crc, degree = precoder
     stand_in = starting_crc(length, degree or 0) if crc == FREE else crc
     if given is None:
-        pac = settings.encoding.pac if settings.is_auto else None  # only that method's rows depend on the taps
+        # Only the rows of "auto" depend on the taps.
+        pac = (taps or "none") if settings.is_auto and taps != FREE else None
         code = settings._replace(encoding=EncodingSettings(pac, stand_in)).code()
         settings.warn_of_unused([code.design])
         return code

@@ -99,4 +99,4 @@ class DesignRecord(NamedTuple):
 
 def without_prediction(design: Mapping[str, Any]) -> dict[str, Any]:
     """The record for a code that keeps the rows of "auto", but not all else that its prediction was made for."""
-    return {key: value for key, value in design.items() if key != "prediction"}
+    return {key: value for key, value in design.items() if key not in ("prediction", "design_list", "design_bler")}

@@ -261,5 +261,5 @@ def check_no_equations(code: Code, family: str) -> None:
     if any(block.structure.taps != 1 or block.structure.equations for block in code.blocks):
         raise Unsuited(
             f"{family} needs frozen bits that are 0, and {code} has {'taps' if code.pac else 'equations'}; "
-            "use a plain polar code, with or without a CRC, or choose another `decoder`"
+            "use a plain polar code, as `pac='none'` designs, with or without a CRC, or choose another `decoder`"
         )

@@ -34,11 +34,12 @@ def choice_table(code: Code, given: Given) -> Table:
 def prediction_note(code: Code) -> str:
     if (prediction := prediction_of(code)) is None:
         return "No Eb/N0 is predicted for so long a code."
+    default = "5G's own code" if design_record(code).link else "the default design"
     error = "extrapolated" if prediction["extrapolated"] else f"±{prediction['error_db']:.2f} dB rms"
     return (
         f"Predicted, not simulated: at L = {code.design['design_list']}, a BLER of {code.design['design_bler']:g} "
         f"needs an Eb/N0 of {prediction['ebn0_db']:.2f} dB ({error}), against {prediction['default_ebn0_db']:.2f} dB "
-        "for the default design."
+        f"for {default}."
     )
 
 
@@ -50,7 +51,7 @@ def _choices(code: Code, given: Given) -> Iterator[_Choice]:
     else:
         yield from _mother_code(code, given, prediction)
         lost = round(100 * prediction["lost_share"])
-        yield "rows", rows, f"they balance lost paths ({lost}% of errors) and wrong words ({100 - lost}%)"
+        yield "rows", rows, f"the fewest errors: {lost}% lost paths, and {100 - lost}% wrong words"
     yield "precoder", *_precoder(code, given)
 
 
@@ -72,7 +73,7 @@ def _precoder(code: Code, given: Given) -> tuple[str, str]:
     value = f"taps of degree {memory_of(taps)}" if taps else "equations" if code.dynamic else "none"
     if given.precoder:
         return value, "given"
-    if taps:
+    if taps or code.dynamic:
         tried = len(polynomials(code.N))
         return (
             value,

@@ -7,6 +7,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+from polardesign._code.code import Code, design_record
+from polardesign._design.auto.precoder import polynomials
 from polardesign._design.table_one import WHY_COUNTS_DIFFER
 from polardesign._report.curves import AXIS_HEADINGS, FALSE_ALARM_NOTE, bias_notes, error_rate_tables, false_alarm_rate
 from polardesign._report.labels import code_labels, joined, precoder_text
@@ -68,8 +70,8 @@ def skipped_notes(skipped: Sequence[Skipped]) -> list[str]:
 def gain_columns(key: str, heading: str, gains: Sequence[Estimate | None]) -> list[Column]:
     """Gains and their intervals, which are one column for people and two in CSV."""
     return [
-        Column(f"{key}_db", heading, numbers((gain and gain.value for gain in gains), "+.2f")),
-        Column(None, "95% interval", [gain and f"{gain.low:+.2f}..{gain.high:+.2f}" for gain in gains]),
+        Column(f"{key}_db", heading, numbers((gain and gain.value for gain in gains), "+z.2f")),
+        Column(None, "95% interval", [gain and f"{gain.low:+z.2f}..{gain.high:+z.2f}" for gain in gains]),
         *_end_columns(key, gains),
     ]
 
@@ -259,7 +261,7 @@ def _loss_table(comparison: Comparison) -> Table:
 
 def _notes(comparison: Comparison) -> list[str]:
     rows = comparison.rows
-    taps = joined(" and ", *dict.fromkeys(row.spectrum.code.pac for row in rows))
+    taps = joined(" and ", *dict.fromkeys(_taps_named(row.spectrum.code) for row in rows))
     crcs = joined(" and ", *dict.fromkeys(row.spectrum.code.crc for row in rows))
     notes = [f"Exact counts, with {precoder_text(taps, crcs)}."] if taps or crcs else []
     if any(row.spectrum.partial for row in rows):
@@ -267,6 +269,13 @@ def _notes(comparison: Comparison) -> list[str]:
     if comparison.against_paper and any(row.agrees is False for row in rows):
         notes.append(f"≠: {WHY_COUNTS_DIFFER}")
     return notes
+
+
+def _taps_named(code: Code) -> str | None:
+    """A shortened code keeps its taps in its record. Those that "auto" chose differ from code to code."""
+    record = design_record(code)
+    taps = code.pac or (record.taps if code.dynamic else None)
+    return "of auto's choice" if record.is_auto and taps in polynomials(code.N) else taps
 
 
 def _level_notes(comparison: Comparison) -> list[str]:

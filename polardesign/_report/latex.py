@@ -24,6 +24,7 @@ _MATHEMATICS = {
     "≥": r"\geq",
     "≤": r"\leq",
     "≠": r"\neq",
+    "±": r"\pm",
     "×": r"\times",
     "■": r"\bullet",
     "·": r"\cdot",

@@ -1,10 +1,9 @@
 """The code of ``method="auto"`` that keeps a search's pins. ``optimize`` tries it first, and measures it again last."""
 
-import math
-
-from polardesign._code.code import Code, relabelled
+from polardesign._base.portable import exp
+from polardesign._code.code import Code
 from polardesign._design.auto.choice import first_contenders
-from polardesign._design.auto.designing import Request, allowed_mothers, designed_by_model
+from polardesign._design.auto.designing import Request, allowed_mothers, auto_code_for_link, designed_by_model
 from polardesign._design.methods.auto import DESIGN_BLERS
 from polardesign._search.prediction.features import modelled_list_size
 from polardesign._search.space import FREE, Space
@@ -29,6 +28,8 @@ def auto_start(space: Space, ebn0_db: float | None, target: float) -> Code:
     bler = target
     if ebn0_db is not None:
         log_bler = first_contenders(request.goal(), allowed_mothers(request), ebn0_db)[0].log_bler
-        bler = float(f"{math.exp(min(0, log_bler)):.0e}")
-    code = designed_by_model(request._replace(bler=min(max(bler, DESIGN_BLERS[0]), DESIGN_BLERS[1])))
-    return relabelled(space.with_encoding(code), code.design, None)
+        bler = float(f"{float(exp(min(0, log_bler))):.0e}")
+    request = request._replace(bler=min(max(bler, DESIGN_BLERS[0]), DESIGN_BLERS[1]))
+    if space.standard:
+        return auto_code_for_link(request, space.standard, designed_by_model)
+    return designed_by_model(request)

@@ -34,7 +34,13 @@ def test_it_keeps_what_is_given_and_makes_a_code_that_works(tmp_path):
         assert code.transmitted == usual.transmitted or "rate_matching" not in pins
         taps = code.pac or code.design.get("taps")
         assert pac is None or taps == (None if pac == "none" else pac)
-        assert not constant_bits(code.structure.unchecked).any()
+        assert not constant_bits(code.structure.unchecked).any(), (
+            options,
+            str(code),
+            code.info,
+            constant_bits(code.structure.unchecked).sum(),
+            constant_bits(usual.structure.unchecked).sum(),
+        )
         payloads = random.integers(2, size=(3, size))
         assert np.array_equal(decode(code, 1 - 2.0 * encode(code, payloads), 2), payloads)
         save(code, tmp_path / "code.json")
@@ -100,6 +106,26 @@ def test_under_nr_only_the_crc_stays(options, tmp_path):
     assert load(tmp_path / "code.json").profile == code.profile
 
 
+def test_under_nr_the_prediction_stands_beside_that_of_the_standards_code(cli):
+    options = {"nr": "uplink", "K": 60, "E": 150}
+    predicted = design(**options, method="auto", design_list=8, design_bler=1e-2).design["prediction"][
+        "default_ebn0_db"
+    ]
+    before, after = simulate(design(**options), [predicted - 0.2, predicted + 0.2], list=8).points
+    assert before.bler > 1e-2 > after.bler
+    assert "for 5G's own code" in cli("design --nr uplink --K 20 --E 50 --method auto --json").err
+
+
+def test_a_code_without_a_choice_has_the_defaults_prediction():
+    prediction = design(16, 16, method="auto").design["prediction"]
+    assert prediction["ebn0_db"] == pytest.approx(prediction["default_ebn0_db"], abs=0.011)  # each is rounded
+
+
+def test_one_bit_is_repeated():
+    with pytest.warns(InputWarning, match="extrapolates"):
+        assert encode(design(64, 1, method="auto", design_bler=0.1), [1]).all()
+
+
 def test_two_blocks_stay_two_blocks(tmp_path):
     code = design(nr="uplink", K=361, E=1089, method="auto", rate_matching="5g")
     assert [(block.E, block.K) for block in code.blocks] == [(544, 180), (544, 181)] and code.E == 1089
@@ -107,11 +133,13 @@ def test_two_blocks_stay_two_blocks(tmp_path):
     assert load(tmp_path / "code.json") == code and "not NR" in load(tmp_path / "code.json").profile
 
 
-@pytest.mark.parametrize("options", [{"E": 1100}, {"design_list": 512}, {"design_bler": 1e-9}, {"design_bler": 0.3}])
+@pytest.mark.parametrize(
+    "options", [{"E": 1100}, {"design_list": 512}, {"design_bler": 1e-9}, {"design_bler": 0.3}, {"K": 7}]
+)
 def test_beyond_its_range_it_answers_and_says_so(options):
     with pytest.warns(InputWarning, match="extrapolates"):
         code = small(**options, rate_matching="puncture")
-    assert code.K == 14 and code.design["prediction"]["extrapolated"]
+    assert options.get("K", 14) == code.K and code.design["prediction"]["extrapolated"]
 
 
 def test_a_very_long_code_has_no_prediction(cli):
@@ -150,6 +178,7 @@ def test_the_output_says_what_was_chosen_and_that_it_is_a_prediction(cli):
     figures += f"{prediction['default_ebn0_db']:.2f} dB"
     table = cli(f"design {SMALL}").out
     assert "Predicted, not simulated" in table and figures in table and prediction["pattern"] in table
+    assert "\\pm" in cli(f"design {SMALL} --format latex").out
     assert figures in cli(f"design {SMALL} -o code.json").err
 
 

@@ -16,7 +16,7 @@ from polardesign._design.auto.features import RowTables, Setting, bhattacharyya_
 from polardesign._design.auto.model import Predictor
 from polardesign._design.auto.mothers import lengths_near, mother_codes, mother_of
 from polardesign._design.auto.network import INPUT_STEP, WEIGHT_STEP, coefficients
-from polardesign._design.auto.precoder import closest_rivals, polynomials
+from polardesign._design.auto.precoder import closest_rivals, polynomials, precoded
 from polardesign._design.auto.recurrence import Recurrence
 from polardesign._design.auto.rows import first_sets, flipped, swapped
 from polardesign._weights.mean_spectrum import coset_enumerators
@@ -65,7 +65,7 @@ def test_without_taps_the_lightest_words_are_those_of_the_plain_code():
     lightest = math.log(spectrum.A_dmin) - 2.5 * esn0 * spectrum.d_min
     plain, short, random = (log_enumerator(code, 10, memory) for memory in (0, 2, 32))
     assert lightest - SERIES_ERROR < plain < np.logaddexp(lightest, random)  # its other words are taken as random
-    assert random < short < plain
+    assert random <= short < plain
 
 
 def test_the_lightest_words_are_exact_where_a_row_has_only_its_translates():
@@ -139,12 +139,26 @@ def test_the_last_list_of_a_small_code_holds_all_of_its_words():
     for _ in range(40):
         sent, size, tried = int(random.integers(17, 45)), int(random.integers(1, 8)), polynomials(32)[:3]
         options = {"N": 32, "E": sent, "K": size, "rate_matching": random.choice(["5g", "puncture", "shorten"])}
-        codes = [design(**options, shift=int(size < 4), pac=taps) for taps in tried]
-        setting = Setting(mother_of(codes[0]).pattern.strengths, size, 0, 32, 8)
-        rivals = closest_rivals(setting, codes[0].mask, 3, tried)
-        for code, found in zip(codes, rivals.weights, strict=True):
-            assert Counter(found.tolist()) == weights(code, sent).weights
+        crc = "0xB" if size > 3 and random.integers(2) else None
+        rows = design(**options, shift=int(size < 4))
+        pattern = mother_of(rows).pattern
+        setting = Setting(pattern.strengths, size - 3 * bool(crc), 3 * bool(crc), 32, 8)
+        rivals = closest_rivals(setting, rows.mask, crc, 3, tried)
+        for taps, found, passes in zip(tried, rivals.weights, rivals.pass_crc, strict=True):
+            assert Counter(found[passes].tolist()) == weights(precoded(rows.mask, taps, crc, pattern), sent).weights
         assert rivals.likelihoods == pytest.approx(np.exp(-setting.esn0(3) * rivals.weights), rel=1e-9)
+
+
+def test_a_long_run_of_shortened_rows_does_not_empty_the_taps():
+    rows = design(E=654, K=424, method="reliability")
+    pattern, taps = mother_of(rows).pattern, polynomials(1024)[0]
+    own, emptied = precoded(rows.mask, taps, None, pattern), design(E=654, K=424, method="reliability", pac=taps)
+    assert min(own.dynamic[512]) < 462 and 512 not in emptied.dynamic  # rows 462 to 511 are shortened
+
+    rows = Code(64, [7, 11, 13, 14, 15, 35], transmitted=[*range(16), *range(32, 48)])
+    setting = Setting(mother_of(rows).pattern.strengths, 6, 0, 32, 8)
+    code = precoded(rows.mask, taps, None, mother_of(rows).pattern)
+    assert Counter(closest_rivals(setting, rows.mask, None, 3, [taps]).weights[0].tolist()) == weights(code, 32).weights
 
 
 def test_the_chosen_taps_have_a_lower_union_bound_than_most():

@@ -51,3 +51,16 @@ def test_the_verdict_on_the_leader_the_start_and_a_baseline(monkeypatch, errors,
     monkeypatch.setattr(confirmation, "_measured", lambda *_: points)
     verdict = confirmation.confirm(SimpleNamespace(), 3.0, leader, auto, {baseline: True}, lambda _: 1e-3)
     assert (verdict.chosen, verdict.improved) == (codes[chosen], improved)
+
+
+def test_under_nr_its_name_says_that_it_is_not_the_standard():
+    best = optimize(nr="uplink", E=48, K=20, list=2, snr=3, frames=20_000, candidates=1)
+    assert best.design["search"]["auto"]["name"].endswith("auto (not NR uplink)")
+
+
+def test_pinned_rows_of_auto_keep_a_precoder_that_suits_them():
+    options = {"E": 28, "K": 16, "method": "auto", "rate_matching": "shorten"}
+    best = optimize(**options, list=4, snr=3, frames=20_000, candidates=1)
+    assert best.info == design(**options).info and best.dynamic
+    best = optimize(32, 14, method="auto", decoder="bp", snr=3, frames=3000, candidates=1)
+    assert best.info == design(32, 14, method="auto", pac="none").info

@@ -72,10 +72,17 @@ def first_operating_point(goal: Goal, mothers: Sequence[Mother]) -> OperatingPoi
     return goal.operating_point(*first_contenders(goal, mothers[:2], FIRST_GUESS.ebn0_db)[0][:2])
 
 
-def final_contenders(goal: Goal, mothers: Sequence[Mother]) -> tuple[list[Contender], OperatingPoint]:
-    """Each contender as far as it got, best first, and the Eb/N0 at which the winner reaches the target."""
+def final_contenders(
+    goal: Goal, mothers: Sequence[Mother], starts: Sequence[tuple[Mother, Mask]] = ()
+) -> tuple[list[Contender], OperatingPoint]:
+    """Each contender as far as it got, best first, and the Eb/N0 at which the winner reaches the target.
+
+    ``starts`` are further sets of rows to begin with.
+    """
     point = first_operating_point(goal, mothers)
     contenders, dropped = first_contenders(goal, mothers, point.ebn0_db), list[Contender]()
+    others = [_improved(goal, Contender(*start, 0.0), point.ebn0_db, 0) for start in starts]
+    contenders = _ranked(others + contenders)
     length = max(mother.N for mother in mothers)
     effort = min(_MOST_EFFORT, max(1, _REFERENCE_N // length))
     for count, margin_db, steps in _ROUNDS:

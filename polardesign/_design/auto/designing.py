@@ -1,6 +1,6 @@
 """From what the user gave to the code that the model likes best, with the prediction in its design record."""
 
-import math
+from collections.abc import Callable
 from copy import deepcopy
 from dataclasses import replace
 from functools import lru_cache
@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from polardesign._base.errors import InputError, warn
-from polardesign._base.portable import exp
+from polardesign._base.portable import exp, log
 from polardesign._base.types import Json, Mask
 from polardesign._code.blocks import TwoBlocks
 from polardesign._code.code import Code, relabelled
@@ -17,6 +17,7 @@ from polardesign._code.crc import crc_degree
 from polardesign._code.taps import memory_of
 from polardesign._design.auto.choice import Contender, Goal, final_contenders, first_contenders
 from polardesign._design.auto.model import (
+    FEWEST_FITTED_BITS,
     FITTED_BLERS,
     LARGEST_FITTED_LIST,
     LONGEST_FITTED,
@@ -25,9 +26,9 @@ from polardesign._design.auto.model import (
     error_db,
 )
 from polardesign._design.auto.mothers import GIVEN, Mother, lengths_near, mother_codes, mother_of, usual_mother_codes
-from polardesign._design.auto.precoder import MEMORY, best_taps, polynomials
-from polardesign._design.auto.record import Prediction, Rival, digest_of_design
-from polardesign._design.auto.rows import most_reliable_set
+from polardesign._design.auto.precoder import MEMORY, best_taps, least_ebn0_db, polynomials, precoded
+from polardesign._design.auto.record import Prediction, Rival, digest_of_design, prediction_of
+from polardesign._design.auto.rows import cost_of, most_reliable_set
 from polardesign._design.interleaving import with_channel_interleaver
 from polardesign._design.methods.auto import AUTO
 from polardesign._design.orders.ranking import default_sequence, named_ranking
@@ -36,6 +37,7 @@ from polardesign._design.recipe import Recipe
 
 CLEARLY_WORSE_DB = 0.2  # over twice the model's error
 
+_BAD_LUCK, _MOST_LOOKED_AT = 1.15, 3  # times the predicted BLER; and the contenders that are then looked at
 _LONGEST_MODELLED = 4096  # beyond it the model would be slow, and too far from its simulations
 LONGEST_WITH_EQUATIONS = 2048  # a longer shortened code with taps takes seconds to build
 
@@ -70,7 +72,7 @@ class Request(NamedTuple):
     @property
     def is_extrapolated(self) -> bool:
         is_fitted = max(self.E, *self.lengths) <= LONGEST_FITTED and self.list_size <= LARGEST_FITTED_LIST
-        return not (is_fitted and FITTED_BLERS[0] <= self.bler <= FITTED_BLERS[1])
+        return not (is_fitted and self.K >= FEWEST_FITTED_BITS and FITTED_BLERS[0] <= self.bler <= FITTED_BLERS[1])
 
     def goal(self) -> Goal:
         allows = not self.chooses_taps or (self.allows_equations and self.lengths[0] <= LONGEST_WITH_EQUATIONS)
@@ -83,25 +85,35 @@ def auto_code(request: Request) -> Code:
     code = designed_by_model(request)
     if request.is_extrapolated:
         warn(
-            f"`method='auto'` extrapolates, since its model is fitted for E up to {LONGEST_FITTED}, lists up to "
-            f"{LARGEST_FITTED_LIST} and BLERs from {FITTED_BLERS[0]:g} to {FITTED_BLERS[1]:g}; simulate the code"
+            f"`method='auto'` extrapolates, since its model is fitted for K from {FEWEST_FITTED_BITS}, "
+            f"E up to {LONGEST_FITTED}, lists up to {LARGEST_FITTED_LIST} and BLERs from "
+            f"{FITTED_BLERS[0]:g} to {FITTED_BLERS[1]:g}; simulate the code"
         )
+    return code
+
+
+def designed_by_model(request: Request) -> Code:
+    """As ``auto_code``, without the warning. Each caller gets a record of its own, which it may change."""
+    code = _designed(request)
     return relabelled(code, deepcopy(code.design), None)
 
 
 @lru_cache(maxsize=16)
-def designed_by_model(request: Request) -> Code:
-    """As ``auto_code``, without the warning."""
+def _designed(request: Request) -> Code:
     goal, default = request.goal(), _default_code(request)
     record: Json = {"method": AUTO.name, "design_list": request.list_size, "design_bler": request.bler}
     if default.N > _LONGEST_MODELLED:
         mother = allowed_mothers(request, [mother_of(default)])[0]
         mask = most_reliable_set(goal.setting(mother), ~mother.pattern.ruined, request.bler)
-        code = _built(request, mother, mask, None)
+        code = _built(request, mother, mask, _taps_to_try(request, mother, mask)[0])
         return relabelled(code, record | dict(code.design), None)
-    contenders, point = final_contenders(goal, allowed_mothers(request))
-    code = _built(request, *contenders[0][:2], point.ebn0_db)
-    prediction = _prediction(request, code, contenders, point, default)
+    mothers, copies = allowed_mothers(request), mother_of(default).pattern.strengths
+    on_default = [each for each in mothers if np.array_equal(each.pattern.strengths, copies)]
+    starts = [(each, default.mask) for each in on_default if not each.pattern.ruined[default.mask].any()]
+    contenders, point = final_contenders(goal, mothers, starts)
+    winner, taps = _first_without_bad_luck(request, contenders, point)
+    code = _built(request, winner.mother, winner.mask, taps)
+    prediction = _prediction(request, code, winner, contenders, point, default)
     return relabelled(code, record | dict(code.design) | {"prediction": prediction}, None)
 
 
@@ -130,20 +142,46 @@ def allowed_mothers(request: Request, offered: list[Mother] | None = None) -> li
     return mothers
 
 
-def _built(request: Request, mother: Mother, mask: Mask, ebn0_db: float | None) -> Code:
-    """The code on these rows, with taps that suit that Eb/N0, or with any if it is None."""
-    rows, pattern, setting, taps = np.flatnonzero(mask), mother.pattern, request.goal().setting(mother), request.pac
-    has_checks = (~mask & np.isfinite(pattern.strengths))[rows[0] :].any()
-    if request.chooses_taps and setting.memory and has_checks:
-        taps = polynomials(mother.N)[0] if ebn0_db is None else best_taps(setting, mask, ebn0_db)
-    code = code_on_pattern(mother.N, rows, taps, request.crc, pattern)
+def _taps_to_try(request: Request, mother: Mother, mask: Mask) -> list[str]:
+    """Ours, if they can check anything, or else only the user's. "1" stands for none."""
+    has_checks = (~mask & np.isfinite(mother.pattern.strengths))[mask.argmax() :].any()
+    if request.chooses_taps and request.goal().setting(mother).memory and has_checks:
+        return polynomials(mother.N)
+    return [request.pac or "1"]
+
+
+def _first_without_bad_luck(
+    request: Request, contenders: list[Contender], point: OperatingPoint
+) -> tuple[Contender, str]:
+    """The best contender with its best taps, unless a light word passes all its checks and the CRC against the odds.
+
+    Then the next ones are looked at too, and the one with the least BLER is taken.
+    """
+    goal, seen = request.goal(), []
+    for contender in contenders[: _MOST_LOOKED_AT if request.chooses_taps or request.crc else 1]:
+        mother, mask, *_ = contender
+        setting, tried = goal.setting(mother), _taps_to_try(request, mother, mask)
+        taps, excess = best_taps(setting, mask, request.crc, point.ebn0_db, tried)
+        predicted = float(exp(cost_of(setting, Predictor(setting, point.ebn0_db))(mask[None])[0]))
+        seen.append((predicted * max(1, excess), contender, taps))
+        if excess < _BAD_LUCK:
+            break
+    return min(seen, key=lambda each: each[0])[1:]
+
+
+def _built(request: Request, mother: Mother, mask: Mask, taps: str) -> Code:
+    if request.chooses_taps:
+        return precoded(mask, taps, request.crc, mother.pattern)
+    code = code_on_pattern(mother.N, np.flatnonzero(mask), taps, request.crc, mother.pattern)
     return replace(code, dynamic=dict(request.equations)) if request.equations else code
 
 
 def _prediction(
-    request: Request, code: Code, contenders: list[Contender], point: OperatingPoint, default: Code
+    request: Request, code: Code, winner: Contender, contenders: list[Contender], guess: OperatingPoint, default: Code
 ) -> Prediction:
-    goal, (mother, mask, *_) = request.goal(), contenders[0]
+    goal, (mother, mask, *_) = request.goal(), winner
+    own = goal if code.pac or code.dynamic else _as_given(request)
+    point = own.operating_point(mother, mask, guess)
 
     def rival(others: list[Contender]) -> Rival | None:
         """The best of these. One that was dropped early may have had the better rows after all, but not by much."""
@@ -152,12 +190,17 @@ def _prediction(
         needed = goal.operating_point(*others[0][:2], point).ebn0_db
         return Rival(N=others[0].mother.N, pattern=others[0].mother.name, ebn0_db=round(max(needed, point.ebn0_db), 2))
 
-    lost, ml_errors = Predictor(goal.setting(mother), point.ebn0_db).log_rates(mask[None])[0].tolist()
-    as_given = goal._replace(memory=memory_of(request.pac), allows_equations=True)
+    lost, ml_errors = Predictor(own.setting(mother), point.ebn0_db).log_rates(mask[None])[0].tolist()
+    # The model misjudges the rare word that puncturing leaves almost no weight, and only the default may have one.
+    as_given, usual = _as_given(request), mother_of(default)
+    default_db = as_given.operating_point(usual, default.mask, point).ebn0_db
+    if usual.pattern.kind == "puncturing":
+        taps = request.pac or "1"
+        default_db = least_ebn0_db(as_given.setting(usual), default.mask, request.crc, taps, default_db, request.bler)
     return Prediction(
         ebn0_db=round(point.ebn0_db, 2),
         error_db=error_db(request.bler),
-        default_ebn0_db=round(as_given.operating_point(mother_of(default), default.mask, point).ebn0_db, 2),
+        default_ebn0_db=round(default_db, 2),
         lost_share=round(1 / (1 + float(exp(ml_errors - lost))), 2),
         extrapolated=request.is_extrapolated,
         pattern=mother.name,
@@ -169,17 +212,29 @@ def _prediction(
     )
 
 
-def auto_code_for_link(request: Request, standard: Code) -> Code:
-    """The code that keeps a 5G code's CRC with its mask and interleavers, and its blocks, and nothing else of it."""
+def _as_given(request: Request) -> Goal:
+    """The goal of a code that has only the taps that the user gave."""
+    return request.goal()._replace(memory=memory_of(request.pac), allows_equations=True)
+
+
+def auto_code_for_link(request: Request, standard: Code, design: Callable[[Request], Code] = auto_code) -> Code:
+    """The code that keeps a 5G code's CRC with its mask and interleavers, and its blocks, and nothing else of it.
+
+    Its prediction stands beside that of the 5G code, which is the default there. ``design`` makes each block.
+    """
     link = {key: standard.design[key] for key in ("link", "rnti") if key in standard.design}
     blocks: list[Code] = []
     for block in standard.blocks:
         own = request._replace(E=block.E, K=block.K, crc=block.crc, N=blocks[0].N if blocks else request.N)
-        code = auto_code(own._replace(bler=request.bler / len(standard.blocks)))
+        own = own._replace(bler=request.bler / len(standard.blocks))
+        code = design(own)
         encoding = {name: getattr(block, name) for name in ("interleaver", "crc_mask", "crc_padding")}
         code = replace(code, **encoding)
         code = with_channel_interleaver(code) if link["link"] == "uplink" else code
         record = {key: value for key, value in code.design.items() if key != "channel_interleaver"}
+        if prediction := prediction_of(code):
+            needed = _as_given(own._replace(pac=None)).operating_point(mother_of(block), block.mask)
+            record["prediction"] = prediction | {"default_ebn0_db": round(needed.ebn0_db, 2)}
         blocks.append(relabelled(code, record | link | {"design_bler": request.bler}, None))
     if len(blocks) == 1:
         return blocks[0]
@@ -194,10 +249,9 @@ def clear_gain_db(code: Code, request: Request) -> float | None:
     if request.is_extrapolated or len(code.blocks) > 1:
         return None
     goal = request.goal()
-    as_given = goal._replace(memory=memory_of(request.pac), allows_equations=True)
-    own = as_given.operating_point(mother_of(code), code.mask)
+    own = _as_given(request).operating_point(mother_of(code), code.mask)
     mothers = allowed_mothers(request, [mother_of(code), *usual_mother_codes(request.lengths, request.E, request.size)])
     best = first_contenders(goal, mothers, own.ebn0_db - CLEARLY_WORSE_DB)[0]
-    if best.log_bler > math.log(request.bler):
+    if best.log_bler > log(request.bler):
         return None
     return own.ebn0_db - goal.operating_point(*best[:2], own._replace(ebn0_db=own.ebn0_db - CLEARLY_WORSE_DB)).ebn0_db

@@ -11,12 +11,13 @@ from polardesign._design.auto.features import RowTables, Setting
 from polardesign._design.auto.network import coefficients
 
 # The range of the simulations that the model is fitted to
-LONGEST_FITTED, LARGEST_FITTED_LIST, FITTED_BLERS = 1024, 256, (1e-6, 1e-1)
+FEWEST_FITTED_BITS, LONGEST_FITTED, LARGEST_FITTED_LIST, FITTED_BLERS = 8, 1024, 256, (1e-6, 1e-1)
 
 _BITS_AT_ONCE = 1 << 16  # of masks, which bounds the memory of their features
 _TOLERANCE_DB = 0.02  # a last step this short leaves an error of far less
 _MOST_STEPS = 12  # enough to cross the whole range of Eb/N0
 _FIRST_SLOPE, _LEAST_SLOPE = 4.0, 0.3  # by which ln(BLER) falls in one dB
+_LOWEST_DB = -2.0  # no code is of use below Shannon's limit, and the model has not been there
 _LONGEST_STEP_DB = 2.0  # beyond it, a waterfall is far from straight
 
 
@@ -51,7 +52,7 @@ def operating_point(setting: Setting, mask: Mask, bler: float, guess: OperatingP
         if earlier and earlier[0] != ebn0_db:
             slope = max(_LEAST_SLOPE, (earlier[1] - excess) / (ebn0_db - earlier[0]))
         step, earlier = min(max(excess / slope, -_LONGEST_STEP_DB), _LONGEST_STEP_DB), (ebn0_db, excess)
-        ebn0_db = min(max(ebn0_db + step, SNR_RANGE_DB[0]), SNR_RANGE_DB[1])
+        ebn0_db = min(max(ebn0_db + step, _LOWEST_DB), SNR_RANGE_DB[1])
         if abs(step) < _TOLERANCE_DB:
             break
     return OperatingPoint(ebn0_db, slope)
