@@ -34,8 +34,8 @@ def log(argument: ArrayLike, terms: int = 12) -> Floats:
     fraction = fraction + fraction * small
     ratio = (fraction - 1) / (fraction + 1)
     square = ratio * ratio
-    series = np.zeros_like(ratio)
-    for term in range(2 * terms - 1, 0, -2):
+    series = 1 / (2 * terms - 1)
+    for term in range(2 * terms - 3, 0, -2):
         series = 1 / term + series * square
     return np.asarray(2 * ratio * series + (doublings - small) * LN2)
 

@@ -18,6 +18,7 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
+from polardesign._base.memory import keep_freed_memory
 from polardesign._base.types import Array, Floats, Ints, Mask
 from polardesign._channels.awgn import Awgn
 from polardesign._channels.base import Channel
@@ -32,7 +33,6 @@ _LLRS_AT_ONCE = 1 << 18  # stay in the cache
 _SLICED_WORDS_AT_ONCE = 1 << 16  # the same, for machine words that hold one bit of each of 64 frames
 _PACKED_BITS_AT_ONCE = 1 << 23  # a megabyte of decoded words
 _FRAMES_AT_ONCE = 1 << 19  # bounds the memory of the verdicts
-_KEPT_BYTES = 1 << 24  # more than any array of a batch
 _LONGEST_FULLY_RANKED = 256  # in longer codes, ranking saves time by taking SC's successes for the list's
 
 
@@ -93,7 +93,7 @@ def run_frames(trial: Trial, first: int, stop: int) -> Failures:
     started = time.perf_counter()
     judge, step = _judge_for(trial)
     if judge is _judge_random_words:
-        np.empty(_KEPT_BYTES, np.uint8)  # once glibc has freed such a block, it keeps a batch's memory for the next
+        keep_freed_memory()
     parts, total_work = [], 0
     for start in range(first, stop, step):
         wrong_bits, more_likely, passed, work = judge(trial, np.arange(start, min(stop, start + step)))

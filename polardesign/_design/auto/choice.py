@@ -19,7 +19,7 @@ FIRST_GUESS = OperatingPoint(3.0)  # near where most codes work
 
 _STARTS_A_MOTHER = 3  # the descent from the best first set is not always the one that ends lowest
 # For each round: how many contenders go on at N = 1024, how far they may trail in dB, and the steps of each one.
-_ROUNDS = (6, 0.4, 2), (3, 0.15, 3), (2, 0.05, 12)
+_ROUNDS = (6, 0.4, 2), (3, 0.15, 3), (2, 0.05, 8)
 _REFERENCE_N, _MOST_EFFORT = 1024, 2  # a shorter code has more contenders, and a longer one fewer steps
 
 

@@ -157,10 +157,11 @@ def _first_without_bad_luck(
 
     Then the next ones are looked at too, and the one with the least BLER is taken.
     """
-    goal, seen = request.goal(), []
+    goal, seen = request.goal(), list[tuple[float, Contender, str]]()
     for contender in contenders[: _MOST_LOOKED_AT if request.chooses_taps or request.crc else 1]:
         mother, mask, *_ = contender
         setting, tried = goal.setting(mother), _taps_to_try(request, mother, mask)
+        tried = tried[: -(-len(tried) // _MOST_LOOKED_AT)] if seen else tried  # which keeps the time in bounds
         taps, excess = best_taps(setting, mask, request.crc, point.ebn0_db, tried)
         predicted = float(exp(cost_of(setting, Predictor(setting, point.ebn0_db))(mask[None])[0]))
         seen.append((predicted * max(1, excess), contender, taps))
@@ -250,8 +251,8 @@ def clear_gain_db(code: Code, request: Request) -> float | None:
         return None
     goal = request.goal()
     own = _as_given(request).operating_point(mother_of(code), code.mask)
-    mothers = allowed_mothers(request, [mother_of(code), *usual_mother_codes(request.lengths, request.E, request.size)])
-    best = first_contenders(goal, mothers, own.ebn0_db - CLEARLY_WORSE_DB)[0]
+    mothers = allowed_mothers(request, [*usual_mother_codes(request.lengths, request.E, request.size), mother_of(code)])
+    best = first_contenders(goal, mothers[: len(request.lengths)], own.ebn0_db - CLEARLY_WORSE_DB)[0]
     if best.log_bler > log(request.bler):
         return None
     return own.ebn0_db - goal.operating_point(*best[:2], own._replace(ebn0_db=own.ebn0_db - CLEARLY_WORSE_DB)).ebn0_db

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from polardesign._base.limits import SNR_RANGE_DB
+from polardesign._base.memory import keep_freed_memory
 from polardesign._base.portable import log, log_sum
 from polardesign._base.types import Array, Floats, Mask
 from polardesign._design.auto.features import RowTables, Setting
@@ -14,7 +15,7 @@ from polardesign._design.auto.network import coefficients
 FEWEST_FITTED_BITS, LONGEST_FITTED, LARGEST_FITTED_LIST, FITTED_BLERS = 8, 1024, 256, (1e-6, 1e-1)
 
 _BITS_AT_ONCE = 1 << 16  # of masks, which bounds the memory of their features
-_TOLERANCE_DB = 0.02  # a last step this short leaves an error of far less
+_TOLERANCE_DB = 0.05  # a last step this short leaves an error of far less
 _MOST_STEPS = 12  # enough to cross the whole range of Eb/N0
 _FIRST_SLOPE, _LEAST_SLOPE = 4.0, 0.3  # by which ln(BLER) falls in one dB
 _LOWEST_DB = -2.0  # no code is of use below Shannon's limit, and the model has not been there
@@ -25,6 +26,7 @@ class Predictor:
     """The model for one setting, at one Eb/N0. Sets of rows come as masks, [set, row]."""
 
     def __init__(self, setting: Setting, ebn0_db: float) -> None:
+        keep_freed_memory()
         self.tables = RowTables(setting._replace(list_size=min(setting.list_size, LARGEST_FITTED_LIST)), ebn0_db)
 
     def log_rates(self, masks: Array) -> Floats:

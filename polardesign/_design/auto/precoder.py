@@ -123,7 +123,7 @@ class _NoiselessList:
             _skips_shortened(is_sent),
             not is_sent.all(),
         )
-        self._mask, self._is_sent, self._each = mask, is_sent, np.arange(len(tried))[:, None]
+        self._mask, self._is_sent = mask, is_sent
         self._delayed_taps = np.array([[taps_word(taps) >> 1] for taps in tried], np.uint64)
         self._size = min(max(_LIST_TIMES_N // len(mask), _LIST_SIZES[0]), _LIST_SIZES[1])
         self._registers: Array = np.zeros((len(tried), 1), np.uint64)
@@ -137,12 +137,12 @@ class _NoiselessList:
         a, b = ratios[..., :half], ratios[..., half:]
         left, parents = self.decoded((a + b) / (1 + a * b), first_row)
         if parents is not None:
-            a, b = a[self._each, parents], b[self._each, parents]
+            a, b = _taken(a, parents), _taken(b, parents)
         right, later = self.decoded(
             np.clip(np.where(left, b / a, a * b), _LEAST_RATIO, 1 / _LEAST_RATIO), first_row + half
         )
         if later is not None:
-            left, parents = left[self._each, later], later if parents is None else parents[self._each, later]
+            left, parents = _taken(left, later), later if parents is None else _taken(parents, later)
         return np.concatenate([left ^ right, right], axis=2), parents
 
     def _decided(self, ratios: Floats, row: int) -> tuple[Array, Ints | None]:
@@ -155,14 +155,22 @@ class _NoiselessList:
             return bits[..., None], None
         extended = np.hstack([with_zero, with_zero * ratios])
         self.paths += _sums(extended[:, 1:])
-        kept = np.pad(1 + np.argsort(-extended[:, 1:], kind="stable")[:, : self._size - 1], ((0, 0), (1, 0)))
+        costs = -extended
+        costs[:, 0] = -np.inf
+        kept = np.argsort(costs, kind="stable")[:, : self._size]
         bits, parents = kept >= ratios.shape[1], kept % ratios.shape[1]
-        self.likelihoods = extended[self._each, kept]
-        inputs = bits ^ convolved[self._each, parents]
-        self._registers = self._registers[self._each, parents] << 1 | inputs
+        self.likelihoods = _taken(extended, kept)
+        inputs = bits ^ _taken(convolved, parents)
+        self._registers = _taken(self._registers, parents) << 1 | inputs
         message = bits if self._is_shortened else inputs  # a shortened code is held as equations, on u itself
-        self.syndromes = self.syndromes[self._each, parents] ^ message * self._checks[row]
+        self.syndromes = _taken(self.syndromes, parents) ^ message * self._checks[row]
         return bits[..., None], parents
+
+
+def _taken(values: Array, paths: Ints) -> Array:
+    """The values of these paths, for each polynomial."""
+    count, size, *rest = values.shape
+    return np.take(values.reshape(-1, *rest), paths + size * np.arange(count)[:, None], axis=0)
 
 
 def _sums(terms: Floats) -> Floats:
