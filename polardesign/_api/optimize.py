@@ -135,15 +135,17 @@ def optimize(
         Pin the rows to those of this method, as in `design`.
     pimax, shift : int, optional
         Pin the rows, as in `design`.
-    alpha, design_bler : float, optional
-        As in `design`.
-    design_list : int, optional
+    alpha : float, optional
         As in `design`.
     sequence : str, path, list of int or Ranking, optional
         The reliability order of the usual codes, as in `design`.
     distance : int, optional
         Admit only codes that an exact count proves to have at least this d_min. If none is found, the nearest is
         returned with a warning. Beside ``method="ebch"`` it is the extended BCH code's distance.
+    design_list : int, optional
+        As in `design`, beside ``method="auto"``.
+    design_bler : float, optional
+        The same.
     decoder : str or callable, optional
         The decoder that every code is measured under, as in `simulate`; the list decoder by default.
     exact : bool, default False

@@ -30,7 +30,7 @@ def test_only_a_saved_run_has_saved_frames(cli):
 
 
 def test_sending_shortened_positions_again_draws_a_warning(cli):
-    assert not cli("design --E 100 --K 70 --rate-matching shorten -o a.json").err
+    assert not cli("design --E 100 --K 70 --method wd --rate-matching shorten -o a.json").err
     assert "28 of the 128 bits sent are constant (bits 100-127)" in cli("design a.json --E 128 -o b.json").err
     assert "are constant" in cli("simulate b.json --snr 2 --errors 1").err
     assert "bit 15 of the 16 sent is constant" in cli("design --N 16 --K 6 --shift 1 --json").err

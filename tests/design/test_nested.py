@@ -61,4 +61,4 @@ def test_other_lengths_are_refused(length):
 def test_a_sequence_beside_it_is_not_dropped_in_silence(cli):
     outcome = cli("design --N 64 --K 20 --method nested --sequence pw --json")
     assert outcome.json["info"] == list(design(64, 20, method="nested").info) and "its own order" in outcome.err
-    assert not cli("design --N 64 --K 20 --method nested").err
+    assert "warning" not in cli("design --N 64 --K 20 --method nested").err

@@ -31,7 +31,7 @@ def test_a_winner_must_be_clear_of_every_allowed_baseline(monkeypatch, errors, a
     codes = [design(16, 8, pac=taps) for taps in ("11", "101", "111")]
     points = {code: Point(3.0, 8, 100_000, count) for code, count in zip(codes, errors, strict=True)}
     monkeypatch.setattr(confirmation, "_measured", lambda *_: points)
-    verdict = confirmation.confirm(None, 3.0, codes[0], dict(zip(codes[1:], allowed, strict=True)), None)
+    verdict = confirmation.confirm(None, 3.0, codes[0], None, dict(zip(codes[1:], allowed, strict=True)), None)
     assert (verdict.chosen, verdict.improved) == (codes[chosen], improved)
     assert [each["gain"] for each in verdict.baselines] == pytest.approx([count / errors[0] for count in errors[1:]])
 
