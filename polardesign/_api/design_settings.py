@@ -36,7 +36,7 @@ from polardesign._files.files import STANDARD_STREAM
 from polardesign._files.listing import Listing
 
 if TYPE_CHECKING:  # the model is loaded only where it is used
-    from polardesign._design.auto.designing import Request
+    from polardesign._design.auto.request import Request
 
 SequenceSource = PathName | Iterable[int] | Ranking | None
 NO_FILE = "without a file of a code or a sequence; drop it"
@@ -179,7 +179,7 @@ class DesignSettings(NamedTuple):
 
     def auto_request(self) -> "Request":
         """What these settings pin for the method "auto". Under ``nr``, the standard gives the sizes and the CRC."""
-        from polardesign._design.auto.designing import Request
+        from polardesign._design.auto.request import Request
 
         if self.nr is not None:
             block = nr_code(self.nr, self.K, self.lengths.E, self.rnti).blocks[0]

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from polardesign._code.code import Code, design_record
 from polardesign._code.taps import memory_of
-from polardesign._design.auto.designing import LONGEST_WITH_EQUATIONS
 from polardesign._design.auto.mothers import GIVEN
 from polardesign._design.auto.precoder import polynomials
 from polardesign._design.auto.record import Prediction, Rival, prediction_of
+from polardesign._design.auto.request import LONGEST_WITH_EQUATIONS
 from polardesign._report.labels import plural, title_of
 from polardesign._report.table import Header, Table
 

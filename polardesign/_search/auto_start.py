@@ -3,7 +3,8 @@
 from polardesign._base.portable import exp
 from polardesign._code.code import Code
 from polardesign._design.auto.choice import first_contenders
-from polardesign._design.auto.designing import Request, allowed_mothers, auto_code_for_link, designed_by_model
+from polardesign._design.auto.designing import auto_code_for_link, designed_by_model
+from polardesign._design.auto.request import Request, allowed_mothers
 from polardesign._design.methods.auto import DESIGN_BLERS
 from polardesign._search.prediction.features import modelled_list_size
 from polardesign._search.space import FREE, Space

@@ -169,7 +169,7 @@ def _note_if_auto_is_better(code: Code, options: CodeOptions) -> None:
     if (is_default or is_nested) and not any(
         pick(options, "info", "sequence", "shift", "dynamic", "transmitted").values()
     ):
-        from polardesign._design.auto.designing import clear_gain_db
+        from polardesign._design.auto.comparing import clear_gain_db
 
         if gain := clear_gain_db(code, replace(options, design_list=None, design_bler=None).settings().auto_request()):
             setting = f"at L = {DEFAULT_DESIGN_LIST} and a BLER of {DEFAULT_DESIGN_BLER:g}"
