@@ -14,10 +14,11 @@ def auto_start(space: Space, ebn0_db: float | None, target: float) -> Code:
     """The code for the ``target`` BLER or, given an Eb/N0, for about the BLER that a good code has there."""
     first, *others = space.mother_codes
     chooses_taps = space.pac == FREE
+    crc = space.start.crc if space.decoder.needs_crc else space.crc_of_degree(space.crc_degrees()[0])
     request = Request(
         space.E,
         space.K,
-        space.crc_of_degree(space.crc_degrees()[0]),
+        crc,
         modelled_list_size(space.decoder),
         target,
         N=first.N if all(other.N == first.N for other in others) else None,

@@ -64,3 +64,8 @@ def test_pinned_rows_of_auto_keep_a_precoder_that_suits_them():
     assert best.info == design(**options).info and best.dynamic
     best = optimize(32, 14, method="auto", decoder="bp", snr=3, frames=3000, candidates=1)
     assert best.info == design(32, 14, method="auto", pac="none").info
+
+
+def test_a_decoder_that_needs_a_crc_gets_one_that_fits():
+    best = optimize(16, 14, list=2, adaptive=True, snr=5, frames=5000, candidates=1)
+    assert best.design["search"]["auto"]["crc"] == best.design["search"]["baselines"][0]["crc"]
