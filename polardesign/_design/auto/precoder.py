@@ -170,7 +170,8 @@ class _NoiselessList:
 def _taken(values: Array, paths: Ints) -> Array:
     """The values of these paths, for each polynomial."""
     count, size, *rest = values.shape
-    return np.take(values.reshape(-1, *rest), paths + size * np.arange(count)[:, None], axis=0)
+    taken: Array = values.reshape(-1, *rest).take(paths + size * np.arange(count)[:, None], axis=0)
+    return taken
 
 
 def _sums(terms: Floats) -> Floats:
