@@ -77,7 +77,7 @@ def _precoder(code: Code, given: Given) -> tuple[str, str]:
         tried = len(polynomials(code.N))
         return (
             value,
-            f"of {tried} tried, they leave the fewest light words and paths"
+            f"of up to {tried} tried, they leave the fewest light words and paths"
             if tried > 1
             else "they remove light words",
         )

@@ -8,7 +8,7 @@ errors are of two kinds:
 - *ML errors*: a wrong codeword is more likely than the sent one, so any decoder would fail. These follow from the
   code's low-weight ("light") codewords, by the union bound.
 - *lost paths*: all other errors. In a list decoder, the sent word's path was pruned from the list. These depend on the
-  profile, and hardly on the precoder.
+  profile, and less on the precoder.
 
 A model predicts the rate of each kind, and each profile's own simulated errors correct that prediction. Candidates are
 ranked first by how near they come to the minimum distance that the user asked for, if any, and then by the sum of the

@@ -1,6 +1,6 @@
 """How candidates are ranked: by a predicted BLER, which their own simulated errors correct.
 
-Lost paths depend on the profile and hardly on the precoder, and ML errors follow from exact counts of light words. So
+Lost paths depend on the profile and less on the precoder, and ML errors follow from exact counts of light words. So
 all codes on one profile share their simulations, and only the one with the least union bound stays a candidate.
 
 For each kind of error, the estimated rate is the model's prediction times (a + errors seen) / (a + errors predicted).
