@@ -24,6 +24,11 @@ _ORDERS: dict[str, Callable[[int], Ints]] = {
     "bit-reversed": lambda m: bit_reversal(np.arange(1 << m), m),
     "PW": lambda m: np.argsort(polarization_weights(m, DEFAULT_BETA), kind="stable"),
 }
+_PATTERNS = {
+    f"{kind} in {order} order": (kind, order)
+    for order in _ORDERS
+    for kind in ("puncturing", "shortening", "repetition")
+}
 
 
 class Mother(NamedTuple):
@@ -41,7 +46,7 @@ def mother_code(length: int, sent: int, name: str) -> Mother:
     """The mother code of that length whose pattern of ``sent`` bits has that name."""
     if name == WHOLE:
         return Mother(name, pattern_of(np.arange(length), length))
-    kind, _, order_name, _ = name.split()
+    kind, order_name = _PATTERNS[name]
     order = _ORDERS[order_name](length.bit_length() - 1)
     some = order[length - sent :] if kind == "puncturing" else order[: sent % length]
     return Mother(name, pattern_of(np.append(np.tile(np.arange(length), sent // length), np.sort(some)), length))
@@ -60,7 +65,7 @@ def lengths_near(sent: int) -> list[int]:
 def mother_codes(length: int, sent: int) -> Iterator[Mother]:
     """The distinct patterns that send ``sent`` bits from a mother code of that length."""
     kinds = ["repetition"] if sent > length else ["puncturing", "shortening"]
-    names = [WHOLE] if sent == length else [f"{kind} in {order} order" for order in _ORDERS for kind in kinds]
+    names = [WHOLE] if sent == length else [name for name, (kind, _) in _PATTERNS.items() if kind in kinds]
     seen = set()
     for mother in (mother_code(length, sent, name) for name in names):
         if (positions := mother.pattern.sent.tobytes()) not in seen:
