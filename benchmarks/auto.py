@@ -136,7 +136,7 @@ def designs():
 def searches():
     """The search has equations, the same CRC or none, and the Eb/N0 at which auto's code reaches the BLER."""
     lags = []
-    for size in random_sizes()[: options.searches]:
+    for size in random_sizes():
         code, path = auto_code(size), options.folder / f"optimized-{size.E}-{size.K}.json"
         own = measured_db(code, size, code.design["prediction"]["ebn0_db"])
         if not path.exists():
@@ -165,7 +165,6 @@ def speed():
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("folder", type=Path, help="keeps the measurements and the searches' codes for a later run")
 parser.add_argument("--part", choices=PARTS, action="append", help="run only this part")
-parser.add_argument("--searches", type=int, default=SIZES, help="run optimize at only so many of the sizes")
 options = parser.parse_args()
 options.folder.mkdir(parents=True, exist_ok=True)
 warnings.simplefilter("ignore")  # some of the plain designs have constant bits
