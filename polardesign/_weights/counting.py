@@ -5,7 +5,8 @@ The methods, in the order in which they are tried:
 1. ``closed_form``: every weight below 2 w_min, for a decreasing code without a precoder.
 2. ``cosets``: the weight w_min, for any code without puncturing or repetition.
 3. ``tree_walk``: every weight up to a limit, for any code. The limit is raised step by step.
-4. ``full_listing``: every weight, if the code or its dual is small. It takes over from a search that would be slower.
+4. ``whole``: every weight, by listing a small code or dual, or by the quarters of a plain polar code. It takes over
+   from a search that would be slower.
 
 Low weights are finished first, so a count that is stopped early still returns proven results.
 """
@@ -24,10 +25,11 @@ from polardesign._code.code import Code, lightest_row_weight
 from polardesign._results.spectrum import Spectrum
 from polardesign._weights.closed_form import counts_above_minimum, has_closed_forms
 from polardesign._weights.cosets import lightest_words
-from polardesign._weights.full_listing import listed_counts, listing_seconds, uses_dual
+from polardesign._weights.full_listing import listed_counts
 from polardesign._weights.information_sets import light_codeword
 from polardesign._weights.threads import Effort, OutOfTime
 from polardesign._weights.tree_walk import next_possible_weight, walk
+from polardesign._weights.whole import WholeMethod, check_whole, full_listing, quickest_method
 
 _NEGLIGIBLE_SECONDS = 0.005  # a full listing this quick is done at once, without trying a search first
 _SECONDS_A_STEP = 2e-8  # of a search; a fixed rate, so that the choice of method does not depend on the clock
@@ -131,7 +133,7 @@ class _Tally:
 
 
 def _count_block(tally: _Tally, effort: Effort) -> None:
-    """Complete the tally: by closed forms as far as they go, then by a search or by the full listing."""
+    """Complete the tally: by closed forms as far as they go, then by a search or by counting every weight."""
     code, w_min = tally.code, lightest_row_weight(tally.code)
     if has_closed_forms(code):
         tally.shares = lightest_words(code, effort)
@@ -143,20 +145,30 @@ def _count_block(tally: _Tally, effort: Effort) -> None:
                 tally.record("closed form", counts_above_minimum(code, top, effort), top)
     if tally.done:
         return
-    listed_limit = tally.limit or code.E - code.K + 1  # the Singleton bound on d_min
-    listing = listing_seconds(code, listed_limit)
-    if listing is None or listing > effort.step_limit * _SECONDS_A_STEP:
+    limit = tally.limit or code.E - code.K + 1  # the Singleton bound on d_min
+    whole = _whole_method(tally, limit)
+    if whole is None or whole.seconds > effort.step_limit * _SECONDS_A_STEP:
         _count_by_search(tally, effort)
         return
-    # A search's time cannot be predicted, so it may try for as long as the full listing would take.
-    if listing > _NEGLIGIBLE_SECONDS and tally.limit != code.E:
+    # A search's time cannot be predicted, so it may try for as long as counting every weight would take.
+    if whole.seconds > _NEGLIGIBLE_SECONDS and tally.limit != code.E:
         try:
-            _count_by_search(tally, replace(effort, step_limit=int(listing / _SECONDS_A_STEP) // effort.jobs))
+            _count_by_search(tally, replace(effort, step_limit=int(whole.seconds / _SECONDS_A_STEP) // effort.jobs))
         except OutOfTime:
-            effort.check()  # only the deadline ends the count; the step limit hands over to the listing
+            effort.check()  # only the deadline ends the count; the step limit hands over to the other method
     if not tally.done:
-        counts = listed_counts(code, listed_limit, effort)
-        tally.record("dual code and MacWilliams" if uses_dual(code) else "full listing", counts, listed_limit)
+        counts = whole.run(effort)
+        if limit == code.E:
+            check_whole({0: 1} | counts, code.E, code.K, effort)
+        tally.record(whole.name, counts, limit)
+
+
+def _whole_method(tally: _Tally, limit: int) -> WholeMethod | None:
+    """A method that counts every weight. Below 2 w_min a search is nearly always quicker than planning the quarters."""
+    code = tally.code
+    if tally.limit is None or limit < 2 * lightest_row_weight(code):
+        return full_listing(code, limit)
+    return quickest_method(code, limit)
 
 
 def _count_by_search(tally: _Tally, effort: Effort) -> None:

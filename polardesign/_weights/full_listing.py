@@ -6,14 +6,14 @@ dual's distribution into the code's. ``full_listing_kernel.py`` finds the weight
 
 import numpy as np
 
-from polardesign._base.errors import InputError
 from polardesign._base.limits import MAX_DUAL_WEIGHT, MAX_WHOLE_DIMENSION
 from polardesign._base.types import Array
 from polardesign._code.code import Code
 from polardesign._code.matrices import parity_check_columns
+from polardesign._weights.macwilliams import macwilliams
 from polardesign._weights.threads import Effort, run_search
 
-_SECONDS_A_WORD = 1e-9  # on one core, roughly
+SECONDS_A_WORD = 1e-9  # on one core, roughly
 _LANE_BITS = 4  # the kernel's 16 vector lanes take four of a message's bits
 _FEWEST_LOW_BITS, _MOST_LOW_BITS = 8, 16  # a transform is about as long as the list of columns, within these limits
 _TASK_BITS = 20  # a task of 2^20 words is short enough to be stopped promptly
@@ -30,18 +30,7 @@ def listing_seconds(code: Code, limit: int) -> float | None:
     recurrence_length = max(code.N, limit) if code.transmitted else limit
     if dimension > MAX_WHOLE_DIMENSION or (uses_dual(code) and recurrence_length > MAX_DUAL_WEIGHT):
         return None
-    return _SECONDS_A_WORD * (1 << dimension)
-
-
-def check_listable(code: Code) -> None:
-    """Raise ``InputError`` unless the whole weight distribution is within reach."""
-    if min(code.K, code.E - code.K) > MAX_WHOLE_DIMENSION:
-        raise InputError(
-            f"`all` needs K or E - K to be at most {MAX_WHOLE_DIMENSION}, and they are {code.K} and "
-            f"{code.E - code.K}; use `max_weight` for the low weights"
-        )
-    if listing_seconds(code, code.E) is None:
-        raise InputError(f"`all` through the dual code stops at N = {MAX_DUAL_WEIGHT}; use `max_weight`")
+    return SECONDS_A_WORD * (1 << dimension)
 
 
 def listed_counts(code: Code, limit: int, effort: Effort) -> dict[int, int]:
@@ -52,24 +41,6 @@ def listed_counts(code: Code, limit: int, effort: Effort) -> dict[int, int]:
     else:
         counts = _span_weights(code.structure.as_sent(code.structure.generator_columns()), code.K, effort)
     return {weight: count for weight, count in counts.items() if 0 < weight <= limit and count}
-
-
-def macwilliams(dual: dict[int, int], length: int, limit: int, effort: Effort) -> dict[int, int]:
-    """A_w for the weights from 1 to ``limit``, from the dual's whole distribution B.
-
-    The MacWilliams identity is A_w = Σ_x B_x K_w(x) / Σ_x B_x. The Krawtchouk polynomials of length n follow from
-    (w + 1) K_(w+1)(x) = (n − 2x) K_w(x) − (n − w + 1) K_(w−1)(x), in exact integers.
-    """
-    size = sum(dual.values())
-    slopes = [length - 2 * weight for weight in dual]
-    before, terms = [0] * len(dual), list(dual.values())
-    counts = {}
-    for w in range(limit):
-        effort.check()
-        steps = zip(slopes, terms, before, strict=True)
-        before, terms = terms, [(slope * term - (length - w + 1) * old) // (w + 1) for slope, term, old in steps]
-        counts[w + 1] = sum(terms) // size
-    return counts
 
 
 def _span_weights(columns: Array, dimension: int, effort: Effort) -> dict[int, int]:

@@ -33,7 +33,7 @@ def test_codewords(entry, tmp_path):
 def test_lowest_weights(entry, monkeypatch):
     expected = {int(weight): count for weight, count in entry["weights"].items()}
     assert weights(code_of(entry), max(expected)).weights == expected
-    monkeypatch.setattr("polardesign._weights.counting.listing_seconds", lambda *_: None)
+    monkeypatch.setattr("polardesign._weights.counting._whole_method", lambda *_: None)
     assert weights(code_of(entry), max(expected)).weights == expected
 
 

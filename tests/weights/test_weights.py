@@ -21,7 +21,8 @@ from polardesign import Code, InputError, Interrupted, Monomial, design, weights
 from polardesign._algebra.transform import polar_transform
 from polardesign._code.code import lightest_row_weight
 from polardesign._weights.cosets import lightest_words
-from polardesign._weights.full_listing import listed_counts, macwilliams
+from polardesign._weights.full_listing import listed_counts
+from polardesign._weights.macwilliams import macwilliams
 from polardesign._weights.threads import Effort
 from polardesign._weights.tree_walk import next_possible_weight, walk
 
@@ -72,7 +73,7 @@ def test_coset_count_equals_the_tree_walk(kind, m, lightest):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_search_alone_finds_a_raised_distance(kind, monkeypatch):
-    monkeypatch.setattr("polardesign._weights.counting.listing_seconds", lambda *_: None)
+    monkeypatch.setattr("polardesign._weights.counting._whole_method", lambda *_: None)
     random = np.random.default_rng(5)
     for trial in range(25):
         code = random_code(random, kind, 6, 8, lightest=trial % 4)
@@ -177,7 +178,7 @@ def test_the_choice_of_method_does_not_depend_on_the_clock(monkeypatch):
 
 def test_all_is_refused_for_a_large_code():
     with pytest.raises(InputError, match="`max_weight`"):
-        weights(design(128, 64), all=True)
+        weights(design(128, 64, pac="1011011"), all=True)
 
 
 def test_a_timeout_keeps_only_what_is_proven():
