@@ -1,13 +1,23 @@
 """``weights``: a code's exact weight distribution, or its first terms. The methods are in ``_weights``."""
 
-from polardesign._base.errors import InputError
+import builtins
+from collections.abc import Iterator
+from dataclasses import replace
+
+from polardesign._base.errors import InputError, Interrupted
 from polardesign._base.limits import MAX_N, whole_number
-from polardesign._base.types import Progress, no_progress
+from polardesign._base.types import Json, Progress, no_progress
+from polardesign._code.blocks import one_block_only
 from polardesign._code.code import Code, checked_code, lightest_row_weight
 from polardesign._results.spectrum import Spectrum
 from polardesign._weights.closed_form import has_closed_forms
-from polardesign._weights.counting import count_weights, effort_for
-from polardesign._weights.full_listing import check_listable
+from polardesign._weights.codewords import Word, light_words
+from polardesign._weights.counting import count_weights, effort_for, nothing_counted
+from polardesign._weights.mean_spectrum import mean_counts
+from polardesign._weights.threads import Effort, OutOfTime
+from polardesign._weights.whole import check_reach, quickest_method
+
+_STEPS_BESIDE_MEANS = 10_000_000  # of a search for the code's own counts: a fraction of a second
 
 
 def weights(
@@ -16,6 +26,8 @@ def weights(
     *,
     all: bool = False,
     breakdown: bool = False,
+    average: bool = False,
+    words: bool = False,
     jobs: int | None = None,
     timeout: float | None = None,
     progress: Progress = no_progress,
@@ -33,9 +45,16 @@ def weights(
     max_weight : int, optional
         Count every weight up to this one. The time grows quickly with it.
     all : bool, default False
-        Count every weight. This needs K or E − K to be at most 32, and cannot go with `max_weight`.
+        Count every weight. That reaches plain polar codes of any K up to N = 256, longer ones of a low or a high rate,
+        and any code whose K or E − K is at most 32. It cannot go with `max_weight`.
     breakdown : bool, default False
         Also divide the codewords of weight d_min by their leading row, which is that of the first 1 in u.
+    average : bool, default False
+        Also give the exact mean counts over random precoders on the same rows and pattern, by default up to twice the
+        weight of the lightest row. `max_weight` and `all` then say how far the means go, and the code's own counts
+        follow only as far as is quick, or as `timeout` allows.
+    words : bool, default False
+        Also list the codewords of weight d_min, or up to `max_weight`. There may be at most a million.
     jobs : int, optional
         The number of threads. The default is one for each available core.
     timeout : float, optional
@@ -52,7 +71,7 @@ def weights(
     Raises
     ------
     InputError
-        If an argument is invalid, or `all` is out of reach for this code.
+        If an argument is invalid, `all` is out of reach for this code, or `words` would be too many.
     Interrupted
         On Ctrl-C. Its ``partial`` is the ``Spectrum`` of what is proven.
 
@@ -61,17 +80,73 @@ def weights(
     >>> import polardesign as pd
     >>> pd.weights(pd.Code(8, [3, 5, 6, 7]), all=True).weights
     {4: 14, 8: 1}
+    >>> float(pd.weights(pd.design(128, 64, pac="1011011"), average=True).average[16])
+    2766.90625
     """
+    effort = effort_for(jobs, timeout, progress)
+    spectrum, batches = count_then_list(code, max_weight, all, breakdown, average, words, effort)
+    if not words:
+        return spectrum
+    found: list[Word] = []
+    try:
+        for batch in batches:
+            found += batch
+    except OutOfTime:
+        spectrum = replace(spectrum, partial=True)
+    except KeyboardInterrupt:
+        raise Interrupted(replace(spectrum, words=tuple(found), partial=True)) from None
+    return replace(spectrum, words=tuple(found))
+
+
+def count_then_list(
+    code: Code, max_weight: int | None, all: bool, breakdown: bool, average: bool, words: bool, effort: Effort
+) -> tuple[Spectrum, Iterator[list[Word]]]:
+    """What ``weights`` returns, but with the ``words`` still to be found, in batches that may raise ``OutOfTime``."""
     if all and max_weight is not None:
         raise InputError("`all` and `max_weight` ask for different things; give one of them")
-    checked_code(code)
-    limit = None
-    if all:
-        limit = code.E
-        for block in code.blocks:
-            check_listable(block)
-    elif max_weight is not None:
-        limit = min(code.E, whole_number(max_weight, "`max_weight`", 1, MAX_N))
-    elif has_closed_forms(code):
-        limit = min(code.E, 2 * lightest_row_weight(code) - 1)
-    return count_weights(code, limit, effort_for(jobs, timeout, progress), breakdown=breakdown)
+    if len(checked_code(code).blocks) > 1 and words:
+        raise one_block_only("`words`")
+    asked = code.E if all else None
+    if max_weight is not None:
+        asked = min(code.E, whole_number(max_weight, "`max_weight`", 1, MAX_N))
+    for block in code.blocks if all and (words or not average) else ():
+        check_reach(block)
+    if average:
+        spectrum = _count_with_means(code, asked, effort, breakdown, needs_counts=words)
+    else:
+        spectrum = count_weights(code, asked or _free_limit(code), effort, breakdown=breakdown)
+    if not words or spectrum.partial:
+        return spectrum, iter([])
+    return spectrum, light_words(spectrum, asked or spectrum.d_min or 0, effort)
+
+
+def _free_limit(code: Code) -> int | None:
+    """How far to count by default: as far as the closed forms go, or else to d_min."""
+    return min(code.E, 2 * lightest_row_weight(code) - 1) if has_closed_forms(code) else None
+
+
+def _count_with_means(code: Code, asked: int | None, effort: Effort, breakdown: bool, needs_counts: bool) -> Spectrum:
+    """The means come first, since they are quick, and the code's own counts may never end."""
+    spectrum = _with_means(nothing_counted(code), asked or min(code.E, 2 * lightest_row_weight(code)), effort)
+    means: Json = {"average": spectrum.average, "average_up_to": spectrum.average_up_to}
+    is_whole = asked == code.E and builtins.all(quickest_method(block, block.E) for block in code.blocks)
+    is_brief = asked and not (needs_counts or is_whole or effort.has_deadline)
+    # On one thread, a limit in steps ends the count at the same weight on every machine.
+    own_effort = replace(effort, jobs=1, step_limit=_STEPS_BESIDE_MEANS) if is_brief else effort
+    try:
+        counted = count_weights(code, asked or _free_limit(code), own_effort, breakdown=breakdown)
+    except Interrupted as stop:
+        raise Interrupted(replace(stop.partial, **means)) from None  # type: ignore[type-var]
+    spectrum = replace(counted, **means, partial=spectrum.average is None or (counted.partial and not is_brief))
+    if spectrum.partial or spectrum.exact_up_to <= (spectrum.average_up_to or 0):
+        return spectrum
+    return _with_means(spectrum, spectrum.exact_up_to, effort)
+
+
+def _with_means(spectrum: Spectrum, limit: int, effort: Effort) -> Spectrum:
+    try:
+        return replace(spectrum, average=mean_counts(spectrum.code, limit, effort), average_up_to=limit)
+    except OutOfTime:
+        return replace(spectrum, partial=True)
+    except KeyboardInterrupt:
+        raise Interrupted(replace(spectrum, partial=True)) from None

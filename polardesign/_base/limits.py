@@ -31,6 +31,7 @@ MAX_MATRIX_ENTRIES = 1 << 24  # in a file that is read
 MAX_RANDOM_BITS = 1 << 30  # in all the codewords of random payloads that one command encodes
 MAX_VECTOR_NUMBERS = 1 << 25  # in one of a test bench's files
 MAX_WHOLE_DIMENSION = 32  # of a code, or its dual, whose codewords are all listed
+MAX_WORDS, MAX_WORD_BITS = 1_000_000, 1 << 30  # of a list of codewords, which is held in memory
 MAX_DUAL_WEIGHT = 16384  # each count through the dual code has up to N bits
 MAX_OPTIMIZED_N = 4096
 MIN_SEQUENCE_N, MAX_SEQUENCE_N = 16, 4096

@@ -36,7 +36,7 @@ TIMEOUT = option("SECONDS", "Stop counting after this long, print what is proven
 PAC = option("TAPS", "PAC taps, c0 first: 1011011, 0o133 or none.")
 CRC = option("POLYNOMIAL", "A CRC with its leading term: 0x1A5, x^6+x^5+1, crc11 or none.")
 MAX_WEIGHT = option("W", "Count every weight up to W.")
-ALL_WEIGHTS = switch("Count the whole distribution; K or E-K must be at most 32.")
+ALL_WEIGHTS = switch("Count the whole distribution: of a plain polar code, or if K or E-K is at most 32.")
 JSON = switch("Short for --format json.")
 OUTPUT = option("FILE", "Write the result here.")
 

@@ -100,15 +100,19 @@ class _NoteEachTenth:
 
 
 class _Bar:
-    """A progress bar that appears only once the work has lasted a moment. Closing ``stack`` removes it."""
+    """A progress bar that appears only once the work has lasted a moment. Closing ``stack`` ends it for good."""
 
     def __init__(self, stack: ExitStack) -> None:
         self._stack = stack
         self._started = time.monotonic()
         self._share = 0.0
         self._bar: Any = None
+        self._has_ended = False
+        stack.callback(setattr, self, "_has_ended", True)
 
     def __call__(self, activity: str, share: float) -> None:
+        if self._has_ended:
+            return
         if self._bar is None:
             if time.monotonic() < self._started + _QUIET_SECONDS:
                 return

@@ -1,50 +1,96 @@
 """The tables of ``enumerate`` and ``bounds``: weight distributions, and the error rates that they imply."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from decimal import MAX_EMAX, MIN_EMIN, Context
+from fractions import Fraction
 
 from polardesign._algebra.monomials import Monomial
 from polardesign._report.labels import code_labels, title_of
 from polardesign._report.table import Cell, Column, Header, Shown, Table, number, tabulate
 from polardesign._results.bounds import Bounds
-from polardesign._results.spectrum import Spectrum
+from polardesign._results.spectrum import Spectrum, as_number
 
 _LEAST_PROBABILITY = 1e-300  # near the least float; a bound below it has underflowed, and is not truly 0
+_SHOWN_DIGITS = 10  # of a mean; JSON has it exactly
+_UNKNOWN = Shown("?", None)
+_MEAN_NOTE = "The mean is over random precoders on the same rows and pattern. It is not a count of this code."
 
 
 def weight_table(spectrum: Spectrum, with_polynomial: bool) -> Table:
     """One code's weight distribution, and for LaTeX its weight enumerator if ``with_polynomial``."""
     notes = [_distance_text(spectrum), _extent_text(spectrum), *_partial_note(spectrum)]
-    columns = [Header("weight", "weight"), Header("count", "codewords")]
+    weights = _weights_in([spectrum])
+    columns = [Column("weight", "weight", weights), Column("count", "codewords", _counts(spectrum, weights))]
+    if spectrum.average is not None:
+        columns += [
+            Column("average", "mean", _means(spectrum, weights)),
+            Column(None, "ratio", _ratios(spectrum, weights)),
+        ]
+        notes += [_MEAN_NOTE, "A ratio below 1 means that this code has fewer such words than a random precoder gives."]
+        if weights and weights[-1] > spectrum.exact_up_to:
+            notes.append("?: not counted; with `max_weight`, `timeout` gives the code's own count more time.")
     formula = _enumerator_latex(spectrum) if with_polynomial else None
-    return Table(title_of(spectrum.code), columns, list(spectrum.weights.items()), notes, formula)
+    return replace(tabulate(title_of(spectrum.code), columns, notes), formula=formula)
+
+
+def _weights_in(spectra: Sequence[Spectrum]) -> list[int]:
+    return sorted({weight for each in spectra for weight in [*each.weights, *(each.average or ())]})
+
+
+def _counts(spectrum: Spectrum, weights: list[int]) -> list[Cell]:
+    """A weight that was not counted must not read as 0."""
+    return [spectrum.weights.get(each, 0) if each <= spectrum.exact_up_to else _UNKNOWN for each in weights]
+
+
+def _means(spectrum: Spectrum, weights: list[int]) -> list[Cell]:
+    means, reach = spectrum.average or {}, spectrum.average_up_to or -1
+    return [_fraction(means.get(each, Fraction(0)), _SHOWN_DIGITS) if each <= reach else _UNKNOWN for each in weights]
+
+
+def _ratios(spectrum: Spectrum, weights: list[int]) -> list[Cell]:
+    """The code's own count over the mean, where both are known."""
+    means = {weight: mean for weight, mean in (spectrum.average or {}).items() if weight <= spectrum.exact_up_to}
+    return [_fraction(spectrum.weights.get(each, 0) / means[each], 3) if each in means else None for each in weights]
+
+
+def _fraction(value: Fraction, digits: int) -> Shown:
+    """A number that may lie beyond the range of floats, rounded for people."""
+    rounded = Context(digits, Emin=MIN_EMIN, Emax=MAX_EMAX).divide(value.numerator, value.denominator)
+    return Shown(format(rounded, "g"), as_number(value))
 
 
 def weights_side_by_side(spectra: Sequence[Spectrum]) -> Table:
-    """Weight distributions with a column for each code. A weight that was not counted must not read as 0."""
+    """Weight distributions with a column for each code, and beside it one for any means."""
     labels = code_labels([each.code for each in spectra])
     names = [each.code.name or "" for each in spectra]
     headings = names if all(names) and len(set(names)) == len(names) else labels
-    rows: list[list[Cell]] = [
-        [weight, *(each.weights.get(weight, 0) if weight <= each.exact_up_to else "?" for each in spectra)]
-        for weight in sorted({weight for each in spectra for weight in each.weights})
-    ]
+    weights = _weights_in(spectra)
+    columns = [Column(None, "weight", weights)]
+    for heading, each in zip(headings, spectra, strict=True):
+        columns.append(Column(None, heading, _counts(each, weights)))
+        columns += [] if each.average is None else [Column(None, "mean", _means(each, weights))]
     notes = [
         " ".join([f"{label}: {_distance_text(each)}.", _extent_text(each), *_partial_note(each)])
         for label, each in zip(labels, spectra, strict=True)
     ]
-    if any("?" in row for row in rows):
-        notes.append(f"?: not counted; `max_weight={rows[-1][0]}` counts every code that far.")
-    return Table("Codewords by weight", [Header(None, name) for name in ("weight", *headings)], rows, notes)
+    has_means = any(each.average is not None for each in spectra)
+    notes += [_MEAN_NOTE.replace("this code", "the code beside it")] if has_means else []
+    if any(_UNKNOWN in column.cells for column in columns):
+        remedy = f"`max_weight={weights[-1]}`{' with `timeout`' if has_means else ''} counts every code that far"
+        notes.append(f"?: not counted; {remedy}.")
+    return tabulate("Codewords by weight", columns, notes)
 
 
 def weights_by_code(spectra: Sequence[Spectrum]) -> Table:
     """For CSV: a row for each code and weight."""
-    rows: list[list[Cell]] = [
-        [label, weight, count, each.exact_up_to]
-        for label, each in zip(code_labels([each.code for each in spectra]), spectra, strict=True)
-        for weight, count in each.weights.items()
-    ]
-    return Table("", [Header(key, None) for key in ("code", "weight", "count", "exact_up_to")], rows)
+    rows: list[list[Cell]] = []
+    for label, each in zip(code_labels([each.code for each in spectra]), spectra, strict=True):
+        weights = _weights_in([each])
+        cells = zip(weights, _counts(each, weights), _means(each, weights), strict=True)
+        rows += [[label, weight, count, each.exact_up_to, mean] for weight, count, mean in cells]
+    mean_key = "average" if any(each.average is not None for each in spectra) else None
+    return Table("", [Header(key, None) for key in ("code", "weight", "count", "exact_up_to", mean_key)], rows)
 
 
 def _distance_text(spectrum: Spectrum) -> str:
@@ -93,7 +139,7 @@ def breakdown_table(spectrum: Spectrum) -> Table:
 
 def bounds_table(bounds: Bounds) -> Table:
     """A row for each Eb/N0, with a column for each bound or estimate of the block error rate."""
-    points, kind = bounds.points, bounds.union
+    points, kind, has_tsb = bounds.points, bounds.union, bounds.points[0].tangential_sphere is not None
 
     def probabilities(key: str, heading: str | None) -> Column:
         return Column(key, heading, [_probability(getattr(point, key)) for point in points])
@@ -108,11 +154,16 @@ def bounds_table(bounds: Bounds) -> Table:
         probabilities("metaconverse", "meta-converse"),
         probabilities("rcu", "RCU"),
         probabilities("sc_bound", "SC at most" if points[0].sc_bound else None),
+        probabilities("tangential_sphere", "TSB" if has_tsb else None),
     ]
     extent = "use every weight, so they bound ML decoding"
     if kind == "estimate":
         extent = f"stop at weight {bounds.spectrum.exact_up_to}, so they are only estimates of ML decoding"
     notes = [f"The union sums {extent}. Eq. 5 is an estimate by Gaussian approximation."]
+    if has_tsb:
+        notes.append("TSB is the tangential sphere bound on ML decoding.")
+    elif kind == "estimate":
+        notes.append("The tangential sphere bound needs more weights than these; `all` counts them, if it can.")
     notes += _partial_note(bounds.spectrum)
     if points[0].sc_bound:
         notes.append("SC at most is proven, for the exact check-node rule, by Tal and Vardy's degraded channels.")

@@ -1,6 +1,7 @@
 """A code's weight spectrum, as far as it has been counted."""
 
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 from polardesign._base.types import Json
@@ -33,6 +34,13 @@ class Spectrum:
         If it was asked for, how many of the lightest words have each row as their first.
     d_min_at_most : int or None
         The weight of the lightest codeword that was seen.
+    average : dict or None
+        If it was asked for, the mean number of codewords of each weight over random precoders, as a ``Fraction``. These
+        are not counts of this code. It omits the weights whose mean is 0.
+    average_up_to : int or None
+        The weight up to which `average` is complete.
+    words : tuple or None
+        If they were asked for, the light codewords, each as a tuple of the ascending positions of its ones.
 
     Examples
     --------
@@ -52,6 +60,9 @@ class Spectrum:
     partial: bool = False
     breakdown: dict[int, int] | None = None
     d_min_at_most: int | None = None
+    average: dict[int, Fraction] | None = None
+    average_up_to: int | None = None
+    words: tuple[tuple[int, ...], ...] | None = None
 
     def enumerator(self) -> Any:
         """The weight enumerator 1 + Σ A_w x^w as a sympy polynomial, as far as ``exact_up_to``."""
@@ -87,4 +98,15 @@ class Spectrum:
         }
         if self.breakdown is not None:
             result["breakdown"] = {str(row): share for row, share in self.breakdown.items()}
+        if self.average is not None:
+            result["average"] = {str(weight): as_number(mean) for weight, mean in self.average.items()}
+            result["average_fractions"] = {str(weight): str(mean) for weight, mean in self.average.items()}
+            result["average_up_to"] = self.average_up_to
+        if self.words is not None:
+            result["words"] = [*map(list, self.words)]
         return result
+
+
+def as_number(mean: Fraction) -> float:
+    """The nearest float or, from 2^53 on, where floats are whole and may overflow, the nearest integer."""
+    return float(mean) if mean < 2**53 else round(mean)

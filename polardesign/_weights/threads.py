@@ -41,6 +41,10 @@ class Effort:
     step_limit: int = 1 << 62  # for each thread
     progress: Progress = no_progress
 
+    @property
+    def has_deadline(self) -> bool:
+        return self.deadline < math.inf
+
     def check(self) -> None:
         """Raise ``OutOfTime`` if the deadline has passed."""
         if time.monotonic() >= self.deadline:
@@ -77,7 +81,7 @@ def run_search(
     control[STOP] = 1
     search(problem, scratches[0], control)
     control[[NEXT_TASK, STOP]] = 0
-    if len(scratches) == 1 and effort.step_limit <= _STEPS_WITHOUT_THREAD and effort.deadline == math.inf:
+    if len(scratches) == 1 and effort.step_limit <= _STEPS_WITHOUT_THREAD and not effort.has_deadline:
         search(problem, scratches[0], control)
         if control[STOP]:
             raise OutOfTime

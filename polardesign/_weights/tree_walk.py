@@ -87,6 +87,26 @@ def visit(code: Structure, leaders: Ints, limit: int, steps: int, room: int) -> 
     return Visited(scratch.kept[:kept], finished and kept <= room, int(scratch.steps_taken[0]))
 
 
+def words_led_by(code: Structure, leader: int, limit: int, most: int, effort: Effort) -> Array:
+    """The ``Visited.chunks`` of all the codewords up to weight ``limit`` that start at this row.
+
+    There must be at most ``most``. They are sorted, so that their order does not depend on the threads.
+    """
+    from polardesign._weights import tree_walk_kernel
+
+    problem = _problem(code, np.array([leader]), limit, effort.split_bits(1, code.N), np.zeros(0, np.int64))
+    scratches = run_search(
+        tree_walk_kernel.count_up_to,
+        problem,
+        lambda: tree_walk_kernel.new_scratch(code.strengths, limit, code.K, most + 1),
+        len(problem.at_limit),
+        effort,
+        "",
+    )
+    chunks = np.concatenate([scratch.kept[: scratch.kept_count[0]] for scratch in scratches])
+    return np.asarray(chunks[np.lexsort(chunks.T[::-1])])
+
+
 def _problem(code: Structure, leaders: Ints, limit: int, split: int, tails: Array) -> "Walk":
     from polardesign._code.precoder_kernel import precoder_of
     from polardesign._weights.tree_walk_kernel import CHUNK, Walk

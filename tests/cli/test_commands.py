@@ -225,7 +225,7 @@ def test_pictures(cli, line, name, start):
         ("desing", "design"),
         ("enumerate missing.json", "missing.json"),
         ("enumerate -", "empty"),
-        ("enumerate --N 128 --K 64 --all", "--max-weight"),
+        ("enumerate --N 1024 --K 512 --all", "--max-weight"),
         ("genz --m 21", "1 to 20"),
         ("genz --m 4 --degree 5", "0 to 4"),
         ("genz --m 12 --plot a.pdf", "--degree"),

@@ -19,7 +19,8 @@ from polardesign._design.auto.network import INPUT_STEP, WEIGHT_STEP, coefficien
 from polardesign._design.auto.precoder import closest_rivals, polynomials, precoded
 from polardesign._design.auto.recurrence import Recurrence
 from polardesign._design.auto.rows import first_sets, flipped, swapped
-from polardesign._weights.mean_spectrum import coset_enumerators
+from polardesign._weights.mean_spectrum import mean_counts
+from polardesign._weights.threads import Effort
 
 SERIES_ERROR = 1e-4  # of the features' short logarithm
 
@@ -49,14 +50,9 @@ def test_the_recurrence_equals_a_loop_over_the_rows():
 def test_the_enumerator_is_that_of_the_exact_mean_spectrum(sent, crc):
     for mother in (each for length in lengths_near(sent) for each in mother_codes(length, sent)):
         code = design(mother.N, 20, transmitted=mother.pattern.sent, crc=crc, method="ecr")
-        strengths = mother.pattern.strengths
-        payload = code.mask & (np.cumsum(code.mask) <= code.K)
-        checks = np.cumsum((~payload & np.isfinite(strengths))[::-1])[::-1]
-        means = payload * 0.5**checks @ coset_enumerators(strengths, sent)
         z = math.exp(-2.5 * code.rate * 10**0.3)
-        assert log_enumerator(code, 3, 32) == pytest.approx(
-            math.log(means @ z ** np.arange(sent + 1)), abs=SERIES_ERROR
-        )
+        exact = sum(mean * z**weight for weight, mean in mean_counts(code, sent, Effort()).items())
+        assert log_enumerator(code, 3, 32) == pytest.approx(math.log(exact), abs=SERIES_ERROR)
 
 
 def test_without_taps_the_lightest_words_are_those_of_the_plain_code():

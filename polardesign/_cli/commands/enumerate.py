@@ -1,21 +1,26 @@
 """The command ``enumerate``: the weight distribution of one code or several."""
 
+import sys
 import time
+from contextlib import ExitStack
 from dataclasses import replace
 
-from polardesign._api.weights import weights
+from polardesign._api.weights import count_then_list, weights
 from polardesign._base.errors import InputError, Interrupted
 from polardesign._base.types import Json, Progress, no_progress
 from polardesign._cli.exit_status import status_after_counting
 from polardesign._cli.flags import switch
 from polardesign._cli.options import ALL_WEIGHTS, CODE_FILES, JOBS, MAX_WEIGHT, TIMEOUT, CodeOptions
 from polardesign._cli.output import PLOT, Output
-from polardesign._cli.streams import run_and_report
+from polardesign._cli.streams import run_and_report, showing_progress
+from polardesign._cli.word_output import check_word_output, write_words
+from polardesign._code.code import Code
 from polardesign._report.labels import code_labels
 from polardesign._report.spectra import breakdown_table, weight_table, weights_by_code, weights_side_by_side
 from polardesign._report.table import Table
 from polardesign._results.spectrum import Spectrum
 from polardesign._weights.counting import effort_for
+from polardesign._weights.threads import Effort
 
 
 def command(
@@ -25,13 +30,15 @@ def command(
     max_weight: int | None = MAX_WEIGHT,
     all_weights: bool = ALL_WEIGHTS,
     breakdown: bool = switch("Show each leading row's share of A_dmin."),
+    average: bool = switch("Add the exact mean counts over random precoders on the same rows."),
+    words: bool = switch("List the codewords of weight d_min, or up to --max-weight; at most a million."),
     explain: bool = switch("Show how Eqs. 1 and 2 arise, term by term, or why they do not."),
     jobs: int | None = JOBS,
     timeout: float | None = TIMEOUT,
     plot: str | None = PLOT,
     out: Output,
 ) -> int:
-    """Count a code's low weights exactly.
+    """Count a code's weights exactly.
 
     By default it finds d_min and A_dmin, and for a decreasing code without a precoder every weight
     below 2 d_min. It picks the cheapest exact method and names it. Several files go in one table
@@ -39,7 +46,8 @@ def command(
 
     \b
     Examples:
-      polardesign enumerate --N 64 --K 24 --method reliability --all
+      polardesign enumerate --N 128 --K 64 --method reliability --all
+      polardesign enumerate --N 128 --K 64 --pac 1011011 --max-weight 20 --average
       polardesign design --N 128 --K 64 --pac 1011011 --json | polardesign enumerate - --max-weight 20
     """
     out.check_other_files(plot)
@@ -47,9 +55,15 @@ def command(
         raise InputError("CSV holds one table, and --explain makes several; use --json, or another format")
     if breakdown and out.format == "csv" and len(files or []) > 1:
         raise InputError("CSV holds one table, and --breakdown makes one for each code; use --json, or one file")
+    if words:
+        check_word_output(out, len(files or []), average or breakdown or explain)
     codes = options.codes(files)
     deadline = effort_for(jobs, timeout, no_progress).deadline
-    keywords: Json = {"all": all_weights, "breakdown": breakdown, "jobs": jobs}
+    keywords: Json = {"all": all_weights, "breakdown": breakdown, "average": average}
+    if words:
+        spectrum = _list_words(codes[0], max_weight, keywords, effort_for(jobs, timeout, no_progress), out, explain)
+        _draw(plot, [spectrum])
+        return status_after_counting(spectrum.partial)
 
     def count(progress: Progress) -> list[Spectrum]:
         """Count the weights of each code in turn, giving it an equal share of the time that is left."""
@@ -57,7 +71,7 @@ def command(
         for code in codes:
             seconds = timeout and max(0, deadline - time.monotonic()) / (len(codes) - len(spectra))
             try:
-                spectra.append(weights(code, max_weight, **keywords, timeout=seconds, progress=progress))
+                spectra.append(weights(code, max_weight, **keywords, jobs=jobs, timeout=seconds, progress=progress))
             except Interrupted as stop:
                 raise Interrupted([*spectra, stop.partial]) from None
         return spectra
@@ -76,12 +90,31 @@ def command(
                 lambda: [weights_side_by_side(spectra), *_named_details(spectra, breakdown, explain)],
                 lambda: weights_by_code(spectra),
             )
-        if plot:
-            from polardesign._report.spectrum_plots import plot_spectra
-
-            plot_spectra(plot, spectra)
+        _draw(plot, spectra)
 
     return status_after_counting(any(each.partial for each in run_and_report(count, report)))
+
+
+def _list_words(
+    code: Code, max_weight: int | None, keywords: Json, effort: Effort, out: Output, explain: bool
+) -> Spectrum:
+    """Count the words, and write them as they are found. Words on a terminal take the place of the progress bar."""
+    with ExitStack() as bar:
+        effort = replace(effort, progress=bar.enter_context(showing_progress()))
+        try:
+            spectrum, batches = count_then_list(code, max_weight, **keywords, words=True, effort=effort)
+        except Interrupted:
+            raise KeyboardInterrupt from None
+        if out.output is None and sys.stdout.isatty():
+            bar.close()
+        return write_words(out, spectrum, batches, lambda counted: _json(counted, explain))
+
+
+def _draw(path: str | None, spectra: list[Spectrum]) -> None:
+    if path:
+        from polardesign._report.spectrum_plots import plot_spectra
+
+        plot_spectra(path, spectra)
 
 
 def _json(spectrum: Spectrum, explain: bool) -> Json:

@@ -24,6 +24,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from polardesign._algebra.enumerators import coset_ratios
 from polardesign._algebra.monomials import degrees, lambda_sizes
 from polardesign._algebra.transform import coset_distances, polarized
 from polardesign._base.portable import LN2, LN10, exp, log
@@ -152,7 +153,7 @@ class RowTables:
         self._path_terms = np.stack([leads, 0 * leads])
 
         # And for words: all of them, the lightest under a random precoder, and the lightest under these taps.
-        ratios = polarized(channels[:, :-1], lambda a, b: (a + b) / (1 + a * b), np.multiply)
+        ratios = coset_ratios(channels[:, :-1])
         starts = np.hstack([ratios] + ([] if setting.memory >= _LONG_TAPS else [lightest_words(channels[:, :-1])] * 2))
         kinds = np.arange(starts.shape[1]) // len(_SNR_MULTIPLES)
         grown = np.where(kinds == 0, 1 + starts, 1)

@@ -14,6 +14,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from polardesign._algebra.enumerators import coset_enumerators
 from polardesign._algebra.monomials import degrees
 from polardesign._algebra.transform import polarized
 from polardesign._base.portable import LN2
@@ -22,7 +23,6 @@ from polardesign._code.code import Code
 from polardesign._design.auto.features import lightest_words
 from polardesign._search.equations.forms import EquationForm
 from polardesign._search.space import pattern_in
-from polardesign._weights.mean_spectrum import coset_enumerators
 
 LogCost = Callable[[Array], Floats]  # from weights to the logarithm of what a word of each weight costs
 
