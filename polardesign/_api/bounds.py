@@ -30,8 +30,9 @@ def bounds(
 
     Each point has two union sums for ML decoding, an estimate and an upper bound for SC decoding, and three limits for
     any code of this size: the normal approximation, the meta-converse and the random-coding union bound. The union sums
-    are true bounds only if every weight is counted. The bound on SC is left out above N = 4096, unless the code was
-    designed with ``sequence="tv"``.
+    are true bounds only if every weight is counted. The tangential sphere bound on ML decoding is given if enough
+    weights are counted, which `all` ensures. The bound on SC is left out above N = 4096, unless the code was designed
+    with ``sequence="tv"``.
 
     Parameters
     ----------
@@ -43,7 +44,7 @@ def bounds(
         The highest weight in the union sums. By default they have every weight if that costs next to nothing, and
         otherwise those that ``weights(code)`` counts.
     all : bool, default False
-        Count every weight. This needs K or E − K to be at most 32, and cannot go with `max_weight`.
+        Count every weight, as in `weights`. It cannot go with `max_weight`.
     jobs : int, optional
         The number of threads. The default is one for each available core.
     timeout : float, optional
@@ -74,24 +75,11 @@ def bounds(
     """
     snrs = parse_snr(snr)
     proves_sc = checked_code(code).N <= _LONGEST_SC_BOUND or design_record(code).sequence == "tv"
+    seconds = sum(listing_seconds(block, block.E) or math.inf for block in code.blocks)
+    is_whole = all or (max_weight is None and seconds < _FREE_LISTING_SECONDS)
     try:
-        spectrum = spectrum_for_bounds(code, max_weight, all, jobs=jobs, timeout=timeout, progress=progress)
+        spectrum = weights(code, max_weight, all=is_whole, jobs=jobs, timeout=timeout, progress=progress)
     except Interrupted as stop:
         assert isinstance(stop.partial, Spectrum)
         raise Interrupted(bounds_from(stop.partial, snrs, jobs, proves_sc=False)) from None
     return bounds_from(spectrum, snrs, jobs, proves_sc)
-
-
-def spectrum_for_bounds(
-    code: Code,
-    max_weight: int | None = None,
-    all: bool = False,
-    *,
-    jobs: int | None = None,
-    timeout: float | None = None,
-    progress: Progress = no_progress,
-) -> Spectrum:
-    """The counts for the union sums: as ``weights`` gives them, but by default all if they cost next to nothing."""
-    seconds = sum(listing_seconds(block, block.E) or math.inf for block in code.blocks)
-    whole = all or (max_weight is None and seconds < _FREE_LISTING_SECONDS)
-    return weights(code, max_weight, all=whole, jobs=jobs, timeout=timeout, progress=progress)

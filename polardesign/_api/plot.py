@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from polardesign._api.bounds import spectrum_for_bounds
+from polardesign._api.weights import weights
 from polardesign._base.errors import InputError, warn, warn_of_idle
 from polardesign._base.limits import SNR_RANGE_DB, one_of
 from polardesign._base.types import PathName
@@ -22,6 +22,7 @@ from polardesign._results.false_alarms import FalseAlarms
 from polardesign._results.spectrum import Spectrum
 from polardesign._results.traces import Trace, axis_of, has_points
 from polardesign._weights.bounds.union_and_sc import bounds_from
+from polardesign._weights.whole import quickest_method
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -63,7 +64,8 @@ def plot(
         The default is "K" for rows that were made with ``rate``, and otherwise "snr".
     bounds : bool, default False
         Add the meta-converse, the random-coding union bound and the normal approximation for each size of code, and
-        each curve's union sum, or under SC its Gaussian approximation. Only for AWGN with BPSK or QPSK.
+        each curve's union sum, or under SC its Gaussian approximation. A code whose whole weight distribution is quick
+        to count also gets its tangential sphere bound. Only for AWGN with BPSK or QPSK.
     size : tuple of float, optional
         The width and height of a new figure, in inches. By default it grows to fit its legend.
     xlim, ylim : tuple of float, optional
@@ -200,5 +202,12 @@ def bounds_along(drawables: Sequence[Curve | Trace]) -> dict[Code, Bounds]:
         margin = _LONE_POINT_MARGIN_DB if min(span) == max(span) else 0
         ends = np.clip([min(span) - margin, max(span) + margin], *SNR_RANGE_DB)
         snrs = np.union1d(np.linspace(ends[0], ends[1], _BOUND_POINTS), span).tolist()
-        known[code] = bounds_from(spectrum_for_bounds(code, timeout=_BOUND_SECONDS), snrs, None, proves_sc=False)
+        known[code] = bounds_from(_spectrum_for_picture(code), snrs, None, proves_sc=False)
     return known
+
+
+def _spectrum_for_picture(code: Code) -> Spectrum:
+    """The whole distribution if that is quick, and otherwise the lowest weights."""
+    methods = [quickest_method(block, block.E) for block in code.blocks]
+    is_quick = all(method and method.seconds < _BOUND_SECONDS for method in methods)
+    return weights(code, all=True) if is_quick else weights(code, timeout=_BOUND_SECONDS)

@@ -50,7 +50,7 @@ class PictureOptions(AxesOptions):
 
     labels: list[str] | None = _LABELS
     one_axis: bool = switch("Put every size of code on one axis.")
-    bounds: bool = switch("Add the meta-converse, the RCU bound and the estimates.")
+    bounds: bool = switch("Add the limits for the size, and the code's own bounds or estimates.")
 
     def draw(self, path: str | None, drawables: Sequence["Curve | Trace"]) -> None:
         """Draw the curves, if ``path`` names a picture."""

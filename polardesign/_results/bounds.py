@@ -27,6 +27,9 @@ class BoundPoint:
         The random-coding union bound: some code with this E and K errs no more often.
     sc_bound : float or None
         A proven upper bound on the BLER under exact SC decoding. None for long codes.
+    tangential_sphere : float or None
+        Poltyrev's tangential sphere bound on maximum-likelihood decoding. None unless enough weights were counted for
+        it to be a bound.
 
     Examples
     --------
@@ -44,6 +47,7 @@ class BoundPoint:
     metaconverse: float | None = None
     rcu: float | None = None
     sc_bound: float | None = None
+    tangential_sphere: float | None = None
 
 
 @dataclass(frozen=True)

@@ -108,6 +108,6 @@ def test_curves_and_bounds_are_drawn_at_their_points():
     assert [*map(tuple, line.get_xydata())] == [(point.esn0_db, point.bler) for point in curve.points]
     assert [[*bar[:, 1]] for bar in bars.get_segments()] == [pytest.approx(point.ci95) for point in curve.points]
     limits = bounds(code, 3)
-    keys = "union_bhattacharyya", "union_q", "sc", "metaconverse", "rcu", "normal_approximation"
+    keys = "union_bhattacharyya", "union_q", "sc", "metaconverse", "rcu", "normal_approximation", "tangential_sphere"
     drawn = plot(limits, Figure().add_subplot()).lines
     assert [tuple(*line.get_xydata()) for line in drawn] == [(3, getattr(limits.points[0], key)) for key in keys]

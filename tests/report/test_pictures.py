@@ -96,7 +96,11 @@ def test_plot_takes_spectra_and_bounds():
     codes = [design(32, 12, pac="1101"), design(32, 6)]
     spectra = [weights(code, all=True) for code in codes]
     axes = plot(spectra, Figure().add_subplot(), labels=["one", "other"])
-    assert [text.get_text() for text in axes.get_legend().texts] == ["one", "other"]
+    assert [text.get_text() for text in axes.get_legend().texts] == [
+        "one",
+        "other",
+        *(f"binomial: a random (32,{K}) code" for K in (12, 6)),
+    ]
     for line, spectrum in zip(axes.lines, spectra, strict=True):
         assert np.rint(10 ** line.get_ydata()).tolist() == [*spectrum.weights.values()]
     limits, curve = bounds(codes[0], [1, 2, 3]), simulate(codes[0], [1, 2, 3], list=1)

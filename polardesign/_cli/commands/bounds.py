@@ -28,7 +28,8 @@ def command(
 
     Gives the union-Bhattacharyya sum (Eq. 4) and its Q-function form, SC's BLER (Eq. 5) and a
     proven bound on it, the normal approximation, the meta-converse and the random-coding union bound, for BPSK
-    on AWGN. A union sum is a bound only with every weight, and is labelled accordingly.
+    on AWGN. A union sum is a bound only with every weight, and is labelled accordingly. With enough
+    weights, as under --all, it adds the tangential sphere bound.
 
     \b
     Example:

@@ -2,6 +2,7 @@
 
 For ML decoding there are two union sums over the weight distribution: Σ A_w exp(−w·Es/N0), which is the
 union-Bhattacharyya sum (Eq. 4), and the tighter Σ A_w Q(√(2w·Es/N0)). They are bounds only if every weight is known.
+``tangential_sphere`` has a tighter bound.
 For SC decoding there are an estimate and a bound, both from P(E_i): the probability that bit i is decided wrongly when
 all earlier bits are right.
 """
@@ -22,6 +23,7 @@ from polardesign._design.orders.density_evolution import error_probabilities
 from polardesign._results.bounds import BoundPoint, Bounds
 from polardesign._results.spectrum import Spectrum
 from polardesign._weights.bounds.finite_length import metaconverse, normal_approximation, random_coding_union
+from polardesign._weights.bounds.tangential_sphere import tangential_sphere_bound
 
 _LARGEST_LOG = 700.0  # a union sum is capped at e^700, so that it fits in a float
 _MOST_THREADS = 2  # each takes up to 200 MB in the longest codes
@@ -39,13 +41,15 @@ def bounds_from(spectrum: Spectrum, snrs: list[float], jobs: int | None, proves_
     code = spectrum.code
     weight = np.array(list(spectrum.weights), float)
     log_counts = np.array([math.log(count) for count in spectrum.weights.values()])
+    tangential = tangential_sphere_bound(spectrum)
 
     def point_at(ebn0_db: float) -> BoundPoint:
         esn0 = code.rate * 10 ** (ebn0_db / 10)
         bhattacharyya = _sum_from_logs(log_counts - weight * esn0)  # Eq. 4
         gaussian = _sum_from_logs(log_counts + _log_q(np.sqrt(2 * weight * esn0)))
         limits = _limits(code.E, code.K, ebn0_db)
-        return BoundPoint(ebn0_db, bhattacharyya, gaussian, _sc_estimate(code, ebn0_db), *limits)
+        point = BoundPoint(ebn0_db, bhattacharyya, gaussian, _sc_estimate(code, ebn0_db), *limits)
+        return replace(point, tangential_sphere=tangential(esn0)) if tangential else point
 
     together = max(1, _POSITIONS_AT_ONCE // code.N)
     groups = [snrs[first : first + together] for first in range(0, len(snrs), together)] if proves_sc else []
