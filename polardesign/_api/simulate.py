@@ -45,6 +45,7 @@ class _Keywords(TypedDict, total=False):
     esn0: bool
     rare: bool
     precision: float | None
+    explain: bool
     engine: str
     jobs: int | None
     scheduler: str | None
@@ -120,6 +121,7 @@ def simulate(
     esn0: bool = False,
     rare: bool = False,
     precision: float | None = None,
+    explain: bool = False,
     engine: str = "fast",
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -175,6 +177,9 @@ def simulate(
         Whether to estimate the rates that are too low to count, down to about 1e-9.
     precision : float, optional
         The half-width of an estimate's 95% interval, as a share of the rate; 0.25 by default.
+    explain : bool, default False
+        Whether to divide the errors of SC and list decoders into lost paths and wrong codewords. Each counted point
+        then has ``lost_by_row`` and ``wrong_by_distance``. The errors themselves are the same.
     engine : {"fast", "numpy"}, default "fast"
         The compiled kernels, or their slow definitions.
     jobs : int, optional
@@ -206,7 +211,7 @@ def simulate(
     settings = SimulationSettings(
         snr, p, esn0, channel, modulation, errors, max_frames, stop_bler, rare, precision, seed, engine, save, scheduler
     )
-    simulation, threads = settings.checked(decoders), job_count(jobs)
+    simulation, threads = settings.checked(decoders, explain), job_count(jobs)
     curves = [simulation.blank_curve(each, own) for each in codes for own in decoders]
     are_listed = np.ndim(sizes) > 0 or isinstance(decoder, builtins.list | tuple)
     are_listed |= isinstance(fixed, builtins.list) and not is_one_arithmetic(fixed)

@@ -71,12 +71,15 @@ class Structure:
 
     def mother_words(self, payload: Array) -> Array:
         """The mother codewords of these payloads, without the constant ``offset``."""
+        return polar_transform(self.precoded(self.v_of(payload)), 0)
+
+    def v_of(self, payload: Array) -> Array:
+        """The vectors v of these payloads, without the constant ``offset``."""
         columns = self.message_checks[: self.K]
         checks = [gf2.xor_of(payload, np.flatnonzero(columns >> bit & 1)) for bit in range(self.check_bits)]
-        return self._words_of(np.concatenate([payload, np.stack(checks[::-1])]) if checks else payload)
+        return self._v_of_message(np.concatenate([payload, np.stack(checks[::-1])]) if checks else payload)
 
-    def _words_of(self, message: Array) -> Array:
-        """The mother codewords of these messages."""
+    def _v_of_message(self, message: Array) -> Array:
         v = np.zeros((self.N, *message.shape[1:]), message.dtype)
         if not self.systematic:
             v[self.message_at] = message
@@ -86,7 +89,7 @@ class Structure:
             # On the free positions the transform is triangular, so each round corrects the rows of one weight.
             while (wrong := polar_transform(v, 0)[self.message_at] ^ message).any():
                 v[self.message_at] ^= wrong
-        return polar_transform(self.precoded(v), 0)
+        return v
 
     def as_sent(self, words: Array) -> Array:
         """Rate matching: the entries of mother codewords that are sent, in order."""
@@ -115,7 +118,7 @@ class Structure:
         if not self.check_mask:
             return None
         checks = [self.check_mask >> bit & 1 for bit in reversed(range(self.check_bits))]
-        return self._words_of(np.array([0] * self.K + checks, np.uint8))
+        return polar_transform(self.precoded(self._v_of_message(np.array([0] * self.K + checks, np.uint8))), 0)
 
     def checks_on_u(self, on_v: Array) -> Array:
         """Rewrite bit-sliced parity checks on v as checks on u."""

@@ -1,5 +1,6 @@
 """Reading curves and points back from their JSON, in a saved run or in a command's output. Every number is checked."""
 
+import re
 from dataclasses import replace
 
 from polardesign._base.errors import InputError
@@ -11,7 +12,7 @@ from polardesign._decoders.families import decoder_of_json
 from polardesign._files.json_text import fields_of
 from polardesign._files.readers.code_json import code_of_json
 from polardesign._results.curves import Curve, blank_curve, empty_point, medium_of
-from polardesign._results.points import AnyPoint, RarePoint
+from polardesign._results.points import CAUSES, AnyPoint, RarePoint
 
 
 def curve_of(fields: Json) -> Curve:
@@ -51,6 +52,8 @@ def point_of(fields: Json, curve: Curve) -> AnyPoint:
     errors = count("block_errors", 0, frames)
     most = {"undetected_errors": errors, "abandoned": errors, "visits": 1 << 100, "work": 1 << 100}
     optional: Json = {key: None if fields.get(key) is None else count(key, 0, high) for key, high in most.items()}
+    if any(fields.get(key) is not None for key in CAUSES):
+        optional |= _causes_of(fields, curve, errors)
     return replace(
         point,
         frames=frames,
@@ -60,6 +63,22 @@ def point_of(fields: Json, curve: Curve) -> AnyPoint:
         seconds=seconds,
         **optional,
     )
+
+
+def _causes_of(fields: Json, curve: Curve, errors: int) -> Json:
+    causes: Json = {}
+    for key, highest in zip(CAUSES, (curve.code.N - 1, curve.code.E), strict=True):
+        causes[key] = {}
+        for place, count in fields_of(fields.get(key), f'"{key}"').items():
+            number = whole_number(
+                int(place) if re.fullmatch("[0-9]{1,9}", place) else place, f'a key of "{key}"', 0, highest
+            )
+            causes[key][number] = whole_number(count, f'a count in "{key}"', 1, errors)
+    if sum(sum(each.values()) for each in causes.values()) != errors:
+        raise InputError(
+            '"lost_by_row" and "wrong_by_distance" do not add up to "block_errors"; restore or delete both'
+        )
+    return causes
 
 
 def _estimate_of(fields: Json, ebn0_db: float, size: int, seconds: float, esn0_db: float | None) -> RarePoint:

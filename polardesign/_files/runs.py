@@ -119,7 +119,9 @@ class RunContents:
 
 def _work_in(point: AnyPoint) -> tuple[int, int]:
     """A key that orders the versions of one point by the work behind them."""
-    return (0, point.frames) if isinstance(point, Point) else (point.effort, len(point.repeats))
+    if isinstance(point, Point):
+        return point.frames, bool(point.frames) and point.lost_by_row is not None
+    return point.effort, len(point.repeats)
 
 
 class RunFile:

@@ -10,7 +10,7 @@ from dataclasses import replace
 from polardesign._code.code import Code, design_record
 from polardesign._design.auto.precoder import polynomials
 from polardesign._design.table_one import WHY_COUNTS_DIFFER
-from polardesign._report.curves import AXIS_HEADINGS, FALSE_ALARM_NOTE, bias_notes, error_rate_tables, false_alarm_rate
+from polardesign._report.curves import FALSE_ALARM_NOTE, bias_notes, error_rate_tables, false_alarm_rate
 from polardesign._report.labels import code_labels, joined, precoder_text
 from polardesign._report.table import (
     Column,
@@ -27,7 +27,7 @@ from polardesign._results.comparison import Comparison, Row, Skipped
 from polardesign._results.curves import Curve, decoder_of, medium_of
 from polardesign._results.gains import Estimate
 from polardesign._results.points import RarePoint
-from polardesign._results.traces import axis_of
+from polardesign._results.traces import AXIS_HEADINGS, axis_of
 
 
 def comparison_tables(comparison: Comparison, errors_wanted: int | None, with_curves: bool) -> list[Table]:

@@ -6,7 +6,7 @@ Each curve has its own marker and each bound its own dashes, so that a picture c
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -18,6 +18,8 @@ from polardesign._code.code import Code
 from polardesign._decoders.scl.decoder import ListDecoder
 from polardesign._report import figures
 from polardesign._report.curves import curve_labels
+from polardesign._report.explanation_plots import draw_explanations
+from polardesign._report.explanations import explained_points
 from polardesign._report.figures import AXIS_LABELS, COLOURS, DASHES, MARKERS, PANEL_SIZE, Legend, Style, literal
 from polardesign._report.labels import code_labels, joined, title_of
 from polardesign._report.layout import Layout
@@ -43,29 +45,41 @@ _NO_ERROR = "no error seen: 95% upper limit"
 _CAVEAT_MARKERS = {_ESTIMATE: "o", _UNRELIABLE: "x", _NO_ERROR: "v"}
 
 # A bound's key is its field in a point of Bounds. The finite-length limits depend on the code's size alone.
-_KEYS = "metaconverse", "rcu", "union_q", "sc", "normal_approximation", "union_bhattacharyya"
-_DASHES = dict(zip(_KEYS, DASHES, strict=True))
+_KEYS = "metaconverse", "rcu", "union_q", "sc", "normal_approximation", "union_bhattacharyya", "tangential_sphere"
+_DASHES = dict(zip(_KEYS, [*DASHES, (0, (10, 1.5))], strict=True))
+_TANGENTIAL = "tangential sphere bound"
 _LIMITS = {"metaconverse": "meta-converse", "rcu": "RCU bound", "normal_approximation": "normal approximation"}
 
 
 def plot_curves(path: str, drawables: Drawables, bounds: Mapping[Code, Bounds], layout: Layout) -> None:
-    """Write a picture with a panel for each kind of x axis, and for each size if every size has several curves."""
+    """Write a picture with a panel for each kind of x axis, and for each size if every size has several curves.
+
+    Two more panels show the causes of the errors, if those are known.
+    """
     names = layout.names(drawables)
     keys = [(axis_of(each), _size(each)) for each in drawables]
     if layout.one_axis or min(map(keys.count, keys)) == 1 or not all(size for _, size in keys):
         keys = [(axis, None) for axis, _ in keys]
     panels = [[place for place, own in enumerate(keys) if own == key] for key in dict.fromkeys(keys)]
     contents = [[drawables[place] for place in places] for places in panels]
-    columns, rows = min(len(panels), _PANELS_A_ROW), math.ceil(len(panels) / _PANELS_A_ROW)
-    size = PANEL_SIZE if len(panels) == 1 else (_PANEL_WIDTH * columns, PANEL_SIZE[1] * rows)
+    explained = [place for place, each in enumerate(drawables) if isinstance(each, Curve) and explained_points(each)]
+    count = len(panels) + 2 * bool(explained)
+    columns, rows = min(count, _PANELS_A_ROW), math.ceil(count / _PANELS_A_ROW)
+    size = PANEL_SIZE if count == 1 else (_PANEL_WIDTH * columns, PANEL_SIZE[1] * rows)
     with figures.laid_out(path, layout, size, rows) as figure:
         for number, places in enumerate(panels):
             own = replace(layout, labels=names and [names[place] for place in places])
             axes = figure.add_subplot(rows, columns, number + 1)
-            draw_curves(axes, contents[number], bounds, own if len(panels) == 1 else replace(own, title=None))
-        if len(panels) > 1:
+            draw_curves(axes, contents[number], bounds, own if count == 1 else replace(own, title=None))
+        if count > 1:
             _name_panels(figure, contents, layout)
             figures.share_grid(figure.axes, layout)
+        if explained:
+            curves = cast(list[Curve], [drawables[place] for place in explained])
+            shown = [names[place] for place in explained] if names else [*map(literal, curve_labels(curves)[0])]
+            styles = [figures.series_style(place, len(drawables)) for place in explained]
+            two = [figure.add_subplot(rows, columns, number) for number in (count - 1, count)]
+            draw_explanations(two, len(panels), curves, styles, shown)
 
 
 def _size(drawable: Curve | Trace) -> tuple[int, int] | None:
@@ -179,7 +193,7 @@ def _line_style(key: str, colour: str) -> Style:
 
 
 def _lines_beside(curves: list[Curve], colours: list[str], bounds: Mapping[Code, Bounds]) -> list[_BoundLine]:
-    """Each curve's SC estimate or union sum in the curve's colour, and then each size's limits in a shade of grey."""
+    """Each curve's SC estimate or sums for ML decoding in its own colour, and then each size's limits in grey."""
     lines, sizes = [], {}
     for curve, colour in zip(curves, colours, strict=True):
         if curve.code in bounds and medium_of(curve).is_binary_awgn:
@@ -191,6 +205,9 @@ def _lines_beside(curves: list[Curve], colours: list[str], bounds: Mapping[Code,
             # A true bound may stand beside another code's estimate, so it takes the dashes that are spare here.
             style = _line_style("union_bhattacharyya" if name == "union bound" else key, colour)
             lines.append(_BoundLine(name, *_values(known, key, shift), style, is_limit=False))
+            if not is_sc:
+                style = _line_style("tangential_sphere", colour)
+                lines.append(_BoundLine(_TANGENTIAL, *_values(known, "tangential_sphere", shift), style, False))
     for place, ((E, K, shift), known) in enumerate(sizes.items()):
         for key, name in _LIMITS.items():
             style = _line_style(key, str(0.6 * place / len(sizes)))
@@ -242,7 +259,7 @@ def draw_bounds(axes: Axes, several: Sequence[Bounds], layout: Layout) -> None:
         union = f"union {bounds.union if is_alone else 'sum'}"
         own = {"union_bhattacharyya": f"{union}, Bhattacharyya", "union_q": f"{union}, Q-function", "sc": "SC estimate"}
         colour, step = COLOURS[number % len(COLOURS)], math.ceil(len(bounds.points) / _MOST_BOUND_MARKERS)
-        for place, (key, name) in enumerate((own | _LIMITS).items()):
+        for place, (key, name) in enumerate((own | _LIMITS | {"tangential_sphere": _TANGENTIAL}).items()):
             style = _line_style(key, COLOURS[place] if is_alone else colour)
             style |= {"marker": MARKERS[place], "fillstyle": "none", "markersize": 4.5}
             if figures.is_visible(*_values(bounds, key), layout):

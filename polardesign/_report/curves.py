@@ -4,16 +4,16 @@ from collections.abc import Callable, Sequence
 
 from polardesign._base.types import Json
 from polardesign._channels.medium import Medium
+from polardesign._report.explanations import explained_points, explanation_tables
 from polardesign._report.labels import code_labels, joined, told_apart
 from polardesign._report.table import Cell, Column, Rate, Shown, Table, bler_columns, number, rate_columns, tabulate
 from polardesign._results.curves import Curve, added_settings, decoder_of, medium_of
 from polardesign._results.false_alarms import FalseAlarmPoint, FalseAlarms
 from polardesign._results.points import AnyPoint, Point, RarePoint
-from polardesign._results.traces import Mark, Trace, axis_of
+from polardesign._results.traces import AXIS_HEADINGS, Mark, Trace, axis_of
 
 _FEW_ERRORS = 50  # from this many on, stopping at an error biases a rate by 2% or less, which needs no note
 _MOST_CAUSES, _LEAST_SHARE = 2, 0.05  # of the causes of error that one cell names
-AXIS_HEADINGS = {"p": "p", "esn0_db": "Es/N0", "ebn0_db": "Eb/N0"}
 FALSE_ALARM_NOTE = "A false alarm is a frame of noise that passes the CRC."
 
 
@@ -62,8 +62,12 @@ def trace_table(trace: Trace) -> Table:
 
 
 def curve_tables(curves: Sequence[Curve], errors_wanted: int | None = None) -> list[Table]:
-    """The ``error_rate_tables``, and then the table of undetected errors."""
-    return error_rate_tables(curves, errors_wanted) + _undetected_tables(curves, curve_labels(curves)[0])
+    """The ``error_rate_tables``, the table of undetected errors, and any causes of the errors."""
+    labels = curve_labels(curves)[0]
+    tables = error_rate_tables(curves, errors_wanted) + _undetected_tables(curves, labels)
+    for curve, label in zip(curves, labels, strict=True):
+        tables += explanation_tables(curve, label if len(curves) > 1 else "")
+    return tables
 
 
 def error_rate_tables(curves: Sequence[Curve], errors_wanted: int | None) -> list[Table]:
@@ -129,7 +133,17 @@ def _columns(curve: Curve, code_label: str, curves: Sequence[Curve]) -> list[Col
             Column("undetected_ci95_low", None, counted(lambda at: at.undetected_ci95 and at.undetected_ci95[0])),
             Column("undetected_ci95_high", None, counted(lambda at: at.undetected_ci95 and at.undetected_ci95[1])),
         ),
+        *only_for(
+            explained_points,
+            Column("lost_by_row", None, counted(lambda at: _pairs(at.lost_by_row))),
+            Column("wrong_by_distance", None, counted(lambda at: _pairs(at.wrong_by_distance))),
+        ),
     ]
+
+
+def _pairs(counts: dict[int, int] | None) -> str:
+    """A mapping in one cell. With colons, a spreadsheet would read it as a time."""
+    return " ".join(f"{key}={count}" for key, count in (counts or {}).items())
 
 
 def _has_estimates(curve: Curve) -> bool:

@@ -11,6 +11,7 @@ from polardesign._base.types import Json
 
 _COUNTS = ("ebn0_db", "frames", "block_errors", "bit_errors", "ml_errors", "seconds")
 _SOMETIMES = ("p", "esn0_db", "undetected_errors", "visits", "abandoned", "work")
+CAUSES = ("lost_by_row", "wrong_by_distance")
 
 FEWEST_REPEATS = 10  # of an estimate, before their spread is trusted
 _UNSEEN_SHARE = 0.2  # over the number of repeats: even repeats that agree may all have missed that much
@@ -53,6 +54,9 @@ class Point:
         Under Fano's decoder, its forward moves in all, and the frames that it gave up.
     work : int or None
         The passes, iterations or candidates in all, under the decoders that count those.
+    lost_by_row, wrong_by_distance : dict or None
+        Under ``explain=True``, the block errors in two groups. The first has the lost paths, by the row at which the
+        sent path left the list. The second has the wrong codewords, by their distance from the sent one.
     method : str
         Always "direct", which tells a count from a `RarePoint`.
     bler, ber : float
@@ -87,6 +91,8 @@ class Point:
     visits: int | None = None
     abandoned: int | None = None
     work: int | None = None
+    lost_by_row: dict[int, int] | None = field(default=None, hash=False)
+    wrong_by_distance: dict[int, int] | None = field(default=None, hash=False)
     method: str = field(init=False, default="direct")
     bler: float = _derived()
     ber: float = _derived()
@@ -114,6 +120,8 @@ class Point:
     def counts_json(self) -> Json:
         """The counts alone, as a saved run keeps them."""
         extras = {key: value for key in _SOMETIMES if (value := getattr(self, key)) is not None}
+        for key in CAUSES if self.lost_by_row is not None else ():
+            extras[key] = {str(place): count for place, count in getattr(self, key).items()}
         return {key: getattr(self, key) for key in _COUNTS} | extras
 
     def to_json(self) -> Json:

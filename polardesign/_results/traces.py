@@ -5,6 +5,8 @@ from typing import NamedTuple
 from polardesign._results.curves import Curve, medium_of
 from polardesign._results.points import RarePoint
 
+AXIS_HEADINGS = {"p": "p", "esn0_db": "Es/N0", "ebn0_db": "Eb/N0"}  # by the key of what a level measures
+
 
 class Mark(NamedTuple):
     """One point of a plot. A ``bler`` of 0 means that no error was seen."""

@@ -26,6 +26,7 @@ from polardesign._code.code import Code
 from polardesign._decoders.base import Decoded, Decoder, Request
 from polardesign._decoders.batches import decode_batch
 from polardesign._decoders.scl.decoder import FixedListDecoder, ListDecoder
+from polardesign._simulation.explaining import Errors, causes_of
 from polardesign._simulation.transmitter import Transmitter, is_bpsk_on_awgn
 
 _BITS_AT_ONCE = 1 << 21  # encoded together, so that numpy's cost for each call is small
@@ -42,7 +43,7 @@ class Trial:
 
     ``key`` chooses the noise stream. ``ranking`` does not count the wrong bits of a lost frame and, in long codes,
     takes a frame as correct if SC decodes it. That misses a few of the list decoder's errors, so it is for ranking a
-    search's candidates and never for a reported rate.
+    search's candidates and never for a reported rate. ``explain`` also finds the cause of each error.
     """
 
     code: Code
@@ -51,6 +52,7 @@ class Trial:
     engine: str
     key: int
     ranking: bool = False
+    explain: bool = False
 
     @property
     def transmitter(self) -> Transmitter:
@@ -66,7 +68,8 @@ class Failures:
 
     ``frames`` holds their numbers. ``maximum_likelihood`` says that the decoded word was more likely than the sent one,
     so that an ML decoder would have failed too. ``passed`` says that it passed the CRC. ``work`` is the decoder's work
-    from ``first`` up to each error, and has one more entry, the total.
+    from ``first`` up to each error, and has one more entry, the total. ``causes`` is as ``explaining.causes_of`` gives
+    it, if the trial asks for that.
     """
 
     first: int
@@ -77,15 +80,22 @@ class Failures:
     passed: Mask
     work: Ints
     seconds: float
+    causes: Ints | None = None
 
 
 class _Verdicts(NamedTuple):
-    """What became of each frame of a batch. ``more_likely`` compares the decoded word with the sent one."""
+    """What became of each frame of a batch. ``more_likely`` compares the decoded word with the sent one.
+
+    For some of the frames that failed, ``differences`` gives the decoded payload XOR the sent one, and ``rows_lost``,
+    if the method has a quick way, the row at which the sent path left the list.
+    """
 
     wrong_bits: Ints
     more_likely: Mask
     passed: Mask
+    differences: Callable[[Ints], Array]
     work: Ints | None = None
+    rows_lost: Callable[[Ints], Ints] | None = None
 
 
 def run_frames(trial: Trial, first: int, stop: int) -> Failures:
@@ -94,16 +104,24 @@ def run_frames(trial: Trial, first: int, stop: int) -> Failures:
     judge, step = _judge_for(trial)
     if judge is _judge_random_words:
         keep_freed_memory()
-    parts, total_work = [], 0
+    parts, causes, total_work = [], [], 0
     for start in range(first, stop, step):
-        wrong_bits, more_likely, passed, work = judge(trial, np.arange(start, min(stop, start + step)))
+        wrong_bits, more_likely, passed, differences, work, rows_lost = judge(
+            trial, np.arange(start, min(stop, start + step))
+        )
         failed = np.flatnonzero(wrong_bits > 0)
         work_so_far = np.zeros_like(failed) if work is None else total_work + np.cumsum(work)[failed]
         total_work += 0 if work is None else int(work.sum())
         parts.append((start + failed, wrong_bits[failed], more_likely[failed], passed[failed], work_so_far))
+        if trial.explain and len(failed):
+            errors = Errors(start + failed, differences(failed), more_likely[failed], passed[failed])
+            causes.append(causes_of(errors, trial.transmitter, trial.decoder, trial.engine, rows_lost))
     frames, wrong_bits, more_likely, passed, work_so_far = map(np.concatenate, zip(*parts, strict=True))
     seconds = time.perf_counter() - started
-    return Failures(first, stop, frames, wrong_bits, more_likely, passed, np.append(work_so_far, total_work), seconds)
+    failures = Failures(
+        first, stop, frames, wrong_bits, more_likely, passed, np.append(work_so_far, total_work), seconds
+    )
+    return replace(failures, causes=np.concatenate(causes)) if causes else failures
 
 
 def warm_up(trial: Trial) -> None:
@@ -116,6 +134,9 @@ def warm_up(trial: Trial) -> None:
     else:
         trial.transmitter.send(np.arange(1))
         trial.decoder.warm_up(trial.code, trial.engine)
+    if trial.explain and judge is not _judge_zero_words:
+        made_up = Errors(np.arange(2), np.ones((2, trial.code.K), np.uint8), *np.eye(2, dtype=bool))
+        causes_of(made_up, trial.transmitter, trial.decoder, trial.engine)
 
 
 def _judge_for(trial: Trial) -> tuple[Callable[[Trial, Ints], _Verdicts], int]:
@@ -123,7 +144,7 @@ def _judge_for(trial: Trial) -> tuple[Callable[[Trial, Ints], _Verdicts], int]:
     code, decoder = trial.code, trial.decoder
     if trial.engine == "fast" and len(code.blocks) == 1 and is_bpsk_on_awgn(trial.channel):
         if decoder.fixed_point and cast(FixedListDecoder, decoder).fits_lanes(decoder.list_sizes[-1], trial.engine):
-            return _judge_fixed_point, _FRAMES_AT_ONCE
+            return _judge_fixed_point, frames_within(_PACKED_BITS_AT_ONCE, code) if trial.explain else _FRAMES_AT_ONCE
         if decoder.is_min_sum_list and not code.structure.paths_can_tie:
             return _judge_zero_words, frames_within(_PACKED_BITS_AT_ONCE, code)
     return _judge_random_words, frames_within(_BITS_AT_ONCE, code)
@@ -155,7 +176,7 @@ def _judge_random_words(trial: Trial, frames: Ints) -> _Verdicts:
         llr = transmitter.llrs(words[rivals], frames[rivals])
         lead = llr * (words[rivals] - 1.0 * transmitter.words(guesses[rivals]))
         more_likely[rivals] = lead.sum(axis=1) > 1e-9 * np.abs(lead).sum(axis=1)  # a tie, though rounded, is no lead
-    return _Verdicts(wrong_bits, more_likely, passed, work)
+    return _Verdicts(wrong_bits, more_likely, passed, lambda failed: guesses[failed] ^ payloads[failed], work)
 
 
 def _judge_zero_words(trial: Trial, frames: Ints) -> _Verdicts:
@@ -168,12 +189,13 @@ def _judge_zero_words(trial: Trial, frames: Ints) -> _Verdicts:
     assert isinstance(trial.channel, Awgn)
     code, sizes, pending = trial.code.structure, trial.decoder.list_sizes, np.arange(len(frames))
     lanes = InterFrameDecoder.of_zero_words(code, trial.key, trial.channel.sigma, int(frames[0]), len(frames))
-    results = lanes.results
+    results, last_sizes = lanes.results, np.full(len(frames), sizes[0], np.int32)
     if sizes[0] == 1:
         lanes.run_sc()
         for size in sizes[1:]:  # in the frames that SC fails, dropping paths would save less than it costs
             pending = lanes.failing(pending)
             lanes.run_list(pending, size)
+            last_sizes[pending] = size
     else:
         results.codewords[:] = 0
         if trial.ranking and code.N > _LONGEST_FULLY_RANKED:
@@ -186,21 +208,31 @@ def _judge_zero_words(trial: Trial, frames: Ints) -> _Verdicts:
     wrong_bits[wrong] = np.count_nonzero(lanes.payloads(wrong), axis=1)
     if trial.ranking:
         wrong_bits |= ~results.passed
-    return _Verdicts(wrong_bits, results.beats_zero, results.passed)
+
+    def rows_lost(numbers: Ints) -> Ints:
+        own, rows = numbers - frames[0], np.empty_like(numbers)
+        for size in np.unique(last_sizes[own]).tolist():
+            rows[last_sizes[own] == size] = lanes.rows_where_zero_is_lost(own[last_sizes[own] == size], size)
+        return rows
+
+    return _Verdicts(wrong_bits, results.beats_zero, results.passed, lanes.payloads, rows_lost=rows_lost)
 
 
 def _judge_fixed_point(trial: Trial, frames: Ints) -> _Verdicts:
     """Decode in fixed point. An adaptive decoder tries each longer list on the frames whose CRC has failed so far."""
     first, *longer = trial.decoder.list_sizes
-    wrong_bits, more_likely, passed = _fixed_point_pass(trial, first, frames)
+    wrong_bits, more_likely, passed, differences = verdicts = _fixed_point_pass(trial, first, frames)
     for size in longer:
         if len(rows := np.flatnonzero(~passed)):
-            wrong_bits[rows], more_likely[rows], passed[rows] = _fixed_point_pass(trial, size, frames[rows])
-    return _Verdicts(wrong_bits, more_likely, passed)
+            for whole, part in zip(verdicts, _fixed_point_pass(trial, size, frames[rows]), strict=True):
+                whole[rows] = part
+    return _Verdicts(wrong_bits, more_likely, passed, differences.__getitem__)
 
 
-def _fixed_point_pass(trial: Trial, list_size: int, frames: Ints) -> tuple[Array, Mask, Mask]:
-    """Each frame's wrong payload bits, whether a likelier word was decoded, and whether the CRC passed."""
+def _fixed_point_pass(trial: Trial, list_size: int, frames: Ints) -> tuple[Array, Array, Array, Array]:
+    """By frame: the number of wrong bits, whether a likelier word was decoded, whether the CRC passed, and to
+    ``explain`` the errors, which bits were wrong.
+    """
     from polardesign._decoders.scl.fixed_point_kernel import tables_of
     from polardesign._jit.narrow import ROW
     from polardesign._simulation.fixed_engine_kernel import Verdicts, draw_sliced_payloads, new_batch, simulate_batches
@@ -213,6 +245,7 @@ def _fixed_point_pass(trial: Trial, list_size: int, frames: Ints) -> tuple[Array
     batches, step = -(-count // ROW), max(1, _SLICED_WORDS_AT_ONCE // code.N)
     wrong_bits = np.zeros(batches * ROW, np.int32)
     more_likely, passed = np.zeros((2, batches), np.int64)
+    differences = np.zeros((batches * ROW, code.K * trial.explain), np.uint8)
     for first in range(0, batches, step):
         own, rows = slice(first, first + step), slice(first * ROW, (first + step) * ROW)
         verdicts = Verdicts(wrong_bits[rows], more_likely[own], passed[own])
@@ -221,7 +254,10 @@ def _fixed_point_pass(trial: Trial, list_size: int, frames: Ints) -> tuple[Array
         draw_sliced_payloads(np.uint64(trial.transmitter.payload_key), numbers, payloads)
         words = np.ascontiguousarray(code.mother_words(payloads.T).T)
         simulate_batches(*setting, numbers, trial.key, channel.sigma, payloads, words, verdicts)
-    return wrong_bits[:count], _unsliced(more_likely, count), _unsliced(passed, count)
+        if trial.explain:
+            failed = np.flatnonzero(verdicts.wrong_bits)
+            differences[rows][failed] = payloads[failed // ROW] >> (failed % ROW)[:, None] & 1
+    return wrong_bits[:count], _unsliced(more_likely, count), _unsliced(passed, count), differences[:count]
 
 
 def _unsliced(words: Array, count: int) -> Array:

@@ -90,6 +90,7 @@ def simulate_batches(
     """Send and decode every batch, and fill in the ``verdicts``.
 
     ``payloads`` and their ``words`` in the mother code are sliced, by batch. ``frames`` is padded to whole batches.
+    Each payload is replaced by its XOR with the decoded one.
     """
     for number in range(len(words)):
         for quarter in range(_QUARTERS):
@@ -97,7 +98,7 @@ def simulate_batches(
         passed = _decode(paths, code, batch, words[number])
         failed = 0
         for place in range(len(batch.payload)):
-            wrong = batch.payload[place] ^ payloads[number, place]
+            wrong = payloads[number, place] = batch.payload[place] ^ payloads[number, place]
             failed |= wrong
             while wrong:
                 verdicts.wrong_bits[np.uint64(number * ROW + lowest_bit(wrong))] += 1

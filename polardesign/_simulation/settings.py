@@ -41,6 +41,7 @@ class Simulation:
     precision: float | None
     save: PathName | None
     scheduler: str | None
+    explain: bool = False
 
     def blank_curve(self, code: Code, decoder: Decoder) -> Curve:
         """A curve without points for this code and decoder, or an error if they cannot be simulated."""
@@ -57,7 +58,7 @@ class Simulation:
     def open_sweep(self, jobs: int, progress: Progress) -> Iterator[Sweep]:
         """Open the saved run and start the workers."""
         with open_run(self.save) as run, open_workers(jobs, self.scheduler) as workers:
-            yield Sweep(self.rule, self.stop_bler, self.precision, run, workers, progress)
+            yield Sweep(self.rule, self.stop_bler, self.precision, run, workers, progress, self.explain)
 
 
 class SimulationSettings(NamedTuple):
@@ -82,7 +83,7 @@ class SimulationSettings(NamedTuple):
     def has_points(self) -> bool:
         return self.snr is not None or self.p is not None
 
-    def checked(self, decoders: Sequence[Decoder]) -> Simulation:
+    def checked(self, decoders: Sequence[Decoder], explain: bool = False) -> Simulation:
         """Fill in the defaults, refuse what is wrong, and warn of keywords that have no effect."""
         medium = Medium.checked(self.channel, self.modulation, self.esn0)
         engine = "fast" if self.engine is None else one_of(self.engine, "`engine`", ENGINES)
@@ -91,13 +92,19 @@ class SimulationSettings(NamedTuple):
             DEFAULT_ERRORS if self.errors is None else count_of(self.errors, "`errors`", 1, MAX_FRAMES),
             DEFAULT_MAX_FRAMES if self.max_frames is None else count_of(self.max_frames, "`max_frames`", 1, MAX_FRAMES),
         )
+        if explain:
+            _check_explainable(medium, decoders)
         if medium.is_noise_only:
             return Simulation(medium, engine, seed, rule, 0.0, self._false_alarm_precision(), None, self.scheduler)
         stop_bler = 0.0 if self.stop_bler is None else real_number(self.stop_bler, "`stop_bler`", 0, 1, closed=False)
         if not medium.is_qam and not any(each.has_check_nodes for each in decoders):
             warn_of_idle({"exact": decoders[0].exact}, "on this decoder, with this modulation; drop it")
         precision = self._rare_precision(medium, engine, rule.errors)
-        return Simulation(medium, engine, seed, rule, stop_bler, precision, self.save, self.scheduler)
+        if precision and explain:
+            log.info(
+                "under `rare`, `explain` is only for the points that are counted; an estimate names its own causes"
+            )
+        return Simulation(medium, engine, seed, rule, stop_bler, precision, self.save, self.scheduler, bool(explain))
 
     def _precision(self) -> float:
         return DEFAULT_PRECISION if self.precision is None else real_number(self.precision, "`precision`", 0.005, 1)
@@ -126,6 +133,16 @@ class SimulationSettings(NamedTuple):
         elif self.errors is not None:
             log.info("under `rare`, `errors` is only for the points that are counted; `precision` is for the estimates")
         return self._precision()
+
+
+def _check_explainable(medium: Medium, decoders: Sequence[Decoder]) -> None:
+    if medium.is_noise_only:
+        raise InputError("`channel='noise'` sends no word, so there is no error to explain; drop `explain`")
+    others = [each.name() for each in decoders if not each.keeps_list]
+    if len(others) == len(decoders):
+        raise InputError(f"`explain` follows the paths of SC or a list decoder, and cannot take {others[0]}; drop one")
+    if others:
+        warn_of_idle({"explain": True}, f"on {others[0]}; only SC and list decoders are explained")
 
 
 def obstacle_to_estimates(medium: Medium, engine: str) -> str | None:

@@ -7,15 +7,17 @@ speed. Under ``rare``, points are counted only while that is cheap, and the rest
 
 import math
 import time
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
 from polardesign._base.errors import log
 from polardesign._base.limits import MAX_FRAMES
-from polardesign._base.types import Progress
+from polardesign._base.types import Ints, Progress
 from polardesign._channels.noise import stream_key
 from polardesign._code.code import Code
+from polardesign._decoders.scl.reference import NEVER_LOST
 from polardesign._files.runs import RunFile
 from polardesign._results.curves import Curve, decoder_of, empty_point, esn0_at, medium_of
 from polardesign._results.points import AnyPoint, Point, RarePoint
@@ -96,6 +98,13 @@ def with_failures(point: Point, failures: Failures, wanted: int = MAX_FRAMES) ->
     passed = int(failures.passed[:taken].sum())
     work = int(failures.work[taken - (taken == wanted)])
     optional = {"undetected_errors": passed, "abandoned": taken - passed, "visits": work, "work": work}
+    if failures.causes is not None:
+        rows, distances = failures.causes[:taken].T
+        point = replace(
+            point,
+            lost_by_row=_tallied(point.lost_by_row, rows[rows != NEVER_LOST]),
+            wrong_by_distance=_tallied(point.wrong_by_distance, distances[rows == NEVER_LOST]),
+        )
     return replace(
         point,
         frames=int(failures.frames[taken - 1]) + 1 if taken == wanted else failures.stop,
@@ -104,6 +113,10 @@ def with_failures(point: Point, failures: Failures, wanted: int = MAX_FRAMES) ->
         ml_errors=point.ml_errors + int(failures.maximum_likelihood[:taken].sum()),
         **{name: getattr(point, name) + more for name, more in optional.items() if getattr(point, name) is not None},
     )
+
+
+def _tallied(counts: dict[int, int] | None, more: Ints) -> dict[int, int]:
+    return dict(sorted((Counter(counts) + Counter(more.tolist())).items()))
 
 
 def errors_for(precision: float) -> int:
@@ -116,7 +129,7 @@ class Sweep:
     """Measures curves, with the rules, the saved run and the workers that they share.
 
     A curve ends after its first point below ``stop_bler``. ``precision`` is the relative half-width asked of estimates,
-    and None if every point is to be counted.
+    and None if every point is to be counted. ``explain`` gives the counted points of SC and list decoders their causes.
     """
 
     rule: StoppingRule
@@ -125,6 +138,7 @@ class Sweep:
     run: RunFile
     workers: Workers
     progress: Progress
+    explain: bool = False
 
     def curve(self, curve: Curve, given: list[float], label: str) -> Iterator[Curve]:
         """Yield the curve each time it grows, over the ``given`` SNRs or p. ``label`` names it in progress reports."""
@@ -136,7 +150,7 @@ class Sweep:
     def _curve(self, curve: Curve, given: list[float], label: str) -> Iterator[Curve]:
         medium = medium_of(curve)
         levels = [medium.level(point, curve.code.rate) for point in given]
-        self.workers.run(partial(warm_up, _trial(curve, levels[0])))
+        self.workers.run(partial(warm_up, self._trial(curve, levels[0])))
         found: dict[float, AnyPoint] = {}
 
         def with_point(point: AnyPoint) -> Curve:
@@ -180,15 +194,27 @@ class Sweep:
 
     def _counts(self, curve: Curve, level: float, rule: StoppingRule, where: str) -> Iterator[Point]:
         """Yield a point's totals as they grow, starting from what was saved, and save them now and then."""
-        point, next_save = self.run.saved_point(curve, level), 0.0
+        point, trial, next_save = self.run.saved_point(curve, level), self._trial(curve, level), 0.0
+        saved_frames = point.frames
+        if not trial.explain:
+            point = replace(point, lost_by_row=None, wrong_by_distance=None)
+        elif point.lost_by_row is None:
+            if point.frames:
+                log.info("the saved errors have no causes, so their %d frames are simulated again", point.frames)
+            point = replace(empty_point(curve, level), lost_by_row={}, wrong_by_distance={})
         if point.frames:
             yield point
 
         def show() -> None:
             self.progress(where, rule.share(point))
 
+        def growing() -> Iterator[Point]:
+            """First up to the saved frames, if the point has started again, and then as far as the rule asks."""
+            for own_rule in StoppingRule(MAX_FRAMES, saved_frames), rule:
+                yield from _extend(point, trial, own_rule, self.workers, show)
+
         try:
-            for totals in _extend(point, _trial(curve, level), rule, self.workers, show):
+            for totals in growing():
                 point = totals
                 yield point
                 show()
@@ -230,8 +256,7 @@ class Sweep:
             yield point
             show()
 
-
-def _trial(curve: Curve, level: float) -> Trial:
-    decoder = decoder_of(curve)
-    channel = medium_of(curve).at(level, curve.code.rate, decoder.exact, not decoder.is_min_sum_list)
-    return Trial(curve.code, decoder, channel, curve.engine, stream_key(curve.seed, level))
+    def _trial(self, curve: Curve, level: float) -> Trial:
+        decoder, key = decoder_of(curve), stream_key(curve.seed, level)
+        channel = medium_of(curve).at(level, curve.code.rate, decoder.exact, not decoder.is_min_sum_list)
+        return Trial(curve.code, decoder, channel, curve.engine, key, explain=self.explain and decoder.keeps_list)

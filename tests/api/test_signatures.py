@@ -71,7 +71,7 @@ def test_a_function_has_its_own_file_and_lists_every_keyword(name):
 
 def test_compare_takes_every_keyword_of_design_and_simulate():
     own, *others = (inspect.signature(FUNCTIONS[name]).parameters.keys() for name in ("compare", "design", "simulate"))
-    assert own >= (others[0] | others[1]) - {"code"}
+    assert own >= (others[0] | others[1]) - {"code", "explain"}  # its tables have no place for causes
 
 
 def test_a_users_script_passes_mypy():

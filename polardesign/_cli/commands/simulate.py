@@ -5,6 +5,7 @@ from typing import Any
 from polardesign._api.simulate import simulate
 from polardesign._base.errors import InputError, warn_of_idle
 from polardesign._base.types import Progress
+from polardesign._cli.flags import switch
 from polardesign._cli.options import CODE_FILES, JOBS, CodeOptions, given
 from polardesign._cli.output import PLOT, Output
 from polardesign._cli.picture_options import PictureOptions
@@ -19,6 +20,7 @@ def command(
     *,
     options: CodeOptions,
     simulation: SimulationOptions,
+    explain: bool = switch("Divide the errors into lost paths, by row, and wrong codewords, by distance."),
     jobs: int | None = JOBS,
     plot: str | None = PLOT,
     picture: PictureOptions,
@@ -33,6 +35,7 @@ def command(
     Examples:
       polardesign simulate --N 128 --K 64 --pac 1011011 --snr 1:0.5:3 --save run.jsonl
       polardesign simulate code.json --snr 2,3 --list 8 --errors 200 --plot bler.pdf
+      polardesign simulate --N 128 --K 64 --pac 1011011 --list 8 --snr 3 --explain
       polardesign simulate --N 32 --K 16 --list 4 --snr 3,9 --rare
       polardesign simulate --N 128 --K 64 --channel bec --p 0.4,0.45 --list 1,8
       polardesign simulate --nr downlink --K 40 --E 108 --list 8 --channel noise
@@ -47,7 +50,7 @@ def command(
         warn_of_idle({"jobs": jobs}, "beside `scheduler`, whose workers have their own threads; drop it")
 
     def work(progress: Progress) -> list[Any]:
-        return [*simulate(codes, **given(simulation), jobs=jobs, progress=progress)]
+        return [*simulate(codes, **given(simulation), explain=explain, jobs=jobs, progress=progress)]
 
     def report(results: list[Any]) -> None:
         if is_noise_only:

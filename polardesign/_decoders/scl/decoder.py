@@ -13,14 +13,14 @@ import numpy as np
 
 from polardesign._base.errors import InputError
 from polardesign._base.limits import MAX_LIST, MAX_LIST_TIMES_N, whole_number
-from polardesign._base.types import Array, Ints, Json
+from polardesign._base.types import Array, Ints, Json, Mask
 from polardesign._code.code import Code
 from polardesign._code.structure import Structure
 from polardesign._decoders.base import BlockDecoder, Decoded, Decoder, Request
 from polardesign._decoders.receiving import finite, refuse_nan
 from polardesign._decoders.scl import reference
 from polardesign._decoders.scl.fixed_point import FixedPoint
-from polardesign._decoders.scl.reference import FinalLists, ListSettings, blank_lists, select_paths
+from polardesign._decoders.scl.reference import NEVER_LOST, FinalLists, ListSettings, blank_lists, select_paths
 from polardesign._decoders.scl.soft_output import soft_output
 
 _PAYLOADS_FAST = Request()
@@ -88,6 +88,36 @@ class ListDecoder(BlockDecoder):
         With ``best_only``, a kernel may return only the path that would be selected, which is much faster.
         """
         return _stable_lists(code, finite(llr), ListSettings(size, self.exact, self.fixed_point), engine, best_only)
+
+    def rows_lost(self, code: Structure, llr: Array, payloads: Array, never_passed: Mask, engine: str) -> Ints:
+        """The row at which the path of each payload leaves the list, or ``NEVER_LOST``. ``llr`` is as received.
+
+        Of an adaptive decoder's lists, the last that it runs counts: in the frames ``never_passed``, the longest.
+        """
+        sizes, pending = np.full(len(llr), self.list_size), np.flatnonzero(~never_passed)
+        for size in self.list_sizes[:-1]:
+            passed = (
+                replace(self, list_size=size, adaptive=False).decode_sent(code, llr[pending], Request(engine)).passed
+            )
+            sizes[pending[passed]], pending = size, pending[~passed]
+        v = code.v_of(payloads.T.copy()).T.copy()
+        llr, rows = self.mother_llrs(code, llr, engine), np.empty(len(llr), np.int64)
+        for size in np.unique(sizes).tolist():
+            own = sizes == size
+            rows[own] = self._rows_lost_at_size(code, llr[own], size, v[own], engine)
+        return rows
+
+    def _rows_lost_at_size(self, code: Structure, llr: Array, size: int, v: Array, engine: str) -> Ints:
+        """As ``reference.rows_lost``, from what ``mother_llrs`` returned."""
+        llr, settings = finite(llr), ListSettings(size, self.exact, self.fixed_point)
+        if engine == "numpy":
+            parts = np.array_split(np.arange(len(llr)), min(len(llr), 1 + size * llr.size // _NUMPY_LLRS_AT_ONCE))
+            return np.concatenate([reference.rows_lost(code, llr[own], settings, v[own]) for own in parts])
+        from polardesign._decoders.scl import fast, stable_kernel
+
+        if self.is_min_sum_list:
+            return fast.rows_lost(code, llr, size, v)
+        return stable_kernel.rows_lost(code, llr, settings, v)
 
     def syndromes_tried(self, code: Structure, llr: Array, engine: str) -> Ints:
         """The syndromes of the final list at each size. Their bits are those of ``Structure.checks``."""
@@ -172,6 +202,15 @@ class FixedListDecoder(ListDecoder):
         narrow = np.asarray(llr, paths.llr.dtype)
         decode_frames(paths, tables_of(code), narrow, not best_only, lists[:3])
         return lists
+
+    def _rows_lost_at_size(self, code: Structure, llr: Array, size: int, v: Array, engine: str) -> Ints:
+        if not self.fits_lanes(size, engine):
+            return super()._rows_lost_at_size(code, llr, size, v, engine)
+        from polardesign._decoders.scl.fixed_point_kernel import tables_of, watch_frames
+
+        rows, paths = np.full(len(llr), NEVER_LOST), self.own_paths(code, size)
+        watch_frames(paths, tables_of(code), np.asarray(llr, paths.llr.dtype), v, rows)
+        return rows
 
     def fits_lanes(self, size: int, engine: str) -> bool:
         """Whether the fixed-point kernel runs this list size and these widths. If not, a decoder on doubles does."""

@@ -19,11 +19,13 @@ from typing import Any, NamedTuple, Self, TypeVar, cast
 
 import numpy as np
 
+from polardesign._algebra.transform import polar_transform
 from polardesign._base.types import Array, Ints, Mask
 from polardesign._code.precoder_kernel import Precoder, precoder_of
 from polardesign._code.structure import Structure
 from polardesign._decoders.base import Decoded
 from polardesign._decoders.receiving import finite, mother_llrs, nan_error
+from polardesign._decoders.scl import stable_kernel
 from polardesign._decoders.scl.kernels import sc
 from polardesign._decoders.scl.kernels.inputs import CERTAIN, Receiver, Source, new_receiver
 from polardesign._decoders.scl.kernels.pool import MOST_FRAMES, Pool, new_pool
@@ -37,9 +39,14 @@ from polardesign._decoders.scl.kernels.results import (
     write_payloads,
 )
 from polardesign._decoders.scl.kernels.special_nodes import WORD
-from polardesign._decoders.scl.kernels.traversal import BY_METRIC, BY_ZERO_WORD, UNBOUNDED, decode_lists
+from polardesign._decoders.scl.kernels.traversal import (
+    BY_METRIC,
+    BY_ZERO_WORD,
+    UNBOUNDED,
+    UNTIL_ZERO_IS_LOST,
+    decode_lists,
+)
 from polardesign._decoders.scl.reference import FinalLists, ListSettings, select_paths
-from polardesign._decoders.scl.stable_kernel import final_lists
 from polardesign._jit.lanes import LANES
 
 _Memory = TypeVar("_Memory")
@@ -128,6 +135,11 @@ class InterFrameDecoder:
         """List-decode these frames, and drop the paths that are less likely than the zero word."""
         return self.run_list(frames, size, BY_ZERO_WORD)
 
+    def rows_where_zero_is_lost(self, frames: Ints, size: int) -> Ints:
+        """The row at which the zero word's path leaves each frame's list, or ``NEVER_LOST``. Other results are lost."""
+        self.run_list(frames, size, UNTIL_ZERO_IS_LOST)
+        return np.asarray(self.results.zero_lost_at[frames], np.int64)
+
     def failing(self, frames: Ints) -> Ints:
         """Those of the frames that do not pass the CRC."""
         return frames[~self.results.passed[frames]]
@@ -165,7 +177,9 @@ def decode_sent(code: Structure, llr: Array, sizes: list[int]) -> Decoded:
                 ambiguities += batch.run_list(batch.failing(pending), size)[1]
         if ambiguities:
             rows = pending[batch.results.ambiguous[pending]]
-            lists = final_lists(code, finite(mother_llrs(code, llr[rows])), ListSettings(size), best_only=True)
+            lists = stable_kernel.final_lists(
+                code, finite(mother_llrs(code, llr[rows])), ListSettings(size), best_only=True
+            )
             passed[rows] = lists.passed[:, 0]
             is_final = passed[rows] | (size == sizes[-1])
             by_stable_decoder.append((rows[is_final], FinalLists._make(part[is_final] for part in lists)))
@@ -176,6 +190,16 @@ def decode_sent(code: Structure, llr: Array, sizes: list[int]) -> Decoded:
     for rows, lists in by_stable_decoder:
         select_paths(result, rows, lists)
     return result
+
+
+def rows_lost(code: Structure, llr: Array, size: int, v: Array) -> Ints:
+    """As ``reference.rows_lost``. Changing the LLRs' signs makes the watched path the zero word's, unless paths tie."""
+    words = polar_transform(code.precoded(v.T.copy()), 0).T.copy()
+    batch = InterFrameDecoder.of_llrs(code, llr * (1 - 2 * words.astype(np.int8)))
+    rows = batch.rows_where_zero_is_lost(np.arange(len(llr)), size)
+    if len(tied := np.flatnonzero(batch.results.ambiguous)):
+        rows[tied] = stable_kernel.rows_lost(code, llr[tied], ListSettings(size), v[tied])
+    return rows
 
 
 def _workspace_of(code: Structure, as_sent: bool) -> _Workspace:

@@ -182,15 +182,10 @@ def llr_type(inner_bits: int) -> type:
 def decode_frames(paths: Paths, code: Tables, llr: Array, whole_list: bool, lists: tuple[Array, ...]) -> None:
     """Write payloads, metrics and syndromes by frame and path: the whole list in its order, or the selected path."""
     payloads, metrics, syndromes = lists
-    length, together = 1 << paths.m, ROW >> paths.group_bits
-    for first in range(0, len(llr), together):
-        frames = range(first, min(len(llr), first + together))
-        for frame in frames:  # at first there is one path, so the group's other lanes may hold anything
-            lane, values = frame - first << paths.group_bits, llr[frame]
-            for position in range(length):
-                paths.llr[np.uint64((length + position) * ROW + lane)] = values[position]
+    for first in range(0, len(llr), ROW >> paths.group_bits):
+        frames = _load_frames(paths, llr, first)
         count = decode_rows(paths, code, whole_list)
-        for frame in frames:
+        for frame in range(first, first + frames):
             lane = frame - first << paths.group_bits
             if not whole_list:
                 lane = selected_lane(paths, code, lane, count)
@@ -201,9 +196,47 @@ def decode_frames(paths: Paths, code: Tables, llr: Array, whole_list: bool, list
                     own[place] = paths.bits[np.uint64(code.payload_rows[place] * ROW + lane + path)] < 0
 
 
-@subroutine
+@kernel
+def watch_frames(paths: Paths, code: Tables, llr: Array, v: Array, rows: Array) -> None:
+    """Note in ``rows`` where each frame's path with these bits of v is pruned. It follows the parents forwards."""
+    for first in range(0, len(llr), ROW >> paths.group_bits):
+        frames = _load_frames(paths, llr, first)
+        _walk(paths, code, False)
+        for frame in range(first, first + frames):
+            lane = start = frame - first << paths.group_bits
+            count = 1
+            for position in code.free:
+                count, choices = min(2 * count, paths.list_size), paths.bits[((1 << paths.m) + position) * ROW :]
+                wanted, lane = lane | -ROW * v[frame, position], start
+                while lane < start + count and choices[lane] != wanted:
+                    lane += 1
+                if lane == start + count:
+                    rows[frame] = position
+                    break
+
+
+@inlined
+def _load_frames(paths: Paths, llr: Array, first: int) -> int:
+    """Put as many frames as fit, from ``first`` on, in the top stage, and return their number."""
+    length, frames = 1 << paths.m, min(len(llr) - first, ROW >> paths.group_bits)
+    for frame in range(frames):  # at first there is one path, so the group's other lanes may hold anything
+        lane, values = frame << paths.group_bits, llr[first + frame]
+        for position in range(length):
+            paths.llr[np.uint64((length + position) * ROW + lane)] = values[position]
+    return frames
+
+
+@inlined
 def decode_rows(paths: Paths, code: Tables, counts_subtracted: bool) -> int:
-    """Decode the frames in the top stage of ``llr``, and return how many paths each has.
+    """Decode the frames in the top stage of ``llr``, and return how many paths each has."""
+    count = _walk(paths, code, counts_subtracted)
+    _trace_back(paths, code)
+    return count
+
+
+@subroutine
+def _walk(paths: Paths, code: Tables, counts_subtracted: bool) -> int:
+    """Go through the tree, and leave each free bit's choices in ``bits``. Return how many paths each frame has.
 
     While there is one path, a rate-0 node changes only ``subtracted``, so it is skipped unless ``counts_subtracted``.
     """
@@ -238,7 +271,6 @@ def decode_rows(paths: Paths, code: Tables, counts_subtracted: bool) -> int:
             parents = _permuted(load_row(paths.parents, stage * ROW), parents, paths.list_size > 1)
             stage += 1
         if stage == paths.m:
-            _trace_back(paths, code)
             return count
         store(paths.parents, stage * ROW, parents)
         _go_right(paths, position, stage, parents, _has_moved(paths, code, position, stage))

@@ -22,6 +22,8 @@ from polardesign._decoders.base import Decoded
 from polardesign._decoders.sc import bit_node, check_node, penalty
 from polardesign._decoders.scl.fixed_point import FixedPoint, limits_of
 
+NEVER_LOST = -1  # in place of the row at which a path left the list
+
 
 class ListSettings(NamedTuple):
     """How one list is decoded: its size L, the check-node rule, and the arithmetic (None is floating point).
@@ -67,6 +69,18 @@ def final_lists(code: Structure, llr: Floats, settings: ListSettings) -> FinalLi
     paths = _Paths(code, settings, len(llr))
     codewords, _ = paths.decode_node(llr[:, None, :], 0)
     return paths.trace_back(codewords)
+
+
+def rows_lost(code: Structure, llr: Floats, settings: ListSettings, v: Array) -> Ints:
+    """For each frame, the row at which the path that has these bits of v, [frame, N], is pruned, or ``NEVER_LOST``."""
+    paths = _Paths(code, settings, len(llr))
+    paths.decode_node(llr[:, None, :], 0)
+    rows, place = np.full(len(llr), NEVER_LOST), np.zeros(len(llr), np.int64)
+    for position, parent, bit in paths.history:
+        is_own = (parent == place[:, None]) & (bit == v[:, position, None])
+        rows[(rows == NEVER_LOST) & ~is_own.any(axis=1)] = position
+        place = is_own.argmax(axis=1)
+    return rows
 
 
 def select_paths(result: Decoded, rows: Array, lists: FinalLists) -> None:

@@ -14,13 +14,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from polardesign._base.types import Array
+from polardesign._base.types import Array, Ints
 from polardesign._code.precoder_kernel import Precoder, forced_bits, precoder_of
 from polardesign._code.structure import Structure
 from polardesign._decoders.sc_kernel import Arrays, check_nodes, penalty
 from polardesign._decoders.scl.fixed_point import limits_of
 from polardesign._decoders.scl.kernels.results import layout_of, new_work, parity_checks, write_payloads
-from polardesign._decoders.scl.reference import FinalLists, ListSettings, blank_lists
+from polardesign._decoders.scl.reference import NEVER_LOST, FinalLists, ListSettings, blank_lists
 from polardesign._jit.bits import REGISTER, lowest_bit, popcount, transform
 from polardesign._jit.decorators import inlined, kernel, subroutine
 from polardesign._jit.lanes import LANES
@@ -55,6 +55,13 @@ def final_lists(code: Structure, llr: Array, settings: ListSettings, best_only: 
     return lists
 
 
+def rows_lost(code: Structure, llr: Array, settings: ListSettings, v: Array) -> Ints:
+    """As ``reference.rows_lost``."""
+    rows = np.full(len(llr), NEVER_LOST)
+    watch_frames(_new_paths(code.m, settings), precoder_of(code, 32, "sums"), llr, v, settings.exact, rows)
+    return rows
+
+
 def _new_paths(m: int, settings: ListSettings) -> Paths:
     size, stride = settings.size, m + 1 + max(LANES, (1 << m) // 32)
     inner_limit, metric_limit = map(float, limits_of(settings.fixed))
@@ -74,10 +81,9 @@ def decode_frames(paths: Paths, code: Precoder, checks: Array, llr: Array, exact
     list without a bound, is made only if that leaves no path that passes the CRC.
     """
     codewords, metrics, syndromes, log_dropped = outputs
-    length, kept = 1 << paths.m, metrics.shape[1]
+    kept = metrics.shape[1]
     for frame in range(len(llr)):
-        for position in range(length):
-            paths.llr[(paths.list_size + 1) * length + position] = llr[frame, position]
+        _load_frame(paths, llr[frame])
         bound = np.inf
         for attempt in range(0 if kept == 1 and paths.list_size > 1 else 2, 3):
             count, log_dropped[frame] = _run(paths, code, paths.list_size if attempt else 1, bound, exact)
@@ -111,35 +117,71 @@ def _syndrome(checks: Array, codeword: Array, words: int) -> int:
 @subroutine
 def _run(paths: Paths, code: Precoder, size: int, bound: float, exact: bool) -> tuple[int, float]:
     """Decode one frame. Return the number of final paths, and the logarithm of the dropped probability."""
-    log_dropped = -np.inf
-    for slot in range(size):
-        paths.slots[slot] = slot
-    paths.state[paths.m], paths.metric[0], paths.pending[0], count = paths.list_size, 0.0, 0, 1
+    count, log_dropped = _start(paths, size), -np.inf
     for position in range(1 << paths.m):
-        word, free = position >> 5, code.free[position >> 5] >> (position & 31) & 1
-        ceiling = np.inf
-        for rank in range(count):
-            slot = paths.slots[np.uint64(rank)]
-            ceiling = min(ceiling, paths.metric[slot] + paths.metric_limit)
-            agreement = _leaf_llr(paths, slot, position, exact)
-            if code.dynamic[word] >> (position & 31) & 1:
-                sums = slot * paths.stride + paths.m + 1
-                paths.pending[slot] = forced_bits(code, 1, position, paths.state, sums, word + 1)
-            agreement = -agreement if paths.pending[slot] & 1 else agreement
-            paths.scores[np.uint64(rank)] = paths.metric[slot] + penalty(agreement, exact)
-            if free:
-                paths.scores[np.uint64(count + rank)] = paths.metric[slot] + penalty(-agreement, exact)
-        kept = 0
-        for candidate in range(count << free):
-            paths.scores[np.uint64(candidate)] = min(paths.scores[np.uint64(candidate)], ceiling)
-            paths.order[np.uint64(kept)] = candidate
-            kept += paths.scores[np.uint64(candidate)] <= bound
-        if free and kept > 1:
-            _sort(paths, kept)
+        kept = _rank_candidates(paths, code, position, count, bound, exact)
         for place in range(size, kept if len(paths.log_shares) else 0):
             log_dropped = np.logaddexp(log_dropped, paths.log_shares[position] - paths.scores[paths.order[place]])
         count = _advance(paths, code.taps, position, count, min(kept, size))
     return count, log_dropped
+
+
+@kernel
+def watch_frames(paths: Paths, code: Precoder, llr: Array, v: Array, exact: bool, rows: Array) -> None:
+    """Decode each frame until the path with these bits of v is pruned, and note that row in ``rows``."""
+    for frame in range(len(llr)):
+        _load_frame(paths, llr[frame])
+        count, rank = _start(paths, paths.list_size), 0
+        for position in range(1 << paths.m):
+            kept = min(paths.list_size, _rank_candidates(paths, code, position, count, np.inf, exact))
+            candidate, rank = rank + count * v[frame, position], 0
+            while rank < kept and paths.order[rank] != candidate:
+                rank += 1
+            if rank == kept:
+                rows[frame] = position
+                break
+            count = _advance(paths, code.taps, position, count, kept)
+
+
+@inlined
+def _load_frame(paths: Paths, llr: Array) -> None:
+    for position in range(len(llr)):
+        paths.llr[(paths.list_size + 1 << paths.m) + position] = llr[position]
+
+
+@inlined
+def _start(paths: Paths, size: int) -> int:
+    """Make the list hold one empty path, and return its length."""
+    for slot in range(size):
+        paths.slots[slot] = slot
+    paths.state[paths.m], paths.metric[0], paths.pending[0] = paths.list_size, 0.0, 0
+    return 1
+
+
+@inlined
+def _rank_candidates(paths: Paths, code: Precoder, position: int, count: int, bound: float, exact: bool) -> int:
+    """Extend each path by one bit. Put the candidates within the bound in ``order``, best first, and count them."""
+    word, free = position >> 5, code.free[position >> 5] >> (position & 31) & 1
+    ceiling = np.inf
+    for rank in range(count):
+        slot = paths.slots[np.uint64(rank)]
+        ceiling = min(ceiling, paths.metric[slot] + paths.metric_limit)
+        agreement = _leaf_llr(paths, slot, position, exact)
+        if code.dynamic[word] >> (position & 31) & 1:
+            sums = slot * paths.stride + paths.m + 1
+            paths.pending[slot] = forced_bits(code, 1, position, paths.state, sums, word + 1)
+        agreement = -agreement if paths.pending[slot] & 1 else agreement
+        paths.scores[np.uint64(rank)] = paths.metric[slot] + penalty(agreement, exact)
+        if free:
+            paths.scores[np.uint64(count + rank)] = paths.metric[slot] + penalty(-agreement, exact)
+    kept = 0
+    for candidate in range(count << free):
+        paths.scores[np.uint64(candidate)] = min(paths.scores[np.uint64(candidate)], ceiling)
+        paths.order[np.uint64(kept)] = candidate
+        kept += paths.scores[np.uint64(candidate)] <= bound
+    if free and kept > 1:
+        _sort(paths, kept)
+    return kept
 
 
 @inlined

@@ -50,6 +50,7 @@ class Lists(NamedTuple):
     members: Array  # [frame, rank]: its paths
     base: Array  # what normalisation has subtracted from its metrics
     tied: Array  # the least metric at which a tie decided which path was dropped
+    zero_lost_at: Array  # if it is watched, the row at which the zero word's path was pruned
 
 
 class Pool(NamedTuple):
@@ -73,7 +74,8 @@ def new_pool(m: int, list_size: int, batch: int) -> Pool:
     length, sums_stride = 1 << m, max(1, (1 << m) // WORD) + LANES
     floats, words = np.float32, np.int32
     kinds = floats, floats, words, np.int64, words, floats, words, words, floats, words, floats
-    lists = Lists(np.zeros(batch, np.int64), np.zeros((batch, list_size), np.int32), *np.zeros((2, batch)))
+    (sizes, zero_lost_at), (base, tied) = np.zeros((2, batch), np.int64), np.zeros((2, batch))
+    lists = Lists(sizes, np.zeros((batch, list_size), np.int32), base, tied, zero_lost_at)
     scratch = aligned_zeros(2 * (list_size + LANES), floats)
     scratch[:] = np.inf
     return Pool(
@@ -121,7 +123,7 @@ def start_frames(pool: Pool, count: int) -> None:
         store(pool.paths.registers, first, 0)
     for frame in range(count):
         pool.lists.sizes[frame], pool.lists.members[frame, 0] = 1, frame
-        pool.lists.base[frame], pool.lists.tied[frame] = 0.0, np.inf
+        pool.lists.base[frame], pool.lists.tied[frame], pool.lists.zero_lost_at[frame] = 0.0, np.inf, -1
 
 
 @inlined

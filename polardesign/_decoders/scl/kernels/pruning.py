@@ -29,7 +29,7 @@ from polardesign._decoders.scl.kernels.pool import (
     stage_start,
 )
 from polardesign._decoders.scl.kernels.results import LARGEST_TRUSTED, Results, beats_zero, tie_width
-from polardesign._decoders.scl.kernels.special_nodes import Node
+from polardesign._decoders.scl.kernels.special_nodes import WORD_STAGE, Node
 from polardesign._jit.bits import highest_bit, lowest_bit, popcount
 from polardesign._jit.decorators import inlined
 from polardesign._jit.lanes import (
@@ -190,6 +190,29 @@ def _pop_least(values: Array, count: int) -> tuple[np.float32, int]:
     popped = blend(equal(lane_numbers(), place - first), splat(np.float32(np.inf)), splat(np.float32(0)))
     store(values, first, load(values, first) + popped)
     return value, place
+
+
+@inlined
+def note_lost_zero_paths(pool: Pool, node: Node, frames: int) -> None:
+    """After a node whose only free bit is its last, note the frames whose zero path is gone, and end those."""
+    for frame in range(frames):
+        members = pool.lists.members[frame, : pool.lists.sizes[frame]]
+        if len(members) == pool.list_size and not _holds_zero_path(pool, members, node.position >> WORD_STAGE):
+            pool.lists.zero_lost_at[frame] = node.position + (1 << node.stage) - 1
+            for path in members:
+                pool.paths.bound[path] = -np.inf
+
+
+@inlined
+def _holds_zero_path(pool: Pool, paths: Array, finished_words: int) -> bool:
+    for path in paths:
+        ones, word = pool.paths.current_sums[path], finished_words
+        while word and not ones:
+            word -= 1
+            ones = at(pool.sums, path * pool.sums_stride + word)
+        if not ones:
+            return True
+    return False
 
 
 @inlined

@@ -29,12 +29,13 @@ class Results(NamedTuple):
     passed: Array  # whether the codeword passes the CRC
     ambiguous: Array  # a tie, or the range of single precision, may have decided which path was selected
     beats_zero: Array  # the zero word was sent, and the decoded word passes the CRC and is more likely
+    zero_lost_at: Array  # only if it is asked for: the row at which the zero word's path was pruned, or −1
 
 
 def new_results(length: int, frames: int) -> Results:
     room = (frames // LANES + 1 | 1) * LANES  # an odd number of cache lines, so that the words share no cache set
     codewords = np.empty((-(-length // WORD), room), np.int32)
-    return Results(codewords, np.empty(frames), np.empty(frames, bool), np.empty(frames, bool), np.empty(frames, bool))
+    return Results(codewords, np.empty(frames), *np.empty((3, frames), bool), np.empty(frames, np.int32))
 
 
 @lru_cache(maxsize=32)

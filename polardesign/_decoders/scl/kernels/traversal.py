@@ -12,10 +12,17 @@ from polardesign._base.types import Array
 from polardesign._code.precoder_kernel import Precoder
 from polardesign._decoders.scl.kernels.inputs import Receiver, Source, is_noise, receive
 from polardesign._decoders.scl.kernels.pool import NARROWEST, Pool, entry_size, stage_start, start_frames
-from polardesign._decoders.scl.kernels.pruning import drop_beyond_bound, in_use, select_path, split_and_prune
+from polardesign._decoders.scl.kernels.pruning import (
+    drop_beyond_bound,
+    in_use,
+    note_lost_zero_paths,
+    select_path,
+    split_and_prune,
+)
 from polardesign._decoders.scl.kernels.results import Results
 from polardesign._decoders.scl.kernels.special_nodes import (
     MIXED,
+    SPC,
     WORD,
     WORD_STAGE,
     Node,
@@ -46,8 +53,12 @@ from polardesign._jit.lanes import (
     transpose_tile,
 )
 
-UNBOUNDED, BY_METRIC, BY_ZERO_WORD = range(3)
-"""A frame's bound: none, the metric of the last run (in ``Results.metric``), or the metric of the zero word."""
+UNBOUNDED, BY_METRIC, BY_ZERO_WORD, UNTIL_ZERO_IS_LOST = range(4)
+"""A frame's bound: none, the metric of the last run (in ``Results.metric``), or the metric of the zero word.
+
+The last is that too, but only finds ``Results.zero_lost_at``: it decides one free bit at a time, and ends a frame as
+soon as the zero word's path is pruned.
+"""
 
 _BOUND_MARGIN = 1.00002
 """A bound is raised by this factor, so that rounding does not drop the very word that it came from.
@@ -78,9 +89,12 @@ def decode_lists(
             _receive_frames(pool, source, receiver, batch[start : start + LANES], start, bounding)
         for own in range(len(batch) if bounding == BY_METRIC else 0):
             pool.paths.bound[own] = results.metric[batch[own]] * _BOUND_MARGIN + _LEAST_BOUND
-        _walk(pool, code, len(batch))
+        _walk(pool, code, len(batch), bounding == UNTIL_ZERO_IS_LOST)
         for own in range(len(batch)):
             select_path(pool, checks, own, is_noise(source), results, batch[own])
+            if bounding == UNTIL_ZERO_IS_LOST:
+                results.zero_lost_at[batch[own]] = pool.lists.zero_lost_at[own]
+                results.ambiguous[batch[own]] = pool.lists.tied[own] < np.inf
             failures, ambiguities = (
                 failures + (not results.passed[batch[own]]),
                 ambiguities + results.ambiguous[batch[own]],
@@ -100,7 +114,7 @@ def _receive_frames(pool: Pool, source: Source, receiver: Receiver, frames: Arra
         for position in range(0, size, LANES):
             transpose_tile(pool.rows, position * LANES + lane, LANES, pool.llr, entry + position, size)
     bound = splat(np.float32(np.inf))
-    if bounding == BY_ZERO_WORD:
+    if bounding >= BY_ZERO_WORD:
         bound = splat(np.float32(0))
         for position in range(1 << pool.m):
             bound = bound - minimum(load(pool.rows, position * LANES), 0)
@@ -108,12 +122,12 @@ def _receive_frames(pool: Pool, source: Source, receiver: Receiver, frames: Arra
 
 
 @subroutine
-def _walk(pool: Pool, code: Precoder, frames: int) -> None:
+def _walk(pool: Pool, code: Precoder, frames: int, watches_zero: bool) -> None:
     """Go through the decoding tree, and leave each path's codeword in its ``sums``."""
     position, stage, count = 0, pool.m, frames
     while count:
         node = node_at(code, position, stage)
-        if node.kind == MIXED:
+        if node.kind == MIXED or (watches_zero and stage and node.kind >= SPC):
             stage -= 1
             _go_left(pool, count, stage)
             continue
@@ -123,6 +137,8 @@ def _walk(pool: Pool, code: Precoder, frames: int) -> None:
         if any_split:
             count = split_and_prune(pool, node, frames, count)
         _add_codewords(pool, code, node, count)
+        if watches_zero and any_split:
+            note_lost_zero_paths(pool, node, frames)
         position += 1 << stage
         stage = lowest_bit(position)
         if stage >= min(pool.m, WORD_STAGE):
