@@ -173,7 +173,7 @@ _polardesign() {
             "enumerate --plot "*) words="" files=1 ;;
             "enumerate --format "*) words="table json csv markdown latex" ;;
             "enumerate --output "* | "enumerate -o "*) words="" files=1 ;;
-            "enumerate "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --design-list --design-bler --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --channel-interleaver --nr --rnti --max-weight --all --breakdown --explain --jobs -j --timeout --plot --format --json --output -o --help -h" ;;
+            "enumerate "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --design-list --design-bler --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --channel-interleaver --nr --rnti --max-weight --all --breakdown --average --words --explain --jobs -j --timeout --plot --format --json --output -o --help -h" ;;
             "enumerate "*) words="" files=1 ;;
             "bounds --N "* | "bounds -N "*) words="" ;;
             "bounds --K "* | "bounds -K "*) words="" ;;
@@ -331,7 +331,7 @@ _polardesign() {
             "simulate --label "*) words="" ;;
             "simulate --format "*) words="table json csv markdown latex" ;;
             "simulate --output "* | "simulate -o "*) words="" files=1 ;;
-            "simulate "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --design-list --design-bler --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --channel-interleaver --nr --rnti --adaptive --exact --decoder --max-visits --flips --iterations --ensemble --order --fixed --llr-step --engine --snr --list -L --channel --modulation --p --esn0 --errors --max-frames --stop-bler --rare --precision --seed --scheduler --save --jobs -j --plot --size --xlim --ylim --xlabel --ylabel --title --label --one-axis --bounds --format --json --output -o --help -h" ;;
+            "simulate "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --design-list --design-bler --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --channel-interleaver --nr --rnti --adaptive --exact --decoder --max-visits --flips --iterations --ensemble --order --fixed --llr-step --engine --snr --list -L --channel --modulation --p --esn0 --errors --max-frames --stop-bler --rare --precision --seed --scheduler --save --explain --jobs -j --plot --size --xlim --ylim --xlabel --ylabel --title --label --one-axis --bounds --format --json --output -o --help -h" ;;
             "simulate "*) words="" files=1 ;;
             "plot --size "*) words="" ;;
             "plot --xlim "*) words="" ;;
