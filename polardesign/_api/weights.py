@@ -1,23 +1,47 @@
 """``weights``: a code's exact weight distribution, or its first terms. The methods are in ``_weights``."""
 
-import builtins
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import NamedTuple, cast
 
-from polardesign._base.errors import InputError, Interrupted
+from polardesign._base.errors import InputError, Interrupted, log
 from polardesign._base.limits import MAX_N, whole_number
-from polardesign._base.types import Json, Progress, no_progress
+from polardesign._base.types import Progress, no_progress
 from polardesign._code.blocks import one_block_only
 from polardesign._code.code import Code, checked_code, lightest_row_weight
 from polardesign._results.spectrum import Spectrum
 from polardesign._weights.closed_form import has_closed_forms
-from polardesign._weights.codewords import Word, light_words
+from polardesign._weights.codewords import Word, light_words, most_words
 from polardesign._weights.counting import count_weights, effort_for, nothing_counted
 from polardesign._weights.mean_spectrum import mean_counts
 from polardesign._weights.threads import Effort, OutOfTime
-from polardesign._weights.whole import check_reach, quickest_method
+from polardesign._weights.whole import check_reach
 
 _STEPS_BESIDE_MEANS = 10_000_000  # of a search for the code's own counts: a fraction of a second
+
+
+class Wanted(NamedTuple):
+    """The keywords of ``weights`` that say what to find."""
+
+    max_weight: int | None
+    all: bool
+    breakdown: bool
+    average: bool
+    words: bool
+
+    def checked_limit(self, code: Code) -> int | None:
+        """The highest weight that is asked for, if any. Refuse at once what cannot be done for this code."""
+        if self.all and self.max_weight is not None:
+            raise InputError("`all` and `max_weight` ask for different things; give one of them")
+        blocks = checked_code(code).blocks
+        if self.words and len(blocks) > 1:
+            raise one_block_only("`words`")
+        if self.all and (self.words or not self.average):
+            for block in blocks:
+                check_reach(block)
+        if self.max_weight is None:
+            return code.E if self.all else None
+        return min(code.E, whole_number(self.max_weight, "`max_weight`", 1, MAX_N))
 
 
 def weights(
@@ -45,14 +69,15 @@ def weights(
     max_weight : int, optional
         Count every weight up to this one. The time grows quickly with it.
     all : bool, default False
-        Count every weight. That reaches plain polar codes of any K up to N = 256, longer ones of a low or a high rate,
-        and any code whose K or E − K is at most 32. It cannot go with `max_weight`.
+        Count every weight. That reaches any code whose K or E − K is at most 32. A plain polar code whose rows are
+        nearly a decreasing set may have any K up to N = 256, and a low or a high rate up to N = 1024. It cannot go with
+        `max_weight`.
     breakdown : bool, default False
         Also divide the codewords of weight d_min by their leading row, which is that of the first 1 in u.
     average : bool, default False
         Also give the exact mean counts over random precoders on the same rows and pattern, by default up to twice the
-        weight of the lightest row. `max_weight` and `all` then say how far the means go, and the code's own counts
-        follow only as far as is quick, or as `timeout` allows.
+        weight of the lightest row. `max_weight` and `all` then say how far the means go. The code's own counts
+        follow them only as far as is quick, or as `timeout` allows.
     words : bool, default False
         Also list the codewords of weight d_min, or up to `max_weight`. There may be at most a million.
     jobs : int, optional
@@ -84,7 +109,7 @@ def weights(
     2766.90625
     """
     effort = effort_for(jobs, timeout, progress)
-    spectrum, batches = count_then_list(code, max_weight, all, breakdown, average, words, effort)
+    spectrum, batches = count_then_list(code, Wanted(max_weight, all, breakdown, average, words), effort)
     if not words:
         return spectrum
     found: list[Word] = []
@@ -98,24 +123,24 @@ def weights(
     return replace(spectrum, words=tuple(found))
 
 
-def count_then_list(
-    code: Code, max_weight: int | None, all: bool, breakdown: bool, average: bool, words: bool, effort: Effort
-) -> tuple[Spectrum, Iterator[list[Word]]]:
+def count_then_list(code: Code, wanted: Wanted, effort: Effort) -> tuple[Spectrum, Iterator[list[Word]]]:
     """What ``weights`` returns, but with the ``words`` still to be found, in batches that may raise ``OutOfTime``."""
-    if all and max_weight is not None:
-        raise InputError("`all` and `max_weight` ask for different things; give one of them")
-    if len(checked_code(code).blocks) > 1 and words:
-        raise one_block_only("`words`")
-    asked = code.E if all else None
-    if max_weight is not None:
-        asked = min(code.E, whole_number(max_weight, "`max_weight`", 1, MAX_N))
-    for block in code.blocks if all and (words or not average) else ():
-        check_reach(block)
-    if average:
-        spectrum = _count_with_means(code, asked, effort, breakdown, needs_counts=words)
+    asked = wanted.checked_limit(code)
+
+    def count(limit: int | None, effort: Effort) -> Spectrum:
+        enough = most_words(code) if wanted.words else None
+        return count_weights(code, limit or _free_limit(code), effort, breakdown=wanted.breakdown, enough=enough)
+
+    if not wanted.average:
+        spectrum = count(asked, effort)
+    elif asked:  # the means come first, since the code's own count may never end
+        spectrum = _with_means(nothing_counted(code), asked, effort)
     else:
-        spectrum = count_weights(code, asked or _free_limit(code), effort, breakdown=breakdown)
-    if not words or spectrum.partial:
+        spectrum = count(None, effort)
+        spectrum = _with_means(spectrum, max(spectrum.exact_up_to, min(code.E, 2 * lightest_row_weight(code))), effort)
+    if spectrum.average is not None:
+        spectrum = _counted_beside_means(spectrum, count, effort, is_brief=not (wanted.words and asked))
+    if not wanted.words or spectrum.partial:
         return spectrum, iter([])
     return spectrum, light_words(spectrum, asked or spectrum.d_min or 0, effort)
 
@@ -125,28 +150,30 @@ def _free_limit(code: Code) -> int | None:
     return min(code.E, 2 * lightest_row_weight(code) - 1) if has_closed_forms(code) else None
 
 
-def _count_with_means(code: Code, asked: int | None, effort: Effort, breakdown: bool, needs_counts: bool) -> Spectrum:
-    """The means come first, since they are quick, and the code's own counts may never end."""
-    spectrum = _with_means(nothing_counted(code), asked or min(code.E, 2 * lightest_row_weight(code)), effort)
-    means: Json = {"average": spectrum.average, "average_up_to": spectrum.average_up_to}
-    is_whole = asked == code.E and builtins.all(quickest_method(block, block.E) for block in code.blocks)
-    is_brief = asked and not (needs_counts or is_whole or effort.has_deadline)
-    # On one thread, a limit in steps ends the count at the same weight on every machine.
-    own_effort = replace(effort, jobs=1, step_limit=_STEPS_BESIDE_MEANS) if is_brief else effort
-    try:
-        counted = count_weights(code, asked or _free_limit(code), own_effort, breakdown=breakdown)
-    except Interrupted as stop:
-        raise Interrupted(replace(stop.partial, **means)) from None  # type: ignore[type-var]
-    spectrum = replace(counted, **means, partial=spectrum.average is None or (counted.partial and not is_brief))
-    if spectrum.partial or spectrum.exact_up_to <= (spectrum.average_up_to or 0):
-        return spectrum
-    return _with_means(spectrum, spectrum.exact_up_to, effort)
-
-
 def _with_means(spectrum: Spectrum, limit: int, effort: Effort) -> Spectrum:
     try:
         return replace(spectrum, average=mean_counts(spectrum.code, limit, effort), average_up_to=limit)
     except OutOfTime:
+        log.info("the means up to weight %d were not finished; a lower `max_weight` is quicker", limit)
         return replace(spectrum, partial=True)
     except KeyboardInterrupt:
         raise Interrupted(replace(spectrum, partial=True)) from None
+
+
+def _counted_beside_means(
+    known: Spectrum, count: Callable[[int | None, Effort], Spectrum], effort: Effort, is_brief: bool
+) -> Spectrum:
+    """Carry the code's own counts towards the end of the means. A brief count is not partial for stopping early."""
+    is_brief = is_brief and not effort.has_deadline
+    if is_brief:  # on one thread, a limit in steps ends the count at the same weight on every machine
+        effort = replace(effort, jobs=1, step_limit=_STEPS_BESIDE_MEANS)
+
+    def joined(counted: Spectrum, partial: bool) -> Spectrum:
+        further = counted if counted.exact_up_to > known.exact_up_to or not known.weights else known
+        return replace(further, average=known.average, average_up_to=known.average_up_to, partial=partial)
+
+    try:
+        counted = count(known.average_up_to, effort)
+    except Interrupted as stop:
+        raise Interrupted(joined(cast(Spectrum, stop.partial), partial=True)) from None
+    return joined(counted, partial=counted.partial and not is_brief)

@@ -118,7 +118,10 @@ class RunContents:
 
 
 def _work_in(point: AnyPoint) -> tuple[int, int]:
-    """A key that orders the versions of one point by the work behind them."""
+    """A key that orders the versions of one point by the work behind them.
+
+    Of two counts of the same frames, the one that has the causes of its errors comes later.
+    """
     if isinstance(point, Point):
         return point.frames, bool(point.frames) and point.lost_by_row is not None
     return point.effort, len(point.repeats)

@@ -39,7 +39,7 @@ def draw_explanations(
         if not any(shares):
             axes.text(0.5, 0.5, "none", ha="center", color="grey", transform=axes.transAxes)
         last = max(curve.code.N for curve in curves) if kind == 0 else max(max(own, default=0) for own in shares) + 2
-        limits = Layout(xlim=(0, last), ylim=(0, _HEADROOM * highest))
+        limits = Layout(xlim=(0, last), ylim=(0, min(_HEADROOM * highest, 1.1)))
         finish(axes, legend, limits, xlabel, "share of the errors", panel_title(first_place + kind, title + span))
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 4, 8]))
         axes.yaxis.set_major_formatter(lambda share, _: f"{100 * share:g}%")

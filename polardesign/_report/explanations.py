@@ -29,9 +29,13 @@ def explanation_tables(curve: Curve, label: str) -> list[Table]:
     """The causes at each point, and then the worst rows and the commonest distances. ``label`` may be empty."""
     points, (lost, wrong) = explained_points(curve), totals(curve)
     if not lost and not wrong:
-        return []
+        return [tabulate(joined("; ", label, "Why frames fail"), [], ["No frame failed."])] if points else []
     span, errors = ", over all points" if len(points) > 1 else "", lost.total() + wrong.total()
-    tables = [tabulate(joined("; ", label, "Why frames fail"), _causes(curve, points), _advice(curve, points))]
+    tables = [
+        tabulate(
+            joined("; ", label, "Why frames fail"), _causes(curve, points), _advice(curve, points) + _tie_notes(points)
+        )
+    ]
     if lost:
         rows, rest = _commonest(lost)
         monomials = [Monomial(row, curve.code.m) for row in rows]
@@ -72,7 +76,13 @@ def _advice(curve: Curve, points: list[Point]) -> list[str]:
     where = f"At {AXIS_HEADINGS[axis_of(curve)]} = {getattr(point, axis_of(curve)):g}"
     if 2 * sum((point.lost_by_row or {}).values()) > point.block_errors:
         return [f"{where} most errors are lost paths: use a longer list, or more reliable rows at or before the worst."]
-    return [f"{where} at least half are wrong codewords: use a better precoder, a CRC or heavier rows."]
+    remedy = "use a better precoder, a CRC or heavier rows" if curve.code.K < curve.code.E else "lower the rate"
+    return [f"{where} at least half are wrong codewords: {remedy}."]
+
+
+def _tie_notes(points: list[Point]) -> list[str]:
+    has_ties = any(sum((point.wrong_by_distance or {}).values()) > point.ml_errors for point in points)
+    return ["Beyond the ML errors, wrong codewords won by a tie or by the decoder's own metric."] if has_ties else []
 
 
 def _commonest(counts: Counter[int]) -> tuple[list[int], list[str]]:

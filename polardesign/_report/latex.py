@@ -55,7 +55,7 @@ _LONGEST_UNWRAPPED = 40  # characters in a cell
 _NARROWEST_HEADING = 10  # a longer one that is wider than its cells is stacked
 _SPACING = r"\setlength{\tabcolsep}{0.4em}\renewcommand{\arraystretch}{1.2}"
 # The font for a table of up to so many characters a line, to fit an article's 345 points
-_FONTS = {58: "", 68: r"\small", 78: r"\footnotesize", 94: r"\scriptsize", 10**9: r"\tiny"}
+_FONTS = {58: "", 68: r"\small", 78: r"\footnotesize", 10**9: r"\scriptsize"}
 
 
 def as_latex(tables: Sequence[Table]) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from decimal import MAX_EMAX, MIN_EMIN, Context
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from fractions import Fraction
 
 from polardesign._algebra.monomials import Monomial
@@ -10,6 +10,7 @@ from polardesign._report.labels import code_labels, title_of
 from polardesign._report.table import Cell, Column, Header, Shown, Table, number, tabulate
 from polardesign._results.bounds import Bounds
 from polardesign._results.spectrum import Spectrum, as_number
+from polardesign._weights.quarter_plans import has_quarters
 
 _LEAST_PROBABILITY = 1e-300  # near the least float; a bound below it has underflowed, and is not truly 0
 _SHOWN_DIGITS = 10  # of a mean; JSON has it exactly
@@ -29,7 +30,7 @@ def weight_table(spectrum: Spectrum, with_polynomial: bool) -> Table:
         ]
         notes += [_MEAN_NOTE, "A ratio below 1 means that this code has fewer such words than a random precoder gives."]
         if weights and weights[-1] > spectrum.exact_up_to:
-            notes.append("?: not counted; with `max_weight`, `timeout` gives the code's own count more time.")
+            notes.append("?: not counted; `timeout` gives the code's own count that many seconds.")
     formula = _enumerator_latex(spectrum) if with_polynomial else None
     return replace(tabulate(title_of(spectrum.code), columns, notes), formula=formula)
 
@@ -45,7 +46,7 @@ def _counts(spectrum: Spectrum, weights: list[int]) -> list[Cell]:
 
 def _means(spectrum: Spectrum, weights: list[int]) -> list[Cell]:
     means, reach = spectrum.average or {}, spectrum.average_up_to or -1
-    return [_fraction(means.get(each, Fraction(0)), _SHOWN_DIGITS) if each <= reach else _UNKNOWN for each in weights]
+    return [_mean(means.get(each, Fraction(0))) if each <= reach else _UNKNOWN for each in weights]
 
 
 def _ratios(spectrum: Spectrum, weights: list[int]) -> list[Cell]:
@@ -58,6 +59,15 @@ def _fraction(value: Fraction, digits: int) -> Shown:
     """A number that may lie beyond the range of floats, rounded for people."""
     rounded = Context(digits, Emin=MIN_EMIN, Emax=MAX_EMAX).divide(value.numerator, value.denominator)
     return Shown(format(rounded, "g"), as_number(value))
+
+
+def _mean(value: Fraction) -> Shown:
+    """All its digits if they are few, and otherwise six and a power of ten, so that it is not taken to be exact."""
+    shown = _fraction(value, _SHOWN_DIGITS)
+    if "e" not in shown.text and Fraction(shown.text) == value:
+        return shown
+    digits, _, power = f"{Decimal(shown.text):.5e}".partition("e")
+    return Shown(f"{digits}e{int(power):+03d}", shown.value)
 
 
 def weights_side_by_side(spectra: Sequence[Spectrum]) -> Table:
@@ -96,6 +106,8 @@ def weights_by_code(spectra: Sequence[Spectrum]) -> Table:
 def _distance_text(spectrum: Spectrum) -> str:
     if spectrum.d_min is not None:
         return f"d_min = {spectrum.d_min}, A_dmin = {spectrum.A_dmin}"
+    if spectrum.d_min_at_most == spectrum.d_min_at_least:
+        return f"d_min = {spectrum.d_min_at_least}, and A_dmin is not counted"
     found = f", and d_min ≤ {spectrum.d_min_at_most}, the weight of a codeword that a search found"
     return f"d_min ≥ {spectrum.d_min_at_least}{found if spectrum.d_min_at_most else ''}"
 
@@ -137,9 +149,36 @@ def breakdown_table(spectrum: Spectrum) -> Table:
     return tabulate("A_dmin by leading row", columns, [] if counts else ["No codeword of weight d_min was traced."])
 
 
-def bounds_table(bounds: Bounds) -> Table:
-    """A row for each Eb/N0, with a column for each bound or estimate of the block error rate."""
-    points, kind, has_tsb = bounds.points, bounds.union, bounds.points[0].tangential_sphere is not None
+def bounds_tables(bounds: Bounds) -> list[Table]:
+    """A row for each Eb/N0: first with the code's own bounds and estimates, and then with the limits for its size."""
+    columns, code, first = _bound_columns(bounds), bounds.spectrum.code, bounds.points[0]
+    extent = "use every weight, so they bound ML decoding"
+    if bounds.union == "estimate":
+        extent = f"stop at weight {bounds.spectrum.exact_up_to}, so they are only estimates of ML decoding"
+    notes = [f"The union sums {extent}. Eq. 5 is an estimate by Gaussian approximation."]
+    if first.tangential_sphere is not None:
+        notes.append("TSB is the tangential sphere bound on ML decoding.")
+    elif bounds.union == "estimate" and not bounds.spectrum.partial:
+        remedy = "; `all` counts them, for a plain code up to N = 256" if has_quarters(code) else ""
+        notes.append(f"The tangential sphere bound needs far more weights{remedy}.")
+    notes += _partial_note(bounds.spectrum)
+    if first.sc_bound:
+        notes.append("SC at most is proven, for the exact check-node rule, by Tal and Vardy's degraded channels.")
+    own = "ebn0_db", "union_bhattacharyya", "union_q", "tangential_sphere", "sc", "sc_bound"
+    limits = "ebn0_db", "metaconverse", "normal_approximation", "rcu"
+    note = "No code of this size is below the meta-converse, and some code is at or below the RCU bound."
+    return [
+        tabulate(title_of(code), [columns[key] for key in own], notes),
+        tabulate(f"Limits for any ({code.E},{code.K}) code", [columns[key] for key in limits], [note]),
+    ]
+
+
+def bounds_csv(bounds: Bounds) -> Table:
+    return tabulate("", [*_bound_columns(bounds).values()])
+
+
+def _bound_columns(bounds: Bounds) -> dict[str | None, Column]:
+    points, kind = bounds.points, bounds.union
 
     def probabilities(key: str, heading: str | None) -> Column:
         return Column(key, heading, [_probability(getattr(point, key)) for point in points])
@@ -154,21 +193,9 @@ def bounds_table(bounds: Bounds) -> Table:
         probabilities("metaconverse", "meta-converse"),
         probabilities("rcu", "RCU"),
         probabilities("sc_bound", "SC at most" if points[0].sc_bound else None),
-        probabilities("tangential_sphere", "TSB" if has_tsb else None),
+        probabilities("tangential_sphere", None if points[0].tangential_sphere is None else "TSB"),
     ]
-    extent = "use every weight, so they bound ML decoding"
-    if kind == "estimate":
-        extent = f"stop at weight {bounds.spectrum.exact_up_to}, so they are only estimates of ML decoding"
-    notes = [f"The union sums {extent}. Eq. 5 is an estimate by Gaussian approximation."]
-    if has_tsb:
-        notes.append("TSB is the tangential sphere bound on ML decoding.")
-    elif kind == "estimate":
-        notes.append("The tangential sphere bound needs more weights than these; `all` counts them, if it can.")
-    notes += _partial_note(bounds.spectrum)
-    if points[0].sc_bound:
-        notes.append("SC at most is proven, for the exact check-node rule, by Tal and Vardy's degraded channels.")
-    notes.append("No code of this size is below the meta-converse, and some code is at or below the RCU bound.")
-    return tabulate(title_of(bounds.spectrum.code), columns, notes)
+    return {column.key: column for column in columns}
 
 
 def _probability(value: float | None) -> Shown:

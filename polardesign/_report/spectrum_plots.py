@@ -55,7 +55,7 @@ def draw_spectra(axes: Axes, spectra: Sequence[Spectrum], layout: Layout) -> Non
     right = max(counted, *weights, 0) * 1.05 + 1
     if any(each.exact_up_to < each.code.E for each in spectra):
         right += counted * 0.1 + 1
-        legend[axes.axvspan(counted + max(0.5, group_width / 2), right, color="0.9")] = "not counted"
+        legend[axes.axvspan(counted + max(0.5, group_width / 2), right, color="0.9", zorder=0)] = "not counted"
     title = literal(title_of(spectra[0].code)) if len(spectra) == 1 else ""
     x_limits = replace(layout, xlim=layout.xlim or (0, right), ylim=None)
     finish(axes, legend, x_limits, "weight $w$", "codewords $A_w$", title)

@@ -135,7 +135,8 @@ def warm_up(trial: Trial) -> None:
         trial.transmitter.send(np.arange(1))
         trial.decoder.warm_up(trial.code, trial.engine)
     if trial.explain and judge is not _judge_zero_words:
-        made_up = Errors(np.arange(2), np.ones((2, trial.code.K), np.uint8), *np.eye(2, dtype=bool))
+        one_of_each_kind = np.array([True, False])
+        made_up = Errors(np.arange(2), np.ones((2, trial.code.K), np.uint8), one_of_each_kind, ~one_of_each_kind)
         causes_of(made_up, trial.transmitter, trial.decoder, trial.engine)
 
 
@@ -245,7 +246,7 @@ def _fixed_point_pass(trial: Trial, list_size: int, frames: Ints) -> tuple[Array
     batches, step = -(-count // ROW), max(1, _SLICED_WORDS_AT_ONCE // code.N)
     wrong_bits = np.zeros(batches * ROW, np.int32)
     more_likely, passed = np.zeros((2, batches), np.int64)
-    differences = np.zeros((batches * ROW, code.K * trial.explain), np.uint8)
+    differences = np.zeros((batches * ROW, code.K if trial.explain else 0), np.uint8)
     for first in range(0, batches, step):
         own, rows = slice(first, first + step), slice(first * ROW, (first + step) * ROW)
         verdicts = Verdicts(wrong_bits[rows], more_likely[own], passed[own])

@@ -197,10 +197,12 @@ class Sweep:
         point, trial, next_save = self.run.saved_point(curve, level), self._trial(curve, level), 0.0
         saved_frames = point.frames
         if not trial.explain:
+            if point.lost_by_row is not None and not rule.is_met(point):
+                log.info("the saved causes are dropped from each point that is extended without `explain`")
             point = replace(point, lost_by_row=None, wrong_by_distance=None)
         elif point.lost_by_row is None:
             if point.frames:
-                log.info("the saved errors have no causes, so their %d frames are simulated again", point.frames)
+                log.info("the saved errors have no causes, so `explain` goes through their frames again")
             point = replace(empty_point(curve, level), lost_by_row={}, wrong_by_distance={})
         if point.frames:
             yield point

@@ -6,12 +6,14 @@ they are found.
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import accumulate
 
 import numpy as np
 
 from polardesign._algebra.transform import polar_transform
 from polardesign._base.errors import InputError
 from polardesign._base.limits import MAX_WORD_BITS, MAX_WORDS
+from polardesign._code.code import Code
 from polardesign._results.spectrum import Spectrum
 from polardesign._weights.threads import Effort
 from polardesign._weights.tree_walk import words_led_by
@@ -22,17 +24,22 @@ Word = tuple[int, ...]
 _BITS_AT_ONCE = 1 << 22  # are unpacked, to a byte each
 
 
+def most_words(code: Code) -> int:
+    return min(MAX_WORDS, MAX_WORD_BITS // max(code.N, code.E))
+
+
 def light_words(spectrum: Spectrum, limit: int, effort: Effort) -> Iterator[list[Word]]:
     """Batches of the codewords up to weight ``limit``, each as the ascending positions of its ones, as sent.
 
-    ``spectrum`` must be exact that far. If it has too many words, ``InputError`` is raised at once.
+    ``spectrum`` must be exact that far, or until it has too many words. Then ``InputError`` is raised at once.
     """
-    code = spectrum.code
-    count = sum(count for weight, count in spectrum.weights.items() if weight <= limit)
-    if count > (most := min(MAX_WORDS, MAX_WORD_BITS // max(code.N, code.E))):
-        remedy = "lower `max_weight`" if limit > (spectrum.d_min or 0) else "count them without `words`"
+    most, light = most_words(spectrum.code), {w: count for w, count in spectrum.weights.items() if w <= limit}
+    if (count := sum(light.values())) > most:
+        fitting = [weight for weight, total in zip(light, accumulate(light.values()), strict=True) if total <= most]
+        remedy = f"ask for `max_weight={fitting[-1]}`" if fitting else "count them without `words`"
+        reach = min(limit, spectrum.exact_up_to)
         raise InputError(
-            f"there are {count} codewords up to weight {limit}, and `words` lists at most {most}; {remedy}"
+            f"there are {count} codewords up to weight {reach}, and `words` lists at most {most}; {remedy}"
         )
     return _batches(spectrum, limit, count, effort) if count else iter([])
 
@@ -41,7 +48,7 @@ def _batches(spectrum: Spectrum, limit: int, count: int, effort: Effort) -> Iter
     code, found = spectrum.code.structure, 0
     step = max(1, _BITS_AT_ONCE // max(code.N, code.E))
 
-    def show(activity: str, share: float) -> None:
+    def show(*_: object) -> None:
         effort.progress("listing the codewords", found / count)
 
     for leader in np.flatnonzero(code.leading & (code.row_weights <= limit)).tolist():
@@ -49,7 +56,7 @@ def _batches(spectrum: Spectrum, limit: int, count: int, effort: Effort) -> Iter
             break
         chunks = words_led_by(code, leader, limit, count - found, replace(effort, progress=show))
         found += len(chunks)
-        show("", 0)
+        show()
         for first in range(0, len(chunks), step):
             mother = unpacked(np.ascontiguousarray(polar_transform(chunks[first : first + step])), code.N)
             sent = code.as_sent(mother.T).T

@@ -42,16 +42,19 @@ def effort_for(jobs: int | None, timeout: float | None, progress: Progress) -> E
     return Effort(job_count(jobs), time.monotonic() + seconds, progress=progress)
 
 
-def count_weights(code: Code, limit: int | None, effort: Effort, *, breakdown: bool = False) -> Spectrum:
+def count_weights(
+    code: Code, limit: int | None, effort: Effort, *, breakdown: bool = False, enough: int | None = None
+) -> Spectrum:
     """Count the codewords of each weight up to ``limit``, or up to d_min if that is None.
 
     If the effort runs out, the result holds what is proven and is marked ``partial``. Ctrl-C raises ``Interrupted``
-    with the same. ``breakdown`` also divides A_dmin by leading row.
+    with the same. ``breakdown`` also divides A_dmin by leading row. The count ends early once it has found
+    more than ``enough`` words.
     """
     if breakdown and len(code.blocks) > 1:
         raise one_block_only("`breakdown`")
     # Two equal blocks share a tally, and so are counted once.
-    tallies = {block: _Tally(block, limit and min(limit, block.E)) for block in code.blocks}
+    tallies = {block: _Tally(block, limit and min(limit, block.E), enough) for block in code.blocks}
 
     def result(partial: bool) -> Spectrum:
         spectra = [tallies[block].spectrum(breakdown, partial) for block in code.blocks]
@@ -91,8 +94,8 @@ def nothing_counted(code: Code) -> Spectrum:
 class _Tally:
     """What is proven so far about one block's weights, on the way to ``limit``, or to d_min if that is None."""
 
-    def __init__(self, code: Code, limit: int | None) -> None:
-        self.code, self.limit = code, limit
+    def __init__(self, code: Code, limit: int | None, enough: int | None = None) -> None:
+        self.code, self.limit, self.enough = code, limit, enough
         self.counts: dict[int, int] = {}  # A_w by weight, without zeros
         self.proven = lightest_row_weight(code) - 1  # ``counts`` is complete up to this weight
         self.upper_bound: int | None = None  # on d_min: the weight of a codeword found by information sets
@@ -101,6 +104,8 @@ class _Tally:
 
     @property
     def done(self) -> bool:
+        if self.enough is not None and sum(self.counts.values()) > self.enough:
+            return True
         return bool(self.counts) if self.limit is None else self.proven >= self.limit
 
     def record(self, method: str, counts: dict[int, int], proven: int) -> None:

@@ -10,6 +10,7 @@ the code, so
 The rows that carry a CRC count as frozen. ``_algebra/enumerators.py`` has the recursion for the S_i.
 """
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
@@ -37,7 +38,8 @@ def mean_counts(code: Code, limit: int, effort: Effort) -> dict[int, Fraction]:
     Each block of the code has a precoder of its own.
     """
     if limit * min(code.N, limit * code.m) > _MOST_BITS:
-        raise InputError(f"`average` up to weight {limit} would take days at N = {code.N}; lower `max_weight`")
+        most = max(_MOST_BITS // code.N, math.isqrt(_MOST_BITS // code.m))
+        raise InputError(f"`average` up to weight {limit} would take days; give a `max_weight` of at most {most}")
     enumerator, denominator = Polynomial({0: 1}, limit), 1
     for block in code.blocks:
         own, shift = _scaled_mean(block.structure, limit, effort)

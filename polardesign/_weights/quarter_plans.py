@@ -19,7 +19,7 @@ from polardesign._code.code import Code
 SHORTEST, LONGEST = 8, 1024  # a quarter has two halves; in longer codes the method reaches little beyond a listing
 # In decreasing codes of N = 128 and 256, 2^r cosets fell into about 2^(2 + 0.4 r) orbits.
 _ORBITS_OFFSET, _ORBITS_SLOPE = 2, 0.4
-# Seconds on one core: to weigh a packed half of a word; to multiply two halves' enumerators, for each position; to take
+# Seconds on one core: to count a packed half of a word; to multiply two halves' enumerators, for each position; to take
 # one W through Python; to multiply two of Python's integers of 1000 bits; and to find an orbit
 _A_WORD, _A_POSITION, _A_COSET, _A_PRODUCT, _AN_ORBIT = 6e-10, 1.5e-9, 2e-6, 1e-6, 2e-4
 _KARATSUBA = math.log2(3)  # Python's time for a product grows as this power of the length
@@ -104,11 +104,11 @@ class Quarters:
     def seconds_an_orbit(self) -> float:
         """About how long one core needs for the terms of one R."""
         (a, b, c, _), length, half = self.dimensions, self.masks.shape[1], int(self.paired.sum()) // 2
-        weighing = 2.0 ** (a - 2 * half) * (
+        counting = 2.0 ** (a - 2 * half) * (
             2.0 ** (half + 1) * math.ceil(length / 128) * _A_WORD + length * _A_POSITION
         )
         product = _A_PRODUCT * (self._integer_bytes * 8 / 1000) ** _KARATSUBA
-        term = 2.0 ** (c - a) * (weighing + _A_COSET + product) + 2.0 ** (b - a) * 2**_KARATSUBA * product
+        term = 2.0 ** (c - a) * (counting + _A_COSET + product) + 2.0 ** (b - a) * 2**_KARATSUBA * product
         return float(_AN_ORBIT + term * 2.0**self.left_out * self._tables)
 
     @property

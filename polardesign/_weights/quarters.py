@@ -54,7 +54,7 @@ def counts_by_quarters(quarters: Quarters, effort: Effort) -> dict[int, int]:
 
     while batch := [*islice(terms, 1 + _COSETS_AT_ONCE // words.in_c[..., 0, 0].size)]:
         starts = np.array([words.in_coset(orbit.coset) ^ shifts for orbit, shifts in batch])
-        counts = words.weighed(starts[:, :, None, None] ^ words.in_c, replace(effort, progress=show))
+        counts = words.enumerators(starts[:, :, None, None] ^ words.in_c, replace(effort, progress=show))
         for (orbit, _), own in zip(batch, counts, strict=True):
             total += orbit.size * _term(_as_integers(own[..., :: quarters.weight_step], quarters.field_bytes))
         show(_ACTIVITY, 1)
@@ -120,14 +120,14 @@ class _Words:
         """For each sum of the rows that were left out, what it adds to each quarter. With no such row, to one."""
         return (gf2.xor_of(self._shifts, gf2.ones_of(chosen)) for chosen in range(1 << len(self._shifts)))
 
-    def weighed(self, words: Array, effort: Effort) -> Ints:
+    def enumerators(self, words: Array, effort: Effort) -> Ints:
         """The coefficients of W(y), along a last axis, for each of the words y."""
-        from polardesign._weights.quarters_kernel import Cosets, new_scratch, weigh_cosets
+        from polardesign._weights.quarters_kernel import Cosets, count_cosets, new_scratch
 
         in_line = words.reshape(-1, *words.shape[-2:])
         counts = np.zeros((len(in_line), self._length + 1), np.int64)
         run_search(
-            weigh_cosets,
+            count_cosets,
             Cosets(in_line, self._half_words, self._leaders, counts),
             lambda: new_scratch(self._length // 2),
             len(in_line),

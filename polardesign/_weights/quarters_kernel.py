@@ -1,6 +1,6 @@
 """The weight enumerators of many cosets of one code A, for ``quarters.py``.
 
-The words of A need not be weighed one by one. A has a subcode in which each half of a word is any word of a shorter
+The words of A need not be visited one by one. A has a subcode in which each half of a word is any word of a shorter
 code, on its own. The enumerator of a coset of that subcode is the product of those of its two halves.
 
 A word is packed as [half, integer], with 64 positions to an integer.
@@ -38,7 +38,7 @@ def new_scratch(half_length: int) -> Scratch:
 
 
 @kernel
-def weigh_cosets(problem: Cosets, scratch: Scratch, control: Array) -> None:
+def count_cosets(problem: Cosets, scratch: Scratch, control: Array) -> None:
     """Take cosets until none is left, and count the words of each by weight."""
     left, right = scratch.left, scratch.right
     while True:
@@ -48,7 +48,7 @@ def weigh_cosets(problem: Cosets, scratch: Scratch, control: Array) -> None:
         for leader in range(len(problem.leaders)):
             if must_stop(control, 0):
                 return
-            _weigh_halves(problem.words[coset], problem.leaders[leader], problem.half_words, left, right)
+            _count_halves(problem.words[coset], problem.leaders[leader], problem.half_words, left, right)
             for weight in range(len(left)):
                 if left[weight]:
                     counts, factor = problem.counts[coset, weight:], left[weight]
@@ -57,7 +57,7 @@ def weigh_cosets(problem: Cosets, scratch: Scratch, control: Array) -> None:
 
 
 @inlined
-def _weigh_halves(word: Array, leader: Array, half_words: Array, left: Array, right: Array) -> None:
+def _count_halves(word: Array, leader: Array, half_words: Array, left: Array, right: Array) -> None:
     """Count, by weight, the coset of the shorter code in each half of ``word`` + ``leader``."""
     for weight in range(len(left)):
         left[weight] = right[weight] = 0

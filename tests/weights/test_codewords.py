@@ -64,6 +64,7 @@ def test_a_list_that_is_cut_short_says_so(cli, monkeypatch):
     ("options", "cause"),
     [
         ("--N 128 --K 64 --max-weight 24", "there are 74173080 codewords up to weight 24.* 1000000"),
+        ("--N 128 --K 64 --pac 1011011 --max-weight 60", "codewords up to weight 24.*--max-weight 22"),
         ("--N 8 --K 4 --format latex", "csv or json"),
         ("--N 8 --K 4 --average", "add --json"),
         ("--nr uplink --K 400 --E 1100", "one block"),

@@ -7,7 +7,7 @@ from math import comb
 
 import numpy as np
 import pytest
-from support import every_payload, reed_muller
+from support import every_payload
 
 from polardesign import Code, InputError, design, weights
 from polardesign._algebra.enumerators import coset_enumerators, coset_ratios
@@ -121,6 +121,7 @@ def test_the_means_go_on_where_the_count_stops(cli):
 
 
 def test_by_default_the_means_reach_the_distance():
-    assert weights(reed_muller(3, 7, "1011011"), average=True).average_up_to == 32
+    small = weights(design(32, 16, pac="1011011"), average=True)
+    assert small.average_up_to == small.exact_up_to == 16
     spectrum = weights(design(64, 24, method="reliability", crc="crc24c"), average=True)
     assert spectrum.average_up_to == spectrum.d_min > 8

@@ -134,3 +134,10 @@ def test_progress_rises_and_a_timeout_keeps_the_closed_forms(monkeypatch):
     spectrum = weights(design(256, 128), all=True, timeout=1e3, progress=progress)
     assert (spectrum.partial, spectrum.exact_up_to, spectrum.A_dmin) == (True, 31, 46384)
     assert shares == sorted(shares) and 0 < shares[-1] < 1
+
+
+def test_of_several_files_the_one_out_of_reach_is_named_before_any_is_counted(cli, monkeypatch):
+    cli("design --N 128 --K 64 -o plain.json")
+    cli("design --N 128 --K 64 --pac 1011011 -o taps.json")
+    monkeypatch.setattr(whole, "counts_by_quarters", None)
+    assert "error: taps: --all is out of reach" in cli("enumerate plain.json taps.json --all").err

@@ -2,11 +2,13 @@
 
 import sys
 import time
+from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import replace
+from typing import cast
 
-from polardesign._api.weights import count_then_list, weights
-from polardesign._base.errors import InputError, Interrupted
+from polardesign._api.weights import Wanted, count_then_list, weights
+from polardesign._base.errors import InputError, Interrupted, naming
 from polardesign._base.types import Json, Progress, no_progress
 from polardesign._cli.exit_status import status_after_counting
 from polardesign._cli.flags import switch
@@ -19,6 +21,7 @@ from polardesign._report.labels import code_labels
 from polardesign._report.spectra import breakdown_table, weight_table, weights_by_code, weights_side_by_side
 from polardesign._report.table import Table
 from polardesign._results.spectrum import Spectrum
+from polardesign._weights.codewords import Word
 from polardesign._weights.counting import effort_for
 from polardesign._weights.threads import Effort
 
@@ -59,9 +62,12 @@ def command(
         check_word_output(out, len(files or []), average or breakdown or explain)
     codes = options.codes(files)
     deadline = effort_for(jobs, timeout, no_progress).deadline
-    keywords: Json = {"all": all_weights, "breakdown": breakdown, "average": average}
+    wanted = Wanted(max_weight, all_weights, breakdown, average, words)
+    for code in codes if len(codes) > 1 else ():
+        with naming(code.name or str(code)):
+            wanted.checked_limit(code)
     if words:
-        spectrum = _list_words(codes[0], max_weight, keywords, effort_for(jobs, timeout, no_progress), out, explain)
+        spectrum = _list_words(codes[0], wanted, effort_for(jobs, timeout, no_progress), out, explain)
         _draw(plot, [spectrum])
         return status_after_counting(spectrum.partial)
 
@@ -71,7 +77,7 @@ def command(
         for code in codes:
             seconds = timeout and max(0, deadline - time.monotonic()) / (len(codes) - len(spectra))
             try:
-                spectra.append(weights(code, max_weight, **keywords, jobs=jobs, timeout=seconds, progress=progress))
+                spectra.append(weights(code, **wanted._asdict(), jobs=jobs, timeout=seconds, progress=progress))
             except Interrupted as stop:
                 raise Interrupted([*spectra, stop.partial]) from None
         return spectra
@@ -95,19 +101,22 @@ def command(
     return status_after_counting(any(each.partial for each in run_and_report(count, report)))
 
 
-def _list_words(
-    code: Code, max_weight: int | None, keywords: Json, effort: Effort, out: Output, explain: bool
-) -> Spectrum:
+def _list_words(code: Code, wanted: Wanted, effort: Effort, out: Output, explain: bool) -> Spectrum:
     """Count the words, and write them as they are found. Words on a terminal take the place of the progress bar."""
-    with ExitStack() as bar:
-        effort = replace(effort, progress=bar.enter_context(showing_progress()))
-        try:
-            spectrum, batches = count_then_list(code, max_weight, **keywords, words=True, effort=effort)
-        except Interrupted:
-            raise KeyboardInterrupt from None
+
+    def write(spectrum: Spectrum, batches: Iterator[list[Word]]) -> Spectrum:
         if out.output is None and sys.stdout.isatty():
             bar.close()
         return write_words(out, spectrum, batches, lambda counted: _json(counted, explain))
+
+    with ExitStack() as bar:
+        effort = replace(effort, progress=bar.enter_context(showing_progress()))
+        try:
+            counted = count_then_list(code, wanted, effort)
+        except Interrupted as stop:
+            write(cast(Spectrum, stop.partial), iter([]))
+            raise KeyboardInterrupt from None
+        return write(*counted)
 
 
 def _draw(path: str | None, spectra: list[Spectrum]) -> None:

@@ -35,7 +35,8 @@ class Results(NamedTuple):
 def new_results(length: int, frames: int) -> Results:
     room = (frames // LANES + 1 | 1) * LANES  # an odd number of cache lines, so that the words share no cache set
     codewords = np.empty((-(-length // WORD), room), np.int32)
-    return Results(codewords, np.empty(frames), *np.empty((3, frames), bool), np.empty(frames, np.int32))
+    passed, ambiguous, beats_zero = np.empty((3, frames), bool)
+    return Results(codewords, np.empty(frames), passed, ambiguous, beats_zero, np.empty(frames, np.int32))
 
 
 @lru_cache(maxsize=32)
