@@ -1,22 +1,20 @@
-"""How an option is declared, and how a Python keyword is spelled as a flag.
+"""How an option is declared.
 
 A command declares an option as the default of a parameter, or of a field of a dataclass that several commands share::
 
     max_weight: int | None = option("W", "Count every weight up to W.")
 
-The flag, here ``--max-weight``, follows from the name, and the annotation says what the text is converted to. The same
-rule respells the library's messages, which name keywords in backticks.
+The flag, here ``--max-weight``, follows from the name, and the annotation says what the text is converted to.
 """
 
-import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
+
+from polardesign._base.flag_names import flag_of
 
 REQUIRED = ...
 """The default of an option or an argument that must be given."""
 
-_IRREGULAR = {"list_size": "list", "labels": "label", "all_weights": "all"}
-"""The names whose flag is another word."""
 _SHORT_FLAGS = {
     "N": "-N",
     "K": "-K",
@@ -69,24 +67,6 @@ def _count(text: str) -> int:
     return int(float(text))
 
 
-def flag_of(name: str) -> str:
-    return "--" + _IRREGULAR.get(name, name.replace("_", "-"))
-
-
 def spellings_of(name: str) -> list[str]:
     """The long flag of an option, and then its short flag if it has one."""
     return [flag_of(name), _SHORT_FLAGS[name]] if name in _SHORT_FLAGS else [flag_of(name)]
-
-
-def with_flags(message: str) -> str:
-    """A message of the library, with each keyword in backticks respelled as its flag.
-
-    >>> with_flags("add `read_as='mask'`, or drop `max_frames`")
-    'add --read-as mask, or drop --max-frames'
-    """
-
-    def respelled(match: re.Match[str]) -> str:
-        value = re.sub(r"^'([\w.:,-]+)'$", r"\1", match[2] or "")
-        return f"{flag_of(match[1])} {value}".rstrip()
-
-    return re.sub(r"`([A-Za-z][a-z_0-9]*)(?:=([^`]*))?`", respelled, message)

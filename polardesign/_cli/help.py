@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from typer.core import TyperCommand, TyperGroup
 
-from polardesign._cli.flags import flag_of
+from polardesign._base.flag_names import flag_of
 
 Entry = tuple[str, str]
 """A term, such as a flag or a command, and its meaning."""

@@ -14,8 +14,8 @@ from contextlib import suppress
 from typing import NoReturn
 
 from polardesign._base.errors import InputError, InputWarning, PolarDesignError, log, printable
+from polardesign._base.flag_names import with_flags
 from polardesign._cli.exit_status import BAD_INPUT, DONE, FAILED, INTERRUPTED
-from polardesign._cli.flags import with_flags
 
 _MOST_DIGITS = 100_000
 """Python's limit on the digits of a printed integer is raised to this, since exact weight counts can be very long."""

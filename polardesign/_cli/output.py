@@ -11,9 +11,10 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 from polardesign._base.errors import InputError, PolarDesignError, quoted, warn_of_idle
+from polardesign._base.flag_names import with_flags
 from polardesign._base.limits import one_of
 from polardesign._base.types import Json
-from polardesign._cli.flags import option, with_flags
+from polardesign._cli.flags import option
 from polardesign._cli.options import JSON, OUTPUT, CodeOptions
 from polardesign._cli.streams import print_bytes
 from polardesign._code.code import Code

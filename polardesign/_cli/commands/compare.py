@@ -5,9 +5,10 @@ from dataclasses import replace
 from polardesign._api.compare import comparison, warn_of_skipped
 from polardesign._api.compare_codes import Lists, TableCodes, table_codes
 from polardesign._base.errors import InputError, refuse_beside, warn_of_idle
+from polardesign._base.flag_names import with_flags
 from polardesign._base.types import Json, Progress, no_progress
 from polardesign._cli.exit_status import status_after_counting
-from polardesign._cli.flags import option, switch, with_flags
+from polardesign._cli.flags import option, switch
 from polardesign._cli.options import CODE_FILES, JOBS, TIMEOUT, CodeOptions, pick, settings_from
 from polardesign._cli.output import PLOT, Output
 from polardesign._cli.picture_options import PictureOptions

@@ -1,9 +1,9 @@
 """The command ``design``: construct a code or read one, and then describe it or export it."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache
 
+from polardesign._api.design_tables import COUNT_SECONDS, Construction, Counting, design_tables
 from polardesign._base.errors import InputError, log, warn_of_idle
 from polardesign._base.types import Json, no_progress
 from polardesign._cli.flags import option, switch
@@ -17,42 +17,17 @@ from polardesign._code.taps import parse_taps
 from polardesign._design.methods.auto import DEFAULT_DESIGN_BLER, DEFAULT_DESIGN_LIST
 from polardesign._design.methods.reliability import NESTED
 from polardesign._design.methods.wd import WD, swap_candidates
-from polardesign._design.orders.ranking import Ranking, default_sequence, named_ranking
-from polardesign._design.recipe import Recipe
+from polardesign._design.orders.ranking import default_sequence, named_ranking
 from polardesign._files.writing import warn_of_lost_precoder
-from polardesign._report.designs import distance_table, position_table, swap_table, why_no_rise
+from polardesign._report.designs import distance_table, position_table
 from polardesign._report.labels import title_of
-from polardesign._report.standard import standard_table
 from polardesign._report.table import Table
 from polardesign._results.spectrum import Spectrum
 from polardesign._results.swaps import Candidate, Swaps
 from polardesign._weights.counting import count_weights, effort_for
 
-_COUNT_SECONDS = 10
-"""The default time for each exact count in a table, which someone is waiting to read."""
 _MOST_COUNTED = 16
 """--explain counts weights after each of the first swaps, up to this many, and after the last. Each count is costly."""
-
-Counting = Callable[[Code], Spectrum]
-"""A function that finds a code's d_min and A_dmin."""
-
-
-@dataclass(frozen=True)
-class _Construction:
-    """How the options made a code: by ``recipe``, from the reliability ``order`` of the mother code, under ``taps``."""
-
-    recipe: Recipe
-    order: Ranking
-    taps: str | None
-
-    def ranking(self, code: Code) -> Ranking:
-        """The reliability order under the rate matching of ``code``."""
-        return self.recipe.matched(self.order, code.K, code.crc_bits)[0]
-
-    def variant(self, code: Code, recipe: Recipe) -> Code:
-        """The code that is like ``code``, but has the rows that another ``recipe`` chooses."""
-        other = recipe.build(self.order, code.K, self.taps, code.crc)
-        return replace(other, systematic=True) if code.systematic else other
 
 
 def command(
@@ -90,13 +65,13 @@ def command(
         raise InputError(f"the {out.format} format holds the code alone; drop --explain, or use a table or --json")
     if is_code_alone and not explain:
         warn_of_idle({"timeout": timeout, "jobs": jobs}, f"on the {out.format} format, which waits for no count")
-    timeout = _COUNT_SECONDS if timeout is None else timeout
+    timeout = COUNT_SECONDS if timeout is None else timeout
     order = options.mother_ranking() if file is None else None
     designed = options.designed(order) if file is None else options.loaded(file)
     code = equation_form(designed) if equations else designed
     if plot and len(code.blocks) > 1:
         raise one_block_only("--plot")
-    construction = _Construction(options.settings().recipe(), order, parse_taps(options.pac)) if order else None
+    construction = Construction(options.settings().recipe(), order, parse_taps(options.pac)) if order else None
     ranking = construction.ranking(code) if construction and code.info == designed.info else None
 
     @cache
@@ -112,7 +87,7 @@ def command(
     def tables() -> list[Table]:
         if is_auto:
             return _auto_tables(designed, options, count(code))
-        return _tables(code, construction if ranking and not options.dynamic else None, count)
+        return design_tables(code, construction if ranking and not options.dynamic else None, count)
 
     if explain:
         steps, explanation = _explanation(designed, options, construction, count)
@@ -141,19 +116,6 @@ def command(
         plot_swaps(plot, code, ranking or named_ranking(default_sequence(code.N), code.N, code.rate))
 
 
-def _tables(code: Code, construction: _Construction | None, count: Counting) -> list[Table]:
-    """The tables about a code. If its construction swapped rows, they show those, and the distance before and after."""
-    after = count(code)
-    if design_record(code).is_standard:
-        return [standard_table(code), distance_table({"code": after}, "Distance", [])]
-    if construction is None or (recipe := construction.recipe).method.equations or recipe == recipe.plain():
-        return [distance_table({"code": after}, title_of(code), [])]
-    before = count(construction.variant(code, recipe.plain()))
-    notes = why_no_rise(before, after, construction.order, recipe)
-    distances = distance_table({"before": before, "after": after}, "Distance", notes)
-    return [swap_table(code, construction.ranking(code)), distances]
-
-
 def _auto_tables(code: Code, options: CodeOptions, spectrum: Spectrum) -> list[Table]:
     from polardesign._report.auto_design import Given, choice_table
 
@@ -177,7 +139,7 @@ def _note_if_auto_is_better(code: Code, options: CodeOptions) -> None:
 
 
 def _explanation(
-    code: Code, options: CodeOptions, construction: _Construction | None, count: Counting
+    code: Code, options: CodeOptions, construction: Construction | None, count: Counting
 ) -> tuple[list[Table], Json]:
     """The steps of Algorithm 2, or the reason why it did not make this code, both as tables and as JSON."""
     from polardesign._report.designs import no_swap_steps, swap_steps, swaps_json
@@ -198,7 +160,7 @@ def _explanation(
     return no_swap_steps(reason), {"applies": False, "reason": reason}
 
 
-def _swaps_of(code: Code, construction: _Construction, count: Counting) -> Swaps:
+def _swaps_of(code: Code, construction: Construction, count: Counting) -> Swaps:
     """The rows that Algorithm 2 could swap in making ``code``, and the weights after each swap that it made."""
     recipe, ranking = construction.recipe, construction.ranking(code)
     size = len(code.info) + recipe.shift
