@@ -333,6 +333,8 @@ _polardesign() {
             "simulate --output "* | "simulate -o "*) words="" files=1 ;;
             "simulate "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --design-list --design-bler --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --channel-interleaver --nr --rnti --adaptive --exact --decoder --max-visits --flips --iterations --ensemble --order --fixed --llr-step --engine --snr --list -L --channel --modulation --p --esn0 --errors --max-frames --stop-bler --rare --precision --seed --scheduler --save --explain --jobs -j --plot --size --xlim --ylim --xlabel --ylabel --title --label --one-axis --bounds --format --json --output -o --help -h" ;;
             "simulate "*) words="" files=1 ;;
+            "plot --against "*) words="snr" ;;
+            "plot --plot "*) words="" files=1 ;;
             "plot --size "*) words="" ;;
             "plot --xlim "*) words="" ;;
             "plot --ylim "*) words="" ;;
@@ -342,7 +344,7 @@ _polardesign() {
             "plot --label "*) words="" ;;
             "plot --format "*) words="table json csv markdown latex" ;;
             "plot --output "* | "plot -o "*) words="" files=1 ;;
-            "plot "*" -"*) words="--size --xlim --ylim --xlabel --ylabel --title --label --one-axis --bounds --format --json --output -o --help -h" ;;
+            "plot "*" -"*) words="--against --plot --size --xlim --ylim --xlabel --ylabel --title --label --one-axis --bounds --format --json --output -o --help -h" ;;
             "plot "*) words="" files=1 ;;
             "encode --N "* | "encode -N "*) words="" ;;
             "encode --K "* | "encode -K "*) words="" ;;

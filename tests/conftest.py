@@ -35,8 +35,11 @@ class Outcome(NamedTuple):
 
     @property
     def json(self):
+        """Without ``made_by``, which every output has, and in which two commands with one result differ."""
         assert self.status == 0, self.err
-        return json.loads(self.out)
+        document = json.loads(self.out)
+        assert document.pop("made_by")["command"].startswith("polardesign ")
+        return document
 
 
 @pytest.fixture(autouse=True)

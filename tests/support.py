@@ -188,3 +188,25 @@ def every_payload(code):
 
 def up_to(weights, limit):
     return {weight: count for weight, count in weights.items() if weight <= limit}
+
+
+def without_made_by(document):
+    """A command's JSON, as the result's own ``to_json`` gives it."""
+    return {key: value for key, value in document.items() if key != "made_by"}
+
+
+def compiled_in_ieee(folder, body=None):
+    """pdflatex's log for a two-column paper, which must have no box that sticks out."""
+    need("pdflatex")
+    for file in "IEEEtran.cls", "pgfplots.sty":
+        if subprocess.run(["kpsewhich", file], capture_output=True).returncode:
+            need(file)
+    if body is not None:
+        preamble = r"\documentclass[conference]{IEEEtran}\usepackage{pgfplots}\begin{document}"
+        Path(folder, "paper.tex").write_text(f"{preamble}\n{body}\n\\end{{document}}\n")
+    command = ["pdflatex", "-halt-on-error", "-no-shell-escape", "paper.tex"]
+    done = subprocess.run(command, cwd=folder, capture_output=True, stdin=subprocess.DEVNULL)
+    log = done.stdout.decode(errors="replace")
+    assert done.returncode == 0, log[-800:]
+    assert re.findall(r".*\n.*Overfull.*\n.*|Float too large.*", log) == []
+    return log

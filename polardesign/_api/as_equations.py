@@ -1,9 +1,11 @@
 """``as_equations``: a code's taps and CRC as dynamic frozen bits."""
 
+from polardesign._api.calls import public_call
 from polardesign._code.code import Code, checked_code
 from polardesign._code.matrices import equation_form
 
 
+@public_call
 def as_equations(code: Code) -> Code:
     """Rewrite a code's taps and CRC as dynamic frozen bits.
 

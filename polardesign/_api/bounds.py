@@ -2,10 +2,11 @@
 
 import math
 
+from polardesign._api.calls import checked_progress, public_call
 from polardesign._api.weights import weights
 from polardesign._base.errors import Interrupted
 from polardesign._base.number_lists import Snr, parse_snr
-from polardesign._base.types import Progress, no_progress
+from polardesign._base.types import Progress
 from polardesign._code.code import Code, checked_code, design_record
 from polardesign._results.bounds import Bounds
 from polardesign._results.spectrum import Spectrum
@@ -16,6 +17,7 @@ _FREE_LISTING_SECONDS = 0.05  # a whole weight distribution this quick is counte
 _LONGEST_SC_BOUND = 4096  # at this N the bound on SC takes half a second for each Eb/N0
 
 
+@public_call
 def bounds(
     code: Code,
     snr: Snr,
@@ -24,7 +26,7 @@ def bounds(
     all: bool = False,
     jobs: int | None = None,
     timeout: float | None = None,
-    progress: Progress = no_progress,
+    progress: Progress | bool = False,
 ) -> Bounds:
     """Bound and estimate a code's block error rate without simulating, for BPSK on the AWGN channel.
 
@@ -49,9 +51,9 @@ def bounds(
         The number of threads. The default is one for each available core.
     timeout : float, optional
         The seconds after which counting stops. The union sums then have the weights that were finished.
-    progress : callable, optional
-        Called now and then as ``progress(activity, share)``, with a description of the work and the share of it, from
-        0 to 1, that is done.
+    progress : bool or callable, default False
+        True shows a progress bar, in a notebook too. A function is called now and then with what is being done, and
+        with the share of it, from 0 to 1, that is finished.
 
     Returns
     -------
@@ -73,6 +75,7 @@ def bounds(
     >>> result.union, round(result.points[0].union_q, 4)
     ('bound', 0.0331)
     """
+    progress = checked_progress(progress)
     snrs = parse_snr(snr)
     proves_sc = checked_code(code).N <= _LONGEST_SC_BOUND or design_record(code).sequence == "tv"
     seconds = sum(listing_seconds(block, block.E) or math.inf for block in code.blocks)

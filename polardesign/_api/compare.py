@@ -2,7 +2,9 @@
 
 import builtins
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
+from polardesign._api.calls import checked_progress, public_call
 from polardesign._api.compare_codes import Lists, Sizes, TableCodes, table_codes
 from polardesign._api.design_settings import (
     DesignSettings,
@@ -22,7 +24,7 @@ from polardesign._base.errors import (
 )
 from polardesign._base.number_lists import Indices, Snr
 from polardesign._base.rates import Rates
-from polardesign._base.types import Json, PathName, Progress, no_progress
+from polardesign._base.types import Json, PathName, Progress
 from polardesign._channels.function import ChannelFunction
 from polardesign._code.code import Code, checked_code
 from polardesign._code.crc import Crc
@@ -38,13 +40,15 @@ from polardesign._report.comparisons import skipped_notes
 from polardesign._report.summaries import summary_json
 from polardesign._results.comparison import Comparison, Row
 from polardesign._results.curves import Curve, checked_target
+from polardesign._results.result_list import ResultList
 from polardesign._simulation.comparing import ComparedCurves
-from polardesign._simulation.settings import SimulationSettings
+from polardesign._simulation.settings import DEFAULT_ERRORS, SimulationSettings
 from polardesign._weights.counting import effort_for
 from polardesign._weights.threads import Effort
 from polardesign._weights.turns import Turns
 
 
+@public_call
 def compare(
     N: int | Code | Iterable[Code] | None = None,
     K: Sizes = None,
@@ -56,7 +60,7 @@ def compare(
     summary: bool = False,
     jobs: int | None = None,
     timeout: float | None = None,
-    progress: Progress = no_progress,
+    progress: Progress | bool = False,
     sequence: SequenceSource | Sequence[SequenceSource] = None,
     method: MethodChoice | Sequence[MethodChoice] | None = None,
     pimax: int | None = None,
@@ -135,8 +139,9 @@ def compare(
         The number of threads; by default one for each core.
     timeout : float, optional
         The seconds for designing and counting. A row whose count is cut short is marked ``partial``.
-    progress : callable, optional
-        Called now and then with what is being done, and the share of it that is finished.
+    progress : bool or callable, default False
+        True shows a progress bar, in a notebook too. A function is called now and then with what is being done, and
+        with the share of it, from 0 to 1, that is finished.
     sequence, method : str, callable or a list of those, optional
         As in `design`. Each of several gets its rows in the table, and a method may be your own function.
     pimax, shift : int, optional
@@ -211,8 +216,8 @@ def compare(
     Returns
     -------
     list of dict
-        A row for each code and decoder, as the command prints it in JSON. `plot` draws them. Under `summary`, an
-        entry for each code, decoder and rate.
+        A row for each code and decoder, as the command prints it in JSON. Under `summary`, an entry for each code,
+        decoder and rate. The list displays as a table, and `table`, `plot` and `save` take it.
 
     Examples
     --------
@@ -220,6 +225,7 @@ def compare(
     >>> [(row["scheme"], row["profile"], row["d_min"]) for row in pd.compare(128, 64)]
     [('CRC-Polar', '5G', 8), ('PAC', '5G', 8), ('PAC', '5G-WD', 16)]
     """
+    progress = checked_progress(progress)
     effort, lists = effort_for(jobs, timeout, progress), Lists(K, E, method, sequence, rate)
     shared = DesignSettings(
         None,
@@ -246,7 +252,13 @@ def compare(
     settings = SimulationSettings(
         snr, p, esn0, channel, modulation, errors, max_frames, stop_bler, rare, precision, seed, engine, save, scheduler
     )
-    as_json = summary_json if summary else Comparison.rows_json
+
+    def as_json(result: Comparison) -> builtins.list[Json]:
+        """A summary keeps its rows, which its notes speak of. Other rows hold all that they need themselves."""
+        if summary:
+            return ResultList(summary_json(result), result)
+        return ResultList(result.rows_json(), replace(result, rows=()))
+
     try:
         return as_json(comparison(table, paper, target_bler, summary, decoding, settings, effort))
     except (Interrupted, PolarDesignError) as stop:
@@ -258,6 +270,12 @@ def compare(
 def warn_of_skipped(table: TableCodes) -> None:
     for note in skipped_notes(table.skipped):
         warn(note[0].lower() + note[1:-1])
+
+
+def is_against_k(table: TableCodes, settings: SimulationSettings) -> bool:
+    """Whether the picture has K along its x axis, and not the SNR."""
+    has_several_sizes = len({code.K for code in table.codes}) > 1
+    return any(table.rates) or (has_several_sizes and (table.is_of_link or not settings.has_points))
 
 
 def comparison(
@@ -298,7 +316,9 @@ def comparison(
             for place, (spectrum, own, rate) in enumerate(zip(turns.spectra, curves, rates, strict=True))
             for number, curve in enumerate(own if own else [None])
         )
-        return Comparison(tuple(rows), target, paper, bool(simulated and simulated.finds_steps), table.skipped)
+        finds_steps = bool(simulated and simulated.finds_steps)
+        asked = settings.errors or DEFAULT_ERRORS, settings.has_points, target_bler is not None
+        return Comparison(tuple(rows), target, paper, finds_steps, table.skipped, *asked, is_against_k(table, settings))
 
     with keeping_partial(result, lambda: any(curves)):
         if simulated and summary:

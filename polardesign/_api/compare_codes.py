@@ -64,6 +64,7 @@ class TableCodes(NamedTuple):
     partial: bool = False
     rates: Sequence[Fraction | None] = ()
     skipped: tuple[Skipped, ...] = ()
+    is_of_link: bool = False  # the codes are those of `nr`
 
 
 class _Size(NamedTuple):
@@ -125,7 +126,7 @@ def table_codes(shared: DesignSettings, lists: Lists, paper: bool, polar: bool, 
     if not table.codes:
         raise _no_code(table.skipped)
     shared.warn_of_unused(code.design for code in table.codes)
-    return table
+    return table._replace(is_of_link=shared.nr is not None)
 
 
 def _grid(payloads: list[Any], sent_lengths: list[Any], rate: Rates | None) -> list[_Size]:

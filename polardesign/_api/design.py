@@ -1,5 +1,6 @@
 """``design``: from the keywords that name a code to the code."""
 
+from polardesign._api.calls import public_call
 from polardesign._api.design_settings import (
     DesignSettings,
     EncodingSettings,
@@ -18,6 +19,7 @@ from polardesign._design.recipe import MethodSettings
 from polardesign._files.conventions import Conventions
 
 
+@public_call
 def design(
     N: int | None = None,
     K: int | None = None,

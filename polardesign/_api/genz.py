@@ -4,6 +4,7 @@ import numpy as np
 
 from polardesign._algebra.monomials import degrees, lambda_sizes
 from polardesign._base.limits import MAX_M, whole_number
+from polardesign._results.result_list import ResultList
 
 
 def genz(m: int) -> list[list[list[int]]]:
@@ -31,7 +32,7 @@ def genz(m: int) -> list[list[list[int]]]:
     m = whole_number(m, "`m`", 1, MAX_M)
     indices = np.arange(1 << m)
     degree, size = degrees(indices, m), lambda_sizes(indices, m)
-    groups = []
+    groups = ResultList[list[list[int]]]()
     for s in range(m + 1):
         members = indices[degree == s]
         groups.append([members[size[members] == d].tolist() for d in range(s * (m - s) + 1)])

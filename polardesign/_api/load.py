@@ -1,7 +1,13 @@
-"""``load``: a code from a file of any kind."""
+"""``load``: a code from a file of any kind, or from an array or a dictionary."""
 
+import os
+from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Any, cast
 
+from numpy.typing import ArrayLike
+
+from polardesign._api.calls import public_call
 from polardesign._base.errors import InputError, naming
 from polardesign._base.limits import code_length
 from polardesign._base.number_lists import Indices
@@ -13,12 +19,14 @@ from polardesign._code.taps import Taps, parse_taps
 from polardesign._design.changes import warn_of_constant_bits
 from polardesign._files.amending import amended
 from polardesign._files.conventions import Conventions
-from polardesign._files.files import STANDARD_STREAM, shown_name
-from polardesign._files.reading import LoadSettings, check_path, read_code
+from polardesign._files.files import STANDARD_STREAM
+from polardesign._files.in_memory import InMemory, held_in_memory
+from polardesign._files.reading import LoadSettings, check_path, name_of, read_code
 
 
+@public_call
 def load(
-    path: PathName,
+    path: PathName | Mapping[str, Any] | ArrayLike | Iterable[int],
     *,
     N: int | None = None,
     K: int | None = None,
@@ -35,7 +43,7 @@ def load(
     bit_reversed: bool = False,
     read_as: str | None = None,
 ) -> Code:
-    """Read a code from a file.
+    """Read a code from a file, an array or a dictionary.
 
     The file may hold a code that `save` wrote, a list of indices, a mask, a reliability sequence or a matrix. Its
     format is recognised from its content. What a file says of its own conventions overrides `frozen`, `one_based` and
@@ -43,8 +51,10 @@ def load(
 
     Parameters
     ----------
-    path : str or path
-        The file, or "-" for standard input.
+    path : str, path, array, list or dict
+        The file, or "-" for standard input. An array or a list is read as a file of those numbers would be. A
+        dictionary is read as its JSON would be, so it may be a code's ``to_json()``, a row of `compare`, or your own
+        ``{"N": 8, "info": [3, 5, 6, 7]}``.
     N : int, optional
         The length of the mother code, for a file that does not give it.
     K : int, optional
@@ -91,17 +101,20 @@ def load(
     >>> code.name, code.K, code.info
     ('hamming', 4, (3, 5, 6, 7))
     """
-    check_path(path, "to make a code of indices, use Code(N, info), and of a sequence, design(N, K, sequence=…)")
+    if is_path := isinstance(path, str | bytes | os.PathLike):
+        check_path(path, "the code's numbers in a list")
+    source = cast(PathName, path) if is_path else held_in_memory(path)
     conventions = Conventions(frozen, one_based, bit_reversed, read_as)
     length = None if N is None else code_length(N)
     precoder = {} if pac is None else {"pac": parse_taps(pac)}
     if crc is not None:
         precoder["crc"] = parse_crc(crc)
     settings = LoadSettings(length, K, E, rate_matching, transmitted, precoder, conventions)
-    with naming(shown_name(path)):
-        code, sending, changes = read_code(path, settings)
+    with naming(name_of(source)):
+        code, sending, changes = read_code(source, settings)
         code = amended(code, conventions, dynamic, systematic, sending, channel_interleaver, **changes)
         warn_of_constant_bits(code)
         if K not in (None, code.K):
             raise InputError(f"its code has K = {code.K}, but `K` is {K}; drop `K`, or check `frozen` and `crc`")
-    return relabelled(code, code.design, code.name or (None if str(path) == STANDARD_STREAM else Path(path).stem))
+    stem = None if isinstance(source, InMemory) or str(source) == STANDARD_STREAM else Path(source).stem
+    return relabelled(code, code.design, code.name or stem)

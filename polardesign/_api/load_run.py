@@ -7,6 +7,7 @@ from polardesign._files.curve_files import curves_of_text
 from polardesign._files.files import decode_text, read_bytes, shown_name
 from polardesign._files.reading import check_path
 from polardesign._results.curves import Curve
+from polardesign._results.result_list import ResultList
 
 
 def load_run(path: PathName) -> list[Curve]:
@@ -35,4 +36,4 @@ def load_run(path: PathName) -> list[Curve]:
     """
     check_path(path, "pass the curves on as they are")
     with naming(shown_name(path)):
-        return curves_of_text(decode_text(read_bytes(path, MAX_RUN_BYTES)))
+        return ResultList(curves_of_text(decode_text(read_bytes(path, MAX_RUN_BYTES))))

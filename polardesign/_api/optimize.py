@@ -1,5 +1,6 @@
 """``optimize``: check what is asked and pinned, and run the search."""
 
+from polardesign._api.calls import checked_progress, public_call
 from polardesign._api.design_settings import (
     DesignSettings,
     EncodingSettings,
@@ -11,7 +12,7 @@ from polardesign._api.search_options import ONE_DECODER, budget_of, searched
 from polardesign._base.errors import InputError, warn, warn_of_idle
 from polardesign._base.limits import MAX_SEED, one_of, whole_number
 from polardesign._base.number_lists import Indices, Snr, parse_snr
-from polardesign._base.types import Progress, no_progress
+from polardesign._base.types import Progress
 from polardesign._code.code import Code, design_record
 from polardesign._code.crc import Crc
 from polardesign._code.taps import Taps, parse_taps
@@ -30,6 +31,7 @@ from polardesign._results.searches import search_record
 OBJECTIVES = ("bler", "weight")
 
 
+@public_call
 def optimize(
     N: int | Code | None = None,
     K: int | None = None,
@@ -69,7 +71,7 @@ def optimize(
     seed: int = 0,
     jobs: int | None = None,
     scheduler: str | None = None,
-    progress: Progress = no_progress,
+    progress: Progress | bool = False,
     adaptive: bool = False,
     max_visits: int | None = None,
     flips: int | None = None,
@@ -160,8 +162,9 @@ def optimize(
         The number of threads; by default one for each core.
     scheduler : str, optional
         The address of a dask scheduler, whose workers then do the work.
-    progress : callable, optional
-        Called now and then with what is being done, and the share of it that is finished.
+    progress : bool or callable, default False
+        True shows a progress bar, in a notebook too. A function is called now and then with what is being done, and
+        with the share of it, from 0 to 1, that is finished.
     adaptive : bool, default False
         As in `decode`.
     max_visits, flips, iterations, ensemble, order : int, optional
@@ -185,6 +188,7 @@ def optimize(
     >>> best.design["search"]["winner"]["d_min"]
     8
     """
+    progress = checked_progress(progress)
     from polardesign._api.optimize_pins import Pins, search_space
 
     budget, sizes = budget_of(time, frames, candidates, scheduler), chosen_list_size(list, list_size)

@@ -19,6 +19,7 @@ from polardesign._api.reliability import reliability
 from polardesign._api.save import save
 from polardesign._api.sequence import sequence
 from polardesign._api.simulate import simulate
+from polardesign._api.table import table
 from polardesign._api.vectors import vectors
 from polardesign._api.weights import weights
 from polardesign._base.errors import InputError, InputWarning, Interrupted, PolarDesignError
@@ -68,6 +69,7 @@ __all__ = [
     "save",
     "sequence",
     "simulate",
+    "table",
     "vectors",
     "weights",
 ]

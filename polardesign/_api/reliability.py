@@ -1,5 +1,6 @@
 """``reliability``: the sub-channels in order of reliability."""
 
+from polardesign._api.calls import public_call
 from polardesign._api.design_settings import (
     DesignSettings,
     LengthSettings,
@@ -11,6 +12,7 @@ from polardesign._design.orders.ranking import Ranking
 from polardesign._files.conventions import Conventions
 
 
+@public_call
 def reliability(
     N: int | None = None,
     K: int | None = None,

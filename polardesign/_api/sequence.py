@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from polardesign._api.calls import checked_progress, public_call
 from polardesign._api.design_settings import (
     DesignSettings,
     LengthSettings,
@@ -12,7 +13,7 @@ from polardesign._api.search_options import ONE_DECODER, budget_of, searched
 from polardesign._base.errors import InputError, quoted, warn
 from polardesign._base.limits import MAX_SEED, MAX_SEQUENCE_N, MIN_SEQUENCE_N, code_length, real_number, whole_number
 from polardesign._base.number_lists import Indices, listed_numbers
-from polardesign._base.types import Progress, no_progress
+from polardesign._base.types import Progress
 from polardesign._code.crc import Crc, crc_degree, parse_crc
 from polardesign._code.taps import Taps, parse_taps
 from polardesign._decoders.families import DecoderChoice, DecoderSettings, chosen_list_size
@@ -28,6 +29,7 @@ from polardesign._simulation.settings import checked_decoder
 _TARGETS = 1e-12, 0.1  # nothing can be measured below, and above a short code hardly depends on its rows
 
 
+@public_call
 def sequence(
     N: int | None = None,
     K: str | Iterable[int] | None = None,
@@ -48,7 +50,7 @@ def sequence(
     seed: int = 0,
     jobs: int | None = None,
     scheduler: str | None = None,
-    progress: Progress = no_progress,
+    progress: Progress | bool = False,
     adaptive: bool = False,
     max_visits: int | None = None,
     flips: int | None = None,
@@ -103,8 +105,9 @@ def sequence(
         The number of threads; by default one for each core.
     scheduler : str, optional
         The address of a dask scheduler, whose workers then do the work.
-    progress : callable, optional
-        Called now and then with what is being done, and the share of it that is finished.
+    progress : bool or callable, default False
+        True shows a progress bar, in a notebook too. A function is called now and then with what is being done, and
+        with the share of it, from 0 to 1, that is finished.
     adaptive : bool, default False
         As in `decode`.
     max_visits, flips, iterations, ensemble, order : int, optional
@@ -130,6 +133,7 @@ def sequence(
     >>> sorted(order.order.tolist()) == [*range(32)]
     True
     """
+    progress = checked_progress(progress)
     budget, sizes = budget_of(time, frames, candidates, scheduler), chosen_list_size(list, list_size)
     from polardesign._search.nested.forecast import Task
     from polardesign._search.nested.search import OrderSearch

@@ -7,11 +7,12 @@ from typing import Any, Literal, TypedDict, TypeVar, Unpack, overload
 
 import numpy as np
 
+from polardesign._api.calls import checked_progress, public_call
 from polardesign._base.cores import job_count
 from polardesign._base.errors import keeping_partial
 from polardesign._base.number_lists import Snr
 from polardesign._base.own_functions import with_own_exceptions
-from polardesign._base.types import PathName, Progress, no_progress
+from polardesign._base.types import PathName, Progress
 from polardesign._channels.function import ChannelFunction
 from polardesign._code.code import Code, checked_code
 from polardesign._decoders.families import DecoderChoice, DecoderSettings, ListSizes, chosen_list_size
@@ -19,6 +20,7 @@ from polardesign._decoders.function import DecoderFunction
 from polardesign._decoders.scl.fixed_point import Steps, Widths, is_one_arithmetic
 from polardesign._results.curves import Curve
 from polardesign._results.false_alarms import FalseAlarms
+from polardesign._results.result_list import ResultList
 from polardesign._simulation.settings import DEFAULT_MAX_FRAMES, SimulationSettings
 
 Result = TypeVar("Result", Curve, FalseAlarms)
@@ -50,7 +52,7 @@ class _Keywords(TypedDict, total=False):
     jobs: int | None
     scheduler: str | None
     save: PathName | None
-    progress: Progress
+    progress: Progress | bool
 
 
 class _OneDecoder(_Keywords, total=False):
@@ -95,6 +97,7 @@ def simulate(
     channel: str | ChannelFunction = ...,
     **keywords: Unpack[_AnyDecoders],
 ) -> Any: ...
+@public_call
 def simulate(
     code: Code | Iterable[Code],
     snr: Snr | None = None,
@@ -126,7 +129,7 @@ def simulate(
     jobs: int | None = None,
     scheduler: str | None = None,
     save: PathName | None = None,
-    progress: Progress = no_progress,
+    progress: Progress | bool = False,
 ) -> Curve | FalseAlarms | builtins.list[Curve] | builtins.list[FalseAlarms]:
     """Measure block and bit error rates, or false alarms.
 
@@ -188,8 +191,9 @@ def simulate(
         The address of a dask scheduler, whose workers then do the work.
     save : path, optional
         A file that records the run as it goes. The same call resumes it.
-    progress : callable, optional
-        Called now and then with what is being done, and the share of it that is finished.
+    progress : bool or callable, default False
+        True shows a progress bar, in a notebook too. A function is called now and then with what is being done, and
+        with the share of it, from 0 to 1, that is finished.
 
     Returns
     -------
@@ -203,6 +207,7 @@ def simulate(
     >>> curve.points[0].block_errors
     50
     """
+    progress = checked_progress(progress)
     codes = [*code] if isinstance(code, Iterable) and not isinstance(code, str) else [checked_code(code)]
     sizes = chosen_list_size(list, list_size)
     decoders = DecoderSettings(
@@ -232,7 +237,7 @@ def _measured(results: list[Result], versions: Callable[..., Iterator[Result]], 
     """Measure each blank result in turn, and keep its latest version in its place."""
 
     def outcome() -> Result | list[Result]:
-        return results[0] if is_one else results
+        return results[0] if is_one else ResultList(results)
 
     def measure() -> None:
         for place, blank in enumerate(results):

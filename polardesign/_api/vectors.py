@@ -4,10 +4,11 @@ from itertools import chain
 
 import numpy as np
 
+from polardesign._api.calls import checked_progress, public_call
 from polardesign._base.errors import InputError, log
 from polardesign._base.limits import MAX_FRAMES, MAX_SEED, MAX_VECTOR_NUMBERS, count_of, one_of, whole_number
 from polardesign._base.number_lists import Snr
-from polardesign._base.types import PathName, Progress, no_progress
+from polardesign._base.types import PathName, Progress
 from polardesign._channels.medium import CHANNELS, Medium
 from polardesign._channels.noise import stream_key
 from polardesign._code.code import Code, checked_code
@@ -24,6 +25,7 @@ DEFAULT_WIDTHS = "6,8,10"
 DEFAULT_FRAMES = 100
 
 
+@public_call
 def vectors(
     code: Code,
     folder: PathName,
@@ -43,7 +45,7 @@ def vectors(
     esn0: bool = False,
     max_frames: int = DEFAULT_MAX_FRAMES,
     seed: int = 0,
-    progress: Progress = no_progress,
+    progress: Progress | bool = False,
 ) -> None:
     """Write test vectors for a fixed-point list decoder in hardware.
 
@@ -85,8 +87,9 @@ def vectors(
         The `failing` frames are sought among this many.
     seed : int, default 0
         Chooses the payloads and the noise.
-    progress : callable, optional
-        Called now and then with what is being done, and the share of it that is finished.
+    progress : bool or callable, default False
+        True shows a progress bar, in a notebook too. A function is called now and then with what is being done, and
+        with the share of it, from 0 to 1, that is finished.
 
     Examples
     --------
@@ -97,6 +100,7 @@ def vectors(
     ...     pathlib.Path(folder, "README.txt").exists()
     True
     """
+    progress = checked_progress(progress)
     complaint = "vectors are for one decoder in fixed point; give one `list`, `fixed` and `llr_step`"
     settings = DecoderSettings("list", chosen_list_size(list, list_size), adaptive, fixed=fixed, llr_step=llr_step)
     decoder = checked_decoder(checked_code(code), settings.one_decoder(complaint))

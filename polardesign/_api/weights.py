@@ -4,9 +4,10 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import NamedTuple, cast
 
+from polardesign._api.calls import checked_progress, public_call
 from polardesign._base.errors import InputError, Interrupted, log
 from polardesign._base.limits import MAX_N, whole_number
-from polardesign._base.types import Progress, no_progress
+from polardesign._base.types import Progress
 from polardesign._code.blocks import one_block_only
 from polardesign._code.code import Code, checked_code, lightest_row_weight
 from polardesign._results.spectrum import Spectrum
@@ -44,6 +45,7 @@ class Wanted(NamedTuple):
         return min(code.E, whole_number(self.max_weight, "`max_weight`", 1, MAX_N))
 
 
+@public_call
 def weights(
     code: Code,
     max_weight: int | None = None,
@@ -54,7 +56,7 @@ def weights(
     words: bool = False,
     jobs: int | None = None,
     timeout: float | None = None,
-    progress: Progress = no_progress,
+    progress: Progress | bool = False,
 ) -> Spectrum:
     """Count a code's codewords of each weight, exactly.
 
@@ -84,9 +86,9 @@ def weights(
         The number of threads. The default is one for each available core.
     timeout : float, optional
         The seconds after which counting stops. The result then holds what is proven, and is marked ``partial``.
-    progress : callable, optional
-        Called now and then as ``progress(activity, share)``, with a description of the work and the share of it, from
-        0 to 1, that is done.
+    progress : bool or callable, default False
+        True shows a progress bar, in a notebook too. A function is called now and then with what is being done, and
+        with the share of it, from 0 to 1, that is finished.
 
     Returns
     -------
@@ -108,6 +110,7 @@ def weights(
     >>> float(pd.weights(pd.design(128, 64, pac="1011011"), average=True).average[16])
     2766.90625
     """
+    progress = checked_progress(progress)
     effort = effort_for(jobs, timeout, progress)
     spectrum, batches = count_then_list(code, Wanted(max_weight, all, breakdown, average, words), effort)
     if not words:

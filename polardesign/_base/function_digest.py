@@ -24,6 +24,7 @@ from polardesign._base.released_names import RELEASED_HOMES
 
 _LIBRARY_FOLDERS = tuple(sysconfig.get_path(name) for name in ("stdlib", "platstdlib", "purelib", "platlib"))
 _BOOKKEEPING = ("__dict__", "__weakref__", "__doc__", "__annotations__", "__slotnames__", "_abc_impl")
+_HOME_OF_OUR_WRAPPER = "polardesign._api.calls"  # it changes no result, and saved runs hold digests without it
 UNKNOWABLE = "unrepeatable-"
 """Starts the digest of a function that holds something opaque, such as a lock. The rest is random."""
 
@@ -82,6 +83,8 @@ def _function_parts(function: types.FunctionType) -> list[Any]:
 
     Of an installed function only the name, the module and the closure count. The closure may hold the user's values.
     """
+    if function.__globals__.get("__name__") == _HOME_OF_OUR_WRAPPER:
+        function = vars(function)["__wrapped__"]
     cells, home = [cell.cell_contents for cell in function.__closure__ or ()], function.__globals__.get("__name__", "")
     if _is_installed(home):
         return [function.__qualname__, _home_parts(function.__qualname__, home), cells]

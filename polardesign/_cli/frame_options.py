@@ -16,7 +16,7 @@ from polardesign._cli.streams import print_bytes
 from polardesign._files.files import STANDARD_STREAM, check_writable, write_whole
 from polardesign._files.frames import frame_bytes
 from polardesign._files.hardware.memories import bit_lines
-from polardesign._files.writing import BINARY_FORMATS, format_by_ending, json_bytes, mat_bytes
+from polardesign._files.writing import BINARY_FORMATS, format_by_ending, json_output, mat_bytes
 
 _ENDINGS = {".txt": "lines", ".csv": "csv", ".npy": "npy", ".json": "json", ".mat": "mat", ".mem": "mem"}
 """The format of frames that each ending of a file's name stands for."""
@@ -81,7 +81,7 @@ def format_of(path: str | None) -> str:
 def file_of_frames(arrays: dict[str, Array], format: str, main: str, extra: tuple[str, ...] = ()) -> bytes:
     """The content of a file of frames. The arguments are as in ``FrameOptions.emit``."""
     if format == "json":
-        return json_bytes({name: array.tolist() for name, array in arrays.items()})
+        return json_output({name: array.tolist() for name, array in arrays.items()})
     if format == "mat":  # a frame a row, also where a frame has one number
         return mat_bytes({name: array[:, None] if array.ndim == 1 else array for name, array in arrays.items()})
     if format == "mem":

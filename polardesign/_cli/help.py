@@ -35,7 +35,7 @@ _MAIN_OPTIONS = {
     "bounds": "--N --K --pac --crc --snr --all --plot --output",
     "compare": "--paper --N --K --rate --nr --snr --list --target-bler --plot",
     "simulate": "--N --K --pac --snr --list --errors --rare --explain --save --plot",
-    "plot": "--output --bounds --xlim --ylim --title --label",
+    "plot": "--output --plot --bounds --xlim --ylim --title --label",
     "encode": "--N --K --pac --crc --input --random --payloads --output",
     "decode": "--N --K --list --adaptive --soft --input --status --output",
     "vectors": "--snr --list --fixed --llr-step --frames --failing --output",

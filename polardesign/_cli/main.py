@@ -15,6 +15,8 @@ from typing import NoReturn
 
 from polardesign._base.errors import InputError, InputWarning, PolarDesignError, log, printable
 from polardesign._base.flag_names import with_flags
+from polardesign._base.made_by import running
+from polardesign._cli.command_line import recorded_command
 from polardesign._cli.exit_status import BAD_INPUT, DONE, FAILED, INTERRUPTED
 
 _MOST_DIGITS = 100_000
@@ -51,7 +53,8 @@ def run(arguments: Sequence[str]) -> int:
             warnings.showwarning = lambda message, *_: notes.say_once(f"warning: {message}")
             from polardesign._cli.app import dispatch
 
-            return dispatch(arguments)
+            with running({"command": recorded_command(arguments)}):
+                return dispatch(arguments)
     except KeyboardInterrupt:
         return _fail("interrupted; any result shown is partial", INTERRUPTED)
     except BrokenPipeError:

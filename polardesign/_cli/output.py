@@ -5,15 +5,13 @@ They are checked as soon as they are parsed, so that a bad name or an unwritable
 
 import os
 import sys
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar
 
 from polardesign._base.errors import InputError, PolarDesignError, quoted, warn_of_idle
-from polardesign._base.flag_names import with_flags
 from polardesign._base.limits import one_of
-from polardesign._base.types import Json
 from polardesign._cli.flags import option
 from polardesign._cli.options import JSON, OUTPUT, CodeOptions
 from polardesign._cli.streams import print_bytes
@@ -28,11 +26,8 @@ from polardesign._files.writing import (
     TABLE_ENDINGS,
     check_matrix,
     code_bytes,
-    json_bytes,
 )
-from polardesign._report.formats import as_csv, as_markdown, as_plain
-from polardesign._report.latex import as_latex
-from polardesign._report.table import Table
+from polardesign._report.forms import Forms, text_in, with_flags_in_notes
 
 _IGNORED_CONVENTIONS = {
     **dict.fromkeys(["alist", "sv", "vhd"], ("frozen", "one_based")),
@@ -41,7 +36,7 @@ _IGNORED_CONVENTIONS = {
 }
 """For each format of a code, the conventions that make no difference to it."""
 
-PLOT = option("FILE", "Also draw a picture: .png, .svg or .pdf.")
+PLOT = option("FILE", "Also draw a picture: .png, .svg, .pdf or .tex (pgfplots).")
 
 
 def _format_option(more_formats: Iterable[str] = ()) -> Any:
@@ -92,31 +87,18 @@ class Output:
         if len(set(named)) < len(named):
             raise InputError("two of -o, --save and --plot name one file; give each its own")
         if picture is not None:
-            if Path(picture).suffix.lower() not in PICTURE_ENDINGS:
-                raise InputError(f"{quoted(picture)} is not a picture's name; end it with .png, .svg or .pdf")
+            if Path(picture).suffix.lower() not in (*PICTURE_ENDINGS, ".tex"):
+                raise InputError(f"{quoted(picture)} is not a picture's name; end it with .png, .svg, .pdf or .tex")
             check_writable(picture)
 
-    def emit(
-        self, json: Callable[[], Json], tables: Callable[[], Sequence[Table]], csv: Callable[[], Table] | None = None
-    ) -> None:
-        """Write the result. Its forms are passed as functions, so that only the one that the format needs is built.
-
-        CSV holds one table: ``csv`` if it is given, and otherwise the ``tables`` joined.
-        """
-        if self.format == "json":
-            self.write(json_bytes(json()))
-            return
-        if self.format == "csv":
-            self.write(as_csv(csv() if csv else _joined(tables())).encode())
-            return
-        shown = [replace(table, notes=[*map(with_flags, table.notes)]) for table in tables()]
+    def emit(self, forms: Forms) -> None:
+        """Write the result in the chosen format."""
         if self.is_for_terminal:
             from polardesign._report.terminal import print_tables
 
-            print_tables(shown)
+            print_tables(with_flags_in_notes(forms.tables()))
         else:
-            render = {"markdown": as_markdown, "latex": as_latex}.get(str(self.format), as_plain)
-            self.write(render(shown).encode())
+            self.write(text_in(str(self.format), forms).encode())
 
     def write(self, content: bytes) -> None:
         """Write to the file or to standard output. Text that the file refuses is printed, so that it is not lost."""
@@ -185,10 +167,3 @@ class PictureOutput(Output):
             check_writable(self.output)
             self.picture, self.output = self.output, None
         super().__post_init__()
-
-
-def _joined(tables: Sequence[Table]) -> Table:
-    """One table with the rows of all those that have the same columns as the first."""
-    keys = [[column.key for column in table.columns] for table in tables]
-    rows = [row for table, own in zip(tables, keys, strict=True) if own == keys[0] for row in table.rows]
-    return replace(tables[0], rows=rows)

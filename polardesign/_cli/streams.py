@@ -10,7 +10,7 @@ from typing import TypeVar
 from polardesign._base.errors import Interrupted, PolarDesignError, log
 from polardesign._base.types import Progress, no_progress
 from polardesign._files.files import write_failure
-from polardesign._report.progress import TerminalBar
+from polardesign._report.progress import EachTenth, TerminalBar
 
 Result = TypeVar("Result")
 
@@ -65,7 +65,7 @@ def showing_progress(*, log_tenths: bool = False) -> Iterator[Progress]:
         with ExitStack() as stack:
             yield _LongCountNote(TerminalBar(stack))
     else:
-        yield _LongCountNote(_NoteEachTenth() if log_tenths else no_progress)
+        yield _LongCountNote(EachTenth(lambda line: log.info("%s", line)) if log_tenths else no_progress)
 
 
 class _LongCountNote:
@@ -85,14 +85,3 @@ class _LongCountNote:
                 remedy = "--timeout SECONDS or Ctrl-C ends with what is proven"
                 log.info("still %s, which may take long; %s", activity, remedy)
         self._shown(activity, share)
-
-
-class _NoteEachTenth:
-    """Progress for a log file: a note whenever another tenth of the work is done."""
-
-    _tenths = 0
-
-    def __call__(self, activity: str, share: float) -> None:
-        if int(10 * share) > self._tenths:
-            self._tenths = int(10 * share)
-            log.info("%d%%: %s", 10 * self._tenths, activity)

@@ -8,7 +8,7 @@ from polardesign._base.errors import InputError, log
 from polardesign._base.types import Json
 from polardesign._cli.output import Output
 from polardesign._cli.streams import print_bytes
-from polardesign._files.writing import json_bytes
+from polardesign._files.writing import json_output
 from polardesign._results.spectrum import Spectrum
 from polardesign._weights.codewords import Word
 from polardesign._weights.threads import OutOfTime
@@ -45,7 +45,7 @@ def write_words(
     finally:
         spectrum = replace(spectrum, partial=not is_whole)
         if out.format == "json":
-            write(b"\n], " + json_bytes(json_of(spectrum))[1:])
+            write(b"\n], " + json_output(json_of(spectrum))[1:])
         if out.output:
             out.write(b"".join(kept))
     if out.format != "json":

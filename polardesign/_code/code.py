@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from polardesign._algebra.monomials import order_violations
+from polardesign._base.display import ShownInNotebooks
 from polardesign._base.errors import InputError
 from polardesign._base.limits import MAX_N, code_length, whole_number
 from polardesign._base.number_lists import Indices, checked_indices, index_array, positions_of
@@ -30,7 +31,7 @@ VERSION_2_KEYS = ("dynamic", "transmitted", "systematic", "interleaver", "crc_ma
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class Code:
+class Code(ShownInNotebooks):
     """A polar code, with any CRC, convolution, dynamic frozen bits and rate matching.
 
     The payload and its CRC fill the information positions of a vector v. The taps or the equations turn v into u, and

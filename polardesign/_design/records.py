@@ -14,7 +14,7 @@ from polardesign._design.auto.record import digest_of_design, prediction_of
 from polardesign._design.interleaving import without_channel_interleaver
 from polardesign._design.methods.table import METHODS
 from polardesign._design.nr import nr_code
-from polardesign._design.orders.ranking import SEQUENCES, named_ranking
+from polardesign._design.orders.ranking import SEQUENCE_SETTINGS, SEQUENCES, Ranking, named_ranking
 from polardesign._design.rate_matching import RULES, RateMatching
 from polardesign._design.recipe import MethodSettings, Recipe
 
@@ -58,19 +58,28 @@ def _is_rebuilt(code: Code) -> bool:
     The CRC may have been changed since. That changes the rate, so where the rate affects the rows every degree is
     tried.
     """
-    record = code.design
-    rule = record.get("rate_matching")
-    sending = None
-    if rule is not None:
-        sending = RateMatching(code.E, rule) if rule in RULES else RateMatching(code.E, transmitted=code.transmitted)
-    settings = MethodSettings(*map(record.get, MethodSettings._fields))
-    recipe = Recipe.checked(settings, record.get("design_snr"), sending)
-    parameters = {key: record.get(key) for key in ("beta", "design_snr", "erasure")}
+    record, recipe = code.design, recorded_recipe(code)
     rate_matters = record["sequence"] == "ga" or "design_snr" in recipe.method.settings
     degrees = range(min(MAX_DEGREE + 1, len(code.info))) if rate_matters and code.N <= _LONGEST_RETRIED else [0]
     for degree in dict.fromkeys([crc_degree(code.crc), *degrees]):
         size = len(code.info) - degree
-        ranking = named_ranking(record["sequence"], code.N, size / code.N, **parameters)
-        if recipe.build(ranking, size, crc=hex(1 << degree | 1) if degree else None).info == code.info:
+        if (
+            recipe.build(recorded_order(code, size), size, crc=hex(1 << degree | 1) if degree else None).info
+            == code.info
+        ):
             return True
     return False
+
+
+def recorded_recipe(code: Code) -> Recipe:
+    """The method, its settings and the rate matching that a code's record names."""
+    record, sending = code.design, None
+    if (rule := record.get("rate_matching")) is not None:
+        sending = RateMatching(code.E, rule) if rule in RULES else RateMatching(code.E, transmitted=code.transmitted)
+    return Recipe.checked(MethodSettings(*map(record.get, MethodSettings._fields)), record.get("design_snr"), sending)
+
+
+def recorded_order(code: Code, size: int) -> Ranking:
+    """The mother code's order that a code's record names, for ``size`` payload bits."""
+    parameters = {key: code.design.get(key) for key in SEQUENCE_SETTINGS}
+    return named_ranking(code.design["sequence"], code.N, size / code.N, **parameters)

@@ -26,14 +26,15 @@ from polardesign._files.readers import xlsx
 from polardesign._files.readers.arrays import workspace_of
 from polardesign._files.readers.table import Cells, Columns, column_name, columns_of
 from polardesign._files.reading import plain_text
+from polardesign._files.result_json import results_of
 from polardesign._files.runs import RunContents
 from polardesign._results.curves import Curve
-from polardesign._results.traces import Trace
 
 # Other programs use keys such as "type" and "results" too, so these marks name a value or a key that is ours alone.
 _OUR_JSON = re.compile(
-    r'"polardesign\.|"type"\s*:\s*"(curve|point|estimate)"\s*,\s*"id"|"tables"\s*:\s*\[|"ml_errors"\s*:'
+    r'"polardesign\.|"type"\s*:\s*"(curve|point|estimate)"\s*,\s*"id"|"tables"\s*:\s*\[|"(ml_errors|mean_gain_db)"\s*:'
 )
+_RUN_LINE = re.compile(r'"polardesign\.run"|"type"\s*:\s*"(curve|point|estimate)"')
 
 
 _NO_TABLE = "it is neither a saved run nor a table of error rates; give CSV with columns ebn0_db and bler"
@@ -41,8 +42,8 @@ _BEFORE_UNIT = r"\s+(?=[(\[](?:dB|%)[)\]])"
 """The blank in a heading such as "Eb/N0 (dB)", which must not split it into two columns."""
 
 
-def load_drawable(path: PathName) -> list[Curve] | list[Trace]:
-    """The curves in a file of any kind. Those of a table come as traces, which have rates but no code."""
+def load_drawable(path: PathName) -> list[Any]:
+    """The curves, or our other results, in a file of any kind. Those of a table are traces, which have no code."""
     with naming(shown_name(path)):
         content = read_bytes(path, MAX_RUN_BYTES)
         stem = Path(path).stem
@@ -51,6 +52,10 @@ def load_drawable(path: PathName) -> list[Curve] | list[Trace]:
         text = xlsx.as_text(content) or decode_text(content)
         if not re.match(r"(\s*(#|//|```).*\n)*\s*(\[\s*\{|\{|$)", text):
             return traces_of(_columns_of_text(text), stem)
+        if _OUR_JSON.search(text) and re.match(r"\s*\{", text) and not _RUN_LINE.search(text):
+            results = results_of(parse_json(text))
+            if results is not None:
+                return results
         if not text.strip() or _OUR_JSON.search(text):
             return curves_of_text(text)
         return traces_of(_columns_of_json(parse_json(without_comments(text), foreign=True)), stem)
@@ -62,7 +67,7 @@ def curves_of_text(text: str) -> list[Curve]:
         return RunContents(text).curves()
     document = parse_json(text)
     if isinstance(document, dict) and '"metaconverse"' in text and '"block_errors"' not in text:
-        raise InputError("it holds bounds, and no simulated curve; draw them with the command bounds and its `plot`")
+        raise InputError("it holds bounds, and no simulated curve; draw them with plot")
     entries = document.get("results", document.get("rows", [document])) if isinstance(document, dict) else document
     if not isinstance(entries, list):
         raise InputError("it holds no list of results; give a run that simulate saved")

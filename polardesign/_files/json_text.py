@@ -13,7 +13,7 @@ from polardesign._base.types import Json
 
 _STRING = r'"(?:[^"\\\n]|\\.)*+"?'
 _MAX_INTEGER_DIGITS = 1000
-"""Converting digits to an integer takes quadratic time. Only weight counts are this long, and no reader needs them."""
+"""Converting digits to an integer takes quadratic time. Only weight counts are this long, and few readers need them."""
 
 
 def without_comments(text: str) -> str:

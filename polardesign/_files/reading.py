@@ -31,6 +31,7 @@ from polardesign._design.records import matches_its_record
 from polardesign._files.amending import length_and_sending
 from polardesign._files.conventions import Conventions, read_mask
 from polardesign._files.files import decode_text, read_bytes, shown_name
+from polardesign._files.in_memory import InMemory
 from polardesign._files.json_text import check_depth, without_comments
 from polardesign._files.listing import MASKS, MATRICES, SETS, Listing, Source, as_list, as_matrix
 from polardesign._files.readers import alist, arrays, code_json, hdl, memories, mpec, octave, pc, script, table, xlsx
@@ -70,9 +71,13 @@ class LoadSettings(NamedTuple):
         return length_and_sending(length, self.E, self.rate_matching, self.transmitted, self.conventions)
 
 
-def read_code(path: PathName, given: LoadSettings) -> tuple[Code, RateMatching | None, dict[str, Any]]:
+def name_of(path: PathName | InMemory) -> str:
+    return path.name if isinstance(path, InMemory) else shown_name(path)
+
+
+def read_code(path: PathName | InMemory, given: LoadSettings) -> tuple[Code, RateMatching | None, dict[str, Any]]:
     """The code in a file, with the rate matching and the arguments of ``Code`` that are still to be applied to it."""
-    source, conventions, changes = shown_name(path), given.conventions, given.precoder
+    source, conventions, changes = name_of(path), given.conventions, given.precoder
     content = _read(path, conventions.read_as, given.N)
     if isinstance(content, Code):
         code = _checked_code_file(content, conventions, given.N, source)
@@ -107,12 +112,13 @@ def check_path(path: object, otherwise: str) -> None:
         raise InputError(f"this {type(path).__name__} is not the name of a file; give a path, or {otherwise}")
 
 
-def _read(path: PathName, read_as: str | None, length: int | None) -> Code | Listing:
+def _read(path: PathName | InMemory, read_as: str | None, length: int | None) -> Code | Listing:
     """Try each reader on the file, and then apply what ``read_as`` or the file's ending says of its contents."""
-    ending = Path(path).suffix.lower()
-    source = Source(read_bytes(path), "", None if read_as in SETS else read_as, length, ending)
+    held, ending = (path.content, "") if isinstance(path, InMemory) else (read_bytes(path), Path(path).suffix.lower())
+    data = b"" if isinstance(held, Listing) else held.encode() if isinstance(held, str) else held
+    source = Source(data, "", None if read_as in SETS else read_as, length, ending)
     by_ending = source.read_as or _ENDINGS.get(ending)
-    content: Code | Listing | None = arrays.read(source)
+    content: Code | Listing | None = held if isinstance(held, Listing) else arrays.read(source)
     if content is None:
         source = source._replace(text=plain_text(source.content))
         if not source.text.strip(' \t\n,;|"\xa0'):

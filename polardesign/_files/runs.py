@@ -25,7 +25,7 @@ from polardesign._code.code import code_digest
 from polardesign._files.curve_json import curve_of, point_of
 from polardesign._files.files import checked_path, decode_text, write_failure
 from polardesign._files.json_text import check_format, fields_of, parse_json
-from polardesign._files.writing import KNOWN_ENDINGS, json_bytes
+from polardesign._files.writing import KNOWN_ENDINGS, json_bytes, json_output
 from polardesign._results.curves import Curve, added_settings, empty_point
 from polardesign._results.points import AnyPoint, Point, RarePoint
 
@@ -179,7 +179,7 @@ class RunFile:
             self._append(_header(version))
         if curve_id not in self._contents.setups:
             self._contents.setups[curve_id] = curve
-            self._append(json_bytes({"type": "curve", "id": curve_id, **curve.setup_json()}))
+            self._append(json_output({"type": "curve", "id": curve_id, **curve.setup_json()}))
         saved = self._contents.point(curve, point.level, point.method)
         if _work_in(point) > (_work_in(saved) if saved else (0, 0)):
             self._contents.keep(curve_id, point)

@@ -14,6 +14,7 @@ import numpy as np
 
 from polardesign._base.errors import InputError, log, warn
 from polardesign._base.limits import one_of
+from polardesign._base.made_by import made_by
 from polardesign._base.types import Array, Json, PathName
 from polardesign._channels.noise import noise_deviation
 from polardesign._code.blocks import one_block_only
@@ -76,6 +77,11 @@ def json_bytes(document: Json) -> bytes:
     return json.dumps(document, allow_nan=False).encode() + b"\n"
 
 
+def json_output(document: Json) -> bytes:
+    """A whole output as JSON, which says what made it."""
+    return json_bytes(document | {"made_by": made_by()})
+
+
 def check_matrix(matrix: str | None, format: str) -> str | None:
     """The matrix to write, "generator" or "parity-check", or None to write the code itself."""
     if matrix is None:
@@ -90,7 +96,7 @@ def code_bytes(code: Code, format: str, conventions: Conventions, matrix: str | 
     if matrix := check_matrix(matrix, format):
         return _matrix_bytes(code, format, conventions, matrix)
     if format == "json":
-        return json_bytes(code.to_json())
+        return json_output(code.to_json())
     if len(code.blocks) > 1:
         raise one_block_only(f"the {format} format")
     if format == "mat":

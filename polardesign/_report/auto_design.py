@@ -22,6 +22,15 @@ class Given(NamedTuple):
     precoder: bool
 
 
+def given_in(code: Code) -> Given:
+    """What must have been given, since ``auto`` would not have chosen it, or would have tried another."""
+    block, prediction = code.blocks[0], prediction_of(code.blocks[0])
+    was_free = block.N == block.E or len(block.info) > block.N // 2 or (prediction and prediction["other_length"])
+    taps = block.pac or design_record(block).taps
+    needs_none = design_record(code).design_list == 1 or block.N > LONGEST_WITH_EQUATIONS
+    return Given(not was_free, taps not in polynomials(block.N) if taps or block.dynamic else not needs_none)
+
+
 def choice_table(code: Code, given: Given) -> Table:
     """For a code of two blocks, the choices are the first block's."""
     headers = [Header(name, name, is_text=True) for name in ("choice", "value", "why")]

@@ -7,6 +7,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+from polardesign._base.flag_names import with_flags
+from polardesign._base.types import Json
 from polardesign._code.code import Code, design_record
 from polardesign._design.auto.precoder import polynomials
 from polardesign._design.table_one import WHY_COUNTS_DIFFER
@@ -30,17 +32,25 @@ from polardesign._results.points import RarePoint
 from polardesign._results.traces import AXIS_HEADINGS, axis_of
 
 
-def comparison_tables(comparison: Comparison, errors_wanted: int | None, with_curves: bool) -> list[Table]:
-    """The tables for people. Fixed point has a table of its own and, ``with_curves``, so has each curve."""
-    floating = replace(comparison, rows=tuple(row for row in comparison.rows if not _is_fixed_point(row)))
-    tables = [_distance_table(floating)]
-    if _curves(floating):
-        tables.append(_level_table(floating, [] if with_curves else bias_notes(_curves(comparison), errors_wanted)))
+def comparison_tables(comparison: Comparison) -> list[Table]:
+    """The ``main_tables``, and one for each curve, unless a grid's hundreds of probes would bury its result."""
+    if any(row.rate for row in comparison.rows) and not comparison.has_given_points:
+        return main_tables(comparison, bias_notes(_curves(comparison), comparison.errors_wanted))
+    return main_tables(comparison) + error_rate_tables(_curves(comparison), comparison.errors_wanted)
+
+
+def main_tables(comparison: Comparison, level_notes: Sequence[str] = ()) -> list[Table]:
+    """The distances, the levels, the losses of fixed point, and the false alarms."""
+    floating = tuple(row for row in comparison.rows if not _is_fixed_point(row))
+    shown = replace(comparison, rows=floating or comparison.rows)
+    tables = [_distance_table(shown)]
+    if _curves(shown):
+        tables.append(_level_table(shown, [*level_notes]))
     if any(map(_is_fixed_point, comparison.rows)):
         tables.append(_loss_table(comparison))
     if rows := [row for row in comparison.rows if row.false_alarm]:
         tables.append(_false_alarm_table(rows))
-    return tables + error_rate_tables(_curves(comparison), errors_wanted) if with_curves else tables
+    return tables
 
 
 def comparison_csv(comparison: Comparison) -> Table:
@@ -52,6 +62,10 @@ def comparison_csv(comparison: Comparison) -> Table:
     if any(map(_is_fixed_point, rows)):
         columns += [*_arithmetic_columns(rows), Column("loss_db", None, [comparison.loss_db(row) for row in rows])]
     return tabulate("", columns)
+
+
+def skipped_json(comparison: Comparison) -> list[Json]:
+    return [each._replace(reason=with_flags(each.reason)).to_json() for each in comparison.skipped]
 
 
 def skipped_notes(skipped: Sequence[Skipped]) -> list[str]:
@@ -76,11 +90,11 @@ def gain_columns(key: str, heading: str, gains: Sequence[Estimate | None]) -> li
     ]
 
 
-def sampling_notes(comparison: Comparison, errors_wanted: int | None) -> list[str]:
+def sampling_notes(comparison: Comparison) -> list[str]:
     """What a reader who does not see the curves should know of them."""
     curves = _curves(comparison)
     notes = ["Some of the error rates behind these gains are estimates, not counts."] if _has_estimates(curves) else []
-    return notes + bias_notes(curves, errors_wanted)
+    return notes + bias_notes(curves, comparison.errors_wanted)
 
 
 def _end_columns(key: str, estimates: Sequence[Estimate | None]) -> list[Column]:
@@ -259,11 +273,16 @@ def _loss_table(comparison: Comparison) -> Table:
     return tabulate(f"Fixed point against floating point, at a BLER of {comparison.target_bler:g}", columns, notes)
 
 
-def _notes(comparison: Comparison) -> list[str]:
+def precoder_notes(comparison: Comparison, opening: str) -> list[str]:
+    """A sentence that names the taps and the CRCs, if there are any."""
     rows = comparison.rows
     taps = joined(" and ", *dict.fromkeys(_taps_named(row.spectrum.code) for row in rows))
     crcs = joined(" and ", *dict.fromkeys(row.spectrum.code.crc for row in rows))
-    notes = [f"Exact counts, with {precoder_text(taps, crcs)}."] if taps or crcs else []
+    return [f"{opening} {precoder_text(taps, crcs)}."] if taps or crcs else []
+
+
+def _notes(comparison: Comparison) -> list[str]:
+    rows, notes = comparison.rows, precoder_notes(comparison, "Exact counts, with")
     if any(row.spectrum.partial for row in rows):
         notes.append("Partial: a count was cut short, and d_min shows the range that is proven.")
     if comparison.against_paper and any(row.agrees is False for row in rows):

@@ -18,7 +18,7 @@ from polardesign._design.orders.ranking import Ranking
 from polardesign._design.recipe import Recipe
 from polardesign._files.conventions import Conventions
 from polardesign._report.labels import plural, title_of
-from polardesign._report.table import Cell, Column, Table, distance_columns, tabulate
+from polardesign._report.table import Cell, Column, Table, distance_columns, number, tabulate
 from polardesign._results.spectrum import Spectrum
 from polardesign._results.swaps import Candidate, Swaps
 
@@ -26,6 +26,14 @@ _MOST_LISTED = 2048  # indices in one note, about a screenful
 _INDICES_A_TERM = 4  # an equation's term counts as that many, since no range shortens it
 _SHOWN_BEYOND = 2  # candidates after the last one that is swapped, to show what would come next
 _MOST_CANDIDATES = 32  # in one table
+
+
+def code_table(code: Code) -> Table:
+    """What defines a code, with nothing that must be counted."""
+    facts: dict[str, Cell] = {"N": code.N, "E": code.E, "K": code.K, "rate": number(code.rate, ".3g")}
+    facts |= {"scheme": code.scheme, "profile": code.profile}
+    columns = [Column(None, heading, [value]) for heading, value in facts.items()]
+    return tabulate(title_of(code), columns, code_notes(code, _MOST_LISTED))
 
 
 def swap_table(code: Code, ranking: Ranking) -> Table:

@@ -6,22 +6,27 @@ date, so the same result always gives the same bytes.
 
 import io
 import math
+import os
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.container import ErrorbarContainer
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, MultipleLocator
 from matplotlib.transforms import ScaledTranslation
 
 from polardesign._base.errors import printable
+from polardesign._base.made_by import Origin, made_by_text, now_running, running
 from polardesign._files.files import write_whole
-from polardesign._report.layout import Layout
+from polardesign._report.layout import Layout, Pair
+from polardesign._report.pgfplots import as_pgfplots
 
 Style = dict[str, Any]  # keywords for one of matplotlib's calls
 Legend = dict[Any, str]  # from an artist to its text
@@ -42,6 +47,7 @@ _LEGEND_LETTER, _LEGEND_SAMPLE = 0.052, 0.5  # inches, for a mean letter and for
 _LEGEND_DROP = 0.45  # inches below the axes, to clear the x axis's label
 _LONGEST_NAME = 90  # characters; a longer one would squeeze the axes
 _LEGEND_OVERHANG = 1.17  # the layout will widen the axes by about this factor
+_FONT_TYPES: dict[Any, Any] = {"pdf.fonttype": 42, "ps.fonttype": 42}  # publishers reject Type 3 fonts
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
     "axes.titlesize": 9,
@@ -50,28 +56,66 @@ _STYLE: dict[Any, Any] = {
     "grid.linewidth": 0.5,
     "lines.linewidth": 1.2,
     "lines.markersize": 4,
-    "pdf.fonttype": 42,  # publishers reject Type 3 fonts
+    **_FONT_TYPES,
     "svg.hashsalt": "polardesign",
     "text.usetex": False,
 }
+_CREATOR_KEYS = {"pdf": "Creator", "svg": "Creator", "png": "Software", "eps": "Creator", "ps": "Creator"}
 _NO_DATE: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 
 @contextmanager
-def picture(path: str, width: float, height: float) -> Iterator[Figure]:
+def our_style() -> Iterator[None]:
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings(action="ignore"):
+        yield
+
+
+@contextmanager
+def picture(path: str, width: float, height: float, given_size: Pair = None) -> Iterator[Figure]:
     """A figure of that size in inches, written to ``path`` when the block ends."""
     ending, content = Path(path).suffix.lower()[1:], io.BytesIO()
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings(action="ignore"):
+    with our_style():
         figure = Figure(figsize=(width, height), layout="constrained")
         yield figure
-        figure.savefig(content, format=ending, dpi=200, metadata=_NO_DATE.get(ending))
+        if ending == "tex":
+            content.write(as_pgfplots(figure, given_size).encode())
+        else:
+            figure.savefig(content, format=ending, dpi=200, metadata=_metadata(ending))
     write_whole(path, content.getvalue())
+
+
+def _metadata(format: str) -> dict[str, Any] | None:
+    return {_CREATOR_KEYS[format]: made_by_text(), **_NO_DATE.get(format, {})} if format in _CREATOR_KEYS else None
+
+
+def save_as_we_do(figure: Figure, given_size: Pair) -> None:
+    """Have a figure's own ``savefig`` write our fonts and metadata, and pgfplots to a .tex file.
+
+    matplotlib reads the kind of font only as it saves, so no setting made while drawing would last.
+    """
+    vars(figure)["savefig"] = partial(_save, figure, now_running() or {}, given_size)
+
+
+def _save(figure: Figure, origin: Origin, given_size: Pair, fname: Any, **options: Any) -> None:
+    is_path = isinstance(fname, str | os.PathLike)
+    ending = Path(fname).suffix[1:] if is_path else ""
+    format = str(options.get("format") or ending or matplotlib.rcParams["savefig.format"]).lower()
+    if hasattr(fname, "get_pagecount"):  # PdfPages embeds its fonts as it is closed, by the settings of that time
+        type(figure).savefig(figure, fname, **options)
+        return
+    with running(origin), matplotlib.rc_context(_FONT_TYPES):
+        if format == "tex" and is_path:
+            write_whole(fname, as_pgfplots(figure, given_size).encode())
+            return
+        if ours := _metadata(format):
+            options["metadata"] = ours | (options.get("metadata") or {})
+        type(figure).savefig(figure, fname, **options)
 
 
 @contextmanager
 def laid_out(path: str, layout: Layout, size: tuple[float, float] = PANEL_SIZE, rows: int = 1) -> Iterator[Figure]:
     """A ``picture`` of the user's size, or else of ``size`` with room added for the legends under its rows of axes."""
-    with picture(path, *layout.size or size) as figure:
+    with picture(path, *layout.size or size, layout.size) as figure:
         yield figure
         if not layout.size:
             make_room_for_legends(figure, rows)
@@ -109,7 +153,12 @@ def _legend_below(axes: Axes, entries: Legend) -> None:
         place: Style = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": below}
         columns = _legend_columns([*entries.values()], axes.bbox.width / axes.figure.dpi * _LEGEND_OVERHANG)
         shape: Style = {"ncols": columns, "handlelength": 3, "columnspacing": 1.2, "fontsize": 7.5}
-        axes.legend(entries, entries.values(), frameon=False, **shape, **place)
+        legend = axes.legend(entries, entries.values(), frameon=False, **shape, **place)
+        # For a line with error bars, matplotlib would hand on only the bars, without the line's marker.
+        legend.legend_handles = [
+            own[0] if isinstance(own, ErrorbarContainer) and own[0] else sample
+            for own, sample in zip(entries, legend.legend_handles, strict=True)
+        ]
 
 
 def _legend_columns(names: list[str], inches: float) -> int:

@@ -1,9 +1,10 @@
-"""Tables as plain text, CSV and Markdown.
+"""Tables as plain text, CSV, Markdown and HTML.
 
 A cell may hold a name from a user's file, so each format escapes whatever it would otherwise interpret.
 """
 
 import csv
+import html
 import io
 import re
 from collections.abc import Sequence
@@ -61,3 +62,28 @@ def as_markdown(tables: Sequence[Table]) -> str:
 def _markdown(text: str) -> str:
     """Escape Markdown's special characters. An underscore within a word, as in d_min, needs no escape."""
     return re.sub(r"[\\`*\[\]<>|$~&]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", printable(text))
+
+
+def as_html(tables: Sequence[Table]) -> str:
+    """For a notebook."""
+    blocks = []
+    for table in tables:
+        columns, rows = table.for_people()
+        styles = [f' style="text-align: {"left" if column.is_text else "right"}"' for column in columns]
+        lines = [_html_row("th", [column.heading or "" for column in columns], styles)]
+        lines += [_html_row("td", row, styles) for row in rows]
+        blocks.append(f"<p><b>{html_text(table.title)}</b></p>")
+        blocks += [f"<table><thead>{lines[0]}</thead><tbody>{''.join(lines[1:])}</tbody></table>"] if rows else []
+        notes = "<br>".join(re.sub("`([^`]*)`", r"<code>\1</code>", html_text(note)) for note in table.plain_notes)
+        blocks.append(f'<p style="font-size: smaller">{notes}</p>')
+    return '<div class="tex2jax_ignore mathjax_ignore">' + "\n".join(blocks) + "</div>"
+
+
+def _html_row(tag: str, cells: Sequence[str], styles: Sequence[str]) -> str:
+    shown = (f"<{tag}{style}>{html_text(cell)}</{tag}>" for cell, style in zip(cells, styles, strict=True))
+    return f"<tr>{''.join(shown)}</tr>"
+
+
+def html_text(text: str) -> str:
+    """Escaped text. Each dollar sign and backslash stands apart, so that a notebook finds no mathematics in it."""
+    return re.sub(r"[$\\]", r"<span>\g<0></span>", html.escape(printable(text)))

@@ -1,4 +1,4 @@
-"""Tables as LaTeX that needs no package and fits an article's page.
+"""Tables as LaTeX that needs no package, and fits one column of an IEEE paper if it can.
 
 Error rates, signed numbers and monomials are set as mathematics. Whatever else a cell holds is escaped as text.
 """
@@ -9,7 +9,8 @@ import unicodedata
 from collections.abc import Sequence
 from decimal import Decimal
 
-from polardesign._base.errors import printable
+from polardesign._base.errors import log, printable, quoted
+from polardesign._base.made_by import made_by_text
 from polardesign._report.table import Cell, Header, Shown, Table
 
 _MATHEMATICS = {
@@ -50,49 +51,107 @@ _RATE = r"(?<![\w.])[~<]?\d(?:\.\d+)?e[-+]\d+(?!\w)"
 _SPECIAL = re.compile("|".join([_RATE, *map(re.escape, sorted(_SYMBOLS, key=len, reverse=True)), r"[^ -~]"]))
 _NUMBER = re.compile(r"([~<]?)([-+]?\d+(?:\.\d+)?)(?:e([-+]\d+))?")
 _MONOMIALS = re.compile(r"(x\d+ ?)+")
-_ROWS_A_PAGE = 36  # a tabular cannot break across pages
+COLUMN_POINTS = 252  # IEEEtran's 3.5 inches
+_PAGE_POINTS = 345  # an article's; the full width of an IEEE page is more
 _LONGEST_UNWRAPPED = 40  # characters in a cell
-_NARROWEST_HEADING = 10  # a longer one that is wider than its cells is stacked
-_SPACING = r"\setlength{\tabcolsep}{0.4em}\renewcommand{\arraystretch}{1.2}"
-# The font for a table of up to so many characters a line, to fit an article's 345 points
-_FONTS = {58: "", 68: r"\small", 78: r"\footnotesize", 10**9: r"\scriptsize"}
+_GAP_EMS, _LETTER_EMS = 0.8, 0.6  # between columns, as ``_SPACING`` sets it; and of a heading's mean letter
+_NARROWEST_HEADING = 8  # characters; a longer one that is wider than its cells is stacked
+_WRAPPED_SHARE = 0.3  # of the line, for a column of long text
+_SPACING = r"\setlength{\tabcolsep}{0.4em}\renewcommand{\arraystretch}{1.3}"
+# Each font with the points in its em, which in small Computer Modern is more than its size, and the rows of it that fit
+# a page. A tabular cannot break across pages.
+_FONTS = {"": (10, 33), r"\small": (9.25, 36), r"\footnotesize": (8.5, 42), r"\scriptsize": (7.97, 48)}
+_LAST_RESORT = {r"\tiny": (6.8, 64)}
+# In ems of Computer Modern, which is wider than IEEE's Times. Any other character is taken as half an em.
+_WIDTHS = {
+    **dict.fromkeys(" .,:;!|'[]fijlI-", 0.32),
+    **dict.fromkeys("()rst", 0.39),
+    **dict.fromkeys("bdhnpqukvxy", 0.555),
+    **dict.fromkeys("ABCDEFGHJKLNOPQRSTUVXYZ&#+<>=w", 0.76),
+    **dict.fromkeys("MWm%", 0.93),
+}
+_SCRIPT = 0.8  # of the width of a superscript or a subscript
 
 
 def as_latex(tables: Sequence[Table]) -> str:
     """A fragment for ``\\input``."""
-    lines = []
+    lines = [f"% {made_by_text()}"]
     for table in tables:
-        lines += [rf"{{\raggedright\textbf{{{_text(table.title)}}}\par}}\nopagebreak\smallskip", *_tabulars(table)]
-        lines += [rf"\noindent ${table.formula}$\par\smallskip"] if table.formula else []
-        lines += [rf"{{\raggedright\small {_text(note)}\par}}" for note in table.notes] + [r"\medskip"]
+        tabulars, font = _tabulars(table)
+        notes_font = r"\footnotesize" if font not in ("", r"\small") else r"\small"
+        lines += [rf"{{\raggedright\textbf{{{_text(table.title)}}}\par}}\nopagebreak\smallskip", *tabulars]
+        lines += [rf"{{\raggedright ${table.formula}$\par}}\smallskip"] if table.formula else []
+        lines += [rf"{{\raggedright{notes_font} {_text(note)}\par}}" for note in table.notes] + [r"\medskip"]
     return "\n".join(lines) + "\n"
 
 
-def _tabulars(table: Table) -> list[str]:
-    """The lines of one tabular for each page that the table needs."""
+def _tabulars(table: Table) -> tuple[list[str], str]:
+    """The lines of one tabular for each page that the table needs, and their font."""
     columns, texts = table.for_people()
     shown = [place for place, column in enumerate(table.columns) if column.heading is not None]
     rows = [
         [_cell(cells[place], text, column) for place, text, column in zip(shown, row, columns, strict=True)]
         for cells, row in zip(table.rows, texts, strict=True)
     ]
-    cell_widths = [max((len(row[place]) for row in texts), default=0) for place in range(len(columns))]
-    headings = list(map(_heading_lines, columns, cell_widths))
-    widths = [max([width, *map(len, heading)]) for width, heading in zip(cell_widths, headings, strict=True)]
-    layout = "".join(map(_alignment, columns, widths))
-    line_length = sum(min(width, _LONGEST_UNWRAPPED) + 2 for width in widths)
-    font = next(font for longest, font in _FONTS.items() if line_length <= longest)
-    opening = rf"{{{font}{_SPACING}\noindent\begin{{tabular}}{{{layout}}}"
-    lines = []
-    for first in range(0, len(rows), _ROWS_A_PAGE):
-        lines += [opening, r"\hline", " & ".join(map(_heading, headings, columns)) + r" \\ \hline"]
-        lines += [" & ".join(row) + r" \\" for row in rows[first : first + _ROWS_A_PAGE]]
+    if not rows:
+        return [], ""
+    lengths = [max(map(len, cells)) for cells in zip(*texts, strict=True)]
+    cell_ems = [max(map(width_in_ems, cells)) for cells in zip(*rows, strict=True)]
+    headings, alignments = [*map(_heading_lines, columns, cell_ems)], [*map(_alignment, columns, lengths)]
+    ems = _GAP_EMS * (len(columns) - 1)
+    for heading, alignment, own in zip(headings, alignments, cell_ems, strict=True):
+        ems += max([own, *(width_in_ems(_text(line)) for line in heading)]) if alignment in "lr" else 0
+    font, rows_a_page, remarks = _font_for(ems, 1 - _WRAPPED_SHARE * sum(each not in "lr" for each in alignments))
+    if remarks:
+        log.info("the table %s needs the full width of a two-column page; put it in table*", quoted(table.title))
+    lines = remarks
+    for first in range(0, len(rows), rows_a_page):
+        lines += [rf"{{{font}{_SPACING}\noindent\begin{{tabular}}{{@{{}}{''.join(alignments)}@{{}}}}", r"\hline"]
+        lines += [" & ".join(map(_heading, headings, columns)) + r" \\ \hline"]
+        lines += [" & ".join(row) + r" \\" for row in rows[first : first + rows_a_page]]
         lines += [r"\hline", r"\end{tabular}\par}\smallskip"]
-    return lines
+    return lines, font
 
 
-def _heading_lines(column: Header, cell_width: int) -> list[str]:
-    width = max(cell_width, _NARROWEST_HEADING)
+def _font_for(ems: float, share: float) -> tuple[str, int, list[str]]:
+    """The largest font in which so many ems fit that share of a column, or else of a page, with a remark on that."""
+    for font, (points, rows) in _FONTS.items():
+        if ems * points <= share * COLUMN_POINTS:
+            return font, rows, []
+    fonts = _FONTS | _LAST_RESORT
+    font = next((font for font, (points, _) in fonts.items() if ems * points <= share * _PAGE_POINTS), [*fonts][-1])
+    return font, fonts[font][1], ["% This table needs the full width of a two-column page: put it in table*."]
+
+
+def width_in_ems(latex: str) -> float:
+    r"""About how wide our LaTeX is, and rather more than less.
+
+    >>> round(width_in_ems(r"$1.20{\times}10^{-5}$"), 1)
+    4.6
+    """
+    latex = re.sub(r"\$[^$]*\$", lambda mathematics: mathematics[0].replace("-", "+").replace(",", ", "), latex)
+    latex = re.sub(r"(\^\{[^{}]*\})_\{[^{}]*\}", r"\1", latex)  # the one stands above the other
+    latex = re.sub(r"\\[a-zA-Z]+", "+", latex.replace(r"\min", "min").replace(r"\allowbreak", ""))
+    scripts = re.findall(r"(?<!\\)[_^](\{[^{}]*\}|\w)", latex)
+
+    def plain(text: str) -> float:
+        return sum(_WIDTHS.get(char, 0.5) for char in text if char not in "${}^_\\")
+
+    return plain(latex) - (1 - _SCRIPT) * plain("".join(scripts))
+
+
+def label_text(label: str) -> str:
+    r"""One of matplotlib's texts as LaTeX. What stands between dollar signs is mathematics, and ``\$`` is the sign."""
+    parts = re.split(r"(?<!\\)\$", label)
+    parts = parts if len(parts) % 2 else [label]
+    texts = (r"\\".join(map(_text, part.replace(r"\$", "$").replace("−", "-").split("\n"))) for part in parts)
+    return "".join(
+        f"${part}$" if place % 2 else text for place, (part, text) in enumerate(zip(parts, texts, strict=True))
+    )
+
+
+def _heading_lines(column: Header, cell_ems: float) -> list[str]:
+    width = max(int(cell_ems / _LETTER_EMS), _NARROWEST_HEADING)
     return textwrap.wrap(column.heading or "", width, break_long_words=False, break_on_hyphens=False)
 
 
@@ -104,7 +163,7 @@ def _heading(lines: list[str], column: Header) -> str:
 def _alignment(column: Header, width: int) -> str:
     if not column.is_text:
         return "r"
-    return r"p{0.3\linewidth}" if width > _LONGEST_UNWRAPPED else "l"
+    return rf"p{{{_WRAPPED_SHARE}\linewidth}}" if width > _LONGEST_UNWRAPPED else "l"
 
 
 def _cell(cell: Cell, text: str, column: Header) -> str:

@@ -1,10 +1,15 @@
-"""Progress bars."""
+"""Progress bars, for a terminal, a notebook and a log."""
 
+import sys
 import time
+from collections.abc import Callable
 from contextlib import ExitStack
+from importlib import import_module
 from typing import Any
 
 from polardesign._base.errors import printable
+from polardesign._base.types import Progress
+from polardesign._report.formats import html_text
 
 _QUIET_SECONDS = 0.3
 """Shorter work shows no progress bar, which would only flicker."""
@@ -52,3 +57,52 @@ def _new_bar() -> Any:
         expand=True,
         redirect_stdout=False,
     )
+
+
+class _NotebookBar:
+    """A bar in a notebook's output, which needs no widgets. Closing ``stack`` removes it."""
+
+    def __init__(self, stack: ExitStack, display: Any) -> None:
+        self._display = display
+        self._handle: Any = None
+        self._next = time.monotonic() + _QUIET_SECONDS
+        stack.callback(self._clear)
+
+    def __call__(self, activity: str, share: float) -> None:
+        if time.monotonic() >= self._next:
+            self._next = time.monotonic() + _QUIET_SECONDS
+            text = f"{share:.0%} {printable(activity)}"
+            self._show(text, f'<progress value="{share:.3f}"></progress> {html_text(text)}')
+
+    def _clear(self) -> None:
+        if self._handle is not None:
+            self._show("", "")
+
+    def _show(self, text: str, markup: str) -> None:
+        forms = {"text/plain": text, "text/html": markup}
+        if self._handle is None:
+            self._handle = self._display(forms, raw=True, display_id=True)
+        else:
+            self._handle.update(forms, raw=True)
+
+
+class EachTenth:
+    """Progress for a log file: a line, given to ``say``, whenever another tenth of the work is done."""
+
+    def __init__(self, say: Callable[[str], object]) -> None:
+        self._say, self._tenths = say, 0
+
+    def __call__(self, activity: str, share: float) -> None:
+        if int(10 * share) > self._tenths:
+            self._tenths = int(10 * share)
+            self._say(f"{10 * self._tenths}%: {activity}")
+
+
+def bar_for_this_place(stack: ExitStack) -> Progress:
+    """What ``progress=True`` shows: a bar in a notebook or a terminal, and elsewhere lines on standard error."""
+    shell = getattr(sys.modules.get("IPython"), "get_ipython", lambda: None)()
+    if hasattr(shell, "kernel"):
+        return _NotebookBar(stack, import_module("IPython.display").display)
+    if sys.stderr is not None and sys.stderr.isatty():
+        return TerminalBar(stack)
+    return EachTenth(lambda line: print(printable(line), file=sys.stderr))

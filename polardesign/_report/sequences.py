@@ -3,6 +3,7 @@
 import textwrap
 from typing import cast
 
+from polardesign._base.errors import printable
 from polardesign._decoders.families import decoder_of_json
 from polardesign._design.orders.ranking import Ranking
 from polardesign._report.labels import joined, precoder_text
@@ -58,7 +59,8 @@ def order_table(ranking: Ranking) -> Table:
 def order_text(ranking: Ranking) -> str:
     """The order as a text file of indices, which the option ``sequence`` reads back."""
     indices = textwrap.fill(_listed(ranking), _LINE_WIDTH)
-    return f"# An order of the rows, worst first, for {_setting(ranking)}\n{indices}\n"
+    purpose = f"for {_setting(ranking)}" if ranking.search else f"by {printable(ranking.name)}"
+    return f"# An order of the rows, worst first, {purpose}\n{indices}\n"
 
 
 def out_of_time(ranking: Ranking) -> str | None:

@@ -6,6 +6,8 @@ from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from fractions import Fraction
 
 from polardesign._algebra.monomials import Monomial
+from polardesign._base.types import Json
+from polardesign._report.forms import Forms
 from polardesign._report.labels import code_labels, title_of
 from polardesign._report.table import Cell, Column, Header, Shown, Table, number, tabulate
 from polardesign._results.bounds import Bounds
@@ -16,6 +18,52 @@ _LEAST_PROBABILITY = 1e-300  # near the least float; a bound below it has underf
 _SHOWN_DIGITS = 10  # of a mean; JSON has it exactly
 _UNKNOWN = Shown("?", None)
 _MEAN_NOTE = "The mean is over random precoders on the same rows and pattern. It is not a count of this code."
+
+
+def spectra_forms(spectra: Sequence[Spectrum], breakdown: bool, explain: bool) -> Forms:
+    if len(spectra) > 1:
+        return Forms(
+            lambda: {
+                "results": [spectrum_json(each, explain) for each in spectra],
+                "names": [each.code.name for each in spectra],
+            },
+            lambda: [weights_side_by_side(spectra), *_named_details(spectra, breakdown, explain)],
+            lambda: weights_by_code(spectra),
+        )
+    (spectrum,) = spectra
+    return Forms(
+        lambda: spectrum_json(spectrum, explain),
+        lambda: [weight_table(spectrum, False), *_details(spectrum, breakdown, explain)],
+        lambda: breakdown_table(spectrum) if breakdown else weight_table(spectrum, False),
+        lambda: [weight_table(spectrum, True), *_details(spectrum, breakdown, explain)],
+    )
+
+
+def spectrum_json(spectrum: Spectrum, explain: bool) -> Json:
+    if not explain:
+        return spectrum.to_json()
+    from polardesign._report.formulas import explanation_json
+
+    return spectrum.to_json() | {"explanation": explanation_json(spectrum.code)}
+
+
+def _details(spectrum: Spectrum, breakdown: bool, explain: bool) -> list[Table]:
+    """The tables that ``breakdown`` and ``explain`` add for one code."""
+    tables = [breakdown_table(spectrum)] if breakdown else []
+    if explain:
+        from polardesign._report.formulas import explanation_tables
+
+        tables += explanation_tables(spectrum.code)
+    return tables
+
+
+def _named_details(spectra: Sequence[Spectrum], breakdown: bool, explain: bool) -> list[Table]:
+    """The same tables for several codes, with the code's label in each title."""
+    return [
+        replace(table, title=f"{label}; {table.title}")
+        for label, spectrum in zip(code_labels([each.code for each in spectra]), spectra, strict=True)
+        for table in _details(spectrum, breakdown, explain)
+    ]
 
 
 def weight_table(spectrum: Spectrum, with_polynomial: bool) -> Table:
@@ -149,7 +197,13 @@ def breakdown_table(spectrum: Spectrum) -> Table:
     return tabulate("A_dmin by leading row", columns, [] if counts else ["No codeword of weight d_min was traced."])
 
 
-def bounds_tables(bounds: Bounds) -> list[Table]:
+def bounds_forms(bounds: Bounds) -> Forms:
+    return Forms(
+        bounds.to_json, lambda: _bounds_tables(bounds), lambda: tabulate("", [*_bound_columns(bounds).values()])
+    )
+
+
+def _bounds_tables(bounds: Bounds) -> list[Table]:
     """A row for each Eb/N0: first with the code's own bounds and estimates, and then with the limits for its size."""
     columns, code, first = _bound_columns(bounds), bounds.spectrum.code, bounds.points[0]
     extent = "use every weight, so they bound ML decoding"
@@ -171,10 +225,6 @@ def bounds_tables(bounds: Bounds) -> list[Table]:
         tabulate(title_of(code), [columns[key] for key in own], notes),
         tabulate(f"Limits for any ({code.E},{code.K}) code", [columns[key] for key in limits], [note]),
     ]
-
-
-def bounds_csv(bounds: Bounds) -> Table:
-    return tabulate("", [*_bound_columns(bounds).values()])
 
 
 def _bound_columns(bounds: Bounds) -> dict[str | None, Column]:

@@ -12,6 +12,7 @@ from polardesign._algebra.monomials import Monomial, degrees, lambda_sizes, mono
 from polardesign._base.types import Json
 from polardesign._design.orders.polarization_weight import WeightClass
 from polardesign._design.orders.ranking import Ranking
+from polardesign._report.forms import Forms
 from polardesign._report.table import Column, Table, number, numbers, tabulate
 
 Groups = dict[int, list[list[int]]]  # groups[degree][|λ|] holds the indices of those monomials
@@ -62,6 +63,20 @@ def _channels(ranking: Ranking) -> dict[str, list[float]]:
     if ranking.error_bounds:
         arrays["error_at_least"], arrays["error_at_most"] = ranking.error_bounds
     return {key: array.tolist() for key, array in arrays.items()}
+
+
+def reliability_forms(ranking: Ranking, beta: float, classes: list[WeightClass], overlap_only: bool) -> Forms:
+    def brief() -> list[Table]:
+        rows = ranking.order[::-1]
+        columns = [Column(None, "rank", ranking.rank[rows].tolist()), Column(None, "index", rows.tolist())]
+        columns.append(Column(None, ranking.metric_name, numbers(ranking.metric[rows].tolist(), ".6g")))
+        return [tabulate(f"Sub-channels of N = {len(rows)} by {ranking.name}, best first", columns)]
+
+    return Forms(
+        lambda: reliability_json(ranking, beta, classes),
+        lambda: [*([] if overlap_only else [channel_table(ranking)]), overlap_table(beta, classes)],
+        brief=brief,
+    )
 
 
 def reliability_json(ranking: Ranking, beta: float, classes: list[WeightClass]) -> Json:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
@@ -68,30 +69,34 @@ def _draw_diagram(axes: Axes, m: int, levels: list[list[int]]) -> None:
 
 
 def plot_overlap(path: str, ranking: Ranking, beta: float) -> None:
+    with picture(path, 6.0, 1.9 + 0.3 * ranking.m) as figure:
+        draw_overlap(figure.add_subplot(), ranking, beta)
+
+
+def draw_overlap(axes: Axes, ranking: Ranking, beta: float) -> None:
     """The sub-channels of each Hamming weight along the ranking's metric, and where neighbouring weights overlap."""
     m, metric = ranking.m, ranking.metric
     ones = np.bitwise_count(np.arange(1 << m))
     best_is_high = metric[ranking.order[-1]] >= metric[ranking.order[-1 - (1 << m) // 2]]
     quality = np.where(ranking.usable, metric if best_is_high else -metric, np.nan)
     title = f"m = {m}, " + (f"β = {beta:.4g}" if ranking.name == "pw" else literal(f"by {ranking.name}"))
-    with picture(path, 6.0, 1.9 + 0.3 * m) as figure:
-        axes = figure.add_subplot(title=title, yticks=range(m + 1), ylabel="Hamming weight $t$ of the index")
-        axes.set_xlabel("polarization weight" if ranking.name == "pw" else ranking.metric_name)
-        axes.use_sticky_edges = False
-        shown, dense = ranking.usable, 1 << m > MOST_VECTOR_POINTS
-        axes.plot(metric[shown], ones[shown], "|", color=COLOURS[0], label="sub-channel", rasterized=dense)
-        crossings, label = [], "overlap Δ(t)"
-        for t in range(1, m + 1):
-            own, lighter = (np.flatnonzero(shown & (ones == weight)) for weight in (t, t - 1))
-            if len(own) and len(lighter):
-                worst, best = own[np.argmin(quality[own])], lighter[np.argmax(quality[lighter])]
-                crossings.append(lighter[np.argmin(np.abs(quality[lighter] - quality[worst]))])
-                if quality[best] > quality[worst]:
-                    width = metric[best] - metric[worst]
-                    axes.barh(t - 0.5, width, 1, metric[worst], color=COLOURS[4], alpha=0.3, label=label)
-                    label = ""
-        axes.plot(metric[crossings], ones[crossings], "o", color=COLOURS[1], fillstyle="none", label="crossing index k")
-        figure.legend(loc="outside lower center", ncols=3)
+    axes.set(title=title, yticks=range(m + 1), ylabel="Hamming weight $t$ of the index")
+    axes.set_xlabel("polarization weight" if ranking.name == "pw" else ranking.metric_name)
+    axes.use_sticky_edges = False
+    shown, dense = ranking.usable, 1 << m > MOST_VECTOR_POINTS
+    axes.plot(metric[shown], ones[shown], "|", color=COLOURS[0], label="sub-channel", rasterized=dense)
+    crossings, label = [], "overlap Δ(t)"
+    for t in range(1, m + 1):
+        own, lighter = (np.flatnonzero(shown & (ones == weight)) for weight in (t, t - 1))
+        if len(own) and len(lighter):
+            worst, best = own[np.argmin(quality[own])], lighter[np.argmax(quality[lighter])]
+            crossings.append(lighter[np.argmin(np.abs(quality[lighter] - quality[worst]))])
+            if quality[best] > quality[worst]:
+                width = metric[best] - metric[worst]
+                axes.barh(t - 0.5, width, 1, metric[worst], color=COLOURS[4], alpha=0.3, label=label)
+                label = ""
+    axes.plot(metric[crossings], ones[crossings], "o", color=COLOURS[1], fillstyle="none", label="crossing index k")
+    _legend_below(axes, ncols=3)
 
 
 def plot_young(path: str, monomial: Monomial) -> None:
@@ -113,6 +118,11 @@ def plot_young(path: str, monomial: Monomial) -> None:
 
 
 def plot_swaps(path: str, code: Code, ranking: Ranking) -> None:
+    with picture(path, 6.5, 4.4) as figure:
+        draw_swaps(figure.add_subplot(), code, ranking)
+
+
+def draw_swaps(axes: Axes, code: Code, ranking: Ranking) -> None:
     """Every row by its reliability and its |λ|, with a ring round each that the design removed or added."""
     removed, added = ranking.changes(code.mask)
     indices = np.arange(code.N)
@@ -124,27 +134,26 @@ def plot_swaps(path: str, code: Code, ranking: Ranking) -> None:
         f"row weight {1 << lightest}": (ones == lightest, COLOURS[1], "s"),
     }
     area = max(1.0, min(18.0, 3000 / code.N))
-    with picture(path, 6.5, 4.4) as figure:
-        axes = figure.add_subplot(title=literal(title_of(code)), ylabel="|λ|")
-        axes.set_xlabel(literal(f"reliability rank by {ranking.name} (filled: information; hollow: frozen)"))
+    axes.set(title=literal(title_of(code)), ylabel="|λ|")
+    axes.set_xlabel(literal(f"reliability rank by {ranking.name} (filled: information; hollow: frozen)"))
 
-        def scatter(rows: Any, area: float, marker: str, face: str, edge: str, label: str | None) -> None:
-            style: Style = {"marker": marker, "facecolors": face, "edgecolors": edge, "linewidths": 0.6, "label": label}
-            axes.scatter(rank[rows], size[rows], area, rasterized=code.N > MOST_VECTOR_POINTS, **style)
+    def scatter(rows: Any, area: float, marker: str, face: str, edge: str, label: str | None) -> None:
+        style: Style = {"marker": marker, "facecolors": face, "edgecolors": edge, "linewidths": 0.6, "label": label}
+        axes.scatter(rank[rows], size[rows], area, rasterized=code.N > MOST_VECTOR_POINTS, **style)
 
-        for name, (members, colour, marker) in kinds.items():
-            scatter(members & code.mask, area, marker, colour, colour, name)
-            scatter(members & ~code.mask, area, marker, "none", colour, None)
-        band = max(0.5, _BAND_HEIGHT * size.max())
-        for name, rows, marker, height in ("removed", removed, "s", -band), ("added", added, "o", size.max() + band):
-            if rows:
-                scatter(rows, max(24, 4 * area), marker, "none", "black", name)
-            if 0 < len(rows) <= _MOST_NAMED:
-                _name_rows(axes, rows, rank, size, height)
-        axes.axvline(code.N - len(code.info) - 0.5, color="0.4", linestyle="--", linewidth=0.7, label="reliability cut")
-        ticks = MaxNLocator(integer=True).tick_values(0, size.max())
-        axes.set(yticks=[tick for tick in ticks if tick <= size.max()], ylim=(-1.5 * band, size.max() + 1.5 * band))
-        figure.legend(loc="outside lower center", ncols=6, columnspacing=1, handletextpad=0.3, frameon=False)
+    for name, (members, colour, marker) in kinds.items():
+        scatter(members & code.mask, area, marker, colour, colour, name)
+        scatter(members & ~code.mask, area, marker, "none", colour, None)
+    band = max(0.5, _BAND_HEIGHT * size.max())
+    for name, rows, marker, height in ("removed", removed, "s", -band), ("added", added, "o", size.max() + band):
+        if rows:
+            scatter(rows, max(24, 4 * area), marker, "none", "black", name)
+        if 0 < len(rows) <= _MOST_NAMED:
+            _name_rows(axes, rows, rank, size, height)
+    axes.axvline(code.N - len(code.info) - 0.5, color="0.4", linestyle="--", linewidth=0.7, label="reliability cut")
+    ticks = MaxNLocator(integer=True).tick_values(0, size.max())
+    axes.set(yticks=[tick for tick in ticks if tick <= size.max()], ylim=(-1.5 * band, size.max() + 1.5 * band))
+    _legend_below(axes, ncols=6, columnspacing=1, handletextpad=0.3, frameon=False)
 
 
 def _name_rows(axes: Axes, rows: list[int], rank: Ints, size: Ints, height: float) -> None:
@@ -157,3 +166,11 @@ def _name_rows(axes: Axes, rows: list[int], rank: Ints, size: Ints, height: floa
     for place, row in enumerate(sorted(rows, key=rank.__getitem__)):
         box = {"facecolor": "white", "edgecolor": "none", "pad": 1}
         axes.annotate(str(row), (rank[row], size[row]), (first + place * step, height), bbox=box, **style)
+
+
+def _legend_below(axes: Axes, **style: Any) -> None:
+    """Only a figure with the constrained layout makes room for a legend outside its axes."""
+    if isinstance(axes.figure.get_layout_engine(), ConstrainedLayoutEngine):
+        axes.figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", **style)
+    else:
+        axes.legend(**style)

@@ -9,10 +9,12 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from polardesign._base.errors import printable
+from polardesign._results.gains import Estimate
 from polardesign._results.points import AnyPoint, RarePoint
 from polardesign._results.spectrum import Spectrum
 
 _MOST_EXTRA_DIGITS = 4  # to tell an interval's ends from its value
+INTERVAL_NOTE = "After a value stand its distances to the ends of its 95% interval."
 
 
 class Shown(NamedTuple):
@@ -102,6 +104,16 @@ def with_interval(value: float, interval: Sequence[float], pattern: str) -> tupl
         if all(end == value or float(format(end, style)) != float(format(value, style)) for end in interval):
             break
     return format(value, style), "..".join(format(end, style) for end in interval)
+
+
+def with_errors(estimate: Estimate | None, pattern: str) -> Shown:
+    """A value with its distances to the ends of its interval: both in LaTeX, and elsewhere the larger."""
+    if estimate is None or estimate.low == estimate.high:
+        return number(estimate and estimate.value, pattern)
+    value, style = format(estimate.value, pattern), pattern.lstrip("+z").replace("3g", "1g")
+    below, above = (format(each, style) for each in (estimate.value - estimate.low, estimate.high - estimate.value))
+    latex = None if "e" in value + below + above else f"{value}^{{+{above}}}_{{-{below}}}"
+    return Shown(f"{value} ±{max(below, above, key=float)}", estimate.value, latex)
 
 
 class Rate(NamedTuple):

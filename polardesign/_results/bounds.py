@@ -2,6 +2,7 @@
 
 from dataclasses import asdict, dataclass
 
+from polardesign._base.display import ShownAsTable
 from polardesign._base.types import Json
 from polardesign._results.spectrum import Spectrum
 
@@ -50,8 +51,8 @@ class BoundPoint:
     tangential_sphere: float | None = None
 
 
-@dataclass(frozen=True)
-class Bounds:
+@dataclass(frozen=True, repr=False)
+class Bounds(ShownAsTable):
     """A code's bounds over a range of Eb/N0, as `bounds` returns them.
 
     Attributes

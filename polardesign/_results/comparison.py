@@ -56,7 +56,8 @@ class Row:
 class Comparison:
     """The rows, and what follows from setting them side by side. A row's *size* is its code's E and K.
 
-    ``has_best_steps`` says that each fixed-point row has the quantiser's step that was found best for its code.
+    ``has_best_steps`` says that each fixed-point row has the quantiser's step that was found best for its code. The
+    fields after ``skipped`` say what was asked for, which decides how the result is shown.
     """
 
     rows: tuple[Row, ...]
@@ -64,6 +65,10 @@ class Comparison:
     against_paper: bool
     has_best_steps: bool = False
     skipped: tuple[Skipped, ...] = ()
+    errors_wanted: int | None = None
+    has_given_points: bool = False
+    has_given_target: bool = False
+    is_against_k: bool = False  # its picture
 
     def level(self, row: Row) -> float | None:
         """The Eb/N0 or p at which the row has the target BLER, if its curve shows that."""
@@ -144,7 +149,8 @@ class Comparison:
             return None
         floating = decoder.in_arithmetic(None)
         twins = (each for each in self._of_size(row) if each.curve and decoder_of(each.curve) == floating)
-        return self._lead_db(next(each for each in twins if each.spectrum.code == row.spectrum.code), row)
+        twin = next((each for each in twins if each.spectrum.code == row.spectrum.code), None)
+        return self._lead_db(twin, row) if twin else None
 
     def _lead_db(self, row: Row, other: Row) -> float | None:
         own, others = (each.curve.ebn0_at(self.target_bler) if each.curve else None for each in (row, other))

@@ -6,6 +6,7 @@ A point's *level* is its Eb/N0 in dB or, on the BEC and the BSC, its probability
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
+from polardesign._base.display import ShownAsTable
 from polardesign._base.limits import real_number
 from polardesign._base.types import Json
 from polardesign._channels.base import ChannelKind
@@ -23,7 +24,7 @@ _USUAL_MEDIUM = Medium().to_json()
 
 
 @dataclass(frozen=True, repr=False)
-class Curve:
+class Curve(ShownAsTable):
     """One code's error rates under one decoder on one channel, as `simulate` returns them.
 
     `list_size`, `adaptive`, `exact` and `max_visits` show the settings of a list decoder or of Fano's. In a curve that
@@ -143,9 +144,6 @@ class Curve:
             vars(self)["_decoder"] = decoder_of_json(state["_decoder"])
         if state.get("_channel"):
             vars(self)["_channel"] = Medium.of_json(state["_channel"]).kind
-
-    def __repr__(self) -> str:
-        return f"<Curve of {self.code}; {self.decoder}; {medium_of(self)}; {len(self.points)} points>"
 
 
 def blank_curve(code: Code, decoder: Decoder, medium: Medium, engine: str, seed: int) -> Curve:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from polardesign._base.display import ShownAsTable
 from polardesign._base.types import Json
 from polardesign._code.code import Code
 from polardesign._results.curves import Curve
@@ -53,7 +54,7 @@ class FalseAlarmPoint:
 
 
 @dataclass(frozen=True, repr=False)
-class FalseAlarms:
+class FalseAlarms(ShownAsTable):
     """One code's false-alarm rates under one decoder, which `simulate` returns under ``channel="noise"``.
 
     Attributes
@@ -87,6 +88,3 @@ class FalseAlarms:
     def to_json(self) -> Json:
         """The setup and the points, as the ``simulate`` command prints them in JSON."""
         return self._setup.to_json() | {"points": [point.to_json() for point in self.points]}
-
-    def __repr__(self) -> str:
-        return f"<FalseAlarms of {self.code}; {self.decoder}; {len(self.points)} points>"

@@ -4,14 +4,13 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+from polardesign._base.display import ShownAsTable
 from polardesign._base.types import Json
 from polardesign._code.code import Code
 
-_SHOWN_WEIGHTS = 6  # keep a repr to one line
-
 
 @dataclass(frozen=True, repr=False)
-class Spectrum:
+class Spectrum(ShownAsTable):
     """Exact counts of a code's codewords by weight, as `weights` returns them.
 
     Attributes
@@ -70,12 +69,6 @@ class Spectrum:
 
         terms = {(weight,): count for weight, count in ({0: 1} | self.weights).items()}
         return sympy.Poly.from_dict(terms, sympy.Symbol("x"))
-
-    def __repr__(self) -> str:
-        counts = [f"{weight}: {count}" for weight, count in list(self.weights.items())[:_SHOWN_WEIGHTS]]
-        shown = ", ".join([*counts, "…"] if len(self.weights) > _SHOWN_WEIGHTS else counts)
-        partial = ", partial" if self.partial else ""
-        return f"<Spectrum of {self.code}: {{{shown}}}, exact up to {self.exact_up_to}{partial}>"
 
     def distance_json(self) -> Json:
         """What is known of the minimum distance, as JSON."""

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
-from polardesign import InputError, compare, decode, design, encode, load, plot, reliability, save
+from polardesign import InputError, compare, decode, design, encode, load, plot, reliability, save, simulate
 
 QUICK = {"list": 2, "target_bler": 0.03, "errors": 200}
 
@@ -25,7 +25,7 @@ def test_the_picture_shows_each_gain_over_the_first_code():
     assert axes.get_ylabel() == "gain over CRC-Polar 5G (dB)"
     assert [[*line.get_ydata()] for line in lines] == [[row["gain_db"] for row in rows[at::3]] for at in range(3)]
     with pytest.raises(InputError, match="compare"):
-        plot("run.jsonl", against="K")
+        plot(simulate(design(16, 8), 1, list=1, errors=2), against="K")
 
 
 @pytest.mark.parametrize(

@@ -69,7 +69,7 @@ def test_the_enumerator_polynomial(cli):
 
 def test_a_timeout_exits_with_3(cli):
     outcome = cli("enumerate --N 128 --K 64 --pac 1011011 --timeout 0")
-    assert outcome.status == 3 and "d_min ≥ 16" in outcome.out and "Partial" in outcome.out
+    assert outcome.status == 3 and "A_dmin is not counted" in outcome.out and "Partial" in outcome.out
     assert cli("compare --N 128 --K 64 --timeout 0").status == 3
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from support import general_code
 
-from polardesign import InputError, compare, design, encode, load, save
+from polardesign import InputError, compare, design, encode, load, load_run, save
 
 
 def test_a_fall_of_d_min_is_called_a_fall(cli):
@@ -76,9 +76,10 @@ def test_a_setting_that_one_code_of_a_table_uses_is_not_called_idle(cli):
     assert "--design-snr has no effect" in cli(f"{line} 5g,pw").err
 
 
-def test_a_file_of_bounds_is_refused_as_such(cli):
+def test_a_file_of_bounds_is_refused_as_such_where_a_run_is_needed(cli):
     cli("bounds --N 16 --K 8 --snr 2 -o bounds.json")
-    assert "it holds bounds" in cli("plot bounds.json").err
+    with pytest.raises(InputError, match="it holds bounds"):
+        load_run("bounds.json")
 
 
 @pytest.mark.parametrize("sent", [20, 40, 72, 100])

@@ -384,7 +384,7 @@ def test_a_mask_is_found_among_many_constants(file):
 
 @pytest.mark.parametrize("given", [np.array(INFO), INFO, None, 7, b"a.json", "a\0b", CODE], ids=lambda x: repr(x)[:9])
 def test_what_is_not_a_path_is_refused(given):
-    for read in (load, load_run):
+    for read in (load, load_run) if isinstance(given, str | bytes) else (load_run,):  # load takes values too
         with pytest.raises(InputError, match="is not the name of a file"):
             read(given)
 

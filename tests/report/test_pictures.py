@@ -101,10 +101,11 @@ def test_plot_takes_spectra_and_bounds():
         "other",
         *(f"binomial: a random (32,{K}) code" for K in (12, 6)),
     ]
-    for line, spectrum in zip(axes.lines, spectra, strict=True):
+    for line, spectrum in zip(axes.lines[:2], spectra, strict=True):
         assert np.rint(10 ** line.get_ydata()).tolist() == [*spectrum.weights.values()]
     limits, curve = bounds(codes[0], [1, 2, 3]), simulate(codes[0], [1, 2, 3], list=1)
-    assert len(legend(limits)) == 6 and legend([curve, limits])[0] == str(codes[0])
+    assert len(legend(limits)) == 7 and "tangential sphere bound" in legend(limits)
+    assert legend([curve, limits])[0] == str(codes[0])
     assert "meta-converse" in legend([curve, limits])
     with pytest.raises(InputError, match="cannot share an axis"):
         legend([curve, spectra[0]])

@@ -15,8 +15,9 @@ from polardesign import (
 def test_results_at_the_prompt():
     code = design(1024, 512)
     curve = simulate(code, [0, 1], list=1, max_frames=1e4, errors=1e1)
-    for value in (code, curve, curve.points[0], reliability(1024), weights(design(64, 12), all=True)):
-        assert len(repr(value)) < 160
+    assert len(repr(code)) < 160 and len(repr(curve.points[0])) < 160
+    for value in (curve, reliability(1024), weights(design(64, 12), all=True)):
+        assert 3 < len(repr(value).splitlines()) < 25
     table = pandas.DataFrame(curve.points)
     assert table["bler"].tolist() == [point.bler for point in curve.points] and {"ber", "ci95", "method"} <= set(table)
     assert Code(1024, code.mask) == Code(1024, code.mask.astype(int).tolist()) == design(1024, info=code.mask) == code

@@ -7,7 +7,7 @@ from polardesign._cli.options import ALL_WEIGHTS, CODE_FILE, JOBS, MAX_WEIGHT, S
 from polardesign._cli.output import PLOT, Output
 from polardesign._cli.picture_options import AxesOptions
 from polardesign._cli.streams import run_and_report
-from polardesign._report.spectra import bounds_csv, bounds_tables
+from polardesign._report.spectra import bounds_forms
 from polardesign._results.bounds import Bounds
 
 
@@ -43,7 +43,7 @@ def command(
         return bounds(code, snr or "", max_weight, all=all_weights, jobs=jobs, timeout=timeout, progress=progress)
 
     def report(result: Bounds) -> None:
-        out.emit(result.to_json, lambda: bounds_tables(result), lambda: bounds_csv(result))
+        out.emit(bounds_forms(result))
         if plot:
             from polardesign._report.curve_plots import plot_bounds
 

@@ -2,11 +2,10 @@
 
 from dataclasses import replace
 
-from polardesign._api.compare import comparison, warn_of_skipped
+from polardesign._api.compare import comparison, is_against_k, warn_of_skipped
 from polardesign._api.compare_codes import Lists, TableCodes, table_codes
 from polardesign._base.errors import InputError, refuse_beside, warn_of_idle
-from polardesign._base.flag_names import with_flags
-from polardesign._base.types import Json, Progress, no_progress
+from polardesign._base.types import Progress, no_progress
 from polardesign._cli.exit_status import status_after_counting
 from polardesign._cli.flags import option, switch
 from polardesign._cli.options import CODE_FILES, JOBS, TIMEOUT, CodeOptions, pick, settings_from
@@ -15,10 +14,10 @@ from polardesign._cli.picture_options import PictureOptions
 from polardesign._cli.simulation_options import SimulationOptions
 from polardesign._cli.streams import run_and_report, showing_progress
 from polardesign._decoders.families import DecoderSettings
-from polardesign._report.comparisons import comparison_csv, comparison_tables
-from polardesign._report.summaries import summary_csv, summary_json, summary_tables
+from polardesign._report.result_forms import of_comparison, of_summary
+from polardesign._report.summaries import summary_json
 from polardesign._results.comparison import Comparison
-from polardesign._simulation.settings import DEFAULT_ERRORS, SimulationSettings
+from polardesign._simulation.settings import SimulationSettings
 from polardesign._weights.counting import effort_for
 
 
@@ -78,7 +77,7 @@ def command(
     decoding = settings_from(simulation, DecoderSettings)
     settings = settings_from(simulation, SimulationSettings)
     has_several_sizes = len({code.K for code in table.codes}) > 1
-    plots_against_k = rate is not None or (has_several_sizes and bool(options.nr or not settings.has_points))
+    plots_against_k = is_against_k(table, settings)
     picture.check(plot, logarithmic=not plots_against_k)
     if plot and plots_against_k:
         warn_of_idle(pick(picture, "bounds", "labels", "one_axis"), "on a picture against K")
@@ -89,21 +88,8 @@ def command(
     def work(progress: Progress) -> Comparison:
         return comparison(table, paper, target_bler, summary, decoding, settings, replace(effort, progress=progress))
 
-    def as_json(result: Comparison) -> Json:
-        skipped = [each._replace(reason=with_flags(each.reason)).to_json() for each in result.skipped]
-        return ({"summary": summary_json(result)} if summary else {"rows": result.rows_json()}) | {"skipped": skipped}
-
     def report(result: Comparison) -> None:
-        errors = simulation.errors or DEFAULT_ERRORS
-        if summary:
-            out.emit(lambda: as_json(result), lambda: summary_tables(result, errors), lambda: summary_csv(result))
-        else:
-            with_curves = rate is None or settings.has_points  # a grid's hundreds of probes would bury its result
-            out.emit(
-                lambda: as_json(result),
-                lambda: comparison_tables(result, errors, with_curves),
-                lambda: comparison_csv(result),
-            )
+        out.emit(of_summary(summary_json(result), result) if summary else of_comparison(result))
         if plot and plots_against_k:
             from polardesign._report.sweep_plots import plot_sweep
             from polardesign._report.sweeps import sweep_of

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import cache
 
-from polardesign._api.design_tables import COUNT_SECONDS, Construction, Counting, design_tables
+from polardesign._api.design_tables import COUNT_SECONDS, Construction, Counting, auto_tables, design_tables
 from polardesign._base.errors import InputError, log, warn_of_idle
 from polardesign._base.types import Json, no_progress
 from polardesign._cli.flags import option, switch
@@ -19,7 +19,9 @@ from polardesign._design.methods.reliability import NESTED
 from polardesign._design.methods.wd import WD, swap_candidates
 from polardesign._design.orders.ranking import default_sequence, named_ranking
 from polardesign._files.writing import warn_of_lost_precoder
-from polardesign._report.designs import distance_table, position_table
+from polardesign._report.auto_design import Given, prediction_note
+from polardesign._report.designs import position_table
+from polardesign._report.forms import Forms
 from polardesign._report.labels import title_of
 from polardesign._report.table import Table
 from polardesign._results.spectrum import Spectrum
@@ -97,16 +99,14 @@ def command(
                 return [*steps, replace(tables()[-1], title=title_of(code))]
             return steps + tables()
 
-        out.emit(lambda: code.to_json() | {"explanation": explanation}, explained_tables)
+        out.emit(Forms(lambda: code.to_json() | {"explanation": explanation}, explained_tables))
     elif out.holds_code:
         out.write_code(code, options.conventions)
     else:
         if out.format == "csv":
             warn_of_lost_precoder(code, "csv")
-        out.emit(code.to_json, tables, lambda: position_table(code, ranking, options.conventions))
+        out.emit(Forms(code.to_json, tables, lambda: position_table(code, ranking, options.conventions)))
     if is_auto and is_code_alone:
-        from polardesign._report.auto_design import prediction_note
-
         log.info("%s", prediction_note(designed))
     elif file is None:
         _note_if_auto_is_better(designed, options)
@@ -117,11 +117,8 @@ def command(
 
 
 def _auto_tables(code: Code, options: CodeOptions, spectrum: Spectrum) -> list[Table]:
-    from polardesign._report.auto_design import Given, choice_table
-
     fixes_length = any(pick(options, "N", "rate_matching", "transmitted", "dynamic").values())
-    choices = choice_table(code, Given(fixes_length, options.pac is not None or options.dynamic is not None))
-    return [choices, distance_table({"code": spectrum}, "Distance", [])]
+    return auto_tables(code, Given(fixes_length, options.pac is not None or options.dynamic is not None), spectrum)
 
 
 def _note_if_auto_is_better(code: Code, options: CodeOptions) -> None:

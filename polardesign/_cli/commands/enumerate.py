@@ -9,7 +9,7 @@ from typing import cast
 
 from polardesign._api.weights import Wanted, count_then_list, weights
 from polardesign._base.errors import InputError, Interrupted, naming
-from polardesign._base.types import Json, Progress, no_progress
+from polardesign._base.types import Progress, no_progress
 from polardesign._cli.exit_status import status_after_counting
 from polardesign._cli.flags import switch
 from polardesign._cli.options import ALL_WEIGHTS, CODE_FILES, JOBS, MAX_WEIGHT, TIMEOUT, CodeOptions
@@ -17,9 +17,10 @@ from polardesign._cli.output import PLOT, Output
 from polardesign._cli.streams import run_and_report, showing_progress
 from polardesign._cli.word_output import check_word_output, write_words
 from polardesign._code.code import Code
-from polardesign._report.labels import code_labels
-from polardesign._report.spectra import breakdown_table, weight_table, weights_by_code, weights_side_by_side
-from polardesign._report.table import Table
+from polardesign._report.spectra import (
+    spectra_forms,
+    spectrum_json,
+)
 from polardesign._results.spectrum import Spectrum
 from polardesign._weights.codewords import Word
 from polardesign._weights.counting import effort_for
@@ -83,19 +84,7 @@ def command(
         return spectra
 
     def report(spectra: list[Spectrum]) -> None:
-        if len(codes) == 1:
-            (spectrum,) = spectra
-            out.emit(
-                lambda: _json(spectrum, explain),
-                lambda: [weight_table(spectrum, out.format == "latex"), *_details(spectrum, breakdown, explain)],
-                lambda: breakdown_table(spectrum) if breakdown else weight_table(spectrum, False),
-            )
-        else:
-            out.emit(
-                lambda: {"results": [_json(each, explain) for each in spectra]},
-                lambda: [weights_side_by_side(spectra), *_named_details(spectra, breakdown, explain)],
-                lambda: weights_by_code(spectra),
-            )
+        out.emit(spectra_forms(spectra, breakdown, explain))
         _draw(plot, spectra)
 
     return status_after_counting(any(each.partial for each in run_and_report(count, report)))
@@ -107,7 +96,7 @@ def _list_words(code: Code, wanted: Wanted, effort: Effort, out: Output, explain
     def write(spectrum: Spectrum, batches: Iterator[list[Word]]) -> Spectrum:
         if out.output is None and sys.stdout.isatty():
             bar.close()
-        return write_words(out, spectrum, batches, lambda counted: _json(counted, explain))
+        return write_words(out, spectrum, batches, lambda counted: spectrum_json(counted, explain))
 
     with ExitStack() as bar:
         effort = replace(effort, progress=bar.enter_context(showing_progress()))
@@ -124,30 +113,3 @@ def _draw(path: str | None, spectra: list[Spectrum]) -> None:
         from polardesign._report.spectrum_plots import plot_spectra
 
         plot_spectra(path, spectra)
-
-
-def _json(spectrum: Spectrum, explain: bool) -> Json:
-    if not explain:
-        return spectrum.to_json()
-    from polardesign._report.formulas import explanation_json
-
-    return spectrum.to_json() | {"explanation": explanation_json(spectrum.code)}
-
-
-def _details(spectrum: Spectrum, breakdown: bool, explain: bool) -> list[Table]:
-    """The tables that --breakdown and --explain add for one code."""
-    tables = [breakdown_table(spectrum)] if breakdown else []
-    if explain:
-        from polardesign._report.formulas import explanation_tables
-
-        tables += explanation_tables(spectrum.code)
-    return tables
-
-
-def _named_details(spectra: list[Spectrum], breakdown: bool, explain: bool) -> list[Table]:
-    """The same tables for several codes, with the code's label in each title."""
-    return [
-        replace(table, title=f"{label}; {table.title}")
-        for label, spectrum in zip(code_labels([each.code for each in spectra]), spectra, strict=True)
-        for table in _details(spectrum, breakdown, explain)
-    ]

@@ -9,6 +9,7 @@ from polardesign._base.limits import MAX_DRAWN_MONOMIALS, MAX_M, whole_number
 from polardesign._base.types import Json
 from polardesign._cli.flags import REQUIRED, option, switch
 from polardesign._cli.output import PLOT, Output
+from polardesign._report.forms import Forms
 from polardesign._report.structure import levels_json, levels_table, young_json, young_table
 
 
@@ -49,7 +50,7 @@ def command(
         keys = [column.key for column in tables[-1].columns]
         values = [[getattr(cell, "value", cell) for cell in row] for row in tables[-1].rows]
         extra["formulas"] = [dict(zip(keys, row, strict=True)) for row in values]
-    out.emit(lambda: levels_json(m, groups) | extra, lambda: tables, lambda: tables[-1])
+    out.emit(Forms(lambda: levels_json(m, groups) | extra, lambda: tables, lambda: tables[-1]))
     if plot:
         from polardesign._report.structure_plots import plot_contributions, plot_young
 

@@ -5,7 +5,7 @@ from polardesign._cli.app import COMMANDS, build
 from polardesign._cli.flags import argument, switch
 from polardesign._cli.manuals import WRITERS
 from polardesign._cli.streams import print_bytes
-from polardesign._files.writing import json_bytes
+from polardesign._files.writing import json_output
 
 
 def command(
@@ -20,4 +20,4 @@ def command(
     """
     kind = one_of(kind, "the kind of manual", WRITERS)
     text = WRITERS[kind](build(COMMANDS))
-    print_bytes(json_bytes({"kind": kind, "text": text}) if json else text.encode())
+    print_bytes(json_output({"kind": kind, "text": text}) if json else text.encode())

@@ -13,7 +13,8 @@ from polardesign._cli.output import CodeOutput
 from polardesign._cli.simulation_options import LIST_SIZE, BudgetOptions, DecoderOptions, SearchRunOptions
 from polardesign._cli.streams import print_bytes, run_and_report
 from polardesign._code.code import Code
-from polardesign._files.writing import WHOLE_FORMATS, json_bytes, lost_options
+from polardesign._files.writing import WHOLE_FORMATS, json_bytes, json_output, lost_options
+from polardesign._report.forms import Forms
 from polardesign._report.searches import missed_distance, out_of_time, search_table, search_verdict, winner_notes
 from polardesign._results.searches import search_record
 
@@ -69,7 +70,7 @@ def command(
             for note in (*verdict, *winner_notes(search_record(code))):
                 log.info("%s", note)
         else:
-            out.emit(code.to_json, lambda: [search_table(code)])
+            out.emit(Forms(code.to_json, lambda: [search_table(code)]))
 
     best = run_and_report(search, report, log_tenths=True)
     return TIMED_OUT if missed_distance(search_record(best)) else DONE
@@ -92,4 +93,4 @@ def _print_whole_code(code: Code, out: CodeOutput) -> None:
         log.info("the whole code is %s", json_bytes(code.to_json()).decode().strip())
     else:
         log.info("%s does not hold all of the code, so its code file is on standard output", out.output)
-        print_bytes(json_bytes(code.to_json()))
+        print_bytes(json_output(code.to_json()))

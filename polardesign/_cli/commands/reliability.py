@@ -6,7 +6,7 @@ from polardesign._cli.options import RateMatchedOrderOptions, pick
 from polardesign._cli.output import PLOT, Output
 from polardesign._design.orders.polarization_weight import weight_classes
 from polardesign._design.orders.ranking import checked_beta
-from polardesign._report.structure import channel_table, overlap_table, reliability_json
+from polardesign._report.structure import reliability_forms
 
 
 def command(
@@ -33,11 +33,7 @@ def command(
     settings.warn_of_unused([ranking.parameters, {"beta": beta}])  # the overlap takes beta under any order
     if not options.reads_positions():
         warn_of_idle(pick(options, "one_based", "bit_reversed"), "here: the table always shows natural indices from 0")
-    classes = weight_classes(ranking.m, beta)
-    out.emit(
-        lambda: reliability_json(ranking, beta, classes),
-        lambda: [*([] if overlap else [channel_table(ranking)]), overlap_table(beta, classes)],
-    )
+    out.emit(reliability_forms(ranking, beta, weight_classes(ranking.m, beta), overlap))
     if plot:
         from polardesign._report.structure_plots import plot_overlap
 

@@ -10,7 +10,8 @@ from polardesign._cli.picture_options import AxesOptions
 from polardesign._cli.simulation_options import LIST_SIZE, BudgetOptions, DecoderOptions, SearchRunOptions
 from polardesign._cli.streams import run_and_report
 from polardesign._design.orders.ranking import Ranking
-from polardesign._report.sequences import order_table, order_text, out_of_time, sequence_tables, sequence_verdict
+from polardesign._report.result_forms import of_sequence
+from polardesign._report.sequences import order_text, out_of_time, sequence_verdict
 
 
 def command(
@@ -49,7 +50,7 @@ def command(
         if out.format == "indices":
             out.write(order_text(ranking).encode())
         else:
-            out.emit(ranking.to_json, lambda: sequence_tables(ranking), lambda: order_table(ranking))
+            out.emit(of_sequence(ranking))
         if out.format in ("indices", "json", "csv") and not out_of_time(ranking):  # a warning has said so already
             log.info("%s", sequence_verdict(ranking))
         if plot and (rows := (ranking.search or {}).get("rows")):

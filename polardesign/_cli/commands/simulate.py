@@ -11,7 +11,7 @@ from polardesign._cli.output import PLOT, Output
 from polardesign._cli.picture_options import PictureOptions
 from polardesign._cli.simulation_options import SimulationOptions
 from polardesign._cli.streams import run_and_report
-from polardesign._report.curves import curve_tables, curves_json, false_alarm_table
+from polardesign._report.result_forms import of_curves, of_false_alarms
 from polardesign._simulation.settings import DEFAULT_ERRORS
 
 
@@ -54,9 +54,9 @@ def command(
 
     def report(results: list[Any]) -> None:
         if is_noise_only:
-            out.emit(lambda: {"results": [each.to_json() for each in results]}, lambda: [false_alarm_table(results)])
+            out.emit(of_false_alarms(results))
         else:
-            out.emit(lambda: curves_json(results), lambda: curve_tables(results, simulation.errors or DEFAULT_ERRORS))
+            out.emit(of_curves(results, simulation.errors or DEFAULT_ERRORS))
             picture.draw(plot, results)
 
     run_and_report(work, report)

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
+from polardesign._base.display import ShownAsTable
 from polardesign._base.errors import InputError
 from polardesign._base.limits import MAX_N, SNR_RANGE_DB, real_number
 from polardesign._base.portable import LN10, exp
@@ -34,7 +35,7 @@ _TV_PARTS = {1 << 14: 64, 1 << 16: 48, MAX_N: 24}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Ranking:
+class Ranking(ShownAsTable):
     """The sub-channels of a mother code in order of reliability.
 
     `reliability` and `sequence` return one, and ``sequence=`` accepts one.
@@ -73,9 +74,6 @@ class Ranking:
     ruined: Mask | None = None
     search: Json | None = field(default=None, kw_only=True)
     _lower_bounds: Callable[[], Floats] | None = field(default=None, kw_only=True)
-
-    def __repr__(self) -> str:
-        return f"<Ranking {self.name}, N={len(self.order)}>"
 
     @property
     def usable(self) -> Mask:

@@ -15,7 +15,7 @@ from polardesign._decoders.scl.decoder import FixedListDecoder
 from polardesign._files.files import check_writable, write_failure, write_together
 from polardesign._files.hardware.memories import bit_lines, number_lines
 from polardesign._files.hardware.packages import PACKAGE, systemverilog
-from polardesign._files.writing import json_bytes
+from polardesign._files.writing import json_output
 
 _TITLE = "Test vectors for"
 """The start of README.txt, by which a folder of earlier vectors is recognised."""
@@ -92,7 +92,7 @@ def write_bench_files(folder: PathName, setting: BenchSetting, batches: Iterable
             rows = array.reshape(len(array), -1)
             files[f"{name}.mem"] += number_lines(rows, parameters[widths[name]]) if name in widths else bit_lines(rows)
     others = _packages(setting.code) | {
-        "code.json": json_bytes(setting.code.to_json()),
+        "code.json": json_output(setting.code.to_json()),
         "parameters.svh": "".join(f"localparam int {name} = {value};\n" for name, value in parameters.items()).encode(),
         "README.txt": _description(setting, wrong).encode(),
     }

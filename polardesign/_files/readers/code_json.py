@@ -17,7 +17,7 @@ from polardesign._files.json_text import check_format, fields_of, parse_json
 from polardesign._files.listing import Listing, Source, warn_of_unused
 from polardesign._files.variables import PRECODER_KEYS, Unreadable, key_of, listing_of
 
-_RECORD_KEYS = ("format", "version", "design", "name")
+_RECORD_KEYS = ("format", "version", "design", "name", "made_by")
 """The keys that describe a file or label its code, and do not define the code."""
 
 
@@ -30,20 +30,20 @@ def read(source: Source) -> Code | Listing | None:
     document = parse_json(source.text, foreign='"polardesign.' not in source.text)
     keys = {key.strip().lower(): key for key in document}
     if document.get("format") == SEQUENCE_FORMAT:
-        return _sequence_of_json(document)
+        return sequence_of_json(document)
     for key in ("rows", "results"):
         if key in keys and "info" not in keys:
             raise InputError(f"it holds several codes; pick one with jq '.{key}[0].code'")
     if "code" in keys:
         if not {"weights", "points", "d_min"} & set(keys):  # a command's result is meant to hold more than the code
-            warn_of_unused([key for key in document if key != keys["code"]])
+            warn_of_unused([key for key in document if key not in (keys["code"], "made_by")])
         document = document[keys["code"]]
     if not isinstance(document, dict) or "format" in map(key_of, document):
         return code_of_json(document)
     return _listing_of_object(document, source)
 
 
-def _sequence_of_json(fields: Json) -> Listing:
+def sequence_of_json(fields: Json) -> Listing:
     """The sequence in a document that ``Ranking.to_json`` wrote."""
     check_format(fields, SEQUENCE_FORMAT, SEQUENCE_VERSION)
     if not isinstance(order := fields.get("order"), list) or fields.get("N", len(order)) != len(order):
