@@ -154,12 +154,11 @@ class _Panel:
                 bars = np.array([each for each in bars_of[artist].get_segments() if len(each) == 2]).reshape(-1, 2, 2)
                 if isinstance(artist, Line2D):
                     yield from self._plot(self._styles.of_line(artist), np.asarray(artist.get_xydata()), bars[:, :, 1])
-                else:
-                    yield from self._plot(
-                        f"{self._styles.of_segments(bars_of[artist])}, only marks, mark=-", bars[:, 0], bars[:, :, 1]
-                    )
-            elif isinstance(artist, Line2D):
-                yield from self._plot(self._styles.of_line(artist), self._in_data(artist, artist.get_xydata()))
+                else:  # "only marks" beside "no marks" would draw dots
+                    style = self._styles.of_segments(bars_of[artist], "only marks, mark=-")
+                    yield from self._plot(style, bars[:, 0], bars[:, :, 1])
+            elif isinstance(artist, Line2D):  # its path has the corners of steps, which its data lack
+                yield from self._plot(self._styles.of_line(artist), self._in_data(artist, artist.get_path().vertices))
             elif isinstance(artist, LineCollection):
                 apart = [np.vstack([each, [np.nan, np.nan]]) for each in artist.get_segments() if len(each)]
                 yield from self._plot(self._styles.of_segments(artist), np.vstack([np.zeros((0, 2)), *apart])[:-1])

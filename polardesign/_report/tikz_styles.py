@@ -17,12 +17,14 @@ _MARKS = {
     "o": ("o", True, 0),
     "s": ("square", True, 0),
     "D": ("diamond", True, 0),
+    "d": ("diamond", True, 0),
     "h": ("pentagon", True, 0),
     "^": ("triangle", True, 0),
     "<": ("triangle", True, 90),
     "v": ("triangle", True, 180),
     ">": ("triangle", True, 270),
     "P": ("+", False, 0),
+    "+": ("+", False, 0),
     "*": ("star", False, 0),
     "x": ("x", False, 0),
     "|": ("|", False, 0),
@@ -73,9 +75,9 @@ class Styles:
 
     @staticmethod
     def _mark(marker: str, size: float, fill: str | None) -> str:
-        if marker not in _MARKS:
+        if marker.strip().lower() in ("", "none"):
             return "no marks"
-        outline, can_fill, turn = _MARKS[marker]
+        outline, can_fill, turn = _MARKS.get(marker, _MARKS["o"])
         name = f"{outline}*".removeprefix("o*") or "*" if can_fill and fill else outline
         radius = _SCALE * size / 2 * (_ENLARGED if outline in _SMALL_MARKS else 1)
         options = [
@@ -86,9 +88,9 @@ class Styles:
         ]
         return f"mark={name}, mark size={radius:.2g}pt, mark options={{{', '.join(options)}}}"
 
-    def of_segments(self, lines: LineCollection) -> str:
+    def of_segments(self, lines: LineCollection, marks: str = "no marks") -> str:
         width = _SCALE * np.ravel(lines.get_linewidth())[0]
-        return self._named(self.colour(lines.get_edgecolor()[0]), f"line width={width:.2g}pt", "no marks")
+        return self._named(self.colour(lines.get_edgecolor()[0]), f"line width={width:.2g}pt", marks)
 
     def of_scatter(self, points: PathCollection) -> str:
         marker, faces = "s" if len(points.get_paths()[0]) <= _SQUARE_VERTICES else "o", points.get_facecolor()

@@ -107,3 +107,21 @@ def test_figures_from_python_have_our_fonts_and_say_what_made_them(tmp_path):
             assert not re.search(rb"/Type3|FontType 3\b", content)
         assert b"/FontFile2" in (tmp_path / "a.pdf").read_bytes()
     assert {key for key, value in before.items() if matplotlib.rcParams[key] != value} <= {"backend"}
+
+
+def test_pgfplots_draws_no_dot_at_the_end_of_an_interval(cli):
+    cli(f"compare --N 32 --K 8,16 {QUICK} --plot a.tex")
+    text = Path("a.tex").read_text()
+    styles = dict(re.findall(r"(style \d+)/.style=(.*)", text))
+    used = [styles[name] + rest for name, rest in re.findall(r"\\addplot\[(style \d+)(.*)", text)]
+    assert any("mark=-" in each for each in used)
+    assert not any("only marks" in each and "no marks" in each for each in used)
+
+
+def test_pgfplots_keeps_the_markers_and_steps_that_a_user_adds(tmp_path):
+    axes = plot(simulate(design(16, 8), [1, 2], list=1), Figure().add_subplot())
+    axes.plot([1, 2], [0.1, 0.05], "+")
+    axes.step([1, 2], [0.2, 0.125])
+    axes.figure.savefig(tmp_path / "a.tex")
+    text = (tmp_path / "a.tex").read_text()
+    assert "mark=+" in text and "(1,0.2) (1,0.125) (2,0.125)" in text
