@@ -10,7 +10,7 @@ from polardesign._base.errors import InputError
 from polardesign._base.limits import one_of
 from polardesign._code.code import Code
 from polardesign._design.orders.ranking import Ranking
-from polardesign._files.result_json import ROW_KEYS, comparison_of, damage_refused, setting_of
+from polardesign._files.result_json import ROW_KEYS, comparisons_of, damage_refused, setting_of
 from polardesign._files.writing import TABLE_ENDINGS
 from polardesign._report import result_forms
 from polardesign._report.forms import Forms, text_in
@@ -34,6 +34,7 @@ def table(result: object, format: str = "table") -> str:
         What ``design``, ``optimize``, ``weights``, ``bounds``, ``simulate``, ``compare``, ``reliability``, ``sequence``
         or ``genz`` returned, or a `Monomial`. A list of curves, of spectra or of rows makes one result, so you can pick
         and join the rows of ``compare``. Each gain is then over the first row of its size among those that are given.
+        Rows of another channel or target BLER get tables of their own.
     format : {"table", "markdown", "latex", "csv", "json"}, default "table"
         The format, as the commands name it.
 
@@ -72,7 +73,7 @@ def forms_of(result: object) -> Forms:
         return all(isinstance(each, kind) for each in items)
 
     if all_are(Mapping) and all(each.keys() >= ROW_KEYS for each in items):
-        return result_forms.of_comparison(comparison_of(items))
+        return result_forms.of_comparisons(comparisons_of(items))
     if all_are(Mapping) and all("mean_gain_db" in each for each in items):
         return result_forms.of_summary(items, setting_of(items))
     if all_are(Spectrum):

@@ -9,6 +9,7 @@ from typing import Any
 from polardesign._base.errors import InputError
 from polardesign._base.limits import MAX_E, real_number, whole_number
 from polardesign._base.types import Json
+from polardesign._channels.medium import Medium
 from polardesign._code.code import Code, relabelled
 from polardesign._design.orders.ranking import SEQUENCE_FORMAT, Ranking, listed_ranking
 from polardesign._files.curve_json import curve_with_points
@@ -121,8 +122,21 @@ def setting_of(rows: Sequence[Any]) -> Comparison:
     return setting if isinstance(setting, Comparison) else _NO_ROWS
 
 
-def comparison_of(entries: Sequence[Mapping[str, Any]]) -> Comparison:
-    """The comparison of these rows, which may have been picked, renamed, or joined from several."""
+def comparisons_of(entries: Sequence[Mapping[str, Any]]) -> list[Comparison]:
+    """The comparisons of these rows, which may have been picked, renamed, or joined from several.
+
+    There is one for each channel and target BLER, since no gain can be taken from one to another.
+    """
+    kinds: dict[object, list[Mapping[str, Any]]] = {}
+    with damage_refused():
+        for entry in entries:
+            kind = (Medium.of_json(dict(entry)), entry["target_bler"]) if "points" in entry else None
+            kinds.setdefault(kind, []).append(entry)
+    first, *others = [_comparison_of(own, setting_of(entries)) for own in kinds.values() or [[]]]
+    return [first, *(replace(each, skipped=()) for each in others)]
+
+
+def _comparison_of(entries: Sequence[Mapping[str, Any]], setting: Comparison) -> Comparison:
     rows: list[Row] = []
     with damage_refused():
         for entry, before in zip(entries, [{}, *entries], strict=False):
@@ -133,12 +147,12 @@ def comparison_of(entries: Sequence[Mapping[str, Any]]) -> Comparison:
             curve = curve_with_points(fields_of(dict(entry), "a row")) if "points" in entry else None
             paper = (entry["paper"]["d_min"], entry["paper"]["A_dmin"]) if "paper" in entry else None
             rows.append(Row(spectrum, curve, paper, _rate(entry), _false_alarm_of(entry)))
-        targets = {entry["target_bler"] for entry in entries if "points" in entry}
-    if len(targets) > 1:
-        raise InputError("these rows differ in `target_bler`, so one table cannot hold them; give each kind alone")
-    target = real_number(targets.pop(), '"target_bler"', 0, 1) if targets else DEFAULT_TARGET_BLER
+    target = next((entry["target_bler"] for entry in entries if "points" in entry), DEFAULT_TARGET_BLER)
     return replace(
-        setting_of(entries), rows=tuple(rows), target_bler=target, against_paper=any(row.paper for row in rows)
+        setting,
+        rows=tuple(rows),
+        target_bler=real_number(target, '"target_bler"', 0, 1),
+        against_paper=any(row.paper for row in rows),
     )
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from polardesign._algebra.monomials import Monomial
+from polardesign._base.errors import InputError
 from polardesign._base.types import Json
 from polardesign._design.orders.polarization_weight import weight_classes
 from polardesign._design.orders.ranking import DEFAULT_BETA, Ranking
@@ -14,6 +15,7 @@ from polardesign._report.sequences import order_table, sequence_tables
 from polardesign._report.spectra import spectra_forms
 from polardesign._report.structure import Groups, levels_json, levels_table, reliability_forms, young_json, young_table
 from polardesign._report.summaries import summary_csv, summary_in_one_table, summary_tables
+from polardesign._report.table import Table
 from polardesign._results.comparison import Comparison
 from polardesign._results.curves import Curve
 from polardesign._results.false_alarms import FalseAlarms
@@ -47,6 +49,24 @@ def of_comparison(comparison: Comparison) -> Forms:
         lambda: comparison_csv(comparison),
         (lambda: [gain_table(comparison)]) if is_sweep and comparison.has_given_target else None,
         lambda: [gain_table(comparison)] if is_sweep else main_tables(comparison),
+    )
+
+
+def of_comparisons(comparisons: Sequence[Comparison]) -> Forms:
+    """The tables of several, one after the other."""
+    parts = [*map(of_comparison, comparisons)]
+    if len(parts) == 1:
+        return parts[0]
+
+    def csv() -> Table:
+        raise InputError("these rows differ in their channel or target BLER, so one CSV cannot hold them; use JSON")
+
+    return Forms(
+        lambda: parts[0].json() | {"rows": [row for each in comparisons for row in each.rows_json()]},
+        lambda: [table for each in parts for table in each.tables()],
+        csv,
+        lambda: [table for each in parts for table in (each.latex or each.tables)()],
+        lambda: [table for each in parts for table in (each.brief or each.tables)()],
     )
 
 

@@ -187,3 +187,19 @@ def test_made_by_has_the_command_or_the_call_and_no_folder(cli, tmp_path):
     ):
         assert json.loads(cli(f"{line} --json").out)["made_by"]["command"] == f"polardesign {line}"
     assert cli("design code.json --json").err == "" and "made_by" not in cli("enumerate code.json --format csv").out
+
+
+@pytest.mark.parametrize("other", [{"channel": "rayleigh"}, {"channel": "bec"}, {"esn0": True}, {"target_bler": 0.1}])
+def test_joined_rows_of_another_channel_or_target_get_their_own_table(other):
+    first, second = pd.compare(**SWEEP), pd.compare(**SWEEP | other)
+    assert repr(first + second) == f"{first!r}\n\n{second!r}"
+    assert pd.table(first + second, "latex").count(r"\begin{tabular}") == 2
+    gains = [row["gain_db"] for row in json.loads(pd.table(first + second, "json"))["rows"]]
+    assert gains == [row["gain_db"] for row in first + second]
+    with pytest.raises(pd.InputError, match="one CSV"):
+        pd.table(first + second, "csv")
+
+
+def test_joined_rows_that_were_not_simulated_are_shown_too():
+    counted = pd.compare(32, 12)
+    assert repr(pd.compare(**SWEEP) + counted).endswith(repr(counted))
