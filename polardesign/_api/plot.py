@@ -22,6 +22,7 @@ from polardesign._files.result_json import ROW_KEYS, damage_refused, setting_of
 from polardesign._report.layout import Layout
 from polardesign._report.sweeps import are_by_rate, sweep_of
 from polardesign._results.bounds import Bounds
+from polardesign._results.comparison import row_for_lines
 from polardesign._results.curves import Curve, medium_of
 from polardesign._results.false_alarms import FalseAlarms
 from polardesign._results.result_list import ResultList
@@ -183,7 +184,7 @@ def _sweep_drawing(items: list[object], layout: Layout) -> Drawing:
     if not rows or len(rows) < len(items):
         raise InputError("a picture against K needs rows with their K; give what compare returns, or its JSON")
     with damage_refused():
-        sweep = sweep_of(rows)
+        sweep = sweep_of([*map(row_for_lines, rows)])
     return lambda axes: draw_sweep(axes, sweep, layout)
 
 

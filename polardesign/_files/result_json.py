@@ -153,6 +153,7 @@ def _comparison_of(entries: Sequence[Mapping[str, Any]], setting: Comparison) ->
         rows=tuple(rows),
         target_bler=real_number(target, '"target_bler"', 0, 1),
         against_paper=any(row.paper for row in rows),
+        has_best_steps={bool(entry.get("best_step")) for entry in entries if "loss_db" in entry} == {True},
     )
 
 

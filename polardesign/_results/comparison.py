@@ -108,7 +108,7 @@ class Comparison:
     def decoder_name(self, row: Row) -> str | None:
         """The name of the row's decoder. A step that was found for each code does not make it another decoder."""
         if row.curve and row.curve.fixed and self.has_best_steps:
-            return f"{row.curve.decoder.rpartition(', step')[0]}, best step"
+            return _with_best_step(row.curve.decoder)
         return row.curve.decoder if row.curve else None
 
     @cached_property
@@ -161,7 +161,7 @@ class Comparison:
 
     def rows_for_lines(self) -> list[Json]:
         """The rows as JSON, with the ``decoder_name`` by which each is followed from size to size."""
-        return [self._row_json(row) | {"decoder": self.decoder_name(row)} for row in self.rows]
+        return [*map(row_for_lines, self.rows_json())]
 
     def _row_json(self, row: Row) -> Json:
         spectrum, code = row.spectrum, row.spectrum.code
@@ -178,10 +178,20 @@ class Comparison:
             result["level_ci95"] = [*interval] if (interval := self.interval(row)) else None
             result |= {"esn0_db": shown and shown.value, "esn0_ci95": shown and shown.ci95} if row.curve.esn0 else {}
             result |= {"loss_db": self.loss_db(row)} if row.curve.fixed else {}
+            result |= {"best_step": True} if row.curve.fixed and self.has_best_steps else {}
         if alarm := row.false_alarm:
             result |= {"false_alarm": alarm.false_alarm, "false_alarm_ci95": [*alarm.ci95]}
             result["false_alarm_method"] = alarm.method
         return result
+
+
+def row_for_lines(row: Json) -> Json:
+    """A row as JSON, with its decoder named as `Comparison.decoder_name` names it."""
+    return row | {"decoder": _with_best_step(row["decoder"]) if row.get("best_step") else row.get("decoder")}
+
+
+def _with_best_step(decoder: str) -> str:
+    return f"{decoder.rpartition(', step')[0]}, best step"
 
 
 def _rate_json(rate: Fraction | None) -> Json:

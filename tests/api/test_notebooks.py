@@ -203,3 +203,13 @@ def test_joined_rows_of_another_channel_or_target_get_their_own_table(other):
 def test_joined_rows_that_were_not_simulated_are_shown_too():
     counted = pd.compare(32, 12)
     assert repr(pd.compare(**SWEEP) + counted).endswith(repr(counted))
+
+
+def test_rows_with_the_best_steps_keep_one_column_and_one_line_for_each_width(cli):
+    rows = pd.compare(**SWEEP, fixed="3,4,5", llr_step="best")
+    assert len({row["llr_step"] for row in rows if "loss_db" in row}) > 1
+    pd.save(rows, "rows.json")
+    for text in pd.table([*rows], "latex"), cli("plot rows.json --format latex").out:
+        assert text.splitlines()[1:9] == pd.table(rows, "latex").splitlines()[1:9]
+    names = [text.get_text() for text in pd.plot("rows.json", Figure().add_subplot()).get_legend().texts]
+    assert sum("fixed" in name for name in names) == sum("best step" in name for name in names) == 3
