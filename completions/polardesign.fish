@@ -414,7 +414,7 @@ complete -c polardesign -n '__fish_seen_subcommand_from simulate' -l json -f -d 
 complete -c polardesign -n '__fish_seen_subcommand_from simulate' -l output -s o -r -F -d 'Write the result here.'
 complete -c polardesign -n '__fish_seen_subcommand_from simulate' -l help -s h -f -d 'Show all options, or with -h the main ones.'
 complete -c polardesign -n __fish_use_subcommand -a plot -d 'Draw saved results again, or print them.'
-complete -c polardesign -n '__fish_seen_subcommand_from plot' -F -d 'Saved runs, any command'\''s JSON, or CSV with ebn0_db and bler.'
+complete -c polardesign -n '__fish_seen_subcommand_from plot' -F -d 'Saved runs, results in JSON, or CSV with ebn0_db and bler.'
 complete -c polardesign -n '__fish_seen_subcommand_from plot' -l against -r -f -a 'snr' -d 'The x axis for the rows of compare; by default as that command drew them.'
 complete -c polardesign -n '__fish_seen_subcommand_from plot' -l plot -r -F -d 'Also draw a picture: .png, .svg, .pdf or .tex (pgfplots).'
 complete -c polardesign -n '__fish_seen_subcommand_from plot' -l size -r -f -d 'The picture'\''s size in inches.'

@@ -133,16 +133,16 @@ def is_drawn_against_k(items: ResultList[Any], against: str | None) -> bool:
     """Unless the user says, a file is drawn as its command drew it, and so are rows that have rates or no curves."""
     if against is not None:
         return one_of(against, "`against`", ("snr", "k")) == "k"
-    are_counts = bool(items) and all(
-        isinstance(each, Mapping) and "d_min" in each and "points" not in each for each in items
-    )
+    if not items or not all(isinstance(each, Mapping) for each in items):
+        return False
+    are_counts = all("d_min" in each and "points" not in each for each in items)
     return are_counts or are_by_rate(items) or setting_of(items).is_against_k
 
 
 def drawing_of(items: ResultList[Any], against: str | None, bounds: bool, layout: Layout) -> Drawing:
     """The function that draws these results on one axes."""
     if any(isinstance(each, Mapping) and "mean_gain_db" in each for each in items):
-        raise InputError("a summary has no rows to draw; call compare() without `summary`")
+        raise InputError("a summary has no rows to draw; compare again without `summary`")
     if len(items) == 1 and isinstance(items[0], Ranking) and (rows := (items[0].search or {}).get("rows")):
         items, against = ResultList(rows), "K"
     if any(isinstance(each, Code | Ranking) for each in items):

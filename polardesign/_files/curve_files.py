@@ -52,12 +52,18 @@ def load_drawable(path: PathName) -> list[Any]:
         text = xlsx.as_text(content) or decode_text(content)
         if not re.match(r"(\s*(#|//|```).*\n)*\s*(\[\s*\{|\{|$)", text):
             return traces_of(_columns_of_text(text), stem)
-        if _OUR_JSON.search(text) and re.match(r"\s*\{", text) and not _RUN_LINE.search(text):
-            results = results_of(parse_json(text))
+        if (
+            _OUR_JSON.search(text)
+            and not _RUN_LINE.search(text)
+            and (bare := without_comments(text)).lstrip()[:1] == "{"
+        ):
+            results = results_of(parse_json(bare))
             if results is not None:
                 return results
         if not text.strip() or _OUR_JSON.search(text):
             return curves_of_text(text)
+        if re.search(r'"command"\s*:\s*"polardesign (reliability|genz)\b', text):
+            raise InputError("this result cannot be drawn again; run its command with `plot`")
         return traces_of(_columns_of_json(parse_json(without_comments(text), foreign=True)), stem)
 
 

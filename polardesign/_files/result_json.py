@@ -11,7 +11,7 @@ from polardesign._base.limits import MAX_E, real_number, whole_number
 from polardesign._base.types import Json
 from polardesign._channels.medium import Medium
 from polardesign._code.code import Code, relabelled
-from polardesign._design.orders.ranking import SEQUENCE_FORMAT, Ranking, listed_ranking
+from polardesign._design.orders.ranking import SEQUENCE_FORMAT, Ranking, checked_beta, listed_ranking
 from polardesign._files.curve_json import curve_with_points
 from polardesign._files.json_text import fields_of
 from polardesign._files.readers.code_json import code_of_json, sequence_of_json
@@ -109,7 +109,9 @@ def _ranking_of(entry: Json) -> Ranking:
     order = sequence_of_json(entry).numbers
     if sorted(order.tolist()) != list(range(len(order))):
         raise InputError('its "order" does not list each row once; give the result as polardesign made it')
-    return replace(listed_ranking(str(entry.get("name")), order, len(order)), search=entry.get("search"))
+    ranking = listed_ranking(str(entry.get("name")), order, len(order))
+    parameters = {"beta": checked_beta(entry["beta"])} if "beta" in entry else {}
+    return replace(ranking, parameters=parameters, search=entry.get("search"))
 
 
 def _rate(entry: Mapping[str, Any]) -> Fraction | None:

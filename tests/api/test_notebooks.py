@@ -213,3 +213,22 @@ def test_rows_with_the_best_steps_keep_one_column_and_one_line_for_each_width(cl
         assert text.splitlines()[1:9] == pd.table(rows, "latex").splitlines()[1:9]
     names = [text.get_text() for text in pd.plot("rows.json", Figure().add_subplot()).get_legend().texts]
     assert sum("fixed" in name for name in names) == sum("best step" in name for name in names) == 3
+
+
+def test_plot_takes_files_of_several_kinds_or_says_why_not(cli):
+    cli(f"{SWEEP_LINE} -o rows.json")
+    cli("simulate --N 16 --K 8 --snr 1,2 --list 1 -o curve.json")
+    cli("bounds --N 16 --K 8 --snr 1,2 -o bounds.json")
+    cli("genz --m 3 -o groups.json")
+    assert cli("plot rows.json curve.json -o both.svg").status == cli("plot curve.json rows.json").status == 0
+    assert "print each alone" in cli("plot curve.json bounds.json").err
+    assert "run its command with --plot" in cli("plot groups.json").err
+    Path("fenced.json").write_text(f"```json\n{Path('bounds.json').read_text()}```\n")
+    assert cli("plot fenced.json").out == cli("plot bounds.json").out
+
+
+@pytest.mark.filterwarnings("error::polardesign.InputWarning")
+def test_a_saved_order_is_drawn_with_its_own_beta(tmp_path):
+    pd.save(order := pd.reliability(16, sequence="pw", beta=1.1), path := tmp_path / "order.json")
+    assert pd.plot(path, Figure().add_subplot()).get_title() == "m = 4, β = 1.1"
+    assert np.array_equal(pd.reliability(16, sequence=path).order, order.order)

@@ -14,9 +14,10 @@ from polardesign._files.result_json import damage_refused
 from polardesign._report.forms import Forms
 from polardesign._report.result_forms import of_curves
 from polardesign._results.curves import Curve
+from polardesign._results.spectrum import Spectrum
 from polardesign._results.traces import Trace
 
-_FILES = argument("FILE...", "Saved runs, any command's JSON, or CSV with ebn0_db and bler.", default=REQUIRED)
+_FILES = argument("FILE...", "Saved runs, results in JSON, or CSV with ebn0_db and bler.", default=REQUIRED)
 
 
 def command(
@@ -62,13 +63,20 @@ def command(
         # Rows of compare were always printed as their curves, and programs read those.
         has_curves = all(map(_has_curve, items)) and out.format in ("json", "csv") and against is None
         if not are_curves:
-            forms = _curve_forms(drawables_of(items), out) if has_curves else forms_of(items)
+            forms = _curve_forms(drawables_of(items), out) if has_curves else _other_forms(items)
         with damage_refused():
             out.emit(forms)
 
 
 def _has_curve(item: Any) -> bool:
     return isinstance(item, Mapping) and "points" in item
+
+
+def _other_forms(items: list[Any]) -> Forms:
+    kinds = {*map(type, items)}
+    if len(items) > 1 and kinds not in ({dict}, {Spectrum}):
+        raise InputError("these files cannot share a table; print each alone, or draw them with --plot")
+    return forms_of(items)
 
 
 def _curve_forms(drawables: list[Curve | Trace], out: PictureOutput) -> Forms:

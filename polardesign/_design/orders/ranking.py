@@ -100,6 +100,8 @@ class Ranking(ShownAsTable):
     def to_json(self) -> Json:
         """The contents of a sequence file, which ``sequence=`` reads."""
         record = {"name": self.name, "N": len(self.order), "order": self.order.tolist(), "search": self.search}
+        if self.parameters.get("beta", DEFAULT_BETA) != DEFAULT_BETA:  # its picture depends on it
+            record["beta"] = self.parameters["beta"]
         return {"format": SEQUENCE_FORMAT, "version": SEQUENCE_VERSION, **record}
 
     def most_reliable(self, count: int) -> Ints:

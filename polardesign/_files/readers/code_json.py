@@ -48,7 +48,7 @@ def sequence_of_json(fields: Json) -> Listing:
     check_format(fields, SEQUENCE_FORMAT, SEQUENCE_VERSION)
     if not isinstance(order := fields.get("order"), list) or fields.get("N", len(order)) != len(order):
         raise InputError('the sequence lacks its "order" of N indices; give one')
-    warn_of_unused([key for key in fields if key not in (*_RECORD_KEYS, "N", "order", "search")])
+    warn_of_unused([key for key in fields if key not in (*_RECORD_KEYS, "N", "order", "search", "beta")])
     return replace(Listing.of(order), kind="worst-first")
 
 
