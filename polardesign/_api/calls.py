@@ -18,7 +18,7 @@ from polardesign._results.result_list import ResultList
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_NOT_RECORDED = ("jobs", "scheduler", "progress", "ax", "path", "folder")  # they say where, and not what
+_NOT_RECORDED = ("jobs", "scheduler", "progress", "ax", "folder")  # they say where, and not what
 _MOST_ITEMS = 24  # of a list, before it is only named
 
 
@@ -58,7 +58,8 @@ def checked_progress(progress: Progress | bool | None) -> Progress:
 
 
 def _call_text(name: str, given: Mapping[str, Any]) -> str:
-    shown = (f"{key}={_value_text(value)}" for key, value in given.items() if key not in _NOT_RECORDED)
+    left_out = {*_NOT_RECORDED, *["path"] * (name == "save")}  # elsewhere it is the input
+    shown = (f"{key}={_value_text(value)}" for key, value in given.items() if key not in left_out)
     return f"polardesign.{name}({', '.join(shown)})"
 
 

@@ -19,7 +19,10 @@ Origin = dict[str, str]
 _RUNNING: ContextVar[Origin | None] = ContextVar("running", default=None)
 # By the identity of a result that is still alive. In the result itself, it would change pickles and digests.
 _OF_RESULTS: dict[int, Origin] = {}
-_ABSOLUTE = re.compile(r"(?:^|(?<=[\s,=:'\"]))(?:~[\w.-]*|[A-Za-z]:|\.\.)?[/\\](?:[^/\\,]*[/\\])*(?=[^\s/\\]|$)")
+# One backslash starts no path, but a command of LaTeX in a title.
+_ABSOLUTE = re.compile(
+    r"(?:^|(?<=[\s,=:'\"]))(?:(?:~[\w.-]*|[A-Za-z]:|\.\.|\\)[/\\]|/)(?:[^/\\,]*[/\\])*(?=[^\s/\\]|$)"
+)
 
 
 @contextmanager
@@ -64,5 +67,13 @@ def without_folders(text: str) -> str:
     >>> [*map(without_folders, ["/home/ada/a.json,~/b.txt", r"C:\\Users\\Ada L\\c.mat", "1/3,1/2", "Eb/N0"])]
     ['a.json,b.txt', 'c.mat', '1/3,1/2', 'Eb/N0']
     """
+    if _is_file_in_folder(text) and "," not in os.path.basename(text):  # a folder's name may have a comma
+        return os.path.basename(text)
     parts = _ABSOLUTE.sub("", text).split(",")
-    return ",".join(os.path.basename(part) if os.path.isfile(part) else part for part in parts)
+    return ",".join(os.path.basename(part) if _is_file_in_folder(part) else part for part in parts)
+
+
+def _is_file_in_folder(text: str) -> bool:
+    """Whether it names a file, or one that is yet to be written. A rate such as 1/3 has no ending."""
+    folder, name = os.path.split(text)
+    return os.path.isfile(text) or (os.path.isdir(folder) and os.path.splitext(name)[1][1:].isalpha())

@@ -22,5 +22,6 @@ def recorded_command(arguments: Sequence[str]) -> str:
             next(words, None)
         elif not (word == "--json" or word.partition("=")[0] in _WITH_A_VALUE or word.startswith(_SHORT_WITH_A_VALUE)):
             flag_length = 2 if word[:1] == "-" and word[1:2].isalpha() else 0
+            flag_length = word.find("=") + 1 if word.startswith("--") else flag_length
             kept.append(word[:flag_length] + without_folders(word[flag_length:]))
     return shlex.join(kept)

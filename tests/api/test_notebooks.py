@@ -232,3 +232,17 @@ def test_a_saved_order_is_drawn_with_its_own_beta(tmp_path):
     pd.save(order := pd.reliability(16, sequence="pw", beta=1.1), path := tmp_path / "order.json")
     assert pd.plot(path, Figure().add_subplot()).get_title() == "m = 4, β = 1.1"
     assert np.array_equal(pd.reliability(16, sequence=path).order, order.order)
+
+
+def test_made_by_keeps_what_was_loaded_and_a_title_and_drops_every_folder(cli, tmp_path):
+    (folder := tmp_path / "Lovelace, Ada").mkdir()
+    pd.save(pd.design(8, 4), path := folder / "code.json")
+    call = json.loads(pd.table(pd.weights(pd.load(path)), "json"))["made_by"]["call"]
+    assert call == "polardesign.weights(code=load(path='code.json'))"
+    Path("ada").mkdir()
+    title = r"$a \cdot b$"
+    for run in ["--save", "ada/a.jsonl"], ["--save=ada/b.jsonl"]:
+        outcome = cli("simulate", path, *run, "--snr", "1", "--json", "--plot", "a.tex", "--title", title)
+        kept = " ".join(run).replace("ada/", "")
+        expected = f"polardesign simulate code.json {kept} --snr 1 --title '{title}'"
+        assert json.loads(outcome.out)["made_by"]["command"] == expected
