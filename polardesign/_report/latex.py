@@ -37,9 +37,19 @@ _MATHEMATICS = {
     "√2": r"\sqrt{2}",
     "2^(r + |λ|)": r"2^{r + |\lambda|}",
 }
+_GREEK = {  # LaTeX has Unicode's names for these
+    char: "\\" + (str.title if char.isupper() else str.lower)(unicodedata.name(char).split()[-1])
+    for char in "γδεζηθικμνξρστυφχψωΓΘΞΠΦΨΩ"
+}
+# Unicode's combining marks, as the accents that LaTeX's default fonts have
+_ACCENTS = dict(
+    zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc", strict=True)
+)
 _SYMBOLS = {
     **{char: "\\" + char for char in "&%$#_{}"},
-    **{text: f"${latex}$" for text, latex in _MATHEMATICS.items()},
+    **{text: f"${latex}$" for text, latex in (_MATHEMATICS | _GREEK).items()},
+    **{char: rf"{{\{name}}}" for char, name in zip("ßøØłŁæÆ", ("ss", "o", "O", "l", "L", "ae", "AE"), strict=True)},
+    "–": "--",
     "\\": r"\textbackslash{}",
     "^": r"\textasciicircum{}",
     "…": r"\ldots{}",
@@ -77,16 +87,16 @@ def as_latex(tables: Sequence[Table]) -> str:
     """A fragment for ``\\input``."""
     lines = [f"% {made_by_text()}"]
     for table in tables:
-        tabulars, font = _tabulars(table)
-        notes_font = r"\footnotesize" if font not in ("", r"\small") else r"\small"
-        lines += [rf"{{\raggedright\textbf{{{_text(table.title)}}}\par}}\nopagebreak\smallskip", *tabulars]
+        tabulars = _tabulars(table)
+        title = _text(table.title).replace(" = ", "~=~")
+        lines += [rf"{{\raggedright\textbf{{{title}}}\par}}\nopagebreak\smallskip", *tabulars]
         lines += [rf"{{\raggedright ${table.formula}$\par}}\smallskip"] if table.formula else []
-        lines += [rf"{{\raggedright{notes_font} {_text(note)}\par}}" for note in table.notes] + [r"\medskip"]
+        lines += [rf"{{\raggedright\footnotesize {_text(note)}\par}}" for note in table.notes] + [r"\medskip"]
     return "\n".join(lines) + "\n"
 
 
-def _tabulars(table: Table) -> tuple[list[str], str]:
-    """The lines of one tabular for each page that the table needs, and their font."""
+def _tabulars(table: Table) -> list[str]:
+    """The lines of one tabular for each page that the table needs."""
     columns, texts = table.for_people()
     shown = [place for place, column in enumerate(table.columns) if column.heading is not None]
     rows = [
@@ -94,7 +104,7 @@ def _tabulars(table: Table) -> tuple[list[str], str]:
         for cells, row in zip(table.rows, texts, strict=True)
     ]
     if not rows:
-        return [], ""
+        return []
     lengths = [max(map(len, cells)) for cells in zip(*texts, strict=True)]
     cell_ems = [max(map(width_in_ems, cells)) for cells in zip(*rows, strict=True)]
     headings, alignments = [*map(_heading_lines, columns, cell_ems)], [*map(_alignment, columns, lengths)]
@@ -110,7 +120,7 @@ def _tabulars(table: Table) -> tuple[list[str], str]:
         lines += [" & ".join(map(_heading, headings, columns)) + r" \\ \hline"]
         lines += [" & ".join(row) + r" \\" for row in rows[first : first + rows_a_page]]
         lines += [r"\hline", r"\end{tabular}\par}\smallskip"]
-    return lines, font
+    return lines
 
 
 def _font_for(ems: float, share: float) -> tuple[str, int, list[str]]:
@@ -213,5 +223,9 @@ def _text(text: str) -> str:
 def _replacement(match: re.Match[str]) -> str:
     if _NUMBER.fullmatch(match[0]) and match[0].isascii():
         return f"${_number(match[0])}$"
-    letter = unicodedata.normalize("NFKD", match[0])[0]  # pdflatex stops at a character that it has no glyph for
-    return _SYMBOLS.get(match[0], letter if letter.isascii() and letter.isalnum() else "?")
+    if match[0] in _SYMBOLS:
+        return _SYMBOLS[match[0]]
+    letter, *marks = unicodedata.normalize("NFKD", match[0])
+    if not (letter.isascii() and letter.isalnum()):
+        return _SYMBOLS.get(letter, "?")  # pdflatex stops at a character that it has no glyph for
+    return rf"{{\{_ACCENTS[marks[0]]}{{{letter}}}}}" if marks and marks[0] in _ACCENTS else letter

@@ -125,3 +125,14 @@ def test_pgfplots_keeps_the_markers_and_steps_that_a_user_adds(tmp_path):
     axes.figure.savefig(tmp_path / "a.tex")
     text = (tmp_path / "a.tex").read_text()
     assert "mark=+" in text and "(1,0.2) (1,0.125) (2,0.125)" in text
+
+
+def test_names_keep_their_accents_and_greek_letters(tmp_path):
+    name = "Drăgoi Müller é ç ž ő å ñ Łø ß θ Ω µ 1–2"
+    curve = simulate(Code(16, design(16, 8).info, name=name), [1, 2], list=1)
+    save(curve, tmp_path / "table.tex")
+    plot(curve, Figure().add_subplot()).figure.savefig(tmp_path / "figure.tex")
+    for file in "table.tex", "figure.tex":
+        text = (tmp_path / file).read_text()
+        assert r"Dr{\u{a}}goi M{\"{u}}ller" in text and r"$\theta$ $\Omega$ $\mu$" in text and "?" not in text
+    compiled_in_ieee(tmp_path, r"\onecolumn\input{table}\twocolumn\input{figure}")
