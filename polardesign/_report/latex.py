@@ -225,7 +225,7 @@ def _replacement(match: re.Match[str]) -> str:
         return f"${_number(match[0])}$"
     if match[0] in _SYMBOLS:
         return _SYMBOLS[match[0]]
-    letter, *marks = unicodedata.normalize("NFKD", match[0])
+    letter, *marks = list(unicodedata.normalize("NFKD", match[0]))
     if not (letter.isascii() and letter.isalnum()):
         return _SYMBOLS.get(letter, "?")  # pdflatex stops at a character that it has no glyph for
     return rf"{{\{_ACCENTS[marks[0]]}{{{letter}}}}}" if marks and marks[0] in _ACCENTS else letter
