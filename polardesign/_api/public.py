@@ -3,6 +3,7 @@
 from polardesign._algebra.monomials import Monomial
 from polardesign._api.as_equations import as_equations
 from polardesign._api.bounds import bounds
+from polardesign._api.codec import codec
 from polardesign._api.compare import compare
 from polardesign._api.decode import decode
 from polardesign._api.design import design
@@ -53,6 +54,7 @@ __all__ = [
     "__version__",
     "as_equations",
     "bounds",
+    "codec",
     "compare",
     "decode",
     "design",

@@ -22,7 +22,7 @@ COMMANDS_BY_TASK = {
     "Design": ("design", "optimize", "sequence"),
     "Analyse": ("genz", "reliability", "enumerate", "bounds"),
     "Measure": ("compare", "simulate", "plot"),
-    "Build": ("encode", "decode", "vectors", "manual"),
+    "Build": ("encode", "decode", "codec", "vectors", "manual"),
 }
 """Every command, under the heading that the help lists it by."""
 _MAIN_OPTIONS = {
@@ -38,6 +38,7 @@ _MAIN_OPTIONS = {
     "plot": "--output --plot --bounds --xlim --ylim --title --label",
     "encode": "--N --K --pac --crc --input --random --payloads --output",
     "decode": "--N --K --list --adaptive --soft --input --status --output",
+    "codec": "--N --K --pac --crc --list --adaptive --fixed --name --output",
     "vectors": "--snr --list --fixed --llr-step --frames --failing --output",
     "manual": "--json",
 }
