@@ -97,6 +97,37 @@ def select_paths(result: Decoded, rows: Array, lists: FinalLists) -> None:
             kept[rows] = values[frame[:, None], np.argsort(metrics, axis=1, kind="stable")]
 
 
+class Precoders:
+    """The state of the taps or the equations, by frame and path."""
+
+    def __init__(self, code: Structure, frames: int) -> None:
+        self.taps, self.frame = np.uint64(code.taps), np.arange(frames)[:, None]
+        self.register: Array = np.zeros((frames, 1), np.uint64)  # what the precoder adds to the coming bits of v
+        self.equation = {position: divmod(number, WORD) for number, position in enumerate(code.equations)}
+        self.feeds = np.zeros((code.N, -(-len(code.equations) // WORD)), np.uint64)  # the equations that a bit is in
+        for position, (word, bit) in self.equation.items():
+            self.feeds[code.equations[position], word] |= np.uint64(1 << bit)
+        self.equation_sums = np.zeros((frames, 1, self.feeds.shape[1]), np.uint64)  # so far, one in each bit
+
+    def added_to(self, position: int) -> Array:
+        """Start on a position, and return the bit that is added to v there."""
+        if position in self.equation:
+            word, bit = self.equation[position]
+            self.register = self.equation_sums[..., word] >> bit & 1
+        return self.register & 1
+
+    def follow(self, position: int, parent: Array, v: Array) -> None:
+        """At a free bit, give each survivor its parent's state and its own bit of v."""
+        self.register = self.register[self.frame, parent] ^ self.taps * v
+        if self.equation:
+            self.equation_sums = self.equation_sums[self.frame, parent] ^ self.feeds[position] * v[..., None]
+
+    def shift_out(self) -> Array:
+        """Finish a position, and return its bit of u."""
+        u, self.register = (self.register & 1).astype(bool), self.register >> 1
+        return u
+
+
 class _Paths:
     """The lists of a batch of frames, while they are decoded.
 
@@ -111,12 +142,7 @@ class _Paths:
         self.metric, self.subtracted = np.zeros((2, frames, 1))
         self.log_dropped = np.full(frames, -np.inf)
         self.history: list[tuple[int, Array, Array]] = []  # for each free bit: (position, parent path, bit of v)
-        self.register: Array = np.zeros((frames, 1), np.uint64)  # what the precoder adds to the coming bits of v
-        self.equation = {position: divmod(number, WORD) for number, position in enumerate(code.equations)}
-        self.feeds = np.zeros((code.N, -(-len(code.equations) // WORD)), np.uint64)  # the equations that a bit is in
-        for position, (word, bit) in self.equation.items():
-            self.feeds[code.equations[position], word] |= np.uint64(1 << bit)
-        self.equation_sums = np.zeros((frames, 1, self.feeds.shape[1]), np.uint64)  # so far, one in each bit
+        self.precoders = Precoders(code, frames)
 
     def decode_node(self, llr: Array, first: int) -> tuple[Array, Array]:
         """Decode the node whose bits start at ``first``. Return each survivor's codeword in it, and its parent."""
@@ -131,10 +157,7 @@ class _Paths:
 
     def decode_leaf(self, llr: Array, position: int) -> tuple[Array, Array]:
         """Decide one bit. Return each survivor's bit of u, and its parent."""
-        if position in self.equation:
-            word, bit = self.equation[position]
-            self.register = self.equation_sums[..., word] >> bit & 1
-        agreement = np.where(self.register & 1, -llr, llr)  # positive when it favours v = 0
+        agreement = np.where(self.precoders.added_to(position), -llr, llr)  # positive when it favours v = 0
         if self.code.free[position]:
             parent = self.split_and_prune(agreement, position)
         else:
@@ -143,9 +166,7 @@ class _Paths:
         if self.settings.fixed:
             least = self.metric.min(axis=1, keepdims=True)
             self.metric, self.subtracted = self.metric - least, self.subtracted + least
-        u = (self.register & 1).astype(bool)
-        self.register = self.register >> 1
-        return u[..., None], parent
+        return self.precoders.shift_out()[..., None], parent
 
     def split_and_prune(self, agreement: Array, position: int) -> Array:
         """Extend every path by v = 0 and by v = 1, keep the L candidates of least metric, and return their parents.
@@ -159,9 +180,7 @@ class _Paths:
         parent, v = kept % count, kept >= count
         self.metric = candidates[self.frame, kept]
         self.history.append((position, parent.astype(np.uint16), v))
-        self.register = self.register[self.frame, parent] ^ np.uint64(self.code.taps) * v
-        if self.equation:
-            self.equation_sums = self.equation_sums[self.frame, parent] ^ self.feeds[position] * v[..., None]
+        self.precoders.follow(position, parent, v)
         if self.settings.log_shares is not None:
             logs = self.settings.log_shares[position] - candidates[self.frame, dropped]
             self.log_dropped = np.logaddexp(self.log_dropped, np.logaddexp.reduce(logs, axis=1))
