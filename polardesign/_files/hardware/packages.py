@@ -29,6 +29,10 @@ _MOST_EQUATION_BITS = 1 << 24
 """Each equation takes N bits. This limit keeps a package to a few megabytes."""
 _LITERAL_BITS = 256
 """Tools limit the length of one token, so a longer vector is written in pieces."""
+_MOST_PIECES = 1024
+"""Verilator's time grows as the square of a concatenation's length, so a longer one is written in groups."""
+_WAIVED = ("DECLFILENAME", "UNUSEDPARAM", "LITENDIAN")
+"""Verilator's warnings of style: the user names the file, a design uses some of the constants, and lists ascend."""
 _LINE_WIDTH = 100
 
 
@@ -167,6 +171,7 @@ def systemverilog(code: Code, bit_reversed: bool = False, package: str = PACKAGE
     lines = [
         "// A polar code, from polardesign. In a mask, position 0 is bit 0, which is written last.",
         "// Entry k of a list is LIST[k*INDEX_BITS +: INDEX_BITS], and entry 0 is written first.",
+        *(f"/* verilator lint_off {warning} */" for warning in _WAIVED),
         f"package {package};",
     ]
     for name, value, meaning in _constants_of(code, bit_reversed):
@@ -178,9 +183,16 @@ def systemverilog(code: Code, bit_reversed: bool = False, package: str = PACKAGE
         else:
             declared = f"logic [0:{len(value) * code.m - 1}] {name}"
             pieces = [f"{code.m}'d{index}" for index in value]
-        text = pieces[0] if len(pieces) == 1 and not isinstance(value, list) else "{" + ", ".join(pieces) + "}"
+        text = pieces[0] if len(pieces) == 1 and not isinstance(value, list) else _concatenated(pieces)
         lines += [f"  // {meaning}", _wrapped(f"localparam {declared} = {text};")]
-    return "\n".join([*lines, "endpackage\n"]).encode()
+    lines += ["endpackage", *(f"/* verilator lint_on {warning} */" for warning in _WAIVED), ""]
+    return "\n".join(lines).encode()
+
+
+def _concatenated(pieces: list[str]) -> str:
+    if len(pieces) > _MOST_PIECES:
+        pieces = [_concatenated(pieces[first : first + _MOST_PIECES]) for first in range(0, len(pieces), _MOST_PIECES)]
+    return "{" + ", ".join(pieces) + "}"
 
 
 def vhdl(code: Code, bit_reversed: bool = False) -> bytes:

@@ -54,7 +54,8 @@ def value_of(text: str, known: Mapping[str, object], span: tuple[int, int] | Non
     joined = re.fullmatch(r"(?s)\{(.*)\}", text)
     pieces = text.split("&") if is_vhdl else [text]
     if joined:
-        pieces = joined[1].split(",")
+        is_in_groups = re.fullmatch(r"\s*\{[^{}]*\}(?:\s*,\s*\{[^{}]*\})*\s*", joined[1])
+        pieces = (re.sub("[{}]", "", joined[1]) if is_in_groups else joined[1]).split(",")
         if all(re.search("'[sS]?[dD]", piece) for piece in pieces):  # a list of indices, packed into one vector
             numbers = [number_of(piece, known) for piece in pieces]
             return numbers[::-1] if descends else numbers
