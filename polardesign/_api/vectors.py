@@ -1,5 +1,6 @@
 """``vectors``: frames for a hardware test bench, with what a fixed-point decoder must make of them."""
 
+from collections.abc import Iterable, Iterator
 from itertools import chain
 
 import numpy as np
@@ -16,7 +17,7 @@ from polardesign._decoders.families import DecoderSettings, chosen_list_size
 from polardesign._decoders.scl.decoder import FixedListDecoder
 from polardesign._decoders.scl.fixed_point import Widths
 from polardesign._files.files import checked_path
-from polardesign._files.hardware.bench_files import BenchSetting, make_folder, write_bench_files
+from polardesign._files.hardware.bench_files import BenchSetting, TestFrames, make_folder, write_bench_files
 from polardesign._simulation.bench_frames import bench_frames, failing_frames
 from polardesign._simulation.engines import Trial
 from polardesign._simulation.settings import DEFAULT_MAX_FRAMES, checked_decoder
@@ -34,6 +35,7 @@ def vectors(
     frames: int = DEFAULT_FRAMES,
     failing: int = 0,
     saturating: int = 0,
+    unambiguous: bool = False,
     list: int | None = None,
     list_size: int | None = None,
     adaptive: bool = False,
@@ -67,6 +69,9 @@ def vectors(
         How many of the frames are chosen because the decoder gets them wrong.
     saturating : int, default 0
         How many of the frames have their LLRs amplified, until most of them saturate.
+    unambiguous : bool, default False
+        Whether to leave out the frames whose payload a tie or saturation may decide, so that fewer than `frames` are
+        written. Otherwise ambiguous.mem marks them.
     list, list_size : int, optional
         Two names for the size of the list; 32 by default, and 1 is SC.
     adaptive : bool, default False
@@ -127,5 +132,17 @@ def vectors(
         bench_frames(trial, decoder, ordinary + np.arange(saturating), amplified=True),
     )
     where = f"{medium}, " + (f"p = {level:g}" if medium.takes_p else f"Eb/N0 = {level:g} dB") + f", seed {seed}"
-    wrong = write_bench_files(folder, BenchSetting(code, decoder, where, ordinary, failing, saturating), batches)
-    log.info("wrote %d frames to %s, for %s; it gets %d of them wrong", total, folder, decoder, wrong)
+    setting = BenchSetting(code, decoder, where, ordinary, failing, saturating)
+    counts = write_bench_files(folder, setting, _reported(batches, total, progress), bool(unambiguous))
+    log.info("wrote %d frames to %s, for %s; it gets %d of them wrong", counts.written, folder, decoder, counts.wrong)
+    if counts.ambiguous:
+        fate = "which are left out" if unambiguous else "which ambiguous.mem marks"
+        log.info("a tie or saturation may decide %d of %d frames, %s", counts.ambiguous, total, fate)
+
+
+def _reported(batches: Iterable[TestFrames], total: int, progress: Progress) -> Iterator[TestFrames]:
+    done = 0
+    for batch in batches:
+        done += len(batch.payloads)
+        progress("decoding the frames", done / total)
+        yield batch

@@ -39,7 +39,7 @@ _MAIN_OPTIONS = {
     "encode": "--N --K --pac --crc --input --random --payloads --output",
     "decode": "--N --K --list --adaptive --soft --input --status --output",
     "codec": "--N --K --pac --crc --list --adaptive --fixed --name --output",
-    "vectors": "--snr --list --fixed --llr-step --frames --failing --output",
+    "vectors": "--snr --list --fixed --llr-step --frames --failing --unambiguous --output",
     "manual": "--json",
 }
 """The options that ``-h`` shows: those that most runs of each command need."""

@@ -11,6 +11,7 @@ from polardesign._base.errors import InputError
 from polardesign._base.types import Array, Floats, Ints, Progress
 from polardesign._code.code import Code
 from polardesign._code.encoder import block_parts
+from polardesign._decoders.scl.ambiguity import ambiguous_frames
 from polardesign._decoders.scl.decoder import FixedListDecoder
 from polardesign._files.hardware.bench_files import TestFrames
 from polardesign._simulation.engines import Trial, frames_within, run_frames
@@ -46,9 +47,12 @@ def bench_frames(trial: Trial, decoder: FixedListDecoder, numbers: Ints, amplifi
             sizes = np.abs(llr).mean(axis=1, keepdims=True)
             llr *= np.maximum(1, _OVERDRIVE * decoder.fixed.channel_limit * decoder.fixed.step / (sizes + (sizes == 0)))
         decoded = trial.decode(llr)
-        lists = [_last_lists(block, decoder, llr[:, sent]) for block, _, sent in block_parts(trial.code)]
+        lists, ambiguous = [], np.zeros(len(llr), bool)
+        for block, bits, sent in block_parts(trial.code):
+            lists.append(_last_lists(block, decoder, llr[:, sent]))
+            ambiguous |= ambiguous_frames(block.structure, decoder, llr[:, sent], decoded.bits[:, bits], lists[-1][0])
         by_block = (np.stack(part, axis=1) for part in zip(*lists, strict=True))
-        yield TestFrames(payloads, words, decoder.fixed.quantised(llr), decoded.bits, *by_block)
+        yield TestFrames(payloads, words, decoder.fixed.quantised(llr), decoded.bits, ambiguous, *by_block)
 
 
 def _last_lists(block: Code, decoder: FixedListDecoder, received: Floats) -> tuple[Array, Ints, Ints, Ints]:

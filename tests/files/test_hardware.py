@@ -6,6 +6,7 @@ import warnings
 
 import numpy as np
 import pytest
+from other_decoders import marks_and_mismatches, random_bench
 from support import ROOT, general_code, listings, need
 
 from polardesign import Code, InputError, InputWarning, decode, design, encode, load, save, simulate, vectors
@@ -232,3 +233,44 @@ def test_vectors_of_two_blocks_repeat_by_their_seed(cli, tmp_path):
 def test_vectors_that_cannot_be_made(cli, tmp_path, options, said):
     outcome = cli(f"vectors --N 8 --K 4 --list 2 {options}")
     assert outcome.status == 2 and said in outcome.err and not [*tmp_path.glob("bench/*")]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_other_correct_decoders_pass_every_unmarked_frame(tmp_path, seed):
+    random = np.random.default_rng(seed)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", InputWarning)
+        benches = [random_bench(random) for _ in range(6)]
+        marked, ties, nodes = np.hstack(
+            [marks_and_mismatches(tmp_path, code, frames=50, **own) for code, own in benches]
+        )
+    assert not ((ties | nodes) & ~marked).any() and ties.any() and nodes.any() and not marked.all()
+
+
+def test_ambiguous_frames_are_few_and_can_be_left_out(cli, tmp_path):
+    line = "vectors --N 64 --K 32 --pac 1011011 --list 4 --snr 1 --frames 60 --failing 10 --saturating 10"
+    assert "ambiguous.mem marks" in cli(f"{line} -o all").err and "left out" in cli(f"{line} --unambiguous -o some").err
+    kept = words(tmp_path / "all/ambiguous.mem")[:, 0] == 0
+    assert 30 < kept.sum() < 60 and f"FRAMES = {kept.sum()};" in (tmp_path / "some/parameters.svh").read_text()
+    assert f"0 to {kept[:40].sum() - 1} as they came" in (tmp_path / "some/README.txt").read_text()
+    for file in (tmp_path / "all").glob("*.mem"):
+        assert np.array_equal(words(file)[kept], words(tmp_path / "some" / file.name))
+    outcome = cli("vectors --N 8 --K 4 --channel bec --p 0.99 --frames 3 --unambiguous -o none")
+    assert outcome.status == 2 and "every frame" in outcome.err and not [*tmp_path.glob("none/*")]
+
+
+@pytest.mark.parametrize("code", [*CODES.values(), design(8192, 4096)], ids=[*CODES, "long"])
+def test_verilator_has_no_warning(tmp_path, code):
+    need("verilator")
+    save(code, tmp_path / "code.sv")
+    (tmp_path / "top.sv").write_text(
+        "module top;\n  import polar_code::*;\n"
+        '  initial $display("%0d", TRANSMITTED[(E-1)*INDEX_BITS+:INDEX_BITS]);\nendmodule\n'
+    )
+    done = run("verilator --lint-only -Wall code.sv top.sv", tmp_path)
+    assert (done.returncode, done.stderr) == (0, "") and load(tmp_path / "code.sv") == code
+    need("iverilog")
+    assert (
+        int(run("iverilog -g2012 code.sv top.sv && vvp a.out", tmp_path).stdout)
+        == (code.transmitted or [code.N - 1])[-1]
+    )

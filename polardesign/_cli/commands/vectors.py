@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from polardesign._api.vectors import vectors
 from polardesign._base.errors import InputError
-from polardesign._cli.flags import count_option, option
+from polardesign._cli.flags import count_option, option, switch
 from polardesign._cli.options import CODE_FILE, SEED, CodeOptions, given
 from polardesign._cli.simulation_options import ADAPTIVE, ESN0, FIXED, LIST_SIZE, LLR_STEP, MODULATION, PROBABILITIES
 from polardesign._cli.streams import showing_progress
@@ -18,6 +18,7 @@ class VectorOptions:
     frames: int | None = count_option("The number of frames in all; 100 by default.")
     failing: int | None = option("COUNT", "Include this many frames that decode wrongly.")
     saturating: int | None = option("COUNT", "Amplify the LLRs of this many frames, until most saturate.")
+    unambiguous: bool = switch("Leave out the frames that a tie or saturation may decide.")
     list_size: int | None = LIST_SIZE
     adaptive: bool = ADAPTIVE
     fixed: list[str] | None = FIXED

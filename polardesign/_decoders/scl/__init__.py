@@ -19,6 +19,7 @@ ties included, and ``decoder`` chooses among them:
 ``fixed_point``          The widths and the quantiser of fixed point, which the definition and the stable decoder
                          also accept.
 ``fixed_point_kernel``   Fixed point on narrow integers, with one path in each SIMD lane, for L ≤ 64.
+``ambiguity``            The frames that other rules for ties or saturation may decode otherwise, in fixed point.
 ``soft_output``          Posterior LLRs and the probability of error, from a final list.
 =======================  ===========================================================================================
 """

@@ -9,6 +9,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
+from polardesign._base.errors import InputError
 from polardesign._base.types import Array, PathName
 from polardesign._code.code import Code
 from polardesign._decoders.scl.decoder import FixedListDecoder
@@ -34,6 +37,11 @@ class BenchSetting(NamedTuple):
     ordinary: int
     failing: int
     saturating: int
+
+    def without(self, frames: Array) -> "BenchSetting":
+        """The setting that is left when this mask of its frames is taken out."""
+        kinds = np.split(~frames, [self.ordinary, self.ordinary + self.failing])
+        return BenchSetting(self.code, self.decoder, self.where, *(int(kind.sum()) for kind in kinds))
 
     def parameters(self) -> dict[str, int]:
         """The sizes and word widths that parameters.svh gives the test bench."""
@@ -63,10 +71,19 @@ class TestFrames(NamedTuple):
     codewords: Array
     llrs: Array
     decoded: Array
+    ambiguous: Array
     passed: Array
     paths: Array
     metrics: Array
     subtracted: Array
+
+
+class Counts(NamedTuple):
+    """The frames written, those of them that the decoder gets wrong, and the ambiguous ones, written or not."""
+
+    written: int
+    wrong: int
+    ambiguous: int
 
 
 def make_folder(folder: PathName) -> None:
@@ -78,19 +95,29 @@ def make_folder(folder: PathName) -> None:
     check_writable(Path(folder) / "README.txt")
 
 
-def write_bench_files(folder: PathName, setting: BenchSetting, batches: Iterable[TestFrames]) -> int:
-    """Write all the files, and return the number of frames that the decoder gets wrong.
+def write_bench_files(
+    folder: PathName, setting: BenchSetting, batches: Iterable[TestFrames], unambiguous: bool
+) -> Counts:
+    """Write all the files. If ``unambiguous``, the ambiguous frames are left out.
 
     No file is replaced until every one is complete, so that a folder never mixes two sets of vectors.
     """
-    parameters, wrong = setting.parameters(), 0
+    parameters, wrong, marks = setting.parameters(), 0, []
     widths = {"llrs": "CHANNEL_BITS", "paths": "PATHS_BITS", "metrics": "METRIC_BITS", "subtracted": "SUBTRACTED_BITS"}
     files = {f"{name}.mem": bytearray() for name in TestFrames._fields}
     for batch in batches:
-        wrong += int((batch.decoded != batch.payloads).any(axis=1).sum())
-        for name, array in batch._asdict().items():
-            rows = array.reshape(len(array), -1)
+        marks.append(batch.ambiguous)
+        kept = ~(batch.ambiguous & unambiguous)
+        wrong += int((batch.decoded != batch.payloads)[kept].any(axis=1).sum())
+        for name, array in batch._asdict().items() if kept.any() else ():
+            rows = array.reshape(len(array), -1)[kept]
             files[f"{name}.mem"] += number_lines(rows, parameters[widths[name]]) if name in widths else bit_lines(rows)
+    ambiguous = np.concatenate(marks)
+    if unambiguous:
+        if ambiguous.all():
+            raise InputError("a tie or saturation may decide every frame; widen `fixed`, or drop `unambiguous`")
+        setting = setting.without(ambiguous)
+        parameters = setting.parameters()
     others = _packages(setting.code) | {
         "code.json": json_output(setting.code.to_json()),
         "parameters.svh": "".join(f"localparam int {name} = {value};\n" for name, value in parameters.items()).encode(),
@@ -100,7 +127,7 @@ def write_bench_files(folder: PathName, setting: BenchSetting, batches: Iterable
     write_together({Path(folder) / name: bytes(content) for name, content in (files | others).items()})
     for name in outdated:
         (Path(folder) / name).unlink(missing_ok=True)
-    return wrong
+    return Counts(parameters["FRAMES"], wrong, int(ambiguous.sum()))
 
 
 def _earlier_packages(folder: Path) -> list[str]:
@@ -155,6 +182,8 @@ codewords.mem   one word of {code.E} bits; bit i is the i-th bit sent
 llrs.mem        {code.E} words of {fixed.channel_bits} bits in two's complement, the first bit sent first;
                 a positive LLR favours 0, and one unit is a true LLR of {fixed.step:g}
 decoded.mem     one word of {code.K} bits: the payload that the decoder must give, ordered as payloads.mem
+ambiguous.mem   one bit: 1 if a tie or saturation may decide the payload or the CRC verdict. Where it is 0,
+                any rule for ties gives both, and so does a decoder that takes whole nodes; metrics may differ
 passed.mem      one word with a bit for each block; bit b is 1 if block b passes its CRC, or has none
 paths.mem       for each block, one {size["PATHS_BITS"]}-bit word: how many paths its last list holds
 metrics.mem     for each block, {size["LIST_SIZE"]} x {fixed.metric_bits}-bit words: that list's final metrics,
