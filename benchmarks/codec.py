@@ -1,4 +1,4 @@
-"""The C that ``codec`` writes: its agreement with ``decode``, its size on a Cortex-M4, and its speed beside two peers."""
+"""The C that ``codec`` writes: its agreement with ``decode``, its size on a Cortex-M4, and its speed beside peers."""
 
 import argparse
 import ctypes
@@ -83,7 +83,7 @@ parser.add_argument("--contest", type=Path, help="race the ISTC 2025 contest's r
 parser.add_argument(
     "--aicodix",
     type=Path,
-    help="race a shared library of its PAC list decoder: decode_frames(const float *llr, uint8_t *payloads, long count)",
+    help="race its PAC list decoder, as a library with decode_frames(const float *llr, uint8_t *payloads, long count)",
 )
 arguments = parser.parse_args()
 warnings.simplefilter("ignore", InputWarning)

@@ -2,7 +2,7 @@
 _polardesign() {
     local current=${COMP_WORDS[COMP_CWORD]} previous=${COMP_WORDS[COMP_CWORD-1]} words="" files="" word
     if ((COMP_CWORD == 1)); then
-        words="design optimize sequence genz reliability enumerate bounds compare simulate plot encode decode vectors manual --help --version"
+        words="design optimize sequence genz reliability enumerate bounds compare simulate plot encode decode codec vectors manual --help --version"
     else
         case "${COMP_WORDS[1]} $previous $current" in
             "design --N "* | "design -N "*) words="" ;;
@@ -418,6 +418,37 @@ _polardesign() {
             "decode --jobs "* | "decode -j "*) words="" ;;
             "decode "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --design-list --design-bler --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --channel-interleaver --nr --rnti --input -i --format --json --output -o --list -L --adaptive --exact --decoder --max-visits --flips --iterations --ensemble --order --fixed --llr-step --engine --status --keep-list --soft --jobs -j --help -h" ;;
             "decode "*) words="" files=1 ;;
+            "codec --N "* | "codec -N "*) words="" ;;
+            "codec --K "* | "codec -K "*) words="" ;;
+            "codec --sequence "*) words="5g pw ga bec tv" files=1 ;;
+            "codec --beta "*) words="" ;;
+            "codec --design-snr "*) words="" ;;
+            "codec --erasure "*) words="" ;;
+            "codec --crossover "*) words="" ;;
+            "codec --read-as "*) words="indices mask hex msb-first info frozen worst-first best-first ranks metric generator parity-check" ;;
+            "codec --E "* | "codec -E "*) words="" ;;
+            "codec --rate-matching "*) words="5g puncture shorten" ;;
+            "codec --transmitted "*) words="" ;;
+            "codec --method "*) words="wd reliability rm-wd rm-polar ecr mixed nested ebch auto" ;;
+            "codec --design-list "*) words="" ;;
+            "codec --design-bler "*) words="" ;;
+            "codec --pimax "*) words="" ;;
+            "codec --alpha "*) words="" ;;
+            "codec --shift "*) words="" ;;
+            "codec --info "*) words="" ;;
+            "codec --pac "*) words="" ;;
+            "codec --crc "*) words="" ;;
+            "codec --distance "*) words="" ;;
+            "codec --dynamic "*) words="" files=1 ;;
+            "codec --nr "*) words="uplink downlink broadcast" ;;
+            "codec --rnti "*) words="" ;;
+            "codec --list "* | "codec -L "*) words="" ;;
+            "codec --fixed "*) words="" ;;
+            "codec --llr-step "*) words="" ;;
+            "codec --name "*) words="" ;;
+            "codec --output "* | "codec -o "*) words="" ;;
+            "codec "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --design-list --design-bler --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --channel-interleaver --nr --rnti --list -L --adaptive --fixed --llr-step --name --output -o --help -h" ;;
+            "codec "*) words="" files=1 ;;
             "vectors --N "* | "vectors -N "*) words="" ;;
             "vectors --K "* | "vectors -K "*) words="" ;;
             "vectors --sequence "*) words="5g pw ga bec tv" files=1 ;;
@@ -455,7 +486,7 @@ _polardesign() {
             "vectors --max-frames "*) words="" ;;
             "vectors --seed "*) words="" ;;
             "vectors --output "* | "vectors -o "*) words="" ;;
-            "vectors "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --design-list --design-bler --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --channel-interleaver --nr --rnti --snr --frames --failing --saturating --list -L --adaptive --fixed --llr-step --channel --modulation --p --esn0 --max-frames --seed --output -o --help -h" ;;
+            "vectors "*" -"*) words="--N -N --K -K --sequence --beta --design-snr --erasure --crossover --one-based --bit-reversed --read-as --E -E --rate-matching --transmitted --frozen --method --design-list --design-bler --pimax --alpha --shift --info --pac --crc --distance --dynamic --systematic --channel-interleaver --nr --rnti --snr --frames --failing --saturating --unambiguous --list -L --adaptive --fixed --llr-step --channel --modulation --p --esn0 --max-frames --seed --output -o --help -h" ;;
             "vectors "*) words="" files=1 ;;
             "manual "*" -"*) words="--json --help -h" ;;
             "manual "*) words="man bash zsh fish" ;;

@@ -44,7 +44,7 @@ def reference(name):
 
 def listings(page):
     """The files that a page of the manual shows whole, each under the name in its first line."""
-    found = re.findall(r"^```systemverilog\n(// (\S+)\n.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
+    found = re.findall(r"^```(?:systemverilog|c)\n(// (\S+)\n.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
     return {name: text for text, name in found}
 
 

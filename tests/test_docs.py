@@ -48,7 +48,7 @@ def test_examples_in_the_docs(page, tmp_path, cli):
     for name, text in listings(page).items():
         (tmp_path / name).write_text(text)
     for kind, text in blocks(page):
-        for tool in {"jq", "iverilog"} & set(text.split()):
+        for tool in {"jq", "iverilog", "cc"} & set(text.split()):
             need(tool)
         if kind == "pycon":
             example = doctest.DocTestParser().get_doctest(text, {}, page.name, None, None)

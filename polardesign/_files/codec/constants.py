@@ -89,12 +89,12 @@ class Constants:
         ]
         if fixed := self.decoder.fixed_point:
             lines += [
-                "/* A true LLR divided by the step, and rounded. The decoder cuts it to the limit, either side of 0. */",
+                "/* A true LLR divided by the step, and rounded. The decoder cuts its magnitude to the limit. */",
                 f"#define POLAR_LLR_STEP {fixed.step!r}",
                 f"#define POLAR_LLR_LIMIT {fixed.channel_limit}",
             ]
         else:
-            lines.append(f"/* The decoder takes NaN as 0, and cuts an LLR to {_CERTAIN}, either side of 0. */")
+            lines.append(f"/* The decoder takes NaN as 0, and cuts an LLR's magnitude to {_CERTAIN}. */")
         return "\n".join([*lines, f"typedef {_c_type(self.types['llr'])} polar_llr;"])
 
     def private(self) -> str:

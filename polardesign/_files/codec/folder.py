@@ -46,7 +46,8 @@ def checked_name(name: object) -> str:
 
 def write_codec(folder: PathName, name: str, constants: Constants, frames: SelfTest) -> None:
     """Write all the files, and replace none until every one is complete."""
-    title = _plain_text(f"{constants.code}; {constants.decoder}. Written by polardesign {__version__}.")
+    named = f"{constants.code.name}: " if constants.code.name else ""
+    title = _plain_text(f"{named}{constants.code}; {constants.decoder}. Written by polardesign {__version__}.")
     parts = {
         "interface": constants.interface(),
         "private": constants.private(),

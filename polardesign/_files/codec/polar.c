@@ -302,14 +302,14 @@ FOR_EACH_SIZE metric penalty(const inner *llr, uint32_t size, uint32_t against) 
 }
 
 /* The next least reliable position. A key is a magnitude with its position in the five lowest bits; those below
- * `*next_key` are passed over, and it moves on. */
-FOR_EACH_SIZE uint32_t next_weakest(const inner *llr, uint32_t size, polar_key *next_key) {
-    polar_key from = *next_key, least = (polar_key)-1;
+ * `*keys_from` are passed over, and it moves on. */
+FOR_EACH_SIZE uint32_t next_weakest(const inner *llr, uint32_t size, polar_key *keys_from) {
+    polar_key from = *keys_from, least = (polar_key)-1;
     for (uint32_t j = 0; j < size; j++) {
         polar_key above = (rank_of(llr[j]) | j) - from;
         least = above < least ? above : least;
     }
-    *next_key = from + least + 1;
+    *keys_from = from + least + 1;
     return (uint32_t)(from + least) & (size - 1);
 }
 
@@ -365,7 +365,7 @@ FOR_EACH_SIZE void keep_candidates(list *all, uint32_t first, uint32_t size) {
     all->least_dropped = NO_BOUND;
 }
 
-static inline metric least_metric(const list *all) {
+static inline metric least_of_all(const list *all) {
     metric least = NO_BOUND;
     for (uint32_t p = 0; p < all->count; p++) least = all->paths[p].metric < least ? all->paths[p].metric : least;
     return least;
@@ -373,7 +373,7 @@ static inline metric least_metric(const list *all) {
 
 /* Each path takes its one codeword of a frozen node. The paths keep their order. */
 FOR_EACH_SIZE void decide_frozen(list *all, uint32_t first, uint32_t size) {
-    const metric least = IS_FIXED_POINT ? least_metric(all) : 0;
+    const metric least = IS_FIXED_POINT ? least_of_all(all) : 0;
     path *const paths = all->paths;
     uint32_t kept = 0;
     for (uint32_t p = 0, count = all->count; p < count; p++) {
@@ -391,7 +391,7 @@ FOR_EACH_SIZE void decide_frozen(list *all, uint32_t first, uint32_t size) {
 
 /* Each path splits in two. Among equal metrics v = 0 comes first, and then the parents' order holds. */
 static void decide_free_bit(list *all, uint32_t i) {
-    const metric least = least_metric(all);
+    const metric least = least_of_all(all);
     for (uint32_t v = 0; v < 2; v++)
         for (uint32_t p = 0; p < all->count; p++) {
             const inner *llr = llrs_at(all, 1, p);
@@ -425,12 +425,12 @@ FOR_EACH_SIZE uint32_t decide_alone(list *all, uint32_t first, uint32_t size, ui
         if (as_it_is == inverted) return 0;
         word ^= inverted < as_it_is ? ones(size) : 0;
     } else if (kind != FROZEN) {
-        polar_key next_key = 0;
-        uint32_t weakest = next_weakest(llr, size, &next_key);
+        polar_key keys_from = 0;
+        uint32_t weakest = next_weakest(llr, size, &keys_from);
         if (llr[weakest] == 0) return 0;
         word = hard_decisions(llr, size);
         if (kind == PARITY && parity(word) != (frozen & 1)) {
-            if (magnitude(llr[next_weakest(llr, size, &next_key)]) <= magnitude(llr[weakest])) return 0;
+            if (magnitude(llr[next_weakest(llr, size, &keys_from)]) <= magnitude(llr[weakest])) return 0;
             word ^= 1u << weakest;
         }
     }
@@ -455,10 +455,10 @@ FOR_EACH_SIZE void offer_best(list *all, uint32_t first, uint32_t size, uint32_t
         polar_search *own = all->work->searches + p;
         metric total = all->paths[p].metric;
         uint32_t word = own->hard = hard_decisions(llr, size);
-        own->next_key = own->parity_flip = 0;
+        own->keys_from = own->parity_flip = 0;
         own->parity_cost = 0;
         if (has_parity) {
-            uint32_t weakest = next_weakest(llr, size, &own->next_key);
+            uint32_t weakest = next_weakest(llr, size, &own->keys_from);
             uint32_t fails = parity(word) ^ frozen_bits(all->code, all->paths + p, first, 1);
             own->parity_flip = 1u << weakest;
             own->parity_cost = magnitude(llr[weakest]);
@@ -477,7 +477,7 @@ FOR_EACH_SIZE uint32_t offer_flips(list *all, uint32_t size) {
         polar_search *own = all->work->searches + p;
         own->flip = 0;
         if (own->was_kept) {
-            uint32_t weakest = next_weakest(llrs_at(all, size, p), size, &own->next_key);
+            uint32_t weakest = next_weakest(llrs_at(all, size, p), size, &own->keys_from);
             own->flip = 1u << weakest;
             own->cost = magnitude(llrs_at(all, size, p)[weakest]);
             own->was_kept = 0;
@@ -556,7 +556,7 @@ static uint32_t passes_crc(const block *code, const path *own) {
 
 /* Move the first of the best paths that pass the CRC to the front, or else the first of the best. Returns 1 if one
  * passes. */
-static uint32_t select_path(list *all) {
+static uint32_t select_winner(list *all) {
     const path *best = all->paths;
     uint32_t passed = all->count && passes_crc(all->code, best), has_tied = 0;
     for (const path *own = best + 1; own < all->paths + all->count; own++) {
@@ -591,12 +591,12 @@ static uint32_t decode_with_list(list *all, uint32_t size, metric bound) {
     if (size == 1 || !IS_FIXED_POINT) { /* where LLRs saturate, a node's penalty is not the sum of its bits' */
         start(all, size, bound);
         decode_nodes(all);
-        uint32_t passed = select_path(all);
+        uint32_t passed = select_winner(all);
         if (size == 1 || !all->has_tied) return passed;
     }
     start(all, size, bound);
     decode_bits(all, 0, LENGTH);
-    return select_path(all);
+    return select_winner(all);
 }
 
 /* The metric of the first path's codeword, and a little more, for rounding. */

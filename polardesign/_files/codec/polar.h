@@ -28,7 +28,7 @@ typedef struct { /* a path, extended by a codeword of the present node */
 } polar_candidate;
 
 typedef struct { /* the search for one path's best codewords in the present node */
-    polar_key next_key;
+    polar_key keys_from;
     polar_metric cost, parity_cost;
     uint32_t hard, flip, parity_flip, was_kept;
 } polar_search;
