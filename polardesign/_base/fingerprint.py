@@ -23,4 +23,4 @@ def kernel_digest() -> str:
 @cache
 def fingerprint() -> str:
     """The version, with a digest of all the source and tables, since any of them can change a result."""
-    return f"{__version__}+{_digest('**/*.py', '**/*.txt', '**/*.json')}"
+    return f"{__version__}+{_digest('**/*.py', '**/*.txt', '**/*.json', '**/*.[ch]')}"
