@@ -55,7 +55,7 @@ def with_opposite_ties(code, received, size, inner_limit, metric_limit):
             for (metric, v, u), llr in zip(paths, llrs, strict=True):
                 own = bit ^ frozen_u(code, v, u)
                 longer.append((min(metric_limit, metric + max(0, llr if own else -llr)), [*v, bit], [*u, own]))
-        longer.reverse()
+        longer.reverse()  # the sort is stable, so this sets the rule for ties
         paths = sorted(longer, key=lambda path: path[0])[:size]
         paths = [(metric - paths[0][0], v, u) for metric, v, u in paths]
     return [transformed(u) for _, _, u in paths]

@@ -10,6 +10,8 @@ from other_decoders import marks_and_mismatches, random_bench
 from support import ROOT, general_code, listings, need
 
 from polardesign import Code, InputError, InputWarning, decode, design, encode, load, save, simulate, vectors
+from polardesign._decoders.families import DecoderSettings
+from polardesign._decoders.scl.ambiguity import ambiguous_frames
 
 BENCH = listings(ROOT / "docs/hardware.md")["sc_bench.sv"]
 CODES = {
@@ -245,6 +247,14 @@ def test_other_correct_decoders_pass_every_unmarked_frame(tmp_path, seed):
             [marks_and_mismatches(tmp_path, code, frames=50, **own) for code, own in benches]
         )
     assert not ((ties | nodes) & ~marked).any() and ties.any() and nodes.any() and not marked.all()
+
+
+def test_saturation_in_the_last_frozen_bits_is_marked():
+    code, llr = Code(8, [1, 3, 5]), np.array([[-6.0, -4, -1, 3, 7, 1, 6, -7]])
+    narrow, wide = (decode(code, llr, 4, fixed=widths, llr_step=1, details=True) for widths in ("4,4,10", "4,9,10"))
+    decoder = DecoderSettings("list", 4, False, fixed="4,4,10", llr_step=1).one_decoder("")
+    assert (narrow.bits != wide.bits).any()
+    assert ambiguous_frames(code.structure, decoder, llr, narrow.bits, narrow.passed).all()
 
 
 def test_ambiguous_frames_are_few_and_can_be_left_out(cli, tmp_path):

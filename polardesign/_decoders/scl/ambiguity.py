@@ -64,6 +64,7 @@ class _PossiblePaths:
     def decode(self, llr: Floats) -> tuple[Array, Mask]:
         """Each final path's payload, and whether it passes the CRC."""
         words, _ = self.decode_node(self.saturated_or_not(llr[:, None], llr[:, None]), 0)
+        self.certain &= self.high <= self.bound  # frozen bits after the last free one may take a path beyond it
         v, path = np.zeros_like(words), np.arange(words.shape[1])
         for position, parent, bit in reversed(self.history):
             v[..., position], path = bit[self.frame, path], parent[self.frame, path]
