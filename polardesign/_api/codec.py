@@ -4,6 +4,7 @@ import numpy as np
 
 from polardesign._api.calls import public_call
 from polardesign._base.errors import InputError, log
+from polardesign._base.limits import MAX_SIMULATED_N
 from polardesign._base.types import PathName
 from polardesign._code.code import Code, checked_code
 from polardesign._code.encoder import encode_batch
@@ -71,9 +72,11 @@ def codec(
     ...     sorted(path.name for path in pathlib.Path(folder).iterdir())
     ['README.txt', 'link.c', 'link.h', 'link_test.c']
     """
+    if checked_code(code).N > MAX_SIMULATED_N:
+        raise InputError(f"a codec stops at N = {MAX_SIMULATED_N}, and N is {code.N}; design a shorter code")
     complaint = "a codec has one decoder; give one `list`, `fixed` and `llr_step`"
     settings = DecoderSettings("list", chosen_list_size(list, list_size), adaptive, fixed=fixed, llr_step=llr_step)
-    decoder, name = checked_decoder(checked_code(code), settings.one_decoder(complaint)), checked_name(name)
+    decoder, name = checked_decoder(code, settings.one_decoder(complaint)), checked_name(name)
     if not isinstance(decoder, ListDecoder):
         raise InputError(complaint)
     make_folder(checked_path(folder, "`folder`"))

@@ -1,5 +1,6 @@
 """The C that ``codec`` writes, held to ``encode`` and to the definition of the list decoder."""
 
+import json
 import re
 import subprocess
 
@@ -8,7 +9,7 @@ import pytest
 from compiled_codec import WARNINGS, Compiled, hard_frames, limit_of, random_code, random_decoder
 from support import ROOT, need
 
-from polardesign import Code, InputError, codec, decode, design, encode, save
+from polardesign import Code, InputError, codec, decode, design, encode, vectors
 
 pytestmark = pytest.mark.filterwarnings("ignore::polardesign.InputWarning")
 FLAGS = " ".join(["-std=c99", *WARNINGS])
@@ -130,6 +131,22 @@ def test_two_codecs_share_a_folder_and_a_program_in_cpp(tmp_path):
     assert "control_decode" in (tmp_path / "control_README.txt").read_text()
 
 
+def test_only_a_codecs_own_sources_are_replaced(tmp_path):
+    for length in range(1, 111, 5):  # the title wraps at each of its words
+        codec(Code(2, [1], name="x" * length), tmp_path, list=1)
+    (tmp_path / "main.c").write_text("int main;")
+    with pytest.raises(InputError, match="would be lost"):
+        codec(PAC, tmp_path, name="main")
+    assert [path.read_text() for path in tmp_path.glob("main*")] == ["int main;"]
+
+
+def test_vectors_keep_the_readme_of_a_codec(tmp_path):
+    codec(design(8, 4), tmp_path, name="link", list=1)
+    readme = (tmp_path / "README.txt").read_text()
+    vectors(design(8, 4), tmp_path, 2.0, frames=1, list=1)
+    assert (tmp_path / "link_README.txt").read_text() == readme != (tmp_path / "README.txt").read_text()
+
+
 def test_fixed_point_on_a_cortex_m4_needs_no_floats_and_no_memory_of_its_own(tmp_path):
     need("arm-none-eabi-gcc")
     codec(PAC, tmp_path, list=8, fixed="6,8,10")
@@ -140,7 +157,8 @@ def test_fixed_point_on_a_cortex_m4_needs_no_floats_and_no_memory_of_its_own(tmp
 
 
 def test_a_codes_name_stays_in_its_comment(cli, tmp_path):
-    save(Code(8, [3, 5, 6, 7], name="*/ oops /* ??/ \\ é polar_x /* @frames */"), tmp_path / "code.json")
+    record = Code(8, [3, 5, 6, 7]).to_json() | {"name": "*/ oops /* ??/ \\ é polar_x /* @frames */"}
+    (tmp_path / "code.json").write_text(json.dumps(record))
     assert cli("codec code.json --name link -o .").status == 0
     assert "oops" in (tmp_path / "link.c").read_text().partition("*/")[0]
     run(f"gcc {FLAGS} link.c link_test.c && ./a.out", tmp_path)
@@ -154,7 +172,9 @@ def test_no_name_can_clash_with_the_sources_own(tmp_path):
     assert not [word for word in words if word.endswith(endings) and not word.lower().startswith("polar_")]
 
 
-@pytest.mark.parametrize("name", ["", "2nd", "a-b", "../a", "a\n", "int", "é", "string", "a" * 49, 7], ids=repr)
+@pytest.mark.parametrize(
+    "name", ["", "2nd", "a-b", "../a", "a\n", "int", "é", "string", "signal", "a" * 49, 7], ids=repr
+)
 def test_bad_names(tmp_path, name):
     with pytest.raises(InputError, match="`name`"):
         codec(PAC, tmp_path / "out", name=name)
@@ -174,3 +194,8 @@ def test_bad_names(tmp_path, name):
 def test_codecs_that_cannot_be_written(cli, options, said):
     outcome = cli(f"codec --N 8 --K 4 {options}")
     assert outcome.status == 2 and said in outcome.err
+
+
+def test_a_code_that_is_too_long(tmp_path):
+    with pytest.raises(InputError, match="a codec stops at N = 32768"):
+        codec(Code(65536, [65535]), tmp_path)

@@ -20,7 +20,11 @@ _C_KEYWORDS = (
     "auto|break|case|char|const|continue|default|do|double|else|enum|extern|float|for|goto|if|inline|int|long|register"
     "|restrict|return|short|signed|sizeof|static|struct|switch|typedef|union|unsigned|void|volatile|while"
 )
-_HEADERS_USED = ("stdint", "stdio", "string", "stddef", "features")  # ours would hide them on the include path
+_STANDARD_HEADERS = (  # ours would hide them on the include path
+    "assert|complex|ctype|errno|features|fenv|float|inttypes|iso646|limits|locale|math|setjmp|signal|stdarg|stdbool"
+    "|stddef|stdint|stdio|stdlib|string|tgmath|time|wchar|wctype"
+)
+_OUR_TITLE = r"Written[\s*]+by[\s*]+polardesign"  # a comment may wrap it anywhere
 _TEXT_WIDTH = 110
 
 
@@ -39,7 +43,7 @@ def checked_name(name: object) -> str:
         raise InputError(f"`name` {quoted(name)} is not a C identifier; give letters, digits and _, such as link")
     if len(name) > _LONGEST_NAME:
         raise InputError(f"`name` has {len(name)} characters; give at most {_LONGEST_NAME}")
-    if name.lower() in _HEADERS_USED:
+    if re.fullmatch(_STANDARD_HEADERS, name.lower()):
         raise InputError(f"`name` {quoted(name)} would hide a standard header; give another, such as link")
     return name
 
@@ -55,8 +59,27 @@ def write_codec(folder: PathName, name: str, constants: Constants, frames: SelfT
         "frames": _arrays_of(frames),
     }
     files = {f"{name}{ending}": _filled(ending, name, title, parts) for ending in (".h", ".c", "_test.c")}
+    for file in files:
+        _check_replaceable(Path(folder) / file)
     files[_readme_name(Path(folder), name)] = _readme(name, title, constants)
     write_together({Path(folder) / file: text.encode() for file, text in files.items()})
+
+
+def readme_moved_aside(folder: Path) -> dict[str, bytes]:
+    """The folder's README.txt under its other name, if it is a codec's. This is for a caller that will replace it."""
+    with suppress(OSError):
+        text = (folder / "README.txt").read_bytes()
+        if title := re.match(rb"The codec (\w+)\r?\n", text):
+            return {f"{title[1].decode()}_README.txt": text}
+    return {}
+
+
+def _check_replaceable(path: Path) -> None:
+    """The user names only the folder, which may hold a source of their own under one of our names."""
+    with suppress(OSError):
+        text = path.read_text(errors="replace") if path.is_file() else ""
+        if text and not re.search(_OUR_TITLE, text):
+            raise InputError(f"{path} is not a codec's, and would be lost; move it, or give another `name` or folder")
 
 
 def _filled(ending: str, name: str, title: str, parts: Mapping[str, str]) -> str:

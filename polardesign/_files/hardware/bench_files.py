@@ -15,6 +15,7 @@ from polardesign._base.errors import InputError
 from polardesign._base.types import Array, PathName
 from polardesign._code.code import Code
 from polardesign._decoders.scl.decoder import FixedListDecoder
+from polardesign._files.codec.folder import readme_moved_aside
 from polardesign._files.files import check_writable, write_failure, write_together
 from polardesign._files.hardware.memories import bit_lines, number_lines
 from polardesign._files.hardware.packages import PACKAGE, systemverilog
@@ -119,6 +120,7 @@ def write_bench_files(
         setting = setting.without(ambiguous)
         parameters = setting.parameters()
     others = _packages(setting.code) | {
+        **readme_moved_aside(Path(folder)),
         "code.json": json_output(setting.code.to_json()),
         "parameters.svh": "".join(f"localparam int {name} = {value};\n" for name, value in parameters.items()).encode(),
         "README.txt": _description(setting, wrong).encode(),
