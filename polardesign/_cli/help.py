@@ -88,7 +88,7 @@ class Program(TyperGroup):
 
     def get_help(self, ctx: Any) -> str:
         example = description_of(self).examples[0]
-        lines = [f"Usage: {ctx.command_path} COMMAND [OPTIONS], as in", *_shell_command(example), ""]
+        lines = [f"Usage: {ctx.command_path} COMMAND [OPTIONS], as in", *_shell_command(example)]
         for task, names in COMMANDS_BY_TASK.items():
             summaries = [(name, description_of(self.commands[name]).summary) for name in names]
             lines += [f"{task}:", *_definitions(summaries, max(map(len, self.commands)))]

@@ -63,7 +63,7 @@ def test_rare_kinds(tmp_path, code, decoder):
 
 def test_vectorised_by_clang(tmp_path):
     need("clang")
-    compiler = "clang", "-O2", "-ffast-math", "-fno-associative-math"
+    compiler = "clang", "-O2", "-ffinite-math-only"  # -ffast-math would change the arithmetic of this whole process
     check_against_python(PAC, {"list": 8}, tmp_path, np.random.default_rng(0), 1000, compiler)
 
 
