@@ -104,7 +104,8 @@ def test_figures_from_python_have_our_fonts_and_say_what_made_them(tmp_path):
             axes.figure.savefig(tmp_path / f"a.{ending}")
             content = (tmp_path / f"a.{ending}").read_bytes()
             assert call.encode() in content.replace(b"\\(", b"(").replace(b"\\)", b")"), ending
-            assert not re.search(rb"/Type3|FontType 3\b", content)
+            assert b"/Type3" not in content
+        assert b"FontType 42" in (tmp_path / "a.eps").read_bytes()
         assert b"/FontFile2" in (tmp_path / "a.pdf").read_bytes()
     assert {key for key, value in before.items() if matplotlib.rcParams[key] != value} <= {"backend"}
 
