@@ -15,6 +15,7 @@ from numba.core import cgutils
 from polardesign._base.types import Array
 from polardesign._jit.decorators import instruction
 from polardesign._jit.vector_type import (
+    FEATURES,
     VectorType,
     as_vector,
     build_load,
@@ -218,8 +219,15 @@ def blend(typing: Any, lanes: Any, chosen: Any, other: Any) -> Any:
     """``chosen`` in the lanes whose bit is set, and ``other`` in the rest."""
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        mask = builder.trunc(args[0], ir.IntType(chosen.count))
-        flags = builder.bitcast(mask, ir.VectorType(ir.IntType(1), chosen.count))
+        if "+neon" in FEATURES and chosen.count <= chosen.dtype.bitwidth:
+            # LLVM would unpack the mask bit by bit. Instead each lane tests its own bit of a copy.
+            integers = VectorType(getattr(types, f"int{chosen.dtype.bitwidth}"), chosen.count)
+            copies = as_vector(context, builder, args[0], types.int64, integers)
+            own_bits = builder.and_(copies, ir.Constant(copies.type, [1 << lane for lane in range(chosen.count)]))
+            flags = builder.icmp_unsigned("!=", own_bits, ir.Constant(copies.type, None))
+        else:
+            mask = builder.trunc(args[0], ir.IntType(chosen.count))
+            flags = builder.bitcast(mask, ir.VectorType(ir.IntType(1), chosen.count))
         return builder.select(flags, args[1], args[2])
 
     return chosen(types.int64, chosen, other), build
@@ -285,6 +293,11 @@ def bits_as_bytes(typing: Any, word: Any) -> Any:
     result = VectorType(types.uint8, 32)
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        if "+neon" in FEATURES:  # as in ``blend``
+            own_bytes = builder.bitcast(args[0], ir.VectorType(ir.IntType(8), result.count // 8))
+            copies = _lanes_of(builder, own_bytes, (lane // 8 for lane in range(result.count)))
+            shifted = builder.lshr(copies, ir.Constant(copies.type, [lane % 8 for lane in range(result.count)]))
+            return builder.and_(shifted, ir.Constant(copies.type, [1] * result.count))
         bits = builder.bitcast(args[0], ir.VectorType(ir.IntType(1), result.count))
         return builder.zext(bits, context.get_value_type(result))
 

@@ -89,6 +89,8 @@ def taken_from(typing: Any, value: Any, sources: Any) -> Any:
             return builder.trunc(_taken_in_halves(builder, *(builder.sext(each, words) for each in args)), args[0].type)
         if value.dtype.bitwidth == 8 and "+avx2" in FEATURES:
             return _taken_in_quarters(builder, *args)
+        if "+neon" in FEATURES:
+            return _taken_by_table(builder, *args)
         return _taken_through_memory(builder, *args)
 
     return value(value, sources), build
@@ -120,6 +122,28 @@ def _taken_in_quarters(builder: Any, value: Any, sources: Any) -> Any:
             parts.append(call(builder, "llvm.x86.avx2.pshuf.b", quarter, places))
         taken.append(reduce(builder.or_, parts))
     return builder.shuffle_vector(*taken, indices(range(ROW)))
+
+
+def _taken_by_table(builder: Any, value: Any, sources: Any) -> Any:
+    """``taken_from`` with NEON, which looks 16 bytes up in a table of 64. A 16-bit lane takes two lookups."""
+    row, width = ir.VectorType(ir.IntType(8), ROW), value.type.element.width // 8
+
+    def quarters(whole: Any, byte: int, stride: int) -> list[Any]:
+        lanes = range(byte, ROW * stride, stride)
+        return [builder.shuffle_vector(whole, whole, indices(lanes[first : first + 16])) for first in range(0, ROW, 16)]
+
+    def looked_up(table: list[Any]) -> Any:
+        parts = [call(builder, "llvm.aarch64.neon.tbl4.v16i8", *table, own) for own in places]
+        halves = (builder.shuffle_vector(*pair, indices(range(ROW // 2))) for pair in (parts[:2], parts[2:]))
+        return builder.shuffle_vector(*halves, indices(range(ROW)))
+
+    places = quarters(builder.and_(builder.trunc(sources, row), _each(row, ROW - 1)), 0, 1)
+    as_bytes = builder.bitcast(value, ir.VectorType(ir.IntType(8), ROW * width))
+    taken = [looked_up(quarters(as_bytes, byte, width)) for byte in range(width)]
+    if width == 1:
+        return taken[0]
+    by_turns = indices(lane + byte * ROW for lane in range(ROW) for byte in range(width))
+    return builder.bitcast(builder.shuffle_vector(*taken, by_turns), value.type)
 
 
 def _taken_through_memory(builder: Any, value: Any, sources: Any) -> Any:

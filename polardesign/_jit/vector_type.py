@@ -11,10 +11,22 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils, registry
+from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-FEATURES = registry.cpu_target.target_context.codegen().magic_tuple()[2].split(",")
+
+def _features() -> list[str]:
+    """The features of the processor that numba compiles for, such as "+avx2". Every ARM64 has "+neon"."""
+    try:
+        from numba.core.registry import cpu_target
+
+        triple, _, features = cpu_target.target_context.codegen().magic_tuple()
+    except (ImportError, AttributeError, ValueError):  # a private name has changed, and the plain instructions serve
+        return []
+    return [*features.split(","), *(["+neon"] if triple.startswith(("aarch64", "arm64")) else [])]
+
+
+FEATURES = _features()
 
 
 class VectorType(types.Type):  # type: ignore[misc]
