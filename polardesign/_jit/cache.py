@@ -58,6 +58,12 @@ class KernelCache(caching.NullCache):  # type: ignore[misc]
                     draft.unlink()
 
 
+def attach_cache(kernel: Any, function: Callable[..., Any]) -> None:
+    """Give a kernel this cache. Raises AttributeError if numba lacks a name that the cache needs."""
+    _ = kernel._cache, compiler.CompileResult._rebuild, compiler.CompileResult._reduce, serialize.dumps
+    kernel._cache = KernelCache(function)
+
+
 def _folders() -> list[Path]:
     """The cache's folders: ``NUMBA_CACHE_DIR`` or else the install folder, and then the user's cache."""
     folders = [Path(numba.config.CACHE_DIR or Path(__file__).with_name("__pycache__"))]

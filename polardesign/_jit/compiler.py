@@ -1,4 +1,4 @@
-"""numba's compiler, cut down to what kernels need. It depends on numba's private names, as does ``cache``.
+"""numba's compiler, cut down to what kernels need. It depends on numba's private names, so ``choice`` tries it first.
 
 A kernel is an entry point, and its parts are the functions that it calls. By default numba optimises each part twice
 and makes machine code of it, and then does all that again in each caller. Here a part stays as LLVM's intermediate
@@ -6,7 +6,6 @@ code, and a kernel is optimised once, together with all its parts.
 """
 
 import gc
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -17,9 +16,6 @@ from numba.core import codegen, compiler, compiler_machinery, typed_passes, unty
 from numba.core.datamodel import default_manager, models
 from numba.core.types import NamedTuple
 from numba.core.types.functions import BaseFunction
-
-from polardesign._base.clock import work_clock
-from polardesign._base.errors import log
 
 # The passes that are left out serve closures, ``with``, ``raise`` and whole-array expressions, which kernels lack.
 _PASSES = (
@@ -36,7 +32,6 @@ _PASSES = (
     typed_passes.NoPythonBackend,
 )
 _known_signatures: dict[Any, Any] = {}
-_first_compilation = threading.Lock()  # taken once and never released
 
 
 class _Compiler(compiler.CompilerBase):  # type: ignore[misc]
@@ -57,7 +52,7 @@ class KernelCompiler(_Compiler):
     def compile_extra(self, function: Any) -> Any:
         self.state.library = _KernelLibrary(self.state.targetctx.codegen(), function.__qualname__)
         self.state.library.enable_object_caching()
-        with _clock_stopped(), _no_garbage_collection(), _signatures_remembered():
+        with _no_garbage_collection(), _signatures_remembered():
             return super().compile_extra(function)
 
 
@@ -109,18 +104,6 @@ class _KernelLibrary(_Library):
 def _entry_point_of_part(library: Any, description: Any, environment: Any) -> Any:
     """A placeholder: numba identifies a compiled function by its entry point from Python, and a part has none."""
     return _dynfunc.make_function(description.lookup_module(), description.qualname, "", 0, environment, (library,))
-
-
-@contextmanager
-def _clock_stopped() -> Iterator[None]:
-    """Keep compile time out of any budget in seconds, and tell the user once why there is a wait."""
-    if _first_compilation.acquire(blocking=False):
-        log.info("compiling the fast kernels, which takes a few seconds; later runs reuse them")
-    work_clock.pause()
-    try:
-        yield
-    finally:
-        work_clock.resume()
 
 
 @contextmanager
@@ -177,4 +160,12 @@ def _model_of_named_tuple(manager: Any, kind: Any) -> Any:
     return (_WholeTuple if is_ours else models.TupleModel)(manager, kind)
 
 
-default_manager.register(NamedTuple, _model_of_named_tuple)
+@contextmanager
+def tuples_passed_whole_unless_it_fails() -> Iterator[None]:
+    """Pass our named tuples whole from now on, unless the block raises an exception."""
+    default_manager.register(NamedTuple, _model_of_named_tuple)
+    try:
+        yield
+    except Exception:
+        default_manager.register(NamedTuple, models.TupleModel)
+        raise

@@ -7,21 +7,14 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.extending import intrinsic
 
-from polardesign._jit.cache import KernelCache
-from polardesign._jit.compiler import KernelCompiler, PartCompiler
+from polardesign._jit.choice import OPTIONS, PartPipeline, cached_kernel
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-
-# No fastmath: IEEE operations in a fixed order give the same bits on every processor.
-# No reference counting (_nrt): it would cost an atomic operation for each array at each call.
-_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
     """Compile an entry point, and cache it."""
-    compiled = numba.njit(pipeline_class=KernelCompiler, **_OPTIONS)(function)
-    compiled._cache = KernelCache(function)
-    return cast(Function, compiled)
+    return cast(Function, cached_kernel(function))
 
 
 def direct_kernel(function: Function) -> Function:
@@ -54,10 +47,10 @@ def subroutine(function: Function) -> Function:
 
 
 def _part(function: Function, **options: bool) -> Function:
-    compiled = numba.njit(pipeline_class=PartCompiler, no_cpython_wrapper=True, **options, **_OPTIONS)(function)
+    compiled = numba.njit(pipeline_class=PartPipeline, no_cpython_wrapper=True, **options, **OPTIONS)(function)
     # numba would compile a copy for each constant argument; LLVM folds constants as it inlines anyway.
-    template = compiled.get_call_template
-    compiled.get_call_template = lambda args, keywords: template(tuple(map(numba.types.unliteral, args)), keywords)
+    if template := getattr(compiled, "get_call_template", None):
+        compiled.get_call_template = lambda args, keywords: template(tuple(map(numba.types.unliteral, args)), keywords)
     return cast(Function, compiled)
 
 
