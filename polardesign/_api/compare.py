@@ -24,7 +24,7 @@ from polardesign._base.errors import (
 )
 from polardesign._base.number_lists import Indices, Snr
 from polardesign._base.rates import Rates
-from polardesign._base.types import Json, PathName, Progress
+from polardesign._base.types import Json, PathName, Progress, Scheduler
 from polardesign._channels.function import ChannelFunction
 from polardesign._code.code import Code, checked_code
 from polardesign._code.crc import Crc
@@ -111,7 +111,7 @@ def compare(
     precision: float | None = None,
     seed: int | None = None,
     engine: str | None = None,
-    scheduler: str | None = None,
+    scheduler: Scheduler | None = None,
     save: PathName | None = None,
 ) -> builtins.list[Json]:
     """Compare codes by their exact distances and, if asked, by simulation.
@@ -208,7 +208,7 @@ def compare(
         As in `simulate`.
     seed : int, optional
         As in `simulate`.
-    engine, scheduler : str, optional
+    engine, scheduler : optional
         As in `simulate`.
     save : path, optional
         As in `simulate`.

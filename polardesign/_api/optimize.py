@@ -12,7 +12,7 @@ from polardesign._api.search_options import ONE_DECODER, budget_of, searched
 from polardesign._base.errors import InputError, warn, warn_of_idle
 from polardesign._base.limits import MAX_SEED, one_of, whole_number
 from polardesign._base.number_lists import Indices, Snr, parse_snr
-from polardesign._base.types import Progress
+from polardesign._base.types import Progress, Scheduler
 from polardesign._code.code import Code, design_record
 from polardesign._code.crc import Crc
 from polardesign._code.taps import Taps, parse_taps
@@ -70,7 +70,7 @@ def optimize(
     llr_step: Steps | None = None,
     seed: int = 0,
     jobs: int | None = None,
-    scheduler: str | None = None,
+    scheduler: Scheduler | None = None,
     progress: Progress | bool = False,
     adaptive: bool = False,
     max_visits: int | None = None,
@@ -160,8 +160,8 @@ def optimize(
         Chooses the candidates and the noise.
     jobs : int, optional
         The number of threads; by default one for each core.
-    scheduler : str, optional
-        The address of a dask scheduler, whose workers then do the work.
+    scheduler : str, path or dask.distributed.Client, optional
+        A dask scheduler, by its address, its scheduler file or a client. Its workers then do the work.
     progress : bool or callable, default False
         True shows a progress bar, in a notebook too. A function is called now and then with what is being done, and
         with the share of it, from 0 to 1, that is finished.

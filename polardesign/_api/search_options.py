@@ -6,6 +6,7 @@ from typing import TypeVar
 from polardesign._base.errors import keeping_partial, warn_of_idle
 from polardesign._base.limits import MAX_FRAMES, MAX_SECONDS, count_of, real_number, whole_number
 from polardesign._base.own_functions import with_own_exceptions
+from polardesign._base.types import Scheduler
 from polardesign._search.budget import Budget
 from polardesign._simulation.workers import Workers, open_workers
 
@@ -15,7 +16,7 @@ DEFAULT_SECONDS = 60.0
 ONE_DECODER = "a search designs for one decoder; give one `decoder`, `list`, `fixed` and `llr_step`"
 
 
-def budget_of(seconds: float | None, frames: int | None, candidates: int | None, scheduler: str | None) -> Budget:
+def budget_of(seconds: float | None, frames: int | None, candidates: int | None, scheduler: Scheduler | None) -> Budget:
     """Its time runs from this call."""
     if seconds is None and frames is None and candidates is None:
         seconds = DEFAULT_SECONDS
@@ -32,7 +33,7 @@ def searched(
     result: Callable[[], Result],
     budget: Budget,
     jobs: int | None,
-    scheduler: str | None,
+    scheduler: Scheduler | None,
 ) -> Result:
     """Run a search. If it is cut short after it has measured anything, the exception carries the best so far."""
     if scheduler is not None:

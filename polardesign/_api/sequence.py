@@ -13,7 +13,7 @@ from polardesign._api.search_options import ONE_DECODER, budget_of, searched
 from polardesign._base.errors import InputError, quoted, warn
 from polardesign._base.limits import MAX_SEED, MAX_SEQUENCE_N, MIN_SEQUENCE_N, code_length, real_number, whole_number
 from polardesign._base.number_lists import Indices, listed_numbers
-from polardesign._base.types import Progress
+from polardesign._base.types import Progress, Scheduler
 from polardesign._code.crc import Crc, crc_degree, parse_crc
 from polardesign._code.taps import Taps, parse_taps
 from polardesign._decoders.families import DecoderChoice, DecoderSettings, chosen_list_size
@@ -49,7 +49,7 @@ def sequence(
     llr_step: Steps | None = None,
     seed: int = 0,
     jobs: int | None = None,
-    scheduler: str | None = None,
+    scheduler: Scheduler | None = None,
     progress: Progress | bool = False,
     adaptive: bool = False,
     max_visits: int | None = None,
@@ -103,8 +103,8 @@ def sequence(
         Chooses the candidates and the noise.
     jobs : int, optional
         The number of threads; by default one for each core.
-    scheduler : str, optional
-        The address of a dask scheduler, whose workers then do the work.
+    scheduler : str, path or dask.distributed.Client, optional
+        A dask scheduler, by its address, its scheduler file or a client. Its workers then do the work.
     progress : bool or callable, default False
         True shows a progress bar, in a notebook too. A function is called now and then with what is being done, and
         with the share of it, from 0 to 1, that is finished.

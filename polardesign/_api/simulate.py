@@ -12,7 +12,7 @@ from polardesign._base.cores import job_count
 from polardesign._base.errors import keeping_partial
 from polardesign._base.number_lists import Snr
 from polardesign._base.own_functions import with_own_exceptions
-from polardesign._base.types import PathName, Progress
+from polardesign._base.types import PathName, Progress, Scheduler
 from polardesign._channels.function import ChannelFunction
 from polardesign._code.code import Code, checked_code
 from polardesign._decoders.families import DecoderChoice, DecoderSettings, ListSizes, chosen_list_size
@@ -50,7 +50,7 @@ class _Keywords(TypedDict, total=False):
     explain: bool
     engine: str
     jobs: int | None
-    scheduler: str | None
+    scheduler: Scheduler | None
     save: PathName | None
     progress: Progress | bool
 
@@ -127,7 +127,7 @@ def simulate(
     explain: bool = False,
     engine: str = "fast",
     jobs: int | None = None,
-    scheduler: str | None = None,
+    scheduler: Scheduler | None = None,
     save: PathName | None = None,
     progress: Progress | bool = False,
 ) -> Curve | FalseAlarms | builtins.list[Curve] | builtins.list[FalseAlarms]:
@@ -187,8 +187,8 @@ def simulate(
         The compiled kernels, or their slow definitions.
     jobs : int, optional
         The number of threads, which also call your own functions; by default one for each core.
-    scheduler : str, optional
-        The address of a dask scheduler, whose workers then do the work.
+    scheduler : str, path or dask.distributed.Client, optional
+        A dask scheduler, by its address, its scheduler file or a client. Its workers then do the work.
     save : path, optional
         A file that records the run as it goes. The same call resumes it.
     progress : bool or callable, default False

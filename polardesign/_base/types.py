@@ -19,3 +19,7 @@ Progress = Callable[[str, float], None]
 
 def no_progress(activity: str, share: float) -> None:
     """Ignore a report of progress. This is the default ``Progress``."""
+
+
+Scheduler = Any
+"""A dask scheduler: its address, the path of its scheduler file, or a ``Client``. dask need not be installed."""

@@ -15,7 +15,7 @@ ADAPTIVE = switch("SC first, then double the list while the CRC fails.")
 MODULATION = option("|".join(BITS_A_SYMBOL), "With Gray mapping; bpsk by default.")
 PROBABILITIES = option("CHANCES", "Erasure or crossover probabilities: a list or a range.")
 ESN0 = switch("--snr is Es/N0.")
-_SCHEDULER = option("ADDRESS", "Send the work to this dask scheduler.")
+_SCHEDULER = option("ADDRESS", "Send the work to this dask scheduler: its address, or its file.")
 _SEVERAL_FIXED = option(
     "C,I,M", "Fixed point: the bits of a channel LLR, an inner LLR and a metric. Repeat it for a curve each."
 )

@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeVar
 from polardesign._base.errors import InputError, log, warn_of_idle
 from polardesign._base.limits import MAX_FRAMES, MAX_SEED, MAX_SIMULATED_N, count_of, one_of, real_number, whole_number
 from polardesign._base.number_lists import Snr
-from polardesign._base.types import PathName, Progress
+from polardesign._base.types import PathName, Progress, Scheduler
 from polardesign._channels.awgn import AWGN
 from polardesign._channels.function import ChannelFunction
 from polardesign._channels.medium import Medium
@@ -40,7 +40,7 @@ class Simulation:
     stop_bler: float
     precision: float | None
     save: PathName | None
-    scheduler: str | None
+    scheduler: Scheduler | None
     explain: bool = False
 
     def blank_curve(self, code: Code, decoder: Decoder) -> Curve:
@@ -77,7 +77,7 @@ class SimulationSettings(NamedTuple):
     seed: int | None = None
     engine: str | None = None
     save: PathName | None = None
-    scheduler: str | None = None
+    scheduler: Scheduler | None = None
 
     @property
     def has_points(self) -> bool:

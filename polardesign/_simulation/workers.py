@@ -4,7 +4,11 @@ A task is a function with its arguments, and gives the same result wherever it r
 the tasks, so nothing depends on the number of workers, and dask may run a lost worker's tasks again.
 """
 
+import json
+import math
+import os
 import pickle
+import sys
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
@@ -12,11 +16,13 @@ from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from functools import partial
 from itertools import islice
+from pathlib import Path
 from typing import Any, TypeVar
 
 from polardesign._base.cores import job_count, keep_to_one_core
 from polardesign._base.errors import InputError, PolarDesignError, log, quoted
 from polardesign._base.fingerprint import fingerprint
+from polardesign._base.types import Scheduler
 
 Result = TypeVar("Result")
 Waiting = Callable[[], None]
@@ -24,6 +30,7 @@ Waiting = Callable[[], None]
 
 _CONNECT_SECONDS = 10  # after which a scheduler is taken to be absent
 _RECOUNT_SECONDS = 2.0  # workers may join or leave, but asking the scheduler is slow
+_SECONDS_WITHOUT_WORKERS = 120.0  # after the last has died; long enough for dask or a batch system to restart one
 _SECONDS_A_THREAD = 0.008  # a task costs the client and the scheduler a few milliseconds
 
 
@@ -86,15 +93,44 @@ class _Cluster(Workers):
         self._counted_at = -_RECOUNT_SECONDS
         self._unsent: dict[Future[Any], partial[Any]] = {}
         self._sent: dict[Future[Any], Any] = {}
+        self._checked: set[str] = set()  # the workers whose Python is ours
+        self._last_seen = math.inf  # when there last was a worker
 
     def count(self) -> int:
         if time.monotonic() > self._counted_at + _RECOUNT_SECONDS:
             with _cluster_failures():
-                threads = sum(self._executor.nthreads().values())
-            if threads == 0 and self._count != 0:
-                log.info("waiting for a worker; start one with dask worker %s", self._executor.scheduler.address)
-            self._count, self._counted_at = threads, time.monotonic()
+                threads = self._executor.nthreads()
+                if threads.keys() - self._checked:
+                    self._check_pythons()
+            if threads:
+                self._last_seen = time.monotonic()
+            else:
+                self._wait_for_workers()
+            self._count, self._counted_at = sum(threads.values()), time.monotonic()
         return max(1, self._count)
+
+    def _check_pythons(self) -> None:
+        """Tasks hold bytecode, which would crash another version of Python before it could answer."""
+        versions, ours = self._executor.get_versions(), "{}.{}".format(*sys.version_info)
+        workers = {f"the worker {address}": each for address, each in versions["workers"].items()}
+        for name, each in {"the scheduler": versions["scheduler"], **workers}.items():
+            theirs = ".".join(each.get("host", {}).get("python", ours).split(".")[:2])
+            if theirs != ours:
+                raise PolarDesignError(f"{name} runs Python {theirs}, and this is {ours}; start it with Python {ours}")
+        self._checked |= versions["workers"].keys()
+
+    def _wait_for_workers(self) -> None:
+        """The first worker may be in a batch system's queue, and is waited for without limit."""
+        if time.monotonic() > self._last_seen + _SECONDS_WITHOUT_WORKERS:
+            raise PolarDesignError(
+                f"every worker has died, and none has joined for {_SECONDS_WITHOUT_WORKERS:g} s; "
+                "start new ones, and run this again"
+            )
+        if self._count > 0:
+            log.info("no worker is left; waiting %g s for another", _SECONDS_WITHOUT_WORKERS)
+        elif self._count < 0:
+            address = self._executor.scheduler.address
+            log.info("waiting for a worker; if none is in a queue, start one with dask worker %s", address)
 
     def backlog(self) -> int:
         return 3 * self.count()
@@ -112,7 +148,8 @@ class _Cluster(Workers):
         while not future.done():
             self.count()
             with _cluster_failures():
-                self._exchange()
+                if self._count > 0 or self._sent:  # so that the first workers are checked before they get a task
+                    self._exchange()
             if not future.done():
                 while_waiting()
                 time.sleep(min(0.05, self.task_seconds()[0] / 10))
@@ -192,8 +229,8 @@ def open_threads(jobs: int | None) -> Iterator[Workers]:
 
 
 @contextmanager
-def open_workers(jobs: int | None, scheduler: str | None) -> Iterator[Workers]:
-    """The cluster whose scheduler has this address or, without one, ``jobs`` threads here."""
+def open_workers(jobs: int | None, scheduler: Scheduler | None) -> Iterator[Workers]:
+    """The cluster of this scheduler or, without one, ``jobs`` threads here."""
     if scheduler is None:
         with open_threads(jobs) as threads:
             yield threads
@@ -202,9 +239,14 @@ def open_workers(jobs: int | None, scheduler: str | None) -> Iterator[Workers]:
         from distributed import Client
     except ImportError:
         raise InputError("`scheduler` needs dask; install it from the checkout with pip install '.[cluster]'") from None
+    if isinstance(scheduler, Client):  # it is the caller's, so it stays open
+        yield _Cluster(scheduler)
+        return
+    if isinstance(scheduler, os.PathLike) or str(scheduler).endswith(".json") or os.path.isfile(str(scheduler)):
+        scheduler = _address_in(Path(scheduler))
     try:
         client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, RuntimeError):
+    except (OSError, ValueError, TypeError, RuntimeError):
         raise InputError(
             f"no dask scheduler answers at {quoted(scheduler)}; start one with dask scheduler, and give its address"
         ) from None
@@ -212,3 +254,18 @@ def open_workers(jobs: int | None, scheduler: str | None) -> Iterator[Workers]:
         yield _Cluster(client)
     finally:
         client.close()
+
+
+def _address_in(file: Path) -> str:
+    """The address in a scheduler file. A scheduler that has just been started may still be about to write it."""
+    deadline = time.monotonic() + _CONNECT_SECONDS
+    while True:
+        try:
+            return str(json.loads(file.read_bytes())["address"])
+        except (OSError, ValueError, KeyError, TypeError) as error:
+            if time.monotonic() > deadline:
+                fault = f"cannot be read ({error.strerror})" if isinstance(error, OSError) else "holds no address"
+                raise InputError(
+                    f"the scheduler file {file} {fault}; give the one that dask scheduler --scheduler-file wrote"
+                ) from None
+            time.sleep(_CONNECT_SECONDS / 50)

@@ -112,3 +112,34 @@ def test_an_absent_scheduler_is_bad_input(monkeypatch):
         unanswered.bind(("127.0.0.1", 0))
         with pytest.raises(InputError, match="dask scheduler"):
             simulate(design(8, 4), 1, scheduler=f"tcp://127.0.0.1:{unanswered.getsockname()[1]}")
+
+
+def test_a_file_a_client_another_python_and_the_death_of_all(cluster, monkeypatch, tmp_path):
+    address, workers, _ = cluster
+    code, options = design(32, 16), {"snr": 1, "list": 1, "engine": "numpy"}
+    here = counts(simulate(code, **options).points[0])
+    assert counts(simulate(code, scheduler=tmp_path / "scheduler.json", **options).points[0]) == here
+    with distributed.Client(address, set_as_default=False) as client:
+        assert counts(simulate(code, scheduler=client, **options).points[0]) == here and client.status == "running"
+        versions = client.get_versions()
+        next(iter(versions["workers"].values()))["host"]["python"] = "3.9.1.final.0"
+        with monkeypatch.context() as patch, pytest.raises(PolarDesignError, match=r"worker tcp.* runs Python 3\.9, "):
+            patch.setattr(client, "get_versions", lambda: versions)
+            simulate(code, scheduler=client, **options)
+
+    def kill_all(activity, share):
+        for worker in workers if share > 0 else ():
+            worker.kill()
+
+    monkeypatch.setattr("polardesign._simulation.workers._SECONDS_WITHOUT_WORKERS", 0.1)
+    with pytest.raises(PolarDesignError, match="every worker has died") as caught:
+        simulate(code, scheduler=address, errors=10**6, progress=kill_all, **options)
+    assert caught.value.partial.points[0].frames > 0
+
+
+def test_a_scheduler_file_that_is_missing_or_empty(monkeypatch, tmp_path):
+    monkeypatch.setattr("polardesign._simulation.workers._CONNECT_SECONDS", 0.05)
+    (tmp_path / "empty").touch()
+    for name, said in (("none.json", "cannot be read"), ("empty", "holds no address")):
+        with pytest.raises(InputError, match=said):
+            simulate(design(8, 4), 1, scheduler=str(tmp_path / name))
