@@ -17,6 +17,7 @@ from polardesign._cli.flags import spellings_of
 from polardesign._cli.help import COMMANDS_BY_TASK, Command, Program
 from polardesign._cli.streams import print_bytes
 from polardesign._cli.typos import check_for_typos, not_a_number
+from polardesign._files.files import is_closed_pipe
 
 PROGRAM = "polardesign"
 COMMANDS = tuple(name for names in COMMANDS_BY_TASK.values() for name in names)
@@ -34,6 +35,10 @@ def dispatch(arguments: Sequence[str]) -> int:
         status = program.main(list(arguments) or ["--help"], PROGRAM, standalone_mode=False)
     except SystemExit as stop:
         if isinstance(stop.__context__, BrokenPipeError):  # typer and rich both turn a closed pipe into a failure
+            raise BrokenPipeError from None
+        raise
+    except OSError as error:
+        if is_closed_pipe(error):  # as the help is printed
             raise BrokenPipeError from None
         raise
     except typer.TyperException as error:

@@ -7,12 +7,14 @@ FAILED = 1
 BAD_INPUT = 2
 TIMED_OUT = 3
 INTERRUPTED = 130  # as shells report Ctrl-C: 128 + SIGINT
+TERMINATED = 143  # 128 + SIGTERM, by which a batch system ends a job
 MEANINGS = {
     DONE: "Done.",
     FAILED: "Any other failure.",
     BAD_INPUT: "Bad input. One line on standard error gives the cause and the remedy.",
     TIMED_OUT: "Time ran out. What was established is printed and marked partial, or short of --distance.",
     INTERRUPTED: "Interrupted.",
+    TERMINATED: "Ended by SIGTERM, which is treated as Ctrl-C is.",
 }
 
 

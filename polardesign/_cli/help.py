@@ -6,6 +6,7 @@ Both begin with the options that the paper's design needs. Lines fit the termina
 import inspect
 import re
 import shutil
+import sys
 import textwrap
 from collections.abc import Sequence
 from dataclasses import fields
@@ -13,6 +14,7 @@ from typing import Any, NamedTuple
 
 from typer.core import TyperCommand, TyperGroup
 
+from polardesign._base.ascii_text import in_ascii, is_legacy
 from polardesign._base.flag_names import flag_of
 
 Entry = tuple[str, str]
@@ -93,7 +95,7 @@ class Program(TyperGroup):
             summaries = [(name, description_of(self.commands[name]).summary) for name in names]
             lines += [f"{task}:", *_definitions(summaries, max(map(len, self.commands)))]
         closing = "COMMAND -h shows the main options, and --help all. See also --version."
-        return "\n".join([*lines, "", *paragraph(closing)])
+        return _text([*lines, "", *paragraph(closing)])
 
 
 class Command(TyperCommand):
@@ -111,11 +113,16 @@ class Command(TyperCommand):
         described = description_of(self)
         positional = [(each.metavar, each.help) for each in arguments]
         if ctx.meta["wants_all"]:
-            return "\n".join([usage, *_whole_help(described, positional, options)])
+            return _text([usage, *_whole_help(described, positional, options)])
         main = [options[flag] for flag in _MAIN_OPTIONS[str(self.name)].split()]
         lines = [usage, *paragraph(described.summary), "", *_definitions(positional + main), ""]
         lines += ["Example:", *_shell_command(described.examples[0])]
-        return "\n".join([*lines, f"--help shows all {len(options)} options, and more about this command."])
+        return _text([*lines, f"--help shows all {len(options)} options, and more about this command."])
+
+
+def _text(lines: list[str]) -> str:
+    text = "\n".join(lines)
+    return in_ascii(text) if is_legacy(sys.stdout) else text
 
 
 def _whole_help(described: Description, positional: list[Entry], options: dict[str, Entry]) -> list[str]:

@@ -4,30 +4,37 @@ The rest of the program is imported inside ``run``, so that Ctrl-C during the im
 loads after its environment variables are set.
 """
 
+import codecs
 import gc
 import logging
 import os
+import signal
 import sys
+import threading
 import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import NoReturn
 
+from polardesign._base.ascii_text import in_ascii, is_legacy
 from polardesign._base.errors import InputError, InputWarning, PolarDesignError, log, printable
 from polardesign._base.flag_names import with_flags
 from polardesign._base.made_by import running
 from polardesign._cli.command_line import recorded_command
-from polardesign._cli.exit_status import BAD_INPUT, DONE, FAILED, INTERRUPTED
+from polardesign._cli.exit_status import BAD_INPUT, DONE, FAILED, INTERRUPTED, TERMINATED
 
 _MOST_DIGITS = 100_000
 """Python's limit on the digits of a printed integer is raised to this, since exact weight counts can be very long."""
+_terminated = threading.Event()
 
 
 def main() -> NoReturn:
     """Run the command line of this process, and exit."""
+    codecs.register_error("spelled", _spelled_in_ascii)
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
-            reconfigure(errors="backslashreplace")
+            reconfigure(encoding="ascii" if is_legacy(stream) else None, errors="spelled")
+    signal.signal(signal.SIGTERM, _terminate)
     # Libraries' log records would bury our one line.
     logging.getLogger().addHandler(logging.NullHandler())
     os.environ.setdefault("DASK_LOGGING__DISTRIBUTED", "critical")
@@ -39,6 +46,18 @@ def main() -> NoReturn:
             stream.flush()
     # Every file is closed by now. An ordinary exit would wait for abandoned tasks, and tear down LLVM slowly.
     os._exit(status)
+
+
+def _spelled_in_ascii(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    return in_ascii(error.object[error.start : error.end]), error.end
+
+
+def _terminate(number: int, frame: object) -> None:
+    """Treat SIGTERM as Ctrl-C. A second one, as a job script may pass on, must not cut the writing short."""
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    _terminated.set()
+    raise KeyboardInterrupt
 
 
 def run(arguments: Sequence[str]) -> int:
@@ -56,6 +75,8 @@ def run(arguments: Sequence[str]) -> int:
             with running({"command": recorded_command(arguments)}):
                 return dispatch(arguments)
     except KeyboardInterrupt:
+        if _terminated.is_set():
+            return _fail("terminated; any result shown is partial", TERMINATED)
         return _fail("interrupted; any result shown is partial", INTERRUPTED)
     except BrokenPipeError:
         return DONE  # the reader, such as head, has all it wants

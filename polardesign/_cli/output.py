@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar
 
+from polardesign._base.ascii_text import is_legacy
 from polardesign._base.errors import InputError, PolarDesignError, quoted, warn_of_idle
 from polardesign._base.limits import one_of
 from polardesign._cli.flags import option
@@ -27,6 +28,7 @@ from polardesign._files.writing import (
     check_matrix,
     code_bytes,
 )
+from polardesign._report.formats import as_plain
 from polardesign._report.forms import Forms, text_in, with_flags_in_notes
 
 _IGNORED_CONVENTIONS = {
@@ -93,7 +95,9 @@ class Output:
 
     def emit(self, forms: Forms) -> None:
         """Write the result in the chosen format."""
-        if self.is_for_terminal:
+        if self.format == "table" and self.output is None and is_legacy(sys.stdout):
+            print_bytes(as_plain(with_flags_in_notes(forms.tables()), only_ascii=True).encode())
+        elif self.is_for_terminal:
             from polardesign._report.terminal import print_tables
 
             print_tables(with_flags_in_notes(forms.tables()))

@@ -9,7 +9,7 @@ from typing import TypeVar
 
 from polardesign._base.errors import Interrupted, PolarDesignError, log
 from polardesign._base.types import Progress, no_progress
-from polardesign._files.files import write_failure
+from polardesign._files.files import is_closed_pipe, write_failure
 from polardesign._report.progress import EachTenth, TerminalBar
 
 Result = TypeVar("Result")
@@ -26,9 +26,9 @@ def print_bytes(content: bytes) -> None:
         while remaining:
             remaining = remaining[sys.stdout.buffer.write(remaining) :]
         sys.stdout.buffer.flush()
-    except BrokenPipeError:
-        raise
     except OSError as error:
+        if is_closed_pipe(error):
+            raise BrokenPipeError from None
         raise write_failure("standard output", error) from None
 
 

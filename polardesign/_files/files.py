@@ -12,9 +12,10 @@ import stat
 import sys
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
+from itertools import count
 from pathlib import Path
 
-from polardesign._base.errors import InputError, PolarDesignError
+from polardesign._base.errors import InputError, PolarDesignError, warn
 from polardesign._base.limits import MAX_FILE_BYTES
 from polardesign._base.types import PathName
 
@@ -111,6 +112,23 @@ def write_failure(path: PathName, error: OSError) -> PolarDesignError:
     return InputError(f"cannot write {path} ({error.strerror}); choose a file in a folder that you can write to")
 
 
+def is_closed_pipe(error: BaseException | None) -> bool:
+    """Whether a write to a stream failed because its reader has gone. Windows reports that as EINVAL."""
+    is_invalid = isinstance(error, OSError) and error.errno == errno.EINVAL and error.filename is None
+    return isinstance(error, BrokenPipeError) or (is_invalid and sys.platform == "win32")
+
+
+def _replace(temporary: Path, target: Path) -> None:
+    """Move a finished file into place. Windows refuses that while a program such as Excel has the old one open."""
+    try:
+        os.replace(temporary, target)
+    except PermissionError:
+        others = (target.with_stem(f"{target.stem}-{number}") for number in count(2))
+        other = next(each for each in others if not os.path.lexists(each))
+        os.replace(temporary, other)
+        warn(f"cannot replace {target.name}, which another program may have open, so the new file is {other}")
+
+
 def write_whole(path: PathName, content: bytes) -> None:
     """Write a file. An existing file is replaced only once the new one is complete."""
     try:
@@ -118,7 +136,7 @@ def write_whole(path: PathName, content: bytes) -> None:
             Path(path).write_bytes(content)
         else:
             with _temporary_copy(path, content) as (temporary, target):
-                os.replace(temporary, target)
+                _replace(temporary, target)
     except BrokenPipeError:
         raise
     except OSError as error:
@@ -133,7 +151,7 @@ def write_together(contents: Mapping[Path, bytes]) -> None:
             for path, content in contents.items():
                 temporaries.append(stack.enter_context(_temporary_copy(path, content)))
             for temporary, path in temporaries:
-                os.replace(temporary, path)
+                _replace(temporary, path)
         except OSError as error:
             raise write_failure(path, error) from None
 

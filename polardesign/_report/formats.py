@@ -9,18 +9,22 @@ import io
 import re
 from collections.abc import Sequence
 
+from polardesign._base.ascii_text import in_ascii
 from polardesign._base.errors import printable
 from polardesign._report.table import Cell, Shown, Table
 
 
-def as_plain(tables: Sequence[Table]) -> str:
+def as_plain(tables: Sequence[Table], only_ascii: bool = False) -> str:
     """Aligned columns that are never wrapped or cut."""
-    return "\n".join("".join(f"{line}\n" for line in _plain_lines(table)) for table in tables)
+    text = "\n".join("".join(f"{line}\n" for line in _plain_lines(table, only_ascii)) for table in tables)
+    return in_ascii(text) if only_ascii else text
 
 
-def _plain_lines(table: Table) -> list[str]:
+def _plain_lines(table: Table, only_ascii: bool) -> list[str]:
     columns, rows = table.for_people()
     rows.insert(0, [column.heading or "" for column in columns])
+    if only_ascii:  # before the columns are measured
+        rows = [[*map(in_ascii, row)] for row in rows]
     widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]
     pattern = "  ".join(f"{{:{'<' if c.is_text else '>'}{width}}}" for c, width in zip(columns, widths, strict=True))
     body = [pattern.format(*row).rstrip() for row in rows] if table.rows else []

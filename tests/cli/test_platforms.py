@@ -1,0 +1,71 @@
+"""What Windows and batch systems do otherwise."""
+
+import errno
+import io
+import json
+import os
+import signal
+import subprocess
+import sys
+
+import pytest
+from support import ENVIRONMENT, PROGRAM, ROOT, running
+
+from polardesign import design, load
+from polardesign._base.ascii_text import in_ascii
+from polardesign._cli.main import run
+
+
+def in_code_page(line):
+    environment = ENVIRONMENT | {"PYTHONIOENCODING": "cp1252"}
+    done = subprocess.run([*PROGRAM, *line.split()], env=environment, capture_output=True)
+    return (done.stdout + done.stderr).decode("ascii")
+
+
+def test_a_legacy_code_page_gets_ascii_with_straight_columns():
+    assert "|lambda|" in in_code_page("genz --help")
+    _, heading, *rows = in_code_page("genz --m 3").splitlines()[:10]
+    end = heading.index("|lambda|") + len("|lambda|")
+    assert all(row[end - 1] != " " and not row[end : end + 1].strip() for row in rows)
+
+
+def test_every_sign_in_the_help_is_spelled_out():
+    assert "\\u" not in in_ascii((ROOT / "completions/polardesign.fish").read_text(encoding="utf-8"))
+
+
+@pytest.mark.parametrize("line", ["genz --m 3", "--help", "--version"])
+def test_a_closed_pipe_as_windows_reports_it(monkeypatch, capsys, line):
+    class Closed(io.BytesIO):
+        def write(self, content):
+            raise OSError(errno.EINVAL, "Invalid argument")
+
+    assert run(line.split()) == 0  # so that nothing is imported for the wrong platform
+    monkeypatch.setattr(sys, "platform", "win32")
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(Closed(), "utf-8", write_through=True))
+    assert run(line.split()) == 0 and capsys.readouterr().err == ""
+
+
+def test_a_file_that_is_held_open_gets_a_neighbour(cli, tmp_path, monkeypatch):
+    def replace(source, target, replace=os.replace):
+        if target.name == "code.npy":
+            raise PermissionError(errno.EACCES, "Access is denied")
+        replace(source, target)
+
+    for name in ("code.npy", "code-2.npy"):
+        (tmp_path / name).write_text("old")
+    if sys.platform != "win32":
+        monkeypatch.setattr(os, "replace", replace)
+    with open(tmp_path / "code.npy"):
+        outcome = cli("design --N 16 --K 8 -o code.npy")
+    assert outcome.status == 0 and "code-3.npy" in outcome.err and load(tmp_path / "code-3.npy", N=16) == design(16, 8)
+    assert (tmp_path / "code.npy").read_text() == (tmp_path / "code-2.npy").read_text() == "old"
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows ends a process with no signal that it could catch")
+def test_sigterm_writes_the_best_code_so_far(tmp_path):
+    with running(f"optimize --N 64 --K 32 --snr 4 --time 30 -o {tmp_path / 'best.json'}") as process:
+        assert any("best of" in note for note in process.stderr)
+        process.send_signal(signal.SIGTERM)
+        _, err = process.communicate(timeout=120)
+    assert process.returncode == 143 and "terminated" in err
+    assert json.loads((tmp_path / "best.json").read_text())["K"] == 32
