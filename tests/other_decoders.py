@@ -125,7 +125,7 @@ def marks_and_mismatches(folder, code, **options):
     """Run both decoders on the files of ``vectors``. By frame: the mark, and whether each decoder differs."""
     vectors(code, folder, **options)
     llrs, payloads, passed, marks = (
-        [[int(word, 16) for word in line.split()] for line in (folder / f"{name}.mem").read_text().splitlines()]
+        [[int(word, 16) for word in line.split()] for line in (folder / f"{name}.mem").read_text("utf-8").splitlines()]
         for name in ("llrs", "decoded", "passed", "ambiguous")
     )
     widths, size = options["fixed"], options["list"]

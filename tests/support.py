@@ -21,6 +21,7 @@ from polardesign import Code, InputError, Monomial, decode, encode
 ROOT = Path(__file__).parent.parent
 PROGRAM = [sys.executable, "-m", "polardesign"]
 ENVIRONMENT = os.environ | {"PYTHONPATH": str(ROOT)}
+needs_posix = pytest.mark.skipif(sys.platform == "win32", reason="needs the shell, signals or devices of POSIX")
 KINDS = ("polar", "pac", "crc", "crc-pac")
 # LLRs as they may come, given which positions are chosen
 SHAPES = {
@@ -39,12 +40,14 @@ SHAPES = {
 
 
 def reference(name):
-    return json.loads((ROOT / "tests" / "data" / f"{name}.json").read_text())
+    return json.loads((ROOT / "tests" / "data" / f"{name}.json").read_text("utf-8"))
 
 
 def listings(page):
     """The files that a page of the manual shows whole, each under the name in its first line."""
-    found = re.findall(r"^```(?:systemverilog|c)\n(// (\S+)\n.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
+    found = re.findall(
+        r"^```(?:systemverilog|c)\n(// (\S+)\n.*?)^```", page.read_text("utf-8"), re.MULTILINE | re.DOTALL
+    )
     return {name: text for text, name in found}
 
 
@@ -64,6 +67,8 @@ def wait_until(condition):
 @contextmanager
 def running(line):
     """A command in the background. It hears Ctrl-C even if whatever started the tests ignores it."""
+    if sys.platform == "win32":
+        pytest.skip("Windows cannot send a signal to one process")
     with subprocess.Popen(
         [*PROGRAM, *line.split()],
         env=ENVIRONMENT,

@@ -15,10 +15,11 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def blocks(page):
-    return re.findall(r"^```(sh|console|pycon)\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
+    return re.findall(r"^```(sh|console|pycon)\n(.*?)^```", page.read_text("utf-8"), re.MULTILINE | re.DOTALL)
 
 
 def run(script, folder):
+    need("bash")
     preamble = f'set -eo pipefail; polardesign() {{ {shlex.join(PROGRAM)} "$@"; }}\n'
     environment = ENVIRONMENT | {"HOME": str(folder)}
     result = subprocess.run(
@@ -72,19 +73,19 @@ def test_examples_in_the_help(cli, tmp_path):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    for target, anchor in re.findall(r"\]\(([\w./-]*)#?([\w-]*)\)", page.read_text()):
+    for target, anchor in re.findall(r"\]\(([\w./-]*)#?([\w-]*)\)", page.read_text("utf-8")):
         assert (page.parent / target).exists()
         if anchor:
-            assert f"#-{anchor}\n" in (page.parent / (target or page.name)).read_text().replace(
+            assert f"#-{anchor}\n" in (page.parent / (target or page.name)).read_text("utf-8").replace(
                 ". ", " "
             ).lower().replace("'", "").replace(" ", "-")
 
 
 def test_the_readme_lists_every_page():
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in PAGES[0].read_text()] == []
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in PAGES[0].read_text("utf-8")] == []
 
 
 def test_the_tutorials_matrix_is_the_transform():
-    rows = re.findall(r"^ \d +((?:[01] ){8}) +(\d)$", (ROOT / "docs/tutorial.md").read_text(), re.MULTILINE)
+    rows = re.findall(r"^ \d +((?:[01] ){8}) +(\d)$", (ROOT / "docs/tutorial.md").read_text("utf-8"), re.MULTILINE)
     assert [[*map(int, bits.split())] for bits, _ in rows] == generator_matrix(Code(8, range(8))).tolist()
     assert [bits.count("1") for bits, _ in rows] == [int(weight) for _, weight in rows]

@@ -46,4 +46,4 @@ def test_the_script_for_matlab_runs_in_octave(tmp_path):
 
 
 def test_the_citation_has_this_version():
-    assert f"\nversion: {polardesign.__version__}\n" in (ROOT / "CITATION.cff").read_text()
+    assert f"\nversion: {polardesign.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")

@@ -35,7 +35,7 @@ SOURCES = {
 
 
 def imports(name):
-    nodes = ast.walk(ast.parse(SOURCES[name].read_text()))
+    nodes = ast.walk(ast.parse(SOURCES[name].read_text("utf-8")))
     return {
         node.module for node in nodes if isinstance(node, ast.ImportFrom) and node.module.startswith("polardesign.")
     }
@@ -56,12 +56,14 @@ def test_the_public_names():
     assert all(getattr(polardesign, name) for name in polardesign.__all__)
 
 
-@pytest.mark.parametrize("name", [name for name, path in SOURCES.items() if ">>> " in path.read_text()])
+@pytest.mark.parametrize("name", [name for name, path in SOURCES.items() if ">>> " in path.read_text("utf-8")])
 def test_docstring_examples(name):
     """From the source, since doctest would pass over the public classes, which name another module."""
     holders = ast.Module | ast.ClassDef | ast.FunctionDef
     texts = [
-        ast.get_docstring(node) for node in ast.walk(ast.parse(SOURCES[name].read_text())) if isinstance(node, holders)
+        ast.get_docstring(node)
+        for node in ast.walk(ast.parse(SOURCES[name].read_text("utf-8")))
+        if isinstance(node, holders)
     ]
     runner = doctest.DocTestRunner()
     for text in filter(None, texts):

@@ -172,11 +172,13 @@ def test_made_by_has_the_command_or_the_call_and_no_folder(cli, tmp_path):
         "made_by"
     ]
     assert made_by == {"version": pd.__version__, "command": "polardesign simulate code.json --save=r.jsonl --snr 1"}
-    assert str(tmp_path) not in Path("r.jsonl").read_text() and made_by["command"] in Path("r.jsonl").read_text()
+    assert str(tmp_path) not in Path("r.jsonl").read_text("utf-8") and made_by["command"] in Path("r.jsonl").read_text(
+        "utf-8"
+    )
     rows = pd.compare(16, np.array([4, 8]), method=own, snr=1, save=tmp_path / "r.jsonl", jobs=1)
     pd.save(rows, tmp_path / "rows.json")
     call = "polardesign.compare(N=16, K=[4, 8], method=own, snr=1, save='r.jsonl')"
-    assert json.loads(Path("rows.json").read_text())["made_by"] == {"version": pd.__version__, "call": call}
+    assert json.loads(Path("rows.json").read_text("utf-8"))["made_by"] == {"version": pd.__version__, "call": call}
     assert pd.table(rows, "latex").startswith(f"% Made by polardesign {pd.__version__}: {call}\n")
     for line in (
         "enumerate code.json --words",
@@ -223,7 +225,7 @@ def test_plot_takes_files_of_several_kinds_or_says_why_not(cli):
     assert cli("plot rows.json curve.json -o both.svg").status == cli("plot curve.json rows.json").status == 0
     assert "print each alone" in cli("plot curve.json bounds.json").err
     assert "run its command with --plot" in cli("plot groups.json").err
-    Path("fenced.json").write_text(f"```json\n{Path('bounds.json').read_text()}```\n")
+    Path("fenced.json").write_text(f"```json\n{Path('bounds.json').read_text('utf-8')}```\n")
     assert cli("plot fenced.json").out == cli("plot bounds.json").out
 
 

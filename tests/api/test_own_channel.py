@@ -28,7 +28,7 @@ def z_channel(words, esn0_db, random):
 
 def in_the_manual(name):
     scope = {"np": np}
-    examples = doctest.DocTestParser().get_examples((ROOT / "docs/simulation.md").read_text())
+    examples = doctest.DocTestParser().get_examples((ROOT / "docs/simulation.md").read_text("utf-8"))
     exec(next(each.source for each in examples if each.source.startswith(f"def {name}")), scope)
     return scope[name]
 

@@ -89,7 +89,7 @@ def test_its_own_exception_reaches_the_caller():
 
 def test_an_edited_code_loses_the_functions_name(tmp_path):
     save(design(16, 4, method=last_rows), tmp_path / "own.json")
-    (tmp_path / "own.json").write_text((tmp_path / "own.json").read_text().replace("[12, 13,", "[11, 13,"))
+    (tmp_path / "own.json").write_text((tmp_path / "own.json").read_text("utf-8").replace("[12, 13,", "[11, 13,"))
     assert load(tmp_path / "own.json").profile == "custom"
 
 

@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from support import ENVIRONMENT, PROGRAM, need, running
+from support import ENVIRONMENT, PROGRAM, need, needs_posix, running
 
 from polardesign import __version__, design
 
@@ -122,7 +122,7 @@ def test_every_table_in_every_format(cli, line):
     assert cli(line, "--json").json
     header, *rows = csv.reader(io.StringIO(cli(line, "--format", "csv").out))
     assert rows and all(len(row) == len(header) for row in rows)
-    assert cli(line, "-o", "table.md")[:2] == (0, "") and "---" in Path("table.md").read_text()
+    assert cli(line, "-o", "table.md")[:2] == (0, "") and "---" in Path("table.md").read_text("utf-8")
     assert "\x1b" not in cli(line).out
 
 
@@ -158,7 +158,7 @@ def test_a_name_stays_text(cli, monkeypatch):
     assert list(csv.reader(io.StringIO(cli(line, "--format", "csv").out)))[1][0].startswith("'" + AWKWARD_NAME)
     assert r"\[bold\]\$" in cli(line, "--format", "markdown").out
     assert cli("simulate a.json --snr 1 --plot a.svg").status == 0
-    assert AWKWARD_NAME[:8] in Path("a.svg").read_text()
+    assert AWKWARD_NAME[:8] in Path("a.svg").read_text("utf-8")
     monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
     shown = cli(line).out
     assert AWKWARD_NAME in shown and "\x1b[2J" not in shown
@@ -278,6 +278,7 @@ def shell(line, **environment):
     )
 
 
+@needs_posix
 def test_as_a_process():
     assert shell("PD --version").stdout == f"polardesign {__version__}\n"
     cut = shell("PD reliability --N 16384 | head -1")

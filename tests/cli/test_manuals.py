@@ -1,5 +1,4 @@
 import os
-import pty
 import select
 import subprocess
 
@@ -23,7 +22,9 @@ CASES = [
 
 @pytest.mark.parametrize("kind", FILES)
 def test_generated_files_are_fresh(cli, kind):
-    assert FILES[kind].read_text() == cli(f"manual {kind}").out, f"run: polardesign manual {kind} > {FILES[kind]}"
+    assert FILES[kind].read_text("utf-8") == cli(f"manual {kind}").out, (
+        f"run: polardesign manual {kind} > {FILES[kind]}"
+    )
 
 
 def test_the_man_page_has_no_warning():
@@ -55,14 +56,14 @@ def test_fish_completes(tmp_path, line, expected):
 def test_tab_completes_in_a_real_shell(tmp_path, shell, setup):
     need(shell[0])
     (tmp_path / "mycode.json").touch()
-    ours, theirs = pty.openpty()
+    ours, theirs = os.openpty()
     environment = os.environ | {"TERM": "xterm", "HOME": str(tmp_path)}
     typed = tmp_path / "typed"
 
     def lines_run():
         if select.select([ours], [], [], 0)[0]:
             os.read(ours, 65536)
-        return typed.read_text().splitlines() if typed.exists() else []
+        return typed.read_text("utf-8").splitlines() if typed.exists() else []
 
     with subprocess.Popen(
         shell, stdin=theirs, stdout=theirs, stderr=theirs, cwd=tmp_path, env=environment, start_new_session=True

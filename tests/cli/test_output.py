@@ -17,8 +17,11 @@ from polardesign import (
     "line", ["reliability --N 65536 --format csv", "encode --N 64 --K 8 --random 99999 --format csv"]
 )
 def test_a_closed_pipe_exits_with_0(line):
-    script = f"set -o pipefail; {' '.join(PROGRAM)} {line} | head -1"
-    assert subprocess.run(["bash", "-c", script], env=ENVIRONMENT, capture_output=True).returncode == 0
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen([*PROGRAM, *line.split()], env=ENVIRONMENT, **pipes) as process:
+        process.stdout.readline()
+        process.stdout.close()
+        assert b"error" not in process.stderr.read() and process.wait() == 0
 
 
 @pytest.mark.parametrize("ending", ["csv", "md", "tex", "txt", "pc", "mpec", "alist", "h"])
@@ -30,7 +33,9 @@ def test_no_format_loses_what_optimize_found(cli, ending):
         assert load(f"best.{ending}") == Code(32, code["info"], dynamic=code["dynamic"])
     elif ending in ("md", "tex"):
         bit, terms = [*code["dynamic"].items()][-1]
-        assert f"{bit}={'+'.join(map(str, terms))}" in Path(f"best.{ending}").read_text().replace(r"\allowbreak{}", "")
+        assert f"{bit}={'+'.join(map(str, terms))}" in Path(f"best.{ending}").read_text("utf-8").replace(
+            r"\allowbreak{}", ""
+        )
     else:
         assert outcome.json == code
 

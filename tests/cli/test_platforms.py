@@ -58,14 +58,13 @@ def test_a_file_that_is_held_open_gets_a_neighbour(cli, tmp_path, monkeypatch):
     with open(tmp_path / "code.npy"):
         outcome = cli("design --N 16 --K 8 -o code.npy")
     assert outcome.status == 0 and "code-3.npy" in outcome.err and load(tmp_path / "code-3.npy", N=16) == design(16, 8)
-    assert (tmp_path / "code.npy").read_text() == (tmp_path / "code-2.npy").read_text() == "old"
+    assert (tmp_path / "code.npy").read_text("utf-8") == (tmp_path / "code-2.npy").read_text("utf-8") == "old"
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="Windows ends a process with no signal that it could catch")
 def test_sigterm_writes_the_best_code_so_far(tmp_path):
     with running(f"optimize --N 64 --K 32 --snr 4 --time 30 -o {tmp_path / 'best.json'}") as process:
         assert any("best of" in note for note in process.stderr)
         process.send_signal(signal.SIGTERM)
         _, err = process.communicate(timeout=120)
     assert process.returncode == 143 and "terminated" in err
-    assert json.loads((tmp_path / "best.json").read_text())["K"] == 32
+    assert json.loads((tmp_path / "best.json").read_text("utf-8"))["K"] == 32

@@ -118,5 +118,5 @@ def test_every_c_header_has_its_mask_and_is_standard_c(tmp_path, size, frozen):
     need("cc")
     code, header = design(*size), tmp_path / "code.h"
     save(code, header, frozen=frozen, one_based=code.N == 4)
-    assert f"polar_frozen_mask[{code.N}]" in header.read_text() and load(header) == code
+    assert f"polar_frozen_mask[{code.N}]" in header.read_text("utf-8") and load(header) == code
     subprocess.run(["cc", "-std=c99", "-pedantic-errors", "-fsyntax-only", "-xc", header], check=True)

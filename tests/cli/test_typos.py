@@ -49,7 +49,7 @@ def test_only_the_command_line_spells_flags():
         simulate(design(8, 4), 1, max_frames=0.5)
     library = [path for path in (ROOT / "polardesign").rglob("*.py") if "_cli" not in path.parts]
     library = [path for path in library if path.name != "flag_names.py"]
-    assert library and not [path for path in library if re.search(r"(?<![\w-])--[A-Za-z]", path.read_text())]
+    assert library and not [path for path in library if re.search(r"(?<![\w-])--[A-Za-z]", path.read_text("utf-8"))]
 
 
 @pytest.mark.parametrize(

@@ -42,7 +42,7 @@ def test_each_command_reports_the_code_that_it_was_given(cli, code):
     quick = "--snr 0 --list 2 --errors 3"
     shown = [
         cli("design code.json --json").json,
-        cli("design - --json", stdin=Path("code.json").read_text()).json,
+        cli("design - --json", stdin=Path("code.json").read_text("utf-8")).json,
         cli("enumerate code.json --json").json["code"],
         cli("bounds code.json --snr 2 --json").json["code"],
         cli(f"simulate code.json {quick} --save run.jsonl --json").json["results"][0]["code"],
@@ -107,7 +107,7 @@ def test_an_export_says_which_positions_are_known_and_where_the_payload_stands(c
         names = "shortened_mask", "message_positions"
         lists = {name: loadmat("code.mat")[name].ravel().astype(int).tolist() for name in names}
     else:
-        found = re.findall(r"polar_(\w+)\[\d+\] = \{(.*?)\}", Path("code.h").read_text(), re.DOTALL)
+        found = re.findall(r"polar_(\w+)\[\d+\] = \{(.*?)\}", Path("code.h").read_text("utf-8"), re.DOTALL)
         lists = {name: json.loads(f"[{numbers}]") for name, numbers in found}
     assert lists["shortened_mask"] == [0] * 24 + [1] * 8
     assert np.array_equal(encode(code, np.eye(12))[:, lists["message_positions"]], np.eye(12))

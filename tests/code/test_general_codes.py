@@ -219,7 +219,7 @@ def test_whole_formats_keep_every_kind_of_code(tmp_path, ending):
 
 def test_versions(tmp_path):
     assert design(64, 32, pac="1101", E=64).to_json()["version"] == 1
-    stored = json.loads((ROOT / "tests/data/code-v2.json").read_text())
+    stored = json.loads((ROOT / "tests/data/code-v2.json").read_text("utf-8"))
     code = load(ROOT / "tests/data/code-v2.json")
     assert code.to_json() == stored and (stored["version"], code.E, weights(code).d_min) == (2, 14, 3)
     run = tmp_path / "run.jsonl"

@@ -186,11 +186,11 @@ def test_encode_and_decode_commands(cli, tmp_path):
     assert encode(design(nr="uplink", K=20, E=50), vectors["payloads"]).tolist() == vectors["codewords"]
     words = cli(f"encode {options} --random 4 --payloads sent.txt").out
     assert cli(f"encode {options} --input sent.txt").out == words
-    assert cli(f"encode {options} -o words.npy", stdin=(tmp_path / "sent.txt").read_text()).status == 0
+    assert cli(f"encode {options} -o words.npy", stdin=(tmp_path / "sent.txt").read_text("utf-8")).status == 0
     np.save("llr.npy", 3 - 6.0 * np.load("words.npy"))
     np.savetxt("llr.csv", np.load("llr.npy"), delimiter=",", header="a comment", newline="\r\n")
     for name in ("llr.npy", "llr.csv"):
-        assert cli(f"decode {options} --input {name}").out == (tmp_path / "sent.txt").read_text()
+        assert cli(f"decode {options} --input {name}").out == (tmp_path / "sent.txt").read_text("utf-8")
     listed = cli(f"decode {options} --input llr.npy --list 2 --keep-list --json").json
     assert listed["passed"] == [True] * 4 and [each[0] for each in listed["candidates"]] == vectors["payloads"]
     failed = cli(f"decode {options} --list 1 --status", stdin="1 -2 " * 25)

@@ -155,10 +155,9 @@ def test_a_curve_for_each_width_and_saved_runs_tell_them_apart(cli, tmp_path):
     assert cli(f"{line} --llr-step 1").json["results"][1]["points"] == results[1]["points"]
     curves = load_run(tmp_path / "run.jsonl")
     assert [(each.fixed, each.llr_step) for each in curves[2:]] == [((3, 3, 3), 2), ((3, 3, 3), 1)]
-    assert (
-        curves[1].decoder == "SCL, L = 2, fixed 4,5,5, step 1"
-        and '"version": 3' in (tmp_path / "run.jsonl").read_text()
-    )
+    assert curves[1].decoder == "SCL, L = 2, fixed 4,5,5, step 1" and '"version": 3' in (
+        tmp_path / "run.jsonl"
+    ).read_text("utf-8")
     assert [each.llr_step for each in simulate(CODE, 1, list=1, fixed=(4, 5, 5), llr_step=[1, 2])] == [1, 2]
 
 

@@ -106,7 +106,7 @@ def test_saved_counts_are_reused_only_if_the_function_answers_as_it_did(tmp_path
     assert [point(size, 60) for size in sizes] == expected and "answers differently" in caplog.text
     assert [point(size, 5) for size in sizes] == expected  # each finds its own counts again
     assert len({text.get_text() for text in plot(path).get_legend().get_texts()}) == len(sizes)
-    assert '"version": 4' in path.read_text()
+    assert '"version": 4' in path.read_text("utf-8")
 
 
 class Wrapper:
@@ -133,7 +133,7 @@ def test_a_run_of_a_function_that_kept_no_answers_resumes_with_a_warning(tmp_pat
     path, curve = tmp_path / "run.jsonl", simulate(CODE, 2, decoder=list_of_four, errors=30)
     with open_run(path) as run:
         run.record(curve, curve.points[0])
-    assert '"version": 3' in path.read_text() and "answers" not in path.read_text()
+    assert '"version": 3' in path.read_text("utf-8") and "answers" not in path.read_text("utf-8")
     with pytest.warns(UserWarning, match="cannot be checked"):
         kept, extended = (simulate(CODE, 2, decoder=list_of_four, errors=n, save=path) for n in (5, 50))
     assert kept == curve and [extended] == load_run(path)
@@ -198,13 +198,15 @@ def test_several_decoders_share_the_noise_and_are_told_apart(cli, tmp_path):
     results = cli(f"{several} --json --save run.jsonl --plot a.svg").json["results"]
     names = ["SC", "SCL, L = 4", "BP, up to 9 iterations", "OSD, order 1", "SC-flip, up to 8 flips"]
     assert [each["decoder"] for each in results] == [*names, "SCAN, 9 iterations"]
-    assert all(name in (tmp_path / "a.svg").read_text() and name in cli(several).out for name in names)
+    assert all(name in (tmp_path / "a.svg").read_text("utf-8") and name in cli(several).out for name in names)
     alone = cli(f"{line} --decoder bp --iterations 9 --engine numpy --json").json["results"][0]["points"][0]
     assert results[2]["points"][0] | {"seconds": 0} == alone | {"seconds": 0}
     assert 1 < alone["mean_work"] == alone["work"] / alone["frames"] < 9 and results[2]["work_unit"] == "iterations"
     assert cli("plot run.jsonl --json").json["results"] == results
     headers = [
-        json.loads(line) for line in (tmp_path / "run.jsonl").read_text().splitlines() if "polardesign.run" in line
+        json.loads(line)
+        for line in (tmp_path / "run.jsonl").read_text("utf-8").splitlines()
+        if "polardesign.run" in line
     ]
     assert [header["version"] for header in headers] == [1, 3]
 

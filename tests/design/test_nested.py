@@ -43,7 +43,7 @@ def test_the_record_holds_until_the_rows_are_edited(tmp_path, cli):
     code = design(64, 30, method="nested", pac=TAPS, shift=1)
     save(code, tmp_path / "code.json")
     assert load(tmp_path / "code.json").profile == "nested shift 1"
-    text = (tmp_path / "code.json").read_text()
+    text = (tmp_path / "code.json").read_text("utf-8")
     (tmp_path / "edited.json").write_text(text.replace('"shift": 1', '"shift": 2'))
     assert load(tmp_path / "edited.json").profile == "custom"
 

@@ -7,11 +7,11 @@ import subprocess
 import numpy as np
 import pytest
 from compiled_codec import WARNINGS, Compiled, hard_frames, limit_of, random_code, random_decoder
-from support import ROOT, need
+from support import ROOT, need, needs_posix
 
 from polardesign import Code, InputError, codec, decode, design, encode, vectors
 
-pytestmark = pytest.mark.filterwarnings("ignore::polardesign.InputWarning")
+pytestmark = [pytest.mark.filterwarnings("ignore::polardesign.InputWarning"), needs_posix]
 FLAGS = " ".join(["-std=c99", *WARNINGS])
 PAC = design(128, 64, pac="1011011")
 UPLINK = design(nr="uplink", K=14, E=70)
@@ -111,9 +111,9 @@ def test_any_bytes_pass_the_sanitizers(tmp_path, code, decoder):
 def test_the_self_test_passes_and_can_fail(cli, tmp_path):
     outcome = cli("codec --nr downlink --K 20 --E 108 --list 8 --fixed 6,8,10 --name link -o out")
     folder, build = tmp_path / "out", f"gcc {FLAGS} link.c link_test.c && ./a.out"
-    assert f"LINK_WORK_BYTES {outcome.out.split()[1]} " in (folder / "link.h").read_text()
+    assert f"LINK_WORK_BYTES {outcome.out.split()[1]} " in (folder / "link.h").read_text("utf-8")
     assert run(build, folder) == "6 frames, 0 mismatches\n"
-    (folder / "link.c").write_text((folder / "link.c").read_text().replace("(a ^ b) < 0", "(a ^ b) > 0"))
+    (folder / "link.c").write_text((folder / "link.c").read_text("utf-8").replace("(a ^ b) < 0", "(a ^ b) > 0"))
     assert subprocess.run(build, shell=True, cwd=folder, capture_output=True).returncode == 1
 
 
@@ -127,8 +127,8 @@ def test_two_codecs_share_a_folder_and_a_program_in_cpp(tmp_path):
         "int main() { return data_decode(&a, x, bits) + control_decode(&b, y, bits) != 2; }\n"
     )
     run(f"gcc -c data.c control.c && g++ {' '.join(WARNINGS)} main.cpp data.o control.o && ./a.out", tmp_path)
-    assert "data_decode" in (tmp_path / "README.txt").read_text()
-    assert "control_decode" in (tmp_path / "control_README.txt").read_text()
+    assert "data_decode" in (tmp_path / "README.txt").read_text("utf-8")
+    assert "control_decode" in (tmp_path / "control_README.txt").read_text("utf-8")
 
 
 def test_only_a_codecs_own_sources_are_replaced(tmp_path):
@@ -137,14 +137,14 @@ def test_only_a_codecs_own_sources_are_replaced(tmp_path):
     (tmp_path / "main.c").write_text("int main;")
     with pytest.raises(InputError, match="would be lost"):
         codec(PAC, tmp_path, name="main")
-    assert [path.read_text() for path in tmp_path.glob("main*")] == ["int main;"]
+    assert [path.read_text("utf-8") for path in tmp_path.glob("main*")] == ["int main;"]
 
 
 def test_vectors_keep_the_readme_of_a_codec(tmp_path):
     codec(design(8, 4), tmp_path, name="link", list=1)
-    readme = (tmp_path / "README.txt").read_text()
+    readme = (tmp_path / "README.txt").read_text("utf-8")
     vectors(design(8, 4), tmp_path, 2.0, frames=1, list=1)
-    assert (tmp_path / "link_README.txt").read_text() == readme != (tmp_path / "README.txt").read_text()
+    assert (tmp_path / "link_README.txt").read_text("utf-8") == readme != (tmp_path / "README.txt").read_text("utf-8")
 
 
 def test_fixed_point_on_a_cortex_m4_needs_no_floats_and_no_memory_of_its_own(tmp_path):
@@ -160,14 +160,14 @@ def test_a_codes_name_stays_in_its_comment(cli, tmp_path):
     record = Code(8, [3, 5, 6, 7]).to_json() | {"name": "*/ oops /* ??/ \\ é polar_x /* @frames */"}
     (tmp_path / "code.json").write_text(json.dumps(record))
     assert cli("codec code.json --name link -o .").status == 0
-    assert "oops" in (tmp_path / "link.c").read_text().partition("*/")[0]
+    assert "oops" in (tmp_path / "link.c").read_text("utf-8").partition("*/")[0]
     run(f"gcc {FLAGS} link.c link_test.c && ./a.out", tmp_path)
 
 
 def test_no_name_can_clash_with_the_sources_own(tmp_path):
     codec(PAC, tmp_path, fixed="6,8,10")
     sources = [*tmp_path.glob("*.[ch]"), *(ROOT / "polardesign/_files/codec").glob("*.[ch]")]
-    words = {word for path in sources for word in re.findall(r"\w+", path.read_text())}
+    words = {word for path in sources for word in re.findall(r"\w+", path.read_text("utf-8"))}
     endings = tuple(word[5:] for word in words if word.lower().startswith("polar_"))
     assert not [word for word in words if word.endswith(endings) and not word.lower().startswith("polar_")]
 

@@ -113,7 +113,7 @@ def test_arrays_in_a_struct_and_in_npz(cli):
 
 
 def test_a_point_of_aff3ct_with_no_error_is_only_an_upper_limit(cli):
-    text = (CASES / "trace.txt").read_text() + "   -0.01 |  3.00 || 1000 |   0 |   0 | 2.50e-04 | 1.00e-03\n"
+    text = (CASES / "trace.txt").read_text("utf-8") + "   -0.01 |  3.00 || 1000 |   0 |   0 | 2.50e-04 | 1.00e-03\n"
     last = cli("plot - --json", stdin=text).json["tables"][0]["points"][-1]
     assert last["bler"] == 0 and last["ci95"] == pytest.approx([0, 1 - 0.025**0.001])
     assert "<3.68e-03" in cli("plot -", stdin=text).out

@@ -134,14 +134,14 @@ def test_what_is_written_is_what_other_tools_expect(tmp_path):
     code = Code(8, [3, 4, 6, 7])
     for ending in ("txt", "mask", "pc", "npy", "mat"):
         save(code, tmp_path / f"a.{ending}")
-    assert (tmp_path / "a.txt").read_text() == "3 4 6 7\n"
-    assert (tmp_path / "a.mask").read_text() == "0 0 0 1 1 0 1 1\n"
+    assert (tmp_path / "a.txt").read_text("utf-8") == "3 4 6 7\n"
+    assert (tmp_path / "a.mask").read_text("utf-8") == "0 0 0 1 1 0 1 1\n"
     assert np.load(tmp_path / "a.npy").tolist() == [0, 1, 2, 5]
     assert loadmat(tmp_path / "a.mat")["info"].tolist() == [[3, 4, 6, 7]]
-    length, channel, _, order = (tmp_path / "a.pc").read_text().splitlines()
+    length, channel, _, order = (tmp_path / "a.pc").read_text("utf-8").splitlines()
     assert (length, channel, order) == ("8", "awgn", "7 6 3 4 5 2 1 0")
     save(code, tmp_path / "a.txt", frozen=True, one_based=True, bit_reversed=True)
-    assert (tmp_path / "a.txt").read_text() == "1 3 5 6\n"
+    assert (tmp_path / "a.txt").read_text("utf-8") == "1 3 5 6\n"
 
 
 @pytest.mark.parametrize(
@@ -153,7 +153,7 @@ def test_matrices(tmp_path, matrix, function):
     save(code, tmp_path / "a.npy", matrix=matrix)
     save(code, tmp_path / "a.alist", matrix=matrix)
     assert np.array_equal(np.load(tmp_path / "a.npy"), expected)
-    rows = [[int(item) for item in line.split()] for line in (tmp_path / "a.alist").read_text().splitlines()]
+    rows = [[int(item) for item in line.split()] for line in (tmp_path / "a.alist").read_text("utf-8").splitlines()]
     assert rows[0] == [32, len(expected)] and rows[2:4] == [
         expected.sum(axis=0).tolist(),
         expected.sum(axis=1).tolist(),
@@ -292,7 +292,7 @@ def test_a_failed_write_leaves_the_old_file(file, monkeypatch):
     monkeypatch.setattr(os, "fsync", full)
     with pytest.raises(PolarDesignError, match="No space"):
         save(CODE, path)
-    assert path.read_text() == "old" and os.listdir(path.parent) == ["code.json"]
+    assert path.read_text("utf-8") == "old" and os.listdir(path.parent) == ["code.json"]
 
 
 WORDS = ["N", "K", "info", "frozen", "index", "rank", "awgn", "pac", "crc", "code", "design", "format", "version"]
@@ -349,7 +349,7 @@ def test_any_content_gives_a_result_or_our_own_error(tmp_path_factory, content, 
 def test_save_writes_what_the_ending_says_or_refuses(tmp_path):
     code = design(16, 8)
     save(code, tmp_path / "code.csv")
-    assert (tmp_path / "code.csv").read_text().startswith("index,info") and load(tmp_path / "code.csv") == code
+    assert (tmp_path / "code.csv").read_text("utf-8").startswith("index,info") and load(tmp_path / "code.csv") == code
     for result, path in [(code, tmp_path / "code.png"), ([{"N": 16}], tmp_path / "rows.json"), (code, np.ones(2))]:
         with pytest.raises(InputError):
             save(result, path)

@@ -86,10 +86,15 @@ def test_a_column_may_be_cut_anywhere_between_chunks():
 @pytest.mark.parametrize(("fixed", "step"), [("5,6,6", 0.3), ("4,5,5", 1)])
 def test_the_hex_that_vectors_writes_is_read_back(cli, fixed, step):
     def bits(name, width):
-        return [[int(word, 16) >> place & 1 for place in range(width)] for word in Path(name).read_text().split()]
+        return [
+            [int(word, 16) >> place & 1 for place in range(width)] for word in Path(name).read_text("utf-8").split()
+        ]
 
     vectors(design(16, 7), ".", 1, frames=12, failing=3, saturating=3, list=1, fixed=fixed, llr_step=step)
-    line, text = f"decode code.json --list 1 --fixed {fixed} --llr-step {step} --json", Path("llrs.mem").read_text()
+    line, text = (
+        f"decode code.json --list 1 --fixed {fixed} --llr-step {step} --json",
+        Path("llrs.mem").read_text("utf-8"),
+    )
     for outcome in (cli(f"{line} --input llrs.mem"), cli(line, stdin="@0\n" + text.replace(" ", "\n"))):
         assert outcome.json["payloads"] == bits("decoded.mem", 7)
     assert cli("encode code.json --input payloads.mem --json").json["codewords"] == bits("codewords.mem", 16)

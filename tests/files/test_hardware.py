@@ -7,7 +7,7 @@ import warnings
 import numpy as np
 import pytest
 from other_decoders import marks_and_mismatches, random_bench
-from support import ROOT, general_code, listings, need
+from support import ROOT, general_code, listings, need, needs_posix
 
 from polardesign import Code, InputError, InputWarning, decode, design, encode, load, save, simulate, vectors
 from polardesign._decoders.families import DecoderSettings
@@ -28,7 +28,7 @@ def run(line, folder):
 
 
 def words(path):
-    return np.array([[int(word, 16) for word in line.split()] for line in path.read_text().splitlines()], object)
+    return np.array([[int(word, 16) for word in line.split()] for line in path.read_text("utf-8").splitlines()], object)
 
 
 def bits(path, width):
@@ -98,7 +98,7 @@ def test_memory_images_say_what_their_mask_means(tmp_path, ending, conventions):
 
 def test_an_edited_package_is_refused_by_the_constant(tmp_path):
     save(design(16, 8), path := tmp_path / "code.sv")
-    text = path.read_text()
+    text = path.read_text("utf-8")
     for old, new, said in (
         ("K = 8", "K = 9", "its K disagrees"),
         ("int N = 16;", "", "N is missing"),
@@ -165,7 +165,10 @@ def test_damaged_files_give_a_code_or_our_own_error(tmp_path):
     random = np.random.default_rng(0)
     for ending in ("sv", "vhd"):
         save(design(N=8, E=7, K=2, crc="0x3", pac="11"), tmp_path / f"own.{ending}")
-    samples = [*FORMS.items(), *((f"own.{each}", (tmp_path / f"own.{each}").read_text()) for each in ("sv", "vhd"))]
+    samples = [
+        *FORMS.items(),
+        *((f"own.{each}", (tmp_path / f"own.{each}").read_text("utf-8")) for each in ("sv", "vhd")),
+    ]
     outcomes = set()
     for name, text in samples * 60:
         tokens = re.findall(r"\w+|\W", text)
@@ -207,7 +210,7 @@ def test_vectors_of_two_blocks_repeat_by_their_seed(cli, tmp_path):
         design(nr="uplink", K=361, E=1101),
     )
     assert [cli(f"{line} {more}").status for more in ("-o a", "-o b", "--seed 1 -o c")] == [0, 0, 0]
-    first, again, other = ((tmp_path / each / "llrs.mem").read_text() for each in "abc")
+    first, again, other = ((tmp_path / each / "llrs.mem").read_text("utf-8") for each in "abc")
     assert first == again != other
     llr, verdicts = signed(tmp_path / "a/llrs.mem", 6), bits(tmp_path / "a/passed.mem", 2)
     for number, own in enumerate((llr[:, :550], llr[:, 550:1100])):
@@ -217,7 +220,7 @@ def test_vectors_of_two_blocks_repeat_by_their_seed(cli, tmp_path):
             decode(block, own, 2, fixed="6,8,10", llr_step=1, details=True).passed, verdicts[:, number]
         )
     assert 0 < verdicts.sum() < verdicts.size and words(tmp_path / "a/metrics.mem").shape == (12, 4)
-    assert "1101 words of 6 bits" in (tmp_path / "a/README.txt").read_text()
+    assert "1101 words of 6 bits" in (tmp_path / "a/README.txt").read_text("utf-8")
 
 
 @pytest.mark.parametrize(
@@ -229,7 +232,7 @@ def test_vectors_of_two_blocks_repeat_by_their_seed(cli, tmp_path):
         ("--snr 2 --fixed none -o bench", "in fixed point"),
         ("--snr 2 --frames 3 --failing 2 --saturating 2 -o bench", "raise that to 4"),
         ("--snr 20 --failing 1 --max-frames 1000 -o bench", "only 0 of 1000 frames fail"),
-        ("--snr 2 -o /dev/null/bench", "cannot write"),
+        pytest.param("--snr 2 -o /dev/null/bench", "cannot write", marks=needs_posix),
     ],
 )
 def test_vectors_that_cannot_be_made(cli, tmp_path, options, said):
@@ -261,8 +264,8 @@ def test_ambiguous_frames_are_few_and_can_be_left_out(cli, tmp_path):
     line = "vectors --N 64 --K 32 --pac 1011011 --list 4 --snr 1 --frames 60 --failing 10 --saturating 10"
     assert "ambiguous.mem marks" in cli(f"{line} -o all").err and "left out" in cli(f"{line} --unambiguous -o some").err
     kept = words(tmp_path / "all/ambiguous.mem")[:, 0] == 0
-    assert 30 < kept.sum() < 60 and f"FRAMES = {kept.sum()};" in (tmp_path / "some/parameters.svh").read_text()
-    assert f"0 to {kept[:40].sum() - 1} as they came" in (tmp_path / "some/README.txt").read_text()
+    assert 30 < kept.sum() < 60 and f"FRAMES = {kept.sum()};" in (tmp_path / "some/parameters.svh").read_text("utf-8")
+    assert f"0 to {kept[:40].sum() - 1} as they came" in (tmp_path / "some/README.txt").read_text("utf-8")
     for file in (tmp_path / "all").glob("*.mem"):
         assert np.array_equal(words(file)[kept], words(tmp_path / "some" / file.name))
     outcome = cli("vectors --N 8 --K 4 --channel bec --p 0.99 --frames 3 --unambiguous -o none")

@@ -1,7 +1,6 @@
 """A saved run on a file system without locks."""
 
 import errno
-import fcntl
 
 import pytest
 
@@ -11,6 +10,8 @@ from polardesign import (
     load_run,
     simulate,
 )
+
+fcntl = pytest.importorskip("fcntl", reason="Windows locks files otherwise")
 
 
 def test_saving_goes_on_without_locks(tmp_path, monkeypatch):

@@ -23,7 +23,7 @@ def test_a_run_torn_anywhere_resumes_to_the_same_counts(tmp_path):
         path.write_bytes(whole[:cut])
         assert totals(simulate(CODE, "2,3", list=4, errors=60, save=path)) == unbroken
         assert totals(*load_run(path)) == unbroken
-        assert all(json.loads(line) for line in path.read_text().splitlines())
+        assert all(json.loads(line) for line in path.read_text("utf-8").splitlines())
 
 
 def test_a_finished_run_is_not_repeated_and_more_errors_extend_it(tmp_path):
@@ -50,7 +50,7 @@ def test_other_codes_and_decoders_are_kept_apart(tmp_path):
             simulate(code, 1, errors=25, **options)
         )
     assert len(load_run(path)) == len(runs)
-    path.write_text(path.read_text().replace('"list": 2,', '"list": 4,'))
+    path.write_text(path.read_text("utf-8").replace('"list": 2,', '"list": 4,'))
     with pytest.raises(InputError, match="edited"):
         load_run(path)
 
@@ -74,7 +74,7 @@ def test_a_file_that_is_not_a_sound_run_is_left_alone(tmp_path, content):
     path.write_text(content)
     with pytest.raises(InputError):
         simulate(CODE, 1, save=path)
-    assert path.read_text() == content
+    assert path.read_text("utf-8") == content
 
 
 def test_files_of_version_1_open_and_extend(tmp_path):
@@ -85,14 +85,14 @@ def test_files_of_version_1_open_and_extend(tmp_path):
     assert totals(simulate(code, "1,2.5", save=path, **options)) == totals(simulate(code, "1,2.5", **options))
 
 
-@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("ending", [signal.SIGINT, getattr(signal, "SIGKILL", None)])
 def test_a_stopped_command_resumes(tmp_path, ending):
     path = tmp_path / "run.jsonl"
     line = (
         f"simulate --N 64 --K 32 --pac 1011011 --snr 4 --errors 99999999 --max-frames 9999999999 --json --save {path}"
     )
     with running(line) as process:
-        wait_until(lambda: path.exists() and path.read_text().count('"point"') >= 2)
+        wait_until(lambda: path.exists() and path.read_text("utf-8").count('"point"') >= 2)
         process.send_signal(ending)
         out, err = process.communicate(timeout=120)
     (saved,) = load_run(path)[0].points

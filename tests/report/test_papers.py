@@ -57,7 +57,7 @@ def test_tables_fit_a_column_or_say_that_they_do_not(cli):
     body, wide = [], []
     for number, line in enumerate(ONE_COLUMN + OTHERS):
         outcome = cli(f"{line} -o {number}.tex")
-        text = Path(f"{number}.tex").read_text()
+        text = Path(f"{number}.tex").read_text("utf-8")
         is_wide = "needs the full width" in text
         assert outcome.status == 0 and is_wide == ("needs the full width" in outcome.err)
         assert line in OTHERS or (text.count(r"\begin{tabular}") == 1 and not is_wide), line
@@ -69,7 +69,9 @@ def test_tables_fit_a_column_or_say_that_they_do_not(cli):
 
 def test_every_kind_of_picture_compiles_in_a_column(cli):
     save(Code(32, design(32, 16).info, "1011"), "odd.json")
-    Path("odd.json").write_text(Path("odd.json").read_text().replace("{", f'{{"name": {json.dumps(AWKWARD_NAME)}, ', 1))
+    Path("odd.json").write_text(
+        Path("odd.json").read_text("utf-8").replace("{", f'{{"name": {json.dumps(AWKWARD_NAME)}, ', 1)
+    )
     save(design(32, 16), "plain.json")
     for number, line in enumerate(PICTURES):
         assert cli(f"{line} --plot {number}.tex").status == 0
@@ -80,7 +82,7 @@ def test_every_kind_of_picture_compiles_in_a_column(cli):
 
 def test_pgfplots_holds_the_points_and_their_intervals(cli):
     points = cli("simulate --N 32 --K 16 --snr 1,2,3 --list 1,4 --json --plot a.tex").json["results"]
-    text = Path("a.tex").read_text()
+    text = Path("a.tex").read_text("utf-8")
     found = np.array(re.findall(r"\((\S+),(\S+)\) -= \(0,(\S+)\) \+= \(0,(\S+)\)", text), float)
     expected = [(at["ebn0_db"], at["bler"], *at["ci95"]) for curve in points for at in curve["points"]]
     x, y, below, above = found.T
@@ -92,7 +94,7 @@ def test_pgfplots_holds_the_points_and_their_intervals(cli):
 def test_plot_draws_with_its_own_option_and_o_stays_a_table(cli):
     cli("simulate --N 16 --K 8 --snr 1,2 --list 1 --save run.jsonl")
     assert cli("plot run.jsonl --plot picture.tex -o table.tex").status == 0
-    assert "tikzpicture" in Path("picture.tex").read_text() and "tabular" in Path("table.tex").read_text()
+    assert "tikzpicture" in Path("picture.tex").read_text("utf-8") and "tabular" in Path("table.tex").read_text("utf-8")
     assert "write it as .pdf" in cli("design --N 8192 --K 100 --json --plot big.tex").err
 
 
@@ -112,7 +114,7 @@ def test_figures_from_python_have_our_fonts_and_say_what_made_them(tmp_path):
 
 def test_pgfplots_draws_no_dot_at_the_end_of_an_interval(cli):
     cli(f"compare --N 32 --K 8,16 {QUICK} --plot a.tex")
-    text = Path("a.tex").read_text()
+    text = Path("a.tex").read_text("utf-8")
     styles = dict(re.findall(r"(style \d+)/.style=(.*)", text))
     used = [styles[name] + rest for name, rest in re.findall(r"\\addplot\[(style \d+)(.*)", text)]
     assert any("mark=-" in each for each in used)
@@ -124,7 +126,7 @@ def test_pgfplots_keeps_the_markers_and_steps_that_a_user_adds(tmp_path):
     axes.plot([1, 2], [0.1, 0.05], "+")
     axes.step([1, 2], [0.2, 0.125])
     axes.figure.savefig(tmp_path / "a.tex")
-    text = (tmp_path / "a.tex").read_text()
+    text = (tmp_path / "a.tex").read_text("utf-8")
     assert "mark=+" in text and "(1,0.2) (1,0.125) (2,0.125)" in text
 
 
@@ -134,6 +136,6 @@ def test_names_keep_their_accents_and_greek_letters(tmp_path):
     save(curve, tmp_path / "table.tex")
     plot(curve, Figure().add_subplot()).figure.savefig(tmp_path / "figure.tex")
     for file in "table.tex", "figure.tex":
-        text = (tmp_path / file).read_text()
+        text = (tmp_path / file).read_text("utf-8")
         assert r"Dr{\u{a}}goi M{\"{u}}ller" in text and r"$\theta$ $\Omega$ $\mu$" in text and "?" not in text
     compiled_in_ieee(tmp_path, r"\onecolumn\input{table}\twocolumn\input{figure}")

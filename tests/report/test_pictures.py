@@ -38,7 +38,7 @@ def test_plot_reads_what_we_write_and_a_published_curve(cli):
     Path("curve.json").write_text(json.dumps(simulate(design(16, 4), [1, 2]).to_json(), indent=1))
     Path("paper.csv").write_text("Eb/N0 (dB);FER\n1;0,2\n2;0,05\n")
     assert cli("plot ours.csv curve.json paper.csv -o all.svg --size 4,5 --title Mine").status == 0
-    picture = Path("all.svg").read_text()
+    picture = Path("all.svg").read_text("utf-8")
     assert all(
         text in picture
         for text in ("paper (reference)", "(16,4) Polar", "L = 4", "no error seen", "Mine", 'width="288pt"')
@@ -47,7 +47,7 @@ def test_plot_reads_what_we_write_and_a_published_curve(cli):
 
 def test_pictures_follow_their_options(cli):
     cli("genz --m 7 --young x0x3x5 --plot young.svg"), cli("reliability --N 32 --sequence ga --plot ga.svg")
-    assert "(3, 2, 0)" in Path("young.svg").read_text() and "mean LLR" in Path("ga.svg").read_text()
+    assert "(3, 2, 0)" in Path("young.svg").read_text("utf-8") and "mean LLR" in Path("ga.svg").read_text("utf-8")
 
 
 @pytest.fixture

@@ -80,7 +80,7 @@ def test_each_kind_of_file_is_read_back(cli, found_at_once, name):
 
 def test_the_table_and_the_picture_show_the_baselines(cli, found_at_once, tmp_path):
     outcome = cli("sequence --N 64 --plot gain.svg")
-    for text in (outcome.out, (tmp_path / "gain.svg").read_text()):
+    for text in (outcome.out, (tmp_path / "gain.svg").read_text("utf-8")):
         assert all(name in text for name in ("CRC-Polar 5G", "PAC 5G-WD", "PAC designed"))
 
 

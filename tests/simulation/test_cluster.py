@@ -32,8 +32,8 @@ def cluster(tmp_path):
 
         file = tmp_path / "scheduler.json"
         start("scheduler", "--port", "0", "--scheduler-file", file)
-        wait_until(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
-        address = json.loads(file.read_text())["address"]
+        wait_until(lambda: file.exists() and file.read_text("utf-8").rstrip().endswith("}"))
+        address = json.loads(file.read_text("utf-8"))["address"]
         workers = [start("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(2)]
         with distributed.Client(address, set_as_default=False) as client:
             client.wait_for_workers(2, timeout=120)

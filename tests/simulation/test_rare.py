@@ -174,11 +174,11 @@ def test_an_estimate_is_never_shown_as_a_count(cli, tmp_path):
     line = "simulate --N 16 --K 8 --snr 2,11 --list 2 --rare --save run.jsonl"
     counted, estimated = cli(f"{line} --json --plot a.svg").json["results"][0]["points"]
     assert (counted["method"], estimated["method"], estimated["block_errors"]) == ("direct", "rare", None)
-    assert "an estimate, not a count" in (tmp_path / "a.svg").read_text() and float(
+    assert "an estimate, not a count" in (tmp_path / "a.svg").read_text("utf-8") and float(
         re.search(r"~(\S+e-\d+)", cli(line).out)[1]
     ) == pytest.approx(estimated["bler"], rel=0.005)
     assert ",rare," in cli("plot run.jsonl --format csv").out
-    assert json.loads((tmp_path / "run.jsonl").read_text().splitlines()[-1])["type"] == "estimate"
+    assert json.loads((tmp_path / "run.jsonl").read_text("utf-8").splitlines()[-1])["type"] == "estimate"
     assert (
         cli("compare --N 16 --K 4 --snr 6,13 --list 2 --rare --target-bler 1e-6 --json").json["rows"][-1]["ebn0_db"] > 6
     )
