@@ -266,6 +266,6 @@ def _address_in(file: Path) -> str:
             if time.monotonic() > deadline:
                 fault = f"cannot be read ({error.strerror})" if isinstance(error, OSError) else "holds no address"
                 raise InputError(
-                    f"the scheduler file {file} {fault}; give the one that dask scheduler --scheduler-file wrote"
+                    f"the scheduler file {file} {fault}; give the one that the running scheduler wrote"
                 ) from None
             time.sleep(_CONNECT_SECONDS / 50)
