@@ -9,7 +9,7 @@ import pytest
 
 from polardesign import InputWarning, decode, design, optimize, reliability, sequence
 from polardesign._base.clock import work_clock
-from polardesign._jit.compiler import KernelCompiler
+from polardesign._jit.choice import KernelPipeline
 from polardesign._search import by_bler, by_weight, profiles
 from polardesign._search.budget import Budget, TimeIsUp
 from polardesign._search.measuring import rates
@@ -73,7 +73,7 @@ def test_compiling_is_not_charged_to_the_budget(clock):
         clock.now += 100
         return lambda: 1
 
-    budget, kernel = Budget(10.0, None, None), numba.njit(lambda: slow_to_compile(), pipeline_class=KernelCompiler)
+    budget, kernel = Budget(10.0, None, None), numba.njit(lambda: slow_to_compile(), pipeline_class=KernelPipeline)
     assert kernel() == 1 and clock.now >= 100 and not budget.spent(0.5)
     clock.now += 6
     assert budget.spent(0.5)
