@@ -9,6 +9,7 @@ import math
 import os
 import pickle
 import sys
+import threading
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
@@ -167,7 +168,7 @@ class _Cluster(Workers):
             tasks = self._executor.map(_checked_runner(fingerprint()), list(calls.values()), pure=False)
             self._sent.update(zip(calls, tasks, strict=True))
         done = [future for future, task in self._sent.items() if task.done()]
-        for future, answer in zip(done, self._executor.gather([self._sent.pop(each) for each in done]), strict=True):
+        for future, answer in zip(done, self._gathered([self._sent.pop(each) for each in done]), strict=True):
             worker, version, result = answer
             if version != fingerprint():
                 raise PolarDesignError(
@@ -176,6 +177,27 @@ class _Cluster(Workers):
                     "install the same version on every machine, and restart the workers"
                 )
             future.set_result(pickle.loads(result))
+
+    def _gathered(self, tasks: list[Any]) -> list[Any]:
+        """The answers of finished tasks.
+
+        An answer may die with its worker, and dask then waits without limit for another. So it waits in a thread of its
+        own, while this one goes on counting the workers.
+        """
+        if not tasks:
+            return []
+        answers: Future[list[Any]] = Future()
+
+        def gather() -> None:
+            try:
+                answers.set_result(self._executor.gather(tasks))
+            except BaseException as error:  # the caller's thread raises it
+                answers.set_exception(error)
+
+        threading.Thread(target=gather, daemon=True).start()
+        while wait([answers], _RECOUNT_SECONDS).not_done:
+            self.count()
+        return answers.result()
 
 
 def _checked_runner(expected: str) -> Callable[[bytes], tuple[str, str | None, bytes | None]]:
