@@ -18,6 +18,7 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
+from polardesign._algebra.transform import polar_transform
 from polardesign._base.memory import keep_freed_memory
 from polardesign._base.types import Array, Floats, Ints, Mask
 from polardesign._channels.awgn import Awgn
@@ -26,6 +27,7 @@ from polardesign._code.code import Code
 from polardesign._decoders.base import Decoded, Decoder, Request
 from polardesign._decoders.batches import decode_batch
 from polardesign._decoders.scl.decoder import FixedListDecoder, ListDecoder
+from polardesign._decoders.scl.reference import NEVER_LOST
 from polardesign._simulation.explaining import Errors, causes_of
 from polardesign._simulation.transmitter import Transmitter, is_bpsk_on_awgn
 
@@ -134,7 +136,7 @@ def warm_up(trial: Trial) -> None:
     else:
         trial.transmitter.send(np.arange(1))
         trial.decoder.warm_up(trial.code, trial.engine)
-    if trial.explain and judge is not _judge_zero_words:
+    if trial.explain and judge is _judge_random_words:
         one_of_each_kind = np.array([True, False])
         made_up = Errors(np.arange(2), np.ones((2, trial.code.K), np.uint8), one_of_each_kind, ~one_of_each_kind)
         causes_of(made_up, trial.transmitter, trial.decoder, trial.engine)
@@ -222,17 +224,24 @@ def _judge_zero_words(trial: Trial, frames: Ints) -> _Verdicts:
 def _judge_fixed_point(trial: Trial, frames: Ints) -> _Verdicts:
     """Decode in fixed point. An adaptive decoder tries each longer list on the frames whose CRC has failed so far."""
     first, *longer = trial.decoder.list_sizes
-    wrong_bits, more_likely, passed, differences = verdicts = _fixed_point_pass(trial, first, frames)
+    wrong_bits, more_likely, passed, differences, rows_lost = verdicts = _fixed_point_pass(trial, first, frames)
     for size in longer:
         if len(rows := np.flatnonzero(~passed)):
             for whole, part in zip(verdicts, _fixed_point_pass(trial, size, frames[rows]), strict=True):
-                whole[rows] = part
-    return _Verdicts(wrong_bits, more_likely, passed, differences.__getitem__)
+                if len(whole):  # the rows lost are empty unless they are wanted
+                    whole[rows] = part
+    return _Verdicts(
+        wrong_bits,
+        more_likely,
+        passed,
+        differences.__getitem__,
+        rows_lost=lambda numbers: rows_lost[numbers - frames[0]],
+    )
 
 
-def _fixed_point_pass(trial: Trial, list_size: int, frames: Ints) -> tuple[Array, Array, Array, Array]:
+def _fixed_point_pass(trial: Trial, list_size: int, frames: Ints) -> tuple[Array, ...]:
     """By frame: the number of wrong bits, whether a likelier word was decoded, whether the CRC passed, and to
-    ``explain`` the errors, which bits were wrong.
+    ``explain`` the errors, which bits were wrong and where the sent path was lost.
     """
     from polardesign._decoders.scl.fixed_point_kernel import tables_of
     from polardesign._jit.narrow import ROW
@@ -247,18 +256,21 @@ def _fixed_point_pass(trial: Trial, list_size: int, frames: Ints) -> tuple[Array
     wrong_bits = np.zeros(batches * ROW, np.int32)
     more_likely, passed = np.zeros((2, batches), np.int64)
     differences = np.zeros((batches * ROW, code.K if trial.explain else 0), np.uint8)
+    rows_lost = np.full(batches * ROW if trial.explain else 0, NEVER_LOST)
     for first in range(0, batches, step):
         own, rows = slice(first, first + step), slice(first * ROW, (first + step) * ROW)
-        verdicts = Verdicts(wrong_bits[rows], more_likely[own], passed[own])
+        verdicts = Verdicts(wrong_bits[rows], more_likely[own], passed[own], rows_lost[rows])
         numbers = np.append(frames[rows], np.zeros(ROW, np.int64))
         payloads = np.zeros((len(verdicts.passed), code.K), np.int64)
         draw_sliced_payloads(np.uint64(trial.transmitter.payload_key), numbers, payloads)
-        words = np.ascontiguousarray(code.mother_words(payloads.T).T)
-        simulate_batches(*setting, numbers, trial.key, channel.sigma, payloads, words, verdicts)
+        v = code.v_of(payloads.T)
+        words = polar_transform(code.precoded(v), 0)
+        simulate_batches(*setting, numbers, trial.key, channel.sigma, payloads, v.T.copy(), words.T.copy(), verdicts)
         if trial.explain:
             failed = np.flatnonzero(verdicts.wrong_bits)
             differences[rows][failed] = payloads[failed // ROW] >> (failed % ROW)[:, None] & 1
-    return wrong_bits[:count], _unsliced(more_likely, count), _unsliced(passed, count), differences[:count]
+    flags = _unsliced(more_likely, count), _unsliced(passed, count)
+    return wrong_bits[:count], *flags, differences[:count], rows_lost[:count]
 
 
 def _unsliced(words: Array, count: int) -> Array:

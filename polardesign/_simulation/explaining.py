@@ -1,9 +1,9 @@
 """Why each frame failed, under SC or a list decoder: ``simulate(explain=True)``.
 
 An error is a *wrong codeword* if the decoded word was more likely than the sent one, so that no list could have helped.
-In any other, the frame is decoded again while the sent path is watched, and the error is a *lost path* at the row where
-that path is pruned. If it never is, a wrong codeword won the final choice, by a tie or by a metric that is not the true
-likelihood.
+In any other, the sent path is watched, and the error is a *lost path* at the row where that path is pruned. If it never
+is, a wrong codeword won the final choice, by a tie or by a metric that is not the true likelihood. The fixed-point
+kernel watches as it decodes; the other methods decode the frame again.
 """
 
 from collections.abc import Callable

@@ -11,7 +11,15 @@ import numpy as np
 
 from polardesign._base.types import Array
 from polardesign._channels.noise_kernel import GOLDEN, mixed, receive_in_order
-from polardesign._decoders.scl.fixed_point_kernel import Paths, Receiver, Tables, decode_rows, selected_lane
+from polardesign._decoders.scl.fixed_point_kernel import (
+    Paths,
+    Receiver,
+    Tables,
+    note_rows_lost,
+    selected_lane,
+    trace_back,
+    walk,
+)
 from polardesign._jit.bits import lowest_bit
 from polardesign._jit.decorators import inlined, kernel
 from polardesign._jit.lanes import (
@@ -46,11 +54,12 @@ class Batch(NamedTuple):
 
 
 class Verdicts(NamedTuple):
-    """The kernel's output. ``wrong_bits`` has a count for each frame, and must start as 0; the others are sliced."""
+    """The kernel's output."""
 
-    wrong_bits: Array
-    more_likely: Array
-    passed: Array
+    wrong_bits: Array  # [frame]; it must start as 0
+    more_likely: Array  # sliced
+    passed: Array  # sliced
+    rows_lost: Array  # [frame]: where the sent path was pruned, if it was; empty unless errors are explained
 
 
 def new_batch(paths: Paths, receiver: Receiver, sent: Array, size: int) -> Batch:
@@ -84,18 +93,19 @@ def simulate_batches(
     key: int,
     sigma: float,
     payloads: Array,
+    v: Array,
     words: Array,
     verdicts: Verdicts,
 ) -> None:
     """Send and decode every batch, and fill in the ``verdicts``.
 
-    ``payloads`` and their ``words`` in the mother code are sliced, by batch. ``frames`` is padded to whole batches.
-    Each payload is replaced by its XOR with the decoded one.
+    ``payloads``, their ``v`` and their ``words`` in the mother code are sliced, by batch. ``frames`` is padded to whole
+    batches. Each payload is replaced by its XOR with the decoded one.
     """
     for number in range(len(words)):
         for quarter in range(_QUARTERS):
             _receive(receiver, batch, quarter, load(frames, number * ROW + quarter * LANES), key, sigma)
-        passed = _decode(paths, code, batch, words[number])
+        passed = _decode(paths, code, batch, v[number], words[number], verdicts.rows_lost[number * ROW :])
         failed = 0
         for place in range(len(batch.payload)):
             wrong = payloads[number, place] = batch.payload[place] ^ payloads[number, place]
@@ -127,7 +137,7 @@ def _receive(receiver: Receiver, batch: Batch, quarter: int, frames: Lanes, key:
 
 
 @inlined
-def _decode(paths: Paths, code: Tables, batch: Batch, word: Array) -> int:
+def _decode(paths: Paths, code: Tables, batch: Batch, v: Array, word: Array, rows_lost: Array) -> int:
     """Decode a batch that carries ``word``. Fill in the best paths' payloads and words; return which pass the CRC."""
     length, together, lanes, passed = 1 << paths.m, ROW >> paths.group_bits, numbered(batch.llr), 0
     store(batch.winners, 0, lanes)
@@ -136,7 +146,10 @@ def _decode(paths: Paths, code: Tables, batch: Batch, word: Array) -> int:
             llr = load_row(batch.llr, position * ROW)
             llr = blend(word[position], filled(llr, 0) - llr, llr)
             store(paths.llr, (length + position) * ROW, _chosen(paths, llr, (lanes >> paths.group_bits) + first))
-        count, own = decode_rows(paths, code, False), -1 if together == ROW else (1 << together) - 1 << first
+        count, own = walk(paths, code, False), -1 if together == ROW else (1 << together) - 1 << first
+        if len(rows_lost):
+            note_rows_lost(paths, code, v, first, rows_lost[first:])
+        trace_back(paths, code)
         for frame in range(together if count > 1 else 0):
             batch.winners[first + frame] = selected_lane(paths, code, frame << paths.group_bits, count)
         winners, syndromes = load_row(batch.winners, 0), filled(lanes, 0)

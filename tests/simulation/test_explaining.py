@@ -9,8 +9,10 @@ from support import counts, general_code, received
 
 from polardesign import Code, InputError, InputWarning, design, encode, load_run, simulate
 from polardesign._algebra.transform import polar_transform
+from polardesign._channels.awgn import Awgn
 from polardesign._decoders.scl.decoder import ListDecoder
 from polardesign._decoders.scl.fixed_point import FixedPoint
+from polardesign._simulation.engines import Trial, run_frames
 
 CASES = {
     "SC": ({"N": 64, "K": 32}, {"list": 1}),
@@ -93,6 +95,21 @@ def test_the_kernel_loses_paths_where_the_definition_does():
         assert np.array_equal(fast, plain)
         seen.update((fast >= 0).tolist())
     assert min(seen[True], seen[False]) > 1000
+
+
+@pytest.mark.kernels
+def test_the_fixed_point_engine_watches_the_paths_that_the_definition_loses():
+    random, lost = np.random.default_rng(1), 0
+    for number, size in enumerate([1, 2, 3, 4, 7, 8, 16, 33, 64] * 2):
+        code = general_code(random, 5 + number % 2, 24)
+        decoder = ListDecoder(size, bool(code.crc) and number % 2 == 0).in_arithmetic(FixedPoint(3, 4, 3))
+        fast, plain = (
+            run_frames(Trial(code, decoder, Awgn(1.1), engine, number, explain=True), 5, 135)
+            for engine in ("fast", "numpy")
+        )
+        assert np.array_equal(fast.frames, plain.frames) and np.array_equal(fast.causes, plain.causes)
+        lost += np.count_nonzero(fast.causes[:, 0] >= 0) if len(fast.frames) else 0
+    assert lost > 500
 
 
 def test_a_saved_run_gains_keeps_and_extends_its_causes(tmp_path):

@@ -15,7 +15,7 @@ from polardesign._base.errors import InputError
 from polardesign._base.limits import MAX_LIST, MAX_LIST_TIMES_N, whole_number
 from polardesign._base.types import Array, Ints, Json, Mask
 from polardesign._code.code import Code
-from polardesign._code.structure import Structure
+from polardesign._code.structure import WORD, Structure
 from polardesign._decoders.base import BlockDecoder, Decoded, Decoder, Request
 from polardesign._decoders.receiving import finite, refuse_nan
 from polardesign._decoders.scl import reference
@@ -208,9 +208,11 @@ class FixedListDecoder(ListDecoder):
             return super()._rows_lost_at_size(code, llr, size, v, engine)
         from polardesign._decoders.scl.fixed_point_kernel import tables_of, watch_frames
 
-        rows, paths = np.full(len(llr), NEVER_LOST), self.own_paths(code, size)
-        watch_frames(paths, tables_of(code), np.asarray(llr, paths.llr.dtype), v, rows)
-        return rows
+        spare, paths = -len(llr) % WORD, self.own_paths(code, size)
+        bytes_by_position = np.packbits(np.pad(v.T, [(0, 0), (0, spare)]), axis=1, bitorder="little")
+        sliced, rows = bytes_by_position.copy().view("<i8").T.copy(), np.full(len(llr) + spare, NEVER_LOST)
+        watch_frames(paths, tables_of(code), np.asarray(llr, paths.llr.dtype), sliced, rows)
+        return rows[: len(llr)]
 
     def fits_lanes(self, size: int, engine: str) -> bool:
         """Whether the fixed-point kernel runs this list size and these widths. If not, a decoder on doubles does."""

@@ -17,8 +17,9 @@ import numpy as np
 
 from polardesign._base.types import Array
 from polardesign._code.structure import Structure
+from polardesign._jit.bits import lowest_bit
 from polardesign._jit.decorators import inlined, kernel, subroutine
-from polardesign._jit.lanes import aligned_zeros, maximum, minimum, store
+from polardesign._jit.lanes import aligned_zeros, below, blend, equal, maximum, minimum, store
 from polardesign._jit.narrow import (
     ROW,
     ROW_BITS,
@@ -184,7 +185,8 @@ def decode_frames(paths: Paths, code: Tables, llr: Array, whole_list: bool, list
     payloads, metrics, syndromes = lists
     for first in range(0, len(llr), ROW >> paths.group_bits):
         frames = _load_frames(paths, llr, first)
-        count = decode_rows(paths, code, whole_list)
+        count = walk(paths, code, whole_list)
+        trace_back(paths, code)
         for frame in range(first, first + frames):
             lane = frame - first << paths.group_bits
             if not whole_list:
@@ -198,21 +200,34 @@ def decode_frames(paths: Paths, code: Tables, llr: Array, whole_list: bool, list
 
 @kernel
 def watch_frames(paths: Paths, code: Tables, llr: Array, v: Array, rows: Array) -> None:
-    """Note in ``rows`` where each frame's path with these bits of v is pruned. It follows the parents forwards."""
+    """Note in ``rows`` where each frame's path with these bits of v is pruned. ``v`` is sliced, [batch, N]."""
     for first in range(0, len(llr), ROW >> paths.group_bits):
-        frames = _load_frames(paths, llr, first)
-        _walk(paths, code, False)
-        for frame in range(first, first + frames):
-            lane = start = frame - first << paths.group_bits
-            count = 1
-            for position in code.free:
-                count, choices = min(2 * count, paths.list_size), paths.bits[((1 << paths.m) + position) * ROW :]
-                wanted, lane = lane | -ROW * v[frame, position], start
-                while lane < start + count and choices[lane] != wanted:
-                    lane += 1
-                if lane == start + count:
-                    rows[frame] = position
-                    break
+        _load_frames(paths, llr, first)
+        walk(paths, code, False)
+        note_rows_lost(paths, code, v[first // ROW], first % ROW, rows[first:])
+
+
+@subroutine
+def note_rows_lost(paths: Paths, code: Tables, v: Array, first: int, rows: Array) -> None:
+    """After ``walk``, follow a given path of each frame through the choices, and note the row at which it is pruned.
+
+    The frames in the lanes are those from bit ``first`` of the sliced ``v`` on, and from the start of ``rows``. A lane
+    of ``is_given`` is negative while it holds the given path.
+    """
+    lanes, count = numbered(paths.llr), 1
+    frames, places = (lanes >> paths.group_bits) + first, lanes & (1 << paths.group_bits) - 1
+    is_given, in_list = filled(lanes, -1), equal(places, 0)  # a bit for each frame, at the first lane of its group
+    for position in code.free:
+        count, choices = min(2 * count, paths.list_size), load_row(paths.bits, ((1 << paths.m) + position) * ROW)
+        is_zero = taken_from(blend(v[position], filled(lanes, 0), filled(lanes, -1)), frames)
+        is_given = taken_from(is_given, choices) & (choices ^ is_zero) & places - count
+        kept = below(is_given, 0)
+        for level in range(paths.group_bits):
+            kept |= kept >> (1 << level)
+        lost, in_list = in_list & ~kept, in_list & kept
+        while lost:
+            rows[lowest_bit(lost) >> paths.group_bits] = position
+            lost &= lost - 1
 
 
 @inlined
@@ -226,17 +241,9 @@ def _load_frames(paths: Paths, llr: Array, first: int) -> int:
     return frames
 
 
-@inlined
-def decode_rows(paths: Paths, code: Tables, counts_subtracted: bool) -> int:
-    """Decode the frames in the top stage of ``llr``, and return how many paths each has."""
-    count = _walk(paths, code, counts_subtracted)
-    _trace_back(paths, code)
-    return count
-
-
 @subroutine
-def _walk(paths: Paths, code: Tables, counts_subtracted: bool) -> int:
-    """Go through the tree, and leave each free bit's choices in ``bits``. Return how many paths each frame has.
+def walk(paths: Paths, code: Tables, counts_subtracted: bool) -> int:
+    """Decode the top stage of ``llr``, leave each free bit's choices in ``bits``, and return each frame's path count.
 
     While there is one path, a rate-0 node changes only ``subtracted``, so it is skipped unless ``counts_subtracted``.
     """
@@ -400,7 +407,7 @@ def _split_and_prune(paths: Paths, code: Tables, position: int) -> Row:
 
 
 @inlined
-def _trace_back(paths: Paths, code: Tables) -> None:
+def trace_back(paths: Paths, code: Tables) -> None:
     """Give each lane the bits of v of the path that ends in it, and their syndrome."""
     length, lanes = 1 << paths.m, numbered(paths.llr)
     for place in range(len(code.free) - 1, -1 if paths.list_size > 1 else len(code.free), -1):
