@@ -14,8 +14,7 @@ from polardesign._decoders.scl.decoder import ListDecoder
 from polardesign._decoders.scl.fixed_point import Widths
 from polardesign._files.codec.constants import Constants
 from polardesign._files.codec.folder import DEFAULT_NAME, SelfTest, checked_name, write_codec
-from polardesign._files.files import checked_path
-from polardesign._files.hardware.bench_files import make_folder
+from polardesign._files.files import checked_path, make_folder
 from polardesign._simulation.settings import checked_decoder
 
 _TEST_SNRS = (12, 5, 3, 2, 1, -2)  # Eb/N0 in dB: from frames that SC decodes to frames that no list does

@@ -16,8 +16,8 @@ from polardesign._code.code import Code, checked_code
 from polardesign._decoders.families import DecoderSettings, chosen_list_size
 from polardesign._decoders.scl.decoder import FixedListDecoder
 from polardesign._decoders.scl.fixed_point import Widths
-from polardesign._files.files import checked_path
-from polardesign._files.hardware.bench_files import BenchSetting, TestFrames, make_folder, write_bench_files
+from polardesign._files.files import checked_path, make_folder
+from polardesign._files.hardware.bench_files import BenchSetting, TestFrames, write_bench_files
 from polardesign._simulation.bench_frames import bench_frames, failing_frames
 from polardesign._simulation.engines import Trial
 from polardesign._simulation.settings import DEFAULT_MAX_FRAMES, checked_decoder

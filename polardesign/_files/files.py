@@ -112,6 +112,15 @@ def write_failure(path: PathName, error: OSError) -> PolarDesignError:
     return InputError(f"cannot write {path} ({error.strerror}); choose a file in a folder that you can write to")
 
 
+def make_folder(folder: PathName) -> None:
+    """Create the folder, and check that it can be written to before any work is done."""
+    try:
+        Path(folder).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise write_failure(folder, error) from None
+    check_writable(Path(folder) / "README.txt")
+
+
 def is_closed_pipe(error: BaseException | None) -> bool:
     """Whether a write to a stream failed because its reader has gone. Windows reports that as EINVAL."""
     is_invalid = isinstance(error, OSError) and error.errno == errno.EINVAL and error.filename is None

@@ -16,7 +16,7 @@ from polardesign._base.types import Array, PathName
 from polardesign._code.code import Code
 from polardesign._decoders.scl.decoder import FixedListDecoder
 from polardesign._files.codec.folder import readme_moved_aside
-from polardesign._files.files import check_writable, write_failure, write_together
+from polardesign._files.files import write_together
 from polardesign._files.hardware.memories import bit_lines, number_lines
 from polardesign._files.hardware.packages import PACKAGE, systemverilog
 from polardesign._files.writing import json_output
@@ -85,15 +85,6 @@ class Counts(NamedTuple):
     written: int
     wrong: int
     ambiguous: int
-
-
-def make_folder(folder: PathName) -> None:
-    """Create the folder, and check that it can be written to before any frame is simulated."""
-    try:
-        Path(folder).mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise write_failure(folder, error) from None
-    check_writable(Path(folder) / "README.txt")
 
 
 def write_bench_files(
