@@ -44,6 +44,9 @@ def results_of(document: Any) -> list[Any] | None:
         return None
     with damage_refused():
         if isinstance(rows := document.get("rows", document.get("summary")), list):
+            for row in rows:
+                if "points" in row:  # a fault is found now, while its file can be named
+                    curve_with_points(fields_of(row, "a row"))
             skipped = tuple(
                 Skipped(each["K"], each["E"], _rate(each), each["reason"]) for each in document.get("skipped", ())
             )

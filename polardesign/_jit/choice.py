@@ -11,13 +11,15 @@ from typing import Any, NamedTuple
 
 import numba
 from numba.core.compiler import Compiler
+from numba.core.options import DefaultOptions
 
 from polardesign._base.clock import work_clock
 from polardesign._base.errors import log
 
 # No fastmath: IEEE operations in a fixed order give the same bits on every processor.
-# No reference counting (_nrt): it would cost an atomic operation for each array at each call.
-OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+if hasattr(DefaultOptions, "_nrt"):  # no reference counting, which costs an atomic operation for each array and call
+    OPTIONS["_nrt"] = False
 
 
 class KernelPipeline:

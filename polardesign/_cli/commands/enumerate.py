@@ -17,10 +17,7 @@ from polardesign._cli.output import PLOT, Output
 from polardesign._cli.streams import run_and_report, showing_progress
 from polardesign._cli.word_output import check_word_output, write_words
 from polardesign._code.code import Code
-from polardesign._report.spectra import (
-    spectra_forms,
-    spectrum_json,
-)
+from polardesign._report.spectra import spectra_forms, spectrum_json
 from polardesign._results.spectrum import Spectrum
 from polardesign._weights.codewords import Word
 from polardesign._weights.counting import effort_for

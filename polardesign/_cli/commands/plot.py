@@ -51,7 +51,8 @@ def command(
     picture.check(path, logarithmic=not is_against_k)
     prints = path is None or out.format != "table" or out.output is not None
     if are_curves:
-        forms = _curve_forms(drawables := drawables_of(items), out)
+        drawables = drawables_of(items)
+        forms = _curve_forms(drawables, out)
         picture.draw(path, drawables)
     elif path:
         from polardesign._report.figures import laid_out

@@ -23,6 +23,8 @@ from polardesign._files.writing import json_output
 
 _TITLE = "Test vectors for"
 """The start of README.txt, by which a folder of earlier vectors is recognised."""
+_WIDTHS = {"llrs": "CHANNEL_BITS", "paths": "PATHS_BITS", "metrics": "METRIC_BITS", "subtracted": "SUBTRACTED_BITS"}
+"""The files that hold numbers, each with the parameter that gives their width. The others hold bits."""
 
 
 class BenchSetting(NamedTuple):
@@ -94,22 +96,20 @@ def write_bench_files(
 
     No file is replaced until every one is complete, so that a folder never mixes two sets of vectors.
     """
-    parameters, wrong, marks = setting.parameters(), 0, []
-    widths = {"llrs": "CHANNEL_BITS", "paths": "PATHS_BITS", "metrics": "METRIC_BITS", "subtracted": "SUBTRACTED_BITS"}
-    files = {f"{name}.mem": bytearray() for name in TestFrames._fields}
+    files, wrong, marks = {f"{name}.mem": bytearray() for name in TestFrames._fields}, 0, []
     for batch in batches:
         marks.append(batch.ambiguous)
-        kept = ~(batch.ambiguous & unambiguous)
-        wrong += int((batch.decoded != batch.payloads)[kept].any(axis=1).sum())
-        for name, array in batch._asdict().items() if kept.any() else ():
-            rows = array.reshape(len(array), -1)[kept]
-            files[f"{name}.mem"] += number_lines(rows, parameters[widths[name]]) if name in widths else bit_lines(rows)
+        kept = TestFrames._make(array[~batch.ambiguous] for array in batch) if unambiguous else batch
+        wrong += int((kept.decoded != kept.payloads).any(axis=1).sum())
+        if len(kept.payloads):
+            for name, array in kept._asdict().items():
+                files[f"{name}.mem"] += _memory_lines(name, array, setting)
     ambiguous = np.concatenate(marks)
     if unambiguous:
         if ambiguous.all():
             raise InputError("a tie or saturation may decide every frame; widen `fixed`, or drop `unambiguous`")
         setting = setting.without(ambiguous)
-        parameters = setting.parameters()
+    parameters = setting.parameters()
     others = _packages(setting.code) | {
         **readme_moved_aside(Path(folder)),
         "code.json": json_output(setting.code.to_json()),
@@ -121,6 +121,12 @@ def write_bench_files(
     for name in outdated:
         (Path(folder) / name).unlink(missing_ok=True)
     return Counts(parameters["FRAMES"], wrong, int(ambiguous.sum()))
+
+
+def _memory_lines(name: str, array: Array, setting: BenchSetting) -> bytes:
+    """One field of some frames, as the lines of its memory file."""
+    rows = array.reshape(len(array), -1)
+    return number_lines(rows, setting.parameters()[_WIDTHS[name]]) if name in _WIDTHS else bit_lines(rows)
 
 
 def _earlier_packages(folder: Path) -> list[str]:

@@ -13,12 +13,14 @@ from polardesign._base.types import Json
 from polardesign._code.blocks import TwoBlocks
 from polardesign._code.code import CODE_FORMAT, CODE_VERSION, Code
 from polardesign._design.orders.ranking import SEQUENCE_FORMAT, SEQUENCE_VERSION
-from polardesign._files.json_text import check_format, fields_of, parse_json
+from polardesign._files.json_text import check_format, fields_of, parse_json, whole_if_it_is
 from polardesign._files.listing import Listing, Source, warn_of_unused
 from polardesign._files.variables import PRECODER_KEYS, Unreadable, key_of, listing_of
 
 _RECORD_KEYS = ("format", "version", "design", "name", "made_by")
 """The keys that describe a file or label its code, and do not define the code."""
+_WHOLE_SETTINGS = {"pimax", "shift", "distance", "rnti", "design_list", "removed", "added"}
+"""The entries of a design record that are integers, or lists of them. Another program may save 2 again as 2.0."""
 
 
 def read(source: Source) -> Code | Listing | None:
@@ -87,7 +89,10 @@ def check_stated_sizes(code: Code, size: object, sent: object) -> None:
 
 def _design_and_name(fields: Json) -> Json:
     design, name = fields.get("design"), fields.get("name")
-    return {"design": design if isinstance(design, dict) else {}, "name": name if isinstance(name, str) else None}
+    record = dict(design) if isinstance(design, dict) else {}
+    for key in record.keys() & _WHOLE_SETTINGS:
+        record[key] = [*map(whole_if_it_is, held)] if isinstance(held := record[key], list) else whole_if_it_is(held)
+    return {"design": record, "name": name if isinstance(name, str) else None}
 
 
 def _listing_of_object(document: Json, source: Source) -> Listing:
