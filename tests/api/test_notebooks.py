@@ -248,3 +248,10 @@ def test_made_by_keeps_what_was_loaded_and_a_title_and_drops_every_folder(cli, t
         kept = " ".join(run).replace("ada/", "")
         expected = f"polardesign simulate code.json {kept} --snr 1 --title '{title}'"
         assert json.loads(outcome.out)["made_by"]["command"] == expected
+
+
+def test_a_damaged_row_is_refused_with_the_name_of_its_file(cli):
+    document = cli("compare --N 32 --K 16 --snr 1 --errors 5 --list 2 --json").json
+    document["rows"][1]["points"][0]["frames"] = -1
+    Path("rows.json").write_text(json.dumps(document))
+    assert re.match(r"error: rows\.json: .*frames", cli("plot rows.json").err)

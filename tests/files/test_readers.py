@@ -226,6 +226,18 @@ def test_an_edited_code_loses_its_label(file, options):
     assert load(file(json.dumps(edited.to_json() | {"design": dict(code.design)}))).profile == "custom"
 
 
+@pytest.mark.parametrize(
+    "options",
+    [{"N": 256, "K": 128, "pimax": 5}, {"N": 64, "K": 28, "method": "mixed", "shift": 2}]
+    + [{"N": 64, "K": 28, "method": "ebch", "distance": 8}, {"nr": "downlink", "K": 20, "E": 108, "rnti": 7}]
+    + [{"E": 50, "K": 20, "method": "auto", "design_list": 4}, {"E": 50, "K": 20, "pac": "1101"}],
+)
+def test_a_code_whose_integers_were_saved_as_floats_keeps_its_label(file, options):
+    code = design(**options)
+    loaded = load(file(json.dumps(json.loads(json.dumps(code.to_json()), parse_int=float))))
+    assert loaded == code and loaded.profile == code.profile
+
+
 def words(numbers, form, joint="\n"):
     return joint.join(format(number, form) for number in numbers)
 
