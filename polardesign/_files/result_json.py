@@ -7,13 +7,13 @@ from fractions import Fraction
 from typing import Any
 
 from polardesign._base.errors import InputError
-from polardesign._base.limits import MAX_E, real_number, whole_number
+from polardesign._base.limits import MAX_E, SNR_RANGE_DB, real_number, whole_number
 from polardesign._base.types import Json
 from polardesign._channels.medium import Medium
 from polardesign._code.code import Code, relabelled
 from polardesign._design.orders.ranking import SEQUENCE_FORMAT, Ranking, checked_beta, listed_ranking
 from polardesign._files.curve_json import curve_with_points
-from polardesign._files.json_text import fields_of
+from polardesign._files.json_text import fields_of, whole_if_it_is
 from polardesign._files.readers.code_json import code_of_json, sequence_of_json
 from polardesign._results.bounds import BoundPoint, Bounds
 from polardesign._results.comparison import Comparison, Row, Skipped
@@ -73,35 +73,46 @@ def _by_weight(entry: Json, key: str, kind: Any) -> dict[int, Any]:
     return dict(sorted(values.items()))
 
 
+def _integer(value: Any) -> int:
+    """A count or a weight. Another program may have saved it as a float, which is exact only below 2^53."""
+    if isinstance(value, float) and value >= 2**53:
+        raise InputError(f"the count {value:g} has been rounded; give the result as polardesign made it")
+    return int(str(whole_if_it_is(value)))
+
+
 def _distance_of(entry: Mapping[str, Any], code: Code) -> Spectrum:
     """What a row of ``compare`` knows of a code's weights."""
-    d_min, at_least = entry["d_min"], whole_number(entry["d_min_at_least"], '"d_min_at_least"', 1, MAX_E + 1)
-    weights, reach = ({d_min: entry["A_dmin"]}, d_min) if d_min else ({}, at_least - 1)
-    partial, at_most = bool(entry["partial"]), entry.get("d_min_at_most")
-    return Spectrum(code, d_min, entry["A_dmin"], at_least, weights, reach, "", partial, None, at_most)
+    known = entry["d_min"], entry["A_dmin"], entry.get("d_min_at_most")
+    d_min, count, at_most = (None if each is None else _integer(each) for each in known)
+    at_least = whole_number(_integer(entry["d_min_at_least"]), '"d_min_at_least"', 1, MAX_E + 1)
+    weights, reach = ({d_min: _integer(count)}, d_min) if d_min else ({}, at_least - 1)
+    return Spectrum(code, d_min, count, at_least, weights, reach, "", bool(entry["partial"]), None, at_most)
 
 
 def _spectrum_of(entry: Json) -> Spectrum:
     code = _named_code(entry)
     spectrum = replace(
         _distance_of(entry, code),
-        weights=_by_weight(entry, "weights", lambda count: int(str(count))),
-        exact_up_to=whole_number(entry["exact_up_to"], '"exact_up_to"', 0, code.E),
+        weights=_by_weight(entry, "weights", _integer),
+        exact_up_to=whole_number(_integer(entry["exact_up_to"]), '"exact_up_to"', 0, code.E),
         method=str(entry["method"]),
-        breakdown={int(row): int(count) for row, count in entry["breakdown"].items()} if "breakdown" in entry else None,
+        breakdown={int(row): _integer(count) for row, count in entry["breakdown"].items()}
+        if "breakdown" in entry
+        else None,
         words=tuple(map(tuple, entry["words"])) if "words" in entry else None,
     )
     if "average" not in entry:
         return spectrum
     means = _by_weight(entry, "average_fractions", lambda text: Fraction(*map(int, text.split("/"))))
-    return replace(spectrum, average=means, average_up_to=whole_number(entry["average_up_to"], "a weight", 0, code.E))
+    reach = whole_number(_integer(entry["average_up_to"]), '"average_up_to"', 0, code.E)
+    return replace(spectrum, average=means, average_up_to=reach)
 
 
 def _bounds_of(entry: Json) -> Bounds:
     def point(values: Json) -> BoundPoint:
         given = {each.name: values[each.name] for each in fields(BoundPoint) if each.name in values}
         numbers: Json = {key: value and real_number(value, f'"{key}"', -1e308, 1e308) for key, value in given.items()}
-        return BoundPoint(**numbers)
+        return BoundPoint(**numbers | {"ebn0_db": real_number(values["ebn0_db"], '"ebn0_db"', *SNR_RANGE_DB)})
 
     if not entry["points"]:
         raise InputError("its bounds have no point; give the result as polardesign made it")

@@ -255,3 +255,11 @@ def test_a_damaged_row_is_refused_with_the_name_of_its_file(cli):
     document["rows"][1]["points"][0]["frames"] = -1
     Path("rows.json").write_text(json.dumps(document))
     assert re.match(r"error: rows\.json: .*frames", cli("plot rows.json").err)
+
+
+def test_counts_that_were_saved_as_floats_are_read_only_while_they_are_exact(cli):
+    for size, said in (16, ""), (60, "has been rounded"):
+        cli(f"enumerate --N 64 --K {size} --all --breakdown --average -o whole.json")
+        Path("floats.json").write_text(json.dumps(json.loads(Path("whole.json").read_text("utf-8"), parse_int=float)))
+        outcome = cli("plot floats.json")
+        assert said in outcome.err and outcome.out == ("" if said else cli("plot whole.json").out)

@@ -228,10 +228,16 @@ def test_an_edited_code_loses_its_label(file, options):
 
 @pytest.mark.parametrize(
     "options",
-    [{"N": 256, "K": 128, "pimax": 5}, {"N": 64, "K": 28, "method": "mixed", "shift": 2}]
-    + [{"N": 64, "K": 28, "method": "ebch", "distance": 8}, {"nr": "downlink", "K": 20, "E": 108, "rnti": 7}]
-    + [{"E": 50, "K": 20, "method": "auto", "design_list": 4}, {"E": 50, "K": 20, "pac": "1101"}],
+    [
+        {"N": 256, "K": 128, "pimax": 5},
+        {"N": 64, "K": 28, "method": "mixed", "shift": 2},
+        {"N": 64, "K": 28, "method": "ebch", "distance": 8},
+        {"nr": "downlink", "K": 20, "E": 108, "rnti": 7},
+        {"E": 50, "K": 20, "method": "auto", "design_list": 4},
+        {"E": 50, "K": 20, "pac": "1101"},
+    ],
 )
+@pytest.mark.filterwarnings("ignore:.*are constant")
 def test_a_code_whose_integers_were_saved_as_floats_keeps_its_label(file, options):
     code = design(**options)
     loaded = load(file(json.dumps(json.loads(json.dumps(code.to_json()), parse_int=float))))
