@@ -8,9 +8,7 @@ import codecs
 import gc
 import logging
 import os
-import signal
 import sys
-import threading
 import warnings
 from collections.abc import Sequence
 from contextlib import suppress
@@ -22,10 +20,10 @@ from polardesign._base.flag_names import with_flags
 from polardesign._base.made_by import running
 from polardesign._cli.command_line import recorded_command
 from polardesign._cli.exit_status import BAD_INPUT, DONE, FAILED, INTERRUPTED, TERMINATED
+from polardesign._cli.signals import handle_stop_signals, terminated
 
 _MOST_DIGITS = 100_000
 """Python's limit on the digits of a printed integer is raised to this, since exact weight counts can be very long."""
-_terminated = threading.Event()
 
 
 def main() -> NoReturn:
@@ -34,7 +32,7 @@ def main() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(encoding="ascii" if is_legacy(stream) else None, errors="spelled")
-    signal.signal(signal.SIGTERM, _terminate)
+    handle_stop_signals()
     # Libraries' log records would bury our one line.
     logging.getLogger().addHandler(logging.NullHandler())
     os.environ.setdefault("DASK_LOGGING__DISTRIBUTED", "critical")
@@ -53,13 +51,6 @@ def _spelled_in_ascii(error: UnicodeError) -> tuple[str, int]:
     return in_ascii(error.object[error.start : error.end]), error.end
 
 
-def _terminate(number: int, frame: object) -> None:
-    """Treat SIGTERM as Ctrl-C. A second one, as a job script may pass on, must not cut the writing short."""
-    signal.signal(signal.SIGTERM, signal.SIG_IGN)
-    _terminated.set()
-    raise KeyboardInterrupt
-
-
 def run(arguments: Sequence[str]) -> int:
     """Run a command line, given without the program's name, and return its exit status."""
     sys.set_int_max_str_digits(_MOST_DIGITS)
@@ -75,7 +66,7 @@ def run(arguments: Sequence[str]) -> int:
             with running({"command": recorded_command(arguments)}):
                 return dispatch(arguments)
     except KeyboardInterrupt:
-        if _terminated.is_set():
+        if terminated.is_set():
             return _fail("terminated; any result shown is partial", TERMINATED)
         return _fail("interrupted; any result shown is partial", INTERRUPTED)
     except BrokenPipeError:

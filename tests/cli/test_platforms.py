@@ -68,3 +68,30 @@ def test_sigterm_writes_the_best_code_so_far(tmp_path):
         _, err = process.communicate(timeout=120)
     assert process.returncode == 143 and "terminated" in err
     assert json.loads((tmp_path / "best.json").read_text("utf-8"))["K"] == 32
+
+
+IN_A_DESTRUCTOR = """
+import signal, sys, time
+from polardesign._cli import app, main
+
+class Doomed:
+    def __del__(self):
+        signal.raise_signal(getattr(signal, sys.argv[1]))
+        time.sleep(0)
+
+def dispatch(arguments):
+    Doomed()
+    for _ in range(3000):
+        time.sleep(0.01)
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+app.dispatch = dispatch
+main.main()
+"""
+
+
+@pytest.mark.parametrize(("name", "status"), [("SIGINT", 130), ("SIGTERM", 143)])
+def test_a_signal_that_lands_in_a_destructor_is_not_lost(name, status):
+    line = [sys.executable, "-c", IN_A_DESTRUCTOR, name]
+    done = subprocess.run(line, env=ENVIRONMENT, capture_output=True, text=True)
+    assert done.returncode == status and done.stderr.count("\n") == 1

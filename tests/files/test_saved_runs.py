@@ -85,7 +85,7 @@ def test_files_of_version_1_open_and_extend(tmp_path):
     assert totals(simulate(code, "1,2.5", save=path, **options)) == totals(simulate(code, "1,2.5", **options))
 
 
-@pytest.mark.parametrize("ending", [signal.SIGINT, getattr(signal, "SIGKILL", None)])
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM, getattr(signal, "SIGKILL", None)])
 def test_a_stopped_command_resumes(tmp_path, ending):
     path = tmp_path / "run.jsonl"
     line = (
@@ -96,8 +96,8 @@ def test_a_stopped_command_resumes(tmp_path, ending):
         process.send_signal(ending)
         out, err = process.communicate(timeout=120)
     (saved,) = load_run(path)[0].points
-    if ending == signal.SIGINT:
-        assert process.returncode == 130 and "Traceback" not in err
+    if ending != signal.SIGKILL:
+        assert process.returncode == 128 + ending and "Traceback" not in err
         assert json.loads(out)["results"][0]["points"][0]["frames"] == saved.frames
     errors = saved.block_errors + 50
     assert totals(simulate(CODE, 4, errors=errors, save=path)) == totals(simulate(CODE, 4, errors=errors))
