@@ -5,14 +5,18 @@ import shutil
 import socket
 import subprocess
 import sys
+import threading
 from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
+from types import SimpleNamespace
 
 import pytest
 from support import ENVIRONMENT, ROOT, counts, wait_until
 
 from polardesign import InputError, PolarDesignError, decode, design, optimize, simulate
 from polardesign._base.fingerprint import fingerprint
+from polardesign._simulation.workers import _Cluster
 
 distributed = pytest.importorskip("distributed")
 
@@ -143,3 +147,24 @@ def test_a_scheduler_file_that_is_missing_or_empty(monkeypatch, tmp_path):
     for name, said in (("none.json", "cannot be read"), ("empty", "holds no address")):
         with pytest.raises(InputError, match=said):
             simulate(design(8, 4), 1, scheduler=str(tmp_path / name))
+
+
+def test_an_answer_that_dies_with_the_last_worker_is_not_waited_for(monkeypatch):
+    """dask's own ``gather`` would wait for ever."""
+    released, threads = threading.Event(), {"tcp://127.0.0.1:1": 1}
+
+    def gather(tasks):
+        threads.clear()
+        assert released.wait(60)
+
+    client = SimpleNamespace(
+        nthreads=threads.copy,
+        get_versions=lambda: {"scheduler": {}, "workers": {address: {} for address in threads}},
+        map=lambda function, calls, pure: [SimpleNamespace(done=lambda: True) for _ in calls],
+        gather=gather,
+    )
+    for name in "_RECOUNT_SECONDS", "_SECONDS_WITHOUT_WORKERS":
+        monkeypatch.setattr(f"polardesign._simulation.workers.{name}", 0.01)
+    with pytest.raises(PolarDesignError, match="every worker has died"):
+        _Cluster(client).run(partial(abs, -1))
+    released.set()
