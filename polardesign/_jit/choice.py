@@ -80,7 +80,7 @@ def _our_compiler() -> Any:
     except Exception as error:
         log.info(
             "compiling the fast kernels by numba's own compiler, since ours fails with numba %s (%s); "
-            "that takes up to a minute, and later runs reuse them",
+            "that takes about 20 s, and later runs reuse them",
             numba.__version__,
             type(error).__name__,
         )
