@@ -26,6 +26,7 @@ from polardesign._simulation.probing import warn_if_unrepeatable, with_answers
 from polardesign._simulation.workers import Waiting, Workers
 
 _FIRST_STEPS = 1 << 18  # positions times passes of SC in a first task, which is quick even if every frame is hard
+_FIRST_FRAMES_AN_ERROR = 8  # no more in a first task, or most of it would be wasted where the rate is high
 _MOST_GROWTH = 16  # from one task's size to the next, since a short task's time is a poor guide
 _TIMING_TASKS = 8  # out at once until the speed is known
 _CHEAP_BITS = 1 << 28  # a few seconds of counting
@@ -50,7 +51,7 @@ class StoppingRule:
 
 def _extend(point: Point, trial: Trial, rule: StoppingRule, workers: Workers, waiting: Waiting) -> Iterator[Point]:
     """Simulate more frames for a point, and yield its totals after each task, until the rule is met."""
-    size, is_timed = task_size(trial, 0, 0, 0, workers), False
+    size, is_timed = min(task_size(trial, 0, 0, 0, workers), _FIRST_FRAMES_AN_ERROR * rule.errors), False
     handed_out, started = point.frames, time.perf_counter() - point.seconds
 
     def tasks() -> Iterator[partial[Failures]]:
@@ -70,9 +71,10 @@ def _extend(point: Point, trial: Trial, rule: StoppingRule, workers: Workers, wa
         point = replace(point, seconds=round(time.perf_counter() - started, 6))
         expected = min(rule.frames, point.frames * (rule.errors + 1) / (point.block_errors + 1))
         share = (expected - handed_out) / workers.backlog()
+        frames = failures.stop - failures.first
         is_long_enough = _MOST_GROWTH * failures.seconds >= workers.task_seconds()[0]
-        if is_long_enough or not is_timed:
-            size = task_size(trial, failures.stop - failures.first, failures.seconds, share, workers)
+        if is_long_enough or not is_timed or frames >= size:
+            size = task_size(trial, frames, failures.seconds, share, workers)
         is_timed |= is_long_enough
         yield point
         if rule.is_met(point):
