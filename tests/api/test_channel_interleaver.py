@@ -77,7 +77,7 @@ def test_compare_and_optimize_take_it(cli):
 
 
 def test_qam_without_it_draws_a_note_and_loses(cli):
-    line = "simulate --snr 8 --list 1 --errors 3 --modulation"
+    line = "simulate --snr 8 --list 1 --max-frames 10 --modulation"
     assert "try --channel-interleaver" in cli(f"{line} 16qam --E 100 --K 50").err
     for rest in ("qpsk --N 64 --K 32", "16qam --N 64 --K 32 --channel-interleaver", "64qam --nr uplink --K 32 --E 108"):
         assert "interleaver" not in cli(f"{line} {rest}").err

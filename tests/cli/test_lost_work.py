@@ -56,7 +56,7 @@ def test_a_search_that_loses_its_workers_keeps_its_best_so_far(search, monkeypat
             monkeypatch.setattr(Workers, "_result", lost)
 
     with pytest.raises(PolarDesignError) as caught:
-        search(list=2, target_bler=0.05, frames=200_000, progress=progress)
+        search(list=2, target_bler=0.05, frames=200_000, candidates=30, progress=progress)
     best = caught.value.partial
     assert (best.design["search"] if isinstance(best, Code) else best.search)["frames"] > 0
 

@@ -176,7 +176,7 @@ def test_compare_gives_each_loss_and_finds_the_best_step(cli):
 
 def test_optimize_measures_the_fixed_point_decoder():
     options = {"list": 2, "fixed": "3,3,3", "llr_step": 0.5}
-    search = optimize(32, 16, snr=3, frames=100_000, **options).design["search"]
+    search = optimize(32, 16, snr=3, frames=100_000, candidates=10, **options).design["search"]
     own, floating = (simulate(design(32, 16, pac="1011011"), 3, **each).points[0] for each in (options, {"list": 2}))
     low, high = search["baselines"][0]["ci95"]
     assert search["fixed"] == [3, 3, 3] and floating.ci95[1] < low < own.ci95[1] and own.ci95[0] < high

@@ -14,7 +14,7 @@ QUICK = {"list": 4, "snr": 3, "frames": 300_000, "candidates": 40}
 
 
 def test_the_winner_is_better_on_yet_other_noise(tmp_path):
-    best = optimize(64, 32, list=8, snr=3.5, frames=4_000_000)
+    best = optimize(64, 32, list=8, snr=3.5, frames=4_000_000, candidates=150)
     search = best.design["search"]
     assert search["confirmed"] and search["improved"] and search["frames"] <= 4_000_000
     assert [each["name"] for each in search["baselines"]] == ["(64,32) PAC 5G-WD", "(64,32+8) CRC-Polar 5G"]
@@ -65,7 +65,7 @@ def test_pins_hold():
 
 
 def test_a_target_bler_sets_the_snr():
-    search = optimize(64, 32, list=2, target_bler=1e-2, frames=1_000_000).design["search"]
+    search = optimize(64, 32, list=2, target_bler=1e-2, frames=1_000_000, candidates=60).design["search"]
     assert 0.6e-2 < search["winner"]["bler"] < 1.5e-2
 
 

@@ -80,7 +80,7 @@ def test_a_cluster_gives_the_same_results_though_a_worker_is_killed(cluster):
     with pytest.raises(OwnError, match="mine") as caught:
         simulate(code, 2, decoder=broken, scheduler=address)
     assert "in broken" in caught.value.__notes__[0]
-    search = {"list": 2, "snr": 2, "frames": 30000}
+    search = {"list": 2, "snr": 2, "frames": 30000, "candidates": 20}
     assert optimize(32, 16, **search).to_json() == optimize(32, 16, scheduler=address, **search).to_json()
 
 
