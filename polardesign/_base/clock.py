@@ -1,11 +1,13 @@
 """The clock that time limits are measured on.
 
 It stands still while numba compiles a kernel, so that a limit in seconds allows as much work on a first run as on later
-ones, which find the kernels in the cache.
+ones, which find the kernels in the cache. It also stands still while a cluster has no worker.
 """
 
 import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 
 class _WorkClock:
@@ -32,6 +34,14 @@ class _WorkClock:
             self._pauses -= 1
             if not self._pauses:
                 self._seconds_paused += time.monotonic() - self._paused_at
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        self.pause()
+        try:
+            yield
+        finally:
+            self.resume()
 
 
 work_clock = _WorkClock()

@@ -14,12 +14,13 @@ import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import Any, TypeVar
 
+from polardesign._base.clock import work_clock
 from polardesign._base.cores import job_count, keep_to_one_core
 from polardesign._base.errors import InputError, PolarDesignError, log, quoted
 from polardesign._base.fingerprint import fingerprint
@@ -33,6 +34,8 @@ _CONNECT_SECONDS = 10  # after which a scheduler is taken to be absent
 _RECOUNT_SECONDS = 2.0  # workers may join or leave, but asking the scheduler is slow
 _SECONDS_WITHOUT_WORKERS = 120.0  # after the last has died; long enough for dask or a batch system to restart one
 _SECONDS_A_THREAD = 0.008  # a task costs the client and the scheduler a few milliseconds
+_ON_OUR_PYTHON = "loads(runner)(call) if __import__('sys').implementation.cache_tag == python else None"
+"""What a worker evaluates for each task. It travels as source, since bytecode crashes another version of Python."""
 
 
 class Workers:
@@ -111,7 +114,7 @@ class _Cluster(Workers):
         return max(1, self._count)
 
     def _check_pythons(self) -> None:
-        """Tasks hold bytecode, which would crash another version of Python before it could answer."""
+        """Tasks hold bytecode, which no other version of Python can run."""
         versions, ours = self._executor.get_versions(), "{}.{}".format(*sys.version_info)
         workers = {f"the worker {address}": each for address, each in versions["workers"].items()}
         for name, each in {"the scheduler": versions["scheduler"], **workers}.items():
@@ -153,8 +156,16 @@ class _Cluster(Workers):
                     self._exchange()
             if not future.done():
                 while_waiting()
-                time.sleep(min(0.05, self.task_seconds()[0] / 10))
+                self._wait_for(future, min(0.05, self.task_seconds()[0] / 10) if self._count else 0.1)
         return future.result()
+
+    def _wait_for(self, future: Future[Any], seconds: float) -> bool:
+        """Whether the future is done within that time.
+
+        A wait with no worker is charged to no time limit, or a search would blame its budget, and drop what it found.
+        """
+        with work_clock.paused() if self._count == 0 else nullcontext():
+            return not wait([future], seconds).not_done
 
     def _exchange(self) -> None:
         """Send the new tasks to the scheduler, and collect the results of the finished ones."""
@@ -165,10 +176,16 @@ class _Cluster(Workers):
         # dask forgets a task, or cancels it, once nothing refers to it.
         self._unsent, self._sent = {}, {future: task for future, task in self._sent.items() if not future.cancelled()}
         if calls:
-            tasks = self._executor.map(_checked_runner(fingerprint()), list(calls.values()), pure=False)
+            runner = cloudpickle.dumps(_checked_runner(fingerprint()))
+            names = {"loads": pickle.loads, "runner": runner, "python": sys.implementation.cache_tag}
+            scopes = [names | {"call": call} for call in calls.values()]
+            tasks = self._executor.map(partial(eval, _ON_OUR_PYTHON), scopes, pure=False)
             self._sent.update(zip(calls, tasks, strict=True))
         done = [future for future, task in self._sent.items() if task.done()]
         for future, answer in zip(done, self._gathered([self._sent.pop(each) for each in done]), strict=True):
+            if answer is None:  # from a worker that has joined since the last check
+                self._check_pythons()
+                raise PolarDesignError("a worker runs another Python; start every worker with the same one as here")
             worker, version, result = answer
             if version != fingerprint():
                 raise PolarDesignError(
@@ -195,7 +212,7 @@ class _Cluster(Workers):
                 answers.set_exception(error)
 
         threading.Thread(target=gather, daemon=True).start()
-        while wait([answers], _RECOUNT_SECONDS).not_done:
+        while not self._wait_for(answers, _RECOUNT_SECONDS):
             self.count()
         return answers.result()
 
@@ -265,17 +282,38 @@ def open_workers(jobs: int | None, scheduler: Scheduler | None) -> Iterator[Work
         yield _Cluster(scheduler)
         return
     if isinstance(scheduler, os.PathLike) or str(scheduler).endswith(".json") or os.path.isfile(str(scheduler)):
-        scheduler = _address_in(Path(scheduler))
-    try:
-        client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, TypeError, RuntimeError):
+        client = _client_by_file(Path(scheduler))
+    elif (client := _client_at(scheduler)) is None:
         raise InputError(
             f"no dask scheduler answers at {quoted(scheduler)}; start one with dask scheduler, and give its address"
-        ) from None
+        )
     try:
         yield _Cluster(client)
     finally:
         client.close()
+
+
+def _client_at(address: Scheduler) -> Any:
+    """A new client, or None if no scheduler answers."""
+    from distributed import Client
+
+    try:
+        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError, RuntimeError):
+        return None
+
+
+def _client_by_file(file: Path) -> Any:
+    """A scheduler that was killed leaves its file behind, and the next one may replace it while we try to connect."""
+    tried = None
+    while (address := _address_in(file)) != tried:
+        if (client := _client_at(address)) is not None:
+            return client
+        tried = address
+    raise InputError(
+        f"no dask scheduler answers at {quoted(address)}, which {file} names; "
+        "start one with dask scheduler --scheduler-file, which writes the file again"
+    )
 
 
 def _address_in(file: Path) -> str:

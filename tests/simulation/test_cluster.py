@@ -1,6 +1,7 @@
 """A real scheduler and workers, on loopback."""
 
 import json
+import pickle
 import shutil
 import socket
 import subprocess
@@ -15,8 +16,9 @@ import pytest
 from support import ENVIRONMENT, ROOT, counts, wait_until
 
 from polardesign import InputError, PolarDesignError, decode, design, optimize, simulate
+from polardesign._base.clock import work_clock
 from polardesign._base.fingerprint import fingerprint
-from polardesign._simulation.workers import _Cluster
+from polardesign._simulation.workers import _client_by_file, _Cluster
 
 distributed = pytest.importorskip("distributed")
 
@@ -168,3 +170,61 @@ def test_an_answer_that_dies_with_the_last_worker_is_not_waited_for(monkeypatch)
     with pytest.raises(PolarDesignError, match="every worker has died"):
         _Cluster(client).run(partial(abs, -1))
     released.set()
+
+
+def client_in_this_thread(monkeypatch, threads):
+    """A client that runs each task at once, for as long as ``threads`` has a worker."""
+    monkeypatch.setattr(distributed, "get_worker", lambda: SimpleNamespace(address="here"))
+    monkeypatch.setattr("polardesign._base.cores.keep_to_one_core", lambda: None)
+    return SimpleNamespace(
+        nthreads=threads.copy,
+        get_versions=lambda: {"scheduler": {}, "workers": {address: {} for address in threads}},
+        map=lambda function, calls, pure: [
+            SimpleNamespace(done=lambda: bool(threads), answer=function(call)) for call in calls
+        ],
+        gather=lambda tasks: [task.answer for task in tasks],
+    )
+
+
+def test_a_wait_with_no_worker_is_charged_to_no_time_limit(monkeypatch):
+    """Or a search whose workers have died would run out of time, and return its start."""
+    threads = {"here": 1}
+    workers = _Cluster(client_in_this_thread(monkeypatch, threads))
+    monkeypatch.setattr("polardesign._simulation.workers._RECOUNT_SECONDS", 0)
+    monkeypatch.setattr("polardesign._simulation.workers._SECONDS_WITHOUT_WORKERS", 1)
+    assert workers.run(partial(abs, -1)) == 1
+    threads.clear()
+    started = work_clock.now()
+    with pytest.raises(PolarDesignError, match="every worker has died"):
+        workers.run(partial(abs, -1))
+    assert work_clock.now() - started < 0.5
+
+
+def test_a_late_worker_on_another_python_loads_no_bytecode(monkeypatch):
+    client = client_in_this_thread(monkeypatch, {"here": 1})
+    assert _Cluster(client).run(partial(abs, -1)) == 1
+
+    def on_another_python(function, calls, pure, mapped=client.map):
+        function, calls = pickle.loads(pickle.dumps((function, calls)))  # plain pickle refuses to send bytecode
+        with monkeypatch.context() as patch:
+            patch.setattr(sys.implementation, "cache_tag", "cpython-39")
+            return mapped(function, calls, pure)
+
+    client.map = on_another_python
+    with pytest.raises(PolarDesignError, match="another Python"):
+        _Cluster(client).run(partial(abs, -1))
+
+
+def test_a_stale_scheduler_file_is_named_or_read_again(monkeypatch, tmp_path):
+    file = tmp_path / "scheduler.json"
+    file.write_text('{"address": "old"}')
+    monkeypatch.setattr("polardesign._simulation.workers._client_at", lambda address: None)
+    with pytest.raises(InputError, match=r"old.*scheduler\.json names"):
+        _client_by_file(file)
+
+    def restarted(address):
+        file.write_text('{"address": "new"}')
+        return {"new": "client"}.get(address)
+
+    monkeypatch.setattr("polardesign._simulation.workers._client_at", restarted)
+    assert _client_by_file(file) == "client"
