@@ -10,12 +10,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar
 
-from polardesign._base.ascii_text import is_legacy
+from polardesign._base.ascii_text import in_ascii, is_legacy
 from polardesign._base.errors import InputError, PolarDesignError, quoted, warn_of_idle
 from polardesign._base.limits import one_of
 from polardesign._cli.flags import option
 from polardesign._cli.options import JSON, OUTPUT, CodeOptions
-from polardesign._cli.streams import print_bytes
+from polardesign._cli.streams import print_if_read
 from polardesign._code.code import Code
 from polardesign._files.conventions import Conventions
 from polardesign._files.files import STANDARD_STREAM, check_writable, write_whole
@@ -95,8 +95,11 @@ class Output:
 
     def emit(self, forms: Forms) -> None:
         """Write the result in the chosen format."""
-        if self.format == "table" and self.output is None and is_legacy(sys.stdout):
-            print_bytes(as_plain(with_flags_in_notes(forms.tables()), only_ascii=True).encode())
+        only_ascii = self.output is None and is_legacy(sys.stdout)
+        if only_ascii and self.format == "table":
+            self.write(as_plain(with_flags_in_notes(forms.tables()), only_ascii=True).encode())
+        elif only_ascii and self.format == "markdown":
+            self.write(in_ascii(text_in("markdown", forms)).encode())
         elif self.is_for_terminal:
             from polardesign._report.terminal import print_tables
 
@@ -107,14 +110,14 @@ class Output:
     def write(self, content: bytes) -> None:
         """Write to the file or to standard output. Text that the file refuses is printed, so that it is not lost."""
         if self.output is None:
-            print_bytes(content)
+            print_if_read(content)
             return
         try:
             write_whole(self.output, content)
         except PolarDesignError as error:
             if self.format in BINARY_FORMATS:
                 raise
-            print_bytes(content)
+            print_if_read(content)
             raise PolarDesignError(f"{error}. The result went to standard output instead") from None
 
 

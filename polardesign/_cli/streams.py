@@ -9,6 +9,7 @@ from typing import TypeVar
 
 from polardesign._base.errors import Interrupted, PolarDesignError, log
 from polardesign._base.types import Progress, no_progress
+from polardesign._cli.signals import sigterm_held
 from polardesign._files.files import is_closed_pipe, write_failure
 from polardesign._report.progress import EachTenth, TerminalBar
 
@@ -32,6 +33,12 @@ def print_bytes(content: bytes) -> None:
         raise write_failure("standard output", error) from None
 
 
+def print_if_read(content: bytes) -> None:
+    """Print ``content`` unless the reader has gone, which must not cost the files that are still to be written."""
+    with suppress(BrokenPipeError):
+        print_bytes(content)
+
+
 def run_and_report(
     work: Callable[[Progress], Result], report: Callable[[Result], None], *, log_tenths: bool = False
 ) -> Result:
@@ -39,6 +46,7 @@ def run_and_report(
 
     If Ctrl-C or an error ends the work and leaves a partial result, that is reported before the exception is passed on.
     """
+    report = sigterm_held()(report)
     try:
         with showing_progress(log_tenths=log_tenths) as progress:
             result = work(progress)

@@ -127,7 +127,7 @@ def is_closed_pipe(error: BaseException | None) -> bool:
     return isinstance(error, BrokenPipeError) or (is_invalid and sys.platform == "win32")
 
 
-def _replace(temporary: Path, target: Path) -> None:
+def _replace(temporary: Path, target: Path, remedy: str = "") -> None:
     """Move a finished file into place. Windows refuses that while a program such as Excel has the old one open."""
     try:
         os.replace(temporary, target)
@@ -135,7 +135,7 @@ def _replace(temporary: Path, target: Path) -> None:
         others = (target.with_stem(f"{target.stem}-{number}") for number in count(2))
         other = next(each for each in others if not os.path.lexists(each))
         os.replace(temporary, other)
-        warn(f"cannot replace {target.name}, which another program may have open, so the new file is {other}")
+        warn(f"cannot replace {target.name}, which another program may have open, so the new file is {other}{remedy}")
 
 
 def write_whole(path: PathName, content: bytes) -> None:
@@ -160,7 +160,7 @@ def write_together(contents: Mapping[Path, bytes]) -> None:
             for path, content in contents.items():
                 temporaries.append(stack.enter_context(_temporary_copy(path, content)))
             for temporary, path in temporaries:
-                _replace(temporary, path)
+                _replace(temporary, path, "; put it in the old one's place before you use the folder")
         except OSError as error:
             raise write_failure(path, error) from None
 
@@ -194,7 +194,7 @@ def _temporary_copy(path: PathName, content: bytes) -> Iterator[tuple[Path, Path
     The temporary file is deleted on exit, unless the caller has renamed it.
     """
     target = Path(os.path.realpath(path))
-    if target.is_dir() or os.fspath(path).endswith(os.sep):
+    if target.is_dir() or os.fspath(path).endswith((os.sep, "/")):
         raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR))
     if target.exists() and not os.access(target, os.W_OK):
         raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))

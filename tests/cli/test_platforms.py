@@ -11,9 +11,10 @@ import sys
 import pytest
 from support import ENVIRONMENT, PROGRAM, ROOT, running
 
-from polardesign import design, load
+from polardesign import InputWarning, design, load
 from polardesign._base.ascii_text import in_ascii
 from polardesign._cli.main import run
+from polardesign._files.files import write_together
 
 
 def in_code_page(line):
@@ -24,6 +25,7 @@ def in_code_page(line):
 
 def test_a_legacy_code_page_gets_ascii_with_straight_columns():
     assert "|lambda|" in in_code_page("genz --help")
+    assert "lambda" in in_code_page("genz --m 3 --format markdown")
     _, heading, *rows = in_code_page("genz --m 3").splitlines()[:10]
     end = heading.index("|lambda|") + len("|lambda|")
     assert all(row[end - 1] != " " and not row[end : end + 1].strip() for row in rows)
@@ -95,3 +97,56 @@ def test_a_signal_that_lands_in_a_destructor_is_not_lost(name, status):
     line = [sys.executable, "-c", IN_A_DESTRUCTOR, name]
     done = subprocess.run(line, env=ENVIRONMENT, capture_output=True, text=True)
     assert done.returncode == status and done.stderr.count("\n") == 1
+
+
+WHILE_WRITING = """
+import signal, time
+from polardesign._cli import app, main, signals, streams
+
+def report(result):
+    signal.raise_signal(signal.SIGTERM)
+    signal.raise_signal(signal.SIGTERM)
+    print("written", flush=True)
+    time.sleep({seconds})
+
+signals._HELD_SECONDS = 0.5
+app.dispatch = lambda arguments: streams.run_and_report(lambda progress: None, report)
+main.main()
+"""
+
+
+@pytest.mark.parametrize("seconds", [0, 600], ids=["quick", "stuck"])
+def test_sigterm_lets_the_result_be_written_but_not_for_ever(seconds):
+    line = [sys.executable, "-c", WHILE_WRITING.format(seconds=seconds)]
+    done = subprocess.run(line, env=ENVIRONMENT, capture_output=True, text=True, timeout=60)
+    assert (done.returncode, done.stdout) == (143, "written\n")
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "enumerate --N 8 --K 4 --plot kept.tex",
+        "optimize --N 8 --K 4 --pac 1011 --objective weight --candidates 1 -o kept.npy",
+    ],
+)
+def test_a_closed_pipe_costs_no_file(cli, tmp_path, monkeypatch, line):
+    """Ctrl-C and a batch system end the reader too, as in ``polardesign ... | tee log``."""
+
+    class Closed(io.BytesIO):
+        def write(self, content):
+            raise BrokenPipeError
+
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(Closed(), "utf-8", write_through=True))
+    assert cli(line).status == 0 and (tmp_path / line.split()[-1]).exists()
+
+
+def test_a_held_file_of_a_folder_comes_with_a_remedy(tmp_path, monkeypatch):
+    def replace(source, target, replace=os.replace):
+        if target.name == "llrs.mem":
+            raise PermissionError(errno.EACCES, "Access is denied")
+        replace(source, target)
+
+    monkeypatch.setattr(os, "replace", replace)
+    with pytest.warns(InputWarning, match=r"llrs-2\.mem; put it in the old one's place"):
+        write_together({tmp_path / "llrs.mem": b"0", tmp_path / "paths.mem": b"1"})
+    assert {path.name for path in tmp_path.iterdir()} == {"llrs-2.mem", "paths.mem"}

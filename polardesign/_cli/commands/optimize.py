@@ -11,7 +11,7 @@ from polardesign._cli.flags import option, switch
 from polardesign._cli.options import CODE_FILE, CodeOptions, given, pick
 from polardesign._cli.output import CodeOutput
 from polardesign._cli.simulation_options import LIST_SIZE, BudgetOptions, DecoderOptions, SearchRunOptions
-from polardesign._cli.streams import print_bytes, run_and_report
+from polardesign._cli.streams import print_if_read, run_and_report
 from polardesign._code.code import Code
 from polardesign._files.writing import WHOLE_FORMATS, json_bytes, json_output, lost_options
 from polardesign._report.forms import Forms
@@ -93,4 +93,4 @@ def _print_whole_code(code: Code, out: CodeOutput) -> None:
         log.info("the whole code is %s", json_bytes(code.to_json()).decode().strip())
     else:
         log.info("%s does not hold all of the code, so its code file is on standard output", out.output)
-        print_bytes(json_output(code.to_json()))
+        print_if_read(json_output(code.to_json()))

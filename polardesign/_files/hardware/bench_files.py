@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from polardesign._base.errors import InputError
+from polardesign._base.errors import InputError, warn
 from polardesign._base.types import Array, PathName
 from polardesign._code.code import Code
 from polardesign._decoders.scl.decoder import FixedListDecoder
@@ -119,7 +119,10 @@ def write_bench_files(
     outdated = [name for name in _earlier_packages(Path(folder)) if name not in others]
     write_together({Path(folder) / name: bytes(content) for name, content in (files | others).items()})
     for name in outdated:
-        (Path(folder) / name).unlink(missing_ok=True)
+        try:
+            (Path(folder) / name).unlink(missing_ok=True)
+        except OSError as error:  # as on Windows, while a simulator has it open
+            warn(f"cannot delete {Path(folder) / name} ({error.strerror}), which is of an earlier set; do not use it")
     return Counts(parameters["FRAMES"], wrong, int(ambiguous.sum()))
 
 
