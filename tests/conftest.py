@@ -13,6 +13,7 @@ from polardesign._cli.main import run
 # As the command does. Two workers that each start BLAS threads, or sweep numba's and sympy's objects, waste much time.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 gc.set_threshold(50_000)
+os.environ["MPLBACKEND"] = "agg"  # on a desktop, pyplot would make a window for each figure
 
 
 def pytest_configure(config):

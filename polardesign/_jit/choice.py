@@ -3,8 +3,7 @@
 ``compiler`` and ``cache`` depend on private names of numba's. A release of numba may lack one, or use it otherwise.
 """
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import cache
 from importlib import import_module
 from typing import Any, NamedTuple
@@ -31,7 +30,7 @@ class KernelPipeline:
         self._settings = settings
 
     def compile_extra(self, function: Any) -> Any:
-        with _clock_stopped():
+        with work_clock.paused():  # compiling is charged to no time limit
             chosen = getattr(_our_compiler(), self.ours, Compiler)
             return chosen(*self._settings).compile_extra(function)
 
@@ -50,16 +49,6 @@ def cached_kernel(function: Callable[..., Any]) -> Any:
     except Exception:
         compiled.enable_caching()
     return compiled
-
-
-@contextmanager
-def _clock_stopped() -> Iterator[None]:
-    """Keep compile time out of any budget in seconds."""
-    work_clock.pause()
-    try:
-        yield
-    finally:
-        work_clock.resume()
 
 
 class _Pair(NamedTuple):

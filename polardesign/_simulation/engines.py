@@ -221,28 +221,33 @@ def _judge_zero_words(trial: Trial, frames: Ints) -> _Verdicts:
     return _Verdicts(wrong_bits, results.beats_zero, results.passed, lanes.payloads, rows_lost=rows_lost)
 
 
+class _FixedPointPass(NamedTuple):
+    """What became of each frame at one list size. The last two are empty unless errors are explained."""
+
+    wrong_bits: Ints
+    more_likely: Mask
+    passed: Mask
+    differences: Array  # [frame, K]: the decoded payload XOR the sent one
+    rows_lost: Ints
+
+
 def _judge_fixed_point(trial: Trial, frames: Ints) -> _Verdicts:
     """Decode in fixed point. An adaptive decoder tries each longer list on the frames whose CRC has failed so far."""
     first, *longer = trial.decoder.list_sizes
-    wrong_bits, more_likely, passed, differences, rows_lost = verdicts = _fixed_point_pass(trial, first, frames)
+    found = _fixed_point_pass(trial, first, frames)
     for size in longer:
-        if len(rows := np.flatnonzero(~passed)):
-            for whole, part in zip(verdicts, _fixed_point_pass(trial, size, frames[rows]), strict=True):
-                if len(whole):  # the rows lost are empty unless they are wanted
+        if len(rows := np.flatnonzero(~found.passed)):
+            for whole, part in zip(found, _fixed_point_pass(trial, size, frames[rows]), strict=True):
+                if whole.size:
                     whole[rows] = part
-    return _Verdicts(
-        wrong_bits,
-        more_likely,
-        passed,
-        differences.__getitem__,
-        rows_lost=lambda numbers: rows_lost[numbers - frames[0]],
-    )
+
+    def rows_lost(numbers: Ints) -> Ints:
+        return found.rows_lost[numbers - frames[0]]
+
+    return _Verdicts(found.wrong_bits, found.more_likely, found.passed, found.differences.__getitem__, None, rows_lost)
 
 
-def _fixed_point_pass(trial: Trial, list_size: int, frames: Ints) -> tuple[Array, ...]:
-    """By frame: the number of wrong bits, whether a likelier word was decoded, whether the CRC passed, and to
-    ``explain`` the errors, which bits were wrong and where the sent path was lost.
-    """
+def _fixed_point_pass(trial: Trial, list_size: int, frames: Ints) -> _FixedPointPass:
     from polardesign._decoders.scl.fixed_point_kernel import tables_of
     from polardesign._jit.narrow import ROW
     from polardesign._simulation.fixed_engine_kernel import Verdicts, draw_sliced_payloads, new_batch, simulate_batches
@@ -270,7 +275,7 @@ def _fixed_point_pass(trial: Trial, list_size: int, frames: Ints) -> tuple[Array
             failed = np.flatnonzero(verdicts.wrong_bits)
             differences[rows][failed] = payloads[failed // ROW] >> (failed % ROW)[:, None] & 1
     flags = _unsliced(more_likely, count), _unsliced(passed, count)
-    return wrong_bits[:count], *flags, differences[:count], rows_lost[:count]
+    return _FixedPointPass(wrong_bits[:count], *flags, differences[:count], rows_lost[:count])
 
 
 def _unsliced(words: Array, count: int) -> Array:

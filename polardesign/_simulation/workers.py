@@ -34,6 +34,7 @@ _CONNECT_SECONDS = 10  # after which a scheduler is taken to be absent
 _RECOUNT_SECONDS = 2.0  # workers may join or leave, but asking the scheduler is slow
 _SECONDS_WITHOUT_WORKERS = 120.0  # after the last has died; long enough for dask or a batch system to restart one
 _SECONDS_A_THREAD = 0.008  # a task costs the client and the scheduler a few milliseconds
+_NOT_COUNTED = -1  # in place of the number of a cluster's threads, until the scheduler is first asked
 _ON_OUR_PYTHON = "loads(runner)(call) if __import__('sys').implementation.cache_tag == python else None"
 """What a worker evaluates for each task. It travels as source, since bytecode crashes another version of Python."""
 
@@ -93,7 +94,7 @@ class _Cluster(Workers):
     """The workers of a dask client. Tasks and results travel in batches, since each trip to the scheduler is slow."""
 
     def __init__(self, client: Any) -> None:
-        super().__init__(client, -1)
+        super().__init__(client, _NOT_COUNTED)
         self._counted_at = -_RECOUNT_SECONDS
         self._unsent: dict[Future[Any], partial[Any]] = {}
         self._sent: dict[Future[Any], Any] = {}
@@ -102,16 +103,20 @@ class _Cluster(Workers):
 
     def count(self) -> int:
         if time.monotonic() > self._counted_at + _RECOUNT_SECONDS:
-            with _cluster_failures():
-                threads = self._executor.nthreads()
-                if threads.keys() - self._checked:
-                    self._check_pythons()
-            if threads:
-                self._last_seen = time.monotonic()
-            else:
-                self._wait_for_workers()
-            self._count, self._counted_at = sum(threads.values()), time.monotonic()
+            self._recount()
         return max(1, self._count)
+
+    def _recount(self) -> None:
+        """Ask the scheduler for its workers. Refuse a new one on another Python, and give up if all are long dead."""
+        with _cluster_failures():
+            threads = self._executor.nthreads()
+            if threads.keys() - self._checked:
+                self._check_pythons()
+        if threads:
+            self._last_seen = time.monotonic()
+        else:
+            self._wait_for_workers()
+        self._count, self._counted_at = sum(threads.values()), time.monotonic()
 
     def _check_pythons(self) -> None:
         """Tasks hold bytecode, which no other version of Python can run."""
@@ -132,7 +137,7 @@ class _Cluster(Workers):
             )
         if self._count > 0:
             log.info("no worker is left; waiting %g s for another", _SECONDS_WITHOUT_WORKERS)
-        elif self._count < 0:
+        elif self._count == _NOT_COUNTED:
             address = self._executor.scheduler.address
             log.info("waiting for a worker; if none is in a queue, start one with dask worker %s", address)
 
