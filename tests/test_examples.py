@@ -16,6 +16,7 @@ EXAMPLES = ROOT / "examples"
 
 def test_the_notebook_writes_what_the_paper_includes(tmp_path, monkeypatch):
     monkeypatch.setitem(os.environ, "PYTHONPATH", str(ROOT))
+    monkeypatch.delenv("MPLBACKEND")
     notebook = nbformat.read(EXAMPLES / "own_construction.ipynb", 4)
     slow = (
         "import time\npd.compare(16, 8, snr=1, progress=True, decoder=lambda c, llr: time.sleep(0.2) or 0 * llr[:, :8])"

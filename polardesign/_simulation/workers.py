@@ -316,8 +316,7 @@ def _client_by_file(file: Path) -> Any:
             return client
         tried = address
     raise InputError(
-        f"no dask scheduler answers at {quoted(address)}, which {file} names; "
-        "start one with dask scheduler --scheduler-file, which writes the file again"
+        f"no dask scheduler answers at {quoted(address)}, which {file} names; start one that writes this file again"
     )
 
 
