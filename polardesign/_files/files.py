@@ -14,6 +14,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from itertools import count
 from pathlib import Path
+from typing import BinaryIO
 
 from polardesign._base.errors import InputError, PolarDesignError, warn
 from polardesign._base.limits import MAX_FILE_BYTES
@@ -25,6 +26,8 @@ ZIP_MARK = b"PK\x03\x04"
 """The first bytes of a zip file, and so of a .npz or .xlsx file."""
 _MAX_UNPACKED_BYTES = 4 * MAX_FILE_BYTES
 """The limit on a zip file's members together, since a small file can unpack to more than the memory holds."""
+_PIECE_BYTES = 1 << 20
+"""The size of one read. Python reserves all that is asked for, which is slow on Windows and can fail in a batch job."""
 _TRIAL_BYTES = 4096
 """The size of a trial write: one disk block, so that a full disk shows."""
 _BYTE_ORDER_MARKS = (
@@ -55,17 +58,25 @@ def read_bytes(path: PathName, limit: int = MAX_FILE_BYTES) -> bytes:
         if os.fspath(path) == STANDARD_STREAM:
             if sys.stdin is None or sys.stdin.isatty():
                 raise InputError("nothing is piped in; pipe a file in, or name one")
-            content = sys.stdin.buffer.read(limit + 1)
+            content = _read_beyond(sys.stdin.buffer, limit)
         else:
             with open(path, "rb") as file:
                 if os.fstat(file.fileno()).st_size > limit:
                     raise too_large
-                content = file.read(limit + 1)
+                content = _read_beyond(file, limit)
     except OSError as error:
         raise InputError(f"cannot read it ({error.strerror}); check the path") from None
     if len(content) > limit:
         raise too_large
     return content
+
+
+def _read_beyond(file: BinaryIO, limit: int) -> bytes:
+    """Read to the end, or until there are more than ``limit`` bytes."""
+    content = io.BytesIO()
+    while content.tell() <= limit and (piece := file.read(_PIECE_BYTES)):
+        content.write(piece)
+    return content.getvalue()
 
 
 def decode_text(content: bytes) -> str:

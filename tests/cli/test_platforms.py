@@ -7,6 +7,7 @@ import os
 import signal
 import subprocess
 import sys
+import tracemalloc
 
 import pytest
 from support import ENVIRONMENT, PROGRAM, ROOT, running
@@ -14,7 +15,7 @@ from support import ENVIRONMENT, PROGRAM, ROOT, running
 from polardesign import InputWarning, design, load
 from polardesign._base.ascii_text import in_ascii
 from polardesign._cli.main import run
-from polardesign._files.files import write_together
+from polardesign._files.files import read_bytes, write_together
 
 
 def in_code_page(line):
@@ -150,3 +151,14 @@ def test_a_held_file_of_a_folder_comes_with_a_remedy(tmp_path, monkeypatch):
     with pytest.warns(InputWarning, match=r"llrs-2\.mem; put it in the old one's place"):
         write_together({tmp_path / "llrs.mem": b"0", tmp_path / "paths.mem": b"1"})
     assert {path.name for path in tmp_path.iterdir()} == {"llrs-2.mem", "paths.mem"}
+
+
+def test_a_small_file_is_read_in_little_memory_whatever_the_limit(tmp_path):
+    content = bytes(range(256)) * 10_000
+    (tmp_path / "run.jsonl").write_bytes(content)
+    tracemalloc.start()
+    try:
+        assert read_bytes(tmp_path / "run.jsonl", 1 << 30) == content
+        assert tracemalloc.get_traced_memory()[1] < 4 * len(content)
+    finally:
+        tracemalloc.stop()
