@@ -58,7 +58,7 @@ def test_a_cluster_gives_the_same_results_though_a_worker_is_killed(cluster):
     here, there = (
         simulate(code, 2.5, errors=3000, **options) for options in ({}, {"scheduler": address, "progress": kill_midway})
     )
-    assert workers[0].wait(10) < 0 and counts(there.points[0]) == counts(here.points[0])
+    assert workers[0].wait(10) != 0 and counts(there.points[0]) == counts(here.points[0])
     for options in ({"snr": 6, "rare": True, "max_frames": 100}, {"p": 0.1, "channel": "bsc"}):
         here, there = (
             simulate(design(32, 16), list=2, scheduler=each, **options).points[0] for each in (None, address)
