@@ -4,6 +4,7 @@ The targets for text in a pipe and for compiling are ratios to commit d553619.
 """
 
 import argparse
+import compileall
 import io
 import os
 import subprocess
@@ -99,6 +100,8 @@ parser.add_argument("release", type=Path, help="a checkout of the earlier releas
 parser.add_argument("--only", default="", help="run the cases whose names hold this text")
 arguments = parser.parse_args()
 folders = Path(__file__).parent.parent, arguments.release
+for folder in folders:  # as an installation does, or PYTHONDONTWRITEBYTECODE would have every run parse the source
+    compileall.compile_dir(folder / "polardesign", quiet=1)
 # First, since a child's peak counts what this process holds when it starts one.
 ours, theirs = (cost_of(command(CASES[1][0]), folder)[1] for folder in folders)
 report("memory at N = 2^20", ours / theirs, "times", at_most=1.1, detail=f"{ours:.0f} MB against {theirs:.0f} MB")
