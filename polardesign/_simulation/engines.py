@@ -224,7 +224,7 @@ def _judge_zero_words(trial: Trial, frames: Ints) -> _Verdicts:
 class _FixedPointPass(NamedTuple):
     """What became of each frame at one list size. The last two are empty unless errors are explained."""
 
-    wrong_bits: Ints
+    wrong_bits: Array
     more_likely: Mask
     passed: Mask
     differences: Array  # [frame, K]: the decoded payload XOR the sent one
@@ -242,7 +242,7 @@ def _judge_fixed_point(trial: Trial, frames: Ints) -> _Verdicts:
                     whole[rows] = part
 
     def rows_lost(numbers: Ints) -> Ints:
-        return found.rows_lost[numbers - frames[0]]
+        return np.asarray(found.rows_lost[numbers - frames[0]])
 
     return _Verdicts(found.wrong_bits, found.more_likely, found.passed, found.differences.__getitem__, None, rows_lost)
 
