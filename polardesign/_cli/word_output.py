@@ -7,6 +7,7 @@ from dataclasses import replace
 from polardesign._base.errors import InputError, log
 from polardesign._base.types import Json
 from polardesign._cli.output import Output
+from polardesign._cli.signals import sigterm_held
 from polardesign._cli.streams import print_bytes
 from polardesign._files.writing import json_output
 from polardesign._results.spectrum import Spectrum
@@ -44,10 +45,11 @@ def write_words(
         pass
     finally:
         spectrum = replace(spectrum, partial=not is_whole)
-        if out.format == "json":
-            write(b"\n], " + json_output(json_of(spectrum))[1:])
-        if out.output:
-            out.write(b"".join(kept))
+        with sigterm_held():
+            if out.format == "json":
+                write(b"\n], " + json_output(json_of(spectrum))[1:])
+            if out.output:
+                out.write(b"".join(kept))
     if out.format != "json":
         log.info("%d codewords%s, each as the positions of its ones", count, "" if is_whole else " so far")
     return spectrum

@@ -123,6 +123,37 @@ def test_sigterm_lets_the_result_be_written_but_not_for_ever(seconds):
     assert (done.returncode, done.stdout) == (143, "written\n")
 
 
+WHILE_WRITING_WORDS = """
+import signal
+from polardesign._cli import main, output
+
+def write_whole(path, content, write_whole=output.write_whole):
+    signal.raise_signal(signal.SIGTERM)
+    write_whole(path, content)
+
+output.write_whole = write_whole
+main.main()
+"""
+
+
+def test_sigterm_lets_the_words_be_written(tmp_path):
+    line = [
+        sys.executable,
+        "-c",
+        WHILE_WRITING_WORDS,
+        "enumerate",
+        "--N",
+        "8",
+        "--K",
+        "4",
+        "--words",
+        "-o",
+        "words.json",
+    ]
+    done = subprocess.run(line, env=ENVIRONMENT, cwd=tmp_path, capture_output=True, timeout=60)
+    assert done.returncode == 143 and len(json.loads((tmp_path / "words.json").read_bytes())["words"]) == 14
+
+
 @pytest.mark.parametrize(
     "line",
     [
