@@ -77,6 +77,8 @@ def traces_of(table: Columns, stem: str) -> list[Trace]:
     if not axes or not rates:
         raise InputError(f"it has no column of {'BLER' if axes else 'Eb/N0'}; give CSV with columns ebn0_db and bler")
     note_titles(table.titles)
+    if is_ours and "lost_by_row" in table.cells:
+        log.info("the causes of the errors are not read, since CSV lacks the code; give the JSON or the saved run")
     axis, x = _chosen_axis(columns, axes)
     used = {x, *rates, *names, *_COUNTS}
     others = [name for name in columns if name not in used and not is_ours]

@@ -132,6 +132,8 @@ def test_the_command(cli):
     assert out.count("Why frames fail") == 2 and "monomial" in out and "|λ|" in out
     row = next(csv.DictReader(io.StringIO(cli(f"{line} --format csv").out)))
     assert row["lost_by_row"] == " ".join(f"{key}={count}" for key, count in point["lost_by_row"].items())
+    cli(f"{line} -o why.csv")
+    assert "the causes of the errors are not read" in cli("plot why.csv").err
     cli(f"{line} -o why.json")
     assert cli("plot why.json --json").json["results"][0]["points"][0]["lost_by_row"] == point["lost_by_row"]
     with open("why.json") as whole, open("damaged.json", "w") as damaged:
