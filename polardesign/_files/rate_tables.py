@@ -47,6 +47,8 @@ _ALWAYS_IN_LABEL = ("name", "label", "curve", "code")
 _LABEL_COLUMNS = (*_ALWAYS_IN_LABEL, "decoder", "channel", "seed")
 """Columns that make up a curve's label. Those not in ``_ALWAYS_IN_LABEL`` do so only if their value varies."""
 _COUNTS = ("frames", "block_errors")
+_CAUSES = {"lost_by_row", "wrong_by_distance"}
+"""The columns that ``simulate(explain=True)`` adds. One is empty, and so absent, if no error had that cause."""
 
 
 def axis_named(name: str) -> str | None:
@@ -77,8 +79,8 @@ def traces_of(table: Columns, stem: str) -> list[Trace]:
     if not axes or not rates:
         raise InputError(f"it has no column of {'BLER' if axes else 'Eb/N0'}; give CSV with columns ebn0_db and bler")
     note_titles(table.titles)
-    if is_ours and "lost_by_row" in table.cells:
-        log.info("the causes of the errors are not read, since CSV lacks the code; give the JSON or the saved run")
+    if is_ours and columns.keys() & _CAUSES:
+        log.info("the causes of the errors are not read from CSV; to see them, give the JSON or the saved run")
     axis, x = _chosen_axis(columns, axes)
     used = {x, *rates, *names, *_COUNTS}
     others = [name for name in columns if name not in used and not is_ours]

@@ -142,6 +142,13 @@ def test_the_command(cli):
     assert cli("simulate --N 8 --K 4 --snr 20 --max-frames 10 --explain --plot none.svg").status == 0
 
 
+@pytest.mark.parametrize(("lost", "wrong"), [("15=3", ""), ("", "8=3")])
+def test_one_cause_in_a_csv_is_enough_for_the_note(cli, tmp_path, lost, wrong):
+    header = "ebn0_db,bler,ci95_low,ci95_high,lost_by_row,wrong_by_distance"
+    (tmp_path / "why.csv").write_text(f"{header}\n1,0.3,0.07,0.65,{lost},{wrong}\n")
+    assert "the causes of the errors are not read" in cli("plot why.csv").err
+
+
 def test_other_decoders_are_not_explained():
     code = design(16, 8)
     for options in {"decoder": "bp", "snr": 1}, {"channel": "noise"}:
