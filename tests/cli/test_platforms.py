@@ -137,19 +137,8 @@ main.main()
 
 
 def test_sigterm_lets_the_words_be_written(tmp_path):
-    line = [
-        sys.executable,
-        "-c",
-        WHILE_WRITING_WORDS,
-        "enumerate",
-        "--N",
-        "8",
-        "--K",
-        "4",
-        "--words",
-        "-o",
-        "words.json",
-    ]
+    command = "enumerate --N 8 --K 4 --words -o words.json"
+    line = [sys.executable, "-c", WHILE_WRITING_WORDS, *command.split()]
     done = subprocess.run(line, env=ENVIRONMENT, cwd=tmp_path, capture_output=True, timeout=60)
     assert done.returncode == 143 and len(json.loads((tmp_path / "words.json").read_bytes())["words"]) == 14
 
